@@ -16,6 +16,20 @@ void fail(struct outcome *outcome, kw_status status, const char *format, ...)
     va_end(arguments);
 }
 
+void add_warning(struct outcome *outcome, const char *format, ...)
+{
+    kw_error added;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(added.text, sizeof added.text, format, arguments);
+    va_end(arguments);
+    char *text = outcome->warning;
+    const size_t used = strlen(text);
+    if (!strstr(text, added.text))
+        (void)snprintf(text + used, sizeof outcome->warning - used, "%s%s", used ? ". Also, " : "",
+                       added.text);
+}
+
 void fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,
                       uint64_t needed, double time)
 {

@@ -8,6 +8,9 @@ struct world;
 
 void fail(struct outcome *outcome, kw_status status, const char *format, ...) KW_PRINTF(3);
 
+/* Adds to the run's warning, unless it says that already. */
+void add_warning(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
+
 /* The model needs `needed` buffers at once, and `ceiling` is all that there are. */
 void fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,
                       uint64_t needed, double time);

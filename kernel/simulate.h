@@ -24,6 +24,12 @@ enum gvt_kind {
     GVT_BARRIER
 };
 
+enum pinning {
+    PIN_AUTO,
+    PIN_YES,
+    PIN_NO
+};
+
 enum barrier_kind {
     BARRIER_TOURNAMENT,
     BARRIER_PTHREAD,
@@ -70,6 +76,7 @@ struct plan {
     enum placement placement;
     bool placement_asked; /* by the user, and not by default */
     bool locality;
+    enum pinning pin;
 
     struct machine machine; /* for the virtual engine, as are the next two */
     bool jitter;
@@ -128,7 +135,7 @@ struct outcome {
     double sequential_seconds; /* virtual engine: the committed events' modelled time on one CPU */
     double time_share[ACTIVITIES];
     uint64_t digest;
-    kw_error warning;        /* empty for none */
+    char warning[4 * sizeof(kw_error)]; /* empty for none */
     kw_error finish_failure; /* not yet in `status`, since a rehearsal's does not count */
 
     bool pooled;  /* the pool has rules of its own, so `recalls` holds */

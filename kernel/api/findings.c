@@ -107,8 +107,8 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
         findings->stopped_by = counters->late_sends > 0 ? "end-time" : "no-events";
     else
         findings->message = outcome->error.text;
-    if (outcome->warning.text[0])
-        findings->warning = outcome->warning.text;
+    if (outcome->warning[0])
+        findings->warning = outcome->warning;
     if (gethostname(findings->host_text, sizeof findings->host_text - 1) == 0)
         findings->host = findings->host_text;
     if (digest) {

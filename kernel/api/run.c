@@ -176,8 +176,8 @@ kw_result *kw_run(const kw_config *config)
         run_traced(config, &plan, &settings, &findings);
 
     if (settings.check_model && !globals_can_be_watched())
-        reject(&findings.outcome.warning, "--check-model cannot watch global variables in a fully "
-                                          "static program; link with a shared C library for that");
+        add_warning(&findings.outcome, "--check-model cannot watch global variables in a fully "
+                                       "static program; link with a shared C library for that");
     /* Modelled time is never set against the real time of a rehearsal. */
     findings.modelled = settings.engine == ENGINE_VIRTUAL;
     if (findings.modelled)

@@ -14,7 +14,7 @@ enum control_kind {
 
 /* A choice is an index into its names, which are in the order of the matching enum. */
 struct settings {
-    unsigned engine, mapping, control, gvt, barrier, placement;
+    unsigned engine, mapping, control, gvt, barrier, placement, pin;
     uint64_t pes, seed, extra, salvage, schedule_seed, sequential_buffers;
     double end, time_limit;
     const char *memory, *machine_name, *trace, *reclaim, *throttle, *inbox, *pool;

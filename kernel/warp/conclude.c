@@ -2,7 +2,6 @@
 #include "kernel/failure.h"
 #include "kernel/warp/audit.h"
 #include "kernel/warp/rollback.h"
-#include "text/reject.h"
 
 enum {
     CAUSE_BYTES = 128
@@ -56,8 +55,8 @@ static void warn_of_refusal(struct warp *warp)
     const int refusal = atomic_load_explicit(&warp->siting.refusal, memory_order_relaxed);
     char cause[CAUSE_BYTES];
     if (refusal)
-        reject(
-            &warp->outcome->warning,
+        add_warning(
+            warp->outcome,
             "the system refused --placement %s (%s), so pages went where they were first touched",
             warp->siting.placement == PLACEMENT_BIND ? "bind" : "interleave",
             strerror_r(refusal, cause, sizeof cause));
