@@ -12,14 +12,13 @@
 #include <unistd.h>
 
 enum {
-    MAX_CPUS = 8192, /* Linux's own limits */
-    MAX_NODES = 1024,
+    MAX_NODES = 1024, /* Linux's own limit */
     HUGE_PAGE = 2 << 20,
     WORD_BITS = sizeof(unsigned long) * CHAR_BIT
 };
 
 struct cpu_mask {
-    cpu_set_t sets[MAX_CPUS / CPU_SETSIZE];
+    cpu_set_t sets[OS_MAX_CPUS / CPU_SETSIZE];
 };
 
 uint32_t os_allowed_cpus(uint32_t *cpus, uint32_t capacity)
@@ -28,7 +27,7 @@ uint32_t os_allowed_cpus(uint32_t *cpus, uint32_t capacity)
     if (sched_getaffinity(0, sizeof mask, mask.sets) != 0)
         CPU_SET_S(0, sizeof mask, mask.sets);
     uint32_t count = 0;
-    for (uint32_t cpu = 0; cpu < MAX_CPUS; cpu++) {
+    for (uint32_t cpu = 0; cpu < OS_MAX_CPUS; cpu++) {
         if (!CPU_ISSET_S(cpu, sizeof mask, mask.sets))
             continue;
         if (count < capacity)
@@ -45,6 +44,15 @@ void os_pin(uint32_t cpu)
     (void)sched_setaffinity(0, sizeof mask, mask.sets);
 }
 
+void os_move_to(uint32_t cpu)
+{
+    struct cpu_mask mask = {0};
+    if (sched_getaffinity(0, sizeof mask, mask.sets) != 0)
+        return;
+    os_pin(cpu);
+    (void)sched_setaffinity(0, sizeof mask, mask.sets);
+}
+
 /* libnuma fills caches of its own, with no lock. */
 static pthread_mutex_t *libnuma_lock(void)
 {
@@ -54,12 +62,18 @@ static pthread_mutex_t *libnuma_lock(void)
 
 uint32_t os_node_of_cpu(uint32_t cpu)
 {
-    if (cpu >= MAX_CPUS || numa_available() < 0 || numa_max_node() <= 0)
+    if (cpu >= OS_MAX_CPUS || numa_available() < 0 || numa_max_node() <= 0)
         return 0;
     pthread_mutex_lock(libnuma_lock());
     const int node = numa_node_of_cpu((int)cpu);
     pthread_mutex_unlock(libnuma_lock());
     return node < 0 ? 0 : (uint32_t)node;
+}
+
+uint32_t os_current_node(void)
+{
+    const int cpu = sched_getcpu();
+    return cpu < 0 ? 0 : os_node_of_cpu((uint32_t)cpu);
 }
 
 uint32_t os_distance(uint32_t from, uint32_t to)

@@ -5,14 +5,35 @@
 #include <stddef.h>
 #include <stdint.h>
 
+enum {
+    OS_MAX_CPUS = 8192 /* Linux's own limit */
+};
+
+/* A `root` is put before /proc and /sys. It is "" outside tests. */
+
 /* The CPUs in the affinity mask: returns how many (at least 1), and lists up to `capacity`. */
 uint32_t os_allowed_cpus(uint32_t *cpus, uint32_t capacity);
+
+/* The whole CPUs (at least 1) that the process's cgroups pay for: v1 and v2, ancestors included.
+ * UINT32_MAX if they set no quota. */
+uint32_t os_cpu_quota(const char *root);
+
+/* The threads that can run at full speed: the allowed CPUs, or the quota if that is less. */
+uint32_t os_usable_cpus(const char *root);
+
+/* Reorders up to OS_MAX_CPUS so that each core has one CPU before any has a second. The order
+ * otherwise stays. */
+void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count);
 
 /* Pins the calling thread. A refusal is ignored: it costs only speed. */
 void os_pin(uint32_t cpu);
 
+/* Moves the calling thread, and leaves the OS free to move it again. */
+void os_move_to(uint32_t cpu);
+
 /* 0 on a machine without NUMA support. */
 uint32_t os_node_of_cpu(uint32_t cpu);
+uint32_t os_current_node(void);
 
 /* As numa_distance counts it, where 10 is local. */
 uint32_t os_distance(uint32_t from, uint32_t to);
@@ -33,8 +54,11 @@ int os_place(void *memory, size_t bytes, uint32_t node);
 int os_interleave(void *memory, size_t bytes);
 
 /* The bytes that this process can still take: the least that the RAM, its cgroups (v1 and v2,
- * ancestors included) and its resource limits leave. `root` is put before /proc and /sys; it is
- * "" outside tests. */
+ * ancestors included) and its resource limits leave. */
 uint64_t os_available_bytes(const char *root);
+
+/* What its resource limits alone leave. Unlike the rest, they count pages that are never touched.
+ */
+uint64_t os_mappable_bytes(const char *root);
 
 #endif

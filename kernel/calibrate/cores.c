@@ -128,8 +128,8 @@ static void *side_main(void *argument)
 /* Starts side 1 and then becomes side 0, so that the caller's own thread is never pinned. */
 static void *pair_main(void *argument)
 {
-    uint32_t cpus[2] = {0};
-    os_allowed_cpus(cpus, 2);
+    uint32_t cpus[OS_MAX_CPUS] = {0};
+    os_spread_over_cores("", cpus, os_allowed_cpus(cpus, OS_MAX_CPUS));
     struct side first = {.pair = argument, .index = 0, .cpu = cpus[0]};
     struct side second = {.pair = argument, .index = 1, .cpu = cpus[1]};
     pthread_t thread;

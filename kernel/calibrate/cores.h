@@ -11,7 +11,7 @@ struct core_time {
     double barrier;
 };
 
-/* On the first two CPUs that the process may use; there must be two. */
+/* On two CPUs that the process may use, of separate cores if it can; there must be two. */
 bool time_two_cores(struct core_time *time, kw_error *error);
 
 /* The seconds to take and release a lock that no other core uses. */

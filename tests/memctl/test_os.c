@@ -1,4 +1,5 @@
-/* The OS layer: available memory on made-up /proc and /sys trees, and the rest for real. */
+/* The OS layer: available memory and CPUs on made-up /proc and /sys trees, and the rest for real.
+ */
 #include "memctl/os.h"
 #include "tests/support/harness.h"
 #include <ftw.h>
@@ -12,6 +13,7 @@
 #include <unistd.h>
 
 #define V1 "sys/fs/cgroup/memory/"
+#define V1_CPU "sys/fs/cgroup/cpu/"
 #define V2 "sys/fs/cgroup/"
 
 enum {
@@ -127,6 +129,53 @@ static void the_real_machine_has_some_memory(UNUSED void **state)
     assert_in_range(os_available_bytes(""), 1, ram);
 }
 
+static void the_tightest_v2_cpu_quota_decides(void **state)
+{
+    assert_int_equal(os_cpu_quota(*state), UINT32_MAX);
+    put(*state, "proc/self/cgroup", "0::/user/job\n");
+    put(*state, V2 "user/job/cpu.max", "max 100000\n");
+    assert_int_equal(os_usable_cpus(*state), os_allowed_cpus(NULL, 0));
+    put(*state, V2 "user/job/cpu.max", "400000 50000\n");
+    assert_int_equal(os_cpu_quota(*state), 8);
+    put(*state, V2 "user/cpu.max", "250000 100000\n");
+    assert_int_equal(os_cpu_quota(*state), 2);
+    put(*state, V2 "cpu.max", "10000 100000\n");
+    assert_int_equal(os_usable_cpus(*state), 1);
+}
+
+static void a_v1_cpu_quota_is_found_under_either_name(void **state)
+{
+    put(*state, "proc/self/cgroup", "6:cpuset:/other\n5:cpu,cpuacct:/user/job\n");
+    put(*state, V1_CPU "other/cpu.cfs_quota_us", "100000\n");
+    put(*state, V1_CPU "other/cpu.cfs_period_us", "100000\n");
+    put(*state, V1_CPU "user/job/cpu.cfs_quota_us", "-1\n");
+    put(*state, V1_CPU "user/job/cpu.cfs_period_us", "100000\n");
+    assert_int_equal(os_cpu_quota(*state), UINT32_MAX);
+    put(*state, "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us", "500000\n");
+    put(*state, "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us", "100000\n");
+    assert_int_equal(os_cpu_quota(*state), 5);
+    put(*state, V1_CPU "user/cpu.cfs_quota_us", "150000\n");
+    put(*state, V1_CPU "user/cpu.cfs_period_us", "50000\n");
+    assert_int_equal(os_cpu_quota(*state), 3);
+}
+
+/* CPU 0 is not allowed, and 6 has no entry. */
+static void separate_cores_come_before_siblings(void **state)
+{
+    static const char *const siblings[] = {"0-1", "0-1", "2-4", "2-4", "2-4", "5,2000"};
+    for (size_t cpu = 0; cpu < LENGTH(siblings); cpu++) {
+        char name[96];
+        snprintf(name, sizeof name, "sys/devices/system/cpu/cpu%zu/topology/thread_siblings_list",
+                 cpu);
+        put(*state, name, siblings[cpu]);
+    }
+    put(*state, "sys/devices/system/cpu/cpu2000/topology/thread_siblings_list", "5,2000");
+    uint32_t cpus[] = {1, 2, 3, 4, 5, 6, 2000};
+    const uint32_t spread[] = {1, 2, 5, 6, 3, 2000, 4};
+    os_spread_over_cores(*state, cpus, LENGTH(cpus));
+    assert_memory_equal(cpus, spread, sizeof spread);
+}
+
 static void pinning_narrows_the_allowed_cpus(UNUSED void **state)
 {
     cpu_set_t before;
@@ -138,6 +187,7 @@ static void pinning_narrows_the_allowed_cpus(UNUSED void **state)
     assert_int_equal(only[1], UINT32_MAX);
 
     os_pin(UINT32_MAX);
+    os_move_to(cpus[0]);
     assert_int_equal(os_allowed_cpus(NULL, 0), allowed);
     os_pin(cpus[allowed - 1]);
     assert_int_equal(os_allowed_cpus(only, 2), 1);
@@ -178,6 +228,9 @@ int main(void)
         ON_A_TREE(v1_follows_the_memory_controller_alone),
         ON_A_TREE(a_container_finds_its_group_at_the_mount_point),
         ON_A_TREE(a_resource_limit_counts),
+        ON_A_TREE(the_tightest_v2_cpu_quota_decides),
+        ON_A_TREE(a_v1_cpu_quota_is_found_under_either_name),
+        ON_A_TREE(separate_cores_come_before_siblings),
         cmocka_unit_test(the_real_machine_has_some_memory),
         cmocka_unit_test(pinning_narrows_the_allowed_cpus),
         cmocka_unit_test(mappings_are_zeroed_aligned_and_returned),

@@ -1,0 +1,75 @@
+/* How many CPUs the process can keep busy, and which to use first. */
+#include "memctl/os.h"
+
+#include "memctl/cpu.h"
+#include "memctl/os_cgroup.h"
+#include "memctl/os_file.h"
+#include <stdlib.h>
+
+/* Rounded down: a thread beyond the quota would get them all stopped for part of each period. */
+static uint64_t whole_cpus(uint64_t quota, uint64_t period)
+{
+    return quota == 0 || period == 0 ? UINT64_MAX : MAX(quota / period, 1);
+}
+
+/* No quota is written as -1. */
+static uint64_t quota_v1(const char *folder)
+{
+    return whole_cpus(os_read_number(folder, "cpu.cfs_quota_us", "", 0),
+                      os_read_number(folder, "cpu.cfs_period_us", "", 0));
+}
+
+/* The file is "QUOTA PERIOD", or "max PERIOD". */
+static uint64_t quota_v2(const char *folder)
+{
+    FILE *file = os_open_in(folder, "cpu.max");
+    if (!file)
+        return UINT64_MAX;
+    char line[64];
+    char *rest = fgets(line, sizeof line, file);
+    fclose(file);
+    if (!rest)
+        return UINT64_MAX;
+    const uint64_t quota = strtoull(line, &rest, 10);
+    return whole_cpus(quota, strtoull(rest, NULL, 10));
+}
+
+uint32_t os_cpu_quota(const char *root)
+{
+    static const struct cgroup_resource cpu = {"cpu", quota_v1, quota_v2};
+    const uint64_t quota = os_cgroup_limit(root, &cpu);
+    return (uint32_t)MIN(quota, UINT32_MAX);
+}
+
+uint32_t os_usable_cpus(const char *root)
+{
+    const uint32_t allowed = os_allowed_cpus(NULL, 0);
+    const uint32_t quota = os_cpu_quota(root);
+    return MIN(allowed, quota);
+}
+
+/* A core goes by the lowest of its CPUs, which the list has first. */
+static uint32_t core_of(const char *root, uint32_t cpu)
+{
+    char name[96];
+    snprintf(name, sizeof name, "sys/devices/system/cpu/cpu%u/topology/thread_siblings_list", cpu);
+    const uint64_t core = os_read_number(root, name, "", cpu);
+    return (uint32_t)(core % OS_MAX_CPUS);
+}
+
+void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
+{
+    uint8_t met[OS_MAX_CPUS] = {0}; /* for each core, its CPUs so far */
+    uint8_t turns[OS_MAX_CPUS];     /* for each place in the list, the siblings before it */
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t cpu = cpus[i];
+        const uint8_t turn = met[core_of(root, cpu)]++;
+        uint32_t at = i;
+        for (; at > 0 && turns[at - 1] > turn; at--) {
+            cpus[at] = cpus[at - 1];
+            turns[at] = turns[at - 1];
+        }
+        cpus[at] = cpu;
+        turns[at] = turn;
+    }
+}

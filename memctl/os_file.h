@@ -1,0 +1,14 @@
+/* Reads the small files of /proc and /sys. */
+#ifndef MEMCTL_OS_FILE_H
+#define MEMCTL_OS_FILE_H
+
+#include <stdint.h>
+#include <stdio.h>
+
+/* NULL if it cannot be read. */
+FILE *os_open_in(const char *folder, const char *name);
+
+/* The number after `key` at the start of a line, or `otherwise`. */
+uint64_t os_read_number(const char *folder, const char *name, const char *key, uint64_t otherwise);
+
+#endif
