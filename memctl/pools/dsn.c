@@ -3,11 +3,25 @@
  * A PE keeps freed buffers apart by memory bank. A send tries the banks in order of their total
  * distance from its sender and its receiver. The sender's own comes last, so that the others'
  * buffers are passed on and do not pile up, unless it is the receiver's too. */
-#include "memctl/pools/scheme.h"
+#include "memctl/pools/store.h"
+
+/* The banks are the nodes that have PEs, numbered without gaps. A machine's own numbers may be as
+ * sparse as 0, 8 and 252. */
+struct banks {
+    uint32_t count;
+    uint32_t node[STORE_MAX_PES];
+    uint32_t of_pe[STORE_MAX_PES];
+};
+
+struct tables {
+    struct banks banks;
+    uint32_t preferences[]; /* for each pair of banks, all the banks in order */
+};
 
 struct route {
     const struct siting *siting;
-    uint32_t from, to;
+    const uint32_t *node; /* of each bank */
+    uint32_t from, to;    /* banks */
 };
 
 /* Lower is better. Of banks with the same total, the one nearest to halfway wins. */
@@ -15,15 +29,21 @@ static uint64_t rank(const struct route *route, uint32_t bank)
 {
     if (bank == route->from && bank != route->to)
         return UINT64_MAX;
-    const uint64_t out = siting_distance(route->siting, route->from, bank);
-    const uint64_t back = siting_distance(route->siting, route->to, bank);
+    const uint64_t out =
+        siting_distance(route->siting, route->node[route->from], route->node[bank]);
+    const uint64_t back = siting_distance(route->siting, route->node[route->to], route->node[bank]);
     return (out + back) << 32 | MAX(out, back);
+}
+
+static const struct banks *banks_of(const struct store *store)
+{
+    return &((const struct tables *)store->state)->banks;
 }
 
 static uint32_t *preferences(const struct store *store, uint32_t from, uint32_t to)
 {
     const size_t banks = store->home_count;
-    return (uint32_t *)store->state + (from * banks + to) * banks;
+    return ((struct tables *)store->state)->preferences + (from * banks + to) * banks;
 }
 
 static void sort_banks(const struct store *store, const struct route *route)
@@ -37,19 +57,39 @@ static void sort_banks(const struct store *store, const struct route *route)
     }
 }
 
+static struct banks number_banks(const struct store *store)
+{
+    struct banks banks = {0};
+    for (uint32_t node = 0; node < store->pool->arena_count; node++) {
+        bool used = false;
+        for (uint32_t pe = 0; pe < store->pes; pe++) {
+            if (store->nodes[pe] == node) {
+                banks.of_pe[pe] = banks.count;
+                used = true;
+            }
+        }
+        if (used)
+            banks.node[banks.count++] = node;
+    }
+    return banks;
+}
+
 /* A bank has memory in proportion to its PEs. */
 static bool open_pools(struct store *store)
 {
-    const uint32_t banks = store->pool->arena_count;
-    if (!store_lay_out(store, banks, banks, (size_t)banks * banks * banks * sizeof(uint32_t)))
+    const struct banks banks = number_banks(store);
+    const size_t entries = (size_t)banks.count * banks.count * banks.count;
+    if (!store_lay_out(store, banks.count, banks.count,
+                       sizeof(struct tables) + entries * sizeof(uint32_t)))
         return false;
-    for (uint32_t from = 0; from < banks; from++) {
+    ((struct tables *)store->state)->banks = banks;
+    for (uint32_t from = 0; from < banks.count; from++) {
         uint32_t pes = 0;
         for (uint32_t pe = 0; pe < store->pes; pe++)
-            pes += store->nodes[pe] == from;
+            pes += banks.of_pe[pe] == from;
         store->homes[from].weight = (double)pes / store->pes;
-        for (uint32_t to = 0; pes && to < banks; to++)
-            sort_banks(store, &(struct route){store->pool->arenas->siting, from, to});
+        for (uint32_t to = 0; to < banks.count; to++)
+            sort_banks(store, &(struct route){store->pool->arenas->siting, banks.node, from, to});
     }
     return true;
 }
@@ -57,17 +97,18 @@ static bool open_pools(struct store *store)
 static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
 {
     (void)to;
-    return store->nodes[from];
+    return banks_of(store)->of_pe[from];
 }
 
 static void *take(struct stock *stock, uint32_t to)
 {
     const struct store *store = stock->store;
     const uint32_t pe = stock_pe(stock);
-    const uint32_t *list = preferences(store, store->nodes[pe], store->nodes[to]);
+    const struct banks *banks = banks_of(store);
+    const uint32_t *list = preferences(store, banks->of_pe[pe], banks->of_pe[to]);
     void *buffer = NULL;
     for (const uint32_t *bank = list; !buffer && bank < list + store->home_count; bank++)
-        buffer = store_pop_or_draw(stock, store_bin(store, pe, *bank), *bank, *bank);
+        buffer = store_pop_or_draw(stock, store_bin(store, pe, *bank), *bank, banks->node[*bank]);
     return buffer;
 }
 

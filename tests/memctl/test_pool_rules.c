@@ -21,27 +21,34 @@ struct rig {
     void *held[MOST_BUFFERS];
 };
 
-/* A node for each PE, and a price of 1 for each lock. */
-static struct rig *open_rig(const char *pool, uint32_t pes, uint64_t limit)
+/* The PEs' nodes must rise. Each lock has a price of 1. */
+static struct rig *open_rig_on(const char *pool, uint32_t pes, uint64_t limit,
+                               const uint32_t *nodes)
 {
     static const uint16_t owners[MOST_PES] = {0, 1, 2, 3, 4, 5, 6, 7};
-    static const uint32_t nodes[MOST_PES] = {0, 1, 2, 3, 4, 5, 6, 7};
     struct rig *rig = aligned_alloc(_Alignof(struct rig), sizeof *rig);
     *rig = (struct rig){.menu = {"pool", .built_in = built_in_pools}};
     assert_true(menu_choose(&rig->menu, pool, NULL));
     assert_true(profile_load("magny-cours", &rig->machine, NULL));
     rig->siting = (struct siting){.model = &rig->machine.topology, .labelled = true};
-    assert_true(pool_init(&rig->pool, CACHE_LINE, limit, pes, pes));
-    for (uint32_t node = 0; node < pes; node++)
+    assert_true(pool_init(&rig->pool, CACHE_LINE, limit, pes, nodes[pes - 1] + 1));
+    for (uint32_t node = 0; node < rig->pool.arena_count; node++)
         rig->pool.arenas[node].siting = &rig->siting;
     assert_true(store_open(&rig->store, &rig->pool, (const struct scheme *)rig->menu.chosen.policy,
                            rig->menu.chosen.params, owners, nodes));
     for (uint32_t pe = 0; pe < pes; pe++) {
-        assert_true(stock_init(&rig->stocks[pe], &rig->pool, (int32_t)pe, pe));
+        assert_true(stock_init(&rig->stocks[pe], &rig->pool, (int32_t)pe, nodes[pe]));
         rig->stocks[pe].toll.price = 1;
     }
     store_deal(&rig->store);
     return rig;
+}
+
+/* A node for each PE. */
+static struct rig *open_rig(const char *pool, uint32_t pes, uint64_t limit)
+{
+    static const uint32_t nodes[MOST_PES] = {0, 1, 2, 3, 4, 5, 6, 7};
+    return open_rig_on(pool, pes, limit, nodes);
 }
 
 static void close_rig(struct rig *rig)
@@ -233,6 +240,19 @@ static void dsn_tries_the_banks_in_order_of_distance(UNUSED void **state)
     }
 }
 
+/* From 0 to 3, bank 2 is halfway and the sender's own comes last. */
+static void dsn_has_banks_only_for_the_nodes_in_use(UNUSED void **state)
+{
+    static const uint32_t nodes[] = {0, 2, 3, 7};
+    static const uint32_t order[] = {2, 3, 7, 0};
+    struct rig *rig = open_rig_on("dsn", LENGTH(nodes), 40, nodes);
+    assert_int_equal(rig->store.home_count, LENGTH(nodes));
+    assert_int_equal(take(rig, 0, 2, MOST_BUFFERS), 40);
+    for (size_t sent = 0; sent < 40; sent++)
+        assert_int_equal(label_of(rig->held[sent])->node, order[sent / 10]);
+    close_rig(rig);
+}
+
 static void every_pool_follows_a_falling_limit_and_unmaps(UNUSED void **state)
 {
     for (const kw_policy *const *pool = built_in_pools + 1; *pool; pool++) {
@@ -264,6 +284,7 @@ int main(void)
         TEST(piles_go_home_past_the_threshold),
         TEST(only_two_pools_lock_to_reuse_their_own_buffer),
         TEST(dsn_tries_the_banks_in_order_of_distance),
+        TEST(dsn_has_banks_only_for_the_nodes_in_use),
         TEST(every_pool_follows_a_falling_limit_and_unmaps),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
