@@ -53,8 +53,9 @@ const struct kernel_option kernel_options[] = {
     {.option = {"engine", KW_OPTION_CHOICE, AT(engine), "threads",
                 CHOICES("sequential", "threads", "virtual"), .help = "What runs the model"}},
     {.option = {"pes", KW_OPTION_COUNT, AT(pes), NULL, 1, MAX_PES,
-                .help = "Processing elements (default: the CPUs that the process may use; 8 on the "
-                        "virtual engine)"}},
+                .help =
+                    "Processing elements (default: the CPUs that the process may use, within its "
+                    "cgroup quota; 8 on the virtual engine)"}},
     {.option = {"machine", KW_OPTION_TEXT, AT(machine_name), "ksr",
                 .help = "The virtual engine's costs: a name from 'list', or a profile file"},
      .virtual_only = true,
@@ -124,7 +125,8 @@ const struct kernel_option kernel_options[] = {
                 .help = "How PEs wait for each other when they all must stop"},
      .parallel_only = true},
     {.option = {"pin", KW_OPTION_CHOICE, AT(pin), "auto", CHOICES("auto", "yes", "no"),
-                .help = "Whether each thread is tied to a CPU; auto keeps out of other runs' way"},
+                .help = "Whether each thread is tied to a CPU; auto does so only if the run "
+                        "takes every CPU"},
      .parallel_only = true},
     {.option = {"digest", KW_OPTION_FLAG, AT(digest),
                 .help = "Report a digest of the committed events and final states"}},
@@ -178,7 +180,7 @@ static void settle_defaults(const kw_config *config, struct settings *settings)
     } else if (settings->pes == 0 && settings->engine == ENGINE_VIRTUAL) {
         settings->pes = VIRTUAL_PES;
     } else if (settings->pes == 0) {
-        const uint32_t cpus = os_allowed_cpus(NULL, 0);
+        const uint32_t cpus = os_usable_cpus("");
         settings->pes = cpus < MAX_PES ? cpus : MAX_PES;
     }
     if (settings->mapping == MAPPING_MODEL && !config->model->map)

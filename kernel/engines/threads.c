@@ -1,21 +1,18 @@
-/* A pinned thread for each PE. The calling thread only watches the clock. */
+/* A thread for each PE. The calling thread only watches the clock. */
 #include "kernel/engines/engines.h"
 
+#include "kernel/engines/affinity.h"
 #include "kernel/engines/barrier.h"
 #include "kernel/engines/channels.h"
 #include "kernel/engines/counters.h"
 #include "kernel/engines/locked_queues.h"
 #include "kernel/engines/lull.h"
+#include "kernel/engines/stacks.h"
 #include "kernel/failure.h"
 #include "kernel/warp/warp.h"
 #include "kernel/watch.h"
-#include "memctl/os.h"
 #include <pthread.h>
 #include <stdlib.h>
-
-enum {
-    STACK_BYTES = 8 << 20
-};
 
 /* Synthetic work looks for GVT and pauses this often; less when it means giving up the core. */
 static const double work_slice = 2e-6, shared_work_slice = 50e-6;
@@ -23,7 +20,6 @@ static const double work_slice = 2e-6, shared_work_slice = 50e-6;
 struct worker {
     struct threads *engine;
     struct pe *pe;
-    uint32_t cpu;
     pthread_t thread;
     struct attendance attendance;
     struct thread_counters counters;
@@ -35,6 +31,7 @@ struct threads {
     struct channels channels;
     struct locked_queues queues; /* in their place, if the layout has any */
     struct worker *workers;
+    const struct affinity *affinity;
     bool cores_shared;
     bool short_handed; /* a thread could not be made; published by `go` */
     struct escape escape;
@@ -155,7 +152,7 @@ static void *worker_main(void *argument)
 {
     struct worker *worker = argument;
     struct threads *engine = worker->engine;
-    os_pin(worker->cpu);
+    affinity_apply(engine->affinity, worker->pe->index);
     warp_adopt(worker->pe, &worker->escape);
     counters_open(&worker->counters);
     line_up(engine);
@@ -179,24 +176,19 @@ static void *worker_main(void *argument)
     return NULL;
 }
 
-static uint32_t start_workers(struct threads *engine, const uint32_t *cpus)
+static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
 {
-    pthread_attr_t attributes;
-    pthread_attr_init(&attributes);
-    pthread_attr_setstacksize(&attributes, STACK_BYTES);
     uint32_t started = 0;
     for (; started < engine->warp.pe_count; started++) {
         struct worker *worker = &engine->workers[started];
-        *worker = (struct worker){
-            .engine = engine, .pe = &engine->warp.pes[started], .cpu = cpus[started]};
-        if (pthread_create(&worker->thread, &attributes, worker_main, worker) != 0) {
+        *worker = (struct worker){.engine = engine, .pe = &engine->warp.pes[started]};
+        if (!stacks_start_thread(stacks, &worker->thread, worker_main, worker)) {
             abandon(engine);
             engine->short_handed = true;
             atomic_store_explicit(&engine->go, true, memory_order_release);
             break;
         }
     }
-    pthread_attr_destroy(&attributes);
     return started;
 }
 
@@ -222,7 +214,7 @@ static void supervise(struct threads *engine, uint32_t workers)
     pthread_mutex_unlock(&engine->mutex);
 }
 
-static void run(struct threads *engine, const uint32_t *cpus)
+static void run(struct threads *engine)
 {
     pthread_condattr_t monotonic;
     pthread_condattr_init(&monotonic);
@@ -232,12 +224,14 @@ static void run(struct threads *engine, const uint32_t *cpus)
     pthread_mutex_init(&engine->mutex, NULL);
     barrier_init(&engine->barrier, engine->warp.world->plan->barrier, engine->warp.pe_count);
 
-    const uint32_t workers = start_workers(engine, cpus);
+    struct stacks stacks = stacks_for(engine->warp.pe_count);
+    const uint32_t workers = start_workers(engine, &stacks);
     supervise(engine, workers);
     for (uint32_t i = 0; i < workers; i++)
         pthread_join(engine->workers[i].thread, NULL);
     struct outcome *outcome = engine->warp.outcome;
     outcome->elapsed_seconds = outcome->real_seconds = engine->ended - engine->began;
+    stacks_report(&stacks, outcome);
     warp_conclude(&engine->warp, engine->end_ticks);
 
     barrier_destroy(&engine->barrier);
@@ -255,19 +249,16 @@ static bool make_inboxes(struct threads *engine, const struct plan *plan)
 
 void run_threads(const struct world *world, struct outcome *outcome)
 {
-    uint32_t cpus[MAX_PES], nodes[MAX_PES];
-    const uint32_t allowed = os_allowed_cpus(cpus, MAX_PES);
-    for (uint32_t i = 0; i < world->plan->pes; i++) {
-        cpus[i] = cpus[i % allowed];
-        nodes[i] = os_node_of_cpu(cpus[i]);
-    }
-    struct threads engine = {0};
-    if (warp_open(&engine.warp, world, &transport, nodes, &engine.escape, outcome)) {
-        engine.cores_shared = engine.warp.pe_count > allowed;
-        engine.warp.epoch.coreless = fmax(1 - (double)allowed / engine.warp.pe_count, 0);
+    struct affinity affinity;
+    affinity_choose(&affinity, world->plan);
+    struct threads engine = {.affinity = &affinity};
+    if (warp_open(&engine.warp, world, &transport, affinity.nodes, &engine.escape, outcome)) {
+        affinity_settle(&affinity, world->plan->pin, engine.warp.pe_count, outcome);
+        engine.cores_shared = engine.warp.pe_count > affinity.allowed;
+        engine.warp.epoch.coreless = fmax(1 - (double)affinity.allowed / engine.warp.pe_count, 0);
         engine.workers = calloc(engine.warp.pe_count, sizeof *engine.workers);
         if (engine.workers && make_inboxes(&engine, world->plan))
-            run(&engine, cpus);
+            run(&engine);
         else
             fail_for_tables(outcome);
     }

@@ -1,4 +1,5 @@
 /* How runs end and what they print, through the real program. */
+#include "memctl/os.h"
 #include "tests/support/process.h"
 #include <pty.h>
 #include <signal.h>
@@ -59,7 +60,8 @@ static void a_run_says_what_stopped_it(UNUSED void **state)
         struct process process = {0};
         process_expect(&process, 0, "run phold %s --json --end 2", engine);
         assert_member(&process, "stopped_by", "end-time");
-        assert_string_equal(process.err, "");
+        /* On one CPU, two PEs are warned that they share it. */
+        assert_true(!*process.err || os_usable_cpus("") == 1);
         process_expect(&process, 0, "run phold %s --json --start-events 0", engine);
         assert_member(&process, "stopped_by", "no-events");
         process_expect(&process, 0, "run phold %s --json --end inf --time-limit 20ms", engine);

@@ -1,4 +1,5 @@
 /* How LPs, PEs, threads and cores are matched up when their numbers differ. */
+#include "memctl/os.h"
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
 
@@ -126,7 +127,7 @@ static void threads_are_pinned_within_the_affinity_mask(void **state UNUSED)
 {
     cpu_set_t allowed, afterwards;
     assert_int_equal(sched_getaffinity(0, sizeof allowed, &allowed), 0);
-    run_ring("--pes 2");
+    run_ring("--pes 2 --pin yes");
     for (int lp = 0; lp < LPS; lp++) {
         assert_int_equal(CPU_COUNT(&seen[lp].cpus), 1);
         CPU_AND(&seen[lp].cpus, &seen[lp].cpus, &allowed);
@@ -134,6 +135,44 @@ static void threads_are_pinned_within_the_affinity_mask(void **state UNUSED)
     }
     assert_int_equal(sched_getaffinity(0, sizeof afterwards, &afterwards), 0);
     assert_true(CPU_EQUAL(&allowed, &afterwards));
+}
+
+static void assert_threads_may_use(uint32_t cpus, const char *options)
+{
+    run_ring(options);
+    for (int lp = 0; lp < LPS; lp++)
+        assert_int_equal(CPU_COUNT(&seen[lp].cpus), cpus);
+}
+
+static int keep_to_two_cpus(void **state UNUSED)
+{
+    uint32_t cpus[2];
+    const uint32_t allowed = os_allowed_cpus(cpus, 2);
+    cpu_set_t two;
+    CPU_ZERO(&two);
+    CPU_SET(cpus[0], &two);
+    CPU_SET(cpus[allowed > 1], &two);
+    return sched_getaffinity(0, sizeof usual_cpus, &usual_cpus) ||
+           sched_setaffinity(0, sizeof two, &two);
+}
+
+static void by_default_only_a_run_that_takes_every_cpu_is_pinned(void **state UNUSED)
+{
+    if (os_allowed_cpus(NULL, 0) < 2)
+        skip();
+    assert_threads_may_use(2, "--pes 1");
+    assert_threads_may_use(1, "--pes 1 --pin yes");
+    assert_threads_may_use(2, "--pes 2 --pin no");
+    assert_threads_may_use(1, "--pes 2");
+    assert_false(CPU_EQUAL(&seen[0].cpus, &seen[1].cpus));
+}
+
+static void pes_that_share_a_cpu_are_warned(void **state UNUSED)
+{
+    const struct run *alone = run(&ring, "--pes 1 --placement first-touch");
+    assert_run(alone, is_null(alone, "warning"));
+    const struct run *crowded = run(&ring, "--pes 8 --mapping block --placement first-touch");
+    assert_text(crowded, "warning", "4 PEs share 1 CPU, which slows the run; lower --pes");
 }
 
 int main(void)
@@ -145,6 +184,10 @@ int main(void)
         TEST(threads_are_pinned_within_the_affinity_mask),
         cmocka_unit_test_setup_teardown(threads_are_pinned_within_the_affinity_mask,
                                         keep_to_one_cpu, restore_cpus),
+        cmocka_unit_test_setup_teardown(by_default_only_a_run_that_takes_every_cpu_is_pinned,
+                                        keep_to_two_cpus, restore_cpus),
+        cmocka_unit_test_setup_teardown(pes_that_share_a_cpu_are_warned, keep_to_one_cpu,
+                                        restore_cpus),
         cmocka_unit_test_setup_teardown(eight_pes_on_one_core_match, keep_to_one_cpu, restore_cpus),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -114,7 +114,7 @@ static void a_refused_placement_warns_and_runs(UNUSED void **state)
     assert_contains(process.err, "warning: the system refused --placement bind");
     process_expect(&process, 0, "run phold " SMALL " --verify --json --placement interleave");
     assert_contains(process.out, "\"warning\": \"the system refused --placement interleave");
-    process_expect(&process, 0, "run phold " SMALL " --json --placement first-touch");
+    process_expect(&process, 0, "run phold " SMALL " --json --placement first-touch --pes 1");
     assert_contains(process.out, "\"warning\": null");
 }
 
