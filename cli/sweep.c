@@ -5,6 +5,8 @@
 #include "analysis/sweep/slurm.h"
 #include "cli/bar.h"
 #include "cli/command.h"
+#include "cli/watch.h"
+#include "memctl/os.h"
 #include "text/hint.h"
 #include "text/number.h"
 #include "text/reject.h"
@@ -19,8 +21,9 @@ static const char help[] =
     "Runs an experiment into DIR/runs.csv. After an interruption, the same command resumes.\n\n"
     "  --out DIR            The folder for the results\n"
     "  --dry-run            Check the file and list the runs; write nothing\n"
-    "  --jobs N             Virtual runs at once (default: the CPUs that the process may use);\n"
-    "                       with --slurm, the most tasks in an array (default: 1000)\n"
+    "  --jobs N             Virtual runs at once (default: the CPUs that the process may use,\n"
+    "                       within its cgroup quota); with --slurm, the most tasks in an array\n"
+    "                       (default: 1000)\n"
     "  --slurm              Submit the runs as Slurm job arrays, and wait for them\n"
     "  --set-aside          If DIR is from another experiment or build, rename it DIR.old-N\n"
     "  --repetitions N      Replaces the file's setting\n"
@@ -198,10 +201,20 @@ static void print_outcome(const struct journal *rows, size_t done_before)
     putchar('\n');
 }
 
+static void show_progress(const struct journal *rows, double seconds_left, void *user)
+{
+    struct bar *bar = user;
+    if (watch_take_query())
+        bar->next_draw = 0;
+    bar_draw(rows, seconds_left, bar);
+}
+
 static enum sweep_end fill_rows(const struct request *request, struct journal *rows,
                                 kw_error *error)
 {
     struct runner_options options = {.width = request->jobs};
+    if (options.width == 0 && (request->task || !request->slurm))
+        options.width = os_usable_cpus("");
     if (request->task) {
         options.share = &request->share;
         return runner_run(rows, &options, error);
@@ -211,7 +224,7 @@ static enum sweep_end fill_rows(const struct request *request, struct journal *r
     const size_t done_before = rows->runs_done;
     struct bar bar;
     bar_begin(&bar);
-    options.progress = bar_draw;
+    options.progress = show_progress;
     options.user = &bar;
     enum sweep_end end = (request->slurm ? slurm_run : runner_run)(rows, &options, error);
     bar_end(&bar);
@@ -238,6 +251,7 @@ static enum sweep_end use_folder(const struct request *request, const struct swe
         sigset_t before;
         pool_begin(&before);
         end = fill_rows(request, &rows, error);
+        signal(SIGXCPU, SIG_IGN); /* it comes again every second */
         pool_end(&before);
     }
     journal_close(&rows);
@@ -281,6 +295,7 @@ enum exit_code command_sweep(const struct invocation *call)
     /* A limit on file size is then an error like a full disk, and children can be waited for. */
     signal(SIGXFSZ, SIG_IGN);
     signal(SIGCHLD, SIG_DFL);
+    watch_accept_queries();
 
     struct request request = {.call = call};
     struct sweep_plan plan = {0};

@@ -10,6 +10,11 @@
 
 static const double draw_period = 0.2; /* seconds; a shorter run shows no line */
 
+/* Seconds before a log's first line, so that only a long run has any. */
+static const double first_log_gap = 10;
+/* Seconds. The gap doubles up to this, so that a day's log is a few hundred lines. */
+static const double longest_log_gap = 300;
+
 /* Some senders, timeout(1) among them, deliver one request twice in quick succession. */
 enum {
     PATIENCE_MS = 1000
@@ -18,7 +23,11 @@ enum {
 /* When the first signal came, or 0. Written by the handler, which can reach only a global. */
 static atomic_llong signalled_at_ms;
 
-/* The first signal asks the run to stop. A later one kills a model that is stuck in a handler. */
+/* Set by SIGUSR1's handler; orders nothing. */
+static atomic_bool queried;
+
+/* The first signal asks the run to stop. A later one kills a model that is stuck in a handler,
+ * unless it is SIGXCPU, which comes again every second by itself. */
 static void on_signal(int number)
 {
     struct timespec now;
@@ -26,20 +35,53 @@ static void on_signal(int number)
     const long long now_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000 + 1;
     long long first_ms = 0;
     if (!atomic_compare_exchange_strong(&signalled_at_ms, &first_ms, now_ms) &&
-        now_ms - first_ms >= PATIENCE_MS) {
+        now_ms - first_ms >= PATIENCE_MS && number != SIGXCPU) {
         signal(number, SIG_DFL);
         raise(number);
     }
 }
 
+static void on_query(int number)
+{
+    (void)number;
+    atomic_store(&queried, true);
+}
+
+static void handle(int number, void (*handler)(int))
+{
+    struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaction(number, &action, NULL);
+}
+
+void watch_accept_queries(void)
+{
+    handle(SIGUSR1, on_query);
+}
+
+bool watch_take_query(void)
+{
+    return atomic_exchange(&queried, false);
+}
+
+static double gap_after(const struct watch *watch, double seconds)
+{
+    return watch->terminal ? draw_period : fmin(fmax(seconds, first_log_gap), longest_log_gap);
+}
+
 void watch_begin(struct watch *watch)
 {
-    *watch = (struct watch){.terminal = isatty(STDERR_FILENO), .next_draw = draw_period};
+    *watch = (struct watch){.terminal = isatty(STDERR_FILENO)};
+    watch->next_draw = gap_after(watch, 0);
     atomic_store(&signalled_at_ms, 0);
-    struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
-    sigemptyset(&action.sa_mask);
-    sigaction(SIGINT, &action, NULL);
-    sigaction(SIGTERM, &action, NULL);
+    handle(SIGINT, on_signal);
+    handle(SIGTERM, on_signal);
+    handle(SIGXCPU, on_signal);
+    /* Under nohup, SIGHUP is ignored and must stay so. */
+    struct sigaction hangup;
+    if (sigaction(SIGHUP, NULL, &hangup) == 0 && hangup.sa_handler != SIG_IGN)
+        handle(SIGHUP, on_signal);
+    watch_accept_queries();
 }
 
 /* A line that wrapped could not be drawn over. */
@@ -49,7 +91,8 @@ static int usable_columns(void)
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col - 1 : 79;
 }
 
-static void draw(const kw_progress *progress)
+/* A line that is `kept` is not drawn over. */
+static void draw(const struct watch *watch, const kw_progress *progress, bool kept)
 {
     char share[48] = "", line[192];
     if (isfinite(progress->end_time) && progress->end_time > 0)
@@ -58,20 +101,26 @@ static void draw(const kw_progress *progress)
     snprintf(line, sizeof line, "%stime %g%s, %" PRIu64 " events, %.1f s",
              progress->rehearsal ? "sequential pass: " : "", progress->committed_time, share,
              progress->committed_events, progress->real_seconds);
-    fprintf(stderr, "\r%.*s\033[K", usable_columns(), line);
+    if (watch->terminal)
+        fprintf(stderr, "\r%.*s\033[K%s", usable_columns(), line, kept ? "\n" : "");
+    else
+        fprintf(stderr, "%s\n", line);
 }
 
 bool watch_progress(const kw_progress *progress, void *user)
 {
     struct watch *watch = user;
-    if (watch->rehearsal != progress->rehearsal) {
-        watch->rehearsal = progress->rehearsal;
-        watch->next_draw = watch->drawn ? 0 : draw_period;
-    }
-    if (watch->terminal && progress->real_seconds >= watch->next_draw) {
-        draw(progress);
-        watch->drawn = true;
-        watch->next_draw = progress->real_seconds + draw_period;
+    const double now = progress->real_seconds;
+    const bool new_pass = watch->rehearsal != progress->rehearsal || now < watch->last_seen;
+    if (new_pass)
+        watch->next_draw = watch->drawn ? 0 : gap_after(watch, 0);
+    watch->rehearsal = progress->rehearsal;
+    watch->last_seen = now;
+    const bool asked = watch_take_query();
+    if (asked || now >= watch->next_draw) {
+        draw(watch, progress, asked);
+        watch->drawn = watch->terminal && !asked;
+        watch->next_draw = now + gap_after(watch, now);
     }
     return atomic_load(&signalled_at_ms) == 0;
 }

@@ -1,4 +1,4 @@
-/* Attends to a run: a progress line on a terminal, and a clean stop on SIGINT or SIGTERM. */
+/* Attends to a run: its progress on standard error, and a clean stop on a signal. */
 #ifndef CLI_WATCH_H
 #define CLI_WATCH_H
 
@@ -6,7 +6,7 @@
 
 struct watch {
     bool terminal, drawn, rehearsal;
-    double next_draw; /* in the real seconds of the current pass */
+    double last_seen, next_draw; /* in the real seconds of the current pass */
 };
 
 /* The signal handlers stay after watch_end, so that a late signal cannot tear the output. */
@@ -15,5 +15,11 @@ void watch_end(const struct watch *watch);
 
 /* A kw_progress_fn whose `user` is the watch. */
 bool watch_progress(const kw_progress *progress, void *user);
+
+/* SIGUSR1 is a query for the progress. watch_begin accepts them too. */
+void watch_accept_queries(void);
+
+/* Whether one has come since the last call. */
+bool watch_take_query(void);
 
 #endif

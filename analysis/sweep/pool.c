@@ -13,7 +13,7 @@ enum {
     ANSWER_BYTES = 16 << 20 /* only the pages written are ever backed */
 };
 
-static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP};
+static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
 
 /* Under nohup, SIGHUP is ignored and must stay so. */
 static sigset_t awaited_signals(void)
@@ -69,6 +69,29 @@ double pool_clock(void)
     return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
 }
 
+/* Set only in a child, for its signal handler. */
+static _Atomic pid_t sweep_pid;
+
+static void tell_parent(int number)
+{
+    const int before = errno;
+    kill(sweep_pid, number);
+    errno = before;
+}
+
+/* A limit on CPU time counts each process alone, so a child reaches it and the parent does not. */
+static void forward_cpu_limit(pid_t parent)
+{
+    sweep_pid = parent;
+    struct sigaction action = {.sa_handler = tell_parent, .sa_flags = SA_RESTART};
+    sigemptyset(&action.sa_mask);
+    sigaction(SIGXCPU, &action, NULL);
+    sigset_t limit;
+    sigemptyset(&limit);
+    sigaddset(&limit, SIGXCPU);
+    pthread_sigmask(SIG_UNBLOCK, &limit, NULL);
+}
+
 /* Ctrl-C reaches the children too. They leave it to the parent, or it would look like a crash. */
 static _Noreturn void be_child(const struct child *child, pid_t parent)
 {
@@ -76,6 +99,8 @@ static _Noreturn void be_child(const struct child *child, pid_t parent)
         _exit(1);
     for (size_t i = 0; i < sizeof stop_signals / sizeof *stop_signals; i++)
         signal(stop_signals[i], SIG_IGN);
+    signal(SIGUSR1, SIG_IGN);
+    forward_cpu_limit(parent);
     dup2(STDERR_FILENO, STDOUT_FILENO);
     json_dumpb(child->function(child->argument), child->answer, ANSWER_BYTES - 1, JSON_COMPACT);
     fflush(NULL);

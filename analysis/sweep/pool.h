@@ -18,7 +18,7 @@ struct child {
 
 enum pool_event {
     POOL_NOTHING,
-    POOL_STOP,     /* SIGINT, SIGTERM or SIGHUP */
+    POOL_STOP,     /* SIGINT, SIGTERM, SIGHUP or SIGXCPU */
     POOL_CONTINUED /* after a suspension, which has spoilt the children's clocks */
 };
 

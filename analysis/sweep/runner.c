@@ -4,7 +4,6 @@
 #include "analysis/sweep/trial.h"
 #include "text/reject.h"
 #include <errno.h>
-#include <sched.h>
 #include <stdlib.h>
 
 static const double tick = 0.1; /* seconds between looks at the time-outs */
@@ -191,17 +190,10 @@ static enum sweep_end work(struct runner *runner, const struct runner_options *o
     return SWEEP_DONE;
 }
 
-static size_t usable_cpus(void)
-{
-    cpu_set_t cpus;
-    return sched_getaffinity(0, sizeof cpus, &cpus) == 0 ? (size_t)CPU_COUNT(&cpus) : CPU_SETSIZE;
-}
-
 enum sweep_end runner_run(struct journal *rows, const struct runner_options *options,
                           kw_error *error)
 {
-    struct runner runner = {.rows = rows, .error = error};
-    runner.width = options->width ? options->width : usable_cpus();
+    struct runner runner = {.rows = rows, .error = error, .width = options->width};
     runner.queue = calloc(rows->plan->job_count, sizeof(const struct job *));
     runner.slots = calloc(runner.width, sizeof *runner.slots);
     enum sweep_end end = SWEEP_FAILED;

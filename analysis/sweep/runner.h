@@ -14,7 +14,7 @@ struct share {
 };
 
 struct runner_options {
-    size_t width;              /* virtual runs at once; 0 for the CPUs that the process may use */
+    size_t width;              /* virtual runs at once; only slurm_run takes 0, for its default */
     const struct share *share; /* NULL for every job; only then is runs.csv kept up to date */
     sweep_progress_fn *progress;
     void *user;
