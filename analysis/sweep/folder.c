@@ -18,6 +18,7 @@ enum {
 enum tenant {
     TENANT_NONE,
     TENANT_SAME,
+    TENANT_ANY_BUILD, /* the user took out the build's line, to let this one carry on */
     TENANT_OTHER_BUILD,
     TENANT_OTHER_PLAN
 };
@@ -98,8 +99,12 @@ static enum tenant find_tenant(const struct folder *folder, const char *identity
         return errno == ENOENT ? TENANT_NONE : TENANT_OTHER_PLAN;
     const bool readable = read(fd, found, sizeof found - 1) > 0;
     close(fd);
-    if (!readable || strncmp(found, identity, strcspn(identity, "\n")) != 0)
+    const size_t plan_length = strcspn(identity, "\n");
+    if (!readable || strncmp(found, identity, plan_length) != 0)
         return TENANT_OTHER_PLAN;
+    const char *build = found + plan_length;
+    if (build[strspn(build, " \r\n")] == '\0')
+        return TENANT_ANY_BUILD;
     return strcmp(found, identity) == 0 ? TENANT_SAME : TENANT_OTHER_BUILD;
 }
 
@@ -182,7 +187,7 @@ enum sweep_end folder_open(struct folder *folder, const char *path, const struct
              plan->fingerprint, program_build(plan->parts));
     enum sweep_end end = enter(folder, plan, role, error);
     if (end == SWEEP_DONE && role == FOLDER_SET_ASIDE &&
-        find_tenant(folder, identity) > TENANT_SAME)
+        find_tenant(folder, identity) >= TENANT_OTHER_BUILD)
         end = move_away(folder, error) ? enter(folder, plan, role, error) : SWEEP_FAILED;
     if (end != SWEEP_DONE)
         return end;
@@ -196,7 +201,8 @@ enum sweep_end folder_open(struct folder *folder, const char *path, const struct
                path);
         return SWEEP_REFUSED;
     }
-    if (tenant == TENANT_NONE && !folder_put_text(folder, "journal/identity", identity, error))
+    const bool unclaimed = tenant == TENANT_NONE || tenant == TENANT_ANY_BUILD;
+    if (unclaimed && !folder_put_text(folder, "journal/identity", identity, error))
         return SWEEP_FAILED;
     return make_room_for_traces(folder, plan, error) ? SWEEP_DONE : SWEEP_FAILED;
 }

@@ -174,6 +174,20 @@ static void rows_of_two_builds_never_mix(UNUSED void **state)
     expect(0, "sweep e.ini --out out --set-aside", "out.old-1");
 }
 
+static void a_folder_that_names_no_build_goes_to_the_next(UNUSED void **state)
+{
+    put_file("e.ini", SMALL);
+    expect(0, command, "");
+    char identity[96], plan[96];
+    snprintf(identity, sizeof identity, "%s", file_text("out/journal/identity"));
+    snprintf(plan, sizeof plan, "%.22s", identity);
+    put_file("out/journal/identity", plan);
+    unlink("out/journal/1.jsonl");
+    expect(2, "sweep e.ini --out out --seed 99", "different experiment");
+    expect(0, command, "");
+    assert_string_equal(file_text("out/journal/identity"), identity);
+}
+
 static void a_busy_folder_is_refused_and_no_run_outlives_its_sweep(UNUSED void **state)
 {
     put_file("e.ini", SMALL "fault = hang\n");
@@ -226,6 +240,7 @@ int main(int argc, char **argv)
         SWEEP_TEST(another_experiment_is_refused_or_set_aside),
         SWEEP_TEST(an_edited_input_is_another_experiment),
         SWEEP_TEST(rows_of_two_builds_never_mix),
+        SWEEP_TEST(a_folder_that_names_no_build_goes_to_the_next),
         SWEEP_TEST(a_suspended_run_starts_again),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
