@@ -1,0 +1,147 @@
+/* Everything a model needs.
+ *
+ * A model is a set of logical processes (LPs) that send each other timestamped events. The kernel
+ * may run an event early, undo it and run it again. So `init` and `event` change nothing but
+ * their own LP's state and note, and draw random numbers only from their own LP's stream. The
+ * kernel saves the state by copy, so a model needs no undo code. */
+#ifndef KNEEWARP_MODEL_H
+#define KNEEWARP_MODEL_H
+
+#include <kneewarp/api.h>
+#include <kneewarp/option.h>
+#include <kneewarp/random.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#define KW_MAX_LPS (UINT32_C(1) << 30)
+#define KW_MAX_DATA_BYTES ((size_t)1 << 24) /* each of state, payload and note */
+
+typedef struct kw_setup kw_setup;
+typedef struct kw_report kw_report;
+
+/* What a handler sees. Only the kernel makes one or assigns to its fields. */
+typedef struct kw_context {
+    double now;
+    uint32_t lp;
+    void *state;         /* this LP's; zero before `init` */
+    const void *payload; /* NULL in `init` */
+    void *note;          /* zeroed space to leave word for `commit`; NULL in `init` */
+    kw_rng *rng;
+    const void *params;
+    bool marking; /* kw_touch has work to do */
+} kw_context;
+
+/* An event that can no longer be undone. */
+typedef struct kw_committed {
+    double time;
+    uint32_t lp;
+    const void *payload;
+    const void *note;
+    const void *params;
+} kw_committed;
+
+/* `name`, `setup`, `init` and `event` are required. */
+typedef struct kw_model {
+    const char *name;
+    const char *summary;
+    const kw_option *options;
+    size_t params_size; /* of the struct that the options fill */
+    double default_end; /* 0 runs until the events run out */
+
+    /* Declares the model's shape. `params` is this run's own copy, and may be added to. */
+    void (*setup)(kw_setup *setup, void *params);
+    /* The PE, below `pes`, of an LP. It must affect nothing but speed. */
+    uint32_t (*map)(const void *params, uint32_t lp, uint32_t pes);
+    /* Called for each LP in turn at time 0. */
+    void (*init)(kw_context *context);
+    void (*event)(kw_context *context);
+    /* The place for side effects. Calls come one at a time, in the same order on every engine. */
+    void (*commit)(const kw_committed *event);
+    /* Turns the committed states into named results. Called unless the run failed. */
+    void (*finish)(kw_report *report, const void *params);
+    /* Frees what `setup` allocated. Called whenever `setup` was. */
+    void (*cleanup)(void *params);
+    /* For --state-saving reverse: puts the state back as `event` found it, even if that failed. It
+     * sees the same payload and random numbers, and the note that `event` left. */
+    void (*reverse)(kw_context *context);
+    /* Faster: only one LP's calls of `commit` keep their order, and different LPs' may overlap. */
+    bool commits_overlap;
+} kw_model;
+
+/* ---- In `setup` ---- */
+
+KW_API void kw_declare_lps(kw_setup *setup, uint64_t count);
+
+/* Declare the state and the payload by type, so that digests skip their padding. */
+#define KW_DECLARE_STATE(setup, type) KW_SKIP_PADDING(type, kw_declare_state(setup, sizeof(type)))
+#define KW_DECLARE_PAYLOAD(setup, type)                                                            \
+    KW_SKIP_PADDING(type, kw_declare_payload(setup, sizeof(type)))
+
+/* Or by size. The result is a mask of `size` bytes, all ones, or NULL if setup has failed.
+ * Clear the bytes that digests must skip, such as pointers. */
+KW_API void *kw_declare_state(kw_setup *setup, size_t size);
+KW_API void *kw_declare_payload(kw_setup *setup, size_t size);
+KW_API void kw_declare_note(kw_setup *setup, size_t size);
+
+/* Promises that `event` calls kw_touch before each write, for --state-saving incremental. */
+KW_API void kw_declare_marks(kw_setup *setup);
+
+/* Turns the run down as bad input. */
+KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
+
+/* ---- In `init` and `event` ---- */
+
+/* Schedules an event at now + delay. The payload is copied, and filled out with zeros to the
+ * declared size. A delay of zero is allowed. */
+KW_API void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload,
+                    size_t size);
+
+/* Marks a part of the state as about to be written. */
+#define KW_TOUCH(context, part) kw_touch(context, &(part), sizeof(part))
+KW_API void kw_mark_(kw_context *context, const void *part, size_t size);
+static inline void kw_touch(kw_context *context, const void *part, size_t size)
+{
+    if (context->marking)
+        kw_mark_(context, part, size);
+}
+
+/* Adds synthetic computation to this event. Its sends appear when that is over. */
+KW_API void kw_work(kw_context *context, double seconds);
+
+/* Raises a model error; the handler should then return. The run stops only if the event proves
+ * to be real and not speculation. The event itself has no effect. */
+KW_API void kw_fail(kw_context *context, const char *format, ...) KW_PRINTF(2);
+
+/* ---- In `finish` ---- */
+
+/* NULL if there is no such LP. */
+KW_API const void *kw_final_state(const kw_report *report, uint32_t lp);
+
+/* The virtual time before which everything is committed: the end time, in a run that reached it.
+ * If the events ran out first, the time of the last one. */
+KW_API double kw_final_time(const kw_report *report);
+
+KW_API void kw_report_count(kw_report *report, const char *name, uint64_t value);
+/* NaN reports that the value was not measured. */
+KW_API void kw_report_real(kw_report *report, const char *name, double value);
+KW_API void kw_report_text(kw_report *report, const char *name, const char *value);
+
+/* Makes a run that would succeed a model error, as when its output cannot be written. */
+KW_API void kw_report_failure(kw_report *report, const char *format, ...) KW_PRINTF(2);
+
+/* A compiler that cannot find padding leaves the whole type out of digests. */
+#if __has_builtin(__builtin_clear_padding)
+#define KW_CLEAR_PADDING(mask) __builtin_clear_padding(mask)
+#else
+#define KW_CLEAR_PADDING(mask) memset(mask, 0, sizeof *(mask))
+#endif
+#define KW_SKIP_PADDING(type, mask)                                                                \
+    do {                                                                                           \
+        __typeof__(type) *kw_mask_ = (__typeof__(type) *)(mask);                                   \
+        if (kw_mask_)                                                                              \
+            KW_CLEAR_PADDING(kw_mask_);                                                            \
+    } while (0)
+
+#endif
