@@ -30,7 +30,7 @@ OBJECTS := $(call objects,$(SOURCES) $(TEST_SOURCES) $(SUPPORT_SOURCES))
 
 all: $(PROGRAM) ## Build the program and the libraries
 
-include mk/packages.mk mk/lint.mk mk/soak.mk mk/experiments.mk mk/install.mk
+include mk/packages.mk mk/lint.mk mk/soak.mk mk/experiments.mk mk/install.mk mk/compat.mk
 -include mk/fuzz.mk
 
 # Fused multiply-adds would make a model's answer depend on the processor.

@@ -7,19 +7,23 @@ LIBRARIES := libgsl-dev=module:gsl libnuma-dev=module:numa libjansson-dev=module
 # A plain build only reports what is missing. The goals that run something also install it.
 REPORTS := experiment paper $(EXPERIMENTS)
 goal = $(filter $(1),$(MAKECMDGOALS))
-INSTALL_PACKAGES ?= $(if $(call goal,test test-install test-slurm soak mutants fuzz bench lint format $(REPORTS)),yes,no)
+INSTALL_PACKAGES ?= $(if $(call goal,test test-install test-compat test-slurm soak mutants fuzz bench lint format $(REPORTS)),yes,no)
 
 CLUSTER := slurmctld=command:/usr/sbin/slurmctld slurmd=command:/usr/sbin/slurmd \
     slurm-client=command:sbatch munge=command:/usr/sbin/munged iproute2=command:ip \
     util-linux=command:unshare
 
-NEEDS := gcc=command:$(firstword $(CC)) libc6-dev=header:stdio.h pkg-config=command:$(PKG_CONFIG) \
+COMPILER := $(if $(findstring clang,$(notdir $(firstword $(CC)))),clang,gcc)
+
+NEEDS := $(COMPILER)=command:$(firstword $(CC)) libc6-dev=header:stdio.h pkg-config=command:$(PKG_CONFIG) \
     $(LIBRARIES) \
     $(if $(call goal,test soak mutants lint $(BUILD)/tests/%),libcmocka-dev=module:cmocka) \
-    $(if $(call goal,bench),jq=command:jq) \
+    $(if $(call goal,bench test-compat),jq=command:jq) \
     $(if $(call goal,fuzz),clang=command:clang libclang-rt-dev=runtime:fuzzer) \
-    $(if $(call goal,test test-install $(REPORTS)),gnuplot-nox=command:gnuplot) \
+    $(if $(call goal,test test-install test-compat $(REPORTS)),gnuplot-nox=command:gnuplot) \
     $(if $(call goal,test-install),g++=command:$(firstword $(CXX)) groff-base=command:groff) \
+    $(if $(call goal,test-install),clang=command:clang) \
+    $(if $(call goal,test-compat),gcc=command:gcc) \
     $(if $(call goal,test-slurm),$(CLUSTER)) \
     $(if $(call goal,lint format),clang-format=command:clang-format) \
     $(if $(call goal,lint),clang-tidy=command:clang-tidy shellcheck=command:shellcheck)
