@@ -89,6 +89,17 @@ check_folders() {
     exits 0 grep -q "^$(head -n 5 columns | tr '\n' ,)" afresh/runs.csv
 }
 
+# The help of these commands is written apart from their parsers, so it proves nothing of them.
+check_flags() {
+    exits 0 kneewarp sweep sweep.ini --dry-run --slurm --jobs 2 --timeout 1min --repetitions 2 --lps 8
+    said "^# $((2 * runs)) runs"
+    exits 0 kneewarp sweep sweep.ini --out finished --set-aside --end 1
+    said 'finished\.old-1'
+    exits 0 kneewarp knee "$set/finished/runs.csv" --x extra --y speedup --by group --decimal point
+    printf 'extra;event_rate\n0;1,5\n1;2,5\n2;3\n4;3\n' >comma.csv
+    exits 0 kneewarp knee comma.csv --decimal comma
+}
+
 check_answers() {
     checked=
     for GLIBC_TUNABLES in '' "$without_fma"; do
@@ -136,6 +147,7 @@ for set in "$tools"/[0-9]*; do
 
     echo "== $version: sweep folders"
     check_folders
+    check_flags
     check_answers
 done
 
