@@ -105,9 +105,6 @@ static bool apply_options(const struct invocation *call, kw_config *config, bool
 static enum exit_code report(const struct invocation *call, const kw_result *result, bool json)
 {
     const kw_status status = kw_result_status(result);
-    const kw_field *warning = kw_result_find(result, "warning");
-    if (warning->type == KW_FIELD_TEXT)
-        complain(call, "warning: %s", warning->text);
     if (status != KW_OK)
         complain(call, "%s", kw_result_message(result));
     if (status == KW_BAD_INPUT)
@@ -128,7 +125,7 @@ static enum exit_code run_configured(const struct invocation *call, kw_config *c
         return CODE_USAGE;
 
     struct watch watch;
-    watch_begin(&watch);
+    watch_begin(&watch, call);
     kw_config_on_progress(config, watch_progress, &watch);
     kw_result *result = kw_run(config);
     watch_end(&watch);
@@ -136,6 +133,9 @@ static enum exit_code run_configured(const struct invocation *call, kw_config *c
         complain(call, "no memory for the result");
         return CODE_OUT_OF_MEMORY;
     }
+    const kw_field *warning = kw_result_find(result, "warning");
+    if (warning->type == KW_FIELD_TEXT)
+        watch_warn(&watch, warning->text);
     const enum exit_code code = report(call, result, json);
     kw_result_free(result);
     return code;

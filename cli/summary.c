@@ -6,6 +6,7 @@
 enum style {
     PLAIN,
     VERBATIM,
+    UNLESS_ZERO,
     ROUNDED,
     PERCENT,
     TWO_PLACES
@@ -31,6 +32,8 @@ static const struct phrase {
     {"Events", "", "committed_events", PLAIN, " committed"},
     {NULL, ", ", "rolled_back_events", PLAIN, " rolled back"},
     {NULL, ", efficiency ", "efficiency", PERCENT, ""},
+    {"Retries", "", "retried_events", UNLESS_ZERO, " for want of memory, with no synthetic work"},
+    {NULL, "; ", "handler_calls", PLAIN, " calls of the handler in all"},
     {"Speed", "", "event_rate", ROUNDED, " events/s"},
     {NULL, " over ", "elapsed_seconds", PLAIN, " s"},
     {NULL, ", speedup ", "speedup", TWO_PLACES, ""},
@@ -116,7 +119,8 @@ void print_summary(const kw_result *result)
     for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
         const struct phrase *phrase = &phrases[i];
         const kw_field *field = kw_result_find(result, phrase->field);
-        const bool measured = field->type != KW_FIELD_NULL;
+        const bool measured =
+            field->type != KW_FIELD_NULL && (phrase->style != UNLESS_ZERO || field->count > 0);
         if (phrase->label) {
             shown = measured;
             if (shown)

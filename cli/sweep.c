@@ -243,7 +243,8 @@ static enum sweep_end use_folder(const struct request *request, const struct swe
     if (end == SWEEP_DONE && folder->other_build && rows.jobs_done < plan->job_count) {
         reject(error,
                "%s was begun by another build of %s, whose rows must not mix with this one's; "
-               "choose another folder, or rename this one with --set-aside",
+               "choose another folder, or rename this one with --set-aside. To finish it all the "
+               "same, delete the 'build' line of its journal/identity",
                folder->path, plan->program);
         end = SWEEP_REFUSED;
     }

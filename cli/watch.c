@@ -69,9 +69,9 @@ static double gap_after(const struct watch *watch, double seconds)
     return watch->terminal ? draw_period : fmin(fmax(seconds, first_log_gap), longest_log_gap);
 }
 
-void watch_begin(struct watch *watch)
+void watch_begin(struct watch *watch, const struct invocation *call)
 {
-    *watch = (struct watch){.terminal = isatty(STDERR_FILENO)};
+    *watch = (struct watch){.call = call, .terminal = isatty(STDERR_FILENO)};
     watch->next_draw = gap_after(watch, 0);
     atomic_store(&signalled_at_ms, 0);
     handle(SIGINT, on_signal);
@@ -107,6 +107,16 @@ static void draw(const struct watch *watch, const kw_progress *progress, bool ke
         fprintf(stderr, "%s\n", line);
 }
 
+void watch_warn(const struct watch *watch, const char *warnings)
+{
+    for (const char *line = warnings; *line; line += *line == '\n') {
+        const size_t length = strcspn(line, "\n");
+        if (length != strlen(watch->warned.text) || strncmp(line, watch->warned.text, length) != 0)
+            complain(watch->call, "warning: %.*s", (int)length, line);
+        line += length;
+    }
+}
+
 bool watch_progress(const kw_progress *progress, void *user)
 {
     struct watch *watch = user;
@@ -116,6 +126,11 @@ bool watch_progress(const kw_progress *progress, void *user)
         watch->next_draw = watch->drawn ? 0 : gap_after(watch, 0);
     watch->rehearsal = progress->rehearsal;
     watch->last_seen = now;
+    if (progress->warning && !watch->warned.text[0]) {
+        watch_end(watch);
+        watch_warn(watch, progress->warning);
+        snprintf(watch->warned.text, sizeof watch->warned.text, "%s", progress->warning);
+    }
     const bool asked = watch_take_query();
     if (asked || now >= watch->next_draw) {
         draw(watch, progress, asked);

@@ -17,6 +17,14 @@ static inline double clock_seconds(void)
     return 1e-9 * (double)clock_nanoseconds();
 }
 
+/* A few milliseconds behind clock_seconds, and several times as cheap. */
+static inline double clock_coarse_seconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC_COARSE, &now);
+    return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
+}
+
 /* The cheapest clock. A tick is from a quarter of a nanosecond to one, so use it for ratios. */
 static inline uint64_t clock_ticks(void)
 {

@@ -23,11 +23,17 @@ void add_warning(struct outcome *outcome, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(added.text, sizeof added.text, format, arguments);
     va_end(arguments);
-    char *text = outcome->warning;
-    const size_t used = strlen(text);
-    if (!strstr(text, added.text))
-        (void)snprintf(text + used, sizeof outcome->warning - used, "%s%s", used ? ". Also, " : "",
-                       added.text);
+    for (uint32_t i = 0; i < outcome->warning_count; i++)
+        if (strcmp(outcome->warnings[i].text, added.text) == 0)
+            return;
+    if (outcome->warning_count < MAX_WARNINGS)
+        outcome->warnings[outcome->warning_count++] = added;
+}
+
+void add_warnings(struct outcome *outcome, const struct outcome *other)
+{
+    for (uint32_t i = 0; i < other->warning_count; i++)
+        add_warning(outcome, "%s", other->warnings[i].text);
 }
 
 void fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,

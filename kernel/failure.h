@@ -10,6 +10,7 @@ void fail(struct outcome *outcome, kw_status status, const char *format, ...) KW
 
 /* Adds to the run's warning, unless it says that already. */
 void add_warning(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
+void add_warnings(struct outcome *outcome, const struct outcome *other);
 
 /* The model needs `needed` buffers at once, and `ceiling` is all that there are. */
 void fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,

@@ -6,7 +6,8 @@
 #include <kneewarp/policy.h>
 
 enum {
-    MAX_PES = 1024
+    MAX_PES = 1024,
+    MAX_WARNINGS = 8 /* more than there are kinds */
 };
 
 enum engine_kind {
@@ -84,7 +85,7 @@ struct plan {
 
     bool digest;
     bool skip_work;        /* a sequential pass whose time is not needed */
-    bool rehearsal;        /* an added sequential pass: `commit` is not called */
+    bool rehearsal;        /* an added sequential pass: `commit` and `finish` are not called */
     bool check_model;      /* a sequential pass that runs each event twice */
     bool check_invariants; /* slow; a violation ends the run as a mismatch */
     double time_limit;     /* real seconds; 0 for none */
@@ -96,6 +97,7 @@ struct plan {
 struct counters {
     uint64_t committed, processed, rolled_back;
     uint64_t retried;    /* undone for want of buffers; not counted as processed */
+    uint64_t failed;     /* likewise, for an error */
     uint64_t late_sends; /* committed sends at or after the end time */
     uint64_t rollbacks;  /* caused by a straggler or a cancellation */
     uint64_t reclaimed;  /* of those rolled back, the ones that reclamation undid */
@@ -135,8 +137,11 @@ struct outcome {
     double sequential_seconds; /* virtual engine: the committed events' modelled time on one CPU */
     double time_share[ACTIVITIES];
     uint64_t digest;
-    char warning[4 * sizeof(kw_error)]; /* empty for none */
-    kw_error finish_failure; /* not yet in `status`, since a rehearsal's does not count */
+    uint64_t doubtful_digest; /* of the bytes that may be padding */
+    bool has_doubtful_bytes;
+    kw_error warnings[MAX_WARNINGS];
+    uint32_t warning_count;
+    kw_error finish_failure; /* not yet in `status`, since --verify compares that */
 
     bool pooled;  /* the pool has rules of its own, so `recalls` holds */
     bool tracked; /* the next two hold */

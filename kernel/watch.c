@@ -1,15 +1,22 @@
 #include "kernel/watch.h"
 
 #include "kernel/clock.h"
+#include "kernel/failure.h"
 
 static const double report_period = 0.02, poll_period = 0.001;
+/* Seconds. An initialisation this short may finish, so that a stop still gives the model's results.
+ */
+static const double init_grace = 0.1;
 enum {
     LONGEST_STRIDE = 4096
 };
 
-void watch_start(struct watch *watch, const struct plan *plan)
+void watch_start(struct watch *watch, const struct world *world)
 {
-    *watch = (struct watch){.plan = plan, .started = clock_seconds(), .stride = 1};
+    *watch = (struct watch){.plan = world->plan,
+                            .lost_delays = world->lost_delays,
+                            .started = clock_seconds(),
+                            .stride = 1};
 }
 
 double watch_elapsed(const struct watch *watch)
@@ -43,6 +50,20 @@ kw_status watch_poll(struct watch *watch, double committed_time, uint64_t commit
                                   .committed_time = fmin(committed_time, plan->end),
                                   .end_time = plan->end,
                                   .committed_events = committed_events,
-                                  .real_seconds = now};
+                                  .real_seconds = now,
+                                  .warning = lost_delays_warning(watch->lost_delays)};
     return plan->progress(&progress, plan->progress_user) ? KW_OK : KW_INTERRUPTED;
+}
+
+bool watch_allows_init(struct watch *watch, struct outcome *outcome)
+{
+    /* Every LP is a chance to stop, since one slow `init` may follow a million quick ones. */
+    const double now = clock_coarse_seconds() - watch->started;
+    if (now < init_grace || now - watch->last_poll < poll_period)
+        return true;
+    const kw_status stop = watch_poll(watch, 0, 0);
+    if (stop != KW_OK)
+        fail(outcome, stop, "%s during initialisation; no event has run",
+             stop == KW_TIME_LIMIT ? "reached --time-limit" : "interrupted");
+    return stop == KW_OK;
 }

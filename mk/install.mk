@@ -5,7 +5,7 @@ LIBDIR ?= $(PREFIX)/lib
 OBJCOPY ?= objcopy
 
 VERSION := $(shell sed -n 's/.*define KW_VERSION "\(.*\)"/\1/p' kernel/include/kneewarp/run.h)
-# Its number goes up whenever a public struct or function changes.
+# Its number goes up whenever a binary built on the last release could no longer run.
 SONAME := libkneewarp.so.0
 STATIC_LIBRARY := $(BUILD)/libkneewarp.a
 SHARED_LIBRARY := $(BUILD)/libkneewarp.so.$(VERSION)

@@ -35,6 +35,7 @@ struct net {
     uint64_t history; /* a hash of its samples */
     uint32_t ones, ticks;
     bool value, deciding;
+    uint8_t filler[6]; /* in place of padding, so that every compiler gives one digest */
 };
 
 enum signal {
@@ -133,8 +134,8 @@ static void circuit_setup(kw_setup *setup, void *params)
         kw_declare_lps(setup, circuit->netlist.count);
     /* The deepest gate's change reaches a flip-flop one unit before the tick. */
     circuit->period = circuit->netlist.depth + 2;
-    KW_DECLARE_STATE(setup, struct net);
-    KW_DECLARE_PAYLOAD(setup, enum signal);
+    kw_declare_state(setup, sizeof(struct net));
+    kw_declare_payload(setup, sizeof(enum signal));
     kw_declare_note(setup, sizeof(struct sample));
 }
 

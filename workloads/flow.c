@@ -59,8 +59,8 @@ static uint32_t sink_of(const struct flow *flow)
 static void flow_setup(kw_setup *setup, void *params)
 {
     kw_declare_lps(setup, sink_of(params) + 1);
-    KW_DECLARE_STATE(setup, struct node);
-    KW_DECLARE_PAYLOAD(setup, struct message);
+    kw_declare_state(setup, sizeof(struct node));
+    kw_declare_payload(setup, sizeof(struct message));
 }
 
 static void send_message(kw_context *context, uint32_t lp, double mean, struct message message)

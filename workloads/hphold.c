@@ -47,7 +47,7 @@ static void hphold_setup(kw_setup *setup, void *params)
         tree->climb_beyond[level] =
             (exp2(-tree->shape * (double)(level + 1)) - past_root) / (1 - past_root);
     kw_declare_lps(setup, tree->lps);
-    KW_DECLARE_STATE(setup, struct tally);
+    kw_declare_state(setup, sizeof(struct tally));
 }
 
 static uint32_t first_lp(const struct hphold *tree, uint64_t group)

@@ -57,7 +57,7 @@ static void hypercube_setup(kw_setup *setup, void *params)
     kw_declare_lps(setup, cube->nodes);
     /* Every field has eight bytes, so there is no padding. */
     kw_declare_state(setup, sizeof(struct node) + cube->dimension * sizeof(double));
-    KW_DECLARE_PAYLOAD(setup, struct message);
+    kw_declare_payload(setup, sizeof(struct message));
 }
 
 static uint32_t draw_destination(const struct hypercube *cube, kw_rng *rng, uint32_t here)

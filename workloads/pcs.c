@@ -55,8 +55,8 @@ static void pcs_setup(kw_setup *setup, void *params)
     pcs->busy_hang_up = hang_up / busy;
     pcs->busy_stay = (hang_up + call) / busy;
     kw_declare_lps(setup, pcs->side * pcs->side);
-    KW_DECLARE_STATE(setup, struct cell);
-    KW_DECLARE_PAYLOAD(setup, struct portable);
+    kw_declare_state(setup, sizeof(struct cell));
+    kw_declare_payload(setup, sizeof(struct portable));
     kw_declare_note(setup, sizeof(bool)); /* whether the portable found no channel */
     kw_declare_marks(setup);
 }

@@ -40,7 +40,7 @@ struct tally {
 
 struct message {
     double retires;
-    bool is_clock;
+    uint64_t is_clock; /* a whole word: with no padding, every compiler gives one digest */
 };
 
 static const char *const phase_names[] = {"cycle", "sparse", "dense", "skewed", "medium", NULL};
@@ -60,8 +60,8 @@ static const kw_option options[] = {
 static void phased_setup(kw_setup *setup, void *params)
 {
     kw_declare_lps(setup, ((const struct phased *)params)->lps);
-    KW_DECLARE_STATE(setup, struct tally);
-    KW_DECLARE_PAYLOAD(setup, struct message);
+    kw_declare_state(setup, sizeof(struct tally));
+    kw_declare_payload(setup, sizeof(struct message));
 }
 
 /* Periods count the phases from time 0, and do not wrap round. */

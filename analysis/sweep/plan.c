@@ -1,6 +1,7 @@
 #include "analysis/sweep/plan.h"
 
 #include "analysis/sweep/pool.h"
+#include "analysis/sweep/readonly.h"
 #include "analysis/sweep/trial.h"
 #include "text/number.h"
 #include "text/reject.h"
@@ -171,10 +172,11 @@ static bool check_options(struct sweep_plan *plan, const struct job *job, kw_err
 
 static json_t *probe_model(const void *job)
 {
-    return trial_probe(job, true);
+    return forbid_file_changes() ? trial_probe(job, true) : json_object();
 }
 
-/* A model's setup may crash or hang. That is left for the rows to report. */
+/* A model's setup may crash, hang or be stopped from writing a file. That is left for the rows to
+ * report. */
 static bool check_model(const struct sweep_plan *plan, const struct job *job, kw_error *error)
 {
     json_t *row = pool_call(probe_model, job, plan->experiment->timeout);

@@ -40,14 +40,9 @@ static json_t *cell_for(const kw_field *field)
     return json_null();
 }
 
-static bool stop_after_rehearsal(const kw_progress *progress, void *user)
-{
-    (void)user;
-    return progress->rehearsal;
-}
-
 /* Takes over `options`. */
-static json_t *simulate_job(const kw_model *model, const struct job *job, json_t *options)
+static json_t *simulate_job(const kw_model *model, const struct job *job, json_t *options,
+                            bool rehearsal)
 {
     kw_error error;
     kw_config *config = program_config(job->point->parts, model, &error);
@@ -56,9 +51,7 @@ static json_t *simulate_job(const kw_model *model, const struct job *job, json_t
     for (void *at = json_object_iter(options); set && at; at = json_object_iter_next(options, at))
         set = kw_config_set(config, json_object_iter_key(at),
                             json_string_value(json_object_iter_value(at)), &error);
-    if (set && job->kind == JOB_VIRTUAL_REFERENCE)
-        kw_config_on_progress(config, stop_after_rehearsal, NULL);
-    kw_result *result = set && options ? kw_run(config) : NULL;
+    kw_result *result = !set || !options ? NULL : rehearsal ? kw_rehearse(config) : kw_run(config);
     json_t *row = result ? json_object() : NULL;
     if (!set)
         row = json_pack("{ssso}", "status", "bad-input", "message", text_cell(error.text));
@@ -92,10 +85,9 @@ static json_t *options_of(const struct job *job)
     json_object_del(options, "trace");
     if (job->kind == JOB_TIMED_REFERENCE)
         json_object_set_new(options, "engine", json_string("sequential"));
-    /* Only the pass that --extra adds to a virtual run skips the synthetic work. */
+    /* Only the rehearsal of a virtual run skips the synthetic work. */
     if (job->kind == JOB_VIRTUAL_REFERENCE)
-        json_object_update_new(
-            options, json_pack("{ssssss}", "engine", "virtual", "pes", "1", "extra", "0"));
+        json_object_set_new(options, "engine", json_string("virtual"));
     return options;
 }
 
@@ -128,7 +120,7 @@ json_t *trial_probe(const struct job *job, bool ask_model)
                       .cleanup = ask_model ? model->cleanup : NULL};
     if (ask_model)
         probed_model = model;
-    json_t *row = simulate_job(&probe, job, options_of(job));
+    json_t *row = simulate_job(&probe, job, options_of(job), ask_model);
     if (cell_is(row, "message", probe_passed))
         json_object_set_new(row, "message", json_null());
     return row;
@@ -150,7 +142,7 @@ json_t *trial_run(const struct trial *trial)
         json_object_set_new(options, "trace", json_string_nocheck(path));
     }
     free(path);
-    return simulate_job(job->point->model, job, options);
+    return simulate_job(job->point->model, job, options, job->kind < JOB_VIRTUAL_RUN);
 }
 
 static void compare_with_reference(json_t *row, const json_t *reference)

@@ -25,7 +25,8 @@ static size_t find_entry(const kw_config *config, const char *name)
 bool config_was_given(const kw_config *config, const char *name)
 {
     const size_t index = find_entry(config, name);
-    return index < config->entry_count && config->entries[index].given;
+    return index < config->entry_count && config->entries[index].kernel &&
+           config->entries[index].given;
 }
 
 static bool store(kw_config *config, const struct config_entry *entry, const char *text,
@@ -55,12 +56,23 @@ static bool take_end_from_model(kw_config *config)
     return true;
 }
 
+static bool model_has_option(const kw_model *model, const char *name)
+{
+    for (const kw_option *option = model->options; option && option->name; option++)
+        if (strcmp(option->name, name) == 0)
+            return true;
+    return false;
+}
+
 static bool add_kernel_options(kw_config *config)
 {
-    for (size_t i = 0; i < kernel_option_count; i++) {
-        struct config_entry *entry = &config->entries[config->entry_count++];
-        entry->kernel = &kernel_options[i];
-        entry->option = kernel_options[i].option;
+    for (const struct kernel_option *row = kernel_options;
+         row < kernel_options + kernel_option_count; row++) {
+        const struct config_entry entry = {.option = row->option, .kernel = row};
+        if (!row->yields || !model_has_option(config->model, row->option.name))
+            config->entries[config->entry_count++] = entry;
+        else if (row->option.preset && !store(config, &entry, row->option.preset, &(kw_error){0}))
+            return false;
     }
     return take_end_from_model(config);
 }
@@ -70,7 +82,8 @@ static bool is_taken(const kw_config *config, const char *name)
     for (const char *const *reserved = reserved_names; *reserved; reserved++)
         if (strcmp(name, *reserved) == 0)
             return true;
-    return find_entry(config, name) < config->entry_count || is_finding_name(name);
+    const struct finding *finding = finding_of_option(name);
+    return find_entry(config, name) < config->entry_count || (finding && !finding->yields);
 }
 
 static bool add_model_options(kw_config *config, kw_error *error)

@@ -9,9 +9,10 @@ enum {
 };
 
 #define AT(field) offsetof(struct findings, field)
-#define ALWAYS AT(always)
-#define STARTED AT(outcome.started)
-#define READING(name) AT(outcome.counts.name.count), AT(outcome.counts.name.measured)
+#define IF(field) .known = AT(field)
+#define ALWAYS IF(always)
+#define STARTED IF(outcome.started)
+#define READING(name) AT(outcome.counts.name.count), IF(outcome.counts.name.measured)
 
 const struct finding finding_table[] = {
     {"format", KW_FIELD_COUNT, AT(format), ALWAYS},
@@ -22,9 +23,9 @@ const struct finding finding_table[] = {
     {"message", KW_FIELD_TEXT, AT(message), ALWAYS},
     {"warning", KW_FIELD_TEXT, AT(warning), ALWAYS},
     {"stopped_by", KW_FIELD_TEXT, AT(stopped_by), STARTED},
-    {"committed_time", KW_FIELD_REAL, AT(outcome.committed_time), AT(accepted)},
+    {"committed_time", KW_FIELD_REAL, AT(outcome.committed_time), IF(accepted)},
     {"last_event_time", KW_FIELD_REAL, AT(outcome.last_event_time), STARTED},
-    {"committed_events", KW_FIELD_COUNT, AT(outcome.counters.committed), AT(accepted)},
+    {"committed_events", KW_FIELD_COUNT, AT(outcome.counters.committed), IF(accepted)},
     {"processed_events", KW_FIELD_COUNT, AT(outcome.counters.processed), STARTED},
     {"rolled_back_events", KW_FIELD_COUNT, AT(outcome.counters.rolled_back), STARTED},
     {"retried_events", KW_FIELD_COUNT, AT(outcome.counters.retried), STARTED},
@@ -38,18 +39,18 @@ const struct finding finding_table[] = {
     {"event_rate", KW_FIELD_REAL, AT(event_rate), STARTED},
     {"speedup", KW_FIELD_REAL, AT(speedup), STARTED},
     {"real_seconds", KW_FIELD_REAL, AT(outcome.real_seconds), STARTED},
-    {"sequential_buffers", KW_FIELD_COUNT, AT(sequential_buffers), AT(has_sequential_buffers)},
-    {"memory_limit", KW_FIELD_COUNT, AT(outcome.memory_limit), AT(sized)},
+    {"sequential_buffers", KW_FIELD_COUNT, AT(sequential_buffers), IF(has_sequential_buffers)},
+    {"memory_limit", KW_FIELD_COUNT, AT(outcome.memory_limit), IF(sized)},
     {"peak_buffers", KW_FIELD_COUNT, AT(outcome.peak_buffers), STARTED},
     {"mean_buffers", KW_FIELD_REAL, AT(outcome.mean_buffers), STARTED},
-    {"buffer_bytes", KW_FIELD_COUNT, AT(outcome.buffer_bytes), AT(sized)},
+    {"buffer_bytes", KW_FIELD_COUNT, AT(outcome.buffer_bytes), IF(sized)},
     {"peak_bytes", KW_FIELD_COUNT, AT(peak_bytes), STARTED},
     {"mean_bytes", KW_FIELD_REAL, AT(mean_bytes), STARTED},
     {"gvt_rounds", KW_FIELD_COUNT, AT(outcome.counters.gvt_rounds), STARTED},
     {"cancelbacks", KW_FIELD_COUNT, AT(outcome.counters.cancelbacks), STARTED},
     {"salvaged_events", KW_FIELD_COUNT, AT(outcome.counters.salvaged), STARTED},
     {"regenerated_events", KW_FIELD_COUNT, AT(outcome.counters.regenerated), STARTED},
-    {"recalls", KW_FIELD_COUNT, AT(outcome.counters.recalls), AT(outcome.pooled)},
+    {"recalls", KW_FIELD_COUNT, AT(outcome.counters.recalls), IF(outcome.pooled)},
     {"pruned_states", KW_FIELD_COUNT, AT(outcome.counters.pruned), STARTED},
     {"time_event", KW_FIELD_REAL, AT(outcome.time_share[TIME_EVENT]), STARTED},
     {"time_memory", KW_FIELD_REAL, AT(outcome.time_share[TIME_MEMORY]), STARTED},
@@ -60,11 +61,12 @@ const struct finding finding_table[] = {
     {"page_faults", KW_FIELD_COUNT, READING(page_faults)},
     {"cache_misses", KW_FIELD_COUNT, READING(cache_misses)},
     {"tlb_misses", KW_FIELD_COUNT, READING(tlb_misses)},
-    {"pages_per_pe", KW_FIELD_REAL, AT(outcome.pages_per_pe), AT(outcome.tracked)},
-    {"away_share", KW_FIELD_REAL, AT(outcome.away_share), AT(outcome.tracked)},
-    {"page_misses", KW_FIELD_COUNT, AT(outcome.page_misses), AT(outcome.paged)},
+    {"pages_per_pe", KW_FIELD_REAL, AT(outcome.pages_per_pe), IF(outcome.tracked)},
+    {"away_share", KW_FIELD_REAL, AT(outcome.away_share), IF(outcome.tracked)},
+    {"page_misses", KW_FIELD_COUNT, AT(outcome.page_misses), IF(outcome.paged)},
     {"digest", KW_FIELD_TEXT, AT(digest), STARTED},
-    {"verified", KW_FIELD_FLAG, AT(verified), AT(compared)},
+    {"verified", KW_FIELD_FLAG, AT(verified), IF(compared)},
+    {"handler_calls", KW_FIELD_COUNT, AT(handler_calls), STARTED, .yields = true},
     {0},
 };
 
@@ -83,6 +85,15 @@ static double ratio(uint64_t count, double over)
     return over > 0 ? (double)count / over : NAN;
 }
 
+static void join_warnings(struct findings *findings)
+{
+    const struct outcome *outcome = &findings->outcome;
+    char *end = findings->warning_text;
+    for (uint32_t i = 0; i < outcome->warning_count; i++)
+        end = stpcpy(stpcpy(end, i ? "\n" : ""), outcome->warnings[i].text);
+    findings->warning = outcome->warning_count ? findings->warning_text : NULL;
+}
+
 void findings_derive(struct findings *findings, const kw_model *model, bool digest)
 {
     struct outcome *outcome = &findings->outcome;
@@ -99,6 +110,8 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->workload = model->name;
     findings->status = status_names[outcome->status];
     findings->efficiency = ratio(counters->committed, (double)counters->processed);
+    findings->handler_calls = counters->processed + counters->retried + counters->failed +
+                              counters->put_off + counters->coasted;
     findings->peak_bytes = outcome->peak_buffers * outcome->buffer_bytes;
     findings->mean_bytes = outcome->mean_buffers * (double)outcome->buffer_bytes;
     findings->event_rate = ratio(counters->committed, outcome->elapsed_seconds);
@@ -107,8 +120,7 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
         findings->stopped_by = counters->late_sends > 0 ? "end-time" : "no-events";
     else
         findings->message = outcome->error.text;
-    if (outcome->warning[0])
-        findings->warning = outcome->warning;
+    join_warnings(findings);
     if (gethostname(findings->host_text, sizeof findings->host_text - 1) == 0)
         findings->host = findings->host_text;
     if (digest) {
@@ -126,10 +138,10 @@ static bool is_column_of(const char *column, const char *option_name)
     return *option_name == '\0';
 }
 
-bool is_finding_name(const char *option_name)
+const struct finding *finding_of_option(const char *option_name)
 {
     for (const struct finding *row = finding_table; row->name; row++)
         if (is_column_of(row->name, option_name))
-            return true;
-    return false;
+            return row;
+    return NULL;
 }

@@ -18,10 +18,11 @@ struct findings {
 
     /* Set by findings_derive. */
     bool always, accepted, sized;
-    uint64_t format;
+    uint64_t format, handler_calls;
     double efficiency, event_rate;
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;
     char host_text[256], digest_text[17];
+    char warning_text[MAX_WARNINGS * sizeof(kw_error)]; /* a line for each */
 };
 
 struct finding {
@@ -29,6 +30,7 @@ struct finding {
     kw_field_type type;
     size_t value; /* offsets in struct findings */
     size_t known; /* of a bool: while it is false, the field is null */
+    bool yields;  /* as a kernel option does */
 };
 
 /* Ends with a row that has no name. */
@@ -36,7 +38,7 @@ extern const struct finding finding_table[];
 
 void findings_derive(struct findings *findings, const kw_model *model, bool digest);
 
-/* Whether an option of this name would take the column of a finding. */
-bool is_finding_name(const char *option_name);
+/* The finding whose column an option of this name would take; or NULL. */
+const struct finding *finding_of_option(const char *option_name);
 
 #endif

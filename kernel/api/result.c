@@ -76,12 +76,22 @@ static struct slot *append(kw_result *result, const char *prefix, const char *na
     return field.text && !slot->text ? NULL : slot;
 }
 
-static bool append_findings(kw_result *result, const struct findings *findings)
+static bool has_yielded(const struct finding *row, const kw_model *model)
+{
+    for (const kw_option *option = model->options; row->yields && option && option->name; option++)
+        if (finding_of_option(option->name) == row)
+            return true;
+    return false;
+}
+
+static bool append_findings(kw_result *result, const kw_model *model,
+                            const struct findings *findings)
 {
     const char *base = (const char *)findings;
     for (const struct finding *row = finding_table; row->name; row++) {
         const bool known = *(const bool *)(base + row->known);
-        if (!append(result, "", row->name,
+        if (!has_yielded(row, model) &&
+            !append(result, "", row->name,
                     known ? field_at(row->type, base + row->value) : null_field))
             return false;
     }
@@ -94,7 +104,7 @@ static bool append_options(kw_result *result, const kw_config *config,
     for (size_t i = 0; i < config->entry_count; i++) {
         const struct config_entry *entry = &config->entries[i];
         /* A flag such as --digest shows in the finding that it asks for. */
-        if (is_finding_name(entry->option.name))
+        if (entry->kernel && finding_of_option(entry->option.name))
             continue;
         kw_field field = null_field;
         if (!entry->kernel)
@@ -133,8 +143,8 @@ kw_result *result_new(const kw_config *config, const struct settings *in_force,
     result->status = outcome->status;
     if (outcome->status != KW_OK)
         result->error = outcome->error;
-    if (append_findings(result, findings) && append_options(result, config, in_force) &&
-        append_model_results(result, outcome))
+    if (append_findings(result, config->model, findings) &&
+        append_options(result, config, in_force) && append_model_results(result, outcome))
         return result;
     kw_result_free(result);
     return NULL;

@@ -1,11 +1,12 @@
-/* A run is the pass that was asked for, after any model check, and at most one sequential
- * rehearsal: before it when --extra needs M_seq, otherwise after it when --verify needs the right
- * answer. */
+/* A run is the pass that was asked for. Before it may come a model check, and one sequential
+ * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
+ */
 #include "kernel/api/config.h"
 #include "kernel/api/parse.h"
 #include "kernel/api/result.h"
 #include "kernel/check/globals.h"
 #include "kernel/failure.h"
+#include "kernel/model/padding.h"
 #include "kernel/trace.h"
 #include <inttypes.h>
 
@@ -29,6 +30,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
 static void adopt_failure(struct outcome *outcome, const struct outcome *rehearsal)
 {
     outcome->status = rehearsal->status;
+    add_warnings(outcome, rehearsal);
     if (rehearsal->status == KW_BAD_INPUT || rehearsal->status == KW_MODEL_ERROR)
         outcome->error = rehearsal->error;
     else
@@ -75,6 +77,12 @@ static void compare(struct findings *findings, const struct outcome *rehearsal, 
         if (!findings->verified) {
             run->status = KW_MISMATCH;
             run->error = difference;
+        } else if (run->started && run->doubtful_digest != rehearsal->doubtful_digest) {
+            findings->compared = false;
+            add_warning(run,
+                        "--verify cannot decide: the passes differ, but only in bytes that "
+                        "may be padding; %s",
+                        padding_advice);
         }
     }
     if (run->status == KW_OK && rehearsal->status == KW_OK && run->counters.committed > 0 &&
@@ -100,54 +108,60 @@ static void rehearse_then_run(struct plan *plan, const struct settings *settings
     } else {
         adopt_failure(&findings->outcome, &rehearsal);
     }
-    outcome_release(&rehearsal);
 }
 
-static void run_then_verify(const struct plan *plan, const struct settings *settings,
-                            struct findings *findings)
+/* A rehearsal that runs out of time or memory costs the comparison, but not the run. */
+static void run_and_verify(const struct plan *plan, const struct settings *settings,
+                           struct findings *findings)
 {
+    struct outcome rehearsal = {0};
+    if (settings->verify)
+        rehearse(plan, &rehearsal);
+    if (rehearsal.status == KW_INTERRUPTED || rehearsal.status == KW_BAD_INPUT) {
+        adopt_failure(&findings->outcome, &rehearsal);
+        return;
+    }
     simulate(plan, &findings->outcome);
     if (plan->engine == ENGINE_SEQUENTIAL)
         note_sequential_buffers(findings, &findings->outcome);
     if (!settings->verify || !is_conclusive(&findings->outcome))
         return;
-    struct outcome rehearsal = {0};
-    rehearse(plan, &rehearsal);
     if (is_conclusive(&rehearsal))
         compare(findings, &rehearsal, true);
     else
         adopt_failure(&findings->outcome, &rehearsal);
-    outcome_release(&rehearsal);
 }
 
 /* A pass of its own, so that its slowness is in no figure. */
-static bool model_passes_check(const struct plan *plan, struct outcome *outcome)
+static void check_model(const struct plan *plan, struct outcome *check)
 {
     struct plan checking = *plan;
     checking.check_model = true;
-    struct outcome check = {0};
-    rehearse(&checking, &check);
-    if (check.status != KW_OK)
-        adopt_failure(outcome, &check);
-    outcome_release(&check);
-    return check.status == KW_OK;
+    rehearse(&checking, check);
+    if (!globals_can_be_watched())
+        add_warning(check, "--check-model cannot watch global variables in a fully static "
+                           "program; link with a shared C library for that");
 }
 
 static void run_passes(const kw_config *config, struct plan *plan, const struct settings *settings,
                        struct findings *findings)
 {
-    if (settings->check_model && !model_passes_check(plan, &findings->outcome))
-        return;
-    if (config_was_given(config, "sequential-buffers")) {
+    struct outcome check = {0};
+    if (settings->check_model)
+        check_model(plan, &check);
+    if (check.status != KW_OK) {
+        adopt_failure(&findings->outcome, &check);
+    } else if (config_was_given(config, "sequential-buffers")) {
         findings->has_sequential_buffers = true;
         findings->sequential_buffers = settings->sequential_buffers;
         limit_by_extra(plan, settings->sequential_buffers, settings->extra);
-        run_then_verify(plan, settings, findings);
+        run_and_verify(plan, settings, findings);
     } else if (plan->limit_from_extra) {
         rehearse_then_run(plan, settings, findings);
     } else {
-        run_then_verify(plan, settings, findings);
+        run_and_verify(plan, settings, findings);
     }
+    add_warnings(&findings->outcome, &check);
 }
 
 static void run_traced(const kw_config *config, struct plan *plan, const struct settings *settings,
@@ -165,6 +179,15 @@ static void run_traced(const kw_config *config, struct plan *plan, const struct 
         fail(&findings->outcome, KW_MODEL_ERROR, "%s", error.text);
 }
 
+static kw_result *conclude(const kw_config *config, const struct settings *settings,
+                           struct findings *findings)
+{
+    findings_derive(findings, config->model, settings->digest);
+    kw_result *result = result_new(config, settings, findings);
+    outcome_release(&findings->outcome);
+    return result;
+}
+
 kw_result *kw_run(const kw_config *config)
 {
     struct findings findings = {.speedup = NAN};
@@ -175,17 +198,29 @@ kw_result *kw_run(const kw_config *config)
     else
         run_traced(config, &plan, &settings, &findings);
 
-    if (settings.check_model && !globals_can_be_watched())
-        add_warning(&findings.outcome, "--check-model cannot watch global variables in a fully "
-                                       "static program; link with a shared C library for that");
+    if (findings.outcome.has_doubtful_bytes && settings.digest && !settings.verify)
+        add_warning(&findings.outcome, "the digest leaves out bytes that may be padding; %s",
+                    padding_advice);
     /* Modelled time is never set against the real time of a rehearsal. */
     findings.modelled = settings.engine == ENGINE_VIRTUAL;
     if (findings.modelled)
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;
     if (findings.outcome.started)
         settings.salvage = findings.outcome.salvage;
-    findings_derive(&findings, config->model, settings.digest);
-    kw_result *result = result_new(config, &settings, &findings);
-    outcome_release(&findings.outcome);
-    return result;
+    return conclude(config, &settings, &findings);
+}
+
+kw_result *kw_rehearse(const kw_config *config)
+{
+    struct findings findings = {.speedup = NAN};
+    struct settings settings;
+    struct plan plan;
+    if (!settle_plan(config, &settings, &plan, &findings.outcome.error))
+        findings.outcome.status = KW_BAD_INPUT;
+    else
+        rehearse(&plan, &findings.outcome);
+    note_sequential_buffers(&findings, &findings.outcome);
+    settings.engine = ENGINE_SEQUENTIAL;
+    settings.pes = 1;
+    return conclude(config, &settings, &findings);
 }

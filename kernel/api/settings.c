@@ -127,7 +127,8 @@ const struct kernel_option kernel_options[] = {
     {.option = {"pin", KW_OPTION_CHOICE, AT(pin), "auto", CHOICES("auto", "yes", "no"),
                 .help = "Whether each thread is tied to a CPU; auto does so only if the run "
                         "takes every CPU"},
-     .parallel_only = true},
+     .parallel_only = true,
+     .yields = true},
     {.option = {"digest", KW_OPTION_FLAG, AT(digest),
                 .help = "Report a digest of the committed events and final states"}},
     {.option = {"verify", KW_OPTION_FLAG, AT(verify),

@@ -30,6 +30,9 @@ struct settings {
 struct kernel_option {
     kw_option option;
     bool parallel_only, virtual_only;
+    /* It is newer than some released models, so one that has an option of this name keeps it. Set
+     * this on every new row. */
+    bool yields;
     /* For text with a meaning of its own. Changes `settings` only on success. */
     bool (*interpret)(const char *text, struct settings *settings, kw_error *error);
 };

@@ -1,5 +1,7 @@
 #include "kernel/check/checker.h"
 
+#include "kernel/failure.h"
+#include "kernel/model/padding.h"
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -69,11 +71,21 @@ static size_t first_difference(const void *one, const void *other, size_t size, 
     return none;
 }
 
-static bool states_agree(const struct checker *checker, struct context *context, const void *wanted,
+/* A difference in bytes that may be padding is only noted. */
+static size_t region_difference(struct checker *checker, const void *one, const void *other,
+                                const struct region *region)
+{
+    if (region->doubtful && !checker->doubted_event &&
+        first_difference(one, other, region->size, region->doubtful) != none)
+        checker->doubted_event = checker->events;
+    return first_difference(one, other, region->size, region->mask);
+}
+
+static bool states_agree(struct checker *checker, struct context *context, const void *wanted,
                          const void *found, const char *after)
 {
     const struct region *state = &context->world.state;
-    const size_t at = first_difference(wanted, found, state->size, state->mask);
+    const size_t at = region_difference(checker, wanted, found, state);
     return at == none ||
            accuse(checker, context, "%s, byte %zu of the state is 0x%02x and not 0x%02x", after, at,
                   ((const uint8_t *)found)[at], ((const uint8_t *)wanted)[at]);
@@ -89,7 +101,8 @@ static bool watches_globals(const struct checker *checker)
 static bool was_interrupted(const struct context *context)
 {
     const struct plan *plan = context->world.plan;
-    const kw_progress progress = {true, context->visible.now, plan->end, 0, 0};
+    const kw_progress progress = {
+        .rehearsal = true, .committed_time = context->visible.now, .end_time = plan->end};
     return plan->progress && !plan->progress(&progress, plan->progress_user);
 }
 
@@ -169,7 +182,7 @@ static bool undoes_itself(struct checker *checker, struct context *context, stru
            states_agree(checker, context, before, lp_state(context->lp), "after `reverse`");
 }
 
-static bool sends_agree(const struct checker *checker, struct context *context)
+static bool sends_agree(struct checker *checker, struct context *context)
 {
     const struct region *payload = &context->world.payload;
     const size_t each = sizeof(struct event) + payload->size;
@@ -185,7 +198,7 @@ static bool sends_agree(const struct checker *checker, struct context *context)
                           " at time %.17g, and not LP %" PRIu32 " at %.17g",
                           number, is.lp, is.key.time, was.lp, was.key.time);
         const size_t byte =
-            first_difference(one + sizeof was, other + sizeof is, payload->size, payload->mask);
+            region_difference(checker, one + sizeof was, other + sizeof is, payload);
         if (byte != none)
             return accuse(checker, context,
                           "on a second run, byte %zu of the payload of send %" PRIu32 " differs",
@@ -194,7 +207,7 @@ static bool sends_agree(const struct checker *checker, struct context *context)
     return true;
 }
 
-static bool objects_agree(const struct checker *checker, struct context *context)
+static bool objects_agree(struct checker *checker, struct context *context)
 {
     const struct region *object = &context->world.object;
     const size_t each = sizeof(struct access) + object->size;
@@ -207,7 +220,7 @@ static bool objects_agree(const struct checker *checker, struct context *context
         const size_t byte =
             was.name != is.name || was.erases != is.erases
                 ? 0
-                : first_difference(one + sizeof was, other + sizeof is, object->size, object->mask);
+                : region_difference(checker, one + sizeof was, other + sizeof is, object);
         if (byte != none)
             return accuse(checker, context,
                           "on a second run, byte %zu of object %" PRIu64 " differs", byte,
@@ -216,7 +229,7 @@ static bool objects_agree(const struct checker *checker, struct context *context
     return true;
 }
 
-static bool runs_agree(const struct checker *checker, struct context *context)
+static bool runs_agree(struct checker *checker, struct context *context)
 {
     const struct effects *was = &checker->first.effects, *is = &checker->second.effects;
     if (!states_agree(checker, context, checker->state_after, lp_state(context->lp),
@@ -262,4 +275,13 @@ void checker_run(struct checker *checker, struct context *context, struct event 
     take_record(&checker->second, context);
     if (kept_to_itself(checker, context, "event"))
         runs_agree(checker, context);
+}
+
+void checker_conclude(const struct checker *checker, struct outcome *outcome)
+{
+    if (checker->doubted_event && outcome->status == KW_OK)
+        add_warning(outcome,
+                    "--check-model cannot decide: event %" PRIu64 " does not repeat or undo "
+                    "exactly, but only in bytes that may be padding; %s",
+                    checker->doubted_event, padding_advice);
 }

@@ -17,7 +17,8 @@ struct record_of_run {
 struct checker {
     struct globals globals;
     uint64_t events;
-    struct lp *lp_before; /* with its state */
+    uint64_t doubted_event; /* the first to differ in bytes that may be padding; or 0 */
+    struct lp *lp_before;   /* with its state */
     char *state_after, *undone, *params, *payload;
     struct bytes marks;
     struct record_of_run first, second;
@@ -28,5 +29,8 @@ void checker_close(struct checker *checker);
 
 /* As context_run. A fault shows as a model error. */
 void checker_run(struct checker *checker, struct context *context, struct event *event);
+
+/* Warns of what it could not decide. */
+void checker_conclude(const struct checker *checker, struct outcome *outcome);
 
 #endif

@@ -33,8 +33,10 @@ static ALWAYS_INLINE void schedule_sends(struct sequential *self)
 static bool start_lps(struct sequential *self)
 {
     uint64_t in_use = 0;
+    watch_start(&self->watch, &self->context.world);
     for (uint32_t id = 0; id < self->context.world.lp_count; id++) {
-        if (!context_start_lp(&self->context, id, &in_use, self->outcome))
+        if (!watch_allows_init(&self->watch, self->outcome) ||
+            !context_start_lp(&self->context, id, &in_use, self->outcome))
             return false;
         schedule_sends(self);
     }
@@ -61,9 +63,12 @@ static NOINLINE void burn(struct sequential *self, double now)
     self->work_owed -= clock_burn(self->work_owed);
 }
 
-static COLD void fail_at(struct sequential *self, double now)
+static COLD void fail_at(struct sequential *self, const struct event *event)
 {
     const struct context *context = &self->context;
+    const double now = event->key.time;
+    lost_delays_undo(context->world.lost_delays, &event->key);
+    self->outcome->counters.failed++;
     if (context->effects.failed)
         fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
     else
@@ -91,7 +96,7 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
         else
             context_run(context, world_lp(&context->world, event->lp), event);
         if (unlikely(effects->failed || effects->missing)) {
-            fail_at(self, event->key.time);
+            fail_at(self, event);
             return false;
         }
         if (effects->work > 0 && !context->world.plan->skip_work) {
@@ -119,8 +124,12 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
 
 static bool run_stride(struct sequential *self)
 {
-    return self->context.world.plan->check_model ? run_events(self, self->watch.stride, true)
-                                                 : run_events(self, self->watch.stride, false);
+    const struct world *world = &self->context.world;
+    const bool more = world->plan->check_model ? run_events(self, self->watch.stride, true)
+                                               : run_events(self, self->watch.stride, false);
+    if (unlikely(lost_delays_listed(world->lost_delays)))
+        lost_delays_commit(world->lost_delays, &KEY_LAST);
+    return more;
 }
 
 static void run(struct sequential *self)
@@ -132,7 +141,7 @@ static void run(struct sequential *self)
     pending_first(&self->pending); /* laying out the calendar is part of the set-up */
     outcome->started = true;
     counters_start(&self->counters);
-    watch_start(&self->watch, self->context.world.plan);
+    watch_start(&self->watch, &self->context.world);
     while (run_stride(self) && self->pending.count) {
         const double next = pending_first(&self->pending)->key.time;
         poll(self, next);
@@ -171,6 +180,7 @@ void run_sequential(const struct world *world, struct outcome *outcome)
         fail_for_tables(outcome);
     outcome->counts = counters_close(&self.counters);
     world_conclude(world, outcome);
+    checker_conclude(&self.checker, outcome);
     checker_close(&self.checker);
     visits_destroy(&self.context.visits);
     pending_destroy(&self.pending);

@@ -196,7 +196,7 @@ static void supervise(struct threads *engine, uint32_t workers)
 {
     struct warp *warp = &engine->warp;
     struct watch watch;
-    watch_start(&watch, warp->world->plan);
+    watch_start(&watch, warp->world);
     kw_status stop = KW_OK;
     pthread_mutex_lock(&engine->mutex);
     while (engine->done < workers) {

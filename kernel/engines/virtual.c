@@ -260,7 +260,7 @@ static void run(struct virtual_engine *engine)
     }
     engine->peak_in_use = (int64_t)warp->outcome->peak_buffers;
     warp_begin(warp, 0);
-    watch_start(&engine->watch, engine->plan);
+    watch_start(&engine->watch, warp->world);
     drive(engine);
 
     struct outcome *outcome = warp->outcome;
@@ -268,6 +268,10 @@ static void run(struct virtual_engine *engine)
     warp_conclude(warp, engine->end_time);
     outcome->elapsed_seconds = engine->end_time;
     outcome->sequential_seconds = sequential_seconds(engine, initial_events);
+    /* Here the peak is known, so it can test the bound that threads must make do with. */
+    if (engine->plan->check_invariants && outcome->started &&
+        outcome->peak_buffers < (uint64_t)engine->peak_in_use)
+        fail(outcome, KW_MISMATCH, "kernel invariant broken: the peak is above its bound");
     outcome->peak_buffers = (uint64_t)engine->peak_in_use;
 }
 

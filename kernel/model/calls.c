@@ -39,8 +39,14 @@ static COLD void refuse_send(kw_context *context, uint32_t lp, double delay, siz
 }
 
 /* A send for the same instant is one deeper than its parent, and so sorts after it. */
-static NOINLINE uint64_t chain_depth(struct context *context)
+static NOINLINE uint64_t chain_depth(struct context *context, double delay)
 {
+    /* In `init` the time is 0, which absorbs nothing. */
+    if (delay > 0 && context->event) {
+        const struct lost_delay lost = {context->event->key, delay, context->visible.lp};
+        escape_unless(context->escape,
+                      lost_delays_add(context->world.lost_delays, &lost) ? context : NULL);
+    }
     const uint64_t depth = context->event ? context->event->key.rank & ~(one_deeper - 1) : 0;
     if (depth + one_deeper == 0)
         kw_fail(&context->visible, "a chain of zero delays has passed 2^32 events");
@@ -77,7 +83,7 @@ void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload
         return;
     }
     /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
-    const uint64_t depth = unlikely(time == context->now) ? chain_depth(self) : 0;
+    const uint64_t depth = unlikely(time == context->now) ? chain_depth(self, delay) : 0;
     event->key = (struct key){time, depth | context->lp, self->lp->sent++};
     event->lp = lp;
     event->sibling = self->effects.child;

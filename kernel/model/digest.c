@@ -27,12 +27,24 @@ static uint64_t hash_masked(const uint8_t *bytes, const struct region *region, u
     return hash;
 }
 
+static struct region doubtful_part(const struct region *region)
+{
+    return (struct region){.size = region->doubtful ? region->size : 0, .mask = region->doubtful};
+}
+
 /* The serial is left out: it skips sends past the end, and a prefix must not depend on the end. */
 void digest_event(const struct world *world, const struct event *event)
 {
     struct lp *lp = world_lp(world, event->lp);
     lp->digest = hash_masked(event_data(event, world->payload.offset), &world->payload,
                              XXH64(&event->key, offsetof(struct key, serial), lp->digest));
+    if (unlikely(world->payload.doubtful)) {
+        const struct region part = doubtful_part(&world->payload);
+        atomic_fetch_add_explicit(
+            world->doubtful_sum,
+            hash_masked(event_data(event, world->payload.offset), &part, lp->digest),
+            memory_order_relaxed);
+    }
 }
 
 struct object_sum {
@@ -58,6 +70,19 @@ uint64_t digest_world(const struct world *world, bool with_states)
     }
     struct object_sum objects = {&world->object, 0};
     if (with_states && world->spacetime)
+        spacetime_visit(world->spacetime, add_object, &objects);
+    return hash + objects.sum;
+}
+
+uint64_t digest_doubtful(const struct world *world, bool with_states)
+{
+    const struct region state = doubtful_part(&world->state),
+                        object = doubtful_part(&world->object);
+    uint64_t hash = *world->doubtful_sum;
+    for (uint32_t id = 0; with_states && state.size && id < world->lp_count; id++)
+        hash = hash_masked(lp_state(world_lp(world, id)), &state, hash);
+    struct object_sum objects = {&object, 0};
+    if (with_states && object.size)
         spacetime_visit(world->spacetime, add_object, &objects);
     return hash + objects.sum;
 }

@@ -9,4 +9,7 @@ void digest_event(const struct world *world, const struct event *event);
 /* A run that failed leaves states out: the sequential engine cannot undo the event that failed. */
 uint64_t digest_world(const struct world *world, bool with_states);
 
+/* The same for the bytes that may be padding, which that leaves out. */
+uint64_t digest_doubtful(const struct world *world, bool with_states);
+
 #endif

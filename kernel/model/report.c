@@ -37,12 +37,12 @@ static void add(kw_report *report, const char *name, kw_field field)
 {
     struct outcome *outcome = report->outcome;
     if (!name || !name[0]) {
-        fail(outcome, KW_MODEL_ERROR, "the model reported a result with no name");
+        kw_report_failure(report, "the model reported a result with no name");
         return;
     }
     for (size_t i = 0; i < outcome->model_result_count; i++) {
         if (strcmp(outcome->model_results[i].name, name) == 0) {
-            fail(outcome, KW_MODEL_ERROR, "the model reported the result '%s' twice", name);
+            kw_report_failure(report, "the model reported the result '%s' twice", name);
             return;
         }
     }

@@ -1,5 +1,6 @@
 /* What a model declares in `setup`, and the layout of buffers that follows from it. */
 #include "kernel/failure.h"
+#include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
 #include "kernel/saving/saver.h"
 #include <inttypes.h>
@@ -23,6 +24,11 @@ void kw_refuse(kw_setup *setup, const char *format, ...)
     (void)vsnprintf(setup->outcome->error.text, sizeof setup->outcome->error.text, format,
                     arguments);
     va_end(arguments);
+}
+
+bool kw_is_rehearsal(const kw_setup *setup)
+{
+    return setup->world->plan->rehearsal;
 }
 
 void kw_declare_lps(kw_setup *setup, uint64_t count)
@@ -126,6 +132,22 @@ static void lay_out_buffers(struct world *world)
     world->lp_bytes = round_up(sizeof(struct lp) + world->state.size, CACHE_LINE);
 }
 
+static void settle_mask(kw_setup *setup, struct region *region, const char *name)
+{
+    const struct plan *plan = setup->world->plan;
+    if (!padding_split(region->mask, region->size, &region->doubtful))
+        fail_for_tables(setup->outcome);
+    setup->outcome->has_doubtful_bytes |= region->doubtful != NULL;
+    size_t skipped = 0;
+    while (skipped < region->size && !region->mask[skipped])
+        skipped++;
+    if (region->size && skipped == region->size && (plan->digest || plan->check_model))
+        add_warning(setup->outcome,
+                    "no digest or check covers the model's %s, since its mask is all zeros; if the "
+                    "model does not clear it, build the model again with these headers",
+                    name);
+}
+
 bool world_set_up(struct world *world, struct outcome *outcome)
 {
     kw_setup setup = {world, outcome};
@@ -134,6 +156,9 @@ bool world_set_up(struct world *world, struct outcome *outcome)
     if (world->lp_count == 0)
         kw_refuse(&setup, "the model's setup did not call kw_declare_lps");
     choose_saver(&setup);
+    settle_mask(&setup, &world->state, "state");
+    settle_mask(&setup, &world->payload, "payload");
+    settle_mask(&setup, &world->object, "objects");
     if (world->object.size)
         world->spacetime = spacetime_new(world->object.size);
     if (world->object.size && !world->spacetime)

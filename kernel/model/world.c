@@ -59,8 +59,10 @@ bool world_open(struct world *world, const struct plan *plan, struct outcome *ou
                             .observed = plan->digest || (model->commit && !plan->rehearsal),
                             .orders_commits = model->commit && !model->commits_overlap &&
                                               plan->engine != ENGINE_SEQUENTIAL,
+                            .lost_delays = lost_delays_new(),
+                            .doubtful_sum = calloc(1, sizeof *world->doubtful_sum),
                             .params = calloc(1, model->params_size + 1)};
-    if (!world->params) {
+    if (!world->params || !world->lost_delays || !world->doubtful_sum) {
         fail_for_tables(outcome);
         return false;
     }
@@ -77,10 +79,14 @@ void world_close(struct world *world)
     if (world->lps)
         os_unmap(world->lps, world->lp_count * world->lp_bytes);
     free(world->params);
-    free(world->payload.mask);
-    free(world->note.mask);
-    free(world->state.mask);
-    free(world->object.mask);
+    const struct region *const regions[] = {&world->payload, &world->note, &world->state,
+                                            &world->object};
+    for (size_t i = 0; i < sizeof regions / sizeof(struct region *); i++) {
+        free(regions[i]->mask);
+        free(regions[i]->doubtful);
+    }
+    lost_delays_free(world->lost_delays);
+    free(world->doubtful_sum);
     spacetime_free(world->spacetime);
 }
 
@@ -96,9 +102,13 @@ void world_conclude(const struct world *world, struct outcome *outcome)
         outcome->committed_time = world->end;
     else if (status == KW_OK)
         outcome->committed_time = fmax(outcome->last_event_time, 0);
-    if (world->plan->digest)
+    if (world->plan->digest) {
         outcome->digest = digest_world(world, states_hold);
-    if (states_hold)
+        outcome->doubtful_digest = digest_doubtful(world, states_hold);
+    }
+    if (lost_delays_warning(world->lost_delays))
+        add_warning(outcome, "%s", lost_delays_warning(world->lost_delays));
+    if (states_hold && !world->plan->rehearsal)
         report_model_results(world, outcome);
 }
 

@@ -3,6 +3,7 @@
 #define KERNEL_MODEL_WORLD_H
 
 #include "kernel/event.h"
+#include "kernel/model/lost_delays.h"
 #include "kernel/simulate.h"
 
 /* One cache line, written only by the LP's own PE. The model's state follows it. */
@@ -18,8 +19,9 @@ struct lp {
 
 struct region {
     size_t size;
-    size_t offset; /* within a buffer */
-    uint8_t *mask; /* the bits that digests cover */
+    size_t offset;     /* within a buffer */
+    uint8_t *mask;     /* the bits that digests cover */
+    uint8_t *doubtful; /* and those that may be padding; or NULL */
 };
 
 struct world {
@@ -45,6 +47,9 @@ struct world {
     size_t own_bytes; /* for saved state, at `state.offset` */
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
+
+    struct lost_delays *lost_delays;
+    _Atomic uint64_t *doubtful_sum; /* over committed payloads; it orders nothing */
 
     uint64_t ceiling;    /* the most buffers that the plan and the machine allow */
     bool ceiling_is_ram; /* and not the user's limit */

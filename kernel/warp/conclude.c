@@ -14,6 +14,7 @@ static void add_counters(struct counters *sum, const struct counters *part)
     sum->rolled_back += part->rolled_back;
     sum->reclaimed += part->reclaimed;
     sum->retried += part->retried;
+    sum->failed += part->failed;
     sum->put_off += part->put_off;
     sum->coasted += part->coasted;
     sum->pruned += part->pruned;
@@ -95,7 +96,8 @@ void warp_conclude(struct warp *warp, double now)
         outcome->last_event_time = fmax(outcome->last_event_time, pe->last_commit_time);
     }
     outcome->committed_time = warp->bulletin.gvt.time;
-    outcome->peak_buffers = warp->pool.peak_issued;
+    const uint64_t bound = MIN((uint64_t)warp->peak_bound, warp->pool.peak_issued);
+    outcome->peak_buffers = MAX(outcome->peak_buffers, bound);
     outcome->pooled = warp->pool.store != NULL;
     if (warp->siting.tracked_pes)
         locality_conclude(warp);

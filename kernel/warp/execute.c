@@ -32,6 +32,7 @@ static COLD void stall(struct pe *pe, struct lp *lp, struct event *event)
                                .need = need,
                                .provisional = !world->plain && !key_equal(&event->key, &pe->gvt)};
     pe->counters.retried += !effects->failed;
+    pe->counters.failed += effects->failed;
 }
 
 static bool lp_is_put_off(const struct put_off *put_off, uint32_t lp)

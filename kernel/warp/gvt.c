@@ -18,7 +18,12 @@ bool gvt_open_round(struct pe *pe)
 
 void gvt_testify(struct pe *pe, struct key least)
 {
+    struct meter *meter = &pe->meter;
+    /* A pause may find PEs that have yet to learn the last round's result. */
+    const int64_t high = pe->paused ? meter_high(meter) : meter->high_of_last_span;
+    meter->high_since_testimony = meter->buffers;
     pe->testimony = (struct testimony){.least = least,
+                                       .high = high,
                                        .witness = pe->index,
                                        .present = pe->present,
                                        .history = pe->context.world.saver->coasts ? pe->kept : 0,
@@ -56,6 +61,9 @@ void gvt_publish(struct pe *closer, const struct testimony *tally)
     struct warp *warp = closer->warp;
     struct bulletin *bulletin = &warp->bulletin;
     warp->counters.gvt_rounds++;
+    warp->peak_bound = MAX(warp->peak_bound, tally->high);
+    if (unlikely(lost_delays_listed(warp->world->lost_delays)))
+        lost_delays_commit(warp->world->lost_delays, &tally->least);
     atomic_store_explicit(&warp->progress_time, tally->least.time, memory_order_relaxed);
     atomic_store_explicit(&warp->progress_events, tally->committed, memory_order_relaxed);
     const uint64_t round = atomic_load_explicit(&bulletin->round, memory_order_relaxed);
@@ -95,6 +103,8 @@ void gvt_take_share(struct pe *pe)
 void gvt_learn(struct pe *pe, uint64_t round)
 {
     pe->round_seen = round;
+    pe->meter.high_of_last_span = pe->meter.high_of_span;
+    pe->meter.high_of_span = pe->meter.high_since_testimony;
     pe->gvt = pe->warp->bulletin.gvt;
     pe->stall.rounds++;
     if (unlikely(pe->stall.provisional) && pe->stall.event &&

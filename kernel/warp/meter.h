@@ -23,6 +23,11 @@ struct meter {
     int64_t buffers;
     int64_t buffers_then; /* at `since` */
     double buffer_time;
+
+    /* The highest `buffers` of a span. From a PE's testimony in one round to its learning of the
+     * next covers all the time between the two rounds' ends. So the sum of the PEs' highs over that
+     * span bounds the number in use meanwhile. */
+    int64_t high_since_testimony, high_of_span, high_of_last_span;
 };
 
 static inline double meter_now(const struct meter *meter)
@@ -37,7 +42,14 @@ static inline void meter_settle(struct meter *meter, double now)
     meter->spent[meter->activity] += span;
     meter->buffer_time += 0.5 * (double)(meter->buffers_then + meter->buffers) * span;
     meter->buffers_then = meter->buffers;
+    meter->high_since_testimony = MAX(meter->high_since_testimony, meter->buffers);
+    meter->high_of_span = MAX(meter->high_of_span, meter->buffers);
     meter->since = now;
+}
+
+static inline int64_t meter_high(const struct meter *meter)
+{
+    return MAX(meter->high_of_span, meter->high_of_last_span);
 }
 
 static inline void meter_switch(struct meter *meter, enum activity activity)

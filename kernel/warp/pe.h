@@ -42,6 +42,7 @@ struct testimony {
     struct key least; /* nothing that this PE holds or has sent can cause a rollback before it */
     int64_t present;  /* this PE's part of the count of present events */
     int64_t history;  /* of those, the committed ones that are kept for coasting */
+    int64_t high;     /* of its meter's buffers */
     uint64_t committed, rolled_back;
     uint32_t witness; /* in a tally, the PE whose `least` it is */
     bool sent;        /* in this phase of a pause */

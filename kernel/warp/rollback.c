@@ -18,6 +18,8 @@ static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uin
     meter_charge(&pe->meter, COST_ROLLBACK, 1);
     lp->rng.position = event->saved_rng;
     lp->sent -= sends;
+    if (unlikely(lost_delays_listed(world->lost_delays)))
+        lost_delays_undo(world->lost_delays, &event->key);
 }
 
 void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event)

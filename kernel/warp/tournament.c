@@ -19,6 +19,7 @@ void testimony_add(struct testimony *sum, const struct testimony *part)
         sum->witness = part->witness;
     }
     sum->present += part->present;
+    sum->high += part->high;
     sum->history += part->history;
     sum->committed += part->committed;
     sum->rolled_back += part->rolled_back;

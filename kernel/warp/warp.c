@@ -2,6 +2,7 @@
 
 #include "kernel/failure.h"
 #include "kernel/warp/gvt.h"
+#include "kernel/watch.h"
 #include "memctl/os.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -138,13 +139,16 @@ static bool start_lps(struct warp *warp)
 {
     uint64_t present = 0;
     struct pe *pe = &warp->pes[0];
+    struct watch watch;
+    watch_start(&watch, warp->world);
     for (uint32_t id = 0; id < warp->world->lp_count; id++) {
         /* Buffers left in another PE's stock could make a model that just fits fail. */
         if (pe->index != warp->owners[id])
             stock_return(&pe->context.stock, 0);
         pe = &warp->pes[warp->owners[id]];
         const uint64_t before = present;
-        if (!context_start_lp(&pe->context, id, &present, warp->outcome))
+        if (!watch_allows_init(&watch, warp->outcome) ||
+            !context_start_lp(&pe->context, id, &present, warp->outcome))
             return false;
         const struct effects *effects = &pe->context.effects;
         for (struct event *child = effects->child; child; child = child->sibling)
@@ -247,7 +251,8 @@ void warp_begin(struct warp *warp, double now)
         struct meter *meter = &warp->pes[i].meter;
         meter->activity = TIME_IDLE;
         meter->since = now;
-        meter->buffers_then = meter->buffers;
+        meter->buffers_then = meter->high_since_testimony = meter->buffers;
+        meter->high_of_span = meter->high_of_last_span = meter->buffers;
     }
 }
 

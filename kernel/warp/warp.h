@@ -65,7 +65,8 @@ struct warp {
     struct budget budget;
     struct epoch epoch;
     struct counters counters;
-    kw_tally tally; /* published with the bulletin, for throttles */
+    int64_t peak_bound; /* on the buffers in use; see the meter */
+    kw_tally tally;     /* published with the bulletin, for throttles */
     void *reclaim_state;
     _Atomic double progress_time; /* these two are read by the engine, and order nothing */
     _Atomic uint64_t progress_events;

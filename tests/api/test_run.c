@@ -151,7 +151,8 @@ static void a_pass_that_is_cut_short_ends_the_run(UNUSED void **state)
     const struct run *timed = run(&ticker, "--end inf --verify true --time-limit 10ms");
     assert_status(timed, KW_TIME_LIMIT);
     assert_run(timed, is_null(timed, "verified"));
-    assert_int_equal(script.passes, 1);
+    assert_run(timed, !is_null(timed, "event_rate"));
+    assert_int_equal(script.passes, 2);
 }
 
 static void conflicting_limits_are_refused_before_any_pass(UNUSED void **state)

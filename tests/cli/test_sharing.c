@@ -89,7 +89,7 @@ static void nohup_is_respected(UNUSED void **state)
 {
     struct watch watch;
     signal(SIGHUP, SIG_IGN);
-    watch_begin(&watch);
+    watch_begin(&watch, NULL);
     raise(SIGHUP);
     signal(SIGHUP, SIG_DFL);
     assert_true(watch_progress(&(kw_progress){0}, &watch));
@@ -113,7 +113,7 @@ static void a_log_gets_lines_at_growing_gaps(UNUSED void **state)
     const int usual = dup(STDERR_FILENO), log = creat("err", 0600);
     dup2(log, STDERR_FILENO);
     struct watch watch;
-    watch_begin(&watch);
+    watch_begin(&watch, NULL);
     for (uint64_t second = 0; second < 1000; second++)
         watch_progress(&(kw_progress){.committed_time = 5,
                                       .end_time = 10,

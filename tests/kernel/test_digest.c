@@ -130,6 +130,65 @@ static void litter_that_is_not_masked_is_a_mismatch(void **state UNUSED)
     assert_status(verified, KW_MISMATCH);
 }
 
+/* As a compiler that cannot find padding declares its types. Its handler is wrong at one byte. */
+static size_t wrong_byte;
+static bool in_payload, mask_cleared;
+
+static void guessed_setup(kw_setup *setup, void *params UNUSED)
+{
+    const size_t size = sizeof(struct padded);
+    kw_declare_lps(setup, 1);
+    kw_guess_padding_(kw_declare_payload(setup, size), size, _Alignof(struct padded));
+    void *mask = kw_declare_state(setup, size);
+    kw_guess_padding_(mask, size, _Alignof(struct padded));
+    if (mask_cleared)
+        memset(mask, 0, size);
+}
+
+static void guessed_act(kw_context *context)
+{
+    static _Thread_local unsigned char unseen; /* by the watch on globals */
+    unsigned char payload[sizeof(struct padded)] = {0};
+    if (wrong_byte < sizeof payload && context->now > 0)
+        (in_payload ? payload : (unsigned char *)context->state)[wrong_byte] = ++unseen;
+    kw_send(context, 0, 1, payload, sizeof payload);
+}
+
+static const kw_model guessed = {.name = "guessed",
+                                 .default_end = 10,
+                                 .setup = guessed_setup,
+                                 .init = guessed_act,
+                                 .event = guessed_act};
+
+static void assert_warns(const struct run *result, const char *part)
+{
+    assert_status(result, KW_OK);
+    assert_run(result, strstr(text(result, "warning"), part));
+}
+
+static void unknown_padding_hides_no_fault_and_invents_none(void **state UNUSED)
+{
+    for (int payload = 0; payload < 2; payload++) {
+        in_payload = payload;
+        wrong_byte = offsetof(struct padded, large);
+        assert_status(run(&guessed, "--engine virtual --verify"), KW_MISMATCH);
+        assert_status(run(&guessed, "--engine virtual --check-model"), KW_MODEL_ERROR);
+
+        wrong_byte = 1;
+        const struct run *undecided = run(&guessed, "--engine virtual --verify");
+        assert_warns(undecided, "--verify cannot decide");
+        assert_run(undecided, is_null(undecided, "verified"));
+        assert_warns(run(&guessed, "--engine virtual --check-model"),
+                     "--check-model cannot decide");
+    }
+    wrong_byte = SIZE_MAX;
+    const struct run *sound = run(&guessed, "--pes 1 --verify --check-model");
+    assert_run(sound, !is_null(sound, "verified") && is_null(sound, "warning"));
+    assert_warns(run(&guessed, "--pes 1"), "the digest leaves out");
+    mask_cleared = true;
+    assert_warns(run(&guessed, "--pes 1 --verify"), "no digest or check covers the model's state");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -137,6 +196,7 @@ int main(void)
         TEST(the_order_place_and_time_of_events_count),
         TEST(padding_causes_no_mismatch),
         TEST(litter_that_is_not_masked_is_a_mismatch),
+        TEST(unknown_padding_hides_no_fault_and_invents_none),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

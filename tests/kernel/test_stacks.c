@@ -68,7 +68,7 @@ static void a_refused_size_shrinks_with_a_warning(void **state UNUSED)
     struct stacks stacks = {.asked = 16 * mib, .bytes = 16 * mib};
     struct outcome outcome = {0};
     stacks_report(&stacks, &outcome);
-    assert_string_equal(outcome.warning, "");
+    assert_int_equal(outcome.warning_count, 0);
 
     stacks.asked = stacks.bytes = UINT64_C(1) << 60; /* beyond any address space */
     pthread_t thread;
@@ -76,7 +76,7 @@ static void a_refused_size_shrinks_with_a_warning(void **state UNUSED)
     assert_int_equal(pthread_join(thread, NULL), 0);
     assert_in_range(stacks.bytes, 8 * mib, stacks.asked / 2);
     stacks_report(&stacks, &outcome);
-    assert_non_null(strstr(outcome.warning, "ulimit -s"));
+    assert_non_null(strstr(outcome.warnings[0].text, "ulimit -s"));
 }
 
 int main(void)

@@ -21,6 +21,8 @@ struct fickle {
     const char *log, *say, *data;
 };
 
+static bool begun; /* not in the check of `setup` that precedes a sweep */
+
 static void note(const struct fickle *fickle, char sign)
 {
     FILE *log = fickle->log ? fopen(fickle->log, "a") : NULL;
@@ -57,8 +59,14 @@ static void fickle_event(kw_context *context)
 static void fickle_finish(kw_report *report, const void *params)
 {
     const struct fickle *fickle = params;
-    note(fickle, '-');
     kw_report_text(report, "said", fickle->say);
+}
+
+static void fickle_cleanup(void *params)
+{
+    if (begun)
+        note(params, '-');
+    begun = false;
 }
 
 static const kw_model fickle_model = {

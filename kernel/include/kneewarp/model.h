@@ -88,6 +88,10 @@ KW_API void kw_declare_note(kw_setup *setup, size_t size);
 /* Promises that `event` calls kw_touch before each write, for --state-saving incremental. */
 KW_API void kw_declare_marks(kw_setup *setup);
 
+/* True in a pass that only measures or checks, as --extra, --verify, --check-model and sweeps add.
+ * It comes before the real run and calls no `commit` or `finish`, so it needs no output files. */
+KW_API bool kw_is_rehearsal(const kw_setup *setup);
+
 /* Turns the run down as bad input. */
 KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
 
@@ -131,11 +135,12 @@ KW_API void kw_report_text(kw_report *report, const char *name, const char *valu
 /* Makes a run that would succeed a model error, as when its output cannot be written. */
 KW_API void kw_report_failure(kw_report *report, const char *format, ...) KW_PRINTF(2);
 
-/* A compiler that cannot find padding leaves the whole type out of digests. */
+/* Where the compiler cannot find padding, the kernel works out which bytes could be. */
+KW_API void kw_guess_padding_(void *mask, size_t size, size_t alignment);
 #if __has_builtin(__builtin_clear_padding)
 #define KW_CLEAR_PADDING(mask) __builtin_clear_padding(mask)
 #else
-#define KW_CLEAR_PADDING(mask) memset(mask, 0, sizeof *(mask))
+#define KW_CLEAR_PADDING(mask) kw_guess_padding_(mask, sizeof *(mask), __alignof__(*(mask)))
 #endif
 #define KW_SKIP_PADDING(type, mask)                                                                \
     do {                                                                                           \

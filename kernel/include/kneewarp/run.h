@@ -29,6 +29,7 @@ typedef struct kw_progress {
     double end_time;
     uint64_t committed_events;
     double real_seconds;
+    const char *warning; /* one that the result will have and that cannot wait; or NULL */
 } kw_progress;
 
 /* Called about every 20 ms on the thread that called kw_run. Returning false interrupts the run. */
@@ -64,6 +65,8 @@ KW_API void kw_config_on_progress(kw_config *config, kw_progress_fn *callback, v
 
 /* NULL only if the result itself cannot be allocated. */
 KW_API kw_result *kw_run(const kw_config *config);
+/* Makes only the sequential pass that --extra would add, which calls no `commit` or `finish`. */
+KW_API kw_result *kw_rehearse(const kw_config *config);
 KW_API void kw_result_free(kw_result *result);
 
 KW_API kw_status kw_result_status(const kw_result *result);
