@@ -40,6 +40,7 @@ static void fickle_setup(kw_setup *setup, UNUSED void *params)
 static void fickle_init(kw_context *context)
 {
     note(context->params, '+');
+    begun = true;
     kw_send(context, 0, 1, NULL, 0);
 }
 
@@ -85,7 +86,8 @@ static const kw_model fickle_model = {
     .setup = fickle_setup,
     .init = fickle_init,
     .event = fickle_event,
-    .finish = fickle_finish};
+    .finish = fickle_finish,
+    .cleanup = fickle_cleanup};
 
 int sweeps_cli(int argc, char **argv)
 {
