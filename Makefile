@@ -9,7 +9,7 @@ TEST_TIMEOUT ?= 240
 LIBRARY := $(BUILD)/obj/internal.a
 PROGRAM := $(BUILD)/kneewarp
 
-FOLDERS := text kernel kernel/* memctl memctl/* policies policies/* workloads analysis/* cli
+FOLDERS := base base/* kernel kernel/* memctl memctl/* policies policies/* workloads workloads/* analysis/* cli
 SOURCES := $(sort $(wildcard $(FOLDERS:=/*.c)))
 TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c))
 SUPPORT_SOURCES := $(filter-out $(TEST_SOURCES),$(wildcard tests/support/*.c))

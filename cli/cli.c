@@ -1,6 +1,6 @@
 /* Chooses the command, and makes sure that its output was written. */
+#include "base/text/hint.h"
 #include "cli/command.h"
-#include "text/hint.h"
 #include <errno.h>
 #include <kneewarp/run.h>
 #include <locale.h>

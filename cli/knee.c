@@ -1,8 +1,8 @@
 /* The `knee` command. */
 #include "analysis/stats/knee.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include "cli/command.h"
-#include "text/hint.h"
-#include "text/reject.h"
 #include <jansson.h>
 #include <math.h>
 #include <stdio.h>

@@ -1,8 +1,8 @@
 /* The `run` command. */
+#include "base/text/hint.h"
 #include "cli/command.h"
 #include "cli/print.h"
 #include "cli/watch.h"
-#include "text/hint.h"
 #include <stdio.h>
 
 static const enum exit_code exit_codes[] = {

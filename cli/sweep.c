@@ -3,13 +3,13 @@
 #include "analysis/stats/claims.h"
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/slurm.h"
+#include "base/os/os.h"
+#include "base/text/hint.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include "cli/bar.h"
 #include "cli/command.h"
 #include "cli/watch.h"
-#include "memctl/os.h"
-#include "text/hint.h"
-#include "text/number.h"
-#include "text/reject.h"
 #include <stdlib.h>
 #include <sys/stat.h>
 

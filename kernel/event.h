@@ -2,7 +2,7 @@
 #ifndef KERNEL_EVENT_H
 #define KERNEL_EVENT_H
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>

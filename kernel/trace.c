@@ -1,6 +1,6 @@
 #include "kernel/trace.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <inttypes.h>
 #include <locale.h>

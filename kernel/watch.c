@@ -1,6 +1,6 @@
 #include "kernel/watch.h"
 
-#include "kernel/clock.h"
+#include "base/clock.h"
 #include "kernel/failure.h"
 
 static const double report_period = 0.02, poll_period = 0.001;

@@ -1,8 +1,8 @@
 #include "memctl/arena.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
+#include "base/os/os.h"
 #include "memctl/label.h"
-#include "memctl/os.h"
 #include <stdlib.h>
 #include <string.h>
 

@@ -1,6 +1,6 @@
 #include "memctl/budget.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <math.h>
 
 void budget_start(struct budget *budget, uint64_t present)

@@ -25,7 +25,7 @@
  * Those that never come back cost nothing to take, and taking many spares pauses. */
 #include "memctl/controller.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <math.h>
 #include <stdbool.h>
 

@@ -1,7 +1,7 @@
 #include "memctl/label.h"
 
-#include "memctl/cpu.h"
-#include "memctl/os.h"
+#include "base/cpu.h"
+#include "base/os/os.h"
 #include <stdlib.h>
 
 static bool add_trail(struct label *label, const struct siting *siting, size_t buffers)

@@ -8,8 +8,8 @@
 #ifndef MEMCTL_POOL_H
 #define MEMCTL_POOL_H
 
+#include "base/spinlock.h"
 #include "memctl/arena.h"
-#include "memctl/spinlock.h"
 
 enum {
     NO_PRIORITY = -1

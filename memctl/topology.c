@@ -1,6 +1,6 @@
 #include "memctl/topology.h"
 
-#include "memctl/os.h"
+#include "base/os/os.h"
 
 uint32_t siting_distance(const struct siting *siting, uint32_t from, uint32_t to)
 {

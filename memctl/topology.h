@@ -2,13 +2,13 @@
 #ifndef MEMCTL_TOPOLOGY_H
 #define MEMCTL_TOPOLOGY_H
 
+#include "base/os/os.h"
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 enum {
-    MAX_MODELLED_NODES = 64,
-    LOCAL_DISTANCE = 10 /* from a node to itself, as ACPI and numa_distance count */
+    MAX_MODELLED_NODES = 64 /* the distances are a square table in every profile */
 };
 
 /* Of a modelled machine. With no nodes, it has one. */

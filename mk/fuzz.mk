@@ -6,7 +6,7 @@ FUZZ_TARGETS ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_RUNS := $(FUZZ_TARGETS:%=fuzz/%)
-FUZZ_SOURCES := $(wildcard text/*.c kernel/machine/*.c workloads/circuit_netlist.c \
+FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c workloads/circuit_netlist.c \
     workloads/circuit_order.c workloads/circuit_vectors.c) \
     $(addprefix analysis/,stats/csv.c stats/numeral.c stats/table.c sweep/experiment.c \
     sweep/values.c) tests/fuzz/input.c

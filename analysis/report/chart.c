@@ -1,6 +1,6 @@
 #include "analysis/report/chart.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <stdlib.h>
 
 struct line *chart_add(struct chart *chart, const char *label, enum stroke stroke, size_t room,

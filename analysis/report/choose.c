@@ -1,7 +1,7 @@
 /* The figures of an experiment that names none. */
 #include "analysis/report/figure.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <stdlib.h>
 #include <string.h>
 

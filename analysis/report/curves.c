@@ -1,7 +1,7 @@
 /* Curves and scatter plots. Runs of different settings are never averaged together. */
 #include "analysis/report/panel.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>

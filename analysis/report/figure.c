@@ -1,7 +1,7 @@
 #include "analysis/report/figure.h"
 
-#include "text/hint.h"
-#include "text/reject.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include <stdlib.h>
 #include <string.h>
 

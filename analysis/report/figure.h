@@ -4,7 +4,7 @@
 
 #include "analysis/report/phrase.h"
 #include "analysis/stats/rows.h"
-#include "text/inifile.h"
+#include "base/text/inifile.h"
 
 enum {
     FIGURE_MAX_ITEMS = 32, /* in a list */

@@ -1,6 +1,6 @@
 #include "analysis/report/gnuplot.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <spawn.h>
 #include <stdlib.h>

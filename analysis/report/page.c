@@ -2,7 +2,7 @@
 
 #include "analysis/report/gnuplot.h"
 #include "analysis/report/markup.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <math.h>
 #include <stdlib.h>

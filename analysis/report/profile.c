@@ -1,7 +1,7 @@
 /* Das and Fujimoto's profile: a typical processor's time in four parts, stacked. */
 #include "analysis/report/panel.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <math.h>
 
 /* From the bottom up. */

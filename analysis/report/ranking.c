@@ -2,7 +2,7 @@
 #include "analysis/report/markup.h"
 #include "analysis/report/panel.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "analysis/report/report.h"
 
 #include "analysis/report/panel.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <dirent.h>
 #include <errno.h>
 #include <kneewarp/text.h>

@@ -1,8 +1,8 @@
 #include "analysis/stats/claims.h"
 
 #include "analysis/stats/expression.h"
-#include "text/hint.h"
-#include "text/reject.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include <stdlib.h>
 
 static const char prefix[] = "claim-";

@@ -3,7 +3,7 @@
 #define ANALYSIS_STATS_CLAIMS_H
 
 #include "analysis/stats/rows.h"
-#include "text/inifile.h"
+#include "base/text/inifile.h"
 
 enum verdict {
     VERDICT_REPRODUCED,

@@ -1,7 +1,7 @@
 #include "analysis/stats/curve.h"
 
 #include "analysis/stats/numeral.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>

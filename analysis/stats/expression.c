@@ -2,8 +2,8 @@
 
 #include "analysis/stats/numeral.h"
 #include "analysis/stats/query.h"
-#include "text/hint.h"
-#include "text/reject.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include <math.h>
 
 enum {

@@ -3,7 +3,7 @@
 #include "analysis/stats/knee.h"
 
 #include "analysis/stats/shapes.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>

@@ -1,6 +1,6 @@
 #include "analysis/stats/numeral.h"
 
-#include "text/number.h"
+#include "base/text/number.h"
 #include <math.h>
 
 enum {

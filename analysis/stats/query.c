@@ -1,7 +1,7 @@
 #include "analysis/stats/query.h"
 
 #include "analysis/stats/knee.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <math.h>
 
 static bool select_rows(struct rows *rows, const struct query *query, const struct table *table,

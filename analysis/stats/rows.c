@@ -1,8 +1,8 @@
 #include "analysis/stats/rows.h"
 
 #include "analysis/stats/numeral.h"
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <math.h>
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* Splits rows into series. */
 #include "analysis/stats/rows.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <stdio.h>
 #include <stdlib.h>
 

@@ -2,10 +2,10 @@
 
 #include "analysis/stats/csv.h"
 #include "analysis/stats/numeral.h"
-#include "text/ascii.h"
-#include "text/decode.h"
-#include "text/hint.h"
-#include "text/reject.h"
+#include "base/text/ascii.h"
+#include "base/text/decode.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include <kneewarp/text.h>
 #include <math.h>
 #include <stdio.h>

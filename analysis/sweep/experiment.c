@@ -1,9 +1,9 @@
 #include "analysis/sweep/experiment.h"
 
 #include "analysis/sweep/values.h"
-#include "text/hint.h"
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/hint.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <kneewarp/text.h>
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef ANALYSIS_SWEEP_EXPERIMENT_H
 #define ANALYSIS_SWEEP_EXPERIMENT_H
 
-#include "text/inifile.h"
+#include "base/text/inifile.h"
 
 struct experiment {
     const char *path;

@@ -1,7 +1,7 @@
 #include "analysis/sweep/folder.h"
 
 #include "analysis/sweep/trial.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>

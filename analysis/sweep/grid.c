@@ -1,9 +1,9 @@
 #include "analysis/sweep/grid.h"
 
 #include "analysis/sweep/values.h"
-#include "text/ascii.h"
-#include "text/hint.h"
-#include "text/reject.h"
+#include "base/text/ascii.h"
+#include "base/text/hint.h"
+#include "base/text/reject.h"
 #include <stdlib.h>
 #include <strings.h>
 

@@ -1,8 +1,8 @@
 #include "analysis/sweep/journal.h"
 
 #include "analysis/sweep/trial.h"
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>

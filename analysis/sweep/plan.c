@@ -3,8 +3,8 @@
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/readonly.h"
 #include "analysis/sweep/trial.h"
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <inttypes.h>
 #include <stdlib.h>
 #include <sys/stat.h>

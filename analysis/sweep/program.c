@@ -1,7 +1,7 @@
 #include "analysis/sweep/program.h"
 
 #include "analysis/sweep/plan.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <link.h>
 #include <strings.h>
 

@@ -2,7 +2,7 @@
 
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/trial.h"
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <stdlib.h>
 

@@ -3,8 +3,8 @@
 #include "analysis/sweep/slurm.h"
 
 #include "analysis/sweep/pool.h"
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>

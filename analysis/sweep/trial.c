@@ -1,7 +1,7 @@
 #include "analysis/sweep/trial.h"
 
 #include "analysis/sweep/values.h"
-#include "text/number.h"
+#include "base/text/number.h"
 #include <inttypes.h>
 #include <stdlib.h>
 

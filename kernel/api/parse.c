@@ -1,6 +1,6 @@
 #include "kernel/api/parse.h"
 
-#include "text/number.h"
+#include "base/text/number.h"
 #include <inttypes.h>
 #include <stdio.h>
 

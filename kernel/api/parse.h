@@ -2,7 +2,7 @@
 #ifndef KERNEL_API_PARSE_H
 #define KERNEL_API_PARSE_H
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 
 /* One of the two is zero. */
 struct memory_size {

@@ -1,7 +1,7 @@
 #include "kernel/api/policies.h"
 
+#include "base/text/hint.h"
 #include "kernel/api/parse.h"
-#include "text/hint.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <strings.h>

@@ -1,10 +1,10 @@
 #include "kernel/api/settings.h"
 
+#include "base/os/os.h"
 #include "kernel/api/config.h"
 #include "kernel/engines/inbox.h"
 #include "kernel/machine/profile.h"
 #include "kernel/saving/saver.h"
-#include "memctl/os.h"
 #include "memctl/pools/store.h"
 
 enum {

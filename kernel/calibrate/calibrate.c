@@ -1,11 +1,11 @@
 /* Turns timings into a profile. Each round measures every cost, so that the two runs behind a
  * difference are close in time; the profile has the medians. */
+#include "base/cpu.h"
+#include "base/os/os.h"
+#include "base/text/reject.h"
 #include "kernel/calibrate/cores.h"
 #include "kernel/calibrate/probe.h"
 #include "kernel/machine/profile.h"
-#include "memctl/cpu.h"
-#include "memctl/os.h"
-#include "text/reject.h"
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <kneewarp/calibrate.h>

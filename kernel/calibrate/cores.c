@@ -1,9 +1,9 @@
 #include "kernel/calibrate/cores.h"
 
-#include "kernel/clock.h"
-#include "memctl/os.h"
-#include "memctl/spinlock.h"
-#include "text/reject.h"
+#include "base/clock.h"
+#include "base/os/os.h"
+#include "base/spinlock.h"
+#include "base/text/reject.h"
 #include <gsl/gsl_statistics_double.h>
 #include <pthread.h>
 

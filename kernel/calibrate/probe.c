@@ -1,10 +1,10 @@
 #include "kernel/calibrate/probe.h"
 
+#include "base/text/reject.h"
 #include "kernel/engines/inbox.h"
 #include "kernel/warp/execute.h"
 #include "kernel/warp/fossil.h"
 #include "kernel/warp/rollback.h"
-#include "text/reject.h"
 
 #include "policies/registry.h"
 

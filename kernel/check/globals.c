@@ -1,6 +1,6 @@
 #include "kernel/check/globals.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <link.h>
 #include <stdlib.h>
 #include <sys/auxv.h>

@@ -2,8 +2,8 @@
  * them all, and has no choice to get wrong. */
 #include "kernel/engines/affinity.h"
 
+#include "base/os/os.h"
 #include "kernel/failure.h"
-#include "memctl/os.h"
 #include <string.h>
 
 static bool pins(enum pinning pin, uint32_t threads, uint32_t allowed)

@@ -1,6 +1,6 @@
 #include "kernel/engines/channels.h"
 
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include <stdatomic.h>
 #include <stdlib.h>
 

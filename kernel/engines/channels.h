@@ -5,7 +5,7 @@
 #ifndef KERNEL_ENGINES_CHANNELS_H
 #define KERNEL_ENGINES_CHANNELS_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/warp/transport.h"
 
 struct channels {

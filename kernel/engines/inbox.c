@@ -1,7 +1,7 @@
 #include "kernel/engines/inbox.h"
 
+#include "base/cpu.h"
 #include "kernel/simulate.h"
-#include "memctl/cpu.h"
 
 struct params {
     uint64_t queues;

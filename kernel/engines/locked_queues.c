@@ -1,6 +1,6 @@
 #include "kernel/engines/locked_queues.h"
 
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include <pthread.h>
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "kernel/engines/lull.h"
 
-#include "kernel/clock.h"
+#include "base/clock.h"
 #include <limits.h>
 #include <linux/futex.h>
 #include <sched.h>

@@ -2,7 +2,7 @@
 #ifndef KERNEL_ENGINES_LULL_H
 #define KERNEL_ENGINES_LULL_H
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>

@@ -2,7 +2,7 @@
 #ifndef KERNEL_ENGINES_MAILBOX_H
 #define KERNEL_ENGINES_MAILBOX_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/warp/transport.h"
 
 enum {

@@ -1,13 +1,13 @@
 /* The event-list simulator: it defines the right answer, M_seq, and the time to beat. */
 #include "kernel/engines/engines.h"
 
+#include "base/clock.h"
+#include "base/os/os.h"
 #include "kernel/check/checker.h"
-#include "kernel/clock.h"
 #include "kernel/engines/counters.h"
 #include "kernel/failure.h"
 #include "kernel/model/context.h"
 #include "kernel/watch.h"
-#include "memctl/os.h"
 
 struct sequential {
     struct pool pool;

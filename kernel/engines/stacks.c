@@ -1,8 +1,8 @@
 #include "kernel/engines/stacks.h"
 
+#include "base/cpu.h"
+#include "base/os/os.h"
 #include "kernel/failure.h"
-#include "memctl/cpu.h"
-#include "memctl/os.h"
 #include <inttypes.h>
 #include <sys/resource.h>
 

@@ -1,7 +1,7 @@
 #include "kernel/machine/layout.h"
 
-#include "text/number.h"
-#include "text/reject.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 #ifndef KERNEL_MACHINE_LAYOUT_H
 #define KERNEL_MACHINE_LAYOUT_H
 
+#include "base/text/inifile.h"
 #include "kernel/machine/machine.h"
-#include "text/inifile.h"
 
 bool layout_has_section(const char *section);
 

@@ -1,10 +1,10 @@
 #include "kernel/machine/profile.h"
 
+#include "base/text/hint.h"
+#include "base/text/inifile.h"
+#include "base/text/number.h"
+#include "base/text/reject.h"
 #include "kernel/machine/layout.h"
-#include "text/hint.h"
-#include "text/inifile.h"
-#include "text/number.h"
-#include "text/reject.h"
 #include <errno.h>
 #include <kneewarp/text.h>
 #include <math.h>

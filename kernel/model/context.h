@@ -4,7 +4,7 @@
 #ifndef KERNEL_MODEL_CONTEXT_H
 #define KERNEL_MODEL_CONTEXT_H
 
-#include "kernel/copy.h"
+#include "base/copy.h"
 #include "kernel/model/world.h"
 #include "kernel/objects/visits.h"
 #include "kernel/pending/pending.h"

@@ -1,6 +1,6 @@
 #include "kernel/model/lost_delays.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <inttypes.h>
 #include <stdlib.h>
 

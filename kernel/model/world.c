@@ -1,10 +1,10 @@
 #include "kernel/model/world.h"
 
+#include "base/os/os.h"
 #include "kernel/failure.h"
 #include "kernel/model/digest.h"
 #include "kernel/model/report.h"
 #include "kernel/objects/spacetime.h"
-#include "memctl/os.h"
 #include <inttypes.h>
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 #include "kernel/objects/spacetime.h"
 
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include <stdlib.h>
 #include <string.h>
 

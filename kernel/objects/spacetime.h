@@ -10,8 +10,8 @@
 #ifndef KERNEL_OBJECTS_SPACETIME_H
 #define KERNEL_OBJECTS_SPACETIME_H
 
+#include "base/spinlock.h"
 #include "kernel/event.h"
-#include "memctl/spinlock.h"
 
 enum access_kind {
     ACCESS_READ,

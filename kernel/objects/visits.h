@@ -2,7 +2,7 @@
 #ifndef KERNEL_OBJECTS_VISITS_H
 #define KERNEL_OBJECTS_VISITS_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/objects/spacetime.h"
 
 struct visit {

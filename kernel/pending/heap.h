@@ -2,7 +2,7 @@
 #ifndef KERNEL_PENDING_HEAP_H
 #define KERNEL_PENDING_HEAP_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/event.h"
 
 /* The time is copied out so that ordering events rarely touches them. */

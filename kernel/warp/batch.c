@@ -1,6 +1,6 @@
 #include "kernel/warp/batch.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 
 enum {
     LONGEST_BATCH = 256,

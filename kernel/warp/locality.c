@@ -1,7 +1,7 @@
 #include "kernel/warp/locality.h"
 
+#include "base/os/os.h"
 #include "kernel/warp/warp.h"
-#include "memctl/os.h"
 
 static uint32_t node_of(const struct pe *pe)
 {

@@ -6,7 +6,7 @@
 #ifndef KERNEL_WARP_LOG_H
 #define KERNEL_WARP_LOG_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/event.h"
 
 struct record {

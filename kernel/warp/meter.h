@@ -5,9 +5,9 @@
 #ifndef KERNEL_WARP_METER_H
 #define KERNEL_WARP_METER_H
 
-#include "kernel/clock.h"
+#include "base/clock.h"
+#include "base/cpu.h"
 #include "kernel/simulate.h"
-#include "memctl/cpu.h"
 
 struct meter {
     const struct machine *machine; /* NULL on threads */

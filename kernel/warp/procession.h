@@ -6,7 +6,7 @@
 #ifndef KERNEL_WARP_PROCESSION_H
 #define KERNEL_WARP_PROCESSION_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/model/world.h"
 #include <pthread.h>
 

@@ -3,7 +3,7 @@
 #ifndef KERNEL_WARP_REGENERATION_H
 #define KERNEL_WARP_REGENERATION_H
 
-#include "kernel/escape.h"
+#include "base/escape.h"
 #include "kernel/event.h"
 
 struct reclaimed {

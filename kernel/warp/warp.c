@@ -1,9 +1,9 @@
 #include "kernel/warp/warp.h"
 
+#include "base/os/os.h"
 #include "kernel/failure.h"
 #include "kernel/warp/gvt.h"
 #include "kernel/watch.h"
-#include "memctl/os.h"
 #include <inttypes.h>
 #include <stdlib.h>
 

@@ -2,7 +2,7 @@
 #ifndef MEMCTL_POOLS_BIN_H
 #define MEMCTL_POOLS_BIN_H
 
-#include "memctl/spinlock.h"
+#include "base/spinlock.h"
 
 struct bin {
     _Alignas(CACHE_LINE) struct spinlock lock; /* taken only where PEs share the bin */

@@ -1,5 +1,5 @@
 /* How runs end and what they print, through the real program. */
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include "tests/support/process.h"
 #include <pty.h>
 #include <signal.h>

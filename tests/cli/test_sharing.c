@@ -1,6 +1,6 @@
 /* The command line under a batch system: its signals, its log, and a machine of many CPUs. */
+#include "base/os/os.h"
 #include "cli/watch.h"
-#include "memctl/os.h"
 #include "tests/support/sweeps.h"
 #include <errno.h>
 #include <fcntl.h>

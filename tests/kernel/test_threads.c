@@ -1,5 +1,5 @@
 /* How LPs, PEs, threads and cores are matched up when their numbers differ. */
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
 

@@ -1,6 +1,6 @@
 /* Calibration gives a profile that runs. Its figures are timings, so no size is asserted. */
+#include "base/os/os.h"
 #include "kernel/machine/profile.h"
-#include "memctl/os.h"
 #include "tests/support/process.h"
 #include "tests/support/scratch.h"
 

@@ -1,8 +1,8 @@
 /* The knee's error and its interval's coverage, on noisy curves whose knee is known.
  * KNEE_CURVES sets the number of curves in each cell of the table that this prints. */
 #include "analysis/stats/knee.h"
+#include "base/text/number.h"
 #include "tests/support/harness.h"
-#include "text/number.h"
 #include <gsl/gsl_randist.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>

@@ -1,6 +1,6 @@
 /* The OS layer: available memory and CPUs on made-up /proc and /sys trees, and the rest for real.
  */
-#include "memctl/os.h"
+#include "base/os/os.h"
 #include "tests/support/harness.h"
 #include <ftw.h>
 #include <limits.h>

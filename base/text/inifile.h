@@ -4,8 +4,8 @@
  * comment starts at a `#` or `;` that begins the line or follows a space. No value runs on to the
  * next line, and no name comes twice in a section. Quotes round a whole value are dropped, and keep
  * comments out of it. */
-#ifndef TEXT_INIFILE_H
-#define TEXT_INIFILE_H
+#ifndef BASE_TEXT_INIFILE_H
+#define BASE_TEXT_INIFILE_H
 
 #include <kneewarp/run.h>
 

@@ -1,9 +1,9 @@
 /* How many CPUs the process can keep busy, and which to use first. */
-#include "memctl/os.h"
+#include "base/os/os.h"
 
-#include "memctl/cpu.h"
-#include "memctl/os_cgroup.h"
-#include "memctl/os_file.h"
+#include "base/cpu.h"
+#include "base/os/cgroup.h"
+#include "base/os/file.h"
 #include <stdlib.h>
 
 /* Rounded down: a thread beyond the quota would get them all stopped for part of each period. */

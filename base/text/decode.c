@@ -1,6 +1,6 @@
-#include "text/decode.h"
+#include "base/text/decode.h"
 
-#include "text/reject.h"
+#include "base/text/reject.h"
 #include <iconv.h>
 #include <stdlib.h>
 

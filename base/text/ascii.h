@@ -1,6 +1,6 @@
 /* Letter case that does not follow the locale, as tolower's does. */
-#ifndef TEXT_ASCII_H
-#define TEXT_ASCII_H
+#ifndef BASE_TEXT_ASCII_H
+#define BASE_TEXT_ASCII_H
 
 static inline char lower_case(char character)
 {

@@ -1,8 +1,8 @@
 /* How much more memory the OS will let this process have. */
-#include "memctl/os.h"
+#include "base/os/os.h"
 
-#include "memctl/os_cgroup.h"
-#include "memctl/os_file.h"
+#include "base/os/cgroup.h"
+#include "base/os/file.h"
 #include <sys/resource.h>
 #include <unistd.h>
 

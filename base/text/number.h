@@ -1,6 +1,6 @@
 /* Numbers as users type them, whatever the locale. Each function takes the whole text or fails. */
-#ifndef TEXT_NUMBER_H
-#define TEXT_NUMBER_H
+#ifndef BASE_TEXT_NUMBER_H
+#define BASE_TEXT_NUMBER_H
 
 #include <stdbool.h>
 #include <stdint.h>

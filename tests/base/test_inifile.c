@@ -1,6 +1,6 @@
 /* The INI layer, above all where inih alone would misread. */
+#include "base/text/inifile.h"
 #include "tests/support/process.h"
-#include "text/inifile.h"
 
 static void assert_entry(const struct inifile *file, const char *section, const char *name,
                          const char *value, size_t line)

@@ -1,6 +1,6 @@
 /* Finds the tightest limit that the process's cgroups set. */
-#ifndef MEMCTL_OS_CGROUP_H
-#define MEMCTL_OS_CGROUP_H
+#ifndef BASE_OS_CGROUP_H
+#define BASE_OS_CGROUP_H
 
 #include <stdint.h>
 

@@ -1,12 +1,13 @@
 /* The operating system's CPUs and memory. */
-#ifndef MEMCTL_OS_H
-#define MEMCTL_OS_H
+#ifndef BASE_OS_H
+#define BASE_OS_H
 
 #include <stddef.h>
 #include <stdint.h>
 
 enum {
-    OS_MAX_CPUS = 8192 /* Linux's own limit */
+    OS_MAX_CPUS = 8192, /* Linux's own limit */
+    LOCAL_DISTANCE = 10 /* from a node to itself, as ACPI and numa_distance count */
 };
 
 /* A `root` is put before /proc and /sys. It is "" outside tests. */

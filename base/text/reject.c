@@ -1,4 +1,4 @@
-#include "text/reject.h"
+#include "base/text/reject.h"
 
 #include <stdarg.h>
 #include <stdio.h>

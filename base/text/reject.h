@@ -1,6 +1,6 @@
 /* How a function turns its input down. */
-#ifndef TEXT_REJECT_H
-#define TEXT_REJECT_H
+#ifndef BASE_TEXT_REJECT_H
+#define BASE_TEXT_REJECT_H
 
 #include <kneewarp/run.h>
 

@@ -1,7 +1,7 @@
-#include "memctl/os_cgroup.h"
+#include "base/os/cgroup.h"
 
-#include "memctl/cpu.h"
-#include "memctl/os_file.h"
+#include "base/cpu.h"
+#include "base/os/file.h"
 #include <limits.h>
 #include <stdbool.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* Finds the name that a mistyped word was most likely meant to be. */
-#ifndef TEXT_HINT_H
-#define TEXT_HINT_H
+#ifndef BASE_TEXT_HINT_H
+#define BASE_TEXT_HINT_H
 
 #include <stddef.h>
 

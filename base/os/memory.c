@@ -1,7 +1,6 @@
 /* CPUs, mappings and NUMA placement. */
-#include "memctl/os.h"
+#include "base/os/os.h"
 
-#include "memctl/topology.h"
 #include <errno.h>
 #include <limits.h>
 #include <numa.h>

@@ -1,6 +1,6 @@
-#include "text/number.h"
+#include "base/text/number.h"
 
-#include "text/ascii.h"
+#include "base/text/ascii.h"
 #include <errno.h>
 #include <locale.h>
 #include <math.h>

@@ -2,8 +2,8 @@
  *
  * The buffer limit keeps these tables far below the RAM, so a refusal is rare and ends the run.
  * It jumps back to the engine and spares each caller a check. Tables are then fit only to free. */
-#ifndef KERNEL_ESCAPE_H
-#define KERNEL_ESCAPE_H
+#ifndef BASE_ESCAPE_H
+#define BASE_ESCAPE_H
 
 #include <setjmp.h>
 #include <stddef.h>

@@ -1,6 +1,6 @@
 /* Hints to the compiler and the processor. None changes what the code means. */
-#ifndef MEMCTL_CPU_H
-#define MEMCTL_CPU_H
+#ifndef BASE_CPU_H
+#define BASE_CPU_H
 
 #include <stddef.h>
 

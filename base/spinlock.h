@@ -1,8 +1,8 @@
 /* A lock for sections of a few dozen nanoseconds, where sleeping would cost far more. */
-#ifndef MEMCTL_SPINLOCK_H
-#define MEMCTL_SPINLOCK_H
+#ifndef BASE_SPINLOCK_H
+#define BASE_SPINLOCK_H
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <sched.h>
 #include <stdatomic.h>
 #include <stdbool.h>

@@ -2,10 +2,10 @@
  * continue the one above, and cuts section names short. Debian's has switches for some of that,
  * but they are globals that the host program shares. So inih is fed trimmed lines, cut to fit its
  * buffer, and each value is taken from the whole line. */
-#include "text/inifile.h"
+#include "base/text/inifile.h"
 
-#include "text/ascii.h"
-#include "text/reject.h"
+#include "base/text/ascii.h"
+#include "base/text/reject.h"
 #include <ini.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
-#include "kernel/escape.h"
+#include "base/escape.h"
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <stdlib.h>
 
 void *escape_unless(struct escape *escape, void *memory)

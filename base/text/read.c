@@ -1,6 +1,6 @@
 /* Gets the bytes of a file, without waiting for ever or reading without end. */
-#include "text/decode.h"
-#include "text/reject.h"
+#include "base/text/decode.h"
+#include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <kneewarp/text.h>

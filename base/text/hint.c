@@ -1,6 +1,6 @@
-#include "text/hint.h"
+#include "base/text/hint.h"
 
-#include "text/ascii.h"
+#include "base/text/ascii.h"
 #include <string.h>
 
 enum {

@@ -1,6 +1,6 @@
 /* Turns the bytes of a file into the clean text that <kneewarp/text.h> promises. */
-#ifndef TEXT_DECODE_H
-#define TEXT_DECODE_H
+#ifndef BASE_TEXT_DECODE_H
+#define BASE_TEXT_DECODE_H
 
 #include <kneewarp/run.h>
 

@@ -1,6 +1,6 @@
 /* Reads the small files of /proc and /sys. */
-#ifndef MEMCTL_OS_FILE_H
-#define MEMCTL_OS_FILE_H
+#ifndef BASE_OS_FILE_H
+#define BASE_OS_FILE_H
 
 #include <stdint.h>
 #include <stdio.h>

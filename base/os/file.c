@@ -1,4 +1,4 @@
-#include "memctl/os_file.h"
+#include "base/os/file.h"
 
 #include <ctype.h>
 #include <limits.h>

@@ -2,10 +2,10 @@
  *
  * The C library would use one masked vector store. A later load from that line cannot be served
  * from such a store, and waits for it to reach the cache. */
-#ifndef KERNEL_COPY_H
-#define KERNEL_COPY_H
+#ifndef BASE_COPY_H
+#define BASE_COPY_H
 
-#include "memctl/cpu.h"
+#include "base/cpu.h"
 #include <string.h>
 
 /* `piece` is a constant, and `size` is from one to two of them. */

@@ -1,0 +1,14 @@
+/* States an assumption where it is made. It is checked in the tests and the sanitizer builds. In a
+ * user's build it is only compiled, and never evaluated. */
+#ifndef BASE_ASSUME_H
+#define BASE_ASSUME_H
+
+#ifdef KW_ASSERTIONS
+#undef NDEBUG
+#include <assert.h>
+#define ASSUME(condition) assert(condition)
+#else
+#define ASSUME(condition) ((void)sizeof(!(condition)))
+#endif
+
+#endif
