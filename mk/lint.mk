@@ -5,10 +5,11 @@ HEADERS := $(wildcard $(FOLDERS:=/*.h) kernel/include/kneewarp/*.h tests/*/*.h)
 SCRIPTS := $(wildcard .ci/run mk/*.sh analysis/*.sh tests/*.sh tests/*/*.sh)
 TIDY_CHECKS := $(ALL_SOURCES:%=tidy/%)
 TYPE_CHECKS := $(SOURCES:%=types/%)
+LAYOUT_OBJECTS := $(SOURCES:%.c=$(BUILD)/layout/%.o)
 
-.PHONY: lint format check-format check-scripts $(TIDY_CHECKS) $(TYPE_CHECKS)
+.PHONY: lint format check-format check-scripts check-layout test-layout $(TIDY_CHECKS) $(TYPE_CHECKS)
 
-lint: check-format check-scripts $(TYPE_CHECKS) $(TIDY_CHECKS) ## Check format, types and lint
+lint: check-format check-scripts check-layout test-layout $(TYPE_CHECKS) $(TIDY_CHECKS) ## Check format, layout, types and lint
 
 format: | packages ## Format the C code in place
 	$(Q)clang-format -i $(ALL_SOURCES) $(HEADERS)
@@ -19,6 +20,17 @@ check-format: | packages
 check-scripts: | packages
 	$(Q)shellcheck $(SCRIPTS)
 
+check-layout: $(LAYOUT_OBJECTS)
+	$(Q)mk/layout.sh $(BUILD)/layout
+
+test-layout:
+	$(Q)CC='$(CC)' tests/layout/run.sh
+
+# Unoptimised, which is quick and keeps every reference to another file.
+$(LAYOUT_OBJECTS): $(BUILD)/layout/%.o: %.c | packages
+	@mkdir -p $(@D)
+	$(Q)$(CC) $(LANGUAGE) $(PACKAGE_CFLAGS) -O0 -MMD -MP -c $< -o $@
+
 # Compiled in full, since some warnings come only from the optimiser.
 $(TYPE_CHECKS): types/%: | packages
 	$(Q)$(CC) $(LANGUAGE) $(PACKAGE_CFLAGS) $(WARNINGS) -Wconversion -Werror -O2 -S $* -o /dev/null
@@ -28,3 +40,5 @@ $(TYPE_CHECKS): types/%: | packages
 $(TIDY_CHECKS): tidy/%: | packages
 	$(Q)clang-tidy --quiet $* -- $(LANGUAGE) $(PACKAGE_CFLAGS) -fno-caret-diagnostics \
 	    -Xclang -analyzer-config -Xclang max-nodes=75000
+
+-include $(LAYOUT_OBJECTS:.o=.d)
