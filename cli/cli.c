@@ -1,6 +1,7 @@
 /* Chooses the command, and makes sure that its output was written. */
+#include "cli/cli.h"
+
 #include "base/text/hint.h"
-#include "cli/command.h"
 #include <errno.h>
 #include <kneewarp/run.h>
 #include <locale.h>

@@ -3,8 +3,20 @@
 #define CLI_COMMAND_H
 
 #include "analysis/sweep/program.h"
-#include "cli/cli.h"
 #include <kneewarp/catalogue.h>
+
+enum exit_code {
+    CODE_SUCCESS = 0,
+    CODE_ERROR = 1,
+    CODE_USAGE = 2,
+    CODE_OUT_OF_MEMORY = 3,
+    CODE_MISMATCH = 4,
+    CODE_INTERRUPTED = 130
+};
+
+struct built_in_experiment {
+    const char *name, *title, *text;
+};
 
 struct invocation {
     const char *program;

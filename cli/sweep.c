@@ -3,6 +3,7 @@
 #include "analysis/stats/claims.h"
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/slurm.h"
+#include "analysis/sweep/vet.h"
 #include "base/os/os.h"
 #include "base/text/hint.h"
 #include "base/text/number.h"
@@ -304,7 +305,8 @@ enum exit_code command_sweep(const struct invocation *call)
     enum sweep_end end = SWEEP_REFUSED;
     if (read_words(&request, &error) && read_experiment(&request, &error) &&
         plan_make(&plan, &request.experiment, call->parts, call->program, &error) &&
-        check_figures_and_claims(&plan, &error) && (request.task || plan_ask_models(&plan, &error)))
+        vet_options(&plan, &error) && check_figures_and_claims(&plan, &error) &&
+        (request.task || vet_models(&plan, &error)))
         end = carry_out(&request, &plan, &error);
     if (end == SWEEP_INTERRUPTED)
         complain(call, "interrupted; the same command resumes");

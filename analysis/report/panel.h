@@ -15,9 +15,6 @@ struct panel {
     struct chart chart; /* with titles and axes, and no lines between pictures */
 };
 
-/* Adds a section with all the figure's panels. */
-bool draw_figure(struct page *page, const struct figure *figure, const struct table *table);
-
 bool draw_curves(struct panel *panel);
 bool draw_scatter(struct panel *panel);
 bool draw_profiles(struct panel *panel);
@@ -44,6 +41,8 @@ struct phrase line_name(const struct panel *panel, const struct series_list *lis
 bool mean_of(const struct rows *rows, size_t column, struct point *point, kw_error *error);
 /* Divides by a baseline. Their relative errors add in quadrature. */
 void point_divide(struct point *point, const struct point *baseline);
+/* Values for one column are alternatives. */
+bool keep_where(struct rows *rows, const struct items *filters, kw_error *error);
 /* The panel's rows that `relative-to` names. */
 bool baseline_rows(const struct panel *panel, struct rows *rows, size_t *column);
 /* A baseline is of the same workload as `row`, unless that is the column it was `named` by. */

@@ -57,7 +57,7 @@ static bool make_relative(const struct panel *panel, const struct series *series
     bool sound = baseline_rows(panel, &rows, &named);
     if (sound && entry->best.count)
         keep_workload(&rows, entry->best.row, named);
-    bool choice[TABLE_MAX_COLUMNS];
+    bool choice[CSV_MAX_COLUMNS];
     for (size_t i = 0; sound && i < series->column_count; i++)
         choice[i] = series->columns[i] != named && column_varies(&rows, series->columns[i]);
     for (size_t i = 0; sound && i < series->column_count; i++)

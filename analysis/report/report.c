@@ -1,6 +1,6 @@
 #include "analysis/report/report.h"
 
-#include "analysis/report/panel.h"
+#include "analysis/report/draw.h"
 #include "base/text/reject.h"
 #include <dirent.h>
 #include <errno.h>
@@ -118,7 +118,7 @@ static bool add_figure(const struct figure *figure, void *user)
 
 static bool add_runs(struct report *report, kw_error *error)
 {
-    const char *columns[TABLE_MAX_COLUMNS + 1] = {0};
+    const char *columns[CSV_MAX_COLUMNS + 1] = {0};
     for (size_t i = 0; i < table_columns(report->table); i++)
         columns[i] = table_name(report->table, i);
     add_summary(report);

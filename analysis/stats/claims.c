@@ -1,6 +1,5 @@
 #include "analysis/stats/claims.h"
 
-#include "analysis/stats/expression.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
 #include <stdlib.h>

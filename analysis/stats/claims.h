@@ -2,14 +2,7 @@
 #ifndef ANALYSIS_STATS_CLAIMS_H
 #define ANALYSIS_STATS_CLAIMS_H
 
-#include "analysis/stats/rows.h"
-#include "base/text/inifile.h"
-
-enum verdict {
-    VERDICT_REPRODUCED,
-    VERDICT_NOT_REPRODUCED,
-    VERDICT_NO_DATA
-};
+#include "analysis/stats/expression.h"
 
 /* No text is NULL. `name`, `claim`, `source` and `test` live as long as the file. */
 struct claim {

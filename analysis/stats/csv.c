@@ -39,7 +39,7 @@ const char *csv_next(struct csv_cursor *cursor, struct csv_record *record, char 
 {
     record->count = record->used = 0;
     for (bool more = true; more;) {
-        if (record->count == TABLE_MAX_COLUMNS)
+        if (record->count == CSV_MAX_COLUMNS)
             return "more columns than the limit of 1024";
         char *const start = out;
         cursor->at = skip_blanks(cursor->at, cursor->separator);
@@ -73,14 +73,14 @@ static size_t header_score(const struct csv_record *record, const char *const *w
     }
     for (size_t cell = 0; cell < record->used; cell++)
         names += !strchr("0123456789+-.,", *record->cells[cell]);
-    return found * (TABLE_MAX_COLUMNS + 2) + names + (record->used > 0);
+    return found * (CSV_MAX_COLUMNS + 2) + names + (record->used > 0);
 }
 
 bool csv_find_header(struct csv_cursor *header, const char *text, const char *const *wanted,
                      char *scratch)
 {
     size_t best = 0;
-    for (size_t line = 1; *text && line <= TABLE_MAX_TITLE_LINES + 1; line++) {
+    for (size_t line = 1; *text && line <= CSV_MAX_TITLE_LINES + 1; line++) {
         for (const char *separator = ",;\t|"; *separator; separator++) {
             const struct csv_cursor start = {text, line, *separator};
             struct csv_cursor cursor = start;

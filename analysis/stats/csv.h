@@ -2,7 +2,13 @@
 #ifndef ANALYSIS_STATS_CSV_H
 #define ANALYSIS_STATS_CSV_H
 
-#include "analysis/stats/table.h"
+#include <stdbool.h>
+#include <stddef.h>
+
+enum {
+    CSV_MAX_COLUMNS = 1024,
+    CSV_MAX_TITLE_LINES = 100 /* above the header */
+};
 
 struct csv_cursor {
     const char *at;
@@ -11,7 +17,7 @@ struct csv_cursor {
 };
 
 struct csv_record {
-    char *cells[TABLE_MAX_COLUMNS];
+    char *cells[CSV_MAX_COLUMNS];
     size_t count;
     size_t used; /* up to the last cell that is not empty */
     char *end;   /* of the cells' text */

@@ -9,8 +9,15 @@
 #ifndef ANALYSIS_STATS_EXPRESSION_H
 #define ANALYSIS_STATS_EXPRESSION_H
 
-#include "analysis/stats/claims.h"
+#include "analysis/stats/rows.h"
+#include "base/text/inifile.h"
 #include <stdio.h>
+
+enum verdict {
+    VERDICT_REPRODUCED,
+    VERDICT_NOT_REPRODUCED,
+    VERDICT_NO_DATA
+};
 
 struct expression {
     /* Set by the caller. */

@@ -2,7 +2,13 @@
 #ifndef ANALYSIS_STATS_NUMERAL_H
 #define ANALYSIS_STATS_NUMERAL_H
 
-#include "analysis/stats/table.h"
+#include <stdbool.h>
+
+enum decimal_mark {
+    DECIMAL_UNKNOWN,
+    DECIMAL_POINT,
+    DECIMAL_COMMA
+};
 
 /* NaN unless all of `text` is a number when `mark` is the decimal mark. Thousands may be set off by
  * the other mark, spaces or apostrophes. A percent sign or a unit of time or size may follow. */

@@ -168,7 +168,7 @@ bool rows_split_settings(struct series_list *list, const struct rows *rows, size
     bool split = rows_split(&groups, rows, sweep, parts, NULL);
     for (size_t i = 0; split && i < groups.count; i++) {
         const struct rows *group = &groups.series[i].rows;
-        size_t all[TABLE_MAX_COLUMNS + 1], total = list_settings(all, group, x);
+        size_t all[CSV_MAX_COLUMNS + 1], total = list_settings(all, group, x);
         for (size_t j = 0; j < count; j++)
             total = add_column(all, total, columns[j]);
         split = add_split(list, group, (struct key){rows->table, all, total});

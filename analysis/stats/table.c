@@ -1,7 +1,6 @@
 #include "analysis/stats/table.h"
 
 #include "analysis/stats/csv.h"
-#include "analysis/stats/numeral.h"
 #include "base/text/ascii.h"
 #include "base/text/decode.h"
 #include "base/text/hint.h"
@@ -24,8 +23,8 @@ struct table {
     char separator;
     enum decimal_mark stated;
     unsigned file_marks;
-    unsigned marks[TABLE_MAX_COLUMNS];
-    const char *names[TABLE_MAX_COLUMNS];
+    unsigned marks[CSV_MAX_COLUMNS];
+    const char *names[CSV_MAX_COLUMNS];
 };
 
 static bool grow(struct table *table, kw_error *error)
@@ -118,7 +117,7 @@ static bool fill(struct table *table, const char *text, const struct table_hints
         return reject_at(error, table->path, 0,
                          "no header: a row of at most %d column names must follow at most %d "
                          "lines of titles",
-                         TABLE_MAX_COLUMNS, TABLE_MAX_TITLE_LINES);
+                         CSV_MAX_COLUMNS, CSV_MAX_TITLE_LINES);
     if (!read_rows(table, &cursor, error))
         return false;
     table->stated = hints ? hints->decimal : DECIMAL_UNKNOWN;

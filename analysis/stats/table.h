@@ -5,22 +5,15 @@
 #ifndef ANALYSIS_STATS_TABLE_H
 #define ANALYSIS_STATS_TABLE_H
 
+#include "analysis/stats/numeral.h"
 #include <kneewarp/run.h>
 
 enum {
     TABLE_MAX_BYTES = 256 << 20,
-    TABLE_MAX_COLUMNS = 1024,
-    TABLE_MAX_CELLS = 32 << 20,
-    TABLE_MAX_TITLE_LINES = 100
+    TABLE_MAX_CELLS = 32 << 20
 };
 
 #define NO_COLUMN SIZE_MAX
-
-enum decimal_mark {
-    DECIMAL_UNKNOWN,
-    DECIMAL_POINT,
-    DECIMAL_COMMA
-};
 
 struct table_hints {
     const char *const *columns; /* names that mark the header row; ends with NULL, or is NULL */

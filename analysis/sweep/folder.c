@@ -1,6 +1,5 @@
 #include "analysis/sweep/folder.h"
 
-#include "analysis/sweep/trial.h"
 #include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -172,7 +171,7 @@ static bool make_room_for_traces(const struct folder *folder, const struct sweep
                                  kw_error *error)
 {
     for (size_t i = 0; i < plan->grid.count; i++)
-        if (trial_is_traced(&plan->jobs[i]))
+        if (job_is_traced(&plan->jobs[i]))
             return mkdirat(folder->fd, "traces", 0777) == 0 || errno == EEXIST ||
                    folder_complain(folder, "traces", error);
     return true;

@@ -36,6 +36,15 @@ const char *point_group(const struct point *point)
     return name ? name : "main";
 }
 
+json_t *point_model_options(const struct point *point)
+{
+    json_t *options = json_object();
+    json_object_set(options, "end", json_object_get(point->options, "end"));
+    for (const kw_option *option = point->model->options; option && option->name; option++)
+        json_object_set(options, option->name, json_object_get(point->options, option->name));
+    return options;
+}
+
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name)
 {

@@ -27,6 +27,9 @@ void grid_release(struct grid *grid);
 
 const char *point_group(const struct point *point);
 
+/* Those of the point's options that decide what is simulated, apart from the seed. */
+json_t *point_model_options(const struct point *point);
+
 /* The entry that gives an option its values in a section's group; NULL if there is none. */
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name);

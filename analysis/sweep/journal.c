@@ -1,6 +1,5 @@
 #include "analysis/sweep/journal.h"
 
-#include "analysis/sweep/trial.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <dirent.h>

@@ -1,13 +1,9 @@
 #include "analysis/sweep/plan.h"
 
-#include "analysis/sweep/pool.h"
-#include "analysis/sweep/readonly.h"
-#include "analysis/sweep/trial.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <inttypes.h>
 #include <stdlib.h>
-#include <sys/stat.h>
 #include <xxhash.h>
 
 void put_shell_word(FILE *out, const char *word)
@@ -25,20 +21,6 @@ void put_shell_word(FILE *out, const char *word)
         fputc(*word, out);
     }
     fputc('\'', out);
-}
-
-uint64_t hash_of_file(const char *path)
-{
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return 0;
-    uint64_t hash = 1;
-    char block[1 << 14];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
-        hash = XXH64(block, size, hash);
-    fclose(file);
-    return hash;
 }
 
 char *plan_command(const struct sweep_plan *plan, const struct job *job)
@@ -63,7 +45,7 @@ char *plan_command(const struct sweep_plan *plan, const struct job *job)
         put_shell_word(out, value);
     }
     fprintf(out, " --seed %" PRIu64, job->seed);
-    if (trial_is_traced(job))
+    if (job_is_traced(job))
         fprintf(out, " --trace trace-%zu.csv", job_index(plan, job) + 1);
     fclose(out);
     return text;
@@ -89,10 +71,9 @@ static bool needs_reference(const struct job *job)
            (job->kind == JOB_TIMED_RUN && !cell_is(options, "engine", "sequential"));
 }
 
-/* Equal for two jobs that simulate the same thing. */
-static char *simulation_key(const struct job *job)
+char *job_simulation_key(const struct job *job)
 {
-    json_t *options = trial_model_options(job->point);
+    json_t *options = point_model_options(job->point);
     json_object_set_new(options, "seed",
                         json_sprintf("%s %" PRIu64, job->point->model->name, job->seed));
     char *key = json_dumps(options, JSON_COMPACT);
@@ -102,7 +83,7 @@ static char *simulation_key(const struct job *job)
 
 static bool share_reference(struct sweep_plan *plan, struct job *run, json_t *indices)
 {
-    char *key = simulation_key(run);
+    char *key = job_simulation_key(run);
     if (key && !json_object_get(indices, key) &&
         json_object_set_new(indices, key, json_integer((json_int_t)plan->job_count)) == 0) {
         plan->jobs[plan->job_count] = *run;
@@ -133,73 +114,6 @@ static bool add_jobs(struct sweep_plan *plan)
     }
     json_decref(indices);
     return added;
-}
-
-/* Points at the line of an option that the message names, the last one in the file. */
-static bool refuse(const struct sweep_plan *plan, const struct job *job, const char *message,
-                   kw_error *error)
-{
-    const struct experiment *experiment = plan->experiment;
-    const struct point *point = job->point;
-    const struct inifile_entry *culprit = NULL;
-    for (const char *at = message; (at = strstr(at, "--"));) {
-        char name[INIFILE_MAX_NAME + 1];
-        at += 2;
-        snprintf(name, sizeof name, "%.*s",
-                 (int)strspn(at, "abcdefghijklmnopqrstuvwxyz0123456789-"), at);
-        const struct inifile_entry *entry = grid_entry(experiment, point->section, name);
-        if (entry && (!culprit || entry->line > culprit->line))
-            culprit = entry;
-    }
-    char *command = plan_command(plan, job);
-    reject(error, "%s (in: %s)", message, command ? command : point->model->name);
-    free(command);
-    return experiment_blame(
-        experiment, culprit ? culprit : grid_entry(experiment, point->section, "workload"), error);
-}
-
-static bool check_options(struct sweep_plan *plan, const struct job *job, kw_error *error)
-{
-    json_t *row = trial_probe(job, false);
-    if (!row)
-        return reject(error, "no memory for the plan");
-    const char *mistake = cell_of(row, "message");
-    const bool sound = !mistake || refuse(plan, job, mistake, error);
-    json_object_update_missing(plan->columns, row);
-    json_decref(row);
-    return sound;
-}
-
-static json_t *probe_model(const void *job)
-{
-    return forbid_file_changes() ? trial_probe(job, true) : json_object();
-}
-
-/* A model's setup may crash, hang or be stopped from writing a file. That is left for the rows to
- * report. */
-static bool check_model(const struct sweep_plan *plan, const struct job *job, kw_error *error)
-{
-    json_t *row = pool_call(probe_model, job, plan->experiment->timeout);
-    const char *mistake = cell_is(row, "status", "bad-input") ? cell_of(row, "message") : NULL;
-    const bool sound = !mistake || refuse(plan, job, mistake, error);
-    json_decref(row);
-    return sound;
-}
-
-bool plan_ask_models(const struct sweep_plan *plan, kw_error *error)
-{
-    json_t *checked = json_object();
-    bool sound = true;
-    for (size_t i = 0; sound && i < plan->grid.count; i++) {
-        struct job unseeded = plan->jobs[i];
-        unseeded.seed = 0;
-        char *key = simulation_key(&unseeded);
-        sound = json_object_get(checked, key) || check_model(plan, &plan->jobs[i], error);
-        json_object_set_new(checked, key, json_true());
-        free(key);
-    }
-    json_decref(checked);
-    return sound;
 }
 
 static void mix(uint64_t *hash, const char *text)
@@ -254,9 +168,6 @@ bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
     if (!plan->columns || !add_jobs(plan))
         return reject(error, "no memory for the plan");
     take_fingerprint(plan);
-    for (size_t i = 0; i < plan->grid.count; i++)
-        if (!check_options(plan, &plan->jobs[i], error))
-            return false;
     return true;
 }
 

@@ -31,17 +31,30 @@ struct sweep_plan {
     uint64_t fingerprint; /* of all that decides the rows, apart from the program */
 };
 
-/* Refuses options that the kernel would. Release the plan in any case. */
+/* Release the plan in any case. */
 bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
                const kw_program *parts, const char *program, kw_error *error);
 void plan_release(struct sweep_plan *plan);
 
-/* Refuses options that a model's setup would. It takes a process for each set of them. */
-bool plan_ask_models(const struct sweep_plan *plan, kw_error *error);
+/* A point's options and a run's row are both objects of such cells. NULL if it is empty. */
+static inline const char *cell_of(const json_t *row, const char *name)
+{
+    return json_string_value(json_object_get(row, name));
+}
+
+static inline bool cell_is(const json_t *row, const char *name, const char *text)
+{
+    return cell_of(row, name) && strcmp(cell_of(row, name), text) == 0;
+}
 
 static inline bool job_is_timed(const struct job *job)
 {
     return job->kind == JOB_TIMED_REFERENCE || job->kind == JOB_TIMED_RUN;
+}
+
+static inline bool job_is_traced(const struct job *job)
+{
+    return job->kind >= JOB_VIRTUAL_RUN && cell_is(job->point->options, "trace", "true");
 }
 
 static inline size_t job_index(const struct sweep_plan *plan, const struct job *job)
@@ -49,11 +62,11 @@ static inline size_t job_index(const struct sweep_plan *plan, const struct job *
     return (size_t)(job - plan->jobs);
 }
 
+/* Equal for two jobs that simulate the same thing; the caller frees it. */
+char *job_simulation_key(const struct job *job);
+
 /* The command line that repeats a run; the caller frees it. NULL for want of memory. */
 char *plan_command(const struct sweep_plan *plan, const struct job *job);
-
-/* A hash of a regular file's bytes; 0 if there is no such file. */
-uint64_t hash_of_file(const char *path);
 
 /* Writes a word so that a POSIX shell reads it back unchanged. */
 void put_shell_word(FILE *out, const char *word);

@@ -1,9 +1,11 @@
 #include "analysis/sweep/program.h"
 
-#include "analysis/sweep/plan.h"
 #include "base/text/reject.h"
 #include <link.h>
+#include <stdio.h>
 #include <strings.h>
+#include <sys/stat.h>
+#include <xxhash.h>
 
 kw_config *program_config(const kw_program *program, const kw_model *model, kw_error *error)
 {
@@ -33,6 +35,20 @@ bool program_check(const kw_program *program, kw_error *error)
                 return reject(error, "two models are named '%.80s'", (*model)->name);
     }
     return true;
+}
+
+uint64_t hash_of_file(const char *path)
+{
+    struct stat status;
+    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
+    if (!file)
+        return 0;
+    uint64_t hash = 1;
+    char block[1 << 14];
+    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
+        hash = XXH64(block, size, hash);
+    fclose(file);
+    return hash;
 }
 
 struct search {

@@ -15,6 +15,9 @@ static inline bool program_has_one_model(const kw_program *program)
     return program->models[1] == NULL;
 }
 
+/* A hash of a regular file's bytes; 0 if there is no such file. */
+uint64_t hash_of_file(const char *path);
+
 /* A hash of the executable, and of the shared libraries that hold the kernel and those parts. */
 uint64_t program_build(const kw_program *program);
 

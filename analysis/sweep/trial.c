@@ -64,24 +64,10 @@ static json_t *simulate_job(const kw_model *model, const struct job *job, json_t
     return row;
 }
 
-bool trial_is_traced(const struct job *job)
-{
-    return job->kind >= JOB_VIRTUAL_RUN && cell_is(job->point->options, "trace", "true");
-}
-
-json_t *trial_model_options(const struct point *point)
-{
-    json_t *options = json_object();
-    json_object_set(options, "end", json_object_get(point->options, "end"));
-    for (const kw_option *option = point->model->options; option && option->name; option++)
-        json_object_set(options, option->name, json_object_get(point->options, option->name));
-    return options;
-}
-
 static json_t *options_of(const struct job *job)
 {
     const bool run = job->kind >= JOB_VIRTUAL_RUN;
-    json_t *options = run ? json_copy(job->point->options) : trial_model_options(job->point);
+    json_t *options = run ? json_copy(job->point->options) : point_model_options(job->point);
     json_object_del(options, "trace");
     if (job->kind == JOB_TIMED_REFERENCE)
         json_object_set_new(options, "engine", json_string("sequential"));
@@ -135,7 +121,7 @@ json_t *trial_run(const struct trial *trial)
         json_object_set(options, "sequential-buffers",
                         json_object_get(trial->reference, "sequential_buffers"));
     char *path = NULL;
-    if (trial_is_traced(job)) {
+    if (job_is_traced(job)) {
         if (asprintf(&path, "%s/traces/%zu.csv", trial->folder, job_index(trial->plan, job) + 1) <
             0)
             path = NULL;
@@ -188,7 +174,7 @@ json_t *trial_row(const struct trial *trial, json_t *result)
         json_object_set_new(row, "repetition", json_sprintf("%" PRIu64, job->repetition));
         json_object_set_new(row, "command", text_cell(command));
         describe_sweep(row, asked, job->point->swept);
-        if (trial_is_traced(job) && cell_of(result, "trace"))
+        if (job_is_traced(job) && cell_of(result, "trace"))
             json_object_set_new(row, "trace", json_sprintf("traces/%zu.csv", number));
         compare_with_reference(row, trial->reference);
     } else {

@@ -1,0 +1,13 @@
+/* Finds the mistakes in a plan's options before any run. */
+#ifndef ANALYSIS_SWEEP_VET_H
+#define ANALYSIS_SWEEP_VET_H
+
+#include "analysis/sweep/plan.h"
+
+/* Refuses options that the kernel would, and completes the plan's columns. */
+bool vet_options(struct sweep_plan *plan, kw_error *error);
+
+/* Refuses options that a model's setup would. It takes a process for each set of them. */
+bool vet_models(const struct sweep_plan *plan, kw_error *error);
+
+#endif
