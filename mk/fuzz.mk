@@ -6,8 +6,8 @@ FUZZ_TARGETS ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_RUNS := $(FUZZ_TARGETS:%=fuzz/%)
-FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c workloads/circuit_netlist.c \
-    workloads/circuit_order.c workloads/circuit_vectors.c) \
+FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c workloads/circuit/netlist.c \
+    workloads/circuit/parse.c workloads/circuit/order.c workloads/circuit/vectors.c) \
     $(addprefix analysis/,stats/csv.c stats/numeral.c stats/table.c sweep/experiment.c \
     sweep/values.c) tests/fuzz/input.c
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o)

@@ -1,6 +1,6 @@
 /* Reads the input as a netlist, and checks that what is accepted can be simulated. */
 #include "tests/fuzz/input.h"
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 
 static void check_gate(const struct netlist *netlist, const struct gate *gate)
 {

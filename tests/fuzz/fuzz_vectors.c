@@ -1,6 +1,6 @@
 /* Reads the input as the vectors of circuits with none, one and three inputs. */
 #include "tests/fuzz/input.h"
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 #include <stdlib.h>
 
 static void read_for(const char *circuit, const struct input *input)

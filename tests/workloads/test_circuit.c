@@ -1,6 +1,6 @@
 /* The circuit's answers, and the care that it takes of the outputs file. */
 #include "tests/support/process.h"
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 #include "workloads/registry.h"
 #include <dirent.h>
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* Both forms of Sharks World against a calculation that knows nothing of sectors or events. */
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
-#include "workloads/sharks_ocean.h"
+#include "workloads/sharks/ocean.h"
 
 #include <kneewarp/object.h>
 

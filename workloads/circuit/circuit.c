@@ -4,8 +4,8 @@
  * later, so that changes that come together make at most one change of its own. The clock's period
  * lets the longest path settle. At each tick outputs are sampled, and then inputs and flip-flops
  * take their new values. */
-#include "workloads/circuit_file.h"
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/file.h"
+#include "workloads/circuit/netlist.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -3,7 +3,7 @@
  * An LP is a sector. When a shark arrives, it marks the time of death of each fish that it will
  * meet before it leaves, there and in the sectors nearby. With space-time memory those are objects,
  * which it writes. With messages they are LPs' states, which it asks for and sends back. */
-#include "workloads/sharks_ocean.h"
+#include "workloads/sharks/ocean.h"
 
 #include <float.h>
 #include <inttypes.h>

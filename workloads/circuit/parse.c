@@ -1,9 +1,7 @@
 /* Reads the ISCAS .bench format: `INPUT(a)`, `OUTPUT(c)` and `c = GATE(a, b)`, one to a line. */
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 
 #include <kneewarp/text.h>
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <xxhash.h>
 
@@ -38,18 +36,6 @@ struct parser {
     uint32_t *slots; /* a hash table of gate numbers plus one, at most half full */
     uint32_t slot_count;
 };
-
-bool circuit_blame(kw_error *error, const char *path, uint32_t line, const char *format, ...)
-{
-    char *const text = error->text;
-    const int used = line ? snprintf(text, sizeof error->text, "%.200s:%u: ", path, line)
-                          : snprintf(text, sizeof error->text, "%.200s: ", path);
-    va_list arguments;
-    va_start(arguments, format);
-    (void)vsnprintf(text + used, sizeof error->text - (size_t)used, format, arguments);
-    va_end(arguments);
-    return false;
-}
 
 #define BLAME(parser, ...)                                                                         \
     circuit_blame((parser)->error, (parser)->path, (parser)->line, __VA_ARGS__)
@@ -264,14 +250,4 @@ bool netlist_read(struct netlist *netlist, const char *path, kw_error *error)
     *netlist = (struct netlist){0};
     char *text = kw_read_text(path, CIRCUIT_MAX_FILE_BYTES, error);
     return text && netlist_parse(netlist, path, text, error);
-}
-
-void netlist_release(struct netlist *netlist)
-{
-    free(netlist->text);
-    free(netlist->gates);
-    free(netlist->sources.at);
-    free(netlist->inputs.at);
-    free(netlist->outputs.at);
-    free(netlist->readers);
 }

@@ -1,5 +1,5 @@
 /* Reads a line of 0s and 1s for each clock cycle. The bits are packed into the text's own space. */
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 
 #include <kneewarp/text.h>
 

@@ -1,6 +1,6 @@
 /* Writes a multiplier as a netlist. Each column's partial products and carries wait in a queue, and
  * adders take the earliest three or two until one bit is left. */
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 
 #include <stdio.h>
 #include <stdlib.h>

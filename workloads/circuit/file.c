@@ -1,4 +1,4 @@
-#include "workloads/circuit_file.h"
+#include "workloads/circuit/file.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,4 +1,4 @@
-#include "workloads/sharks_ocean.h"
+#include "workloads/sharks/ocean.h"
 
 #include <math.h>
 

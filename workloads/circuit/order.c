@@ -1,7 +1,7 @@
 /* Walks a netlist depth first, from each output back to the inputs and flip-flops, and then from
  * each flip-flop that it met. A gate is placed right after its sources, so a run of places is a
  * connected cone of logic. The same walk finds loops, levels and the values at rest. */
-#include "workloads/circuit_netlist.h"
+#include "workloads/circuit/netlist.h"
 
 #include <stdlib.h>
 
