@@ -1,6 +1,6 @@
 #include "cli/bar.h"
 
-#include "analysis/sweep/pool.h"
+#include "base/clock.h"
 #include <unistd.h>
 
 enum {
@@ -12,13 +12,13 @@ static const double terminal_period = 0.2, log_period = 10; /* seconds */
 void bar_begin(struct bar *bar)
 {
     *bar = (struct bar){.terminal = isatty(STDERR_FILENO)};
-    bar->next_draw = bar->terminal ? 0 : pool_clock() + log_period;
+    bar->next_draw = bar->terminal ? 0 : clock_seconds() + log_period;
 }
 
 void bar_draw(const struct journal *rows, double seconds_left, void *user)
 {
     struct bar *bar = user;
-    const double now = pool_clock();
+    const double now = clock_seconds();
     if (now < bar->next_draw)
         return;
     bar->next_draw = now + (bar->terminal ? terminal_period : log_period);

@@ -1,11 +1,11 @@
 #include "cli/watch.h"
 
+#include "base/clock.h"
 #include <inttypes.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
 #include <sys/ioctl.h>
-#include <time.h>
 #include <unistd.h>
 
 static const double draw_period = 0.2; /* seconds; a shorter run shows no line */
@@ -30,9 +30,7 @@ static atomic_bool queried;
  * unless it is SIGXCPU, which comes again every second by itself. */
 static void on_signal(int number)
 {
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    const long long now_ms = now.tv_sec * 1000LL + now.tv_nsec / 1000000 + 1;
+    const long long now_ms = (long long)(clock_nanoseconds() / 1000000) + 1;
     long long first_ms = 0;
     if (!atomic_compare_exchange_strong(&signalled_at_ms, &first_ms, now_ms) &&
         now_ms - first_ms >= PATIENCE_MS && number != SIGXCPU) {

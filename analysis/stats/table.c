@@ -1,6 +1,7 @@
 #include "analysis/stats/table.h"
 
 #include "analysis/stats/csv.h"
+#include "base/cpu.h"
 #include "base/text/ascii.h"
 #include "base/text/decode.h"
 #include "base/text/hint.h"
@@ -32,7 +33,7 @@ static bool grow(struct table *table, kw_error *error)
     const size_t most = TABLE_MAX_CELLS / table->columns, wish = 2 * table->capacity + 64;
     if (table->rows == most)
         return reject_at(error, table->path, 0, "more cells than the limit of %d", TABLE_MAX_CELLS);
-    table->capacity = wish < most ? wish : most;
+    table->capacity = MIN(wish, most);
     const char **cells =
         reallocarray(table->cells, table->capacity, table->columns * sizeof *cells);
     if (cells)

@@ -1,12 +1,12 @@
 #include "analysis/sweep/pool.h"
 
+#include "base/clock.h"
 #include <errno.h>
 #include <math.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -62,13 +62,6 @@ enum pool_event pool_wait(double seconds)
     return number < 0 ? POOL_NOTHING : number == SIGCONT ? POOL_CONTINUED : POOL_STOP;
 }
 
-double pool_clock(void)
-{
-    struct timespec now;
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    return (double)now.tv_sec + (double)now.tv_nsec * 1e-9;
-}
-
 /* Set only in a child, for its signal handler. */
 static _Atomic pid_t sweep_pid;
 
@@ -115,7 +108,7 @@ bool child_start(struct child *child, child_fn *function, const void *argument, 
     if (child->answer == MAP_FAILED)
         return false;
     fflush(NULL);
-    child->started = pool_clock();
+    child->started = clock_seconds();
     const pid_t parent = getpid(), pid = fork();
     if (pid == 0)
         be_child(child, parent);
@@ -151,7 +144,7 @@ json_t *child_collect(struct child *child)
 {
     int status = 0;
     if (waitpid(child->pid, &status, WNOHANG) == 0) {
-        if (pool_clock() - child->started < child->timeout)
+        if (clock_seconds() - child->started < child->timeout)
             return NULL;
         child_kill(child);
         return failure("timeout", json_sprintf("killed at the time-out of %g s", child->timeout));

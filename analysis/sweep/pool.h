@@ -28,7 +28,6 @@ void pool_end(const sigset_t *before);
 
 /* Returns early when a child ends. */
 enum pool_event pool_wait(double seconds);
-double pool_clock(void);
 
 /* False, with errno, if the process cannot be made. */
 bool child_start(struct child *child, child_fn *function, const void *argument, double timeout);

@@ -2,6 +2,7 @@
 
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/trial.h"
+#include "base/clock.h"
 #include "base/text/reject.h"
 #include <errno.h>
 #include <stdlib.h>
@@ -135,7 +136,7 @@ static bool collect_jobs(struct runner *runner)
         runner->left[kind]--;
         runner->done[kind]++;
         recorded = record(runner, &slot->trial, result);
-        runner->spent[kind] += pool_clock() - slot->child.started;
+        runner->spent[kind] += clock_seconds() - slot->child.started;
         json_decref(result);
     }
     return recorded;
@@ -144,13 +145,13 @@ static bool collect_jobs(struct runner *runner)
 /* Never during a timed run, whose processors it would take. */
 static bool keep_csv_fresh(struct runner *runner)
 {
-    const double now = pool_clock();
+    const double now = clock_seconds();
     if (runner->csv_runs == runner->rows->runs_done || now < runner->csv_due ||
         (runner->busy > 0 && runner->alone))
         return true;
     runner->csv_runs = runner->rows->runs_done;
     const bool written = journal_write_csv(runner->rows, runner->error);
-    runner->csv_due = now + (pool_clock() - now) * csv_patience;
+    runner->csv_due = now + (clock_seconds() - now) * csv_patience;
     return written;
 }
 

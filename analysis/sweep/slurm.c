@@ -3,6 +3,8 @@
 #include "analysis/sweep/slurm.h"
 
 #include "analysis/sweep/pool.h"
+#include "base/clock.h"
+#include "base/cpu.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <errno.h>
@@ -71,9 +73,9 @@ static void show_progress(const struct cluster *cluster)
     const double done = (double)(rows->runs_done - cluster->done_before);
     const double left = (double)(rows->plan->run_count - rows->runs_done);
     if (cluster->options->progress)
-        cluster->options->progress(rows,
-                                   done > 0 ? (pool_clock() - cluster->began) * left / done : NAN,
-                                   cluster->options->user);
+        cluster->options->progress(
+            rows, done > 0 ? (clock_seconds() - cluster->began) * left / done : NAN,
+            cluster->options->user);
 }
 
 static enum sweep_end await_tasks(struct cluster *cluster)
@@ -82,7 +84,7 @@ static enum sweep_end await_tasks(struct cluster *cluster)
                                  cluster->name, "--user",     cluster->user, NULL};
     const char *const cancel[] = {"scancel", "--name",      cluster->name,
                                   "--user",  cluster->user, NULL};
-    const double began = pool_clock();
+    const double began = clock_seconds();
     for (unsigned failures = 0;;) {
         bool queued;
         const bool answered = call(query, &queued, cluster->error);
@@ -95,7 +97,7 @@ static enum sweep_end await_tasks(struct cluster *cluster)
         show_progress(cluster);
         if (answered && !queued)
             return SWEEP_DONE;
-        const double pause = fmin(shortest_pause + (pool_clock() - began) / 20, longest_pause);
+        const double pause = fmin(shortest_pause + (clock_seconds() - began) / 20, longest_pause);
         if (pool_wait(0) == POOL_STOP || pool_wait(pause) == POOL_STOP)
             return call(cancel, &queued, cluster->error) ? SWEEP_INTERRUPTED : SWEEP_FAILED;
     }
@@ -185,7 +187,7 @@ static enum sweep_end run_array(struct cluster *cluster, enum job_kind kind)
     if (tally.missing == 0)
         return SWEEP_DONE;
     const size_t most = cluster->options->width ? cluster->options->width : DEFAULT_TASKS;
-    cluster->array = (struct share){.kind = kind, .count = tally.all < most ? tally.all : most};
+    cluster->array = (struct share){.kind = kind, .count = MIN(tally.all, most)};
     const enum sweep_end end = submit(cluster, tally.timed) ? await_tasks(cluster) : SWEEP_FAILED;
     const size_t missing = tally_jobs(cluster->rows, kind).missing;
     if (end != SWEEP_DONE || missing == 0)
@@ -201,7 +203,7 @@ enum sweep_end slurm_run(struct journal *rows, const struct runner_options *opti
     struct cluster cluster = {.rows = rows,
                               .options = options,
                               .error = error,
-                              .began = pool_clock(),
+                              .began = clock_seconds(),
                               .done_before = rows->runs_done};
     if (!realpath(rows->folder->path, cluster.folder) ||
         !realpath("/proc/self/exe", cluster.program) || !realpath(".", cluster.start)) {

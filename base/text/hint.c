@@ -1,5 +1,6 @@
 #include "base/text/hint.h"
 
+#include "base/cpu.h"
 #include "base/text/ascii.h"
 #include <string.h>
 
@@ -7,11 +8,6 @@ enum {
     LONGEST_NAME = 64,
     MOST_SLIPS = 2
 };
-
-static size_t least(size_t a, size_t b)
-{
-    return a < b ? a : b;
-}
 
 /* Levenshtein's distance, one row of the table at a time. */
 static size_t edit_distance(const char *typed, const char *name, size_t length)
@@ -24,7 +20,7 @@ static size_t edit_distance(const char *typed, const char *name, size_t length)
         for (size_t j = 1; j <= length; j++) {
             const size_t replaced = diagonal + (lower_case(*typed) != lower_case(name[j - 1]));
             diagonal = row[j];
-            row[j] = least(replaced, least(row[j], row[j - 1]) + 1);
+            row[j] = MIN(replaced, MIN(row[j], row[j - 1]) + 1);
         }
     }
     return row[length];

@@ -4,6 +4,7 @@
  * buffer, and each value is taken from the whole line. */
 #include "base/text/inifile.h"
 
+#include "base/cpu.h"
 #include "base/text/ascii.h"
 #include "base/text/reject.h"
 #include <ini.h>
@@ -82,8 +83,7 @@ static char *next_line(char *buffer, int capacity, void *user)
     if (*parser->start == '[')
         check_heading(parser);
     const ptrdiff_t length = parser->end - parser->start, most = capacity - (int)sizeof "\r\n";
-    snprintf(buffer, (size_t)capacity, "%.*s\n", (int)(length < most ? length : most),
-             parser->start);
+    snprintf(buffer, (size_t)capacity, "%.*s\n", (int)MIN(length, most), parser->start);
     return buffer;
 }
 
