@@ -7,7 +7,8 @@ enum {
     BAR_CELLS = 24
 };
 
-static const double terminal_period = 0.2, log_period = 10; /* seconds */
+static const double terminal_period = 0.2; /* seconds between redrawings in place */
+static const double log_period = 10;       /* seconds; longer, since a log keeps every line */
 
 void bar_begin(struct bar *bar)
 {

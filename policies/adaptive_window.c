@@ -6,8 +6,8 @@
 
 /* Between changes. Commits are counted a round late, and a few events give no efficiency. */
 enum {
-    LEAST_ROUNDS = 4,
-    LEAST_EVENTS_PER_PE = 16
+    LEAST_ROUNDS = 4,        /* of GVT, between changes of the window */
+    LEAST_EVENTS_PER_PE = 16 /* committed or rolled back, likewise */
 };
 
 struct params {

@@ -24,7 +24,8 @@ struct message {
     bool propagating;
 };
 
-static const struct message propagating = {true}, non_propagating = {false};
+static const struct message propagating = {true};
+static const struct message non_propagating = {false};
 
 #define AT(field) offsetof(struct flow, field)
 static const kw_option options[] = {

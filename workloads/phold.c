@@ -66,7 +66,9 @@ static void phold_setup(kw_setup *setup, void *params)
 /* Both have a mean of 1. */
 static double draw_skewed(enum increments increments, kw_rng *rng)
 {
-    const double shape = 1.1, near = 0.001, far = 10 - 9 * near;
+    const double shape = 1.1;         /* of the Pareto: a finite mean, but no finite variance */
+    const double near = 0.001;        /* the mean of nine bimodal draws in ten */
+    const double far = 10 - 9 * near; /* the mean of the tenth */
     if (increments == PARETO)
         return (shape - 1) * expm1(kw_random_exponential(rng, 1 / shape));
     return kw_random_exponential(rng, kw_random_below(rng, 10) ? near : far);

@@ -10,7 +10,7 @@
 #include <math.h>
 
 enum {
-    ROUNDS = 1000,
+    ROUNDS = 1000, /* resamplings behind an interval */
     BISECTIONS = 16,
     FINDINGS = KNEE_NOT_POSITIVE + 1
 };

@@ -6,9 +6,11 @@ static const double SMALLEST_STEP = 1e-7; /* of the range of x */
 static const double LOWEST_LEVEL = 0.2;   /* of the highest: noise does not vanish with y */
 /* Of the highest y. No listed shape is exact, so no mean may bind the fit more tightly. */
 static const double SHAPE_ERROR = 0.008;
+/* The drop, as a share, from which a curve counts as fallen. */
+static const double FALLEN = 0.08;
 /* Once a curve has dropped for good by FALLEN, this share of any further drop is in doubt too.
  * Otherwise the rise would be bent to suit the far end of a fall. */
-static const double FALLEN = 0.08, FALL_ERROR = 0.25;
+static const double FALL_ERROR = 0.25;
 static const double USUAL_NOISE = 0.03; /* to set against that doubt, if nothing is repeated */
 /* A point's own scatter counts against this many degrees of freedom of the whole curve's, so that
  * a disturbed run lowers its point's weight and three lucky ones hardly raise it. */

@@ -23,7 +23,9 @@ enum {
 };
 
 /* Seconds between questions to the controller, which others share. */
-static const double shortest_pause = 0.5, longest_pause = 30;
+static const double shortest_pause = 0.5;
+/* Seconds. The pause grows with the wait, and this bounds how late the end is seen. */
+static const double longest_pause = 30;
 
 struct cluster {
     struct journal *rows;

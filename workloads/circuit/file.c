@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_LINKS = 40,
+    MOST_LINKS = 40, /* in a chain; as many as Linux follows */
     MOST_DRAFTS = 1000
 };
 
