@@ -1,5 +1,23 @@
 #include "analysis/stats/csv.h"
 
+#include "base/text/ascii.h"
+#include <string.h>
+
+bool same_name(const char *one, const char *other)
+{
+    static const char gaps[] = " _-\n";
+    while (*one && *other) {
+        const size_t one_gap = strspn(one, gaps), other_gap = strspn(other, gaps);
+        if (one_gap && other_gap) {
+            one += one_gap;
+            other += other_gap;
+        } else if (lower_case(*one++) != lower_case(*other++)) {
+            return false;
+        }
+    }
+    return *one == *other;
+}
+
 static const char *skip_blanks(const char *at, char separator)
 {
     while (*at == ' ' || (*at == '\t' && separator != '\t'))

@@ -23,6 +23,9 @@ struct csv_record {
     char *end;   /* of the cells' text */
 };
 
+/* Letter case is ignored, and spaces, dashes and underscores are alike. */
+bool same_name(const char *one, const char *other);
+
 /* Reads a record, and writes its cells to `out`, which has room for the rest of the text. Returns
  * NULL, or what is wrong with the record. */
 const char *csv_next(struct csv_cursor *cursor, struct csv_record *record, char *out);

@@ -2,6 +2,7 @@
 
 #include "base/text/number.h"
 #include <math.h>
+#include <string.h>
 
 enum {
     LONGEST_NUMERAL = 400 /* any double, written out in full */

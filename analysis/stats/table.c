@@ -1,8 +1,6 @@
 #include "analysis/stats/table.h"
 
-#include "analysis/stats/csv.h"
 #include "base/cpu.h"
-#include "base/text/ascii.h"
 #include "base/text/decode.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
@@ -193,21 +191,6 @@ const char *table_name(const struct table *table, size_t column)
 size_t table_line(const struct table *table, size_t row)
 {
     return table->lines[row];
-}
-
-bool same_name(const char *one, const char *other)
-{
-    static const char gaps[] = " _-\n";
-    while (*one && *other) {
-        const size_t one_gap = strspn(one, gaps), other_gap = strspn(other, gaps);
-        if (one_gap && other_gap) {
-            one += one_gap;
-            other += other_gap;
-        } else if (lower_case(*one++) != lower_case(*other++)) {
-            return false;
-        }
-    }
-    return *one == *other;
 }
 
 static size_t find_from(const struct table *table, const char *name, size_t first)

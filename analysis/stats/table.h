@@ -5,6 +5,7 @@
 #ifndef ANALYSIS_STATS_TABLE_H
 #define ANALYSIS_STATS_TABLE_H
 
+#include "analysis/stats/csv.h"
 #include "analysis/stats/numeral.h"
 #include <kneewarp/run.h>
 
@@ -35,8 +36,6 @@ const char *table_name(const struct table *table, size_t column);
 /* The line of the file on which a row starts. */
 size_t table_line(const struct table *table, size_t row);
 
-/* Letter case is ignored, and spaces, dashes and underscores are alike. */
-bool same_name(const char *one, const char *other);
 /* NO_COLUMN if there is none. */
 size_t table_find(const struct table *table, const char *name);
 /* Fails, with the nearest name, if there is no such column, and also if there are two. */
