@@ -36,14 +36,19 @@ static int print_syntax(const kw_option *option)
     return column;
 }
 
-static void print_option(const kw_option *option)
+/* Starts the text on a line of its own if its name is long. Returns the column where it ends. */
+static int print_beside(int column, const char *text)
 {
-    int column = print_syntax(option);
     if (column > TEXT_COLUMN - 2) {
         putchar('\n');
         column = 0;
     }
-    column = print_wrapped(column, option->help ? option->help : "");
+    return print_wrapped(column, text ? text : "");
+}
+
+static void print_option(const kw_option *option)
+{
+    const int column = print_beside(print_syntax(option), option->help);
     if (option->preset) {
         char preset[256];
         snprintf(preset, sizeof preset, "(default: %s)", option->preset);
@@ -54,11 +59,7 @@ static void print_option(const kw_option *option)
 
 static void print_entry(int column, const char *text)
 {
-    if (column > TEXT_COLUMN - 2) {
-        putchar('\n');
-        column = 0;
-    }
-    print_wrapped(column, text ? text : "");
+    print_beside(column, text);
     putchar('\n');
 }
 
