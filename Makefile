@@ -16,13 +16,16 @@ SUPPORT_SOURCES := $(filter-out $(TEST_SOURCES),$(wildcard tests/support/*.c))
 # These start no thread, so ThreadSanitizer would only slow them.
 THREADLESS := tests/stats/% %/test_schedules.c %/test_settling.c %/test_virtual.c
 SKIPPED := $(if $(filter thread,$(SANITIZE)),$(THREADLESS))
-TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(SKIPPED),$(TEST_SOURCES)))
+CHOSEN := $(if $(ONLY),$(filter $(foreach name,$(ONLY),%/test_$(name).c),$(TEST_SOURCES)),$(TEST_SOURCES))
+TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(SKIPPED),$(CHOSEN)))
 PROFILES := $(sort $(wildcard machines/*.ini))
 EXPERIMENTS := $(basename $(notdir $(wildcard analysis/experiments/*.ini)))
 EXPERIMENT_FILES := $(sort $(wildcard analysis/experiments/*.ini analysis/experiments/*/*.ini))
 objects = $(1:%.c=$(BUILD)/obj/%.o)
 LIBRARY_OBJECTS := $(call objects,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/obj/profiles.o
 OBJECTS := $(call objects,$(SOURCES) $(TEST_SOURCES) $(SUPPORT_SOURCES))
+# The tests link a second copy of the kernel, with its assertions on. A sanitizer build has them anyway.
+CHECKED := $(if $(SANITIZE),,$(patsubst %.c,$(BUILD)/checked/%.o,$(filter kernel/% memctl/%,$(SOURCES))))
 
 .PHONY: all help test bench clean FORCE
 .DELETE_ON_ERROR:
@@ -37,7 +40,7 @@ include mk/packages.mk mk/lint.mk mk/soak.mk mk/experiments.mk mk/install.mk mk/
 LANGUAGE := -std=c11 -D_GNU_SOURCE -I. -Ikernel/include -fvisibility=hidden -ffp-contract=off -pthread
 WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes
 ifdef SANITIZE
-MODE := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer
+MODE := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DKW_ASSERTIONS
 else
 # Fat objects also link without LTO, which spares each test an optimisation of the whole library.
 MODE := -flto=auto -ffat-lto-objects
@@ -65,6 +68,10 @@ $(OBJECTS): $(BUILD)/obj/%.o: %.c $(BUILD)/obj/flags | packages
 	@mkdir -p $(@D) && echo "  CC    $<" >&2
 	$(Q)$(CC) $(FLAGS) $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
 
+$(CHECKED): $(BUILD)/checked/%.o: %.c $(BUILD)/obj/flags | packages
+	@mkdir -p $(@D) && echo "  CC    $< (checked)" >&2
+	$(Q)$(CC) $(FLAGS) -fno-lto -DKW_ASSERTIONS $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
+
 # The machine profiles and the experiments are compiled in, so that the program needs no data folder.
 $(BUILD)/obj/profiles.c: mk/embed.sh $(PROFILES) $(BUILD)/obj/members
 	$(Q)mk/embed.sh kernel/machine/profile.h built_in_profile '^# *' machines $(PROFILES) >$@
@@ -72,7 +79,7 @@ $(BUILD)/obj/profiles.c: mk/embed.sh $(PROFILES) $(BUILD)/obj/members
 $(BUILD)/obj/experiments.c: mk/embed.sh $(EXPERIMENT_FILES) $(BUILD)/obj/members
 	$(Q)mk/embed.sh cli/cli.h built_in_experiment '^title *= *' analysis/experiments $(EXPERIMENT_FILES) >$@
 
-$(BUILD)/obj/profiles.o $(BUILD)/obj/experiments.o: %.o: %.c kernel/machine/profile.h cli/cli.h $(BUILD)/obj/flags | packages
+$(BUILD)/obj/profiles.o $(BUILD)/obj/experiments.o: %.o: %.c kernel/machine/profile.h cli/cli.h cli/command.h $(BUILD)/obj/flags | packages
 	$(Q)$(CC) $(FLAGS) -c $< -o $@
 
 $(LIBRARY): $(LIBRARY_OBJECTS) $(BUILD)/obj/members
@@ -83,13 +90,13 @@ $(PROGRAM): $(call objects,cli/main.c) $(BUILD)/obj/experiments.o $(LIBRARY)
 	@echo "  LINK  $@" >&2
 	$(Q)$(CC) $(FLAGS) $(LDFLAGS) $^ $(PACKAGE_LIBS) -o $@
 
-$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SUPPORT_SOURCES)) $(LIBRARY)
+$(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SUPPORT_SOURCES)) $(CHECKED) $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LINK  $@" >&2
 	$(Q)$(CC) $(FLAGS) -fno-lto $(LDFLAGS) $^ $(PACKAGE_LIBS) $(TEST_LIBS) -o $@
 
 # One at a time, since the tests start threads of their own.
 test: $(PROGRAM) $(TESTS) ## Build and run the tests
-	@failed=; for test in $(TESTS); do \
+	@$(if $(TESTS),,echo "No test program is named $(ONLY)." >&2; exit 2;) failed=; for test in $(TESTS); do \
 	    echo "== $$test"; \
 	    KNEEWARP='$(abspath $(PROGRAM))' timeout -k 5 $(TEST_TIMEOUT) $(TEST_LAUNCHER) $$test \
 	        || failed="$$failed $$test (exit $$?)"; \
@@ -116,6 +123,7 @@ help: ## Show this list
 	    DESTDIR=DIR 'Stage the installation in DIR, for packaging' \
 	    SANITIZE=LIST 'Build with sanitizers: address,undefined or thread' \
 	    INSTALL_PACKAGES=no 'List missing Debian packages without installing them' \
+	    ONLY=NAMES 'Test only these programs: ONLY=order means tests/*/test_order.c' \
 	    TEST_TIMEOUT=N 'Seconds allowed to each test program (default: $(TEST_TIMEOUT))' \
 	    ROUNDS=N 'Runs behind each median of bench (default: 3)' \
 	    PES=N 'Threads for bench' \
@@ -124,4 +132,4 @@ help: ## Show this list
 	    YARDSTICK=PROGRAM 'Also give the speeds of bench as multiples of this program' \
 	    V=1 'Show the commands'
 
--include $(OBJECTS:.o=.d)
+-include $(OBJECTS:.o=.d) $(CHECKED:.o=.d)

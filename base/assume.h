@@ -1,7 +1,6 @@
 /* States an assumption where it is made. It is checked in the tests and the sanitizer builds. In a
  * user's build it is only compiled, and never evaluated. */
-#ifndef BASE_ASSUME_H
-#define BASE_ASSUME_H
+#pragma once
 
 #ifdef KW_ASSERTIONS
 #undef NDEBUG
@@ -9,6 +8,4 @@
 #define ASSUME(condition) assert(condition)
 #else
 #define ASSUME(condition) ((void)sizeof(!(condition)))
-#endif
-
 #endif

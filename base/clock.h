@@ -1,6 +1,5 @@
 /* Real time. */
-#ifndef BASE_CLOCK_H
-#define BASE_CLOCK_H
+#pragma once
 
 #include <stdint.h>
 #include <time.h>
@@ -50,5 +49,3 @@ static inline double clock_burn(double seconds)
     }
     return 1e-9 * (double)burnt;
 }
-
-#endif

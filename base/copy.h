@@ -2,8 +2,7 @@
  *
  * The C library would use one masked vector store. A later load from that line cannot be served
  * from such a store, and waits for it to reach the cache. */
-#ifndef BASE_COPY_H
-#define BASE_COPY_H
+#pragma once
 
 #include "base/cpu.h"
 #include <string.h>
@@ -38,5 +37,3 @@ static ALWAYS_INLINE void clear_words(void *place, size_t size)
     else
         copy_bytes(place, zeros, round_up(size, 8));
 }
-
-#endif

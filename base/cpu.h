@@ -1,6 +1,5 @@
 /* Hints to the compiler and the processor. None changes what the code means. */
-#ifndef BASE_CPU_H
-#define BASE_CPU_H
+#pragma once
 
 #include <stddef.h>
 
@@ -44,5 +43,3 @@ static inline size_t round_up(size_t size, size_t unit)
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
 #define CLAMP(value, low, high) MIN(MAX(value, low), high)
-
-#endif

@@ -2,8 +2,7 @@
  *
  * The buffer limit keeps these tables far below the RAM, so a refusal is rare and ends the run.
  * It jumps back to the engine and spares each caller a check. Tables are then fit only to free. */
-#ifndef BASE_ESCAPE_H
-#define BASE_ESCAPE_H
+#pragma once
 
 #include <setjmp.h>
 #include <stddef.h>
@@ -17,5 +16,3 @@ void *escape_unless(struct escape *escape, void *memory);
 
 /* Returns `array` with room for at least `count` items, and updates `capacity`. */
 void *grow(struct escape *escape, void *array, size_t *capacity, size_t count, size_t item_size);
-
-#endif

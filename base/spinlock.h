@@ -1,6 +1,5 @@
 /* A lock for sections of a few dozen nanoseconds, where sleeping would cost far more. */
-#ifndef BASE_SPINLOCK_H
-#define BASE_SPINLOCK_H
+#pragma once
 
 #include "base/cpu.h"
 #include <sched.h>
@@ -14,13 +13,13 @@ struct spinlock {
 };
 
 /* How often a PE has found a lock held, and what a virtual one owes for its current step's. */
-struct toll {
+struct contention {
     double price; /* of a lock; 0 on threads */
     double step_began, owed;
     uint64_t waits;
 };
 
-static inline void spinlock_lock(struct spinlock *lock, struct toll *toll)
+static inline void spinlock_lock(struct spinlock *lock, struct contention *contention)
 {
     enum {
         SPINS_BEFORE_YIELD = 256
@@ -35,17 +34,16 @@ static inline void spinlock_lock(struct spinlock *lock, struct toll *toll)
             cpu_relax();
         }
     }
-    if (unlikely(toll->price > 0)) {
-        waited = lock->free_at > toll->step_began + toll->owed;
-        lock->free_at = MAX(lock->free_at, toll->step_began + toll->owed) + toll->price;
-        toll->owed = lock->free_at - toll->step_began;
+    if (unlikely(contention->price > 0)) {
+        waited = lock->free_at > contention->step_began + contention->owed;
+        lock->free_at =
+            MAX(lock->free_at, contention->step_began + contention->owed) + contention->price;
+        contention->owed = lock->free_at - contention->step_began;
     }
-    toll->waits += waited;
+    contention->waits += waited;
 }
 
 static inline void spinlock_unlock(struct spinlock *lock)
 {
     atomic_store_explicit(&lock->held, false, memory_order_release);
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* A sweep's progress on standard error: a bar on a terminal, and an occasional line in a log. */
-#ifndef CLI_BAR_H
-#define CLI_BAR_H
+#pragma once
 
 #include "analysis/sweep/runner.h"
 
@@ -14,5 +13,3 @@ void bar_end(const struct bar *bar);
 
 /* A sweep_progress_fn whose `user` is the bar. */
 void bar_draw(const struct journal *rows, double seconds_left, void *user);
-
-#endif

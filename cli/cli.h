@@ -1,6 +1,5 @@
 /* The command line behind kw_main, and what `kneewarp` itself adds to it. */
-#ifndef CLI_CLI_H
-#define CLI_CLI_H
+#pragma once
 
 #include "cli/command.h"
 
@@ -10,5 +9,3 @@ extern const struct built_in_experiment built_in_experiments[];
 /* As kw_main, with experiments that `sweep` knows by name. */
 int cli_main(int argc, char **argv, const kw_program *parts,
              const struct built_in_experiment *experiments);
-
-#endif

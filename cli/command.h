@@ -1,6 +1,5 @@
 /* The commands, and how they report a mistake. */
-#ifndef CLI_COMMAND_H
-#define CLI_COMMAND_H
+#pragma once
 
 #include "analysis/sweep/program.h"
 #include <kneewarp/catalogue.h>
@@ -41,5 +40,3 @@ void visit_parts(const kw_program *parts, const char *option, void (*visit)(cons
 
 bool is_help_flag(const char *word);
 bool asks_for_help(const struct invocation *call);
-
-#endif

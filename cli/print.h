@@ -1,6 +1,5 @@
 /* What `run` writes on standard output. The caller checks the stream for errors. */
-#ifndef CLI_PRINT_H
-#define CLI_PRINT_H
+#pragma once
 
 #include "cli/command.h"
 
@@ -19,5 +18,3 @@ static inline const char *model_result_name(const kw_field *field)
     static const char prefix[] = "model.";
     return strncmp(field->name, prefix, strlen(prefix)) == 0 ? field->name + strlen(prefix) : NULL;
 }
-
-#endif

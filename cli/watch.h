@@ -1,6 +1,5 @@
 /* Attends to a run: its progress on standard error, and a clean stop on a signal. */
-#ifndef CLI_WATCH_H
-#define CLI_WATCH_H
+#pragma once
 
 #include "cli/command.h"
 #include <kneewarp/run.h>
@@ -27,5 +26,3 @@ void watch_accept_queries(void);
 
 /* Whether one has come since the last call. */
 bool watch_take_query(void);
-
-#endif

@@ -1,6 +1,5 @@
 /* Events and their total order. */
-#ifndef KERNEL_EVENT_H
-#define KERNEL_EVENT_H
+#pragma once
 
 #include "base/cpu.h"
 #include <math.h>
@@ -55,5 +54,3 @@ static inline void *event_data(const struct event *event, size_t offset)
 {
     return (char *)event + offset;
 }
-
-#endif

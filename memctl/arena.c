@@ -16,7 +16,7 @@ enum {
 
 static bool is_labelled(const struct arena *arena)
 {
-    return arena->siting && arena->siting->labelled;
+    return arena->placer && arena->placer->labelled;
 }
 
 static void unmap_slab(const struct arena *arena, const struct slab *slab)
@@ -32,7 +32,7 @@ static void unmap_slab(const struct arena *arena, const struct slab *slab)
  * neighbours in time, and padding them would double the memory. */
 static size_t next_stride(const struct arena *arena)
 {
-    const bool spaced = arena->siting && arena->siting->shared && arena->slab_count < SPACED_SLABS;
+    const bool spaced = arena->placer && arena->placer->shared && arena->slab_count < SPACED_SLABS;
     return spaced ? round_up(arena->buffer_bytes, (size_t)2 * CACHE_LINE) : arena->buffer_bytes;
 }
 
@@ -48,11 +48,11 @@ static bool add_slab(struct arena *arena, uint64_t still_allowed)
     arena->slabs = slabs;
     const size_t bytes = buffers * stride;
     char *memory =
-        is_labelled(arena) ? label_map(arena->siting, buffers, stride, arena->node) : os_map(bytes);
+        is_labelled(arena) ? label_map(arena->placer, buffers, stride, arena->node) : os_map(bytes);
     if (!memory)
         return false;
-    if (arena->siting)
-        siting_place(arena->siting, memory, bytes, arena->node);
+    if (arena->placer)
+        placer_apply(arena->placer, memory, bytes, arena->node);
     else
         os_place(memory, bytes, arena->node);
     slabs[arena->slab_count++] =

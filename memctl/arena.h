@@ -1,6 +1,5 @@
 /* Fresh buffers for one NUMA node, cut from slabs that are mapped as they are needed. */
-#ifndef MEMCTL_ARENA_H
-#define MEMCTL_ARENA_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -17,7 +16,7 @@ struct slab {
 
 struct arena {
     uint32_t node;
-    struct siting *siting; /* NULL for plain slabs on the node */
+    struct placer *placer; /* NULL for plain slabs on the node */
     size_t buffer_bytes;
     struct slab *slabs;
     size_t slab_count;
@@ -40,5 +39,3 @@ static inline bool arena_is_retiring(const struct arena *arena)
 bool arena_absorb(struct arena *arena, void *buffer);
 
 void arena_destroy(struct arena *arena);
-
-#endif

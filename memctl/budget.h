@@ -2,8 +2,7 @@
  *
  * Present events are those that a sequential run would hold at GVT. The *headroom* is what is
  * allowed beyond them; it bounds the future events, and so the optimism. */
-#ifndef MEMCTL_BUDGET_H
-#define MEMCTL_BUDGET_H
+#pragma once
 
 #include "memctl/controller.h"
 #include <stdbool.h>
@@ -28,5 +27,3 @@ void budget_steer(struct budget *budget, const struct sample *sample);
 
 /* `need` is what the regulator is waiting for: only the ceiling may deny it that. */
 void budget_update(struct budget *budget, uint64_t present, uint64_t need);
-
-#endif

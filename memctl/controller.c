@@ -31,8 +31,10 @@
 
 /* Share of PE time. At the knee a tenth of the speed is lost; this aims for a fifth of that. */
 static const double base_tolerance = 0.02;
-/* More is tolerated, up to the first, once stragglers waste well over the second. */
-static const double waste_tolerance = 0.11, telling_waste = 0.025;
+/* Share of PE time: the most that is tolerated besides, when stragglers waste much. */
+static const double waste_tolerance = 0.11;
+/* Share of PE time: the waste at which half of that applies. */
+static const double telling_waste = 0.025;
 /* And this part of the time by which the average PE is held for longer than the pace setters. */
 static const double slack_tolerance = 0.15;
 /* The step in log headroom when pressure is off by the whole tolerance. Pressure falls about as the
@@ -44,28 +46,39 @@ static const double population_power = 0.75;
 static const double calm = 0.25;
 /* With this share of time wasted on stragglers, one calm epoch is enough. */
 static const double gross_waste = 0.5;
-/* A climb is judged when it has multiplied headroom by the first, and must have multiplied the rate
- * by the second. Any less would be lost in the noise of an epoch. */
-static const double climb_judged_at = 4, climb_must_gain = 1.05;
-/* A collapse leaves this share of the best recent rate, with this much more of the work undone. */
-static const double collapsed_rate = 0.6, collapsed_undone = 0.2;
-/* The best rate fades, and faster with each collapse: the model itself may have become slower. */
-static const double best_kept = 0.98, best_kept_at_collapse = 0.7;
-/* What is kept from one epoch to the next, of excused pressure and of regeneration counts. */
-static const double excuse_kept = 0.95, counts_kept = 0.8;
+/* A climb is judged when it has multiplied the headroom by this. */
+static const double climb_judged_at = 4;
+/* It must have multiplied the rate by this. Any less would be lost in the noise of an epoch. */
+static const double climb_must_gain = 1.05;
+/* A collapse leaves at most this share of the best recent rate, which noise alone does not. */
+static const double collapsed_rate = 0.6;
+/* And undoes this much more of the work, which a model that has only become slower does not. */
+static const double collapsed_undone = 0.2;
+/* Of the best rate, kept each epoch: the model itself may have become slower. */
+static const double best_kept = 0.98;
+/* And kept at a collapse, which is further evidence of that. */
+static const double best_kept_at_collapse = 0.7;
+/* Of excused pressure, kept each epoch, so that a climb is tried again in some dozens. */
+static const double excuse_kept = 0.95;
+/* Of the regeneration counts, of which one epoch has too few. */
+static const double counts_kept = 0.8;
 /* And of the peak population, which must outlast the swings of an open network. */
 static const double peak_kept = 0.99;
 /* A population this many times below its peak has changed, and not just swung. */
 static const double widest_swing = 2.5;
-/* A surge allows this many times a round's growth, and fades by the second from round to round. */
-static const double surge_margin = 4, surge_kept = 0.8;
-/* Shares of the headroom, when all reclaimed events come back and when none does. */
-static const double least_salvage = 1.0 / 32, most_salvage = 1.0 / 2;
+/* A surge allows this many times a round's growth, since a share must last for several rounds. */
+static const double surge_margin = 4;
+/* Of a surge, kept each round, so that it outlasts a gap in the burst. */
+static const double surge_kept = 0.8;
+/* Share of the headroom to reclaim when all reclaimed events come back. */
+static const double least_salvage = 1.0 / 32;
+/* And when none does. */
+static const double most_salvage = 1.0 / 2;
 
 enum {
-    CALM_EPOCHS_TO_HALVE = 3,
-    LEAST_PER_PE = 2, /* buffers: the running event's send, and one to run ahead with */
-    MOST_PER_PE_AT_FIRST = 256
+    CALM_EPOCHS_TO_HALVE = 3,  /* in a row; one may be luck */
+    LEAST_PER_PE = 2,          /* buffers: the running event's send, and one to run ahead with */
+    MOST_PER_PE_AT_FIRST = 256 /* buffers; a longest batch */
 };
 
 struct control control_start(uint64_t present, uint32_t pes)

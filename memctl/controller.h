@@ -1,6 +1,5 @@
 /* The adaptive controller: a pure function from one epoch's sample to the next epoch's settings. */
-#ifndef MEMCTL_CONTROLLER_H
-#define MEMCTL_CONTROLLER_H
+#pragma once
 
 #include "memctl/sample.h"
 #include <stdbool.h>
@@ -44,5 +43,3 @@ struct control control_next(struct control control, const struct sample *sample,
 struct control control_watch(struct control control, uint64_t present, uint64_t need, double most);
 
 const char *decision_name(enum decision decision);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * A labelled slab starts at a multiple of LABEL_ALIGNMENT with its label, so any PE finds that from
  * a buffer's address, with no lock. */
-#ifndef MEMCTL_LABEL_H
-#define MEMCTL_LABEL_H
+#pragma once
 
 #include "memctl/topology.h"
 #include <stddef.h>
@@ -30,7 +29,7 @@ struct label {
 };
 
 /* Maps a slab with its label, and returns the first buffer. NULL if the system has no more. */
-char *label_map(const struct siting *siting, size_t buffers, size_t buffer_bytes, uint32_t node);
+char *label_map(const struct placer *placer, size_t buffers, size_t buffer_bytes, uint32_t node);
 void label_unmap(char *first_buffer, size_t buffers);
 
 static inline uint32_t label_offset(const void *buffer)
@@ -53,5 +52,3 @@ static inline uint32_t *label_home(void *buffer)
 {
     return &label_of(buffer)->homes[label_index(buffer)];
 }
-
-#endif

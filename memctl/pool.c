@@ -1,29 +1,14 @@
 #include "memctl/pool.h"
 
-#include "memctl/depot.h"
-#include "memctl/pools/store.h"
-#include <math.h>
+#include "base/assume.h"
+#include "memctl/label.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    SLACK_FOR_GROWTH = 2, /* times the limit, kept when memory is given back */
-    LEAST_SURPLUS_BYTES = 1 << 20,
-    LEAST_WARD = 8, /* PEs */
+    SLACK_FOR_GROWTH = 2,         /* times the limit, kept when memory is given back */
+    LEAST_SURPLUS_BYTES = 1 << 20 /* less is not worth a system call */
 };
-
-static bool make_wards(struct pool *pool)
-{
-    pool->ward_size = MAX((uint32_t)sqrt(pool->stock_count) / 2, LEAST_WARD);
-    const uint32_t count = (pool->stock_count + pool->ward_size - 1) / pool->ward_size;
-    pool->wards = aligned_alloc(_Alignof(struct ward), count * sizeof *pool->wards);
-    if (!pool->wards)
-        return false;
-    pool->ward_count = count;
-    for (uint32_t i = 0; i < count; i++)
-        pool->wards[i] = (struct ward){.stock = {.pool = pool, .owner = WARD_OWNER}};
-    return true;
-}
 
 bool pool_init(struct pool *pool, size_t buffer_bytes, uint64_t ceiling, uint32_t stock_count,
                uint32_t node_count)
@@ -36,18 +21,23 @@ bool pool_init(struct pool *pool, size_t buffer_bytes, uint64_t ceiling, uint32_
     pool->arena_count = node_count;
     for (uint32_t node = 0; node < node_count; node++)
         pool->arenas[node] = (struct arena){.node = node, .buffer_bytes = buffer_bytes};
-    return stock_count <= LEAST_WARD || make_wards(pool);
+    return true;
 }
 
 void pool_destroy(struct pool *pool)
 {
     for (uint32_t node = 0; node < pool->arena_count; node++)
         arena_destroy(&pool->arenas[node]);
-    for (uint32_t i = 0; i < pool->ward_count; i++)
-        stock_destroy(&pool->wards[i].stock);
-    free(pool->wards);
+    if (pool->ops)
+        pool->ops->close(pool);
     free(pool->arenas);
     free(pool->depot);
+}
+
+void pool_deal(struct pool *pool)
+{
+    if (pool->ops->deal)
+        pool->ops->deal(pool);
 }
 
 void pool_set_limit(struct pool *pool, uint64_t limit)
@@ -93,9 +83,9 @@ static void absorb_from(struct pool *pool, size_t first)
     pool->depot_count = kept;
 }
 
-void pool_shrink(struct pool *pool, struct toll *toll)
+void pool_shrink(struct pool *pool, struct contention *contention)
 {
-    spinlock_lock(&pool->lock, toll);
+    spinlock_lock(&pool->lock, contention);
     uint64_t spare = surplus(pool);
     for (uint32_t node = 0; node < pool->arena_count; node++)
         spare = arena_retire(&pool->arenas[node], spare);
@@ -146,7 +136,7 @@ bool depot_issue(struct stock *stock, size_t least, size_t most, uint64_t reserv
     if (spare < (int64_t)least)
         return false;
     /* A PE that took all of the last buffers would leave the others dry. */
-    const uint32_t takers = stock->owner == WARD_OWNER ? pool->ward_count : pool->stock_count;
+    const uint32_t takers = stock->owner == CACHE_OWNER ? pool->group_count : pool->stock_count;
     size_t count = CLAMP((size_t)spare / takers, least, most);
     if (!make_capacity(&stock->buffers, &stock->capacity, stock->count + count))
         return false;
@@ -158,6 +148,7 @@ bool depot_issue(struct stock *stock, size_t least, size_t most, uint64_t reserv
     memcpy(stock->buffers + stock->count, pool->depot + pool->depot_count, count * sizeof(void *));
     stock->count += count;
     const uint64_t issued = LOAD(pool->issued) + count;
+    ASSUME(issued <= LOAD(pool->ceiling));
     STORE(pool->issued, issued);
     pool->peak_issued = MAX(pool->peak_issued, issued);
     return true;
@@ -167,6 +158,7 @@ void depot_take_back(struct stock *stock, size_t keep)
 {
     struct pool *pool = stock->pool;
     const size_t count = stock->count - keep;
+    ASSUME(keep <= stock->count && count <= LOAD(pool->issued));
     memcpy(pool->depot + pool->depot_count, stock->buffers + keep, count * sizeof(void *));
     pool->depot_count += count;
     STORE(pool->issued, LOAD(pool->issued) - count);
@@ -191,10 +183,11 @@ static size_t raise_buffers_of(struct pool *pool, uint32_t node, size_t count)
     return found;
 }
 
-size_t pool_draw(struct pool *pool, uint32_t node, void **buffers, size_t most, struct toll *toll)
+size_t pool_draw(struct pool *pool, uint32_t node, void **buffers, size_t most,
+                 struct contention *contention)
 {
-    if (toll)
-        spinlock_lock(&pool->lock, toll);
+    if (contention)
+        spinlock_lock(&pool->lock, contention);
     const int64_t available = pool_available(pool);
     size_t count = (size_t)CLAMP(available, 0, (int64_t)most);
     const size_t found = raise_buffers_of(pool, node, count);
@@ -209,16 +202,16 @@ size_t pool_draw(struct pool *pool, uint32_t node, void **buffers, size_t most, 
         buffers[i] = pool->depot[pool->depot_count + i];
     STORE(pool->issued, LOAD(pool->issued) + count);
     pool->peak_issued = MAX(pool->peak_issued, LOAD(pool->issued));
-    if (toll)
+    if (contention)
         spinlock_unlock(&pool->lock);
     return count;
 }
 
-void pool_release(struct pool *pool, void **buffers, size_t count, struct toll *toll)
+void pool_release(struct pool *pool, void **buffers, size_t count, struct contention *contention)
 {
-    if (toll)
-        spinlock_lock(&pool->lock, toll);
+    if (contention)
+        spinlock_lock(&pool->lock, contention);
     depot_take_back(&(struct stock){.buffers = buffers, .count = count, .pool = pool}, 0);
-    if (toll)
+    if (contention)
         spinlock_unlock(&pool->lock);
 }

@@ -1,6 +1,5 @@
 /* What happened in one epoch, over all PEs. */
-#ifndef MEMCTL_SAMPLE_H
-#define MEMCTL_SAMPLE_H
+#pragma once
 
 #include <stdint.h>
 
@@ -29,5 +28,3 @@ struct sample {
     double paced_held, paced_coordinating;
     double paced_redone; /* on work that reclamation then undid */
 };
-
-#endif

@@ -2,19 +2,19 @@
 
 #include "base/os/os.h"
 
-uint32_t siting_distance(const struct siting *siting, uint32_t from, uint32_t to)
+uint32_t placer_distance(const struct placer *placer, uint32_t from, uint32_t to)
 {
-    if (!siting->model)
+    if (!placer->model)
         return os_distance(from, to);
-    return siting->model->nodes ? siting->model->distance[from][to] : LOCAL_DISTANCE;
+    return placer->model->nodes ? placer->model->distance[from][to] : LOCAL_DISTANCE;
 }
 
-void siting_place(struct siting *siting, void *memory, uint64_t bytes, uint32_t node)
+void placer_apply(struct placer *placer, void *memory, uint64_t bytes, uint32_t node)
 {
-    if (siting->model || siting->placement == PLACEMENT_FIRST_TOUCH)
+    if (placer->model || placer->placement == PLACEMENT_FIRST_TOUCH)
         return;
-    const int refusal = siting->placement == PLACEMENT_BIND ? os_place(memory, bytes, node)
+    const int refusal = placer->placement == PLACEMENT_BIND ? os_place(memory, bytes, node)
                                                             : os_interleave(memory, bytes);
     if (refusal)
-        atomic_store_explicit(&siting->refusal, refusal, memory_order_relaxed);
+        atomic_store_explicit(&placer->refusal, refusal, memory_order_relaxed);
 }

@@ -1,6 +1,5 @@
 /* NUMA nodes, and where buffers go among them. */
-#ifndef MEMCTL_TOPOLOGY_H
-#define MEMCTL_TOPOLOGY_H
+#pragma once
 
 #include "base/os/os.h"
 #include <stdatomic.h>
@@ -24,7 +23,7 @@ enum placement {
 };
 
 /* How one run maps its memory. */
-struct siting {
+struct placer {
     enum placement placement;
     const struct topology *model; /* NULL on real hardware; with it, the OS is asked nothing */
     bool shared;                  /* real cores pass the buffers between them */
@@ -34,9 +33,7 @@ struct siting {
     _Atomic int refusal; /* the errno of a placement that failed; orders nothing */
 };
 
-uint32_t siting_distance(const struct siting *siting, uint32_t from, uint32_t to);
+uint32_t placer_distance(const struct placer *placer, uint32_t from, uint32_t to);
 
 /* Applies the placement to untouched, page-aligned memory that is meant for `node`. */
-void siting_place(struct siting *siting, void *memory, uint64_t bytes, uint32_t node);
-
-#endif
+void placer_apply(struct placer *placer, void *memory, uint64_t bytes, uint32_t node);

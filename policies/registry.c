@@ -1,4 +1,5 @@
-#include "policies/registry.h"
+/* The built-in policies. Each list starts with its default, and ends with NULL. */
+#include <kneewarp/policy.h>
 
 #define THROTTLES(X)                                                                               \
     X(no_throttle)                                                                                 \

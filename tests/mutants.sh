@@ -25,25 +25,25 @@ plant() {
     fi
     build
     timeout 60 $test >log 2>&1 || true
-    if ! grep -q FAILED log; then
+    if ! grep -q 'FAILED\|Assertion' log; then
         echo "NOT CAUGHT: $1" >&2
         exit 1
     fi
     echo "Caught: $1"
-    echo "    $(grep -o -m1 'kernel invariant[^"]*' log || grep -m1 ERROR log)"
+    echo "    $(grep -o -m1 'kernel invariant[^"]*\|Assertion.*' log || grep -m1 ERROR log)"
     cat original >"$2"
 }
 
 build
 timeout 60 $test >log 2>&1 || { cat log; exit 1; }
 
-plant 'GVT ignores messages in transit' kernel/warp/gvt.c \
-    '/key_lower_to(&least, &pe->least_sent);/d'
-plant 'a pause finds GVT before cancellations have settled' kernel/warp/pause.c \
+plant 'GVT ignores messages in transit' kernel/gvt/gvt.c \
+    '/key_lower_to(&least, &pe->gvt.least_sent);/d'
+plant 'a pause finds GVT before cancellations have settled' kernel/gvt/pause.c \
     's/if (tally.sent)/if (false)/'
 plant 'a cancellation may be overtaken' kernel/engines/mailbox.c \
     's/delivery.arrival = \*lane = MAX(\*lane, delivery.arrival);/\
     delivery.arrival = MAX(*lane, delivery.arrival);\
     if (delivery.message.time != CANCELLATION) *lane = delivery.arrival;/'
-plant 'the regulator has no priority' kernel/warp/reclaim.c \
+plant 'the regulator has no priority' kernel/reclaim/reclaim.c \
     '/pool_set_priority(&warp->pool, (int32_t)regulator->index);/d'

@@ -1,6 +1,5 @@
 /* Draws that several workloads make. */
-#ifndef WORKLOADS_DRAW_H
-#define WORKLOADS_DRAW_H
+#pragma once
 
 #include <kneewarp/model.h>
 
@@ -20,5 +19,3 @@ static inline void draw_work(kw_context *context, double mean)
     if (mean > 0)
         kw_work(context, -mean * log(uniform));
 }
-
-#endif

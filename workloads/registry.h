@@ -1,6 +1,5 @@
 /* The models that `kneewarp` ships with. */
-#ifndef WORKLOADS_REGISTRY_H
-#define WORKLOADS_REGISTRY_H
+#pragma once
 
 #include <kneewarp/model.h>
 
@@ -15,5 +14,3 @@ extern const kw_model circuit_model;
 
 /* Ends with NULL. */
 extern const kw_model *const workloads[];
-
-#endif

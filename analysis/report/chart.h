@@ -1,6 +1,5 @@
 /* What a picture shows, apart from how it is drawn. */
-#ifndef ANALYSIS_REPORT_CHART_H
-#define ANALYSIS_REPORT_CHART_H
+#pragma once
 
 #include "analysis/report/figure.h"
 #include "analysis/report/quantity.h"
@@ -55,5 +54,3 @@ void chart_clear(struct chart *chart);
 /* Writes a gnuplot script for one SVG picture, with the charts one above another on one x axis.
  * The first gives the titles. */
 void chart_write_script(FILE *script, const struct chart *charts, size_t count);
-
-#endif

@@ -1,6 +1,5 @@
 /* The [figure NAME] sections of an experiment file. */
-#ifndef ANALYSIS_REPORT_FIGURE_H
-#define ANALYSIS_REPORT_FIGURE_H
+#pragma once
 
 #include "analysis/report/phrase.h"
 #include "analysis/stats/rows.h"
@@ -64,5 +63,3 @@ bool figures_choose(const struct rows *rows, figure_fn *visit, void *user, kw_er
 
 /* The first name in the list, or `otherwise` if it is empty. */
 const char *first_name(const struct items *items, const char *otherwise);
-
-#endif

@@ -1,6 +1,5 @@
 /* Runs gnuplot, and keeps users' text from meaning anything to it. */
-#ifndef ANALYSIS_REPORT_GNUPLOT_H
-#define ANALYSIS_REPORT_GNUPLOT_H
+#pragma once
 
 #include <kneewarp/run.h>
 #include <stdio.h>
@@ -11,5 +10,3 @@ void gnuplot_quote(FILE *script, const char *text, bool tic);
 
 /* Returns what the script wrote on standard output, which the caller frees; NULL on failure. */
 char *gnuplot_run(const char *script, kw_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Text and pictures inside HTML and SVG. */
-#ifndef ANALYSIS_REPORT_MARKUP_H
-#define ANALYSIS_REPORT_MARKUP_H
+#pragma once
 
 #include <stdio.h>
 
@@ -12,5 +11,3 @@ void markup_element(FILE *out, const char *tag, const char *text);
 /* Copies gnuplot's picture under a title of its own. Its ids start with `prefix`, so that several
  * can stand in one page. */
 void markup_picture(FILE *out, const char *svg, const char *title, const char *prefix);
-
-#endif

@@ -1,6 +1,5 @@
 /* A report while it is put together in memory. */
-#ifndef ANALYSIS_REPORT_PAGE_H
-#define ANALYSIS_REPORT_PAGE_H
+#pragma once
 
 #include "analysis/report/chart.h"
 #include "analysis/stats/claims.h"
@@ -50,5 +49,3 @@ void page_add_claims(struct page *page, const struct claims *claims);
 
 /* Records a failure of the system's, and returns false. */
 bool page_fault(struct page *page, const char *action, const char *object);
-
-#endif

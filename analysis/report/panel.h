@@ -1,6 +1,5 @@
 /* One panel of a figure: its rows, and what the kinds of figure share. */
-#ifndef ANALYSIS_REPORT_PANEL_H
-#define ANALYSIS_REPORT_PANEL_H
+#pragma once
 
 #include "analysis/report/page.h"
 
@@ -53,5 +52,3 @@ void rows_keep_like(struct rows *rows, size_t row, size_t column);
 
 /* As in "3 of 40 runs left out (2 crashed, 1 timeout)"; empty if none failed. */
 struct phrase failures_of(const struct rows *rows);
-
-#endif

@@ -1,6 +1,5 @@
 /* Short texts for titles, axes and keys, passed by value. */
-#ifndef ANALYSIS_REPORT_PHRASE_H
-#define ANALYSIS_REPORT_PHRASE_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -24,5 +23,3 @@ struct phrase phrase_number(double number);
 size_t count_characters(const char *text);
 /* In bytes, of the first `characters`. */
 size_t prefix_length(const char *text, size_t characters);
-
-#endif

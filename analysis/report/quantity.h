@@ -1,6 +1,5 @@
 /* What the columns are called on an axis, and in which units. */
-#ifndef ANALYSIS_REPORT_QUANTITY_H
-#define ANALYSIS_REPORT_QUANTITY_H
+#pragma once
 
 #include "analysis/report/phrase.h"
 
@@ -15,5 +14,3 @@ struct quantity quantity_of(const char *column);
 /* As in "Event rate (thousand events/s, modelled)". `multiple` and `remark` may be empty. */
 struct phrase quantity_label(const struct quantity *quantity, const char *multiple,
                              const char *remark);
-
-#endif

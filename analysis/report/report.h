@@ -1,6 +1,5 @@
 /* Turns a folder of results into report.html and an SVG file for each picture. */
-#ifndef ANALYSIS_REPORT_REPORT_H
-#define ANALYSIS_REPORT_REPORT_H
+#pragma once
 
 #include <kneewarp/run.h>
 #include <stdio.h>
@@ -15,5 +14,3 @@ enum report_outcome {
  * Unless it is written, an earlier report stays as it was. */
 enum report_outcome report_write(const char *folder, const char *program, FILE *text,
                                  kw_error *error);
-
-#endif

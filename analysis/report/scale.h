@@ -1,6 +1,5 @@
 /* The axes of a chart: their ranges, multiples and tics. */
-#ifndef ANALYSIS_REPORT_SCALE_H
-#define ANALYSIS_REPORT_SCALE_H
+#pragma once
 
 #include "analysis/report/chart.h"
 
@@ -23,5 +22,3 @@ void scale_write_x(FILE *script, const struct scale *scale, const struct chart *
                    double width);
 /* The pixels that the tics' labels need below such an axis. */
 double scale_depth(const struct chart *chart, double width);
-
-#endif

@@ -1,6 +1,5 @@
 /* The [claim NAME] sections of an experiment file, and their verdicts on a sweep's rows. */
-#ifndef ANALYSIS_STATS_CLAIMS_H
-#define ANALYSIS_STATS_CLAIMS_H
+#pragma once
 
 #include "analysis/stats/expression.h"
 
@@ -32,5 +31,3 @@ void claims_release(struct claims *claims);
 
 /* "reproduced", "not reproduced" or "no data". */
 const char *verdict_name(enum verdict verdict);
-
-#endif

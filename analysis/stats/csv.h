@@ -1,6 +1,5 @@
 /* Cuts text into records and cells, by RFC 4180 with any separator. */
-#ifndef ANALYSIS_STATS_CSV_H
-#define ANALYSIS_STATS_CSV_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -34,5 +33,3 @@ const char *csv_next(struct csv_cursor *cursor, struct csv_record *record, char 
  * NULL, and failing that the first widest. `scratch` is as `out`. False if no line has a cell. */
 bool csv_find_header(struct csv_cursor *header, const char *text, const char *const *wanted,
                      char *scratch);
-
-#endif

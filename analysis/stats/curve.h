@@ -1,6 +1,5 @@
 /* One column against another: the mean at each x, with its interval. */
-#ifndef ANALYSIS_STATS_CURVE_H
-#define ANALYSIS_STATS_CURVE_H
+#pragma once
 
 #include "analysis/stats/rows.h"
 
@@ -35,5 +34,3 @@ void curve_release(struct curve *curve);
 
 /* Fills a point's count, mean, deviation and interval from at least one value. */
 void point_summarise(struct point *point, const double *values, size_t count);
-
-#endif

@@ -6,8 +6,7 @@
  *   product    = factor {("*" | "/") factor}
  *   factor     = number | "-" factor | "(" sum ")" | ("min" | "max" | "abs") "(" sum {"," sum} ")"
  *              | function "(" [group] {"," column "=" value} ")" */
-#ifndef ANALYSIS_STATS_EXPRESSION_H
-#define ANALYSIS_STATS_EXPRESSION_H
+#pragma once
 
 #include "analysis/stats/rows.h"
 #include "base/text/inifile.h"
@@ -35,5 +34,3 @@ struct expression {
 
 /* False, with `mistake` filled, if the test is malformed. */
 bool expression_evaluate(struct expression *expression);
-
-#endif

@@ -1,6 +1,5 @@
 /* The knee of a curve: the least x at which it reaches 90% of its best level. */
-#ifndef ANALYSIS_STATS_KNEE_H
-#define ANALYSIS_STATS_KNEE_H
+#pragma once
 
 #include "analysis/stats/curve.h"
 
@@ -31,5 +30,3 @@ bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error);
 /* One word for scripts, as in "rising", and a phrase for people, as in "no knee: ...". */
 const char *knee_finding_name(enum knee_finding finding);
 const char *knee_finding_text(enum knee_finding finding);
-
-#endif

@@ -1,6 +1,5 @@
 /* A number as a spreadsheet displays it. */
-#ifndef ANALYSIS_STATS_NUMERAL_H
-#define ANALYSIS_STATS_NUMERAL_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -16,5 +15,3 @@ double numeral_value(const char *text, enum decimal_mark mark);
 
 /* Whether the cell is empty, or holds one of the usual words for no value. */
 bool numeral_is_missing(const char *text);
-
-#endif

@@ -1,6 +1,5 @@
 /* The data functions of a claim's test, such as knee(density, start_events=8). */
-#ifndef ANALYSIS_STATS_QUERY_H
-#define ANALYSIS_STATS_QUERY_H
+#pragma once
 
 #include "analysis/stats/rows.h"
 
@@ -43,5 +42,3 @@ struct answer {
 };
 
 struct answer query_answer(const struct query *query, const struct table *table);
-
-#endif

@@ -1,6 +1,5 @@
 /* Chooses rows of a table, and splits them into series. */
-#ifndef ANALYSIS_STATS_ROWS_H
-#define ANALYSIS_STATS_ROWS_H
+#pragma once
 
 #include "analysis/stats/table.h"
 
@@ -61,5 +60,3 @@ bool rows_split(struct series_list *list, const struct rows *rows, const size_t 
 bool rows_split_settings(struct series_list *list, const struct rows *rows, size_t x,
                          const size_t *columns, size_t count, kw_error *error);
 void series_release(struct series_list *list);
-
-#endif

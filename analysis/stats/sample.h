@@ -1,6 +1,5 @@
 /* A curve made ready for fitting: rescaled, of bounded size, and weighted by its noise. */
-#ifndef ANALYSIS_STATS_SAMPLE_H
-#define ANALYSIS_STATS_SAMPLE_H
+#pragma once
 
 #include "analysis/stats/curve.h"
 
@@ -22,5 +21,3 @@ struct sample {
 
 /* The curve has at least two points. False if its numbers are too large to work with. */
 bool sample_prepare(struct sample *sample, const struct curve *curve);
-
-#endif

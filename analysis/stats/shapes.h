@@ -2,8 +2,7 @@
  *
  * Rises and falls come from fixed lists, so each candidate is a linear fit. Trying them all needs
  * no starting guess, cannot fail to converge, and shows which others fit nearly as well. */
-#ifndef ANALYSIS_STATS_SHAPES_H
-#define ANALYSIS_STATS_SHAPES_H
+#pragma once
 
 #include "analysis/stats/sample.h"
 
@@ -28,5 +27,3 @@ void shape_refit(const struct shapes *shapes, struct shape *shape, const double 
 double shape_at(const struct shapes *shapes, const struct shape *shape, double x);
 /* The squares and the degrees of freedom that measure noise, given that this shape is right. */
 double shape_noise(const struct shapes *shapes, const struct shape *shape, double *freedom);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * Commas, semicolons, tabs or bars separate the cells. Titles above the header, blank rows and
  * repeats of the header are dropped, and so are spaces round a cell. */
-#ifndef ANALYSIS_STATS_TABLE_H
-#define ANALYSIS_STATS_TABLE_H
+#pragma once
 
 #include "analysis/stats/csv.h"
 #include "analysis/stats/numeral.h"
@@ -47,5 +46,3 @@ const char *table_text(const struct table *table, size_t row, size_t column);
  * 20us or 64MiB, gives seconds or bytes. Fails for other text, and for an ambiguous number. */
 bool table_number(const struct table *table, size_t row, size_t column, double *number,
                   kw_error *error);
-
-#endif

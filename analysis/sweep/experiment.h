@@ -1,6 +1,5 @@
 /* An experiment as its file and the command line state it, before the grid is laid out. */
-#ifndef ANALYSIS_SWEEP_EXPERIMENT_H
-#define ANALYSIS_SWEEP_EXPERIMENT_H
+#pragma once
 
 #include "base/text/inifile.h"
 
@@ -31,5 +30,3 @@ bool experiment_is_quoted(const struct experiment *experiment, const struct inif
 /* Puts the entry's place, or with NULL the file's name, before the message. Returns false. */
 bool experiment_blame(const struct experiment *experiment, const struct inifile_entry *entry,
                       kw_error *error);
-
-#endif

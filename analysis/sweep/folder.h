@@ -4,8 +4,7 @@
  *   journal/identity    the plan and the build that the rows belong to
  *   journal/lock        held by the sweep that is at work
  *   journal/NAME.jsonl  the rows; see journal.h */
-#ifndef ANALYSIS_SWEEP_FOLDER_H
-#define ANALYSIS_SWEEP_FOLDER_H
+#pragma once
 
 #include "analysis/sweep/plan.h"
 
@@ -44,5 +43,3 @@ bool folder_put_text(const struct folder *folder, const char *name, const char *
 
 /* Describes errno, and returns false. */
 bool folder_complain(const struct folder *folder, const char *name, kw_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Lays out an experiment's points: each combination of values in each group. */
-#ifndef ANALYSIS_SWEEP_GRID_H
-#define ANALYSIS_SWEEP_GRID_H
+#pragma once
 
 #include "analysis/sweep/experiment.h"
 #include "analysis/sweep/program.h"
@@ -33,5 +32,3 @@ json_t *point_model_options(const struct point *point);
 /* The entry that gives an option its values in a section's group; NULL if there is none. */
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name);
-
-#endif

@@ -2,8 +2,7 @@
  * or a full disk cut short does not parse, and its job is done again. Every writer starts a journal
  * of its own, so Slurm tasks need no lock. runs.csv is made from the journals, and replaced whole.
  */
-#ifndef ANALYSIS_SWEEP_JOURNAL_H
-#define ANALYSIS_SWEEP_JOURNAL_H
+#pragma once
 
 #include "analysis/sweep/folder.h"
 
@@ -36,5 +35,3 @@ static inline bool journal_has(const struct journal *rows, const struct job *job
 
 /* A new reference; NULL if `job` is NULL or not done. */
 json_t *journal_get(const struct journal *rows, const struct job *job);
-
-#endif

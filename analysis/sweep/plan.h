@@ -1,6 +1,5 @@
 /* The jobs of a sweep: its runs, and the sequential references that they share. */
-#ifndef ANALYSIS_SWEEP_PLAN_H
-#define ANALYSIS_SWEEP_PLAN_H
+#pragma once
 
 #include "analysis/sweep/grid.h"
 
@@ -70,5 +69,3 @@ char *plan_command(const struct sweep_plan *plan, const struct job *job);
 
 /* Writes a word so that a POSIX shell reads it back unchanged. */
 void put_shell_word(FILE *out, const char *word);
-
-#endif

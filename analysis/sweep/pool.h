@@ -1,6 +1,5 @@
 /* Calls functions in child processes, under a time-out. No child outlives its parent. */
-#ifndef ANALYSIS_SWEEP_POOL_H
-#define ANALYSIS_SWEEP_POOL_H
+#pragma once
 
 #include <jansson.h>
 #include <signal.h>
@@ -39,5 +38,3 @@ void child_kill(struct child *child);
 
 /* Starts one child and waits for it. NULL if it cannot be made. */
 json_t *pool_call(child_fn *function, const void *argument, double timeout);
-
-#endif

@@ -1,6 +1,5 @@
 /* The models and policies of the program that is running. */
-#ifndef ANALYSIS_SWEEP_PROGRAM_H
-#define ANALYSIS_SWEEP_PROGRAM_H
+#pragma once
 
 #include <kneewarp/program.h>
 
@@ -20,5 +19,3 @@ uint64_t hash_of_file(const char *path);
 
 /* A hash of the executable, and of the shared libraries that hold the kernel and those parts. */
 uint64_t program_build(const kw_program *program);
-
-#endif

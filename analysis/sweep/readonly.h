@@ -1,6 +1,5 @@
 /* Keeps a check from spoiling the files that a real run wrote. */
-#ifndef ANALYSIS_SWEEP_READONLY_H
-#define ANALYSIS_SWEEP_READONLY_H
+#pragma once
 
 #include <stdbool.h>
 
@@ -8,5 +7,3 @@
  * remove one. Making the call fail instead would look to a model like bad input. It guards against
  * accidents, not against a hostile model. False if the system cannot do it. */
 bool forbid_file_changes(void);
-
-#endif

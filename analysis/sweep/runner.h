@@ -1,6 +1,5 @@
 /* Does the jobs that have no row yet, on this machine. */
-#ifndef ANALYSIS_SWEEP_RUNNER_H
-#define ANALYSIS_SWEEP_RUNNER_H
+#pragma once
 
 #include "analysis/sweep/journal.h"
 
@@ -23,5 +22,3 @@ struct runner_options {
 /* Call it between pool_begin and pool_end. */
 enum sweep_end runner_run(struct journal *rows, const struct runner_options *options,
                           kw_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Does the jobs that have no row yet as Slurm job arrays, one for each kind of job. */
-#ifndef ANALYSIS_SWEEP_SLURM_H
-#define ANALYSIS_SWEEP_SLURM_H
+#pragma once
 
 #include "analysis/sweep/runner.h"
 
@@ -11,5 +10,3 @@ enum sweep_end slurm_run(struct journal *rows, const struct runner_options *opti
 
 /* Reads the value of --task. */
 bool slurm_read_share(const char *text, struct share *share);
-
-#endif

@@ -1,6 +1,5 @@
 /* Does one job, and makes its row: an object from column names to strings, or null for empty. */
-#ifndef ANALYSIS_SWEEP_TRIAL_H
-#define ANALYSIS_SWEEP_TRIAL_H
+#pragma once
 
 #include "analysis/sweep/plan.h"
 
@@ -20,5 +19,3 @@ json_t *trial_run(const struct trial *trial);
 
 /* The whole row, from what trial_run gave or from a mere status and message. */
 json_t *trial_row(const struct trial *trial, json_t *result);
-
-#endif

@@ -1,6 +1,5 @@
 /* The values of one option in an experiment: items between commas, each a value or a range. */
-#ifndef ANALYSIS_SWEEP_VALUES_H
-#define ANALYSIS_SWEEP_VALUES_H
+#pragma once
 
 #include <jansson.h>
 #include <kneewarp/run.h>
@@ -15,5 +14,3 @@ json_t *values_parse(const kw_option *option, const char *text, bool literal, kw
 
 /* The fewest digits, from 15 up, that read back as the same number. */
 json_t *values_exact(double number);
-
-#endif

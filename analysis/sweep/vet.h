@@ -1,6 +1,5 @@
 /* Finds the mistakes in a plan's options before any run. */
-#ifndef ANALYSIS_SWEEP_VET_H
-#define ANALYSIS_SWEEP_VET_H
+#pragma once
 
 #include "analysis/sweep/plan.h"
 
@@ -9,5 +8,3 @@ bool vet_options(struct sweep_plan *plan, kw_error *error);
 
 /* Refuses options that a model's setup would. It takes a process for each set of them. */
 bool vet_models(const struct sweep_plan *plan, kw_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* Finds the tightest limit that the process's cgroups set. */
-#ifndef BASE_OS_CGROUP_H
-#define BASE_OS_CGROUP_H
+#pragma once
 
 #include <stdint.h>
 
@@ -14,5 +13,3 @@ struct cgroup_resource {
 
 /* The least that the process's groups and their ancestors allow, or UINT64_MAX. */
 uint64_t os_cgroup_limit(const char *root, const struct cgroup_resource *resource);
-
-#endif

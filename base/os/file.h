@@ -1,6 +1,5 @@
 /* Reads the small files of /proc and /sys. */
-#ifndef BASE_OS_FILE_H
-#define BASE_OS_FILE_H
+#pragma once
 
 #include <stdint.h>
 #include <stdio.h>
@@ -10,5 +9,3 @@ FILE *os_open_in(const char *folder, const char *name);
 
 /* The number after `key` at the start of a line, or `otherwise`. */
 uint64_t os_read_number(const char *folder, const char *name, const char *key, uint64_t otherwise);
-
-#endif

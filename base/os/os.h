@@ -1,6 +1,5 @@
 /* The operating system's CPUs and memory. */
-#ifndef BASE_OS_H
-#define BASE_OS_H
+#pragma once
 
 #include <stddef.h>
 #include <stdint.h>
@@ -61,5 +60,3 @@ uint64_t os_available_bytes(const char *root);
 /* What its resource limits alone leave. Unlike the rest, they count pages that are never touched.
  */
 uint64_t os_mappable_bytes(const char *root);
-
-#endif

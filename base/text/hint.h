@@ -1,6 +1,5 @@
 /* Finds the name that a mistyped word was most likely meant to be. */
-#ifndef BASE_TEXT_HINT_H
-#define BASE_TEXT_HINT_H
+#pragma once
 
 #include <stddef.h>
 
@@ -11,5 +10,3 @@ struct hint {
 };
 
 void hint_consider(struct hint *hint, const char *name);
-
-#endif

@@ -4,8 +4,7 @@
  * comment starts at a `#` or `;` that begins the line or follows a space. No value runs on to the
  * next line, and no name comes twice in a section. Quotes round a whole value are dropped, and keep
  * comments out of it. */
-#ifndef BASE_TEXT_INIFILE_H
-#define BASE_TEXT_INIFILE_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -34,5 +33,3 @@ void inifile_release(struct inifile *file);
 /* NULL if there is none. */
 const struct inifile_entry *inifile_find(const struct inifile *file, const char *section,
                                          const char *name);
-
-#endif

@@ -1,6 +1,5 @@
 /* Numbers as users type them, whatever the locale. Each function takes the whole text or fails. */
-#ifndef BASE_TEXT_NUMBER_H
-#define BASE_TEXT_NUMBER_H
+#pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -16,5 +15,3 @@ bool read_size(const char *text, double *bytes);
 
 /* Also as people write one in a file: "20 us", "20US", or with the Greek letter. */
 bool read_written_duration(const char *text, double *seconds);
-
-#endif

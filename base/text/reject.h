@@ -1,6 +1,5 @@
 /* How a function turns its input down. */
-#ifndef BASE_TEXT_REJECT_H
-#define BASE_TEXT_REJECT_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -10,5 +9,3 @@ bool reject(kw_error *error, const char *format, ...) KW_PRINTF(2);
 /* Starts the message with "FILE:LINE: ", or with "FILE: " if `line` is 0. */
 bool reject_at(kw_error *error, const char *file, size_t line, const char *format, ...)
     KW_PRINTF(4);
-
-#endif

@@ -2,10 +2,6 @@
 
 #include "kernel/api/findings.h"
 #include "kernel/api/parse.h"
-#include "kernel/engines/inbox.h"
-#include "kernel/saving/saver.h"
-#include "memctl/pools/scheme.h"
-#include "policies/registry.h"
 #include <locale.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -34,6 +30,9 @@ static bool store(kw_config *config, const struct config_entry *entry, const cha
 {
     if (!entry->kernel)
         return parse_option(&entry->option, text, config->params, error);
+    const enum menu menu = entry->kernel->menu;
+    if (menu != NO_MENU && !menu_choose(&config->settings.menus[menu], text, error))
+        return false;
     if (entry->kernel->interpret && !entry->kernel->interpret(text, &config->settings, error))
         return false;
     return parse_option(&entry->option, text, &config->settings, error);
@@ -130,11 +129,9 @@ static kw_config *allocate(const kw_model *model)
     if (!config)
         return NULL;
     config->model = model;
-    config->settings.savers = (struct policy_menu){"state-saving", .built_in = built_in_savers};
-    config->settings.throttles = (struct policy_menu){"throttle", .built_in = built_in_throttles};
-    config->settings.reclaimers = (struct policy_menu){"reclaim", .built_in = built_in_reclaimers};
-    config->settings.inboxes = (struct policy_menu){"inbox", .built_in = built_in_inboxes};
-    config->settings.pools = (struct policy_menu){"pool", .built_in = built_in_pools};
+    for (size_t i = NO_MENU + 1; i < MENUS; i++)
+        config->settings.menus[i] =
+            (struct policy_menu){menu_rows[i].option, .built_in = menu_rows[i].built_in};
     config->params = calloc(1, model->params_size ? model->params_size : 1);
     if (config->params && add_kernel_options(config))
         return config;
@@ -161,11 +158,8 @@ void kw_config_free(kw_config *config)
         return;
     for (size_t i = 0; i < config->entry_count; i++)
         free(config->entries[i].given);
-    menu_free(&config->settings.savers);
-    menu_free(&config->settings.throttles);
-    menu_free(&config->settings.reclaimers);
-    menu_free(&config->settings.inboxes);
-    menu_free(&config->settings.pools);
+    for (size_t i = 0; i < MENUS; i++)
+        menu_free(&config->settings.menus[i]);
     free(config->params);
     free(config);
 }
@@ -195,14 +189,14 @@ bool kw_config_add_throttle(kw_config *config, const kw_throttle *throttle, kw_e
 {
     if (!throttle || !throttle->decide)
         return reject(error, "a throttle needs a decide function");
-    return menu_add(&config->settings.throttles, &throttle->policy, error);
+    return menu_add(&config->settings.menus[MENU_THROTTLE], &throttle->policy, error);
 }
 
 bool kw_config_add_reclaimer(kw_config *config, const kw_reclaimer *reclaimer, kw_error *error)
 {
     if (!reclaimer || !reclaimer->judge)
         return reject(error, "a reclamation policy needs a judge function");
-    return menu_add(&config->settings.reclaimers, &reclaimer->policy, error);
+    return menu_add(&config->settings.menus[MENU_RECLAIM], &reclaimer->policy, error);
 }
 
 const kw_option *kw_config_option(const kw_config *config, size_t index)

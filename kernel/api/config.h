@@ -1,6 +1,5 @@
 /* A model, and the values of its options and the kernel's. */
-#ifndef KERNEL_API_CONFIG_H
-#define KERNEL_API_CONFIG_H
+#pragma once
 
 #include "kernel/api/settings.h"
 
@@ -22,5 +21,3 @@ struct kw_config {
 };
 
 bool config_was_given(const kw_config *config, const char *name);
-
-#endif

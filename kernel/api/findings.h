@@ -1,8 +1,7 @@
 /* What the passes of a run found, and the table that names it in a result. */
-#ifndef KERNEL_API_FINDINGS_H
-#define KERNEL_API_FINDINGS_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/outcome.h"
 
 /* A real that was not measured is NaN, and such a text is NULL. */
 struct findings {
@@ -40,5 +39,3 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
 
 /* The finding whose column an option of this name would take; or NULL. */
 const struct finding *finding_of_option(const char *option_name);
-
-#endif

@@ -1,6 +1,5 @@
 /* Turns the text of an option into its value, whatever the locale. */
-#ifndef KERNEL_API_PARSE_H
-#define KERNEL_API_PARSE_H
+#pragma once
 
 #include "base/text/reject.h"
 
@@ -20,5 +19,3 @@ const char *option_fault(const kw_option *option, size_t room);
 bool parse_option(const kw_option *option, const char *text, void *values, kw_error *error);
 
 bool parse_memory(const char *text, struct memory_size *size, kw_error *error);
-
-#endif

@@ -1,6 +1,5 @@
 /* The policies that a config may name, and the one of each kind that it has chosen. */
-#ifndef KERNEL_API_POLICIES_H
-#define KERNEL_API_POLICIES_H
+#pragma once
 
 #include <kneewarp/policy.h>
 
@@ -24,5 +23,3 @@ bool menu_choose(struct policy_menu *menu, const char *text, kw_error *error);
 
 bool menu_add(struct policy_menu *menu, const kw_policy *policy, kw_error *error);
 void menu_free(struct policy_menu *menu);
-
-#endif

@@ -1,6 +1,5 @@
 /* A run's findings and options, as one list of named fields. */
-#ifndef KERNEL_API_RESULT_H
-#define KERNEL_API_RESULT_H
+#pragma once
 
 #include "kernel/api/findings.h"
 #include "kernel/api/settings.h"
@@ -8,5 +7,3 @@
 /* Copies all that it needs. NULL for want of memory. */
 kw_result *result_new(const kw_config *config, const struct settings *in_force,
                       const struct findings *findings);
-
-#endif

@@ -1,13 +1,13 @@
 /* A run is the pass that was asked for. Before it may come a model check, and one sequential
  * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
  */
-#include "kernel/api/config.h"
 #include "kernel/api/parse.h"
+#include "kernel/api/planning.h"
 #include "kernel/api/result.h"
 #include "kernel/check/globals.h"
-#include "kernel/failure.h"
+#include "kernel/engines/simulate.h"
 #include "kernel/model/padding.h"
-#include "kernel/trace.h"
+#include "kernel/observe/trace.h"
 #include <inttypes.h>
 
 /* Whether the pass ended where the model decides, so that every engine must end there too. */
@@ -164,8 +164,8 @@ static void run_passes(const kw_config *config, struct plan *plan, const struct 
     add_warnings(&findings->outcome, &check);
 }
 
-static void run_traced(const kw_config *config, struct plan *plan, const struct settings *settings,
-                       struct findings *findings)
+static void run_for_real(const kw_config *config, struct plan *plan, struct settings *settings,
+                         struct findings *findings)
 {
     kw_error error;
     if (settings->trace)
@@ -179,24 +179,25 @@ static void run_traced(const kw_config *config, struct plan *plan, const struct 
         fail(&findings->outcome, KW_MODEL_ERROR, "%s", error.text);
 }
 
-static kw_result *conclude(const kw_config *config, const struct settings *settings,
-                           struct findings *findings)
+static void only_rehearse(const kw_config *config, struct plan *plan, struct settings *settings,
+                          struct findings *findings)
 {
-    findings_derive(findings, config->model, settings->digest);
-    kw_result *result = result_new(config, settings, findings);
-    outcome_release(&findings->outcome);
-    return result;
+    (void)config;
+    rehearse(plan, &findings->outcome);
+    note_sequential_buffers(findings, &findings->outcome);
+    settings->engine = ENGINE_SEQUENTIAL;
+    settings->pes = 1;
 }
 
-kw_result *kw_run(const kw_config *config)
+static kw_result *carry_out(const kw_config *config, __typeof__(run_for_real) *passes)
 {
     struct findings findings = {.speedup = NAN};
     struct settings settings;
     struct plan plan;
-    if (!settle_plan(config, &settings, &plan, &findings.outcome.error))
-        findings.outcome.status = KW_BAD_INPUT;
+    if (settle_plan(config, &settings, &plan, &findings.outcome.error))
+        passes(config, &plan, &settings, &findings);
     else
-        run_traced(config, &plan, &settings, &findings);
+        findings.outcome.status = KW_BAD_INPUT;
 
     if (findings.outcome.has_doubtful_bytes && settings.digest && !settings.verify)
         add_warning(&findings.outcome, "the digest leaves out bytes that may be padding; %s",
@@ -207,20 +208,18 @@ kw_result *kw_run(const kw_config *config)
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;
     if (findings.outcome.started)
         settings.salvage = findings.outcome.salvage;
-    return conclude(config, &settings, &findings);
+    findings_derive(&findings, config->model, settings.digest);
+    kw_result *result = result_new(config, &settings, &findings);
+    outcome_release(&findings.outcome);
+    return result;
+}
+
+kw_result *kw_run(const kw_config *config)
+{
+    return carry_out(config, run_for_real);
 }
 
 kw_result *kw_rehearse(const kw_config *config)
 {
-    struct findings findings = {.speedup = NAN};
-    struct settings settings;
-    struct plan plan;
-    if (!settle_plan(config, &settings, &plan, &findings.outcome.error))
-        findings.outcome.status = KW_BAD_INPUT;
-    else
-        rehearse(&plan, &findings.outcome);
-    note_sequential_buffers(&findings, &findings.outcome);
-    settings.engine = ENGINE_SEQUENTIAL;
-    settings.pes = 1;
-    return conclude(config, &settings, &findings);
+    return carry_out(config, only_rehearse);
 }

@@ -1,15 +1,10 @@
 #include "kernel/api/settings.h"
 
-#include "base/os/os.h"
-#include "kernel/api/config.h"
+#include "kernel/api/built_in.h"
 #include "kernel/engines/inbox.h"
 #include "kernel/machine/profile.h"
 #include "kernel/saving/saver.h"
-#include "memctl/pools/store.h"
-
-enum {
-    VIRTUAL_PES = 8 /* the papers' usual count; the host's would make results depend on it */
-};
+#include "memctl/pools/registry.h"
 
 static bool interpret_memory(const char *text, struct settings *settings, kw_error *error)
 {
@@ -19,31 +14,6 @@ static bool interpret_memory(const char *text, struct settings *settings, kw_err
 static bool interpret_machine(const char *text, struct settings *settings, kw_error *error)
 {
     return profile_load(text, &settings->machine, error);
-}
-
-static bool interpret_reclaim(const char *text, struct settings *settings, kw_error *error)
-{
-    return menu_choose(&settings->reclaimers, text, error);
-}
-
-static bool interpret_throttle(const char *text, struct settings *settings, kw_error *error)
-{
-    return menu_choose(&settings->throttles, text, error);
-}
-
-static bool interpret_saver(const char *text, struct settings *settings, kw_error *error)
-{
-    return menu_choose(&settings->savers, text, error);
-}
-
-static bool interpret_inbox(const char *text, struct settings *settings, kw_error *error)
-{
-    return menu_choose(&settings->inboxes, text, error);
-}
-
-static bool interpret_pool(const char *text, struct settings *settings, kw_error *error)
-{
-    return menu_choose(&settings->pools, text, error);
 }
 
 #define AT(field) offsetof(struct settings, field)
@@ -90,15 +60,15 @@ const struct kernel_option kernel_options[] = {
     {.option = {"reclaim", KW_OPTION_TEXT, AT(reclaim), "cancelback",
                 .help = "The policy that undoes speculative work when memory runs out"},
      .parallel_only = true,
-     .interpret = interpret_reclaim},
+     .menu = MENU_RECLAIM},
     {.option = {"throttle", KW_OPTION_TEXT, AT(throttle), "none",
                 .help = "The policy that holds speculation back, as NAME[:key=value,...]"},
      .parallel_only = true,
-     .interpret = interpret_throttle},
+     .menu = MENU_THROTTLE},
     {.option = {"state-saving", KW_OPTION_TEXT, AT(state_saving), "copy",
                 .help = "How events are made undoable, as NAME[:key=value,...]"},
      .parallel_only = true,
-     .interpret = interpret_saver},
+     .menu = MENU_SAVER},
     {.option = {"gvt", KW_OPTION_CHOICE, AT(gvt), "async", CHOICES("async", "barrier"),
                 .help = "How global virtual time is computed"},
      .parallel_only = true},
@@ -106,7 +76,7 @@ const struct kernel_option kernel_options[] = {
                 .help =
                     "How free buffers are kept and passed between PEs, as NAME[:key=value,...]"},
      .parallel_only = true,
-     .interpret = interpret_pool},
+     .menu = MENU_POOL},
     {.option = {"placement", KW_OPTION_CHOICE, AT(placement), "bind",
                 CHOICES("first-touch", "bind", "interleave"),
                 .help = "How buffers and LPs are put on NUMA nodes"},
@@ -119,7 +89,7 @@ const struct kernel_option kernel_options[] = {
     {.option = {"inbox", KW_OPTION_TEXT, AT(inbox), "channels",
                 .help = "How a PE's incoming messages are queued, as NAME[:key=value,...]"},
      .parallel_only = true,
-     .interpret = interpret_inbox},
+     .menu = MENU_INBOX},
     {.option = {"barrier", KW_OPTION_CHOICE, AT(barrier), "tournament",
                 CHOICES("tournament", "pthread", "condvar"),
                 .help = "How PEs wait for each other when they all must stop"},
@@ -144,6 +114,14 @@ const struct kernel_option kernel_options[] = {
                 .help = "Check the kernel's structures as it runs (slow)"}},
 };
 
+const struct menu_row menu_rows[MENUS] = {
+    [MENU_RECLAIM] = {"reclaim", built_in_reclaimers, AT(reclaim)},
+    [MENU_SAVER] = {"state-saving", built_in_savers, AT(state_saving)},
+    [MENU_THROTTLE] = {"throttle", built_in_throttles, AT(throttle)},
+    [MENU_POOL] = {"pool", built_in_pools, AT(pool)},
+    [MENU_INBOX] = {"inbox", built_in_inboxes, AT(inbox)},
+};
+
 const size_t kernel_option_count = sizeof kernel_options / sizeof *kernel_options;
 
 bool option_applies(const struct kernel_option *option, const struct settings *settings)
@@ -151,107 +129,4 @@ bool option_applies(const struct kernel_option *option, const struct settings *s
     if (option->virtual_only)
         return settings->engine == ENGINE_VIRTUAL;
     return !option->parallel_only || settings->engine != ENGINE_SEQUENTIAL;
-}
-
-/* Real figures could otherwise be taken for those of the machine that was named. */
-static bool check_threads_options(const kw_config *config, kw_error *error)
-{
-    for (size_t i = 0; i < kernel_option_count; i++) {
-        const char *name = kernel_options[i].option.name;
-        if (kernel_options[i].virtual_only && config_was_given(config, name))
-            return reject(error, "--%s needs --engine virtual", name);
-    }
-    return true;
-}
-
-/* Taken as free, sleeping would look as good as spinning. */
-static bool check_sleep_is_priced(const struct plan *plan, kw_error *error)
-{
-    const bool sleeps = plan->barrier != BARRIER_TOURNAMENT ||
-                        plan->inbox->lay_out(plan->inbox_params, plan->pes).kind != LOCK_SPIN;
-    return !sleeps || !isnan(plan->machine.seconds[COST_WAKE]) ||
-           reject(error, "this --inbox or --barrier sleeps, but the machine profile has no 'wake' "
-                         "cost; add one under [costs]");
-}
-
-static void settle_defaults(const kw_config *config, struct settings *settings)
-{
-    if (settings->engine == ENGINE_SEQUENTIAL) {
-        settings->pes = 1;
-    } else if (settings->pes == 0 && settings->engine == ENGINE_VIRTUAL) {
-        settings->pes = VIRTUAL_PES;
-    } else if (settings->pes == 0) {
-        const uint32_t cpus = os_usable_cpus("");
-        settings->pes = cpus < MAX_PES ? cpus : MAX_PES;
-    }
-    if (settings->mapping == MAPPING_MODEL && !config->model->map)
-        settings->mapping = MAPPING_BLOCK;
-    if (settings->control == CONTROL_AUTO) {
-        const bool limited = settings->memory || config_was_given(config, "extra");
-        settings->control = limited ? CONTROL_FIXED : CONTROL_ADAPTIVE;
-    }
-    settings->reclaim = settings->reclaimers.chosen.in_force;
-    settings->state_saving = settings->savers.chosen.in_force;
-    settings->throttle = settings->throttles.chosen.in_force;
-    settings->inbox = settings->inboxes.chosen.in_force;
-    settings->pool = settings->pools.chosen.in_force;
-    settings->digest |= settings->verify;
-}
-
-bool settle_plan(const kw_config *config, struct settings *in_force, struct plan *plan,
-                 kw_error *error)
-{
-    *in_force = config->settings;
-    settle_defaults(config, in_force);
-
-    const bool extra = config_was_given(config, "extra");
-    if (extra && in_force->memory)
-        return reject(error, "--memory and --extra each set the limit: give only one of them");
-    if (!extra && config_was_given(config, "sequential-buffers"))
-        return reject(error, "--sequential-buffers needs --extra");
-    if (in_force->engine == ENGINE_THREADS && !check_threads_options(config, error))
-        return false;
-
-    *plan = (struct plan){
-        .model = config->model,
-        .params = config->params,
-        .engine = (enum engine_kind)in_force->engine,
-        .pes = (uint32_t)in_force->pes,
-        .mapping = (enum mapping)in_force->mapping,
-        .end = in_force->end,
-        .seed = in_force->seed,
-        .limit_buffers = in_force->limit.buffers,
-        .limit_bytes = in_force->limit.bytes,
-        .limit_from_extra = extra,
-        .adaptive = in_force->control == CONTROL_ADAPTIVE,
-        .salvage = in_force->salvage,
-        .reclaim = (const kw_reclaimer *)in_force->reclaimers.chosen.policy,
-        .throttle = (const kw_throttle *)in_force->throttles.chosen.policy,
-        .reclaim_params = in_force->reclaimers.chosen.params,
-        .throttle_params = in_force->throttles.chosen.params,
-        .saver = (const struct saver *)in_force->savers.chosen.policy,
-        .saver_params = in_force->savers.chosen.params,
-        .gvt = (enum gvt_kind)in_force->gvt,
-        .inbox = (const struct inbox *)in_force->inboxes.chosen.policy,
-        .inbox_params = in_force->inboxes.chosen.params,
-        .barrier = (enum barrier_kind)in_force->barrier,
-        .pool = (const struct scheme *)in_force->pools.chosen.policy,
-        .pool_params = in_force->pools.chosen.params,
-        .placement = (enum placement)in_force->placement,
-        .placement_asked = config_was_given(config, "placement"),
-        .locality = in_force->locality,
-        .pin = (enum pinning)in_force->pin,
-        .machine = in_force->machine,
-        .jitter = in_force->engine == ENGINE_VIRTUAL && config_was_given(config, "schedule-seed"),
-        .schedule_seed = in_force->schedule_seed,
-        .digest = in_force->digest,
-        .check_invariants = in_force->check_invariants,
-        .time_limit = in_force->time_limit,
-        .progress = config->progress,
-        .progress_user = config->progress_user,
-    };
-    if (plan->pool->open && plan->pes > STORE_MAX_PES)
-        return reject(error, "--pool %s takes at most %d PEs; lower --pes, or use --pool shared",
-                      plan->pool->policy.name, STORE_MAX_PES);
-    return plan->engine != ENGINE_VIRTUAL || check_sleep_is_priced(plan, error);
 }

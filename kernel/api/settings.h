@@ -1,16 +1,32 @@
-/* The kernel's own options, and the plan that they amount to. */
-#ifndef KERNEL_API_SETTINGS_H
-#define KERNEL_API_SETTINGS_H
+/* The kernel's own options. */
+#pragma once
 
 #include "kernel/api/parse.h"
 #include "kernel/api/policies.h"
-#include "kernel/simulate.h"
+#include "kernel/plan.h"
 
 enum control_kind {
     CONTROL_AUTO,
     CONTROL_FIXED,
     CONTROL_ADAPTIVE
 };
+
+/* The options that name a policy. */
+enum menu {
+    NO_MENU,
+    MENU_RECLAIM,
+    MENU_SAVER,
+    MENU_THROTTLE,
+    MENU_POOL,
+    MENU_INBOX,
+    MENUS
+};
+
+extern const struct menu_row {
+    const char *option;
+    const kw_policy *const *built_in;
+    size_t text; /* the offset of the option's value in struct settings */
+} menu_rows[MENUS];
 
 /* A choice is an index into its names, which are in the order of the matching enum. */
 struct settings {
@@ -20,10 +36,8 @@ struct settings {
     const char *memory, *machine_name, *trace, *reclaim, *throttle, *inbox, *pool;
     struct memory_size limit; /* from `memory` */
     struct machine machine;   /* from `machine_name` */
-    struct policy_menu reclaimers, throttles, inboxes,
-        pools; /* the config owns what they point at */
     const char *state_saving;
-    struct policy_menu savers;
+    struct policy_menu menus[MENUS]; /* the config owns what they point at */
     bool digest, verify, check_model, check_invariants, locality;
 };
 
@@ -33,6 +47,7 @@ struct kernel_option {
     /* It is newer than some released models, so one that has an option of this name keeps it. Set
      * this on every new row. */
     bool yields;
+    enum menu menu;
     /* For text with a meaning of its own. Changes `settings` only on success. */
     bool (*interpret)(const char *text, struct settings *settings, kw_error *error);
 };
@@ -41,10 +56,3 @@ extern const struct kernel_option kernel_options[];
 extern const size_t kernel_option_count;
 
 bool option_applies(const struct kernel_option *option, const struct settings *settings);
-
-/* Settles the defaults that depend on the model, the machine or other options. The limit that
- * --extra sets is left to the caller. False if two options conflict. */
-bool settle_plan(const kw_config *config, struct settings *in_force, struct plan *plan,
-                 kw_error *error);
-
-#endif

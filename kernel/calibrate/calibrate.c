@@ -38,8 +38,7 @@ static const struct method {
     [COST_CANCEL] = {.text = "What a send from each event adds to undoing the batch"},
     [COST_LOCK] = {"Taking and releasing the pool's kind of lock, after the other core", true},
     [COST_BARRIER] = {"Two cores meet at a counting barrier", true},
-    [COST_GVT] = {"Derived: 3 latencies, to see a round open, to testify and to see it close",
-                  true},
+    [COST_GVT] = {"Derived: 3 latencies, to see a round open, to report and to see it close", true},
     [COST_FOSSIL] = {.text = "The memory-management time of one thread, per event"},
     [COST_SCAN] = {.text = "A fossil collection that finds nothing to free, per record"},
 };

@@ -63,7 +63,7 @@ static void meet(struct side *side)
 static double time_lock(struct spinlock *lock)
 {
     const uint64_t began = clock_nanoseconds();
-    spinlock_lock(lock, &(struct toll){0});
+    spinlock_lock(lock, &(struct contention){0});
     spinlock_unlock(lock);
     const uint64_t ended = clock_nanoseconds(), clock_cost = clock_nanoseconds() - ended;
     return 1e-9 * ((double)(ended - began) - (double)clock_cost);
@@ -158,7 +158,7 @@ double time_private_lock(void)
     struct spinlock lock = {0};
     const uint64_t began = clock_nanoseconds();
     for (uint32_t turn = 0; turn < SAMPLES * TURNS; turn++) {
-        spinlock_lock(&lock, &(struct toll){0});
+        spinlock_lock(&lock, &(struct contention){0});
         spinlock_unlock(&lock);
     }
     return 1e-9 * (double)(clock_nanoseconds() - began) / (SAMPLES * TURNS);

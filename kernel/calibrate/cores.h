@@ -1,6 +1,5 @@
 /* Times what two cores do together. */
-#ifndef KERNEL_CALIBRATE_CORES_H
-#define KERNEL_CALIBRATE_CORES_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -16,5 +15,3 @@ bool time_two_cores(struct core_time *time, kw_error *error);
 
 /* The seconds to take and release a lock that no other core uses. */
 double time_private_lock(void);
-
-#endif

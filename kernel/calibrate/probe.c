@@ -1,12 +1,15 @@
 #include "kernel/calibrate/probe.h"
 
 #include "base/text/reject.h"
+#include "kernel/api/built_in.h"
 #include "kernel/engines/inbox.h"
-#include "kernel/warp/execute.h"
-#include "kernel/warp/fossil.h"
-#include "kernel/warp/rollback.h"
-
-#include "policies/registry.h"
+#include "kernel/engines/simulate.h"
+#include "kernel/model/lifetime.h"
+#include "kernel/protocol/execute.h"
+#include "kernel/protocol/fossil.h"
+#include "kernel/protocol/rollback.h"
+#include "kernel/warp/setup.h"
+#include "memctl/pools/registry.h"
 
 enum {
     LPS = 256,
@@ -17,8 +20,9 @@ enum {
     UNDO_REPEATS = 200
 };
 
-/* About 200,000 events. The lookahead makes stragglers rare, so that they add no cost. */
-static const double end_time = 400, lookahead = 1, longest_run = 0.05;
+static const double end_time = 400;     /* virtual time, for about 200,000 events */
+static const double lookahead = 1;      /* it makes stragglers too rare to add any cost */
+static const double longest_run = 0.05; /* seconds, for a probe with large events */
 
 static void setup(kw_setup *setup, void *params)
 {

@@ -1,8 +1,7 @@
 /* Times the real kernel on a model that does next to nothing. All results are in seconds. */
-#ifndef KERNEL_CALIBRATE_PROBE_H
-#define KERNEL_CALIBRATE_PROBE_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/plan.h"
 
 struct probe {
     uint32_t pes; /* 0 for the sequential engine; with 2, every send goes to the other PE */
@@ -23,5 +22,3 @@ struct undo_time {
 
 bool probe_run(struct probe probe, struct event_time *time, kw_error *error);
 bool probe_undo(struct probe probe, struct undo_time *time, kw_error *error);
-
-#endif

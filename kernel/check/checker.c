@@ -1,7 +1,7 @@
 #include "kernel/check/checker.h"
 
-#include "kernel/failure.h"
 #include "kernel/model/padding.h"
+#include "kernel/outcome.h"
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>

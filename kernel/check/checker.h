@@ -1,7 +1,6 @@
 /* --check-model: runs each event, undoes it in every way that the model offers, and runs it again.
  * A model that is not rollback-safe is caught even if no real rollback would ever come. */
-#ifndef KERNEL_CHECK_CHECKER_H
-#define KERNEL_CHECK_CHECKER_H
+#pragma once
 
 #include "kernel/check/globals.h"
 #include "kernel/model/context.h"
@@ -32,5 +31,3 @@ void checker_run(struct checker *checker, struct context *context, struct event 
 
 /* Warns of what it could not decide. */
 void checker_conclude(const struct checker *checker, struct outcome *outcome);
-
-#endif

@@ -1,6 +1,5 @@
 /* Watches the global and static variables of the program or library that holds a model. */
-#ifndef KERNEL_CHECK_GLOBALS_H
-#define KERNEL_CHECK_GLOBALS_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -33,5 +32,3 @@ void globals_remember(struct globals *globals);
 
 /* The first byte that has changed since, at the address that `nm` would give; or 0. */
 uintptr_t globals_first_change(const struct globals *globals);
-
-#endif

@@ -3,7 +3,7 @@
 #include "kernel/engines/affinity.h"
 
 #include "base/os/os.h"
-#include "kernel/failure.h"
+#include "kernel/outcome.h"
 #include <string.h>
 
 static bool pins(enum pinning pin, uint32_t threads, uint32_t allowed)

@@ -1,8 +1,8 @@
 /* Which CPU and NUMA node each PE's thread gets, and whether it is pinned there. */
-#ifndef KERNEL_ENGINES_AFFINITY_H
-#define KERNEL_ENGINES_AFFINITY_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/outcome.h"
+#include "kernel/plan.h"
 
 struct affinity {
     uint32_t allowed; /* the CPUs in the process's mask */
@@ -20,5 +20,3 @@ void affinity_settle(struct affinity *affinity, enum pinning pin, uint32_t threa
 
 /* Called by the PE's own thread. */
 void affinity_apply(const struct affinity *affinity, uint32_t pe);
-
-#endif

@@ -1,7 +1,6 @@
 /* When each virtual PE next takes a step: a tournament tree with the earliest at its root.
  * Of PEs due at the same time the one booked first wins, so that steps that cost nothing rotate. */
-#ifndef KERNEL_ENGINES_AGENDA_H
-#define KERNEL_ENGINES_AGENDA_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -36,5 +35,3 @@ static inline uint32_t agenda_first(const struct agenda *agenda)
 {
     return agenda->nodes[1].ticket % (1U << AGENDA_PE_BITS);
 }
-
-#endif

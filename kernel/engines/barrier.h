@@ -1,9 +1,8 @@
 /* Where threads sleep between the phases of a pause, unless they spin on the tournament's result.
  * The leader is chosen by the tournament in any case, so that the step itself never blocks. */
-#ifndef KERNEL_ENGINES_BARRIER_H
-#define KERNEL_ENGINES_BARRIER_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/plan.h"
 #include <pthread.h>
 #include <stdatomic.h>
 
@@ -30,5 +29,3 @@ void barrier_wait(struct barrier *barrier, struct attendance *attendance);
 
 /* For every thread of an abandoned run. They all meet once more, so that none is left waiting. */
 void barrier_leave(struct barrier *barrier, struct attendance *attendance);
-
-#endif

@@ -2,11 +2,10 @@
  *
  * A channel is a chain of segments of slots. A slot's own word tells whether it is filled, so a
  * batch costs the receiver only the cache lines that the messages are in. */
-#ifndef KERNEL_ENGINES_CHANNELS_H
-#define KERNEL_ENGINES_CHANNELS_H
+#pragma once
 
 #include "base/escape.h"
-#include "kernel/warp/transport.h"
+#include "kernel/protocol/transport.h"
 
 struct channels {
     uint32_t count;
@@ -29,5 +28,3 @@ void channels_send(const struct channels *channels, uint32_t from, const struct 
                    size_t count, struct escape *escape);
 size_t channels_receive(const struct channels *channels, uint32_t to, struct message *messages,
                         size_t capacity);
-
-#endif

@@ -1,8 +1,7 @@
 /* What the OS and the processor count for one thread. */
-#ifndef KERNEL_ENGINES_COUNTERS_H
-#define KERNEL_ENGINES_COUNTERS_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/outcome.h"
 
 struct thread_counters {
     int cache, tlb; /* descriptors; -1 where the system offers no such counter */
@@ -16,5 +15,3 @@ struct machine_counts counters_close(struct thread_counters *counters);
 
 /* The sum is measured only where both parts are. */
 void counts_add(struct machine_counts *sum, const struct machine_counts *part);
-
-#endif

@@ -1,11 +1,8 @@
 /* An engine initialises the LPs, runs them, and leaves their committed states in the world. */
-#ifndef KERNEL_ENGINES_H
-#define KERNEL_ENGINES_H
+#pragma once
 
 #include "kernel/model/world.h"
 
 typedef void engine_fn(const struct world *world, struct outcome *outcome);
 
 engine_fn run_sequential, run_threads, run_virtual;
-
-#endif

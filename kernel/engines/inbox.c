@@ -1,7 +1,7 @@
 #include "kernel/engines/inbox.h"
 
 #include "base/cpu.h"
-#include "kernel/simulate.h"
+#include "kernel/plan.h"
 
 struct params {
     uint64_t queues;

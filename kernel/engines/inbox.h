@@ -1,7 +1,6 @@
 /* How a PE's incoming messages are queued and locked (Wang et al., sections 4.3 and 4.4).
  * Both parallel engines work from the same layout: one takes the locks, the other charges them. */
-#ifndef KERNEL_ENGINES_INBOX_H
-#define KERNEL_ENGINES_INBOX_H
+#pragma once
 
 #include <kneewarp/policy.h>
 
@@ -26,5 +25,3 @@ struct inbox {
 
 /* Each entry is the first member of a struct inbox. The list ends with NULL. */
 extern const kw_policy *const built_in_inboxes[];
-
-#endif

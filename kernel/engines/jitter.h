@@ -1,7 +1,6 @@
 /* What --schedule-seed does to the virtual engine's timing. Each seed draws its own kind of
  * weather, so that some schedules are calm and some hold PEs or messages up for a long time. */
-#ifndef KERNEL_ENGINES_JITTER_H
-#define KERNEL_ENGINES_JITTER_H
+#pragma once
 
 #include <kneewarp/random.h>
 #include <stdbool.h>
@@ -20,5 +19,3 @@ void jitter_init(struct jitter *jitter, uint64_t seed);
  * out waiting, or each delay would lengthen the next. */
 double jitter_step(struct jitter *jitter, double event_seconds);
 double jitter_message(struct jitter *jitter, bool cancellation);
-
-#endif

@@ -45,7 +45,7 @@ static void take(struct modelled_lock *lock, enum lock_kind kind, bool shared, s
     spell->until = MAX(spell->until, turn + hold);
 
     const bool waited = turn > meter->clock;
-    pe->context.stock.toll.waits += waited;
+    pe->context.stock.contention.waits += waited;
     meter->clock = turn + hold;
     /* Others may take the lock while a sleeper wakes, so this delays no one else. */
     if (waited && kind != LOCK_SPIN)

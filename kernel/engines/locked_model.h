@@ -1,6 +1,5 @@
 /* What the locks of an inbox cost a virtual PE. The messages themselves go through its mailbox. */
-#ifndef KERNEL_ENGINES_LOCKED_MODEL_H
-#define KERNEL_ENGINES_LOCKED_MODEL_H
+#pragma once
 
 #include "kernel/engines/inbox.h"
 #include "kernel/warp/pe.h"
@@ -15,5 +14,3 @@ void locked_model_destroy(struct locked_model *model);
 
 void locked_model_send(const struct locked_model *model, struct pe *from, uint32_t to);
 void locked_model_receive(const struct locked_model *model, struct pe *to);
-
-#endif

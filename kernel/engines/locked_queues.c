@@ -60,17 +60,18 @@ void locked_queues_destroy(struct locked_queues *all)
 }
 
 /* Tries first, only so as to count the waits. */
-static void take(struct queue_lock *lock, enum lock_kind kind, bool shared, struct toll *toll)
+static void take(struct queue_lock *lock, enum lock_kind kind, bool shared,
+                 struct contention *contention)
 {
     if (kind == LOCK_SPIN) {
-        spinlock_lock(&lock->spin, toll);
+        spinlock_lock(&lock->spin, contention);
     } else if (kind == LOCK_MUTEX) {
         if (pthread_mutex_trylock(&lock->mutex) != 0) {
-            toll->waits++;
+            contention->waits++;
             pthread_mutex_lock(&lock->mutex);
         }
     } else if ((shared ? pthread_rwlock_tryrdlock : pthread_rwlock_trywrlock)(&lock->read_write)) {
-        toll->waits++;
+        contention->waits++;
         (shared ? pthread_rwlock_rdlock : pthread_rwlock_wrlock)(&lock->read_write);
     }
 }
@@ -108,7 +109,7 @@ void locked_queues_send(const struct locked_queues *all, struct pe *from,
     for (size_t i = 0; i < count; i++) {
         const size_t to = letters[i].to;
         struct queue_lock *lock = &all->locks[to * layout->locks + queue % layout->locks];
-        take(lock, layout->kind, layout->senders_share, &from->context.stock.toll);
+        take(lock, layout->kind, layout->senders_share, &from->context.stock.contention);
         void *queued = append(&all->queues[to * layout->queues + queue], letters[i].message);
         give(lock, layout->kind);
         escape_unless(from->escape, queued);
@@ -139,7 +140,7 @@ size_t locked_queues_receive(const struct locked_queues *all, struct pe *to,
     size_t count = 0;
     for (size_t i = 0; i < layout->locks && count < capacity; i++) {
         struct queue_lock *lock = &all->locks[(size_t)to->index * layout->locks + i];
-        take(lock, layout->kind, false, &to->context.stock.toll);
+        take(lock, layout->kind, false, &to->context.stock.contention);
         for (size_t queue = i; queue < layout->queues; queue += layout->locks)
             count += drain(&queues[queue], messages + count, capacity - count);
         give(lock, layout->kind);

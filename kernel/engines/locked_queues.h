@@ -1,6 +1,5 @@
 /* Inboxes with real locks, for threads. */
-#ifndef KERNEL_ENGINES_LOCKED_QUEUES_H
-#define KERNEL_ENGINES_LOCKED_QUEUES_H
+#pragma once
 
 #include "kernel/engines/inbox.h"
 #include "kernel/warp/pe.h"
@@ -20,5 +19,3 @@ void locked_queues_send(const struct locked_queues *all, struct pe *from,
                         const struct letter *letters, size_t count);
 size_t locked_queues_receive(const struct locked_queues *all, struct pe *to,
                              struct message *messages, size_t capacity);
-
-#endif

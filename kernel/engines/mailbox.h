@@ -1,9 +1,8 @@
 /* The messages on their way to one virtual PE, in order of arrival. */
-#ifndef KERNEL_ENGINES_MAILBOX_H
-#define KERNEL_ENGINES_MAILBOX_H
+#pragma once
 
 #include "base/escape.h"
-#include "kernel/warp/transport.h"
+#include "kernel/protocol/transport.h"
 
 enum {
     MAILBOX_LANES = 8
@@ -29,5 +28,3 @@ static inline double mailbox_next_arrival(const struct mailbox *mailbox)
 {
     return mailbox->first < mailbox->end ? mailbox->deliveries[mailbox->first].arrival : INFINITY;
 }
-
-#endif

@@ -5,9 +5,11 @@
 #include "base/os/os.h"
 #include "kernel/check/checker.h"
 #include "kernel/engines/counters.h"
-#include "kernel/failure.h"
+#include "kernel/engines/watch.h"
 #include "kernel/model/context.h"
-#include "kernel/watch.h"
+#include "kernel/model/lifetime.h"
+#include "kernel/outcome.h"
+#include "memctl/pools/registry.h"
 
 struct sequential {
     struct pool pool;
@@ -72,10 +74,10 @@ static COLD void fail_at(struct sequential *self, const struct event *event)
     if (context->effects.failed)
         fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
     else
-        fail_for_buffers(self->outcome, &context->world, self->pool.ceiling,
-                         self->pending.count + self->objects + 1 + context->effects.sends +
-                             context->effects.versions + context->effects.missing,
-                         now);
+        world_fail_for_buffers(self->outcome, &context->world, self->pool.ceiling,
+                               self->pending.count + self->objects + 1 + context->effects.sends +
+                                   context->effects.versions + context->effects.missing,
+                               now);
     self->outcome->committed_time = now;
 }
 
@@ -169,13 +171,13 @@ static NOINLINE bool run_guarded(struct sequential *self)
 void run_sequential(const struct world *world, struct outcome *outcome)
 {
     struct sequential self = {.outcome = outcome};
-    const size_t without_state =
-        round_up(MAX(world->annex_offset, sizeof(struct event) + world->object.size), CACHE_LINE);
+    const size_t without_state = round_up(
+        MAX(world->undo_info_offset, sizeof(struct event) + world->object.size), CACHE_LINE);
     const uint32_t node = os_node_of_cpu((uint32_t)MAX(sched_getcpu(), 0));
     context_init(&self.context, world, &self.escape);
     counters_open(&self.counters);
     if (!pool_init(&self.pool, without_state, world->ceiling, 1, node + 1) ||
-        !stock_init(&self.context.stock, &self.pool, 0, node) ||
+        !pools_open(&self.pool, NULL) || !stock_init(&self.context.stock, &self.pool, 0, node) ||
         (world->plan->check_model && !checker_open(&self.checker, world)) || !run_guarded(&self))
         fail_for_tables(outcome);
     outcome->counts = counters_close(&self.counters);

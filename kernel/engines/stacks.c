@@ -2,7 +2,7 @@
 
 #include "base/cpu.h"
 #include "base/os/os.h"
-#include "kernel/failure.h"
+#include "kernel/outcome.h"
 #include <inttypes.h>
 #include <sys/resource.h>
 

@@ -1,8 +1,7 @@
 /* Threads with as much stack as a handler has on the other engines. */
-#ifndef KERNEL_ENGINES_STACKS_H
-#define KERNEL_ENGINES_STACKS_H
+#pragma once
 
-#include "kernel/simulate.h"
+#include "kernel/outcome.h"
 #include <pthread.h>
 
 struct stacks {
@@ -20,5 +19,3 @@ bool stacks_start_thread(struct stacks *stacks, pthread_t *thread, thread_fn *fu
 
 /* Warns if any thread got less than was asked. */
 void stacks_report(const struct stacks *stacks, struct outcome *outcome);
-
-#endif

@@ -2,20 +2,23 @@
 #include "kernel/engines/engines.h"
 
 #include "kernel/engines/affinity.h"
+#include "kernel/engines/backoff.h"
 #include "kernel/engines/barrier.h"
 #include "kernel/engines/channels.h"
 #include "kernel/engines/counters.h"
 #include "kernel/engines/locked_queues.h"
-#include "kernel/engines/lull.h"
 #include "kernel/engines/stacks.h"
-#include "kernel/failure.h"
-#include "kernel/warp/warp.h"
-#include "kernel/watch.h"
+#include "kernel/engines/watch.h"
+#include "kernel/gvt/pause.h"
+#include "kernel/warp/setup.h"
+#include "kernel/warp/step.h"
 #include <pthread.h>
 #include <stdlib.h>
 
-/* Synthetic work looks for GVT and pauses this often; less when it means giving up the core. */
-static const double work_slice = 2e-6, shared_work_slice = 50e-6;
+/* Seconds of synthetic work between looks for GVT and pauses. */
+static const double work_slice = 2e-6;
+/* The same where each look means giving up the core. */
+static const double shared_work_slice = 50e-6;
 
 struct worker {
     struct threads *engine;
@@ -93,36 +96,31 @@ static void wait_for_workers(struct threads *engine, double seconds)
 static void work(const struct threads *engine, struct pe *pe)
 {
     const double slice = engine->cores_shared ? shared_work_slice : work_slice;
-    pe->work_left -= clock_burn(fmin(pe->work_left, slice));
-    if (engine->cores_shared && pe->work_left > 0)
+    const double left = pe->protocol.work_left;
+    protocol_set_work(&pe->protocol, left - clock_burn(fmin(left, slice)));
+    if (engine->cores_shared && pe->protocol.work_left > 0)
         sched_yield();
 }
 
 static NOINLINE void drive(struct threads *engine, struct worker *worker)
 {
     struct pe *pe = worker->pe;
-    struct lull lull = {.bell = &engine->bell, .cores_shared = engine->cores_shared};
+    struct backoff backoff = {.bell = &engine->bell, .cores_shared = engine->cores_shared};
     uint64_t round = 0, phase = 0;
     for (enum pe_state state; (state = pe_step(pe)) != PE_DONE;) {
         /* A PE that the others keep needing for GVT would hold them up if it slept. */
-        if (state != PE_WAITING || round != pe->round_answered || phase != pe->phase_done)
-            lull_end(&lull);
-        if (phase != pe->phase_done)
+        if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->gvt.phase_done)
+            backoff_reset(&backoff);
+        if (phase != pe->gvt.phase_done)
             barrier_wait(&engine->barrier, &worker->attendance);
-        round = pe->round_answered;
-        phase = pe->phase_done;
+        round = pe->gvt.round_answered;
+        phase = pe->gvt.phase_done;
         if (state == PE_WAITING)
-            lull_pass(&lull);
+            backoff_wait(&backoff);
         else if (state == PE_WORKING)
             work(engine, pe);
     }
     meter_switch(&pe->meter, TIME_IDLE);
-}
-
-static void abandon(struct threads *engine)
-{
-    atomic_store_explicit(&engine->warp.bulletin.abandoned, true, memory_order_relaxed);
-    warp_stop(&engine->warp, KW_OUT_OF_MEMORY);
 }
 
 /* Making threads is set-up, so the clock starts when the last of them is ready. */
@@ -131,7 +129,8 @@ static void line_up(struct threads *engine)
     if (atomic_fetch_add_explicit(&engine->ready, 1, memory_order_relaxed) + 1 ==
         engine->warp.pe_count) {
         engine->began = clock_seconds();
-        warp_begin(&engine->warp, meter_now(&engine->warp.pes->meter));
+        const double cores = (double)engine->affinity->allowed / engine->warp.pe_count;
+        warp_begin(&engine->warp, meter_now(&engine->warp.pes->meter), fmax(1 - cores, 0));
         atomic_store_explicit(&engine->go, true, memory_order_release);
     }
     while (!atomic_load_explicit(&engine->go, memory_order_acquire))
@@ -141,10 +140,10 @@ static void line_up(struct threads *engine)
 static NOINLINE void drive_guarded(struct threads *engine, struct worker *worker)
 {
     if (setjmp(worker->escape.target))
-        abandon(engine);
+        pause_to_abandon(&engine->warp);
     else
         drive(engine, worker);
-    if (atomic_load_explicit(&engine->warp.bulletin.abandoned, memory_order_relaxed))
+    if (atomic_load_explicit(&engine->warp.board.abandoned, memory_order_relaxed))
         barrier_leave(&engine->barrier, &worker->attendance);
 }
 
@@ -153,7 +152,7 @@ static void *worker_main(void *argument)
     struct worker *worker = argument;
     struct threads *engine = worker->engine;
     affinity_apply(engine->affinity, worker->pe->index);
-    warp_adopt(worker->pe, &worker->escape);
+    pe_adopt(worker->pe, &worker->escape);
     counters_open(&worker->counters);
     line_up(engine);
     counters_start(&worker->counters);
@@ -183,7 +182,7 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
         struct worker *worker = &engine->workers[started];
         *worker = (struct worker){.engine = engine, .pe = &engine->warp.pes[started]};
         if (!stacks_start_thread(stacks, &worker->thread, worker_main, worker)) {
-            abandon(engine);
+            pause_to_abandon(&engine->warp);
             engine->short_handed = true;
             atomic_store_explicit(&engine->go, true, memory_order_release);
             break;
@@ -203,12 +202,12 @@ static void supervise(struct threads *engine, uint32_t workers)
         wait_for_workers(engine, watch_next_due(&watch));
         pthread_mutex_unlock(&engine->mutex);
         if (stop == KW_OK)
-            stop =
-                watch_poll(&watch, atomic_load_explicit(&warp->progress_time, memory_order_relaxed),
-                           atomic_load_explicit(&warp->progress_events, memory_order_relaxed));
+            stop = watch_poll(
+                &watch, atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
+                atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
         /* Asked again each time: a pause that was just ending may have wiped the request. */
         if (stop != KW_OK)
-            warp_stop(warp, stop);
+            pause_to_stop(warp, stop);
         pthread_mutex_lock(&engine->mutex);
     }
     pthread_mutex_unlock(&engine->mutex);
@@ -255,7 +254,6 @@ void run_threads(const struct world *world, struct outcome *outcome)
     if (warp_open(&engine.warp, world, &transport, affinity.nodes, &engine.escape, outcome)) {
         affinity_settle(&affinity, world->plan->pin, engine.warp.pe_count, outcome);
         engine.cores_shared = engine.warp.pe_count > affinity.allowed;
-        engine.warp.epoch.coreless = fmax(1 - (double)affinity.allowed / engine.warp.pe_count, 0);
         engine.workers = calloc(engine.warp.pe_count, sizeof *engine.workers);
         if (engine.workers && make_inboxes(&engine, world->plan))
             run(&engine);

@@ -6,9 +6,12 @@
 #include "kernel/engines/jitter.h"
 #include "kernel/engines/locked_model.h"
 #include "kernel/engines/mailbox.h"
-#include "kernel/failure.h"
-#include "kernel/warp/audit.h"
-#include "kernel/watch.h"
+#include "kernel/engines/watch.h"
+#include "kernel/gvt/gvt.h"
+#include "kernel/gvt/pause.h"
+#include "kernel/observe/audit.h"
+#include "kernel/warp/setup.h"
+#include "kernel/warp/step.h"
 #include <stdlib.h>
 
 struct processor {
@@ -51,7 +54,7 @@ static void wake(struct virtual_engine *engine, uint32_t index, double time)
 static void wake_for_mail(struct virtual_engine *engine, uint32_t index)
 {
     const struct processor *processor = &engine->processors[index];
-    if (processor->state == PE_WAITING && !engine->warp.pes[index].paused)
+    if (processor->state == PE_WAITING && !engine->warp.pes[index].gvt.paused)
         wake(engine, index, mailbox_next_arrival(&processor->mailbox));
 }
 
@@ -117,7 +120,7 @@ static void announce(struct pe *from, enum news news)
     const double heard = from->meter.clock + engine->plan->machine.seconds[COST_LATENCY];
     if (news == NEWS_GVT) {
         for (uint32_t index = 0; index < engine->warp.pe_count; index++)
-            wake(engine, index, MAX(heard, engine->warp.bulletin.published_at));
+            wake(engine, index, MAX(heard, engine->warp.gvt.published_at));
         return;
     }
     while (engine->starved_count) {
@@ -138,6 +141,14 @@ static void spend(struct meter *meter, enum activity activity, double seconds)
     meter_switch(meter, before);
 }
 
+/* Whether a GVT round or a pause needs another step from a PE that is waiting or working. */
+static bool pe_has_news(const struct pe *pe)
+{
+    const uint64_t round = gvt_round(pe);
+    return !pe->gvt.paused &&
+           (pause_wanted(pe->warp) || gvt_is_news(pe, round) || gvt_awaits(pe, round));
+}
+
 static void book_next_step(struct virtual_engine *engine, struct pe *pe)
 {
     struct processor *processor = &engine->processors[pe->index];
@@ -145,17 +156,17 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
     if (processor->state == PE_ACTIVE) {
         next = pe->meter.clock;
     } else if (processor->state == PE_WORKING) {
-        next = processor->work_ends = pe->meter.clock + pe->work_left;
+        next = processor->work_ends = pe->meter.clock + pe->protocol.work_left;
     } else if (processor->state == PE_DONE) {
         meter_switch(&pe->meter, TIME_IDLE);
         engine->done++;
         engine->end_time = MAX(engine->end_time, pe->meter.clock);
-    } else if (pe->stall.event && !pe->paused && !processor->listed) {
+    } else if (pe->protocol.stall.event && !pe->gvt.paused && !processor->listed) {
         processor->listed = true;
         engine->starved[engine->starved_count++] = pe->index;
     }
     /* A PE may have news of its own making to act on, or news that is not yet out. */
-    const double published_at = engine->warp.bulletin.published_at;
+    const double published_at = engine->warp.gvt.published_at;
     if (processor->state != PE_DONE && (pe_has_news(pe) || pe->meter.clock < published_at))
         next = MIN(next, pe_has_news(pe) ? pe->meter.clock : published_at);
     agenda_book(&engine->agenda, pe->index, next);
@@ -167,8 +178,8 @@ static void prefetch_pe(const struct pe *pe, const struct processor *processor)
 {
     for (size_t at = 0; at < sizeof *pe; at += CACHE_LINE)
         cpu_prefetch((const char *)pe + at);
-    cpu_prefetch(pe->pending.front.head);
-    cpu_prefetch(pe->pending.heap.entries);
+    cpu_prefetch(pe->protocol.pending.front.head);
+    cpu_prefetch(pe->protocol.pending.heap.entries);
     cpu_prefetch(processor->mailbox.deliveries);
 }
 
@@ -183,18 +194,19 @@ static void step(struct virtual_engine *engine)
     if (start == INFINITY)
         audit_fail(pe, "every PE is waiting for another");
     if (processor->state == PE_WORKING)
-        pe->work_left = MAX(processor->work_ends - start, 0);
+        protocol_set_work(&pe->protocol, MAX(processor->work_ends - start, 0));
     meter_settle(meter, meter->clock = start);
 
     const int64_t buffers = meter->buffers;
     /* The pool knows nothing of meters, so its locks are charged afterwards. */
-    struct toll *toll = &pe->context.stock.toll;
-    *toll = (struct toll){meter->machine->seconds[COST_LOCK], .step_began = start,
-                          .waits = toll->waits};
+    struct contention *contention = &pe->context.stock.contention;
+    *contention = (struct contention){meter->machine->seconds[COST_LOCK], .step_began = start,
+                                      .waits = contention->waits};
     processor->state = pe_step(pe);
-    spend(meter, TIME_MEMORY, toll->owed);
+    spend(meter, TIME_MEMORY, contention->owed);
     if (engine->plan->jitter) {
-        const double tried = (double)(pe->counters.processed + pe->counters.retried + 1);
+        const double tried =
+            (double)(pe->protocol.counters.processed + pe->protocol.counters.retried + 1);
         spend(meter, TIME_IDLE, jitter_step(&engine->jitter, meter->spent[TIME_EVENT] / tried));
     }
     meter_settle(meter, meter->clock);
@@ -206,9 +218,10 @@ static void step(struct virtual_engine *engine)
 static void poll(struct virtual_engine *engine)
 {
     struct warp *warp = &engine->warp;
-    const kw_status stop = watch_poll(&engine->watch, warp->progress_time, warp->progress_events);
-    if (stop != KW_OK && warp->stop == KW_OK) {
-        warp_stop(warp, stop);
+    const kw_status stop =
+        watch_poll(&engine->watch, warp->gvt.progress_time, warp->gvt.progress_events);
+    if (stop != KW_OK && warp->gvt.stop == KW_OK) {
+        pause_to_stop(warp, stop);
         const double now = agenda_time_of(&engine->agenda, agenda_first(&engine->agenda));
         for (uint32_t index = 0; index < warp->pe_count; index++)
             wake(engine, index, now);
@@ -218,7 +231,7 @@ static void poll(struct virtual_engine *engine)
 static NOINLINE void drive(struct virtual_engine *engine)
 {
     if (setjmp(engine->escape.target)) {
-        engine->warp.bulletin.abandoned = true;
+        pause_to_abandon(&engine->warp);
         return;
     }
     const uint32_t pes = engine->warp.pe_count;
@@ -236,8 +249,8 @@ static double sequential_seconds(const struct virtual_engine *engine, int64_t in
     double work = 0;
     int64_t growth = -initial_events;
     for (uint32_t index = 0; index < engine->warp.pe_count; index++) {
-        work += engine->warp.pes[index].committed_work;
-        growth += engine->warp.pes[index].present - engine->warp.pes[index].kept;
+        work += engine->warp.pes[index].protocol.committed_work;
+        growth += engine->warp.pes[index].protocol.present - engine->warp.pes[index].protocol.kept;
     }
     const double events = (double)engine->warp.outcome->counters.committed;
     const double payload = (double)engine->warp.world->payload.size;
@@ -253,13 +266,13 @@ static void run(struct virtual_engine *engine)
     for (uint32_t index = 0; index < warp->pe_count; index++) {
         struct pe *pe = &warp->pes[index];
         pe->meter.machine = &engine->plan->machine;
-        pe->longest_batch = engine->plan->jitter ? engine->jitter.longest_batch : 1;
+        batch_confine(&pe->steer.batch, engine->plan->jitter ? engine->jitter.longest_batch : 1);
         engine->in_use += pe->meter.buffers;
-        initial_events += pe->present - pe->kept;
+        initial_events += pe->protocol.present - pe->protocol.kept;
         agenda_book(&engine->agenda, index, 0);
     }
     engine->peak_in_use = (int64_t)warp->outcome->peak_buffers;
-    warp_begin(warp, 0);
+    warp_begin(warp, 0, 0);
     watch_start(&engine->watch, warp->world);
     drive(engine);
 

@@ -1,6 +1,5 @@
 /* A cost profile: what the virtual engine charges for each of the kernel's actions. */
-#ifndef KERNEL_MACHINE_MACHINE_H
-#define KERNEL_MACHINE_MACHINE_H
+#pragma once
 
 #include "memctl/topology.h"
 
@@ -18,9 +17,9 @@ enum cost {
     COST_CANCEL,       /* for each event annihilated */
     COST_LOCK,         /* taking and releasing a shared lock; PEs queue for it */
     COST_BARRIER,      /* for each doubling of the PEs, at each barrier of a pause */
-    COST_GVT,          /* to each PE, for its testimony in a round or a pause */
+    COST_GVT,          /* to each PE, for its report in a round or a pause */
     COST_FOSSIL,       /* for each event committed and freed */
-    COST_SCAN,         /* for each log record or testimony looked at */
+    COST_SCAN,         /* for each log record or report looked at */
     COSTS,             /* every profile has those above; any that it lacks below are NaN */
     COST_WAKE = COSTS, /* sleeping on a lock or at a barrier, and being woken */
     ALL_COSTS
@@ -39,5 +38,3 @@ struct machine {
     struct topology topology;
     struct cache cache;
 };
-
-#endif

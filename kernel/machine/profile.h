@@ -1,6 +1,5 @@
 /* Cost profiles as INI text: the built-in ones, and users' files. */
-#ifndef KERNEL_MACHINE_PROFILE_H
-#define KERNEL_MACHINE_PROFILE_H
+#pragma once
 
 #include "kernel/machine/machine.h"
 #include <kneewarp/run.h>
@@ -22,5 +21,3 @@ extern const char *const cost_names[ALL_COSTS];
 
 /* Takes a built-in name, or else a path. Writes `machine` only on success. */
 bool profile_load(const char *name, struct machine *machine, kw_error *error);
-
-#endif

@@ -1,6 +1,6 @@
 #include "kernel/model/context.h"
 
-#include "kernel/failure.h"
+#include "kernel/outcome.h"
 
 void context_init(struct context *context, const struct world *world, struct escape *escape)
 {
@@ -77,8 +77,8 @@ bool context_start_lp(struct context *context, uint32_t id, uint64_t *in_use,
     if (effects->failed)
         fail(outcome, KW_MODEL_ERROR, "%s", context->error.text);
     else if (effects->missing)
-        fail_for_buffers(outcome, world, context->stock.pool->ceiling, *in_use + effects->missing,
-                         0);
+        world_fail_for_buffers(outcome, world, context->stock.pool->ceiling,
+                               *in_use + effects->missing, 0);
     outcome->peak_buffers = MAX(outcome->peak_buffers, *in_use);
     *in_use -= context_commit_objects(context);
     outcome->counters.late_sends += effects->late_sends;

@@ -1,14 +1,13 @@
 /* Calling a model's handlers, and collecting what they do.
  *
  * A handler's sends are only staged here. The engine delivers them afterwards, all or none. */
-#ifndef KERNEL_MODEL_CONTEXT_H
-#define KERNEL_MODEL_CONTEXT_H
+#pragma once
 
 #include "base/copy.h"
-#include "kernel/model/world.h"
+#include "kernel/model/digest.h"
 #include "kernel/objects/visits.h"
 #include "kernel/pending/pending.h"
-#include "memctl/pool.h"
+#include "memctl/stock.h"
 #include <gsl/gsl_rng.h>
 
 /* What one call of a handler did. */
@@ -95,6 +94,15 @@ static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp, st
     world->model->event(&context->visible);
 }
 
+/* Makes an event visible: to the digest, and to the model unless that is done in order. */
+static inline void world_commit(const struct world *world, const struct event *event)
+{
+    if (world->plan->digest)
+        digest_event(world, event);
+    if (world->model->commit && !world->plan->rehearsal && !world->orders_commits)
+        world_tell_model(world, event);
+}
+
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. */
 static ALWAYS_INLINE void context_prefetch(const struct context *context,
                                            const struct pending *pending)
@@ -102,5 +110,3 @@ static ALWAYS_INLINE void context_prefetch(const struct context *context,
     cpu_prefetch(pending_upcoming(pending, FRONT_PADDING - 1));
     cpu_prefetch(world_lp(&context->world, pending_upcoming(pending, FRONT_PADDING / 3)->lp));
 }
-
-#endif

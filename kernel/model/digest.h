@@ -1,6 +1,5 @@
 /* A fingerprint of a run's answer: each LP's committed events in order, and its final state. */
-#ifndef KERNEL_MODEL_DIGEST_H
-#define KERNEL_MODEL_DIGEST_H
+#pragma once
 
 #include "kernel/model/world.h"
 
@@ -11,5 +10,3 @@ uint64_t digest_world(const struct world *world, bool with_states);
 
 /* The same for the bytes that may be padding, which that leaves out. */
 uint64_t digest_doubtful(const struct world *world, bool with_states);
-
-#endif

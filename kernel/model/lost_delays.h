@@ -3,8 +3,7 @@
  *
  * Any PE lists such an event as it runs, and strikes it off if it is undone. Once GVT has passed
  * the earliest, that one stands, and no more are listed. */
-#ifndef KERNEL_MODEL_LOST_DELAYS_H
-#define KERNEL_MODEL_LOST_DELAYS_H
+#pragma once
 
 #include "kernel/event.h"
 #include <kneewarp/run.h>
@@ -43,5 +42,3 @@ static inline bool lost_delays_listed(const struct lost_delays *lost)
 
 /* NULL until one is committed. Any thread may ask. */
 const char *lost_delays_warning(const struct lost_delays *lost);
-
-#endif

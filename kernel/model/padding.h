@@ -4,8 +4,7 @@
  * member's. So a byte at a multiple of the type's alignment is never padding, and a difference
  * there is a fault. The other bytes are *doubtful*: they are compared apart, and a difference in
  * them alone earns a warning. */
-#ifndef KERNEL_MODEL_PADDING_H
-#define KERNEL_MODEL_PADDING_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -17,5 +16,3 @@ extern const char padding_advice[];
 /* Moves what kw_guess_padding_ marked into a mask of its own, which the caller frees. That is NULL
  * if there was nothing. False for want of memory. */
 bool padding_split(uint8_t *mask, size_t size, uint8_t **doubtful);
-
-#endif

@@ -1,7 +1,7 @@
 #include "kernel/model/report.h"
 
-#include "kernel/failure.h"
 #include "kernel/objects/spacetime.h"
+#include "kernel/outcome.h"
 #include <kneewarp/object.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -27,12 +27,6 @@ double kw_final_time(const kw_report *report)
     return report->outcome->committed_time;
 }
 
-static void release_field(const kw_field *field)
-{
-    free((void *)field->name);
-    free((void *)field->text);
-}
-
 static void add(kw_report *report, const char *name, kw_field field)
 {
     struct outcome *outcome = report->outcome;
@@ -55,7 +49,8 @@ static void add(kw_report *report, const char *name, kw_field field)
     if (fields && field.name && (field.text || field.type != KW_FIELD_TEXT)) {
         fields[outcome->model_result_count++] = field;
     } else {
-        release_field(&field);
+        free((void *)field.name);
+        free((void *)field.text);
         fail_for_tables(outcome);
     }
 }
@@ -94,13 +89,4 @@ void report_model_results(const struct world *world, struct outcome *outcome)
 {
     if (world->model->finish)
         world->model->finish(&(kw_report){world, outcome}, world->params);
-}
-
-void outcome_release(struct outcome *outcome)
-{
-    for (size_t i = 0; i < outcome->model_result_count; i++)
-        release_field(&outcome->model_results[i]);
-    free(outcome->model_results);
-    outcome->model_results = NULL;
-    outcome->model_result_count = 0;
 }

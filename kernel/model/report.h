@@ -1,10 +1,7 @@
 /* The model's own results. */
-#ifndef KERNEL_MODEL_REPORT_H
-#define KERNEL_MODEL_REPORT_H
+#pragma once
 
 #include "kernel/model/world.h"
 
 /* Calls the model's `finish`, and adds what it reports to the outcome. */
 void report_model_results(const struct world *world, struct outcome *outcome);
-
-#endif

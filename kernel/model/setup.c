@@ -1,5 +1,5 @@
-/* What a model declares in `setup`, and the layout of buffers that follows from it. */
-#include "kernel/failure.h"
+#include "kernel/model/setup.h"
+
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
 #include "kernel/saving/saver.h"
@@ -120,9 +120,9 @@ static void lay_out_buffers(struct world *world)
     const struct saver *saver = world->saver;
     world->payload.offset = sizeof(struct event);
     world->note.offset = round_up(world->payload.offset + world->payload.size, note_alignment);
-    world->annex_offset = round_up(world->note.offset + world->note.size, alignment);
-    world->state.offset =
-        round_up(world->annex_offset + (world->plain ? 0 : sizeof(struct annex)), alignment);
+    world->undo_info_offset = round_up(world->note.offset + world->note.size, alignment);
+    world->state.offset = round_up(
+        world->undo_info_offset + (world->plain ? 0 : sizeof(struct undo_info)), alignment);
     const size_t own = saver->own_bytes ? saver->own_bytes(world) : 0;
     const size_t block =
         MAX(world->object.size, saver->chunk_bytes ? saver->chunk_bytes(world) : 0);

@@ -1,10 +1,10 @@
 /* A model made ready to run: its parameters, its LPs and the layout of its buffers. */
-#ifndef KERNEL_MODEL_WORLD_H
-#define KERNEL_MODEL_WORLD_H
+#pragma once
 
 #include "kernel/event.h"
 #include "kernel/model/lost_delays.h"
-#include "kernel/simulate.h"
+#include "kernel/outcome.h"
+#include "kernel/plan.h"
 
 /* One cache line, written only by the LP's own PE. The model's state follows it. */
 struct lp {
@@ -40,10 +40,10 @@ struct world {
     struct region payload, note, state;
     size_t buffer_size; /* in memory, on a parallel engine */
 
-    bool plain; /* state is copied and there are no objects, so events have no annex */
+    bool plain; /* state is copied and there are no objects, so events have no undo info */
     bool marks_writes;
     const struct saver *saver;
-    size_t annex_offset;
+    size_t undo_info_offset;
     size_t own_bytes; /* for saved state, at `state.offset` */
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
@@ -55,17 +55,11 @@ struct world {
     bool ceiling_is_ram; /* and not the user's limit */
 };
 
-/* Runs the model's setup and makes the LPs. Call world_close whether or not it succeeds. */
-bool world_open(struct world *world, const struct plan *plan, struct outcome *outcome);
-void world_close(struct world *world);
-bool world_set_up(struct world *world, struct outcome *outcome); /* a part of world_open */
+/* The model needs `needed` buffers at once, and `ceiling` is all that there are. */
+void world_fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,
+                            uint64_t needed, double time);
 
-/* Gives the digest and the model's results. Objects live in an engine's buffers, so the engine
- * calls it before it frees them. */
-void world_conclude(const struct world *world, struct outcome *outcome);
-
-/* Makes an event visible: to the digest, and to the model unless that is done in order. */
-void world_commit(const struct world *world, const struct event *event);
+/* Calls the model's `commit`. */
 void world_tell_model(const struct world *world, const struct event *event);
 
 static inline struct lp *world_lp(const struct world *world, uint32_t id)
@@ -77,5 +71,3 @@ static inline void *lp_state(struct lp *lp)
 {
     return lp + 1;
 }
-
-#endif

@@ -83,7 +83,7 @@ static struct shard *lock_shard(const struct spacetime *spacetime, struct client
                                 uint64_t name)
 {
     struct shard *shard = shard_of(spacetime, name);
-    spinlock_lock(&shard->lock, &client->toll);
+    spinlock_lock(&shard->lock, &client->contention);
     return shard;
 }
 

@@ -7,8 +7,7 @@
  *
  * No event waits while it holds anything: one that meets an earlier, unfinished write is undone and
  * put off. The earliest event never is, so there is no deadlock. */
-#ifndef KERNEL_OBJECTS_SPACETIME_H
-#define KERNEL_OBJECTS_SPACETIME_H
+#pragma once
 
 #include "base/spinlock.h"
 #include "kernel/event.h"
@@ -44,7 +43,7 @@ struct spacetime {
 
 /* One PE's dealings with space-time memory. */
 struct client {
-    struct toll toll;
+    struct contention contention;
     struct object *spare;  /* so that nothing is allocated under a lock */
     struct event *notices; /* to post, linked by `sibling`; each has only a key and an LP */
     bool lost_notice;      /* for want of memory */
@@ -105,5 +104,3 @@ static inline uint64_t name_hash(uint64_t name)
     name = (name ^ name >> 32) * UINT64_C(0x9e3779b97f4a7c15);
     return name ^ name >> 29;
 }
-
-#endif

@@ -1,6 +1,5 @@
 /* The objects that the running handler has used, so that it sees each as it left it. */
-#ifndef KERNEL_OBJECTS_VISITS_H
-#define KERNEL_OBJECTS_VISITS_H
+#pragma once
 
 #include "base/escape.h"
 #include "kernel/objects/spacetime.h"
@@ -42,5 +41,3 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
 void visits_recycle(struct visits *visits, struct access *accesses);
 
 void visits_destroy(struct visits *visits);
-
-#endif

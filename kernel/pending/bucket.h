@@ -1,6 +1,5 @@
 /* Unsorted bags of entries, kept in chunks so that adding one touches a single cache line. */
-#ifndef KERNEL_PENDING_BUCKET_H
-#define KERNEL_PENDING_BUCKET_H
+#pragma once
 
 #include "kernel/pending/heap.h"
 
@@ -73,5 +72,3 @@ static inline struct entry bucket_take(struct bucket *bucket, struct chunk_store
 
 size_t bucket_size(struct bucket bucket);
 bool bucket_remove(struct bucket *bucket, struct chunk_store *store, const struct event *event);
-
-#endif

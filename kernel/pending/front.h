@@ -1,6 +1,5 @@
 /* The sorted front of the pending set: the contents of one bucket, in key order. */
-#ifndef KERNEL_PENDING_FRONT_H
-#define KERNEL_PENDING_FRONT_H
+#pragma once
 
 #include "kernel/pending/sort.h"
 
@@ -24,5 +23,3 @@ void front_load(struct front *front, struct bucket *bucket, struct chunk_store *
                 double scale);
 
 bool front_remove(struct front *front, struct event *event);
-
-#endif

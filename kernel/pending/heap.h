@@ -1,6 +1,5 @@
 /* A binary heap of events that can remove any of them. */
-#ifndef KERNEL_PENDING_HEAP_H
-#define KERNEL_PENDING_HEAP_H
+#pragma once
 
 #include "base/escape.h"
 #include "kernel/event.h"
@@ -29,5 +28,3 @@ static inline bool heap_holds(const struct heap *heap, const struct event *event
 
 void heap_push(struct heap *heap, struct entry entry, struct escape *escape);
 void heap_remove(struct heap *heap, size_t slot);
-
-#endif

@@ -6,8 +6,7 @@
  * to the heap. When the buckets are used up, or the heap or the population has outgrown them, the
  * calendar is laid out again with a width sampled from its contents. Whatever the timestamps, the
  * worst case is therefore a heap's. */
-#ifndef KERNEL_PENDING_PENDING_H
-#define KERNEL_PENDING_PENDING_H
+#pragma once
 
 #include "kernel/pending/front.h"
 
@@ -35,6 +34,11 @@ void pending_push_early(struct pending *pending, struct entry entry);
 struct event *pending_find_first(struct pending *pending);
 /* False if the event is not in the set. */
 bool pending_remove(struct pending *pending, struct event *event);
+
+static inline void pending_adopt(struct pending *pending, struct escape *escape)
+{
+    pending->store.escape = escape;
+}
 
 static inline double pending_position(const struct pending *pending, double time)
 {
@@ -77,5 +81,3 @@ static inline const struct event *pending_upcoming(const struct pending *pending
 {
     return pending->front.head[pops].event;
 }
-
-#endif

@@ -2,8 +2,7 @@
  *
  * A counting sort deals them to cells by time, which leaves few out of place, and an insertion sort
  * mends those. A cell with a crowd in it would make that quadratic, and is dealt out again. */
-#ifndef KERNEL_PENDING_SORT_H
-#define KERNEL_PENDING_SORT_H
+#pragma once
 
 #include "kernel/pending/bucket.h"
 
@@ -21,5 +20,3 @@ void sorter_destroy(struct sorter *sorter);
  * from `start` over 1 / `scale`; if they are not, only speed suffers. */
 void sort_bucket(struct sorter *sorter, struct bucket *bucket, struct chunk_store *store,
                  struct entry *entries, size_t count, double start, double scale);
-
-#endif

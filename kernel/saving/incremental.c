@@ -34,7 +34,7 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
     marks_restore(lp_state(lp), stash_get(pe, event, NULL),
-                  annex_of(&pe->context.world, event)->saved_bytes);
+                  undo_info_of(&pe->context.world, event)->saved_bytes);
 }
 
 const struct saver incremental_saver = {

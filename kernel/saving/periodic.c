@@ -9,11 +9,11 @@
 #include "kernel/saving/stash.h"
 
 enum {
-    FIRST_INTERVAL = 4,
-    LONGEST_ADAPTED = 64, /* history grows with the interval, and little is gained beyond */
-    EVENTS_PER_REVIEW = 512,
-    CHUNKS_PER_STATE = 4, /* fewer would make every event's buffer large */
-    LARGEST_CHUNK = 1024
+    FIRST_INTERVAL = 4,      /* events, until there are times to adapt it from */
+    LONGEST_ADAPTED = 64,    /* history grows with the interval, and little is gained beyond */
+    EVENTS_PER_REVIEW = 512, /* enough to see some rollbacks */
+    CHUNKS_PER_STATE = 4,    /* fewer would make every event's buffer large */
+    LARGEST_CHUNK = 1024     /* bytes, for the same reason */
 };
 
 struct params {
@@ -48,7 +48,7 @@ static uint64_t interval_of(const struct pe *pe)
 static void review_interval(struct pe *pe)
 {
     struct saving *saving = &pe->saving;
-    const double events = (double)(pe->counters.processed - saving->processed_at_review);
+    const double events = (double)(pe->protocol.counters.processed - saving->processed_at_review);
     if (events < EVENTS_PER_REVIEW || saving->checkpoints == 0)
         return;
     const double save = saving->checkpoint_time / (double)saving->checkpoints;
@@ -56,7 +56,7 @@ static void review_interval(struct pe *pe)
     const double best = sqrt(2 * save * events / (event * ((double)saving->restores + 1)));
     const double next = fmin((best + (double)interval_of(pe)) / 2, LONGEST_ADAPTED);
     saving->interval = (uint32_t)fmax(round(next), 1);
-    saving->processed_at_review = pe->counters.processed;
+    saving->processed_at_review = pe->protocol.counters.processed;
     saving->event_time_at_review = pe->meter.spent[TIME_EVENT];
     saving->checkpoint_time = 0;
     saving->checkpoints = saving->restores = 0;
@@ -65,14 +65,14 @@ static void review_interval(struct pe *pe)
 /* The reserve is reused, so nothing may coast from a checkpoint in it. */
 static bool can_coast_through(const struct world *world, const struct event *event)
 {
-    return event && annex_of(world, event)->keeping != KEPT_IN_RESERVE;
+    return event && undo_info_of(world, event)->keeping != KEPT_IN_RESERVE;
 }
 
 static bool checkpoint_is_due(const struct pe *pe, const struct event *previous)
 {
     const struct world *world = &pe->context.world;
     return !can_coast_through(world, previous) ||
-           annex_of(world, previous)->age + 1 >= interval_of(pe);
+           undo_info_of(world, previous)->age + 1 >= interval_of(pe);
 }
 
 static void before(struct pe *pe, struct lp *lp, struct event *event)
@@ -80,7 +80,7 @@ static void before(struct pe *pe, struct lp *lp, struct event *event)
     const struct world *world = &pe->context.world;
     event->previous = lp->last;
     if (!checkpoint_is_due(pe, lp->last)) {
-        annex_of(world, event)->age = annex_of(world, lp->last)->age + 1;
+        undo_info_of(world, event)->age = undo_info_of(world, lp->last)->age + 1;
         return;
     }
     meter_switch(&pe->meter, TIME_TIMEWARP);
@@ -96,10 +96,9 @@ static void free_history(struct pe *pe, struct pe *actor, struct event *event)
 {
     while (event) {
         struct event *previous = event->previous;
-        const int64_t freed = 1 + stash_drop(actor, annex_of(&pe->context.world, event));
+        const int64_t freed = 1 + stash_drop(actor, undo_info_of(&pe->context.world, event));
         pe_free(actor, event);
-        pe->present -= freed;
-        pe->kept -= freed;
+        protocol_hold(&pe->protocol, 0, -freed);
         event = previous;
     }
 }
@@ -116,19 +115,21 @@ static void restore(struct pe *pe, struct lp *lp, struct event *target)
     struct saving *saving = &pe->saving;
     size_t count = 0;
     struct event *event = target;
-    while (annex_of(world, event)->keeping == KEPT_NOWHERE) {
+    while (undo_info_of(world, event)->keeping == KEPT_NOWHERE) {
         event = event->previous;
+        ASSUME(can_coast_through(world, event));
         saving->coast = grow(pe->escape, saving->coast, &saving->coast_capacity, count + 1,
                              sizeof(struct event *));
         saving->coast[count++] = event;
     }
     stash_get(pe, event, lp_state(lp));
     saving->restores++;
-    pe->counters.coasted += count;
+    pe->saving.coasted += count;
     meter_charge(&pe->meter, COST_EVENT, count);
     while (count-- > 0)
-        pe->work_left +=
-            context_replay(&pe->context, lp, saving->coast[count], world->model->event);
+        protocol_set_work(&pe->protocol, pe->protocol.work_left +
+                                             context_replay(&pe->context, lp, saving->coast[count],
+                                                            world->model->event));
 }
 
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
@@ -139,14 +140,14 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 
 static void commit(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct annex *annex = annex_of(&pe->context.world, event);
-    if (annex->keeping != KEPT_NOWHERE) {
+    const struct undo_info *info = undo_info_of(&pe->context.world, event);
+    if (info->keeping != KEPT_NOWHERE) {
         free_history(pe, pe, event->previous);
         event->previous = NULL;
     }
-    pe->present += 1 + annex->chunks;
-    pe->kept += 1 + annex->chunks;
-    if (lp->uncommitted == 0 && (checkpoint_is_due(pe, event) || pe->kept > (int64_t)pe->room))
+    protocol_hold(&pe->protocol, 0, 1 + info->chunks);
+    if (lp->uncommitted == 0 &&
+        (checkpoint_is_due(pe, event) || pe->protocol.kept > (int64_t)pe->steer.room))
         forget(pe, pe, lp);
 }
 
@@ -155,13 +156,14 @@ static uint64_t prune(struct pe *pe, struct pe *leader, uint64_t wanted)
 {
     const struct world *world = &pe->context.world;
     uint64_t freed = 0;
-    for (size_t i = pe->log.first; i < pe->log.count && freed < wanted; i++) {
-        const struct event *event = pe->log.records[i].event;
+    for (size_t i = pe->protocol.log.first; i < pe->protocol.log.count && freed < wanted; i++) {
+        const struct event *event = pe->protocol.log.records[i].event;
         meter_charge(&leader->meter, COST_SCAN, 1);
-        if (!event || !annex_of(world, event)->chunks || !can_coast_through(world, event->previous))
+        if (!event || !undo_info_of(world, event)->chunks ||
+            !can_coast_through(world, event->previous))
             continue;
-        freed += stash_drop(leader, annex_of(world, event));
-        pe->counters.pruned++;
+        freed += stash_drop(leader, undo_info_of(world, event));
+        pe->saving.pruned++;
     }
     pe->context.stock.futures -= freed;
     return freed;
@@ -180,7 +182,7 @@ uint64_t periodic_history(const struct warp *warp)
 {
     int64_t buffers = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
-        buffers += warp->pes[i].kept;
+        buffers += warp->pes[i].protocol.kept;
     return (uint64_t)buffers;
 }
 

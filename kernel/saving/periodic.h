@@ -1,6 +1,5 @@
 /* What a pause may take from periodic state saving. These are for its leader. */
-#ifndef KERNEL_SAVING_PERIODIC_H
-#define KERNEL_SAVING_PERIODIC_H
+#pragma once
 
 #include "kernel/saving/saver.h"
 #include "kernel/warp/warp.h"
@@ -13,5 +12,3 @@ bool periodic_shed(struct pe *leader);
 
 /* In buffers, over all LPs. */
 uint64_t periodic_history(const struct warp *warp);
-
-#endif

@@ -10,7 +10,8 @@ static const char *objection(const struct world *world)
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
-    pe->work_left += context_replay(&pe->context, lp, event, pe->context.world.model->reverse);
+    const double work = context_replay(&pe->context, lp, event, pe->context.world.model->reverse);
+    protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
     meter_charge(&pe->meter, COST_EVENT, 1);
 }
 

@@ -1,10 +1,9 @@
 /* Ways to make an event undoable (--state-saving). The random stream rolls back by itself in all.
  *
  * With `copy` and no objects, the scheduler saves the state inline and never comes here. */
-#ifndef KERNEL_SAVING_SAVER_H
-#define KERNEL_SAVING_SAVER_H
+#pragma once
 
-#include "kernel/model/world.h"
+#include "kernel/model/context.h"
 
 struct pe;
 
@@ -17,7 +16,7 @@ enum keeping {
 };
 
 /* What an event's buffer holds besides, unless the run is plain. */
-struct annex {
+struct undo_info {
     struct access *accesses;
     struct event *chain; /* linked by `sibling` */
     uint64_t names;      /* the LP's count before the event */
@@ -29,12 +28,24 @@ struct annex {
     enum keeping keeping;
 };
 
+/* What the state savers keep for one PE. */
+struct saving {
+    struct bytes scratch, reserve;
+    struct event **coast;
+    size_t coast_capacity;
+
+    uint32_t interval; /* as adapted; the rest is since it was last reviewed */
+    uint64_t checkpoints, restores, processed_at_review;
+    double checkpoint_time, event_time_at_review;
+    uint64_t coasted, pruned; /* in the whole run */
+};
+
 struct saver {
     kw_policy policy;
     bool coasts; /* it runs committed events again, so they stay, and cannot use objects */
     /* Why the model cannot be saved this way; or NULL. */
     const char *(*objection)(const struct world *world);
-    /* The least that a buffer must hold: after the annex, and as a link in a chain. */
+    /* The least that a buffer must hold: after the undo info, and as a link in a chain. */
     size_t (*own_bytes)(const struct world *world);
     size_t (*chunk_bytes)(const struct world *world);
 
@@ -52,9 +63,14 @@ extern const struct saver copy_saver, periodic_saver, incremental_saver, reverse
 /* Each entry is the first member of a struct saver. The list ends with NULL. */
 extern const kw_policy *const built_in_savers[];
 
-static inline struct annex *annex_of(const struct world *world, const struct event *event)
+static inline struct undo_info *undo_info_of(const struct world *world, const struct event *event)
 {
-    return event_data(event, world->annex_offset);
+    return event_data(event, world->undo_info_offset);
 }
 
-#endif
+/* The buffers that an uncommitted event holds, apart from its own and its sends. */
+static inline uint32_t undo_info_held(const struct world *world, const struct event *event)
+{
+    const struct undo_info *info = undo_info_of(world, event);
+    return world->plain ? 0 : info->versions + info->chunks;
+}

@@ -1,30 +1,17 @@
 /* Turns what the PEs counted into the run's outcome. */
-#include "kernel/failure.h"
-#include "kernel/warp/audit.h"
-#include "kernel/warp/rollback.h"
+#include "kernel/observe/audit.h"
+#include "kernel/observe/locality.h"
+#include "kernel/protocol/rollback.h"
+#include "kernel/warp/setup.h"
 
 enum {
-    CAUSE_BYTES = 128
+    CAUSE_BYTES = 128 /* for the text of an errno */
 };
 
 static void add_counters(struct counters *sum, const struct counters *part)
 {
-    sum->committed += part->committed;
-    sum->processed += part->processed;
-    sum->rolled_back += part->rolled_back;
-    sum->reclaimed += part->reclaimed;
-    sum->retried += part->retried;
-    sum->failed += part->failed;
-    sum->put_off += part->put_off;
-    sum->coasted += part->coasted;
-    sum->pruned += part->pruned;
-    sum->late_sends += part->late_sends;
-    sum->rollbacks += part->rollbacks;
-    sum->gvt_rounds += part->gvt_rounds;
-    sum->cancelbacks += part->cancelbacks;
-    sum->recalls += part->recalls;
-    sum->salvaged += part->salvaged;
-    sum->regenerated += part->regenerated;
+    for (size_t at = 0; at < sizeof *sum; at += sizeof(uint64_t))
+        *(uint64_t *)((char *)sum + at) += *(const uint64_t *)((const char *)part + at);
 }
 
 static void add_up_meters(struct warp *warp, double now)
@@ -53,13 +40,13 @@ static void add_up_meters(struct warp *warp, double now)
 
 static void warn_of_refusal(struct warp *warp)
 {
-    const int refusal = atomic_load_explicit(&warp->siting.refusal, memory_order_relaxed);
+    const int refusal = atomic_load_explicit(&warp->placer.refusal, memory_order_relaxed);
     char cause[CAUSE_BYTES];
     if (refusal)
         add_warning(
             warp->outcome,
             "the system refused --placement %s (%s), so pages went where they were first touched",
-            warp->siting.placement == PLACEMENT_BIND ? "bind" : "interleave",
+            warp->placer.placement == PLACEMENT_BIND ? "bind" : "interleave",
             strerror_r(refusal, cause, sizeof cause));
 }
 
@@ -69,7 +56,7 @@ static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
     if (setjmp(escape->target))
         return false;
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
-        warp_adopt(pe, escape);
+        pe_adopt(pe, escape);
         rollback_states(pe);
     }
     return true;
@@ -79,7 +66,7 @@ void warp_conclude(struct warp *warp, double now)
 {
     struct outcome *outcome = warp->outcome;
     warn_of_refusal(warp);
-    if (atomic_load_explicit(&warp->bulletin.abandoned, memory_order_relaxed)) {
+    if (atomic_load_explicit(&warp->board.abandoned, memory_order_relaxed)) {
         audit_report(warp);
         fail_for_tables(outcome);
         return;
@@ -88,17 +75,19 @@ void warp_conclude(struct warp *warp, double now)
     struct escape escape;
     if (!undo_uncommitted(warp, &escape))
         fail_for_tables(outcome);
-    add_counters(&outcome->counters, &warp->counters);
+    outcome->counters.gvt_rounds = warp->gvt.rounds;
+    outcome->counters.cancelbacks = warp->reclaim.cancelbacks;
+    outcome->counters.recalls = warp->reclaim.recalls;
     for (uint32_t i = 0; i < warp->pe_count; i++) {
         struct pe *pe = &warp->pes[i];
-        outcome->counters.lock_waits += pe->context.stock.toll.waits;
-        add_counters(&outcome->counters, &pe->counters);
-        outcome->last_event_time = fmax(outcome->last_event_time, pe->last_commit_time);
+        const struct counters counters = pe_counters(pe);
+        add_counters(&outcome->counters, &counters);
+        outcome->last_event_time = fmax(outcome->last_event_time, pe->protocol.last_commit_time);
     }
-    outcome->committed_time = warp->bulletin.gvt.time;
-    const uint64_t bound = MIN((uint64_t)warp->peak_bound, warp->pool.peak_issued);
+    outcome->committed_time = warp->board.key.time;
+    const uint64_t bound = MIN((uint64_t)warp->gvt.peak_bound, warp->pool.peak_issued);
     outcome->peak_buffers = MAX(outcome->peak_buffers, bound);
-    outcome->pooled = warp->pool.store != NULL;
-    if (warp->siting.tracked_pes)
+    outcome->pooled = warp->pool.ops->has_rules;
+    if (warp->placer.tracked_pes)
         locality_conclude(warp);
 }

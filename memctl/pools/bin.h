@@ -1,6 +1,5 @@
 /* Free buffers, last in and first out, linked through their first words. */
-#ifndef MEMCTL_POOLS_BIN_H
-#define MEMCTL_POOLS_BIN_H
+#pragma once
 
 #include "base/spinlock.h"
 
@@ -60,41 +59,40 @@ static inline void bin_pour(struct bin *from, struct bin *to)
     bin_set_count(from, 0);
 }
 
-static inline void bin_push_locked(struct bin *bin, void *buffer, struct toll *toll)
+static inline void bin_push_locked(struct bin *bin, void *buffer, struct contention *contention)
 {
-    spinlock_lock(&bin->lock, toll);
+    spinlock_lock(&bin->lock, contention);
     bin_push(bin, buffer);
     spinlock_unlock(&bin->lock);
 }
 
-static inline void *bin_pop_locked(struct bin *bin, struct toll *toll)
+static inline void *bin_pop_locked(struct bin *bin, struct contention *contention)
 {
     if (bin_count(bin) == 0)
         return NULL;
-    spinlock_lock(&bin->lock, toll);
+    spinlock_lock(&bin->lock, contention);
     void *buffer = bin_pop(bin);
     spinlock_unlock(&bin->lock);
     return buffer;
 }
 
 /* From a private bin to a shared one. */
-static inline void bin_hand_over(struct bin *from, struct bin *shared, struct toll *toll)
+static inline void bin_hand_over(struct bin *from, struct bin *shared,
+                                 struct contention *contention)
 {
     if (!from->top)
         return;
-    spinlock_lock(&shared->lock, toll);
+    spinlock_lock(&shared->lock, contention);
     bin_pour(from, shared);
     spinlock_unlock(&shared->lock);
 }
 
 /* From a shared bin to a private one. */
-static inline void bin_pick_up(struct bin *shared, struct bin *to, struct toll *toll)
+static inline void bin_pick_up(struct bin *shared, struct bin *to, struct contention *contention)
 {
     if (bin_count(shared) == 0)
         return;
-    spinlock_lock(&shared->lock, toll);
+    spinlock_lock(&shared->lock, contention);
     bin_pour(shared, to);
     spinlock_unlock(&shared->lock);
 }
-
-#endif

@@ -51,11 +51,11 @@ static void *take_fq(struct stock *stock, uint32_t to)
     const struct store *store = stock->store;
     const uint32_t pe = stock_pe(stock);
     void *buffer = bin_pop(store_bin(store, pe, to));
-    if (buffer || (buffer = bin_pop_locked(locked_bin(store, pe), &stock->toll)))
+    if (buffer || (buffer = bin_pop_locked(locked_bin(store, pe), &stock->contention)))
         return buffer;
     struct bin fresh = {0};
     buffer = store_pop_or_draw(stock, &fresh, pe, store->nodes[pe]);
-    bin_hand_over(&fresh, locked_bin(store, pe), &stock->toll);
+    bin_hand_over(&fresh, locked_bin(store, pe), &stock->contention);
     return buffer;
 }
 
@@ -65,7 +65,7 @@ static void *take_sb(struct stock *stock, uint32_t to)
     const uint32_t pe = stock_pe(stock);
     struct bin *own = store_bin(store, pe, pe);
     if (!own->top && !store_bin(store, pe, to)->top)
-        bin_pick_up(locked_bin(store, pe), own, &stock->toll);
+        bin_pick_up(locked_bin(store, pe), own, &stock->contention);
     return take_base(stock, to);
 }
 
@@ -77,7 +77,7 @@ static void put_base(struct stock *stock, void *buffer)
 static void put_fq(struct stock *stock, void *buffer)
 {
     if (*label_home(buffer) == stock_pe(stock))
-        bin_push_locked(locked_bin(stock->store, stock_pe(stock)), buffer, &stock->toll);
+        bin_push_locked(locked_bin(stock->store, stock_pe(stock)), buffer, &stock->contention);
     else
         put_base(stock, buffer);
 }
@@ -100,7 +100,7 @@ static void tidy_and_return(struct stock *stock)
         if (origin != pe && pile->top &&
             (bin_count(pile) > params->threshold ||
              (double)bin_count(pile) > params->share * (double)store_spare(store, origin)))
-            bin_hand_over(pile, locked_bin(store, origin), &stock->toll);
+            bin_hand_over(pile, locked_bin(store, origin), &stock->contention);
     }
 }
 

@@ -3,7 +3,7 @@
  * A PE keeps freed buffers apart by memory bank. A send tries the banks in order of their total
  * distance from its sender and its receiver. The sender's own comes last, so that the others'
  * buffers are passed on and do not pile up, unless it is the receiver's too. */
-#include "memctl/pools/store.h"
+#include "memctl/pools/scheme.h"
 
 /* The banks are the nodes that have PEs, numbered without gaps. A machine's own numbers may be as
  * sparse as 0, 8 and 252. */
@@ -19,7 +19,7 @@ struct tables {
 };
 
 struct route {
-    const struct siting *siting;
+    const struct placer *placer;
     const uint32_t *node; /* of each bank */
     uint32_t from, to;    /* banks */
 };
@@ -30,8 +30,8 @@ static uint64_t rank(const struct route *route, uint32_t bank)
     if (bank == route->from && bank != route->to)
         return UINT64_MAX;
     const uint64_t out =
-        siting_distance(route->siting, route->node[route->from], route->node[bank]);
-    const uint64_t back = siting_distance(route->siting, route->node[route->to], route->node[bank]);
+        placer_distance(route->placer, route->node[route->from], route->node[bank]);
+    const uint64_t back = placer_distance(route->placer, route->node[route->to], route->node[bank]);
     return (out + back) << 32 | MAX(out, back);
 }
 
@@ -89,7 +89,7 @@ static bool open_pools(struct store *store)
             pes += banks.of_pe[pe] == from;
         store->homes[from].weight = (double)pes / store->pes;
         for (uint32_t to = 0; to < banks.count; to++)
-            sort_banks(store, &(struct route){store->pool->arenas->siting, banks.node, from, to});
+            sort_banks(store, &(struct route){store->pool->arenas->placer, banks.node, from, to});
     }
     return true;
 }

@@ -50,7 +50,7 @@ static struct bin *tray(const struct store *store, uint32_t pe, uint32_t peer)
 /* A PE's fading counts of sends by receiver, and then its sends since the last change. */
 static size_t traffic_bytes(const struct store *store)
 {
-    return round_up((store->pes + 1) * sizeof(double), _Alignof(struct till));
+    return round_up((store->pes + 1) * sizeof(double), _Alignof(struct grants));
 }
 
 static double *traffic_of(const struct store *store, uint32_t pe)
@@ -82,7 +82,7 @@ static void *take(struct stock *stock, uint32_t to)
     const uint32_t pe = stock_pe(stock);
     struct bin *bin = store_bin(store, pe, to);
     if (!bin->top)
-        bin_pick_up(tray(store, pe, to), bin, &stock->toll);
+        bin_pick_up(tray(store, pe, to), bin, &stock->contention);
     return store_pop_or_draw(stock, bin, home(store, pe, to), store->nodes[pe]);
 }
 
@@ -102,7 +102,7 @@ static void put(struct stock *stock, void *buffer)
     const uint32_t from = pair / store->pes, to = pair % store->pes;
     /* An object's old version is freed by whichever PE replaces it. */
     if (pe != from && pe != to)
-        bin_push_locked(tray(store, from, to), buffer, &stock->toll);
+        bin_push_locked(tray(store, from, to), buffer, &stock->contention);
     else
         bin_push(store_bin(store, pe, from + to - pe), buffer);
 }
@@ -134,7 +134,7 @@ static void return_gain(struct stock *stock, uint32_t peer)
     if ((double)gain <= params->gain * (double)size)
         return;
     bin_move(bin, &returned, (uint64_t)gain);
-    bin_hand_over(&returned, tray(store, peer, pe), &stock->toll);
+    bin_hand_over(&returned, tray(store, peer, pe), &stock->contention);
 }
 
 static void tidy(struct stock *stock)
@@ -144,7 +144,7 @@ static void tidy(struct stock *stock)
     follow_traffic(store, pe);
     for (uint32_t peer = 0; peer < store->pes; peer++) {
         struct bin *bin = store_bin(store, pe, peer);
-        bin_pick_up(tray(store, pe, peer), bin, &stock->toll);
+        bin_pick_up(tray(store, pe, peer), bin, &stock->contention);
         store_shed(stock, bin);
         if (peer != pe && bin->top)
             return_gain(stock, peer);

@@ -17,18 +17,18 @@ static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
 static void *take(struct stock *stock, uint32_t to)
 {
     struct bin *bin = store_bin(stock->store, to, 0);
-    void *buffer = bin_pop_locked(bin, &stock->toll);
+    void *buffer = bin_pop_locked(bin, &stock->contention);
     if (buffer)
         return buffer;
     struct bin fresh = {0};
     buffer = store_pop_or_draw(stock, &fresh, to, stock->store->nodes[to]);
-    bin_hand_over(&fresh, bin, &stock->toll);
+    bin_hand_over(&fresh, bin, &stock->contention);
     return buffer;
 }
 
 static void put(struct stock *stock, void *buffer)
 {
-    bin_push_locked(store_bin(stock->store, *label_home(buffer), 0), buffer, &stock->toll);
+    bin_push_locked(store_bin(stock->store, *label_home(buffer), 0), buffer, &stock->contention);
 }
 
 static void tidy(struct stock *stock)

@@ -1,4 +1,4 @@
-#include "memctl/pools/scheme.h"
+#include "memctl/pools/registry.h"
 
 static const struct scheme shared_scheme = {
     .policy = {.name = "shared", .summary = "A private stock for each PE, in front of one depot"}};
@@ -15,3 +15,8 @@ const kw_policy *const built_in_pools[] = {
     &dsn_scheme.policy,
     NULL,
 };
+
+bool pools_open(struct pool *pool, const struct pool_choice *choice)
+{
+    return choice && choice->scheme->open ? store_open(pool, choice) : shared_open(pool);
+}

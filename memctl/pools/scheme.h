@@ -7,13 +7,16 @@
  * limit takes away.
  *
  * A scheme may refuse any send. The depot keeps the limit, and the pause the memory guarantee. */
-#ifndef MEMCTL_POOLS_SCHEME_H
-#define MEMCTL_POOLS_SCHEME_H
+#pragma once
 
 #include "memctl/label.h"
-#include "memctl/pool.h"
 #include "memctl/pools/bin.h"
+#include "memctl/stock.h"
 #include <kneewarp/policy.h>
+
+enum {
+    STORE_MAX_PES = 256 /* a recall visits a bin for each pair */
+};
 
 /* The atomics order nothing. */
 struct home {
@@ -23,7 +26,7 @@ struct home {
 };
 
 /* A PE's dealings with the store. Others touch it only as leader of a pause. */
-struct till {
+struct grants {
     OWN_LINE struct bin granted; /* by a pause; good for any receiver */
     void *secured;               /* for the retry of a send that was refused */
     uint32_t secured_for, refused_for;
@@ -32,6 +35,7 @@ struct till {
 
 /* One run's use of a scheme. */
 struct store {
+    struct pool_ops ops;
     const struct scheme *scheme;
     const void *params;
     struct pool *pool;
@@ -45,7 +49,7 @@ struct store {
     uint32_t home_count;
     int64_t base; /* of all homes */
     bool dealt;   /* false while the LPs send their first events */
-    struct till *tills;
+    struct grants *grants;
     void *state; /* the scheme's; freed with the store */
 };
 
@@ -64,8 +68,15 @@ struct scheme {
     void (*deal)(struct store *store);
 };
 
-/* Ends with NULL. */
-extern const kw_policy *const built_in_pools[];
+struct pool_choice {
+    const struct scheme *scheme;
+    const void *params;
+    const uint16_t *owners; /* each LP's PE */
+    const uint32_t *nodes;  /* each PE's */
+};
+
+bool shared_open(struct pool *pool);
+bool store_open(struct pool *pool, const struct pool_choice *choice);
 
 extern const struct scheme receiver_scheme, sender_scheme, partitioned_scheme,
     partitioned_adaptive_scheme, bna_scheme, bna_fq_scheme, bna_sb_scheme, dsn_scheme;
@@ -99,5 +110,3 @@ static inline uint32_t stock_pe(const struct stock *stock)
 {
     return (uint32_t)stock->owner;
 }
-
-#endif

@@ -1,10 +1,11 @@
-#include "memctl/pools/store.h"
-
+/* The kernel's side of every pool but the shared one. A stock that belongs to a store has no
+ * buffers and no room, so each take and put leaves the fast path and comes here. */
+#include "memctl/pools/scheme.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MOST_PER_DRAW = 256,
+    MOST_PER_DRAW = 256,   /* buffers; their addresses go on the stack */
     DRAW_BYTES = 64 << 10, /* whole pages, so that few are shared between homes */
     OVERDRAFT_PARTS = 8    /* of its spare, that a home may keep: the limit moves every round */
 };
@@ -13,8 +14,8 @@ static const uint32_t no_home = UINT32_MAX;
 
 static void *zeroed_lines(size_t bytes)
 {
-    bytes = round_up(bytes + 1, _Alignof(struct till));
-    void *memory = aligned_alloc(_Alignof(struct till), bytes);
+    bytes = round_up(bytes + 1, _Alignof(struct grants));
+    void *memory = aligned_alloc(_Alignof(struct grants), bytes);
     return memory ? memset(memory, 0, bytes) : NULL;
 }
 
@@ -30,31 +31,15 @@ bool store_lay_out(struct store *store, uint32_t row, uint32_t homes, size_t sta
     return store->bins && store->homes && store->state;
 }
 
-bool store_open(struct store *store, struct pool *pool, const struct scheme *scheme,
-                const void *params, const uint16_t *owners, const uint32_t *nodes)
+static void store_close(struct pool *pool)
 {
-    const uint32_t pes = pool->stock_count;
-    *store = (struct store){.scheme = scheme,
-                            .params = params,
-                            .pool = pool,
-                            .owners = owners,
-                            .pes = pes,
-                            .nodes = calloc(pes, sizeof *nodes),
-                            .tills = zeroed_lines(pes * sizeof *store->tills)};
-    if (!store->nodes || !store->tills)
-        return false;
-    memcpy(store->nodes, nodes, pes * sizeof *nodes);
-    pool->store = store;
-    return scheme->open(store);
-}
-
-void store_close(struct store *store)
-{
+    struct store *store = pool->store;
     free(store->nodes);
-    free(store->tills);
+    free(store->grants);
     free(store->bins);
     free(store->homes);
     free(store->state);
+    free(store);
 }
 
 uint64_t store_limit(const struct store *store)
@@ -87,12 +72,13 @@ static void charge(struct store *store, uint32_t home, int64_t count)
         atomic_fetch_add_explicit(&store->homes[home].drawn, count, memory_order_relaxed);
 }
 
-/* With no toll, it takes no lock. */
+/* With no contention, it takes no lock. */
 static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t node, size_t most,
-                   struct toll *toll)
+                   struct contention *contention)
 {
     void *buffers[MOST_PER_DRAW];
-    const size_t count = pool_draw(store->pool, node, buffers, MIN(most, MOST_PER_DRAW), toll);
+    const size_t count =
+        pool_draw(store->pool, node, buffers, MIN(most, MOST_PER_DRAW), contention);
     for (size_t i = count; i-- > 0;) {
         *label_home(buffers[i]) = home;
         bin_push(bin, buffers[i]);
@@ -107,7 +93,7 @@ uint64_t store_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_
     if (most <= 0 || !stock_has_turn(stock) || pool_available(stock->pool) <= 0)
         return 0;
     const size_t run = MAX(DRAW_BYTES / stock->arena->buffer_bytes, 1);
-    return draw(stock->store, bin, home, node, MIN((size_t)most, run), &stock->toll);
+    return draw(stock->store, bin, home, node, MIN((size_t)most, run), &stock->contention);
 }
 
 void *store_pop_or_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_t node)
@@ -117,7 +103,8 @@ void *store_pop_or_draw(struct stock *stock, struct bin *bin, uint32_t home, uin
     return bin_pop(bin);
 }
 
-static void release(struct store *store, struct bin *bin, uint64_t count, struct toll *toll)
+static void release(struct store *store, struct bin *bin, uint64_t count,
+                    struct contention *contention)
 {
     while (count > 0 && bin->top) {
         void *buffers[MOST_PER_DRAW];
@@ -126,13 +113,13 @@ static void release(struct store *store, struct bin *bin, uint64_t count, struct
             buffers[batch] = bin_pop(bin);
             charge(store, *label_home(buffers[batch]), -1);
         }
-        pool_release(store->pool, buffers, batch, toll);
+        pool_release(store->pool, buffers, batch, contention);
     }
 }
 
 void store_release(struct stock *stock, struct bin *bin, uint64_t count)
 {
-    release(stock->store, bin, count, &stock->toll);
+    release(stock->store, bin, count, &stock->contention);
 }
 
 static bool is_swept(const struct stock *stock)
@@ -162,110 +149,20 @@ void store_shed_locked(struct stock *stock, struct bin *bin)
     if (count == 0 || bin_count(bin) == 0)
         return;
     struct bin shed = {0};
-    spinlock_lock(&bin->lock, &stock->toll);
+    spinlock_lock(&bin->lock, &stock->contention);
     bin_move(bin, &shed, count);
     spinlock_unlock(&bin->lock);
     store_release(stock, &shed, count);
 }
 
-static struct till *till_of(const struct stock *stock)
+static struct grants *grants_of(const struct stock *stock)
 {
-    return &stock->store->tills[stock->owner];
+    return &stock->store->grants[stock->owner];
 }
 
-static void *take_outside_rules(struct stock *stock, uint32_t to)
+static bool store_grant(struct stock *stock, size_t need)
 {
-    struct store *store = stock->store;
-    struct till *till = till_of(stock);
-    if (!store->dealt)
-        store_grant(stock, 1);
-    void *buffer = bin_pop(&till->granted);
-    if (!buffer) {
-        till->refused_for = to;
-        return NULL;
-    }
-    *label_home(buffer) = store->scheme->home(store, stock_pe(stock), to);
-    charge(store, *label_home(buffer), 1);
-    return buffer;
-}
-
-void *store_take(struct stock *stock, uint32_t lp)
-{
-    const struct store *store = stock->store;
-    struct till *till = till_of(stock);
-    const uint32_t to = store->owners[lp];
-    void *buffer = till->secured;
-    if (unlikely(buffer) && till->secured_for == to) {
-        till->secured = NULL;
-        return buffer;
-    }
-    buffer = likely(store->dealt && !till->granted.top) ? store->scheme->take(stock, to) : NULL;
-    return likely(buffer) ? buffer : take_outside_rules(stock, to);
-}
-
-static void put_back_secured(struct stock *stock)
-{
-    struct till *till = till_of(stock);
-    if (till->secured)
-        stock->store->scheme->put(stock, till->secured);
-    till->secured = NULL;
-}
-
-/* One buffer is all that can be secured, since an event's other receivers are not known. So an
- * event that needs more is retried once for each GVT, or it could fail for ever and never wait. */
-bool store_secure(struct stock *stock, size_t need)
-{
-    struct till *till = till_of(stock);
-    if (bin_count(&till->granted) >= need ||
-        (till->secured && till->secured_for == till->refused_for))
-        return true;
-    put_back_secured(stock);
-    if (need > 1 && !till->may_retry)
-        return false;
-    till->secured = stock->store->scheme->take(stock, till->refused_for);
-    till->secured_for = till->refused_for;
-    till->may_retry &= !till->secured;
-    return till->secured != NULL;
-}
-
-void store_tidy(struct stock *stock, bool stalled, bool gvt_moved)
-{
-    struct till *till = till_of(stock);
-    const uint32_t sweeps = atomic_load_explicit(&stock->pool->sweeps, memory_order_relaxed);
-    till->may_retry |= gvt_moved;
-    if (!stalled) {
-        put_back_secured(stock);
-        store_release(stock, &till->granted, UINT64_MAX);
-    }
-    stock->store->scheme->tidy(stock);
-    stock->sweeps_answered = sweeps;
-}
-
-void store_recall(struct stock *stock)
-{
-    struct store *store = stock->store;
-    struct till *till = till_of(stock);
-    if (till->secured)
-        bin_push(&till->granted, till->secured);
-    till->secured = NULL;
-    release(store, &till->granted, UINT64_MAX, NULL);
-    for (uint32_t column = 0; column < store->row; column++)
-        release(store, store_bin(store, stock_pe(stock), column), UINT64_MAX, NULL);
-}
-
-void store_deal(struct store *store)
-{
-    store->base = 0;
-    for (struct home *home = store->homes; home < store->homes + store->home_count; home++)
-        store->base += home->base = atomic_load_explicit(&home->drawn, memory_order_relaxed);
-    store->dealt = true;
-    if (store->scheme->deal)
-        store->scheme->deal(store);
-}
-
-bool store_grant(struct stock *stock, size_t need)
-{
-    struct bin *granted = &till_of(stock)->granted;
+    struct bin *granted = &grants_of(stock)->granted;
     const uint64_t had = bin_count(granted);
     if (had < need && pool_available(stock->pool) < (int64_t)(need - had))
         return false;
@@ -279,11 +176,136 @@ bool store_grant(struct stock *stock, size_t need)
     return true;
 }
 
-uint64_t store_free_buffers(const struct store *store, uint32_t pe)
+static void *take_outside_rules(struct stock *stock, uint32_t to)
 {
-    const struct till *till = &store->tills[pe];
-    uint64_t count = bin_count(&till->granted) + (till->secured != NULL);
+    struct store *store = stock->store;
+    struct grants *grants = grants_of(stock);
+    if (!store->dealt)
+        store_grant(stock, 1);
+    void *buffer = bin_pop(&grants->granted);
+    if (!buffer) {
+        grants->refused_for = to;
+        return NULL;
+    }
+    *label_home(buffer) = store->scheme->home(store, stock_pe(stock), to);
+    charge(store, *label_home(buffer), 1);
+    return buffer;
+}
+
+static void *store_take(struct stock *stock, uint32_t lp)
+{
+    const struct store *store = stock->store;
+    struct grants *grants = grants_of(stock);
+    const uint32_t to = store->owners[lp];
+    void *buffer = grants->secured;
+    if (unlikely(buffer) && grants->secured_for == to) {
+        grants->secured = NULL;
+        return buffer;
+    }
+    buffer = likely(store->dealt && !grants->granted.top) ? store->scheme->take(stock, to) : NULL;
+    return likely(buffer) ? buffer : take_outside_rules(stock, to);
+}
+
+static void put_back_secured(struct stock *stock)
+{
+    struct grants *grants = grants_of(stock);
+    if (grants->secured)
+        stock->store->scheme->put(stock, grants->secured);
+    grants->secured = NULL;
+}
+
+/* One buffer is all that can be secured, since an event's other receivers are not known. So an
+ * event that needs more is retried once for each GVT, or it could fail for ever and never wait. */
+static bool store_secure(struct stock *stock, size_t need)
+{
+    struct grants *grants = grants_of(stock);
+    if (bin_count(&grants->granted) >= need ||
+        (grants->secured && grants->secured_for == grants->refused_for))
+        return true;
+    put_back_secured(stock);
+    if (need > 1 && !grants->may_retry)
+        return false;
+    grants->secured = stock->store->scheme->take(stock, grants->refused_for);
+    grants->secured_for = grants->refused_for;
+    grants->may_retry &= !grants->secured;
+    return grants->secured != NULL;
+}
+
+/* A stalled PE keeps what it was given for its event. */
+static bool store_tidy(struct stock *stock, const struct occasion *occasion)
+{
+    struct grants *grants = grants_of(stock);
+    const uint32_t sweeps = atomic_load_explicit(&stock->pool->sweeps, memory_order_relaxed);
+    grants->may_retry |= occasion->gvt_moved;
+    if (!occasion->stalled) {
+        put_back_secured(stock);
+        store_release(stock, &grants->granted, UINT64_MAX);
+    }
+    stock->store->scheme->tidy(stock);
+    stock->sweeps_answered = sweeps;
+    return true;
+}
+
+static void store_recall(struct stock *stock)
+{
+    struct store *store = stock->store;
+    struct grants *grants = grants_of(stock);
+    if (grants->secured)
+        bin_push(&grants->granted, grants->secured);
+    grants->secured = NULL;
+    release(store, &grants->granted, UINT64_MAX, NULL);
+    for (uint32_t column = 0; column < store->row; column++)
+        release(store, store_bin(store, stock_pe(stock), column), UINT64_MAX, NULL);
+}
+
+static void store_deal(struct pool *pool)
+{
+    struct store *store = pool->store;
+    store->base = 0;
+    for (struct home *home = store->homes; home < store->homes + store->home_count; home++)
+        store->base += home->base = atomic_load_explicit(&home->drawn, memory_order_relaxed);
+    store->dealt = true;
+    if (store->scheme->deal)
+        store->scheme->deal(store);
+}
+
+static uint64_t store_count(const struct stock *stock)
+{
+    const struct store *store = stock->store;
+    const uint32_t pe = stock_pe(stock);
+    const struct grants *grants = &store->grants[pe];
+    uint64_t count = bin_count(&grants->granted) + (grants->secured != NULL);
     for (uint32_t column = 0; column < store->row; column++)
         count += bin_count(store_bin(store, pe, column));
     return count;
+}
+
+bool store_open(struct pool *pool, const struct pool_choice *choice)
+{
+    const uint32_t pes = pool->stock_count;
+    struct store *store = pool->store = malloc(sizeof *store);
+    if (!store)
+        return false;
+    *store = (struct store){.ops = {.has_rules = true,
+                                    .take = store_take,
+                                    .put = choice->scheme->put,
+                                    .count = store_count,
+                                    .refill = store_secure,
+                                    .tidy = store_tidy,
+                                    .grant = store_grant,
+                                    .recall = store_recall,
+                                    .deal = store_deal,
+                                    .close = store_close},
+                            .scheme = choice->scheme,
+                            .params = choice->params,
+                            .pool = pool,
+                            .owners = choice->owners,
+                            .pes = pes,
+                            .nodes = calloc(pes, sizeof *store->nodes),
+                            .grants = zeroed_lines(pes * sizeof *store->grants)};
+    pool->ops = &store->ops;
+    if (!store->nodes || !store->grants)
+        return false;
+    memcpy(store->nodes, choice->nodes, pes * sizeof *store->nodes);
+    return store->scheme->open(store);
 }

@@ -1,6 +1,5 @@
 /* What the fuzz targets share. */
-#ifndef TESTS_FUZZ_INPUT_H
-#define TESTS_FUZZ_INPUT_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -20,5 +19,3 @@ void require_at(bool holds, const char *claim, const char *file, int line);
 
 /* A refusal must name the file. */
 void require_reason(const struct input *input, const kw_error *error);
-
-#endif

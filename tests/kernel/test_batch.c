@@ -1,5 +1,5 @@
 /* The length of a batch, against made-up counts. */
-#include "kernel/warp/batch.h"
+#include "kernel/steer/batch.h"
 #include "tests/support/harness.h"
 
 struct plant {

@@ -93,17 +93,17 @@ static void finish(kw_report *report, const void *params UNUSED)
     memset(scratch, '?', strlen(scratch));
 }
 
-static const kw_model witness = {.name = "witness",
-                                 .default_end = 25,
-                                 .setup = setup,
-                                 .init = init,
-                                 .event = event,
-                                 .commit = commit,
-                                 .finish = finish};
+static const kw_model holder = {.name = "holder",
+                                .default_end = 25,
+                                .setup = setup,
+                                .init = init,
+                                .event = event,
+                                .commit = commit,
+                                .finish = finish};
 
 static void each_event_has_clean_inputs_and_commits_once_in_order(void **state UNUSED)
 {
-    const struct run *reference = assert_matches_sequential(&witness, "--seed 1");
+    const struct run *reference = assert_matches_sequential(&holder, "--seed 1");
     assert_run(reference, count(reference, "committed_events") > 100);
     assert_count(reference, "model.commits", count(reference, "committed_events"));
     assert_count(reference, "model.events", count(reference, "committed_events"));
@@ -128,7 +128,7 @@ static void an_added_sequential_pass_commits_nothing(void **state UNUSED)
 
 static void named_results_keep_their_values(void **state UNUSED)
 {
-    const struct run *finished = run(&witness, "--engine sequential");
+    const struct run *finished = run(&holder, "--engine sequential");
     assert_count(finished, "model.lps_found", LPS);
     assert_count(finished, "model.largest", UINT64_MAX);
     assert_run(finished, real(finished, "model.third") == 1.0 / 3);
@@ -151,7 +151,7 @@ static void assert_shares_sum_to_one(const struct run *finished)
 static void the_measurements_agree_with_each_other(void **state UNUSED)
 {
     foreach (engine, parallel_engines) {
-        const struct run *finished = run(&witness, "%s --end 200 --extra 50", engine);
+        const struct run *finished = run(&holder, "%s --end 200 --extra 50", engine);
         assert_status(finished, KW_OK);
         assert_shares_sum_to_one(finished);
         const double committed = (double)count(finished, "committed_events");

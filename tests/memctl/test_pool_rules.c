@@ -1,7 +1,7 @@
 /* Each pool's defining rule, on a store with no kernel round it. LP n lives on PE n. */
 #include "kernel/api/policies.h"
 #include "kernel/machine/profile.h"
-#include "memctl/pools/store.h"
+#include "memctl/pools/registry.h"
 #include "tests/support/harness.h"
 #include <stdlib.h>
 #include <string.h>
@@ -13,9 +13,8 @@ enum {
 
 struct rig {
     struct pool pool;
-    struct store store;
     struct stock stocks[MOST_PES];
-    struct siting siting;
+    struct placer placer;
     struct machine machine;
     struct policy_menu menu;
     void *held[MOST_BUFFERS];
@@ -30,17 +29,18 @@ static struct rig *open_rig_on(const char *pool, uint32_t pes, uint64_t limit,
     *rig = (struct rig){.menu = {"pool", .built_in = built_in_pools}};
     assert_true(menu_choose(&rig->menu, pool, NULL));
     assert_true(profile_load("magny-cours", &rig->machine, NULL));
-    rig->siting = (struct siting){.model = &rig->machine.topology, .labelled = true};
+    rig->placer = (struct placer){.model = &rig->machine.topology, .labelled = true};
     assert_true(pool_init(&rig->pool, CACHE_LINE, limit, pes, nodes[pes - 1] + 1));
     for (uint32_t node = 0; node < rig->pool.arena_count; node++)
-        rig->pool.arenas[node].siting = &rig->siting;
-    assert_true(store_open(&rig->store, &rig->pool, (const struct scheme *)rig->menu.chosen.policy,
-                           rig->menu.chosen.params, owners, nodes));
+        rig->pool.arenas[node].placer = &rig->placer;
+    const struct pool_choice choice = {(const struct scheme *)rig->menu.chosen.policy,
+                                       rig->menu.chosen.params, owners, nodes};
+    assert_true(pools_open(&rig->pool, &choice));
     for (uint32_t pe = 0; pe < pes; pe++) {
         assert_true(stock_init(&rig->stocks[pe], &rig->pool, (int32_t)pe, nodes[pe]));
-        rig->stocks[pe].toll.price = 1;
+        rig->stocks[pe].contention.price = 1;
     }
-    store_deal(&rig->store);
+    pool_deal(&rig->pool);
     return rig;
 }
 
@@ -53,7 +53,6 @@ static struct rig *open_rig(const char *pool, uint32_t pes, uint64_t limit)
 
 static void close_rig(struct rig *rig)
 {
-    store_close(&rig->store);
     pool_destroy(&rig->pool);
     menu_free(&rig->menu);
     free(rig);
@@ -78,15 +77,15 @@ static size_t pass(struct rig *rig, uint32_t from, uint32_t to, size_t most)
 
 static void tidy(struct rig *rig, uint32_t pe)
 {
-    store_tidy(&rig->stocks[pe], false, true);
+    stock_tidy(&rig->stocks[pe], &(struct occasion){.gvt_moved = true});
 }
 
 static bool locks_to_reuse(struct rig *rig)
 {
     pass(rig, 0, 0, 1);
-    const double before = rig->stocks[0].toll.owed;
+    const double before = rig->stocks[0].contention.owed;
     pass(rig, 0, 0, 1);
-    return rig->stocks[0].toll.owed > before;
+    return rig->stocks[0].contention.owed > before;
 }
 
 static void senders_share_the_receivers_pool(UNUSED void **state)
@@ -140,7 +139,7 @@ static void a_partitioned_buffer_stays_within_its_pair_until_recalled(UNUSED voi
     assert_true(sent > 5000);
     for (uint32_t pe = 0; pe < 4; pe++)
         stock_recall(&rig->stocks[pe]);
-    store_deal(&rig->store);
+    pool_deal(&rig->pool);
     assert_true(stock_grant(&rig->stocks[0], 160));
     assert_int_equal(take(rig, 0, 1, MOST_BUFFERS), 160);
     close_rig(rig);
@@ -246,7 +245,7 @@ static void dsn_has_banks_only_for_the_nodes_in_use(UNUSED void **state)
     static const uint32_t nodes[] = {0, 2, 3, 7};
     static const uint32_t order[] = {2, 3, 7, 0};
     struct rig *rig = open_rig_on("dsn", LENGTH(nodes), 40, nodes);
-    assert_int_equal(rig->store.home_count, LENGTH(nodes));
+    assert_int_equal(rig->pool.store->home_count, LENGTH(nodes));
     assert_int_equal(take(rig, 0, 2, MOST_BUFFERS), 40);
     for (size_t sent = 0; sent < 40; sent++)
         assert_int_equal(label_of(rig->held[sent])->node, order[sent / 10]);
@@ -262,9 +261,9 @@ static void every_pool_follows_a_falling_limit_and_unmaps(UNUSED void **state)
         for (uint32_t turn = 0; turn < 4; turn++)
             tidy(rig, turn % 2);
         assert_in_range(rig->pool.issued, 0, 45);
-        pool_shrink(&rig->pool, &rig->stocks[0].toll);
+        pool_shrink(&rig->pool, &rig->stocks[0].contention);
         pool_set_limit(&rig->pool, 0);
-        pool_shrink(&rig->pool, &rig->stocks[0].toll);
+        pool_shrink(&rig->pool, &rig->stocks[0].contention);
         tidy(rig, 0);
         tidy(rig, 1);
         assert_int_equal(rig->pool.arenas[0].slab_count + rig->pool.arenas[1].slab_count, 0);

@@ -1,5 +1,5 @@
 /* What each reclamation policy picks from the same uncommitted events. */
-#include "policies/registry.h"
+#include "kernel/api/built_in.h"
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
 

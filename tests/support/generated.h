@@ -7,8 +7,7 @@
  *   history        a hash of all commits, which does not rely on the kernel's digest
  *   widest_fan_out, ties, zero_delays   what the committed events exercised
  *   needed_buffers with `--tally-buffers`, on the sequential engine only: M_seq from the commits */
-#ifndef TESTS_SUPPORT_GENERATED_H
-#define TESTS_SUPPORT_GENERATED_H
+#pragma once
 
 #include <kneewarp/model.h>
 
@@ -18,5 +17,3 @@ enum {
 
 /* It must run to its default end time. */
 extern const kw_model generated_model;
-
-#endif

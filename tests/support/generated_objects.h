@@ -1,6 +1,5 @@
 /* How generated models use objects: a few that all LPs share, and a queue for each LP. */
-#ifndef TESTS_SUPPORT_GENERATED_OBJECTS_H
-#define TESTS_SUPPORT_GENERATED_OBJECTS_H
+#pragma once
 
 #include <kneewarp/object.h>
 
@@ -20,5 +19,3 @@ uint64_t use_objects(kw_context *context, uint64_t seed, uint32_t shared_names, 
                      struct turnover *turnover);
 
 bool queue_is_whole(const kw_report *report, const struct queue *queue);
-
-#endif

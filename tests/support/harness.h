@@ -1,7 +1,6 @@
 /* Runs models through the public API, with options written as on the command line.
  * Every failure prints the options of the run at fault. */
-#ifndef TESTS_SUPPORT_HARNESS_H
-#define TESTS_SUPPORT_HARNESS_H
+#pragma once
 
 #include <kneewarp/run.h>
 #include <setjmp.h>
@@ -58,5 +57,3 @@ void assert_matches(const struct run *run, const struct run *reference);
  * sequential memory. Returns the sequential run. */
 const struct run *assert_matches_sequential(const kw_model *model, const char *options, ...)
     KW_PRINTF(2);
-
-#endif

@@ -1,6 +1,5 @@
 /* Runs a program in a child process, and checks what it wrote. */
-#ifndef TESTS_SUPPORT_PROCESS_H
-#define TESTS_SUPPORT_PROCESS_H
+#pragma once
 
 #include "tests/support/harness.h"
 #include <jansson.h>
@@ -33,5 +32,3 @@ double number_in(const json_t *object, const char *name);
 const char *string_in(const json_t *object, const char *name);
 
 void assert_contains(const char *whole, const char *part);
-
-#endif

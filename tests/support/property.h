@@ -1,7 +1,6 @@
 /* Generated models give the sequential answer under drawn options, down to sequential memory.
  * PROPERTY_SEED sets the first seed and PROPERTY_COUNT the number of models. */
-#ifndef TESTS_SUPPORT_PROPERTY_H
-#define TESTS_SUPPORT_PROPERTY_H
+#pragma once
 
 #include <kneewarp/random.h>
 
@@ -20,5 +19,3 @@ void check_generated_models(engine_drawer *draw_engine);
 
 /* The teardown for a test that calls it. */
 int say_how_to_replay(void **state);
-
-#endif

@@ -1,6 +1,5 @@
 /* Compares a model's steady state with theory, over independent seeds. */
-#ifndef TESTS_SUPPORT_REPLICAS_H
-#define TESTS_SUPPORT_REPLICAS_H
+#pragma once
 
 #include "tests/support/harness.h"
 
@@ -31,5 +30,3 @@ double counted(const struct run *run, const char *name);
 /* The same, with `read` for the top. */
 void check_ratio(const struct replicas *replicas, total_fn *read, const char *top,
                  const char *bottom, double expected, double precision);
-
-#endif

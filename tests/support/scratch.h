@@ -1,10 +1,7 @@
 /* A temporary file for a test's input. */
-#ifndef TESTS_SUPPORT_SCRATCH_H
-#define TESTS_SUPPORT_SCRATCH_H
+#pragma once
 
 #include <stddef.h>
 
 /* Returns the file's path, which is the same for every call. It is removed at exit. */
 const char *scratch_file(const void *bytes, size_t size);
-
-#endif

@@ -3,8 +3,7 @@
  *
  * `fickle` misbehaves as `--fault` says. With `--log FILE`, each pass appends "+TAG PID" as it
  * begins and "-TAG PID" as it ends. Its result `said` is the value of `--say`. */
-#ifndef TESTS_SUPPORT_SWEEPS_H
-#define TESTS_SUPPORT_SWEEPS_H
+#pragma once
 
 #include "analysis/stats/table.h"
 #include "tests/support/process.h"
@@ -28,5 +27,3 @@ const struct table *rows_in(const char *folder);
 const char *cell(const struct table *table, size_t row, const char *name);
 /* The cells from top to bottom, with a bar between them. */
 void assert_column(const struct table *table, const char *name, const char *cells);
-
-#endif

@@ -1,6 +1,5 @@
 /* Writes a file whole or not at all. A link is followed; a device or a pipe is written in place. */
-#ifndef WORKLOADS_CIRCUIT_FILE_H
-#define WORKLOADS_CIRCUIT_FILE_H
+#pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -11,5 +10,3 @@ int whole_file_write(const char *path, const char *bytes, size_t size);
 
 /* Whether both name one regular file. `other` may be NULL. */
 bool is_same_file(const char *path, const char *other);
-
-#endif

@@ -1,6 +1,5 @@
 /* A circuit of gates and flip-flops. Each drives one net, and goes by that net's name. */
-#ifndef WORKLOADS_CIRCUIT_NETLIST_H
-#define WORKLOADS_CIRCUIT_NETLIST_H
+#pragma once
 
 #include <kneewarp/run.h>
 
@@ -92,5 +91,3 @@ bool vectors_read(struct vectors *vectors, const struct netlist *netlist, const 
 /* Blames a file, and a line unless that is 0. Returns false. */
 bool circuit_blame(kw_error *error, const char *path, uint32_t line, const char *format, ...)
     KW_PRINTF(4);
-
-#endif

@@ -2,8 +2,7 @@
  *
  * A shark swims a straight line over a plane that is tiled with copies of the ocean. All is worked
  * out from its start, so no rounding builds up and no kill depends on the grid. */
-#ifndef WORKLOADS_SHARKS_OCEAN_H
-#define WORKLOADS_SHARKS_OCEAN_H
+#pragma once
 
 #include <stdint.h>
 
@@ -57,5 +56,3 @@ void bring_death_forward(struct fish *fish, double death, uint32_t killer);
 /* Marks the fish that the shark meets in this square's copy of the sector. */
 void attack(const struct ocean *ocean, const struct shark *shark, struct square square,
             struct sector *sector);
-
-#endif

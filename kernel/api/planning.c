@@ -1,0 +1,110 @@
+#include "kernel/api/planning.h"
+
+#include "base/os/os.h"
+#include "kernel/engines/inbox.h"
+#include "kernel/saving/saver.h"
+#include "memctl/pools/scheme.h"
+
+enum {
+    VIRTUAL_PES = 8 /* the papers' usual count; the host's would make results depend on it */
+};
+
+/* Real figures could otherwise be taken for those of the machine that was named. */
+static bool check_threads_options(const kw_config *config, kw_error *error)
+{
+    for (size_t i = 0; i < kernel_option_count; i++) {
+        const char *name = kernel_options[i].option.name;
+        if (kernel_options[i].virtual_only && config_was_given(config, name))
+            return reject(error, "--%s needs --engine virtual", name);
+    }
+    return true;
+}
+
+/* Taken as free, sleeping would look as good as spinning. */
+static bool check_sleep_is_priced(const struct plan *plan, kw_error *error)
+{
+    const bool sleeps = plan->barrier != BARRIER_TOURNAMENT ||
+                        plan->inbox->lay_out(plan->inbox_params, plan->pes).kind != LOCK_SPIN;
+    return !sleeps || !isnan(plan->machine.seconds[COST_WAKE]) ||
+           reject(error, "this --inbox or --barrier sleeps, but the machine profile has no 'wake' "
+                         "cost; add one under [costs]");
+}
+
+static void settle_defaults(const kw_config *config, struct settings *settings)
+{
+    if (settings->engine == ENGINE_SEQUENTIAL) {
+        settings->pes = 1;
+    } else if (settings->pes == 0 && settings->engine == ENGINE_VIRTUAL) {
+        settings->pes = VIRTUAL_PES;
+    } else if (settings->pes == 0) {
+        const uint32_t cpus = os_usable_cpus("");
+        settings->pes = cpus < MAX_PES ? cpus : MAX_PES;
+    }
+    if (settings->mapping == MAPPING_MODEL && !config->model->map)
+        settings->mapping = MAPPING_BLOCK;
+    if (settings->control == CONTROL_AUTO) {
+        const bool limited = settings->memory || config_was_given(config, "extra");
+        settings->control = limited ? CONTROL_FIXED : CONTROL_ADAPTIVE;
+    }
+    for (size_t i = NO_MENU + 1; i < MENUS; i++)
+        *(const char **)((char *)settings + menu_rows[i].text) = settings->menus[i].chosen.in_force;
+    settings->digest |= settings->verify;
+}
+
+bool settle_plan(const kw_config *config, struct settings *in_force, struct plan *plan,
+                 kw_error *error)
+{
+    *in_force = config->settings;
+    settle_defaults(config, in_force);
+
+    const bool extra = config_was_given(config, "extra");
+    if (extra && in_force->memory)
+        return reject(error, "--memory and --extra each set the limit: give only one of them");
+    if (!extra && config_was_given(config, "sequential-buffers"))
+        return reject(error, "--sequential-buffers needs --extra");
+    if (in_force->engine == ENGINE_THREADS && !check_threads_options(config, error))
+        return false;
+
+    *plan = (struct plan){
+        .model = config->model,
+        .params = config->params,
+        .engine = (enum engine_kind)in_force->engine,
+        .pes = (uint32_t)in_force->pes,
+        .mapping = (enum mapping)in_force->mapping,
+        .end = in_force->end,
+        .seed = in_force->seed,
+        .limit_buffers = in_force->limit.buffers,
+        .limit_bytes = in_force->limit.bytes,
+        .limit_from_extra = extra,
+        .adaptive = in_force->control == CONTROL_ADAPTIVE,
+        .salvage = in_force->salvage,
+        .reclaim = (const kw_reclaimer *)in_force->menus[MENU_RECLAIM].chosen.policy,
+        .throttle = (const kw_throttle *)in_force->menus[MENU_THROTTLE].chosen.policy,
+        .reclaim_params = in_force->menus[MENU_RECLAIM].chosen.params,
+        .throttle_params = in_force->menus[MENU_THROTTLE].chosen.params,
+        .saver = (const struct saver *)in_force->menus[MENU_SAVER].chosen.policy,
+        .saver_params = in_force->menus[MENU_SAVER].chosen.params,
+        .gvt = (enum gvt_kind)in_force->gvt,
+        .inbox = (const struct inbox *)in_force->menus[MENU_INBOX].chosen.policy,
+        .inbox_params = in_force->menus[MENU_INBOX].chosen.params,
+        .barrier = (enum barrier_kind)in_force->barrier,
+        .pool = (const struct scheme *)in_force->menus[MENU_POOL].chosen.policy,
+        .pool_params = in_force->menus[MENU_POOL].chosen.params,
+        .placement = (enum placement)in_force->placement,
+        .placement_asked = config_was_given(config, "placement"),
+        .locality = in_force->locality,
+        .pin = (enum pinning)in_force->pin,
+        .machine = in_force->machine,
+        .jitter = in_force->engine == ENGINE_VIRTUAL && config_was_given(config, "schedule-seed"),
+        .schedule_seed = in_force->schedule_seed,
+        .digest = in_force->digest,
+        .check_invariants = in_force->check_invariants,
+        .time_limit = in_force->time_limit,
+        .progress = config->progress,
+        .progress_user = config->progress_user,
+    };
+    if (plan->pool->open && plan->pes > STORE_MAX_PES)
+        return reject(error, "--pool %s takes at most %d PEs; lower --pes, or use --pool shared",
+                      plan->pool->policy.name, STORE_MAX_PES);
+    return plan->engine != ENGINE_VIRTUAL || check_sleep_is_priced(plan, error);
+}

@@ -1,0 +1,60 @@
+/* Asynchronous GVT stops no PE. Any PE opens a round. Each one, on noticing, takes in its messages
+ * and reports the least of its unfinished events and of all that it has sent since its last report.
+ * The last to report publishes the minimum.
+ *
+ * No message is missed. One sent before its sender's previous report is visible to a receiver that
+ * sees this round open, and so is in the receiver's report. One sent since is in the sender's. One
+ * sent after that stems from something already counted, and has a later key. Fujimoto and
+ * Hybinette's algorithm looks back only to the round's opening, but needs a memory fence after
+ * every send to do so. */
+#include "kernel/gvt/pause.h"
+#include "kernel/steer/allowance.h"
+
+enum {
+    ROUNDS_OF_PATIENCE = 2 /* in which others return what they hold beyond their shares */
+};
+
+/* Unless one is open, or this PE has not seen the last one's result. */
+static bool open_round(struct pe *pe)
+{
+    struct warp *warp = pe->warp;
+    uint64_t closed = pe->gvt.round_seen & ~UINT64_C(1);
+    /* Relaxed is enough: a read-modify-write carries on the release that closed the last round. */
+    if (atomic_load_explicit(&warp->board.round, memory_order_relaxed) != closed ||
+        !atomic_compare_exchange_strong_explicit(&warp->board.round, &closed, closed + 1,
+                                                 memory_order_relaxed, memory_order_relaxed))
+        return false;
+    warp->transport->announce(pe, NEWS_GVT);
+    return true;
+}
+
+static void after_events(struct pe *pe, bool wanted)
+{
+    const uint64_t ran = pe->protocol.counters.processed - pe->gvt.processed_at_report;
+    if (wanted || ran >= allowance_round_length(pe))
+        open_round(pe);
+}
+
+/* A PE that has used its share just waits for GVT. One that cannot get it is crowded out. A pool's
+ * own rules give way only to the regulator, so under them a pause would bring nothing. */
+static bool is_crowded_out(const struct pe *pe)
+{
+    const struct stock *stock = &pe->context.stock;
+    return !stock->ops->has_rules && stock->futures < stock->share / 2 &&
+           pe->protocol.stall.rounds >= ROUNDS_OF_PATIENCE && stock_has_turn(stock);
+}
+
+static bool before_waiting(struct pe *pe, bool starved)
+{
+    if (starved && is_crowded_out(pe)) {
+        pause_request(pe);
+        return true;
+    }
+    /* GVT can move only when the PE that set it has moved, so that one must ask before it waits.
+     * Others do not: one that is always ahead would ask without end, and slow the rest. */
+    const struct key least = pe_least(pe);
+    return key_equal(&pe->gvt.least_reported, &pe->gvt.key) && !key_equal(&least, &pe->gvt.key) &&
+           open_round(pe);
+}
+
+const struct gvt_algorithm async_gvt = {true, after_events, before_waiting};

@@ -1,0 +1,41 @@
+/* Reporting for GVT, and publishing and learning it, in a round or in a pause. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+static inline uint64_t gvt_round(const struct pe *pe)
+{
+    /* Virtual PEs' steps overlap in time, so a round may have ended in this PE's future. */
+    if (unlikely(pe->meter.machine) && pe->meter.clock < pe->warp->gvt.published_at)
+        return pe->gvt.round_answered;
+    return atomic_load_explicit(&pe->warp->board.round, memory_order_acquire);
+}
+
+/* Whether `round` brings a GVT that this PE has not learnt. */
+static inline bool gvt_is_news(const struct pe *pe, uint64_t round)
+{
+    return round / 2 != pe->gvt.round_seen / 2;
+}
+
+static inline bool gvt_awaits(const struct pe *pe, uint64_t round)
+{
+    return round % 2 && round != pe->gvt.round_answered;
+}
+
+/* The PE must have received everything and flushed, since it saw that `round` was open. */
+void gvt_answer(struct pe *pe, uint64_t round);
+
+/* Takes the new GVT and allowance from the board, and says whether GVT has moved. */
+bool gvt_learn(struct pe *pe, uint64_t round);
+
+/* A pause finds GVT with these. With no message in transit, it need not count what was sent. */
+void gvt_report(struct pe *pe, struct key least, bool sent);
+struct gvt_report gvt_tally(const struct warp *warp);
+void gvt_publish(struct pe *closer, const struct gvt_report *tally);
+
+static inline void gvt_note_busy(struct pe *pe)
+{
+    if (unlikely(pe->gvt.waiting))
+        atomic_fetch_sub_explicit(&pe->warp->gvt.waiting, 1, memory_order_relaxed);
+    pe->gvt.waiting = false;
+}

@@ -1,0 +1,30 @@
+/* A pause stops every PE at a series of barriers (Das and Fujimoto, section 4.3).
+ *
+ *   STOP -> SETTLE -> COLLECT -> RESUME or END
+ *            ^  |        |
+ *            +--+--UNDO<-+
+ *
+ * SETTLE repeats until no message is in transit, which makes GVT exact. COLLECT frees all fossils.
+ * Only then is anything final decided: to reclaim, to declare
+ * a model error real, or to give up for lack of memory. The last PE to reach a barrier leads: it
+ * alone acts, and may touch any PE, until it begins the next phase.
+ *
+ * Barrier GVT is this and nothing else. Asynchronous GVT needs it only when memory is tight. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+static inline bool pause_wanted(const struct warp *warp)
+{
+    return atomic_load_explicit(&warp->board.pause_wanted, memory_order_relaxed);
+}
+
+void pause_request(struct pe *pe);
+
+/* Asks the PEs to end the run at the current GVT. Any thread may call it. */
+void pause_to_stop(struct warp *warp, kw_status reason);
+/* The same for a run that has lost a PE, and has no results. */
+void pause_to_abandon(struct warp *warp);
+
+/* Does this PE's part in the current phase. It clears `paused` when the pause is over. */
+enum pe_state pause_step(struct pe *pe);

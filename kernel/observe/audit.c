@@ -1,0 +1,127 @@
+#include "kernel/observe/audit.h"
+
+struct census {
+    uint64_t held; /* buffers that are pending, logged, or sent by an event still at work */
+    uint64_t futures, stocked;
+    int64_t present, metered;
+};
+
+static const char *audit_record(const struct pe *pe, const struct record *record)
+{
+    const struct event *event = record->event;
+    const struct lp *lp = world_lp(&pe->context.world, event->lp);
+    uint32_t sends = 0;
+    for (const struct event *child = event->child; child; child = child->sibling, sends++)
+        if (!key_before(&event->key, &child->key))
+            return "a child does not follow its parent";
+    if (sends != record->sends)
+        return "an event has lost a child";
+    if (key_before(&event->key, &pe->gvt.key))
+        return "a fossil was left behind";
+    if (pe->owners[event->lp] != pe->index || !log_holds(&pe->protocol.log, event))
+        return "an event is in the wrong log";
+    if (!lp->uncommitted || key_before(&lp->last->key, &event->key))
+        return "an LP ran its events out of order";
+    return NULL;
+}
+
+static const char *audit_pe(struct pe *pe, struct census *census)
+{
+    uint64_t futures = 0;
+    for (size_t i = 0; i < pe->protocol.log.count; i++) {
+        const struct record *record = &pe->protocol.log.records[i];
+        if (!record->event)
+            continue;
+        const char *fault = audit_record(pe, record);
+        if (fault)
+            return fault;
+        const uint32_t held = undo_info_held(&pe->context.world, record->event);
+        futures += record->sends + held;
+        census->held += 1 + held + (record->event == pe->protocol.running ? record->sends : 0);
+    }
+    census->held += pe->protocol.pending.count + (uint64_t)pe->protocol.kept;
+    census->stocked += stock_count(&pe->context.stock);
+    census->futures += futures;
+    census->present += pe->protocol.present;
+    census->metered += pe->meter.buffers;
+    if (futures != pe->context.stock.futures)
+        return "a PE has miscounted its future events";
+    if (pe->protocol.outbox_count || pe->protocol.doomed_count)
+        return "a message is unsent during a pause";
+    if (pe->protocol.counters.committed && pe->gvt.key.time < pe->protocol.last_commit_time)
+        return "GVT is behind a committed event";
+    return NULL;
+}
+
+static const char *find_fault(struct warp *warp)
+{
+    struct census census = {0};
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        const char *fault = audit_pe(&warp->pes[i], &census);
+        if (fault)
+            return fault;
+    }
+    for (uint32_t i = 0; i < warp->pool.group_count; i++)
+        census.stocked += warp->pool.groups[i].count;
+    if (census.held + census.stocked != warp->pool.issued || (int64_t)census.held != census.metered)
+        return "a buffer was lost or freed twice";
+    if ((int64_t)census.held != census.present + (int64_t)census.futures)
+        return "an event is neither present nor future";
+    if (census.held > warp->world->ceiling)
+        return "more buffers are in use than the limit allows";
+    return NULL;
+}
+
+/* While the regulator has priority, only it calls a pause, and only once: to be served. */
+static bool regulator_is_held_up(struct warp *warp)
+{
+    bool has_priority = false;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        has_priority |= warp->pes[i].reclaim.regulator;
+    if (!has_priority || warp->reclaim.in_pause > 0 || warp->gvt.stop != KW_OK)
+        return false;
+    const bool again = key_equal(&warp->observe.audited_gvt, &warp->board.key);
+    warp->observe.audited_gvt = warp->board.key;
+    return again;
+}
+
+void audit_pause(struct pe *leader)
+{
+    const char *fault = find_fault(leader->warp);
+    if (fault)
+        audit_fail(leader, fault);
+    if (regulator_is_held_up(leader->warp))
+        audit_fail(leader, "pause follows pause, and the regulator does not advance");
+}
+
+void audit_messages(struct pe *pe, const struct message *messages, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        if (key_before(&messages[i].event->key, &pe->gvt.key))
+            audit_fail(pe, "a message arrived from before GVT");
+}
+
+void audit_straggler(struct pe *pe, const struct lp *lp, const struct event *event)
+{
+    if (key_before(&event->key, &pe->gvt.key))
+        audit_fail(pe, "a straggler is before GVT");
+    const struct event *earlier = lp->last;
+    for (uint64_t left = lp->uncommitted; left > 0 && !key_before(&earlier->key, &event->key);
+         left--, earlier = earlier->previous)
+        if (key_equal(&earlier->key, &event->key))
+            audit_fail(pe, "an event was sent again before its cancellation");
+}
+
+void audit_fail(struct pe *pe, const char *fault)
+{
+    pe->observe.fault = fault;
+    longjmp(pe->escape->target, 1);
+}
+
+void audit_report(struct warp *warp)
+{
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (pe->observe.fault)
+            fail(warp->outcome, KW_MISMATCH, "kernel invariant broken at virtual time %.9g: %s",
+                 pe->gvt.key.time, pe->observe.fault);
+}

@@ -1,0 +1,14 @@
+/* The checks behind --check-invariants. A violation is a fault in the kernel, never in a model. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Abandons the run. */
+_Noreturn void audit_fail(struct pe *pe, const char *fault);
+/* Afterwards, records the fault as the run's outcome. */
+void audit_report(struct warp *warp);
+
+/* Validates every PE and the buffer accounts, after the COLLECT phase of a pause. */
+void audit_pause(struct pe *leader);
+void audit_messages(struct pe *pe, const struct message *messages, size_t count);
+void audit_straggler(struct pe *pe, const struct lp *lp, const struct event *event);

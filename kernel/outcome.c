@@ -1,0 +1,60 @@
+#include "kernel/outcome.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+void fail(struct outcome *outcome, kw_status status, const char *format, ...)
+{
+    if (outcome->status != KW_OK)
+        return;
+    outcome->status = status;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(outcome->error.text, sizeof outcome->error.text, format, arguments);
+    va_end(arguments);
+}
+
+void add_warning(struct outcome *outcome, const char *format, ...)
+{
+    kw_error added;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(added.text, sizeof added.text, format, arguments);
+    va_end(arguments);
+    for (uint32_t i = 0; i < outcome->warning_count; i++)
+        if (strcmp(outcome->warnings[i].text, added.text) == 0)
+            return;
+    if (outcome->warning_count < MAX_WARNINGS)
+        outcome->warnings[outcome->warning_count++] = added;
+}
+
+void add_warnings(struct outcome *outcome, const struct outcome *other)
+{
+    for (uint32_t i = 0; i < other->warning_count; i++)
+        add_warning(outcome, "%s", other->warnings[i].text);
+}
+
+void fail_for_tables(struct outcome *outcome)
+{
+    outcome->started = false;
+    fail(outcome, KW_OUT_OF_MEMORY,
+         "out of memory: the system refused memory for the kernel's tables or threads");
+}
+
+void fail_on_request(struct outcome *outcome, kw_status status, double time)
+{
+    fail(outcome, status, "%s at virtual time %.9g; the results are those committed before it",
+         status == KW_TIME_LIMIT ? "reached --time-limit" : "interrupted", time);
+}
+
+void outcome_release(struct outcome *outcome)
+{
+    for (size_t i = 0; i < outcome->model_result_count; i++) {
+        free((void *)outcome->model_results[i].name);
+        free((void *)outcome->model_results[i].text);
+    }
+    free(outcome->model_results);
+    outcome->model_results = NULL;
+    outcome->model_result_count = 0;
+}

@@ -1,0 +1,92 @@
+/* What a pass found, and the ways in which it ends early. The first failure stands. */
+#pragma once
+
+#include <kneewarp/run.h>
+
+enum {
+    MAX_WARNINGS = 8 /* more than there are kinds */
+};
+
+/* The paper's four uses of a PE's time, and two that it counts within those. */
+enum activity {
+    TIME_EVENT,
+    TIME_MEMORY,
+    TIME_WAIT,
+    TIME_TIMEWARP,
+    TIME_FOSSIL, /* results also count it as TIME_MEMORY */
+    TIME_IDLE,   /* with no event to run; results also count it as TIME_WAIT */
+    ACTIVITIES
+};
+
+/* Every member is a uint64_t, so that a loop can add them up. */
+struct counters {
+    uint64_t committed, processed, rolled_back;
+    uint64_t retried;    /* undone for want of buffers; not counted as processed */
+    uint64_t failed;     /* likewise, for an error */
+    uint64_t late_sends; /* committed sends at or after the end time */
+    uint64_t rollbacks;  /* caused by a straggler or a cancellation */
+    uint64_t reclaimed;  /* of those rolled back, the ones that reclamation undid */
+    uint64_t gvt_rounds, cancelbacks, salvaged, regenerated;
+    uint64_t put_off, coasted, pruned;
+    uint64_t lock_waits, recalls;
+};
+
+struct reading {
+    uint64_t count;
+    bool measured;
+};
+
+/* Of the real machine, and so never measured on the virtual engine. */
+struct machine_counts {
+    struct reading page_faults, cache_misses, tlb_misses;
+};
+
+/* A real that was not measured is NaN. */
+struct outcome {
+    kw_status status;
+    kw_error error;
+    bool started;          /* every LP was initialised; if not, only the next two hold */
+    uint64_t memory_limit; /* the hard limit; 0 if the model's setup failed */
+    uint64_t buffer_bytes;
+
+    struct counters counters;
+    struct machine_counts counts;
+    uint64_t peak_buffers; /* M_seq, from a sequential pass that was not cut short */
+    double mean_buffers;
+    uint64_t salvage; /* the controller's last choice, or else the first in force */
+    double last_event_time;
+    double committed_time;
+    double elapsed_seconds;    /* modelled, on the virtual engine */
+    double real_seconds;       /* on any engine */
+    double sequential_seconds; /* virtual engine: the committed events' modelled time on one CPU */
+    double time_share[ACTIVITIES];
+    uint64_t digest;
+    uint64_t doubtful_digest; /* of the bytes that may be padding */
+    bool has_doubtful_bytes;
+    kw_error warnings[MAX_WARNINGS];
+    uint32_t warning_count;
+    kw_error finish_failure; /* not yet in `status`, since --verify compares that */
+
+    bool pooled;  /* the pool has rules of its own, so `recalls` holds */
+    bool tracked; /* the next two hold */
+    double pages_per_pe, away_share;
+    bool paged; /* the machine models them */
+    uint64_t page_misses;
+
+    kw_field *model_results; /* named without a prefix */
+    size_t model_result_count;
+};
+
+void outcome_release(struct outcome *outcome);
+
+void fail(struct outcome *outcome, kw_status status, const char *format, ...) KW_PRINTF(3);
+
+/* Adds to the run's warning, unless it says that already. */
+void add_warning(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
+void add_warnings(struct outcome *outcome, const struct outcome *other);
+
+/* The system refused memory for something other than buffers. No results can be trusted. */
+void fail_for_tables(struct outcome *outcome);
+
+/* `status` is KW_INTERRUPTED or KW_TIME_LIMIT. */
+void fail_on_request(struct outcome *outcome, kw_status status, double time);

@@ -1,0 +1,82 @@
+/* What one pass of one engine is to do with a model. */
+#pragma once
+
+#include "kernel/machine/machine.h"
+#include <kneewarp/policy.h>
+
+enum {
+    MAX_PES = 1024 /* arrays of this length go on the stack */
+};
+
+enum engine_kind {
+    ENGINE_SEQUENTIAL,
+    ENGINE_THREADS,
+    ENGINE_VIRTUAL
+};
+enum mapping {
+    MAPPING_MODEL,
+    MAPPING_BLOCK,
+    MAPPING_ROUND_ROBIN
+};
+enum gvt_kind {
+    GVT_ASYNC,
+    GVT_BARRIER
+};
+
+enum pinning {
+    PIN_AUTO,
+    PIN_YES,
+    PIN_NO
+};
+
+enum barrier_kind {
+    BARRIER_TOURNAMENT,
+    BARRIER_PTHREAD,
+    BARRIER_CONDITION
+};
+
+struct plan {
+    const kw_model *model;
+    const void *params; /* as parsed; the pass works on a copy */
+    enum engine_kind engine;
+    uint32_t pes;
+    enum mapping mapping; /* MAPPING_MODEL falls back to blocks */
+    double end;
+    uint64_t seed;
+
+    /* The hard limit is the least of these that is not zero. With none, the RAM sets it. */
+    uint64_t limit_buffers;
+    uint64_t limit_bytes;
+    bool limit_from_extra; /* so that an out-of-memory message names the right option */
+    bool adaptive;         /* the kernel chooses a lower limit of its own */
+    uint64_t salvage;      /* 0 lets the kernel choose */
+    const kw_reclaimer *reclaim;
+    const kw_throttle *throttle;
+    const void *reclaim_params, *throttle_params;
+    enum gvt_kind gvt;
+    const struct saver *saver; /* NULL for copy */
+    const void *saver_params;
+    const struct inbox *inbox;
+    const void *inbox_params;
+    enum barrier_kind barrier;
+    const struct scheme *pool;
+    const void *pool_params;
+    enum placement placement;
+    bool placement_asked; /* by the user, and not by default */
+    bool locality;
+    enum pinning pin;
+
+    struct machine machine; /* for the virtual engine, as are the next two */
+    bool jitter;
+    uint64_t schedule_seed;
+
+    bool digest;
+    bool skip_work;        /* a sequential pass whose time is not needed */
+    bool rehearsal;        /* an added sequential pass: `commit` and `finish` are not called */
+    bool check_model;      /* a sequential pass that runs each event twice */
+    bool check_invariants; /* slow; a violation ends the run as a mismatch */
+    double time_limit;     /* real seconds; 0 for none */
+    struct trace *trace;   /* or NULL */
+    kw_progress_fn *progress;
+    void *progress_user;
+};

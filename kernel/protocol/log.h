@@ -1,0 +1,41 @@
+/* A PE's log has a record for each uncommitted event. Stragglers leave it out of key order, but
+ * each LP's records are always in order.
+ *
+ * A pause sorts it. Under tight memory one pause follows another, and each then costs only what has
+ * changed: fossils are at the start of the sorted part, and victims at its end. */
+#pragma once
+
+#include "base/escape.h"
+#include "kernel/event.h"
+
+struct record {
+    double time;
+    struct event *event; /* NULL once undone or committed */
+    double work;
+    uint32_t sends, late_sends;
+};
+
+struct log {
+    struct record *records;
+    size_t count, capacity;
+    size_t first;  /* the records before this are empty */
+    size_t sorted; /* and those before this are in key order */
+    size_t kept;   /* unsorted, by the last fossil collection */
+};
+
+static inline bool log_holds(const struct log *log, const struct event *event)
+{
+    return event->slot < log->count && log->records[event->slot].event == event;
+}
+
+static inline void log_place(struct log *log, size_t slot, const struct record *record)
+{
+    log->records[slot] = *record;
+    if (record->event)
+        record->event->slot = (uint32_t)slot;
+}
+
+void log_erase(struct log *log, const struct event *event);
+
+/* The unsorted part must have no empty record. Returns how many records it moved. */
+size_t log_sort(struct log *log, struct escape *escape);

@@ -1,0 +1,49 @@
+#include "kernel/protocol/receive.h"
+
+#include "kernel/observe/audit.h"
+#include "kernel/protocol/rollback.h"
+#include "kernel/protocol/versions.h"
+#include <stdlib.h>
+
+enum {
+    MESSAGES_AT_ONCE = 256 /* a page of stack, and enough for their cache misses to overlap */
+};
+
+/* Undoes the event that a notice names, if it is still there and doomed, and frees the notice. */
+static void heed(struct pe *pe, struct event *notice)
+{
+    const struct key key = notice->key;
+    struct lp *lp = world_lp(&pe->context.world, notice->lp);
+    free(notice);
+    const struct event *event = lp->last;
+    uint64_t left = lp->uncommitted;
+    for (; left > 0 && key_before(&key, &event->key); left--)
+        event = event->previous;
+    if (left > 0 && key_equal(&key, &event->key) && versions_are_doomed(pe, event))
+        rollback_to(pe, lp, &key);
+}
+
+void receive_messages(struct pe *pe, bool everything)
+{
+    struct message messages[MESSAGES_AT_ONCE];
+    size_t count = 0;
+    do {
+        count = pe->warp->transport->receive(pe, messages, MESSAGES_AT_ONCE, everything);
+        if (count == 0)
+            return;
+        meter_switch(&pe->meter, TIME_TIMEWARP);
+        meter_charge(&pe->meter, COST_RECEIVE, count);
+        if (unlikely(pe->observe.audited))
+            audit_messages(pe, messages, count);
+        for (size_t i = 0; i < count; i++)
+            cpu_prefetch(messages[i].event);
+        for (size_t i = 0; i < count; i++) {
+            if (likely(messages[i].time >= 0))
+                pending_push(&pe->protocol.pending, messages[i].event, messages[i].time);
+            else if (messages[i].time == CANCELLATION)
+                rollback_cancel(pe, messages[i].event);
+            else
+                heed(pe, messages[i].event);
+        }
+    } while (count == MESSAGES_AT_ONCE);
+}

@@ -1,0 +1,143 @@
+#include "kernel/protocol/rollback.h"
+
+#include "kernel/observe/audit.h"
+#include "kernel/protocol/send.h"
+#include "kernel/protocol/versions.h"
+#include "kernel/saving/stash.h"
+
+/* `last` says that no earlier event of the LP is about to be undone too. */
+static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uint32_t sends,
+                          bool last)
+{
+    const struct world *world = &pe->context.world;
+    if (likely(world->plain)) {
+        memcpy(lp_state(lp), event_data(event, world->state.offset), world->state.size);
+        meter_charge(&pe->meter, COST_STATE_BYTE, world->state.size);
+    } else {
+        struct undo_info *info = undo_info_of(world, event);
+        world->saver->undo(pe, lp, event, last);
+        lp->names = info->names;
+        pe->context.stock.futures -= info->versions + stash_drop(pe, info);
+        if (info->accesses)
+            versions_withdraw(pe, info);
+    }
+    meter_charge(&pe->meter, COST_ROLLBACK, 1);
+    lp->rng.position = event->saved_rng;
+    lp->sent -= sends;
+    if (unlikely(lost_delays_listed(world->lost_delays)))
+        lost_delays_undo(world->lost_delays, &event->key);
+}
+
+void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event)
+{
+    const struct effects *effects = &pe->context.effects;
+    restore_state(pe, lp, event, effects->sends, true);
+    pe->meter.buffers += effects->sends;
+    pe_free_list(pe, effects->child);
+}
+
+/* Local children are only listed: a long chain of them would overflow the stack. */
+static void cancel_children(struct pe *pe, struct event *child)
+{
+    for (; child; child = child->sibling) {
+        const uint32_t owner = pe->owners[child->lp];
+        if (owner != pe->index) {
+            send_post(pe, owner, child, CANCELLATION);
+            continue;
+        }
+        pe->protocol.doomed = grow(pe->escape, pe->protocol.doomed, &pe->protocol.doomed_capacity,
+                                   pe->protocol.doomed_count + 1, sizeof(struct event *));
+        pe->protocol.doomed[pe->protocol.doomed_count++] = child;
+    }
+}
+
+static void note_salvage(struct pe *pe, const struct event *parent)
+{
+    for (const struct event *child = parent->child; child; child = child->sibling)
+        regeneration_expect(&pe->reclaim.regeneration, child, parent->key.time, pe->gvt.key.time,
+                            pe->escape);
+}
+
+/* Says whether the LP has gone back as far as `key`. */
+static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
+{
+    struct event *event = lp->last;
+    ASSUME(log_holds(&pe->protocol.log, event) && !key_before(&event->key, &pe->gvt.key));
+    const uint32_t sends = pe->protocol.log.records[event->slot].sends;
+    log_erase(&pe->protocol.log, event);
+
+    const bool last = lp->uncommitted == 1 || key_before(&event->previous->key, key);
+    restore_state(pe, lp, event, sends, last);
+    lp->last = event->previous;
+    lp->last_time = --lp->uncommitted ? lp->last->key.time : -INFINITY;
+    pe->context.stock.futures -= sends;
+    pe->protocol.counters.rolled_back++;
+    pe->protocol.counters.reclaimed += pe->reclaim.undoing;
+    if (pe->protocol.stall.event && pe->protocol.stall.event->lp == event->lp)
+        pe->protocol.stall.event = NULL;
+
+    if (pe->reclaim.undoing)
+        note_salvage(pe, event);
+    if (event == pe->protocol.running) {
+        /* As in the paper, only reclamation pre-empts: otherwise the work runs on, wasted. */
+        pe->protocol.running = NULL;
+        pe->protocol.work_left = pe->reclaim.undoing ? 0 : pe->protocol.work_left;
+        pe_free_list(pe, event->child);
+    } else {
+        cancel_children(pe, event->child);
+    }
+    pending_push(&pe->protocol.pending, event, event->key.time);
+    return last;
+}
+
+static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
+{
+    if (!lp->uncommitted || key_before(&lp->last->key, key))
+        return;
+    meter_switch(&pe->meter, TIME_TIMEWARP);
+    pe->protocol.counters.rollbacks += !pe->reclaim.undoing;
+    while (!undo_last(pe, lp, key))
+        continue;
+}
+
+static void annihilate(struct pe *pe, struct event *event)
+{
+    if (log_holds(&pe->protocol.log, event))
+        undo_from(pe, world_lp(&pe->context.world, event->lp), &event->key);
+    if (pe->protocol.stall.event == event)
+        pe->protocol.stall.event = NULL;
+    if (!pending_remove(&pe->protocol.pending, event))
+        audit_fail(pe, "a cancellation did not find its event");
+    meter_charge(&pe->meter, COST_CANCEL, 1);
+    pe_free(pe, event);
+}
+
+static void annihilate_doomed(struct pe *pe)
+{
+    while (pe->protocol.doomed_count)
+        annihilate(pe, pe->protocol.doomed[--pe->protocol.doomed_count]);
+}
+
+void rollback_to(struct pe *pe, struct lp *lp, const struct key *key)
+{
+    undo_from(pe, lp, key);
+    annihilate_doomed(pe);
+}
+
+void rollback_cancel(struct pe *pe, struct event *event)
+{
+    annihilate(pe, event);
+    annihilate_doomed(pe);
+}
+
+void rollback_states(struct pe *pe)
+{
+    while (pe->protocol.log.count) {
+        const struct record *record = &pe->protocol.log.records[--pe->protocol.log.count];
+        if (record->event) {
+            struct lp *lp = world_lp(&pe->context.world, record->event->lp);
+            restore_state(pe, lp, record->event, record->sends, --lp->uncommitted == 0);
+            pe->protocol.counters.rolled_back++;
+        }
+    }
+}

@@ -1,0 +1,19 @@
+/* Undoing events: per-LP rollback and direct cancellation.
+ *
+ * An event's buffer holds the LP's state from just before it ran, and points to the events that it
+ * sent. Undoing it puts that state back, cancels those events and makes it pending again. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Undoes a handler that has just returned, before any of its sends has left. */
+void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event);
+
+/* Undoes the LP's events that are not before `key`. */
+void rollback_to(struct pe *pe, struct lp *lp, const struct key *key);
+
+/* Annihilates an event of this PE, whether or not it has run. */
+void rollback_cancel(struct pe *pe, struct event *event);
+
+/* At the end of a run: takes the LPs back to their committed states, and cancels nothing. */
+void rollback_states(struct pe *pe);

@@ -1,0 +1,89 @@
+#include "kernel/protocol/send.h"
+
+static void find_earliest(struct withheld *withheld)
+{
+    withheld->earliest = INFINITY;
+    for (size_t i = 0; i < withheld->count; i++)
+        withheld->earliest = MIN(withheld->earliest, withheld->letters[i].letter.message.time);
+}
+
+static bool forget_withheld(struct withheld *withheld, const struct event *event)
+{
+    for (size_t i = withheld->count; i-- > 0;) {
+        if (withheld->letters[i].letter.message.event == event) {
+            withheld->letters[i] = withheld->letters[--withheld->count];
+            return true;
+        }
+    }
+    return false;
+}
+
+/* An event that never left is cancelled at home. */
+static NOINLINE void cancel_withheld(struct pe *pe)
+{
+    struct withheld *withheld = &pe->protocol.withheld;
+    size_t kept = 0;
+    for (size_t i = 0; i < pe->protocol.outbox_count; i++) {
+        const struct message *message = &pe->protocol.outbox[i].message;
+        if (message->time == CANCELLATION && forget_withheld(withheld, message->event)) {
+            meter_charge(&pe->meter, COST_CANCEL, 1);
+            pe_free(pe, message->event);
+        } else {
+            pe->protocol.outbox[kept++] = pe->protocol.outbox[i];
+        }
+    }
+    if (kept == pe->protocol.outbox_count)
+        return;
+    pe->protocol.outbox_count = kept;
+    find_earliest(withheld);
+}
+
+void send_withhold(struct pe *pe, const struct key *parent)
+{
+    struct withheld *withheld = &pe->protocol.withheld;
+    size_t kept = 0;
+    for (size_t i = 0; i < pe->protocol.outbox_count; i++) {
+        const struct letter letter = pe->protocol.outbox[i];
+        if (letter.message.time < 0) {
+            pe->protocol.outbox[kept++] = letter;
+            continue;
+        }
+        withheld->letters = grow(pe->escape, withheld->letters, &withheld->capacity,
+                                 withheld->count + 1, sizeof *withheld->letters);
+        withheld->letters[withheld->count++] = (struct kept_letter){letter, *parent};
+        withheld->earliest = MIN(withheld->earliest, letter.message.time);
+    }
+    pe->protocol.outbox_count = kept;
+}
+
+void send_release(struct pe *pe, const struct key *bound)
+{
+    struct withheld *withheld = &pe->protocol.withheld;
+    if (withheld->count == 0)
+        return;
+    cancel_withheld(pe);
+    size_t kept = 0;
+    for (size_t i = 0; i < withheld->count; i++) {
+        const struct letter *letter = &withheld->letters[i].letter;
+        if (key_before(&withheld->letters[i].parent, bound)) {
+            send_post(pe, letter->to, letter->message.event, letter->message.time);
+        } else {
+            gvt_note_send(&pe->gvt, &letter->message.event->key);
+            withheld->letters[kept++] = withheld->letters[i];
+        }
+    }
+    withheld->count = kept;
+    find_earliest(withheld);
+}
+
+bool send_flush(struct pe *pe)
+{
+    if (unlikely(pe->protocol.withheld.count))
+        cancel_withheld(pe);
+    if (pe->protocol.outbox_count == 0)
+        return false;
+    meter_switch(&pe->meter, TIME_TIMEWARP);
+    pe->warp->transport->send(pe, pe->protocol.outbox, pe->protocol.outbox_count);
+    pe->protocol.outbox_count = 0;
+    return true;
+}

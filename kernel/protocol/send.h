@@ -1,0 +1,37 @@
+/* Sending events and cancellations. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Queues a message until the next flush. The event must not be touched after that flush. */
+static inline void send_post(struct pe *pe, uint32_t to, struct event *event, double time)
+{
+    if (unlikely(pe->protocol.outbox_count == pe->protocol.outbox_capacity))
+        pe->protocol.outbox = grow(pe->escape, pe->protocol.outbox, &pe->protocol.outbox_capacity,
+                                   pe->protocol.outbox_count + 1, sizeof *pe->protocol.outbox);
+    pe->protocol.outbox[pe->protocol.outbox_count++] = (struct letter){{event, time}, to};
+    ASSUME(!key_before(&event->key, &pe->gvt.key));
+    gvt_note_send(&pe->gvt, &event->key);
+}
+
+/* Delivers `child` and its siblings. */
+static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child)
+{
+    for (; child; child = child->sibling) {
+        const uint32_t owner = pe->owners[child->lp];
+        if (owner == pe->index)
+            pending_push(&pe->protocol.pending, child, child->key.time);
+        else
+            send_post(pe, owner, child, child->key.time);
+    }
+}
+
+/* Says whether there was anything to send. */
+bool send_flush(struct pe *pe);
+
+/* Keeps back the events in the outbox, which `parent` has sent, but not the cancellations. */
+void send_withhold(struct pe *pe, const struct key *parent);
+
+/* Posts what was withheld for parents before `bound`, and counts the rest as sent again, so that
+ * GVT cannot pass them. Call it between any two GVT reports. */
+void send_release(struct pe *pe, const struct key *bound);

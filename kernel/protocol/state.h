@@ -1,0 +1,88 @@
+/* The protocol's part of a PE: its events, and what it has yet to tell others.
+ *
+ * - Each of its events is pending or in the log, never both.
+ * - An LP's logged events are in key order, and linked through `previous`.
+ * - An event's sends have all left, or it is `running` and none has.
+ * - `doomed` is empty between calls, and the outbox between steps. */
+#pragma once
+
+#include "kernel/outcome.h"
+#include "kernel/pending/pending.h"
+#include "kernel/protocol/commit_queue.h"
+#include "kernel/protocol/log.h"
+#include "kernel/protocol/transport.h"
+
+/* Why the earliest pending event was tried and put back. */
+enum stall_kind {
+    STALL_MEMORY,
+    STALL_ERROR,
+    STALL_OBJECT /* an earlier event is writing it */
+};
+
+struct stall {
+    const struct event *event; /* NULL when there is no stall, or its LP has since changed */
+    enum stall_kind kind;
+    uint32_t need;   /* buffers */
+    uint32_t rounds; /* of GVT since it began */
+    /* It may have seen a wrong version, or need less once it is the GVT event: try it again then.
+     */
+    bool provisional;
+    uint64_t releases_seen;
+};
+
+struct kept_letter {
+    struct letter letter;
+    struct key parent;
+};
+
+/* Sends that a throttle keeps at home. */
+struct withheld {
+    struct kept_letter *letters;
+    size_t count, capacity;
+    double earliest;
+};
+
+struct protocol {
+    struct pending pending;
+    struct log log;
+    struct event *running; /* its handler has run, but its sends wait for its synthetic work */
+    double work_left;      /* in seconds */
+    struct stall stall;
+
+    struct letter *outbox;
+    size_t outbox_count, outbox_capacity;
+    struct event **doomed; /* local events whose parents were undone */
+    size_t doomed_count, doomed_capacity;
+    struct withheld withheld;
+    struct copies committed;
+
+    int64_t present; /* this PE's part of the count of present events */
+    int64_t kept;    /* of those, the buffers that hold objects or an LP's history */
+    struct counters counters;
+    double last_commit_time, committed_work;
+};
+
+static inline void protocol_set_work(struct protocol *protocol, double seconds_left)
+{
+    protocol->work_left = seconds_left;
+}
+
+/* Counts buffers that become present: `events` that are pending, and others that are `kept`. */
+static inline void protocol_hold(struct protocol *protocol, int64_t events, int64_t kept)
+{
+    protocol->present += events + kept;
+    protocol->kept += kept;
+}
+
+static inline void protocol_end_stall(struct protocol *protocol)
+{
+    protocol->stall.event = NULL;
+}
+
+static inline void protocol_see_gvt(struct protocol *protocol, const struct key *gvt)
+{
+    struct stall *stall = &protocol->stall;
+    stall->rounds++;
+    if (unlikely(stall->provisional) && stall->event && key_equal(&stall->event->key, gvt))
+        stall->event = NULL;
+}

@@ -1,0 +1,224 @@
+#include "kernel/reclaim/reclaim.h"
+
+#include "kernel/gvt/gvt.h"
+#include "kernel/protocol/rollback.h"
+#include "kernel/reclaim/quota.h"
+#include "kernel/reclaim/victims.h"
+#include "kernel/saving/periodic.h"
+#include "kernel/steer/allowance.h"
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    SHORTFALL_PARTS = 8, /* whatever the salvage, a reclamation makes up this part of one */
+    PLIGHT_BYTES = 128   /* for a clause with two numbers */
+};
+
+/* A PE that is still coasting cannot use buffers. Serving it would only bring on the next pause. */
+static bool awaits_buffers(struct pe *pe)
+{
+    return pe_is_starved(pe) && !pe_is_working(pe);
+}
+
+static int by_stalled_key(const void *a, const void *b)
+{
+    const struct pe *const *left = a, *const *right = b;
+    return key_before(&(*left)->protocol.stall.event->key, &(*right)->protocol.stall.event->key)
+               ? -1
+               : 1;
+}
+
+static bool anyone_is_short(struct warp *warp)
+{
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (awaits_buffers(pe) && pe->context.stock.count < pe->protocol.stall.need)
+            return true;
+    return false;
+}
+
+static void recall_stocks(struct warp *warp, struct pe *leader)
+{
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        meter_charge(&leader->meter, COST_LATENCY, stock_count(&pe->context.stock) > 0);
+        stock_recall(&pe->context.stock);
+    }
+    pool_deal(&warp->pool);
+}
+
+/* As in the paper. Under asynchronous GVT the PEs fetch their shares for themselves. */
+static void deal_equally(struct warp *warp)
+{
+    const int64_t each = pool_available(&warp->pool) / warp->pe_count;
+    for (struct pe *pe = warp->pes; each > 0 && pe < warp->pes + warp->pe_count; pe++)
+        stock_grant(&pe->context.stock, pe->context.stock.count + (size_t)each);
+}
+
+/* Serves the PEs that ran dry, earliest event first, as far as the depot goes.
+ * Returns the first of them if even it cannot be served. */
+static struct pe *serve_starved(struct warp *warp)
+{
+    struct pe *starved[MAX_PES];
+    size_t count = 0, served = 0;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        if (awaits_buffers(&warp->pes[i]))
+            starved[count++] = &warp->pes[i];
+    qsort(starved, count, sizeof(struct pe *), by_stalled_key);
+    while (served < count &&
+           stock_grant(&starved[served]->context.stock, starved[served]->protocol.stall.need))
+        served++;
+    return served == 0 && count > 0 ? starved[0] : NULL;
+}
+
+static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short_pe, uint64_t least)
+{
+    uint64_t salvage = warp->steer.budget.salvage;
+    /* The kernel's own choice is a part of the whole headroom, and a quota has only a share. */
+    if (warp->world->plan->reclaim->quotas && !warp->world->plan->salvage)
+        salvage = MAX(salvage / warp->pe_count, 1);
+    const uint64_t wanted = MAX(salvage, least);
+    if ((warp->world->plan->reclaim->prunes && periodic_prune(leader, wanted)) ||
+        victims_choose(leader, short_pe, wanted))
+        warp->reclaim.cancelbacks++;
+    else if (!warp->world->saver->coasts || !periodic_shed(leader))
+        return false;
+    warp->reclaim.in_pause++;
+    return true;
+}
+
+static bool reclaim_for(struct warp *warp, struct pe *leader, const struct pe *starved)
+{
+    const int64_t shortfall = starved->protocol.stall.need - pool_available(&warp->pool);
+    return reclaim(warp, leader, starved, (uint64_t)shortfall / SHORTFALL_PARTS);
+}
+
+static enum phase give_up(struct warp *warp, const char *plight)
+{
+    const struct plan *plan = warp->world->plan;
+    fail(warp->outcome, KW_OUT_OF_MEMORY,
+         "out of memory at virtual time %.9g: %s, and --reclaim %s can free no more; raise %s, or "
+         "use --reclaim cancelback, which needs only the memory of a sequential run",
+         warp->board.key.time, plight, plan->reclaim->policy.name,
+         plan->limit_from_extra ? "--extra" : "--memory");
+    return PHASE_END;
+}
+
+/* PHASE_RESUME if nothing is to be done. A PE that cannot be relieved may wait for its own sends to
+ * be committed, unless GVT is waiting for it. */
+static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const struct pe *regulator)
+{
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        if (!quota_excess(pe))
+            continue;
+        if (reclaim(warp, leader, pe, quota_excess(pe)))
+            return PHASE_UNDO;
+        if (pe != regulator && pe->context.stock.futures > 0)
+            continue;
+        char plight[PLIGHT_BYTES];
+        snprintf(plight, sizeof plight, "a PE needs %" PRIu64 " buffers, its quota is %" PRIu64,
+                 quota_used(pe), pe->reclaim.quota);
+        return give_up(warp, plight);
+    }
+    return PHASE_RESUME;
+}
+
+/* Without this, the victims would at once send again what was reclaimed, and take it back. */
+static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator)
+{
+    pool_set_priority(&warp->pool, (int32_t)regulator->index);
+    regulator->reclaim.regulator = true;
+    return PHASE_RESUME;
+}
+
+/* The policy has freed all that it will. The stocks have been recalled. */
+static enum phase last_resort(struct warp *warp, struct pe *regulator, uint64_t present,
+                              uint32_t need)
+{
+    ASSUME(warp->pool.issued >= present);
+    const uint64_t futures = warp->pool.issued - present, ceiling = warp->pool.ceiling;
+    /* The controller's limit gives way: only the ceiling may fail a run. */
+    allowance_update(warp, present, futures + need);
+    if (stock_grant(&regulator->context.stock, need))
+        return resume_regulator_first(warp, regulator);
+    /* What is left of a history is pinned by speculation, and no part of the model's need. */
+    const uint64_t history = warp->world->saver->coasts ? periodic_history(warp) : 0;
+    present -= history;
+    if (futures + history == 0 || present + need > ceiling) {
+        world_fail_for_buffers(warp->outcome, warp->world, warp->pool.ceiling, present + need,
+                               warp->board.key.time);
+        return PHASE_END;
+    }
+    char plight[PLIGHT_BYTES];
+    snprintf(plight, sizeof plight, "future events hold %" PRIu64 " of the %" PRIu64 " buffers",
+             futures + history, ceiling);
+    return give_up(warp, plight);
+}
+
+/* A pool's own rules stand for as long as they let the regulator go on. */
+static bool is_content(struct warp *warp, struct pe *regulator, uint32_t need)
+{
+    if (warp->pool.ops->has_rules)
+        return need == 0 || stock_refill(&regulator->context.stock, need);
+    return !anyone_is_short(warp) && pool_available(&warp->pool) >= 0;
+}
+
+enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regulator)
+{
+    const struct key *gvt = &warp->board.key;
+    const bool critical =
+        awaits_buffers(regulator) && key_equal(&regulator->protocol.stall.event->key, gvt);
+    const uint32_t need = critical ? regulator->protocol.stall.need : 0;
+    const uint64_t present = (uint64_t)gvt_tally(warp).present;
+    allowance_update(warp, present, need);
+
+    if (warp->world->plan->reclaim->quotas) {
+        const enum phase next = enforce_quotas(warp, leader, regulator);
+        if (next != PHASE_RESUME)
+            return next;
+    }
+
+    const bool fresh = warp->reclaim.in_pause == 0 && !regulator->reclaim.regulator;
+    if (fresh && is_content(warp, regulator, need))
+        return PHASE_RESUME;
+    recall_stocks(warp, leader);
+    if (fresh && !warp->pool.ops->has_rules) {
+        const struct pe *unserved = serve_starved(warp);
+        if (!unserved && !warp->algorithm->has_shares)
+            deal_equally(warp);
+        if (!unserved)
+            return PHASE_RESUME;
+        if (reclaim_for(warp, leader, unserved))
+            return PHASE_UNDO;
+    }
+    if (stock_grant(&regulator->context.stock, need)) {
+        warp->reclaim.recalls += need > 0 && warp->reclaim.in_pause == 0;
+        return resume_regulator_first(warp, regulator);
+    }
+    if (reclaim_for(warp, leader, regulator))
+        return PHASE_UNDO;
+    return last_resort(warp, regulator, present, need);
+}
+
+/* Latest first, so that no victim has been cancelled by the undoing of an earlier one. */
+void reclaim_undo_victims(struct pe *pe)
+{
+    pe->reclaim.undoing = true;
+    for (size_t i = 0; i < pe->reclaim.victim_count; i++) {
+        const struct event *victim = pe->reclaim.victims[i];
+        ASSUME(key_before(&pe->gvt.key, &victim->key));
+        rollback_to(pe, world_lp(&pe->context.world, victim->lp), &victim->key);
+    }
+    pe->reclaim.victim_count = 0;
+}
+
+void reclaim_yield_priority(struct pe *pe)
+{
+    if (likely(!pe->reclaim.regulator))
+        return;
+    const struct key least = pe_least(pe);
+    if (key_before(&pe->gvt.key, &least)) {
+        pe->reclaim.regulator = false;
+        pool_set_priority(&pe->warp->pool, NO_PRIORITY);
+        pe->warp->transport->announce(pe, NEWS_BUFFERS);
+    }
+}

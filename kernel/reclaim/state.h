@@ -1,0 +1,25 @@
+/* Reclamation's part of a PE and of the run. The leader of a pause writes every PE's.
+ *
+ * - Victims are after GVT, and are listed only from one phase of a pause to the next.
+ * - At most one PE is the regulator, and the pool serves no other meanwhile. */
+#pragma once
+
+#include "kernel/reclaim/regeneration.h"
+
+struct pe_reclaim {
+    bool undoing;           /* rollbacks are now the reclamation policy's doing */
+    bool regulator;         /* has priority for buffers until it advances */
+    struct event **victims; /* latest first */
+    size_t victim_count, victim_capacity;
+    struct regeneration regeneration;
+
+    uint64_t quota; /* UINT64_MAX for none */
+    uint64_t used_at_pause;
+    struct key gvt_at_pause;
+};
+
+struct shared_reclaim {
+    void *policy_state;
+    uint32_t in_pause; /* reclamations in the present one */
+    uint64_t cancelbacks, recalls;
+};

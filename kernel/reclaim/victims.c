@@ -1,0 +1,101 @@
+#include "kernel/reclaim/victims.h"
+
+/* The latest record of one PE's sorted log that has not been offered. */
+struct cursor {
+    struct pe *pe;
+    const struct record *record;
+};
+
+static bool is_earlier(const struct cursor *a, const struct cursor *b)
+{
+    return entry_before((struct entry){a->record->time, a->record->event},
+                        (struct entry){b->record->time, b->record->event});
+}
+
+/* Restores a heap with the latest cursor on top. */
+static void sift_down(struct cursor *heap, size_t count, size_t at)
+{
+    const struct cursor moved = heap[at];
+    for (size_t child; (child = 2 * at + 1) < count; at = child) {
+        if (child + 1 < count)
+            child += is_earlier(&heap[child], &heap[child + 1]);
+        if (!is_earlier(&moved, &heap[child]))
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = moved;
+}
+
+/* The GVT event may be in a log, while its work runs. It is no candidate. */
+static bool step_back(struct cursor *cursor, size_t from)
+{
+    const struct log *log = &cursor->pe->protocol.log;
+    while (from-- > log->first) {
+        cursor->record = &log->records[from];
+        if (cursor->record->event)
+            return key_before(&cursor->pe->gvt.key, &cursor->record->event->key);
+    }
+    return false;
+}
+
+/* `short_pe` is NULL without quotas. */
+static kw_candidate describe(const struct cursor *cursor, const struct pe *short_pe)
+{
+    const struct record *record = cursor->record;
+    const struct world *world = cursor->pe->warp->world;
+    /* Under coasting, even an event that holds nothing keeps its LP's history from being freed. */
+    const uint32_t held =
+        MAX(record->sends + undo_info_held(world, record->event), (uint32_t)world->saver->coasts);
+    kw_candidate shown = {record->time, record->event->lp, held, .own = cursor->pe == short_pe};
+    for (const struct event *child = short_pe ? record->event->child : NULL; child;
+         child = child->sibling)
+        shown.inputs += short_pe->owners[child->lp] == short_pe->index;
+    return shown;
+}
+
+static void condemn(const struct cursor *cursor, kw_reclaim_view *view, struct escape *escape)
+{
+    struct pe *pe = cursor->pe;
+    pe->reclaim.victims = grow(escape, pe->reclaim.victims, &pe->reclaim.victim_capacity,
+                               pe->reclaim.victim_count + 1, sizeof(struct event *));
+    pe->reclaim.victims[pe->reclaim.victim_count++] = cursor->record->event;
+    view->victims++;
+    view->victim_lp = cursor->record->event->lp;
+}
+
+bool victims_choose(struct pe *leader, const struct pe *short_pe, uint64_t salvage)
+{
+    struct warp *warp = leader->warp;
+    struct cursor heap[MAX_PES];
+    size_t count = 0;
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        heap[count].pe = pe;
+        count += step_back(&heap[count], pe->protocol.log.count);
+    }
+    meter_charge(&leader->meter, COST_SCAN, warp->pe_count);
+    for (size_t at = count / 2; at-- > 0;)
+        sift_down(heap, count, at);
+
+    const struct plan *plan = warp->world->plan;
+    const bool quotas = plan->reclaim->quotas;
+    kw_reclaim_view view = {.salvage = salvage};
+    while (count > 0) {
+        const struct record *latest = heap->record;
+        const kw_candidate shown = describe(heap, quotas ? short_pe : NULL);
+        const kw_verdict verdict =
+            plan->reclaim->judge(plan->reclaim_params, warp->reclaim.policy_state, &view, &shown);
+        meter_charge(&leader->meter, COST_SCAN, 1);
+        if (verdict == KW_STOP)
+            break;
+        if (verdict == KW_UNDO) {
+            condemn(heap, &view, leader->escape);
+            view.freed += shown.inputs + (shown.own || !quotas ? shown.sends : 0);
+        }
+        if (!step_back(heap, (size_t)(latest - heap->pe->protocol.log.records)))
+            heap[0] = heap[--count];
+        sift_down(heap, count, 0);
+    }
+    for (uint32_t pe = 0; view.freed == 0 && pe < warp->pe_count; pe++)
+        warp->pes[pe].reclaim.victim_count = 0;
+    return view.freed > 0;
+}

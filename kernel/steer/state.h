@@ -1,0 +1,65 @@
+/* Steering's part of a PE and of the run: how far ahead, and in what steps, PEs may go.
+ *
+ * - Nothing here changes a run's answer.
+ * - Nothing here holds back the GVT event, so a run always advances.
+ * - The run's part belongs to whoever ends a GVT round or leads a pause. */
+#pragma once
+
+#include "kernel/event.h"
+#include "kernel/plan.h"
+#include "kernel/steer/batch.h"
+#include "memctl/budget.h"
+
+#define UNRESTRAINED                                                                               \
+    ((kw_restraint){INFINITY, UINT64_MAX, UINT64_MAX, INFINITY, INFINITY, UINT64_MAX})
+
+struct throttle {
+    bool on;          /* a throttle is in force, or a quota */
+    bool consulted;   /* it has made its first decision */
+    bool withholding; /* the remote sends of the event last admitted */
+    struct key admitted;
+    kw_tally tally; /* of all PEs, as learnt with GVT */
+    kw_restraint restraint;
+    void *state; /* the policy's */
+
+    struct key ranked; /* the last event whose rank was counted */
+    uint64_t rank, ranked_at;
+};
+
+struct totals {
+    struct counters counters;
+    double spent[ACTIVITIES];
+    double buffer_time;
+};
+
+/* For each PE. It is published with GVT. */
+struct allowance {
+    uint64_t share;  /* of the headroom */
+    uint64_t room;   /* of what the ceiling leaves */
+    bool epoch_ends; /* with the next round */
+};
+
+struct pe_steer {
+    struct batch batch;
+    uint64_t share, room; /* from the last allowance */
+    struct throttle throttle;
+    /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
+    OWN_LINE struct totals totals, earlier_totals;
+};
+
+struct epoch {
+    double run_began; /* in real seconds */
+    double coreless;  /* the share of PEs that have no core at any moment */
+    double began;     /* in seconds of the run */
+    uint64_t committed, reclamations;
+    uint64_t length; /* in committed events */
+    uint64_t present;
+    uint32_t roomy_epochs; /* in a row, with far more buffers mapped than the limit allows */
+    float pace[MAX_PES];   /* a fading count of the rounds in which each PE set GVT */
+};
+
+struct shared_steer {
+    struct budget budget;
+    struct epoch epoch;
+    kw_tally tally; /* published with GVT, for throttles */
+};

@@ -1,0 +1,127 @@
+#include "kernel/steer/throttle.h"
+
+#include "kernel/protocol/rollback.h"
+#include "kernel/protocol/send.h"
+#include "kernel/reclaim/quota.h"
+
+/* An LP's records are in order, so the first that is too late takes the rest with it. */
+static void rewind_to(struct pe *pe, double time)
+{
+    const struct log *log = &pe->protocol.log;
+    meter_switch(&pe->meter, TIME_TIMEWARP);
+    meter_charge(&pe->meter, COST_SCAN, log->count - log->first);
+    for (size_t i = log->first; i < log->count; i++) {
+        const struct event *event = log->records[i].event;
+        if (event && event->key.time > time && key_before(&pe->gvt.key, &event->key))
+            rollback_to(pe, world_lp(&pe->context.world, event->lp), &event->key);
+    }
+}
+
+/* A waiting PE asks again and again, so the count is kept until the log changes. */
+static uint64_t rank_of(struct pe *pe, const struct key *key)
+{
+    struct throttle *throttle = &pe->steer.throttle;
+    const struct counters *counters = &pe->protocol.counters;
+    const uint64_t changes = counters->processed + counters->rolled_back + counters->committed;
+    if (changes == throttle->ranked_at && key_equal(key, &throttle->ranked))
+        return throttle->rank;
+    uint64_t rank = 0;
+    for (size_t i = pe->protocol.log.first; i < pe->protocol.log.count; i++) {
+        const struct record *record = &pe->protocol.log.records[i];
+        rank +=
+            record->event && (record->time < key->time ||
+                              (record->time == key->time && key_before(&record->event->key, key)));
+    }
+    throttle->ranked = *key;
+    throttle->ranked_at = changes;
+    return throttle->rank = rank;
+}
+
+static void release_sends(struct pe *pe)
+{
+    struct key bound = KEY_LAST;
+    for (size_t i = 0; i < pe->protocol.withheld.count; i++) {
+        const struct key *parent = &pe->protocol.withheld.letters[i].parent;
+        if (key_before(parent, &bound) && !key_before(parent, &pe->gvt.key) &&
+            rank_of(pe, parent) >= pe->steer.throttle.restraint.risk)
+            bound = *parent;
+    }
+    send_release(pe, &bound);
+}
+
+void throttle_consult(struct pe *pe)
+{
+    struct throttle *throttle = &pe->steer.throttle;
+    if (likely(!throttle->on))
+        return;
+    ASSUME(!pe->gvt.paused);
+    const struct plan *plan = pe->warp->world->plan;
+    throttle->consulted = true;
+    if (!plan->throttle->decide || pe->gvt.key.time == INFINITY)
+        return;
+    const kw_throttle_view view = {
+        .gvt = fmax(pe->gvt.key.time, 0),
+        .seed = plan->seed,
+        .pe = pe->index,
+        .pes = pe->warp->pe_count,
+        .own = {pe->protocol.counters.committed, pe->protocol.counters.rolled_back},
+        .all = throttle->tally};
+    throttle->restraint = UNRESTRAINED;
+    plan->throttle->decide(plan->throttle_params, throttle->state, &view, &throttle->restraint);
+    if (throttle->restraint.rewind < INFINITY)
+        rewind_to(pe, throttle->restraint.rewind);
+    release_sends(pe);
+    send_flush(pe);
+}
+
+/* Ranks, and not the bare count of uncommitted events: a PE that had filled its cap far ahead could
+ * otherwise run nothing that arrived for an earlier time. */
+static uint64_t allowed_by_throttle(struct pe *pe, const struct key *key)
+{
+    struct throttle *throttle = &pe->steer.throttle;
+    const kw_restraint *restraint = &throttle->restraint;
+    if (key->time >= restraint->horizon || key->time >= pe->protocol.withheld.earliest)
+        return 0;
+    const uint64_t free_ranks = MIN(restraint->cap, restraint->risk);
+    const uint64_t rank = pe_uncommitted(pe) < free_ranks ? pe_uncommitted(pe) : rank_of(pe, key);
+    if (rank < free_ranks)
+        return free_ranks - rank;
+    throttle->admitted = *key;
+    throttle->withholding = rank < restraint->cap;
+    return throttle->withholding;
+}
+
+uint32_t throttle_admit(struct pe *pe, uint32_t most)
+{
+    if (likely(!pe->steer.throttle.on) || pe->protocol.pending.count == 0)
+        return most;
+    if (!pe->steer.throttle.consulted)
+        throttle_consult(pe);
+    const struct key *key = &pending_first(&pe->protocol.pending)->key;
+    pe->steer.throttle.withholding = false;
+    const uint64_t by_quota = quota_allowance(pe);
+    const uint64_t allowed = by_quota ? allowed_by_throttle(pe, key) : 0;
+    const uint64_t admitted = MAX(MIN(allowed, by_quota), (uint64_t)key_equal(key, &pe->gvt.key));
+    /* An event that may not run is not waiting for buffers, and must not call pauses. */
+    if (admitted == 0)
+        protocol_end_stall(&pe->protocol);
+    return (uint32_t)MIN(most, admitted);
+}
+
+void throttle_withhold(struct pe *pe)
+{
+    if (unlikely(pe->steer.throttle.withholding))
+        send_withhold(pe, &pe->steer.throttle.admitted);
+}
+
+bool throttle_wants_gvt(struct pe *pe)
+{
+    const kw_restraint *restraint = &pe->steer.throttle.restraint;
+    if (likely(!pe->steer.throttle.on) || !key_equal(&pe->gvt.least_reported, &pe->gvt.key))
+        return false;
+    const struct key least = pe_least(pe);
+    return key_before(&pe->gvt.key, &least) &&
+           ((restraint->review_time < INFINITY && least.time >= restraint->review_time) ||
+            pe->protocol.counters.processed - pe->gvt.processed_at_report >=
+                restraint->review_events);
+}

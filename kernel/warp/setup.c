@@ -1,0 +1,235 @@
+#include "kernel/warp/setup.h"
+
+#include "base/os/os.h"
+#include "kernel/engines/watch.h"
+#include "kernel/model/lifetime.h"
+#include "kernel/observe/locality.h"
+#include "kernel/steer/allowance.h"
+#include "kernel/steer/epoch.h"
+#include "memctl/pools/registry.h"
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    MODELLED_PAGE = 4096 /* bytes, if the profile does not say */
+};
+
+static uint32_t planned_pe(const struct world *world, uint32_t lp)
+{
+    const struct plan *plan = world->plan;
+    if (plan->mapping == MAPPING_ROUND_ROBIN)
+        return lp % plan->pes;
+    if (plan->mapping == MAPPING_MODEL && world->model->map)
+        return world->model->map(world->params, lp, plan->pes);
+    return (uint32_t)((uint64_t)lp * plan->pes / world->lp_count);
+}
+
+/* Fills `owners`, numbering only the PEs that get LPs, so that the rest cost nothing. */
+static bool map_lps(struct warp *warp)
+{
+    const struct world *world = warp->world;
+    bool used[MAX_PES] = {false};
+    for (uint32_t lp = 0; lp < world->lp_count; lp++) {
+        const uint32_t pe = planned_pe(world, lp);
+        if (pe >= world->plan->pes) {
+            fail(warp->outcome, KW_MODEL_ERROR,
+                 "the model maps LP %" PRIu32 " to PE %" PRIu32 ", but the PEs are 0 to %" PRIu32,
+                 lp, pe, world->plan->pes - 1);
+            return false;
+        }
+        warp->owners[lp] = (uint16_t)pe;
+        used[pe] = true;
+    }
+    uint16_t numbers[MAX_PES] = {0};
+    for (uint32_t pe = 0; pe < world->plan->pes; pe++)
+        if (used[pe])
+            numbers[pe] = (uint16_t)warp->pe_count++;
+    for (uint32_t lp = 0; lp < world->lp_count; lp++)
+        warp->owners[lp] = numbers[warp->owners[lp]];
+    return true;
+}
+
+/* Puts each huge page of LPs on the node of the PE that owns its first. */
+static void place_lps(struct warp *warp, const uint32_t *nodes)
+{
+    const struct world *world = warp->world;
+    const size_t page = (size_t)2 << 20, bytes = world->lp_count * world->lp_bytes;
+    for (size_t at = 0; at < bytes; at += page)
+        placer_apply(&warp->placer, world->lps + at, MIN(page, bytes - at),
+                     nodes[warp->owners[at / world->lp_bytes]]);
+}
+
+/* Whole cache lines, so that no two PEs' states share one. */
+static void *new_state(const kw_policy *policy, struct escape *escape)
+{
+    const size_t bytes = (policy->state_size / CACHE_LINE + 1) * CACHE_LINE;
+    return memset(escape_unless(escape, aligned_alloc(CACHE_LINE, bytes)), 0, bytes);
+}
+
+static void choose_placer(struct warp *warp, uint32_t node_count)
+{
+    const struct plan *plan = warp->world->plan;
+    const bool modelled = plan->engine == ENGINE_VIRTUAL;
+    const bool cached = modelled && plan->machine.cache.line_bytes;
+    const bool tracked = cached || plan->locality;
+    const size_t page = modelled ? MODELLED_PAGE : os_page_bytes();
+    /* With one node there is nothing to bind, and a refusal of the default would only be noise. */
+    const bool needless = !modelled && node_count == 1 && !plan->placement_asked;
+    warp->placer =
+        (struct placer){.placement = needless ? PLACEMENT_FIRST_TOUCH : plan->placement,
+                        .model = modelled ? &plan->machine.topology : NULL,
+                        .shared = !modelled && warp->pe_count > 1,
+                        .labelled = tracked || plan->pool->open,
+                        .tracked_pes = tracked ? warp->pe_count : 0,
+                        .page_bytes = (uint32_t)(cached ? plan->machine.cache.page_bytes : page)};
+}
+
+static bool make_pool(struct warp *warp, const uint32_t *nodes)
+{
+    const struct world *world = warp->world;
+    const struct plan *plan = world->plan;
+    uint32_t last_node = 0;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        last_node = MAX(last_node, nodes[i]);
+    choose_placer(warp, last_node + 1);
+    if (!pool_init(&warp->pool, world->buffer_size, world->ceiling, warp->pe_count, last_node + 1))
+        return false;
+    for (uint32_t node = 0; node <= last_node; node++)
+        warp->pool.arenas[node].placer = &warp->placer;
+    return pools_open(&warp->pool,
+                      &(struct pool_choice){plan->pool, plan->pool_params, warp->owners, nodes});
+}
+
+static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *escape)
+{
+    const struct world *world = warp->world;
+    const struct plan *plan = world->plan;
+    warp->pes = os_map(warp->pe_count * sizeof *warp->pes);
+    if (!warp->pes || !make_pool(warp, nodes))
+        return false;
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        struct pe *pe = &warp->pes[i];
+        *pe = (struct pe){
+            .warp = warp,
+            .owners = warp->owners,
+            .index = i,
+            .escape = escape,
+            .protocol.withheld.earliest = INFINITY,
+            .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
+            .reclaim.quota = plan->reclaim->quotas ? world->ceiling / warp->pe_count : UINT64_MAX,
+            .steer = {.batch = {.length = 1, .longest = UINT32_MAX},
+                      .throttle = {.on = plan->throttle->decide || plan->reclaim->quotas,
+                                   .restraint = UNRESTRAINED,
+                                   .state = new_state(&plan->throttle->policy, escape)}},
+            .observe.audited = plan->check_invariants};
+        context_init(&pe->context, world, escape);
+        pending_init(&pe->protocol.pending, escape);
+        if (!stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool start_lps(struct warp *warp)
+{
+    uint64_t present = 0;
+    struct pe *pe = &warp->pes[0];
+    struct watch watch;
+    watch_start(&watch, warp->world);
+    for (uint32_t id = 0; id < warp->world->lp_count; id++) {
+        /* Buffers left in another PE's stock could make a model that just fits fail. */
+        if (pe->index != warp->owners[id] && pe->context.stock.count)
+            stock_recall(&pe->context.stock);
+        pe = &warp->pes[warp->owners[id]];
+        const uint64_t before = present;
+        if (!watch_allows_init(&watch, warp->outcome) ||
+            !context_start_lp(&pe->context, id, &present, warp->outcome))
+            return false;
+        const struct effects *effects = &pe->context.effects;
+        for (struct event *child = effects->child; child; child = child->sibling)
+            pending_push(&warp->pes[warp->owners[child->lp]].protocol.pending, child,
+                         child->key.time);
+        const int64_t growth = (int64_t)(present - before);
+        protocol_hold(&pe->protocol, effects->sends, growth - effects->sends);
+        pe->meter.buffers += growth;
+    }
+    stock_recall(&pe->context.stock);
+    warp->pool.peak_issued = warp->outcome->peak_buffers;
+    allowance_start(warp, present);
+    pool_deal(&warp->pool);
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        pending_first(
+            &warp->pes[i].protocol.pending); /* laying out the calendar is part of the set-up */
+        allowance_take(&warp->pes[i]);
+    }
+    return true;
+}
+
+static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct escape *escape)
+{
+    if (setjmp(escape->target))
+        return false;
+    warp->owners = escape_unless(escape, calloc(warp->world->lp_count, sizeof *warp->owners));
+    if (!map_lps(warp) || !make_pes(warp, nodes, escape) ||
+        !commit_queue_init(&warp->commit_queue, warp->world, warp->pe_count))
+        return false;
+    place_lps(warp, nodes);
+    if (warp->placer.tracked_pes)
+        locality_track(warp);
+    warp->reclaim = (struct shared_reclaim){
+        .policy_state = new_state(&warp->world->plan->reclaim->policy, escape)};
+    return start_lps(warp);
+}
+
+bool warp_open(struct warp *warp, const struct world *world, const struct transport *transport,
+               const uint32_t *nodes, struct escape *escape, struct outcome *outcome)
+{
+    *warp = (struct warp){.world = world,
+                          .transport = transport,
+                          .outcome = outcome,
+                          .algorithm = world->plan->gvt == GVT_ASYNC ? &async_gvt : &barrier_gvt,
+                          .board.key = KEY_FIRST,
+                          .gvt.pause.serial = 1};
+    outcome->started = build(warp, nodes, escape);
+    if (!outcome->started)
+        fail_for_tables(outcome);
+    return outcome->started;
+}
+
+void warp_close(struct warp *warp)
+{
+    world_conclude(warp->world, warp->outcome);
+    for (uint32_t i = 0; warp->pes && i < warp->pe_count; i++) {
+        struct pe *pe = &warp->pes[i];
+        stock_destroy(&pe->context.stock);
+        pending_destroy(&pe->protocol.pending);
+        free(pe->protocol.log.records);
+        visits_destroy(&pe->context.visits);
+        free(pe->saving.scratch.data);
+        free(pe->saving.reserve.data);
+        free(pe->saving.coast);
+        free(pe->protocol.committed.bytes);
+        for (size_t letter = 0; letter < pe->protocol.outbox_count; letter++)
+            if (pe->protocol.outbox[letter].message.time == NOTICE)
+                free(pe->protocol.outbox[letter].message.event);
+        free(pe->protocol.outbox);
+        free(pe->protocol.doomed);
+        free(pe->reclaim.victims);
+        free(pe->protocol.withheld.letters);
+        free(pe->steer.throttle.state);
+        free(pe->reclaim.regeneration.slots);
+    }
+    if (warp->pes)
+        os_unmap(warp->pes, warp->pe_count * sizeof *warp->pes);
+    commit_queue_destroy(&warp->commit_queue);
+    pool_destroy(&warp->pool);
+    free(warp->owners);
+    free(warp->reclaim.policy_state);
+}
+
+void warp_begin(struct warp *warp, double now, double coreless)
+{
+    epoch_begin_run(warp, coreless);
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        meter_start(&warp->pes[i].meter, now);
+}
