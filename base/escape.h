@@ -6,9 +6,12 @@
 
 #include <setjmp.h>
 #include <stddef.h>
+#include <stdint.h>
+#include <string.h>
 
 struct escape {
     jmp_buf target;
+    uint64_t most_resident; /* bytes, past which a large table may not grow; 0 for any */
 };
 
 /* Returns `memory` unless it is NULL. */
@@ -16,3 +19,18 @@ void *escape_unless(struct escape *escape, void *memory);
 
 /* Returns `array` with room for at least `count` items, and updates `capacity`. */
 void *grow(struct escape *escape, void *array, size_t *capacity, size_t count, size_t item_size);
+
+struct bytes {
+    char *data;
+    size_t size, capacity;
+};
+
+static inline void bytes_append(struct bytes *to, const void *data, size_t size,
+                                struct escape *escape)
+{
+    if (size == 0)
+        return;
+    to->data = grow(escape, to->data, &to->capacity, to->size + size, 1);
+    memcpy(to->data + to->size, data, size);
+    to->size += size;
+}

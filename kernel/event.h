@@ -1,7 +1,7 @@
 /* Events and their total order. */
 #pragma once
 
-#include "base/cpu.h"
+#include "memctl/size_class.h"
 #include <math.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -10,7 +10,12 @@
 struct key {
     double time;
     uint64_t rank;   /* depth in a zero-delay chain above, sending LP below */
-    uint64_t serial; /* how many events the sender had sent before */
+    uint64_t serial; /* how many events the sender had sent before above, payload size below */
+};
+
+enum {
+    SIZE_BITS =
+        25 /* of a serial; the count above them wraps after 2^39 sends, alike on every engine */
 };
 
 #define KEY_FIRST ((struct key){.time = -INFINITY})
@@ -34,7 +39,7 @@ static inline void key_lower_to(struct key *least, const struct key *other)
         *least = *other;
 }
 
-/* The first cache line of a buffer. The payload, the note and the saved state follow it. */
+/* The first cache line of a buffer. The payload follows it, or an object's data. */
 struct event {
     /* The sender writes these before it sends; after that they are only read. */
     struct key key;
@@ -45,12 +50,25 @@ struct event {
     uint32_t slot;          /* in the pending heap or the log, whichever points back here */
     struct event *child;    /* the last send: cancellation starts from it */
     struct event *previous; /* the event that the LP ran before; stale once that is a fossil */
-    uint64_t saved_rng;
+    union {
+        uint64_t saved_rng;     /* in a plain run, that is all there is to undo */
+        struct undo_info *undo; /* in any other, while the event has run */
+    };
 };
 
 _Static_assert(sizeof(struct event) == CACHE_LINE, "an event's hot fields fill one cache line");
 
-static inline void *event_data(const struct event *event, size_t offset)
+static inline size_t event_size(const struct event *event)
 {
-    return (char *)event + offset;
+    return event->key.serial & ((1U << SIZE_BITS) - 1);
+}
+
+static ALWAYS_INLINE struct size_class buffer_class(size_t data_bytes)
+{
+    return size_class_of(sizeof(struct event) + data_bytes);
+}
+
+static ALWAYS_INLINE struct size_class event_class(const struct event *event)
+{
+    return buffer_class(event_size(event));
 }

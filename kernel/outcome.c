@@ -39,7 +39,8 @@ void fail_for_tables(struct outcome *outcome)
 {
     outcome->started = false;
     fail(outcome, KW_OUT_OF_MEMORY,
-         "out of memory: the system refused memory for the kernel's tables or threads");
+         "out of memory: the system, or any --max-memory, refused memory for the kernel's tables "
+         "or threads");
 }
 
 void fail_on_request(struct outcome *outcome, kw_status status, double time)

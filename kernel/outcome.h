@@ -1,6 +1,7 @@
 /* What a pass found, and the ways in which it ends early. The first failure stands. */
 #pragma once
 
+#include "memctl/amount.h"
 #include <kneewarp/run.h>
 
 enum {
@@ -45,14 +46,17 @@ struct machine_counts {
 struct outcome {
     kw_status status;
     kw_error error;
-    bool started;          /* every LP was initialised; if not, only the next two hold */
-    uint64_t memory_limit; /* the hard limit; 0 if the model's setup failed */
-    uint64_t buffer_bytes;
+    bool started;                /* every LP was initialised; if not, only the next five hold */
+    uint64_t memory_limit;       /* in buffers; 0 if it is in bytes */
+    uint64_t memory_limit_bytes; /* 0 if it is in buffers */
+    uint64_t buffer_bytes;       /* 0 if the model's setup failed */
+    uint64_t least_buffer_bytes; /* of any that the model took */
+    char state_saving[64];       /* the methods that `auto` chose */
 
     struct counters counters;
     struct machine_counts counts;
-    uint64_t peak_buffers; /* M_seq, from a sequential pass that was not cut short */
-    double mean_buffers;
+    struct amount peak; /* M_seq, from a sequential pass that was not cut short */
+    double mean_buffers, mean_bytes;
     uint64_t salvage; /* the controller's last choice, or else the first in force */
     double last_event_time;
     double committed_time;

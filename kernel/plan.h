@@ -44,12 +44,15 @@ struct plan {
     double end;
     uint64_t seed;
 
-    /* The hard limit is the least of these that is not zero. With none, the RAM sets it. */
+    /* The hard limit. With both, which only a run that counts buffers has, it is their sum. With
+     * neither, the cap or the RAM sets it. */
     uint64_t limit_buffers;
     uint64_t limit_bytes;
-    bool limit_from_extra; /* so that an out-of-memory message names the right option */
-    bool adaptive;         /* the kernel chooses a lower limit of its own */
-    uint64_t salvage;      /* 0 lets the kernel choose */
+    uint64_t cap_bytes;       /* on the whole run; 0 for none */
+    uint64_t resident_before; /* bytes that the process had before the run */
+    bool limit_from_extra;    /* so that an out-of-memory message names the right option */
+    bool adaptive;            /* the kernel chooses a lower limit of its own */
+    uint64_t salvage;         /* 0 lets the kernel choose */
     const kw_reclaimer *reclaim;
     const kw_throttle *throttle;
     const void *reclaim_params, *throttle_params;
@@ -80,3 +83,6 @@ struct plan {
     kw_progress_fn *progress;
     void *progress_user;
 };
+
+/* The papers' pools and quotas deal in equal buffers. */
+bool plan_needs_equal_buffers(const struct plan *plan);

@@ -1,18 +1,19 @@
-/* The logically shared buffer pool.
+/* The limit, and the memory that it bounds.
  *
- * Each PE takes from and frees to a private stock, with no lock. Stocks are refilled from a shared
- * depot. A buffer is *issued* from when it leaves the depot until it returns, whether it is in a
- * stock, in use or in transit. The depot never issues past the limit: that makes the limit real.
+ * The limit counts *units*, which are buffers or bytes. Each PE pays for its blocks from the credit
+ * in its private stock, with no lock, and gets that back as it frees them. Credit comes from a
+ * shared depot. It is *issued* from when it leaves the depot until it returns, whether it is in a
+ * stock or spent. The depot never issues past the limit: that makes the limit real, whatever the
+ * mix of sizes.
  *
- * The other pools, in memctl/pools/, put a *store* between the stocks and the same depot. */
+ * The papers' pools, in memctl/pools/, put a *store* of equal buffers between stocks and depot. */
 #pragma once
 
-#include "base/spinlock.h"
-#include "memctl/arena.h"
+#include "memctl/amount.h"
+#include "memctl/slabs.h"
 
 enum {
-    NO_PRIORITY = -1,
-    CACHE_OWNER = -2 /* of a group's cache */
+    NO_PRIORITY = -1
 };
 
 #define LOAD(field) atomic_load_explicit(&(field), memory_order_relaxed)
@@ -31,48 +32,56 @@ struct occasion {
 
 /* How stocks are served (--pool). */
 struct pool_ops {
-    bool has_rules;                          /* that may refuse a send while buffers are free */
-    bool (*open_stock)(struct stock *stock); /* or NULL */
-    /* For a stock that is empty, or full. */
-    void *(*take)(struct stock *stock, uint32_t lp);
-    void (*put)(struct stock *stock, void *buffer);
-    /* The free buffers that its owner holds. */
-    uint64_t (*count)(const struct stock *stock);
-    /* Whether an event that was refused, and needs so many buffers in all, is worth another try. */
-    bool (*refill)(struct stock *stock, size_t need);
+    bool has_rules; /* that may refuse a send while buffers are free */
+    /* For a buffer that the stock cannot deal with alone. */
+    void *(*take)(struct stock *stock, uint32_t lp, struct size_class size);
+    void (*put)(struct stock *stock, void *buffer, struct size_class size);
+    /* Pays for saved state that the stock's credit does not cover; a negative price is a refund. */
+    bool (*pay)(struct stock *stock, uint32_t lp, int64_t units);
+    /* The free units that its owner holds. */
+    int64_t (*count)(const struct stock *stock);
+    /* Whether an event that was refused, and needs so many units in all, is worth another try. */
+    bool (*refill)(struct stock *stock, int64_t need);
     /* After a fossil collection. Says whether another PE may now be served. */
     bool (*tidy)(struct stock *stock, const struct occasion *occasion);
 
     /* These take no lock: they are for when every other PE has stopped. Only the limit can refuse a
-     * grant, and it takes no more than it needs. A recall returns all free buffers to the depot. */
-    bool (*grant)(struct stock *stock, size_t need);
+     * grant, and it takes no more than it needs. A recall returns all free units to the depot. */
+    bool (*grant)(struct stock *stock, int64_t need);
     void (*recall)(struct stock *stock);
     /* Once every stock is recalled, and once the LPs have sent their first events. Or NULL. */
     void (*deal)(struct pool *pool);
     void (*close)(struct pool *pool);
 };
 
-struct stock {
-    void **buffers; /* last in, first out: the last one freed is still in cache */
-    size_t count, capacity;
-    const struct pool_ops *ops;
-    struct pool *pool;
-    struct arena *arena;
-    struct group *group; /* or NULL */
-    struct store *store; /* or NULL */
-    struct contention contention;
-    int32_t owner;
-    uint32_t sweeps_answered;
-    uint64_t futures; /* buffers that the owner's uncommitted events have sent */
-    uint64_t share;   /* the owner's fair part of the headroom; 0 for first come, first served */
+/* Last in, first out: the last block freed is still in cache. */
+struct free_list {
+    void **blocks;
+    uint32_t count, capacity;
 };
 
-/* With many PEs the depot's lock would set the pace, so a group of them shares a cache in front of
- * it. Most of the drift of buffers between PEs cancels out there. */
+struct stock {
+    int64_t credit;
+    /* Taken here, less what was freed here. Only the sum over all stocks means anything. */
+    struct amount used;
+    bool by_bytes;
+    struct store *store;  /* or NULL */
+    int64_t futures;      /* units that the owner's uncommitted events hold, beyond themselves */
+    int64_t share;        /* the owner's part of the headroom; 0 for first come, first served */
+    int64_t buffer_units; /* of a typical event */
+    const struct pool_ops *ops;
+    struct pool *pool;
+    struct contention contention;
+    int32_t owner;
+    uint32_t node;
+    struct free_list lists[SIZE_CLASSES];
+};
+
+/* With many PEs the depot's lock would set the pace, so a group of them shares a cache of credit in
+ * front of it. Most of the drift between PEs cancels out there. */
 struct group {
     OWN_LINE struct spinlock lock;
-    struct stock stock;
-    _Atomic size_t count; /* a copy, to read without the lock; it orders nothing */
+    _Atomic int64_t credit; /* also read without the lock, as a hint; it orders nothing */
 };
 
 struct pool {
@@ -81,49 +90,40 @@ struct pool {
     struct group *groups;
     uint32_t group_count, group_size;
     uint32_t stock_count;
-    struct arena *arenas; /* by node */
-    uint32_t arena_count;
-    _Atomic uint32_t sweeps; /* calls on the stocks to hand in all they have; orders nothing */
+    bool by_bytes;
+    struct slabs slabs;
 
     /* Written under the lock. The atomics are also read without it, as hints, and order nothing. */
     OWN_LINE struct spinlock lock;
-    _Atomic uint64_t issued;
-    _Atomic uint64_t limit;   /* written by whoever ends a GVT round */
+    _Atomic int64_t issued;
+    _Atomic int64_t limit;    /* written by whoever ends a GVT round */
+    _Atomic int64_t ceiling;  /* bounds the limit; falls while the system refuses memory */
     _Atomic int32_t priority; /* the only owner that the depot serves, or NO_PRIORITY */
-    void **depot;
-    size_t depot_count, depot_capacity;
-    atomic_bool retiring;     /* some slab is */
-    _Atomic uint64_t cut;     /* buffers that exist */
-    _Atomic uint64_t ceiling; /* bounds the limit; falls if the system refuses memory */
-    uint64_t peak_issued;
+    int64_t peak_issued;
 };
 
-bool pool_init(struct pool *pool, size_t buffer_bytes, uint64_t ceiling, uint32_t stock_count,
-               uint32_t node_count);
+struct pool_shape {
+    int64_t ceiling;
+    bool by_bytes;
+    uint32_t stocks, nodes;
+    struct placer *placer;
+    uint64_t most_resident;
+};
+
+bool pool_init(struct pool *pool, const struct pool_shape *shape);
 void pool_destroy(struct pool *pool);
 void pool_deal(struct pool *pool);
-void pool_set_limit(struct pool *pool, uint64_t limit);
+void pool_set_limit(struct pool *pool, int64_t limit);
 void pool_set_priority(struct pool *pool, int32_t owner);
 
-/* Whether far more buffers exist than the limit allows. */
-bool pool_is_roomy(const struct pool *pool);
-
-/* Unmaps what it can of the surplus. Buffers in use keep their slabs, so call it again and again.
- */
-void pool_shrink(struct pool *pool, struct contention *contention);
-
-/* How many buffers the depot could issue now. Negative after the limit was lowered. */
+/* The units that the depot could issue now. Negative after the limit was lowered. */
 int64_t pool_available(const struct pool *pool);
 
-/* For a store: issues up to `most` buffers, on the node if it can, and takes buffers back.
- * With no contention they take no lock, for when every other PE has stopped. */
-size_t pool_draw(struct pool *pool, uint32_t node, void **buffers, size_t most,
-                 struct contention *contention);
-void pool_release(struct pool *pool, void **buffers, size_t count, struct contention *contention);
+/* For these two the caller holds the lock, or every other PE has stopped. The first returns from
+ * `least` to `most` units, leaving `reserve` available and a part for each of `takers`; or none. */
+int64_t depot_issue(struct pool *pool, int64_t least, int64_t most, int64_t reserve,
+                    uint32_t takers);
+void depot_take_back(struct pool *pool, int64_t units);
 
-/* Moves from `least` to `most` buffers into the stock, leaving `reserve` available; or none. For
- * these two the caller holds the lock, or every other PE has stopped. */
-bool depot_issue(struct stock *stock, size_t least, size_t most, uint64_t reserve);
-void depot_take_back(struct stock *stock, size_t keep);
-
-bool make_capacity(void ***array, size_t *capacity, size_t count);
+/* The system has refused memory: takes back `units`, and issues no more than are out. */
+void pool_cap_at_issued(struct pool *pool, int64_t units);

@@ -12,8 +12,8 @@ struct sample {
     uint64_t rolled_back; /* by stragglers and their cancellations */
     uint64_t reclaimed;   /* undone by the reclamation policy */
     uint64_t reclamations, salvaged, regenerated;
-    uint64_t present;
-    double buffers; /* the mean in use */
+    uint64_t present, present_bytes;
+    double buffers, bytes; /* the means in use */
 
     /* Shares of PE time. */
     double working;      /* on events, messages and rollbacks */

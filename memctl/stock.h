@@ -1,23 +1,10 @@
-/* A PE's private buffers, whichever pool is behind them. */
+/* A PE's private credit and free blocks, whichever pool is behind them. */
 #pragma once
 
 #include "memctl/pool.h"
-#include <stdlib.h>
 
-static inline bool stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t node)
-{
-    *stock = (struct stock){.ops = pool->ops,
-                            .pool = pool,
-                            .store = pool->store,
-                            .arena = &pool->arenas[node],
-                            .owner = owner};
-    return !pool->ops->open_stock || pool->ops->open_stock(stock);
-}
-
-static inline void stock_destroy(struct stock *stock)
-{
-    free(stock->buffers);
-}
+void stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t node);
+void stock_destroy(struct stock *stock);
 
 /* struct pool_ops describes these. */
 #define stock_count(stock) ((stock)->ops->count(stock))
@@ -28,22 +15,90 @@ static inline void stock_destroy(struct stock *stock)
 
 static inline bool stock_has_turn(const struct stock *stock)
 {
-    const int32_t priority = atomic_load_explicit(&stock->pool->priority, memory_order_relaxed);
+    const int32_t priority = LOAD(stock->pool->priority);
     return priority == NO_PRIORITY || priority == stock->owner;
 }
 
-/* NULL when the pool has none for this owner's send to that LP. */
-static inline void *stock_take(struct stock *stock, uint32_t lp)
+/* ---- Blocks, with no account of them ---- */
+
+void *stock_get_slowly(struct stock *stock, struct size_class size, bool vital);
+void stock_drop_slowly(struct stock *stock, void *block, struct size_class size);
+/* Returns every free block to the slabs. */
+void stock_flush(struct stock *stock);
+
+/* NULL if the system has none. */
+static ALWAYS_INLINE void *stock_get(struct stock *stock, struct size_class size, bool vital)
 {
-    if (unlikely(stock->count == 0))
-        return stock->ops->take(stock, lp);
-    return stock->buffers[--stock->count];
+    struct free_list *list = &stock->lists[size.index];
+    return likely(list->count) ? list->blocks[--list->count] : stock_get_slowly(stock, size, vital);
 }
 
-static inline void stock_put(struct stock *stock, void *buffer)
+static ALWAYS_INLINE void stock_drop(struct stock *stock, void *block, struct size_class size)
 {
-    if (unlikely(stock->count == stock->capacity))
-        stock->ops->put(stock, buffer);
+    struct free_list *list = &stock->lists[size.index];
+    if (likely(list->count < list->capacity))
+        list->blocks[list->count++] = block;
     else
-        stock->buffers[stock->count++] = buffer;
+        stock_drop_slowly(stock, block, size);
+}
+
+/* ---- Buffers: events, and versions of objects ---- */
+
+static ALWAYS_INLINE struct amount buffer_amount(struct size_class size)
+{
+    return (struct amount){1, (int64_t)size.bytes + INDEX_BYTES};
+}
+
+/* NULL when the pool has none for this owner's send to that LP. */
+static ALWAYS_INLINE void *stock_take(struct stock *stock, uint32_t lp, struct size_class size)
+{
+    struct free_list *list = &stock->lists[size.index];
+    const int64_t price = amount_units(buffer_amount(size), stock->by_bytes);
+    if (unlikely(stock->credit < price || list->count == 0))
+        return stock->ops->take(stock, lp, size);
+    stock->credit -= price;
+    amount_add(&stock->used, buffer_amount(size));
+    return list->blocks[--list->count];
+}
+
+static ALWAYS_INLINE void stock_put(struct stock *stock, void *buffer, struct size_class size)
+{
+    if (unlikely(stock->store)) {
+        stock->ops->put(stock, buffer, size);
+        return;
+    }
+    stock->credit += amount_units(buffer_amount(size), stock->by_bytes);
+    amount_add(&stock->used, amount_negated(buffer_amount(size)));
+    stock_drop(stock, buffer, size);
+}
+
+/* ---- Saved state, whose `cost` may be no buffers, or several ---- */
+
+static ALWAYS_INLINE void stock_refund(struct stock *stock, struct amount cost)
+{
+    const int64_t price = amount_units(cost, stock->by_bytes);
+    if (unlikely(stock->store) && price > 0)
+        stock->ops->pay(stock, 0, -price);
+    else
+        stock->credit += price;
+    amount_add(&stock->used, amount_negated(cost));
+}
+
+/* NULL if the pool or the system refuses. */
+static ALWAYS_INLINE void *stock_buy(struct stock *stock, uint32_t lp, struct size_class size,
+                                     struct amount cost)
+{
+    const int64_t price = amount_units(cost, stock->by_bytes);
+    if (likely(stock->credit >= price))
+        stock->credit -= price;
+    else if (!stock->ops->pay(stock, lp, price))
+        return NULL;
+    amount_add(&stock->used, cost);
+    void *block = stock_get(stock, size, false);
+    if (unlikely(!block)) {
+        stock_refund(stock, cost);
+        pool_cap_at_issued(stock->pool, stock->credit);
+        stock->credit = 0;
+    }
+    return block;
 }

@@ -1,6 +1,7 @@
 /* CPUs, mappings and NUMA placement. */
 #include "base/os/os.h"
 
+#include "base/os/file.h"
 #include <errno.h>
 #include <limits.h>
 #include <numa.h>
@@ -109,10 +110,10 @@ static char *map_pages(size_t bytes)
 void *os_map(size_t bytes)
 {
     /* Only an aligned range can be a huge page. */
-    return bytes < HUGE_PAGE ? map_pages(bytes) : os_map_aligned(bytes, HUGE_PAGE);
+    return bytes < HUGE_PAGE ? map_pages(bytes) : os_map_aligned(bytes, HUGE_PAGE, true);
 }
 
-void *os_map_aligned(size_t bytes, size_t alignment)
+void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages)
 {
     if (bytes > SIZE_MAX / 2)
         return NULL;
@@ -125,7 +126,7 @@ void *os_map_aligned(size_t bytes, size_t alignment)
     if (lead > 0)
         munmap(wide, lead);
     munmap(wide + lead + length, alignment - lead);
-    (void)madvise(wide + lead, length, MADV_HUGEPAGE);
+    (void)madvise(wide + lead, length, huge_pages ? MADV_HUGEPAGE : MADV_NOHUGEPAGE);
     return wide + lead;
 }
 
@@ -133,6 +134,29 @@ void os_unmap(void *memory, size_t bytes)
 {
     if (memory)
         munmap(memory, bytes);
+}
+
+void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
+{
+    /* Linux would otherwise fill the gap again, to make a huge page. */
+    (void)madvise(huge, huge_bytes, MADV_NOHUGEPAGE);
+    (void)madvise(memory, bytes, MADV_DONTNEED);
+}
+
+uint64_t os_resident_bytes(void)
+{
+    return os_read_number("/proc/self", "status", "VmRSS:", 0) << 10;
+}
+
+/* getrusage would count the program that started this one. */
+uint64_t os_peak_resident_bytes(void)
+{
+    return os_read_number("/proc/self", "status", "VmHWM:", 0) << 10;
+}
+
+bool os_may_grow(uint64_t bytes, uint64_t most)
+{
+    return most == 0 || os_resident_bytes() + bytes <= most;
 }
 
 int os_place(void *memory, size_t bytes, uint32_t node)

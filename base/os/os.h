@@ -1,6 +1,7 @@
 /* The operating system's CPUs and memory. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -45,8 +46,19 @@ size_t os_page_bytes(void);
 
 /* Zeroed, page-aligned memory; in huge pages when it is 2 MiB or more. NULL if refused. */
 void *os_map(size_t bytes);
-void *os_map_aligned(size_t bytes, size_t alignment);
+void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages);
 void os_unmap(void *memory, size_t bytes);
+
+/* Gives the pages back, and keeps the addresses. `huge` is the range of the huge page round them.
+ */
+void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes);
+
+/* Of this process, now and at its highest; 0 if the OS does not say. */
+uint64_t os_resident_bytes(void);
+uint64_t os_peak_resident_bytes(void);
+
+/* Whether the process can grow by `bytes` and stay within `most`. Any size fits a `most` of 0. */
+bool os_may_grow(uint64_t bytes, uint64_t most);
 
 /* Asks that untouched, page-aligned memory be put on a node, or spread over all that the process
  * may use. They return 0, or the errno of a refusal. */

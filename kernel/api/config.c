@@ -35,7 +35,8 @@ static bool store(kw_config *config, const struct config_entry *entry, const cha
         return false;
     if (entry->kernel->interpret && !entry->kernel->interpret(text, &config->settings, error))
         return false;
-    return parse_option(&entry->option, text, &config->settings, error);
+    return entry->kernel->parses_itself ||
+           parse_option(&entry->option, text, &config->settings, error);
 }
 
 /* Makes the model's default end the preset of --end, in digits that read back exactly. */
@@ -113,7 +114,7 @@ static bool check_model(const kw_model *model, kw_error *error)
 {
     if (!model || !model->name)
         return reject(error, "a model needs a name");
-    if (!model->setup || !model->init || !model->event)
+    if (!model->setup || !model->init != !model->event)
         return reject(error, "model %s needs setup, init and event functions", model->name);
     if (!(model->default_end >= 0))
         return reject(error, "model %s: default_end must be 0 or more", model->name);

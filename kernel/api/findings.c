@@ -1,5 +1,7 @@
 #include "kernel/api/findings.h"
 
+#include "base/cpu.h"
+#include "base/os/os.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <unistd.h>
@@ -39,13 +41,13 @@ const struct finding finding_table[] = {
     {"event_rate", KW_FIELD_REAL, AT(event_rate), STARTED},
     {"speedup", KW_FIELD_REAL, AT(speedup), STARTED},
     {"real_seconds", KW_FIELD_REAL, AT(outcome.real_seconds), STARTED},
-    {"sequential_buffers", KW_FIELD_COUNT, AT(sequential_buffers), IF(has_sequential_buffers)},
+    {"sequential_buffers", KW_FIELD_COUNT, AT(sequential.buffers), IF(has_sequential_buffers)},
     {"memory_limit", KW_FIELD_COUNT, AT(outcome.memory_limit), IF(sized)},
-    {"peak_buffers", KW_FIELD_COUNT, AT(outcome.peak_buffers), STARTED},
+    {"peak_buffers", KW_FIELD_COUNT, AT(outcome.peak.buffers), STARTED},
     {"mean_buffers", KW_FIELD_REAL, AT(outcome.mean_buffers), STARTED},
     {"buffer_bytes", KW_FIELD_COUNT, AT(outcome.buffer_bytes), IF(sized)},
-    {"peak_bytes", KW_FIELD_COUNT, AT(peak_bytes), STARTED},
-    {"mean_bytes", KW_FIELD_REAL, AT(mean_bytes), STARTED},
+    {"peak_bytes", KW_FIELD_COUNT, AT(outcome.peak.bytes), STARTED},
+    {"mean_bytes", KW_FIELD_REAL, AT(outcome.mean_bytes), STARTED},
     {"gvt_rounds", KW_FIELD_COUNT, AT(outcome.counters.gvt_rounds), STARTED},
     {"cancelbacks", KW_FIELD_COUNT, AT(outcome.counters.cancelbacks), STARTED},
     {"salvaged_events", KW_FIELD_COUNT, AT(outcome.counters.salvaged), STARTED},
@@ -67,6 +69,11 @@ const struct finding finding_table[] = {
     {"digest", KW_FIELD_TEXT, AT(digest), STARTED},
     {"verified", KW_FIELD_FLAG, AT(verified), IF(compared)},
     {"handler_calls", KW_FIELD_COUNT, AT(handler_calls), STARTED, .yields = true},
+    {"sequential_bytes", KW_FIELD_COUNT, AT(sequential.bytes), IF(has_sequential_bytes),
+     .yields = true},
+    {"memory_limit_bytes", KW_FIELD_COUNT, AT(outcome.memory_limit_bytes), IF(limited_in_bytes),
+     .yields = true},
+    {"resident_bytes", KW_FIELD_COUNT, AT(resident_bytes), IF(has_resident_bytes), .yields = true},
     {0},
 };
 
@@ -94,6 +101,15 @@ static void join_warnings(struct findings *findings)
     findings->warning = outcome->warning_count ? findings->warning_text : NULL;
 }
 
+/* A bound in one unit is a bound in the other too. */
+static void relate_units(struct outcome *outcome)
+{
+    struct amount *peak = &outcome->peak;
+    if (outcome->memory_limit_bytes)
+        outcome->memory_limit = outcome->memory_limit_bytes / outcome->least_buffer_bytes;
+    peak->buffers = MIN(peak->buffers, peak->bytes / (int64_t)outcome->least_buffer_bytes);
+}
+
 void findings_derive(struct findings *findings, const kw_model *model, bool digest)
 {
     struct outcome *outcome = &findings->outcome;
@@ -112,8 +128,11 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->efficiency = ratio(counters->committed, (double)counters->processed);
     findings->handler_calls = counters->processed + counters->retried + counters->failed +
                               counters->put_off + counters->coasted;
-    findings->peak_bytes = outcome->peak_buffers * outcome->buffer_bytes;
-    findings->mean_bytes = outcome->mean_buffers * (double)outcome->buffer_bytes;
+    findings->limited_in_bytes = outcome->memory_limit_bytes > 0;
+    if (findings->sized)
+        relate_units(outcome);
+    findings->resident_bytes = os_peak_resident_bytes();
+    findings->has_resident_bytes = findings->resident_bytes > 0;
     findings->event_rate = ratio(counters->committed, outcome->elapsed_seconds);
 
     if (outcome->status == KW_OK)

@@ -9,15 +9,13 @@ struct findings {
     bool modelled;
 
     /* From a sequential pass. */
-    bool has_sequential_buffers, compared, verified;
-    uint64_t sequential_buffers;
-    uint64_t peak_bytes;
-    double mean_bytes;
+    bool has_sequential_buffers, has_sequential_bytes, compared, verified;
+    struct amount sequential;
     double speedup;
 
     /* Set by findings_derive. */
-    bool always, accepted, sized;
-    uint64_t format, handler_calls;
+    bool always, accepted, sized, limited_in_bytes, has_resident_bytes;
+    uint64_t format, handler_calls, resident_bytes;
     double efficiency, event_rate;
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;
     char host_text[256], digest_text[17];

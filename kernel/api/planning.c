@@ -62,6 +62,8 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         return reject(error, "--memory and --extra each set the limit: give only one of them");
     if (!extra && config_was_given(config, "sequential-buffers"))
         return reject(error, "--sequential-buffers needs --extra");
+    if (!extra && config_was_given(config, "sequential-bytes"))
+        return reject(error, "--sequential-bytes needs --extra");
     if (in_force->engine == ENGINE_THREADS && !check_threads_options(config, error))
         return false;
 
@@ -75,6 +77,8 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .seed = in_force->seed,
         .limit_buffers = in_force->limit.buffers,
         .limit_bytes = in_force->limit.bytes,
+        .cap_bytes = in_force->cap_bytes,
+        .resident_before = os_resident_bytes(),
         .limit_from_extra = extra,
         .adaptive = in_force->control == CONTROL_ADAPTIVE,
         .salvage = in_force->salvage,

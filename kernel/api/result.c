@@ -109,6 +109,8 @@ static bool append_options(kw_result *result, const kw_config *config,
         kw_field field = null_field;
         if (!entry->kernel)
             field = option_field(entry, config->params);
+        else if (entry->option.offset == offsetof(struct settings, extra) && in_force->extra_size)
+            field = field_at(KW_FIELD_TEXT, &in_force->extra_size);
         else if (option_applies(entry->kernel, in_force))
             field = option_field(entry, in_force);
         const struct slot *slot = append(result, "", entry->option.name, field);

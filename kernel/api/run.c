@@ -1,6 +1,7 @@
 /* A run is the pass that was asked for. Before it may come a model check, and one sequential
  * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
  */
+#include "base/cpu.h"
 #include "kernel/api/parse.h"
 #include "kernel/api/planning.h"
 #include "kernel/api/result.h"
@@ -9,6 +10,7 @@
 #include "kernel/model/padding.h"
 #include "kernel/observe/trace.h"
 #include <inttypes.h>
+#include <malloc.h>
 
 /* Whether the pass ended where the model decides, so that every engine must end there too. */
 static bool is_conclusive(const struct outcome *outcome)
@@ -25,6 +27,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.skip_work = plan->engine == ENGINE_VIRTUAL || plan->check_model;
     sequential.limit_from_extra = false;
     simulate(&sequential, rehearsal);
+    malloc_trim(0); /* what it has freed must not count against the run's cap */
 }
 
 static void adopt_failure(struct outcome *outcome, const struct outcome *rehearsal)
@@ -58,18 +61,18 @@ static bool agree(const struct outcome *run, const struct outcome *rehearsal, kw
     return true;
 }
 
-static void note_sequential_buffers(struct findings *findings, const struct outcome *sequential)
+static void note_sequential_need(struct findings *findings, const struct outcome *sequential)
 {
     if (sequential->started && is_conclusive(sequential)) {
-        findings->has_sequential_buffers = true;
-        findings->sequential_buffers = sequential->peak_buffers;
+        findings->has_sequential_buffers = findings->has_sequential_bytes = true;
+        findings->sequential = sequential->peak;
     }
 }
 
 static void compare(struct findings *findings, const struct outcome *rehearsal, bool verify)
 {
     struct outcome *run = &findings->outcome;
-    note_sequential_buffers(findings, rehearsal);
+    note_sequential_need(findings, rehearsal);
     if (verify && is_conclusive(run)) {
         kw_error difference;
         findings->compared = true;
@@ -90,10 +93,20 @@ static void compare(struct findings *findings, const struct outcome *rehearsal, 
         findings->speedup = rehearsal->elapsed_seconds / run->elapsed_seconds;
 }
 
-/* A model with no events needs no buffer, but a limit of 0 would mean none. */
-static void limit_by_extra(struct plan *plan, uint64_t sequential_buffers, uint64_t extra)
+static bool limit_is_in_bytes(const struct plan *plan, const struct settings *settings)
 {
-    plan->limit_buffers = sequential_buffers + extra > 0 ? sequential_buffers + extra : 1;
+    return settings->extra_size && !plan_needs_equal_buffers(plan);
+}
+
+/* A model with no events needs no memory, but a limit of 0 would mean none. */
+static void limit_by_extra(struct plan *plan, const struct settings *settings, struct amount need)
+{
+    if (limit_is_in_bytes(plan, settings)) {
+        plan->limit_bytes = MAX((uint64_t)need.bytes + settings->extra, 1);
+    } else {
+        plan->limit_bytes = settings->extra_size ? settings->extra : 0;
+        plan->limit_buffers = MAX((uint64_t)need.buffers + settings->extra - plan->limit_bytes, 1);
+    }
 }
 
 static void rehearse_then_run(struct plan *plan, const struct settings *settings,
@@ -102,7 +115,7 @@ static void rehearse_then_run(struct plan *plan, const struct settings *settings
     struct outcome rehearsal = {0};
     rehearse(plan, &rehearsal);
     if (rehearsal.started && is_conclusive(&rehearsal)) {
-        limit_by_extra(plan, rehearsal.peak_buffers, settings->extra);
+        limit_by_extra(plan, settings, rehearsal.peak);
         simulate(plan, &findings->outcome);
         compare(findings, &rehearsal, settings->verify);
     } else {
@@ -123,7 +136,7 @@ static void run_and_verify(const struct plan *plan, const struct settings *setti
     }
     simulate(plan, &findings->outcome);
     if (plan->engine == ENGINE_SEQUENTIAL)
-        note_sequential_buffers(findings, &findings->outcome);
+        note_sequential_need(findings, &findings->outcome);
     if (!settings->verify || !is_conclusive(&findings->outcome))
         return;
     if (is_conclusive(&rehearsal))
@@ -151,10 +164,13 @@ static void run_passes(const kw_config *config, struct plan *plan, const struct 
         check_model(plan, &check);
     if (check.status != KW_OK) {
         adopt_failure(&findings->outcome, &check);
-    } else if (config_was_given(config, "sequential-buffers")) {
-        findings->has_sequential_buffers = true;
-        findings->sequential_buffers = settings->sequential_buffers;
-        limit_by_extra(plan, settings->sequential_buffers, settings->extra);
+    } else if (config_was_given(config, limit_is_in_bytes(plan, settings) ? "sequential-bytes"
+                                                                          : "sequential-buffers")) {
+        findings->has_sequential_buffers = config_was_given(config, "sequential-buffers");
+        findings->has_sequential_bytes = config_was_given(config, "sequential-bytes");
+        findings->sequential = (struct amount){(int64_t)settings->sequential_buffers,
+                                               (int64_t)settings->sequential_bytes};
+        limit_by_extra(plan, settings, findings->sequential);
         run_and_verify(plan, settings, findings);
     } else if (plan->limit_from_extra) {
         rehearse_then_run(plan, settings, findings);
@@ -184,7 +200,7 @@ static void only_rehearse(const kw_config *config, struct plan *plan, struct set
 {
     (void)config;
     rehearse(plan, &findings->outcome);
-    note_sequential_buffers(findings, &findings->outcome);
+    note_sequential_need(findings, &findings->outcome);
     settings->engine = ENGINE_SEQUENTIAL;
     settings->pes = 1;
 }
@@ -208,6 +224,8 @@ static kw_result *carry_out(const kw_config *config, __typeof__(run_for_real) *p
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;
     if (findings.outcome.started)
         settings.salvage = findings.outcome.salvage;
+    if (findings.outcome.state_saving[0])
+        settings.state_saving = findings.outcome.state_saving;
     findings_derive(&findings, config->model, settings.digest);
     kw_result *result = result_new(config, &settings, &findings);
     outcome_release(&findings.outcome);

@@ -1,14 +1,47 @@
 #include "kernel/api/settings.h"
 
+#include "base/text/number.h"
 #include "kernel/api/built_in.h"
 #include "kernel/engines/inbox.h"
 #include "kernel/machine/profile.h"
-#include "kernel/saving/saver.h"
+#include "kernel/saving/choice.h"
 #include "memctl/pools/registry.h"
+
+#define MOST_EXTRA 1e15 /* so that no sum overflows, and a double holds it exactly */
 
 static bool interpret_memory(const char *text, struct settings *settings, kw_error *error)
 {
     return parse_memory(text, &settings->limit, error);
+}
+
+static bool interpret_cap(const char *text, struct settings *settings, kw_error *error)
+{
+    struct memory_size size;
+    if (!parse_memory(text, &size, NULL) || !size.bytes)
+        return reject(error,
+                      "--max-memory takes a size with a unit, such as 512MiB or 2GB, not '%.80s'",
+                      text);
+    settings->cap_bytes = size.bytes;
+    return true;
+}
+
+static bool interpret_extra(const char *text, struct settings *settings, kw_error *error)
+{
+    uint64_t buffers;
+    double bytes;
+    if (read_count(text, &buffers) && (double)buffers <= MOST_EXTRA) {
+        settings->extra = buffers;
+        settings->extra_size = NULL;
+    } else if (read_size(text, &bytes) && bytes >= 0 && bytes <= MOST_EXTRA) {
+        settings->extra = (uint64_t)bytes;
+        settings->extra_size = text;
+    } else {
+        return reject(error,
+                      "--extra takes a whole number of buffers, or a size with a unit such as "
+                      "4MiB, from 0 to 1e+15, not '%.80s'",
+                      text);
+    }
+    return true;
 }
 
 static bool interpret_machine(const char *text, struct settings *settings, kw_error *error)
@@ -40,15 +73,27 @@ const struct kernel_option kernel_options[] = {
     {.option = {"end", KW_OPTION_REAL, AT(end), NULL, 0, INFINITY,
                 .help = "Events before this virtual time run; inf runs until none is left"}},
     {.option = {"seed", KW_OPTION_COUNT, AT(seed), "1", .help = "Seeds every LP's random stream"}},
-    {.option = {"memory", KW_OPTION_TEXT, AT(memory),
-                .help = "Hard limit, in buffers (2000) or bytes (64MiB) (default: set by the "
-                        "memory available)"},
+    {.option =
+         {"memory", KW_OPTION_TEXT, AT(memory),
+          .help =
+              "Hard limit on events and saved states, in buffers (2000) or bytes (64MiB). It turns "
+              "the controller off, which can cost speed; for a safety cap use --max-memory"},
      .interpret = interpret_memory},
-    {.option = {"extra", KW_OPTION_COUNT, AT(extra), NULL, 0, 1e15,
-                .help = "Hard limit of this many buffers beyond the sequential need, which a "
-                        "sequential pass measures first"}},
+    {.option = {"extra", KW_OPTION_COUNT, AT(extra), NULL, 0, MOST_EXTRA,
+                .help = "Hard limit of this many buffers (200) or bytes (4MiB) beyond the "
+                        "sequential need, which a sequential pass measures first"},
+     .interpret = interpret_extra,
+     .parses_itself = true},
+    {.option = {"max-memory", KW_OPTION_TEXT, AT(max_memory),
+                .help = "Cap on the whole run, with LP states and tables, such as 2GiB; the "
+                        "controller stays on (default: set by the memory available)"},
+     .interpret = interpret_cap,
+     .yields = true},
     {.option = {"sequential-buffers", KW_OPTION_COUNT, AT(sequential_buffers), NULL, 0, 1e15,
                 .help = "With --extra: take this as the sequential need, and skip that pass"}},
+    {.option = {"sequential-bytes", KW_OPTION_COUNT, AT(sequential_bytes), NULL, 0, 1e15,
+                .help = "The same, for an --extra in bytes"},
+     .yields = true},
     {.option = {"salvage", KW_OPTION_COUNT, AT(salvage), NULL, 1, 1e9,
                 .help = "Future events reclaimed at a time (default: the kernel chooses)"},
      .parallel_only = true},
@@ -65,7 +110,7 @@ const struct kernel_option kernel_options[] = {
                 .help = "The policy that holds speculation back, as NAME[:key=value,...]"},
      .parallel_only = true,
      .menu = MENU_THROTTLE},
-    {.option = {"state-saving", KW_OPTION_TEXT, AT(state_saving), "copy",
+    {.option = {"state-saving", KW_OPTION_TEXT, AT(state_saving), "auto",
                 .help = "How events are made undoable, as NAME[:key=value,...]"},
      .parallel_only = true,
      .menu = MENU_SAVER},

@@ -31,10 +31,12 @@ extern const struct menu_row {
 /* A choice is an index into its names, which are in the order of the matching enum. */
 struct settings {
     unsigned engine, mapping, control, gvt, barrier, placement, pin;
-    uint64_t pes, seed, extra, salvage, schedule_seed, sequential_buffers;
+    uint64_t pes, seed, extra, salvage, schedule_seed, sequential_buffers, sequential_bytes;
     double end, time_limit;
-    const char *memory, *machine_name, *trace, *reclaim, *throttle, *inbox, *pool;
+    const char *memory, *max_memory, *machine_name, *trace, *reclaim, *throttle, *inbox, *pool;
     struct memory_size limit; /* from `memory` */
+    uint64_t cap_bytes;       /* from `max_memory` */
+    const char *extra_size;   /* --extra as given, if that is in bytes; `extra` then has them */
     struct machine machine;   /* from `machine_name` */
     const char *state_saving;
     struct policy_menu menus[MENUS]; /* the config owns what they point at */
@@ -48,6 +50,7 @@ struct kernel_option {
      * this on every new row. */
     bool yields;
     enum menu menu;
+    bool parses_itself; /* `interpret` also stores the value */
     /* For text with a meaning of its own. Changes `settings` only on success. */
     bool (*interpret)(const char *text, struct settings *settings, kw_error *error);
 };

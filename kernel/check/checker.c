@@ -18,13 +18,18 @@ static const size_t none = SIZE_MAX;
 
 bool checker_open(struct checker *checker, const struct world *world)
 {
-    *checker = (struct checker){.lp_before = aligned_alloc(CACHE_LINE, world->lp_bytes),
-                                .state_after = malloc(world->state.size + 1),
-                                .undone = malloc(world->state.size + 1),
-                                .params = malloc(world->model->params_size + 1),
-                                .payload = malloc(world->payload.size + 1)};
-    return globals_open(&checker->globals, (uintptr_t)world->model->event) && checker->lp_before &&
-           checker->state_after && checker->undone && checker->params && checker->payload;
+    size_t state = 0;
+    for (uint32_t i = 0; i < world->type_count; i++)
+        state = MAX(state, world->types[i].state.size);
+    *checker = (struct checker){
+        .lp_before = aligned_alloc(CACHE_LINE, round_up(sizeof(struct lp) + state, CACHE_LINE)),
+        .state_after = malloc(state + 1),
+        .undone = malloc(state + 1),
+        .params = malloc(world->model->params_size + 1),
+        .payload = malloc(world->payload.size + 1)};
+    return globals_open(&checker->globals, (uintptr_t)world->types->declared.event) &&
+           checker->lp_before && checker->state_after && checker->undone && checker->params &&
+           checker->payload;
 }
 
 void checker_close(struct checker *checker)
@@ -84,7 +89,7 @@ static size_t region_difference(struct checker *checker, const void *one, const 
 static bool states_agree(struct checker *checker, struct context *context, const void *wanted,
                          const void *found, const char *after)
 {
-    const struct region *state = &context->world.state;
+    const struct region *state = &lp_type(&context->world, context->lp)->state;
     const size_t at = region_difference(checker, wanted, found, state);
     return at == none ||
            accuse(checker, context, "%s, byte %zu of the state is 0x%02x and not 0x%02x", after, at,
@@ -119,16 +124,20 @@ static bool kept_to_itself(const struct checker *checker, struct context *contex
     size_t at = first_difference(checker->params, world->params, world->model->params_size, NULL);
     if (at != none)
         return accuse(checker, context, "`%s` changed byte %zu of the parameters", handler, at);
-    at = first_difference(checker->payload, context->event + 1, world->payload.size, NULL);
+    at = first_difference(checker->payload, context->visible.payload, world->payload.size, NULL);
     return at == none ||
            accuse(checker, context, "`%s` changed byte %zu of its payload", handler, at);
 }
 
-static void append(struct bytes *bytes, const void *data, size_t size, struct escape *escape)
+/* Its first line, and its data filled out to `size`. */
+static void record_buffer(struct bytes *record, const struct event *buffer, size_t size,
+                          struct escape *escape)
 {
-    bytes->data = grow(escape, bytes->data, &bytes->capacity, bytes->size + size, 1);
-    memcpy(bytes->data + bytes->size, data, size);
-    bytes->size += size;
+    const size_t zeros = size - event_size(buffer);
+    bytes_append(record, buffer, sizeof *buffer + event_size(buffer), escape);
+    record->data = grow(escape, record->data, &record->capacity, record->size + zeros, 1);
+    memset(record->data + record->size, 0, zeros);
+    record->size += zeros;
 }
 
 static void take_record(struct record_of_run *record, struct context *context)
@@ -138,27 +147,22 @@ static void take_record(struct record_of_run *record, struct context *context)
     record->position = context->lp->rng.position;
     record->sends.size = record->objects.size = 0;
     for (const struct event *child = context->effects.child; child; child = child->sibling)
-        append(&record->sends, child, sizeof *child + world->payload.size, context->escape);
+        record_buffer(&record->sends, child, world->payload.size, context->escape);
     for (const struct access *access = context->visits.accesses; access; access = access->sibling) {
         if (!access->version)
             continue;
-        append(&record->objects, access, sizeof *access, context->escape);
-        append(&record->objects, version_data(access->version), world->object.size,
-               context->escape);
+        bytes_append(&record->objects, access, sizeof *access, context->escape);
+        record_buffer(&record->objects, access->version, world->object.size, context->escape);
     }
 }
 
 static void take_back_effects(struct context *context)
 {
     struct visits *visits = &context->visits;
-    for (struct event *child = context->effects.child, *next; child; child = next) {
-        next = child->sibling;
-        stock_put(&context->stock, child);
-    }
+    context_free_list(context, context->effects.child);
     for (struct access *access = visits->accesses; access; access = access->sibling) {
         spacetime_withdraw(context->world.spacetime, &visits->client, access);
-        if (access->version)
-            stock_put(&context->stock, access->version);
+        context_free_list(context, access->version);
     }
     visits_recycle(visits, visits->accesses);
     visits_begin(visits);
@@ -167,17 +171,19 @@ static void take_back_effects(struct context *context)
 static bool undoes_itself(struct checker *checker, struct context *context, struct event *event)
 {
     const struct world *world = &context->world;
+    const struct lp_type *type = lp_type(world, context->lp);
     const void *before = lp_state(checker->lp_before);
-    if (world->marks_writes) {
-        memcpy(checker->undone, checker->state_after, world->state.size);
+    if (type->declared.marks) {
+        memcpy(checker->undone, checker->state_after, type->state.size);
         marks_restore(checker->undone, checker->marks.data, checker->marks.size);
         if (!states_agree(checker, context, before, checker->undone,
                           "after restoring what kw_touch marked"))
             return false;
     }
-    if (!world->model->reverse)
+    if (!type->declared.reverse)
         return true;
-    context_replay(context, context->lp, event, world->model->reverse);
+    context_replay(context, context->lp, event, checker->lp_before->rng.position,
+                   context->spare_note, type->declared.reverse);
     return kept_to_itself(checker, context, "reverse") &&
            states_agree(checker, context, before, lp_state(context->lp), "after `reverse`");
 }
@@ -197,6 +203,11 @@ static bool sends_agree(struct checker *checker, struct context *context)
                           "on a second run, send %" PRIu32 " is for LP %" PRIu32
                           " at time %.17g, and not LP %" PRIu32 " at %.17g",
                           number, is.lp, is.key.time, was.lp, was.key.time);
+        if (event_size(&was) != event_size(&is))
+            return accuse(checker, context,
+                          "on a second run, the payload of send %" PRIu32
+                          " has %zu bytes, and not %zu",
+                          number, event_size(&is), event_size(&was));
         const size_t byte =
             region_difference(checker, one + sizeof was, other + sizeof is, payload);
         if (byte != none)
@@ -210,17 +221,21 @@ static bool sends_agree(struct checker *checker, struct context *context)
 static bool objects_agree(struct checker *checker, struct context *context)
 {
     const struct region *object = &context->world.object;
-    const size_t each = sizeof(struct access) + object->size;
+    const size_t each = sizeof(struct access) + sizeof(struct event) + object->size;
     for (size_t at = 0; at < checker->first.objects.size; at += each) {
         const char *one = checker->first.objects.data + at;
         const char *other = checker->second.objects.data + at;
         struct access was, is;
         memcpy(&was, one, sizeof was);
         memcpy(&is, other, sizeof is);
+        struct event old_version, new_version;
+        memcpy(&old_version, one + sizeof was, sizeof old_version);
+        memcpy(&new_version, other + sizeof is, sizeof new_version);
+        const size_t data = sizeof was + sizeof old_version;
+        const bool alike = was.name == is.name && was.erases == is.erases &&
+                           event_size(&old_version) == event_size(&new_version);
         const size_t byte =
-            was.name != is.name || was.erases != is.erases
-                ? 0
-                : region_difference(checker, one + sizeof was, other + sizeof is, object);
+            alike ? region_difference(checker, one + data, other + data, object) : 0;
         if (byte != none)
             return accuse(checker, context,
                           "on a second run, byte %zu of object %" PRIu64 " differs", byte,
@@ -238,7 +253,8 @@ static bool runs_agree(struct checker *checker, struct context *context)
     if (was->failed != is->failed)
         return accuse(checker, context, "only one of two runs raised an error");
     if (was->sends != is->sends || was->late_sends != is->late_sends ||
-        was->versions != is->versions)
+        was->versions.buffers != is->versions.buffers ||
+        checker->first.objects.size != checker->second.objects.size)
         return accuse(checker, context, "a second run makes another number of sends or writes");
     if (checker->first.position != checker->second.position)
         return accuse(checker, context, "a second run draws another count of random numbers");
@@ -249,29 +265,29 @@ void checker_run(struct checker *checker, struct context *context, struct event 
 {
     const struct world *world = &context->world;
     struct lp *lp = world_lp(world, event->lp);
+    const struct lp_type *type = lp_type(world, lp);
     checker->events++;
-    memcpy(checker->lp_before, lp, world->lp_bytes);
+    memcpy(checker->lp_before, lp, sizeof *lp + type->state.size);
     memcpy(checker->params, world->params, world->model->params_size);
-    memcpy(checker->payload, event + 1, world->payload.size);
+    memcpy(checker->payload, context_payload(context, event), world->payload.size);
     if (watches_globals(checker))
         globals_remember(&checker->globals);
 
-    event->saved_rng = lp->rng.position;
     checker->marks.size = 0;
     context->marks = &checker->marks;
-    context->visible.marking = world->marks_writes;
-    context_run(context, lp, event);
+    context->visible.marking = type->declared.marks;
+    context_run(context, lp, event, context->spare_note);
     context->visible.marking = false;
-    if (context->effects.missing || !kept_to_itself(checker, context, "event"))
+    if (context->effects.missing.bytes || !kept_to_itself(checker, context, "event"))
         return;
     take_record(&checker->first, context);
-    memcpy(checker->state_after, lp_state(lp), world->state.size);
+    memcpy(checker->state_after, lp_state(lp), type->state.size);
     if (!undoes_itself(checker, context, event))
         return;
 
     take_back_effects(context);
-    memcpy(lp, checker->lp_before, world->lp_bytes);
-    context_run(context, lp, event);
+    memcpy(lp, checker->lp_before, sizeof *lp + type->state.size);
+    context_run(context, lp, event, context->spare_note);
     take_record(&checker->second, context);
     if (kept_to_itself(checker, context, "event"))
         runs_agree(checker, context);

@@ -6,6 +6,7 @@
 #include "kernel/check/checker.h"
 #include "kernel/engines/counters.h"
 #include "kernel/engines/watch.h"
+#include "kernel/model/compaction.h"
 #include "kernel/model/context.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/outcome.h"
@@ -22,8 +23,8 @@ struct sequential {
     struct outcome *outcome;
     kw_status stop;
     double work_owed; /* negative after burning a little too long */
-    uint64_t objects;
-    double buffer_sum; /* of the buffers in use during each event */
+    struct placer placer;
+    double buffer_sum, byte_sum; /* of what is in use during each event */
 };
 
 static ALWAYS_INLINE void schedule_sends(struct sequential *self)
@@ -34,7 +35,7 @@ static ALWAYS_INLINE void schedule_sends(struct sequential *self)
 
 static bool start_lps(struct sequential *self)
 {
-    uint64_t in_use = 0;
+    struct amount in_use = {0};
     watch_start(&self->watch, &self->context.world);
     for (uint32_t id = 0; id < self->context.world.lp_count; id++) {
         if (!watch_allows_init(&self->watch, self->outcome) ||
@@ -42,7 +43,6 @@ static bool start_lps(struct sequential *self)
             return false;
         schedule_sends(self);
     }
-    self->objects = in_use - self->pending.count;
     return true;
 }
 
@@ -74,10 +74,8 @@ static COLD void fail_at(struct sequential *self, const struct event *event)
     if (context->effects.failed)
         fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
     else
-        world_fail_for_buffers(self->outcome, &context->world, self->pool.ceiling,
-                               self->pending.count + self->objects + 1 + context->effects.sends +
-                                   context->effects.versions + context->effects.missing,
-                               now);
+        world_fail_for_memory(self->outcome, &context->world, self->pool.ceiling,
+                              amount_sum(context->stock.used, context->effects.missing), now);
     self->outcome->committed_time = now;
 }
 
@@ -87,19 +85,23 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
     struct context *context = &self->context;
     struct outcome *outcome = self->outcome;
     const struct effects *effects = &context->effects;
+    struct amount peak = outcome->peak, sum = {0};
+    bool more = true;
     while (count-- > 0) {
         struct event *event = pending_first(&self->pending);
-        if (unlikely(!event))
-            return false;
+        more = event != NULL;
+        if (unlikely(!more))
+            break;
         pending_pop(&self->pending, event);
         context_prefetch(context, &self->pending);
         if (checked)
             checker_run(&self->checker, context, event);
         else
-            context_run(context, world_lp(&context->world, event->lp), event);
-        if (unlikely(effects->failed || effects->missing)) {
+            context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
+        if (unlikely(effects->failed || effects->missing.bytes)) {
             fail_at(self, event);
-            return false;
+            more = false;
+            break;
         }
         if (effects->work > 0 && !context->world.plan->skip_work) {
             burn(self, event->key.time);
@@ -107,21 +109,31 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
         }
         schedule_sends(self);
         if (context->world.observed)
-            world_commit(&context->world, event);
+            context_commit(context, event, context->spare_note);
 
-        uint64_t in_use = self->pending.count + 1;
-        if (unlikely(context->world.spacetime)) {
-            in_use += self->objects += effects->versions;
-            self->objects -= context_commit_objects(context);
-        }
-        outcome->peak_buffers = MAX(outcome->peak_buffers, in_use);
-        self->buffer_sum += (double)(int64_t)in_use;
+        const struct amount in_use = context->stock.used;
+        amount_raise_to(&peak, in_use);
+        amount_add(&sum, in_use);
+        if (unlikely(context->world.spacetime))
+            context_commit_objects(context);
         outcome->counters.committed++;
         outcome->counters.late_sends += effects->late_sends;
         outcome->last_event_time = event->key.time;
-        stock_put(&context->stock, event);
+        context_free(context, event);
     }
-    return true;
+    outcome->peak = peak;
+    self->buffer_sum += (double)sum.buffers;
+    self->byte_sum += (double)sum.bytes;
+    return more;
+}
+
+static COLD void compact(struct sequential *self)
+{
+    struct compaction compaction;
+    stock_flush(&self->context.stock);
+    compaction_begin(&compaction, &self->context);
+    compaction_move(&compaction, &self->pending);
+    compaction_end(&compaction);
 }
 
 static bool run_stride(struct sequential *self)
@@ -131,12 +143,15 @@ static bool run_stride(struct sequential *self)
                                                : run_events(self, self->watch.stride, false);
     if (unlikely(lost_delays_listed(world->lost_delays)))
         lost_delays_commit(world->lost_delays, &KEY_LAST);
+    if (more && unlikely(LOAD(self->pool.slabs.wants_compaction)))
+        compact(self);
     return more;
 }
 
 static void run(struct sequential *self)
 {
     struct outcome *outcome = self->outcome;
+    stock_init(&self->context.stock, &self->pool, 0, self->pool.slabs.node_count - 1);
     pending_init(&self->pending, &self->escape);
     if (!start_lps(self))
         return;
@@ -156,6 +171,7 @@ static void run(struct sequential *self)
     outcome->elapsed_seconds = outcome->real_seconds = watch_elapsed(&self->watch);
     outcome->counters.processed = outcome->counters.committed;
     outcome->mean_buffers = self->buffer_sum / (double)outcome->counters.committed;
+    outcome->mean_bytes = self->byte_sum / (double)outcome->counters.committed;
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         outcome->time_share[activity] = activity == TIME_EVENT;
 }
@@ -170,22 +186,19 @@ static NOINLINE bool run_guarded(struct sequential *self)
 
 void run_sequential(const struct world *world, struct outcome *outcome)
 {
-    struct sequential self = {.outcome = outcome};
-    const size_t without_state = round_up(
-        MAX(world->undo_info_offset, sizeof(struct event) + world->object.size), CACHE_LINE);
-    const uint32_t node = os_node_of_cpu((uint32_t)MAX(sched_getcpu(), 0));
-    context_init(&self.context, world, &self.escape);
+    struct sequential self = {.outcome = outcome, .escape.most_resident = world->most_resident};
+    const struct pool_shape shape = {world->ceiling,        world->by_bytes, 1,
+                                     os_current_node() + 1, &self.placer,    world->most_resident};
     counters_open(&self.counters);
-    if (!pool_init(&self.pool, without_state, world->ceiling, 1, node + 1) ||
-        !pools_open(&self.pool, NULL) || !stock_init(&self.context.stock, &self.pool, 0, node) ||
+    if (!context_init(&self.context, world, &self.escape) || !pool_init(&self.pool, &shape) ||
+        !pools_open(&self.pool, NULL) ||
         (world->plan->check_model && !checker_open(&self.checker, world)) || !run_guarded(&self))
         fail_for_tables(outcome);
     outcome->counts = counters_close(&self.counters);
     world_conclude(world, outcome);
     checker_conclude(&self.checker, outcome);
     checker_close(&self.checker);
-    visits_destroy(&self.context.visits);
     pending_destroy(&self.pending);
-    stock_destroy(&self.context.stock);
+    context_destroy(&self.context, outcome);
     pool_destroy(&self.pool);
 }

@@ -10,6 +10,7 @@ void simulate(const struct plan *plan, struct outcome *outcome)
                                          [ENGINE_VIRTUAL] = run_virtual};
 
     *outcome = (struct outcome){.mean_buffers = NAN,
+                                .mean_bytes = NAN,
                                 .last_event_time = NAN,
                                 .elapsed_seconds = NAN,
                                 .real_seconds = NAN,

@@ -33,7 +33,7 @@ struct virtual_engine {
 
     uint32_t starved[MAX_PES]; /* PEs to wake when the depot has buffers */
     uint32_t starved_count;
-    int64_t in_use, peak_in_use;
+    struct amount in_use, peak_in_use;
     uint32_t done;
     double end_time;
 };
@@ -63,8 +63,8 @@ static double latency(const struct virtual_engine *engine, const struct pe *from
     const struct machine *machine = &engine->plan->machine;
     if (!machine->topology.nodes)
         return machine->seconds[COST_LATENCY];
-    const uint32_t here = from->context.stock.arena->node;
-    const uint32_t there = engine->warp.pes[to].context.stock.arena->node;
+    const uint32_t here = from->context.stock.node;
+    const uint32_t there = engine->warp.pes[to].context.stock.node;
     return machine->seconds[COST_LATENCY] * machine->topology.distance[here][there] /
            LOCAL_DISTANCE;
 }
@@ -183,6 +183,14 @@ static void prefetch_pe(const struct pe *pe, const struct processor *processor)
     cpu_prefetch(processor->mailbox.deliveries);
 }
 
+static struct amount all_in_use(const struct warp *warp)
+{
+    struct amount sum = {0};
+    for (uint32_t index = 0; index < warp->pe_count; index++)
+        amount_add(&sum, *warp->pes[index].meter.used);
+    return sum;
+}
+
 static void step(struct virtual_engine *engine)
 {
     const uint32_t index = agenda_first(&engine->agenda);
@@ -197,7 +205,8 @@ static void step(struct virtual_engine *engine)
         protocol_set_work(&pe->protocol, MAX(processor->work_ends - start, 0));
     meter_settle(meter, meter->clock = start);
 
-    const int64_t buffers = meter->buffers;
+    const uint64_t phase = engine->warp.gvt.pause.serial;
+    const struct amount used = *meter->used;
     /* The pool knows nothing of meters, so its locks are charged afterwards. */
     struct contention *contention = &pe->context.stock.contention;
     *contention = (struct contention){meter->machine->seconds[COST_LOCK], .step_began = start,
@@ -210,8 +219,11 @@ static void step(struct virtual_engine *engine)
         spend(meter, TIME_IDLE, jitter_step(&engine->jitter, meter->spent[TIME_EVENT] / tried));
     }
     meter_settle(meter, meter->clock);
-    engine->in_use += meter->buffers - buffers;
-    engine->peak_in_use = MAX(engine->peak_in_use, engine->in_use);
+    amount_add(&engine->in_use, amount_less(*meter->used, used));
+    /* The leader of a pause may have freed the memory of any PE. */
+    if (engine->warp.gvt.pause.serial != phase)
+        engine->in_use = all_in_use(&engine->warp);
+    amount_raise_to(&engine->peak_in_use, engine->in_use);
     book_next_step(engine, pe);
 }
 
@@ -246,14 +258,17 @@ static NOINLINE void drive(struct virtual_engine *engine)
 static double sequential_seconds(const struct virtual_engine *engine, int64_t initial_events)
 {
     const double *cost = engine->plan->machine.seconds;
-    double work = 0;
+    double work = 0, payload = 0;
     int64_t growth = -initial_events;
     for (uint32_t index = 0; index < engine->warp.pe_count; index++) {
         work += engine->warp.pes[index].protocol.committed_work;
-        growth += engine->warp.pes[index].protocol.present - engine->warp.pes[index].protocol.kept;
+        growth += engine->warp.pes[index].protocol.present.buffers -
+                  engine->warp.pes[index].protocol.kept.buffers;
+        payload += (double)engine->warp.pes[index].protocol.committed_payload;
     }
     const double events = (double)engine->warp.outcome->counters.committed;
-    const double payload = (double)engine->warp.world->payload.size;
+    /* Events that are still pending are taken to be as large as the committed ones. */
+    payload /= fmax(events, 1);
     return work + events * cost[COST_EVENT] +
            (events + (double)growth) * (cost[COST_LOCAL_SEND] + payload * cost[COST_PAYLOAD_BYTE]);
 }
@@ -267,11 +282,11 @@ static void run(struct virtual_engine *engine)
         struct pe *pe = &warp->pes[index];
         pe->meter.machine = &engine->plan->machine;
         batch_confine(&pe->steer.batch, engine->plan->jitter ? engine->jitter.longest_batch : 1);
-        engine->in_use += pe->meter.buffers;
-        initial_events += pe->protocol.present - pe->protocol.kept;
+        initial_events += pe->protocol.present.buffers - pe->protocol.kept.buffers;
         agenda_book(&engine->agenda, index, 0);
     }
-    engine->peak_in_use = (int64_t)warp->outcome->peak_buffers;
+    engine->in_use = all_in_use(warp);
+    engine->peak_in_use = warp->outcome->peak;
     warp_begin(warp, 0, 0);
     watch_start(&engine->watch, warp->world);
     drive(engine);
@@ -283,9 +298,10 @@ static void run(struct virtual_engine *engine)
     outcome->sequential_seconds = sequential_seconds(engine, initial_events);
     /* Here the peak is known, so it can test the bound that threads must make do with. */
     if (engine->plan->check_invariants && outcome->started &&
-        outcome->peak_buffers < (uint64_t)engine->peak_in_use)
+        (outcome->peak.buffers < engine->peak_in_use.buffers ||
+         outcome->peak.bytes < engine->peak_in_use.bytes))
         fail(outcome, KW_MISMATCH, "kernel invariant broken: the peak is above its bound");
-    outcome->peak_buffers = (uint64_t)engine->peak_in_use;
+    outcome->peak = engine->peak_in_use;
 }
 
 void run_virtual(const struct world *world, struct outcome *outcome)

@@ -8,7 +8,6 @@
  * Hybinette's algorithm looks back only to the round's opening, but needs a memory fence after
  * every send to do so. */
 #include "kernel/gvt/pause.h"
-#include "kernel/steer/allowance.h"
 
 enum {
     ROUNDS_OF_PATIENCE = 2 /* in which others return what they hold beyond their shares */
@@ -31,7 +30,7 @@ static bool open_round(struct pe *pe)
 static void after_events(struct pe *pe, bool wanted)
 {
     const uint64_t ran = pe->protocol.counters.processed - pe->gvt.processed_at_report;
-    if (wanted || ran >= allowance_round_length(pe))
+    if (wanted || ran >= pe->steer.round_length)
         open_round(pe);
 }
 

@@ -6,16 +6,15 @@
 
 void gvt_report(struct pe *pe, struct key least, bool sent)
 {
-    const int64_t high = meter_report_high(&pe->meter, pe->gvt.paused);
-    pe->gvt.report =
-        (struct gvt_report){.least = least,
-                            .high = high,
-                            .sent = sent,
-                            .holder = pe->index,
-                            .present = pe->protocol.present,
-                            .history = pe->context.world.saver->coasts ? pe->protocol.kept : 0,
-                            .committed = pe->protocol.counters.committed,
-                            .rolled_back = pe->protocol.counters.rolled_back};
+    const struct amount high = meter_report_high(&pe->meter, pe->gvt.paused);
+    pe->gvt.report = (struct gvt_report){.least = least,
+                                         .high = high,
+                                         .sent = sent,
+                                         .holder = pe->index,
+                                         .present = pe->protocol.present,
+                                         .history = pe->saving.history,
+                                         .committed = pe->protocol.counters.committed,
+                                         .rolled_back = pe->protocol.counters.rolled_back};
     meter_charge(&pe->meter, COST_GVT, 1);
     if (pe->warp->allowance.epoch_ends)
         epoch_hand_in(pe);
@@ -37,7 +36,7 @@ void gvt_publish(struct pe *closer, const struct gvt_report *tally)
     struct warp *warp = closer->warp;
     struct gvt_board *board = &warp->board;
     warp->gvt.rounds++;
-    warp->gvt.peak_bound = MAX(warp->gvt.peak_bound, tally->high);
+    amount_raise_to(&warp->gvt.peak_bound, tally->high);
     if (unlikely(lost_delays_listed(warp->world->lost_delays)))
         lost_delays_commit(warp->world->lost_delays, &tally->least);
     atomic_store_explicit(&warp->gvt.progress_time, tally->least.time, memory_order_relaxed);
@@ -45,6 +44,8 @@ void gvt_publish(struct pe *closer, const struct gvt_report *tally)
     const uint64_t round = atomic_load_explicit(&board->round, memory_order_relaxed);
     allowance_renew(closer, tally);
     board->key = tally->least;
+    if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
+        atomic_store_explicit(&board->pause_wanted, true, memory_order_relaxed);
     atomic_store_explicit(&board->round, (round | 1) + 1, memory_order_release);
 }
 

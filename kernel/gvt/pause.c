@@ -3,6 +3,7 @@
 #include "kernel/gvt/gvt.h"
 #include "kernel/gvt/tournament.h"
 #include "kernel/observe/audit.h"
+#include "kernel/protocol/compact.h"
 #include "kernel/protocol/fossil.h"
 #include "kernel/protocol/receive.h"
 #include "kernel/protocol/send.h"
@@ -101,6 +102,8 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
         fail_on_request(warp->outcome, stop, gvt->time);
         return PHASE_END;
     }
+    if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
+        compact_memory(leader);
     return reclaim_decide(warp, leader, regulator);
 }
 

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "kernel/event.h"
+#include "memctl/amount.h"
 #include <kneewarp/run.h>
 #include <stdatomic.h>
 
@@ -27,9 +28,9 @@ extern const struct gvt_algorithm async_gvt, barrier_gvt;
 /* What a PE tells the one that ends a GVT round or a phase of a pause. A *tally* is their sum. */
 struct gvt_report {
     struct key least; /* nothing that this PE holds or has sent can cause a rollback before it */
-    int64_t present;
-    int64_t history; /* of those, the committed ones that are kept for coasting */
-    int64_t high;    /* of its meter's buffers */
+    struct amount present;
+    struct amount history; /* of that, what is committed and kept for coasting */
+    struct amount high;    /* from its meter */
     uint64_t committed, rolled_back;
     uint32_t holder; /* in a tally, the PE whose `least` it is */
     bool sent;       /* in this phase of a pause */
@@ -87,7 +88,7 @@ struct shared_gvt {
     OWN_LINE struct pause pause;
 
     OWN_LINE uint64_t rounds;
-    int64_t peak_bound;                 /* on the buffers in use; see the meter */
+    struct amount peak_bound;           /* on the memory in use; see the meter */
     double latest_report, published_at; /* on the virtual engine */
     _Atomic double progress_time;       /* these two are read by the engine, and order nothing */
     _Atomic uint64_t progress_events;

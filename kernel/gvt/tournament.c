@@ -18,9 +18,9 @@ void report_add(struct gvt_report *sum, const struct gvt_report *part)
         sum->least = part->least;
         sum->holder = part->holder;
     }
-    sum->present += part->present;
-    sum->high += part->high;
-    sum->history += part->history;
+    amount_add(&sum->present, part->present);
+    amount_add(&sum->high, part->high);
+    amount_add(&sum->history, part->history);
     sum->committed += part->committed;
     sum->rolled_back += part->rolled_back;
     sum->sent |= part->sent;

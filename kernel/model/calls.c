@@ -53,14 +53,30 @@ static NOINLINE uint64_t chain_depth(struct context *context, double delay)
     return depth + one_deeper;
 }
 
-static NOINLINE void copy_payload(const struct world *world, struct event *event,
-                                  const void *payload, size_t size)
+static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, double time,
+                                         double delay, size_t size)
 {
-    char *bytes = event_data(event, world->payload.offset);
-    if (size)
-        copy_bytes(bytes, payload, size);
-    if (size < world->payload.size)
-        memset(bytes + size, 0, world->payload.size - size);
+    const struct size_class block = buffer_class(size);
+    struct event *event = context_take(self, lp, block);
+    if (unlikely(!event))
+        return NULL;
+    /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
+    const uint64_t depth = unlikely(time == self->visible.now) ? chain_depth(self, delay) : 0;
+    event->key = (struct key){time, depth | self->visible.lp, self->lp->sent++ << SIZE_BITS | size};
+    event->lp = lp;
+    event->sibling = self->effects.child;
+    self->effects.child = event;
+    self->effects.sends++;
+    self->effects.sent_bytes += buffer_amount(block).bytes;
+    return event;
+}
+
+static NOINLINE void stage_with_payload(struct context *self, uint32_t lp, double time,
+                                        double delay, const void *payload, size_t size)
+{
+    struct event *event = stage(self, lp, time, delay, size);
+    if (event)
+        copy_bytes(event + 1, payload, size);
 }
 
 void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload, size_t size)
@@ -73,31 +89,20 @@ void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload
         return;
     }
     const double time = context->now + delay;
-    if (unlikely(time >= world->end)) {
+    if (unlikely(time >= world->end))
         self->effects.late_sends++;
-        return;
-    }
-    struct event *event = stock_take(&self->stock, lp);
-    if (unlikely(!event)) {
-        self->effects.missing++;
-        return;
-    }
-    /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
-    const uint64_t depth = unlikely(time == context->now) ? chain_depth(self, delay) : 0;
-    event->key = (struct key){time, depth | context->lp, self->lp->sent++};
-    event->lp = lp;
-    event->sibling = self->effects.child;
-    self->effects.child = event;
-    self->effects.sends++;
-    if (world->payload.size)
-        copy_payload(world, event, payload, size);
+    else if (size == 0)
+        stage(self, lp, time, delay, 0);
+    else
+        stage_with_payload(self, lp, time, delay, payload, size);
 }
 
 void kw_mark_(kw_context *context, const void *part, size_t size)
 {
     struct context *self = context_of(context);
     const size_t offset = (uintptr_t)part - (uintptr_t)context->state;
-    if (unlikely(size > self->world.state.size || offset > self->world.state.size - size)) {
+    const size_t state_size = lp_type(&self->world, self->lp)->state.size;
+    if (unlikely(size > state_size || offset > state_size - size)) {
         kw_fail(context, "marked %zu bytes that are not all within its state", size);
         return;
     }
@@ -105,7 +110,7 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
     const struct mark mark = {(uint32_t)offset, (uint32_t)size};
     const size_t end = marks->size + size + sizeof mark;
     if (unlikely(end > marks->capacity)) {
-        escape_unless(self->escape, end <= UINT32_MAX ? marks : NULL);
+        escape_unless(self->escape, end <= LARGEST_BLOCK ? marks : NULL);
         marks->data = grow(self->escape, marks->data, &marks->capacity, end, 1);
     }
     memcpy(marks->data + marks->size, part, size);

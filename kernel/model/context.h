@@ -4,7 +4,7 @@
 #pragma once
 
 #include "base/copy.h"
-#include "kernel/model/digest.h"
+#include "kernel/model/world.h"
 #include "kernel/objects/visits.h"
 #include "kernel/pending/pending.h"
 #include "memctl/stock.h"
@@ -17,16 +17,17 @@ struct effects {
     /* `sends` and `late_sends` are kept apart. Side by side, the compiler reads both in one load,
      * which must wait for the handler's stores to reach the cache. */
     uint32_t sends;
-    uint32_t missing;  /* sends and versions that found no buffer */
-    uint32_t versions; /* of objects, that it made */
-    uint32_t late_sends;
     bool failed;
+    int64_t sent_bytes; /* that the sends' buffers take */
+    uint32_t late_sends;
+    struct amount missing;  /* sends and versions that found no memory */
+    struct amount versions; /* of objects, that it made */
 };
 
-struct bytes {
-    char *data;
-    size_t size, capacity;
-};
+static inline struct amount effects_sent(const struct effects *effects)
+{
+    return (struct amount){effects->sends, effects->sent_bytes};
+}
 
 /* In a list of marks, it follows the old bytes that it describes. */
 struct mark {
@@ -40,36 +41,80 @@ struct context {
     struct effects effects;
     const struct event *event; /* NULL in `init` */
     struct lp *lp;
-    struct stock stock;
     struct world world; /* a copy, which saves the hot path a pointer */
     gsl_rng gsl;
     struct escape *escape;
     struct bytes *marks; /* where kw_touch saves to, while `visible.marking` */
     bool replaying;
+    uint32_t least_buffer; /* bytes, of any that was asked for */
     struct visits visits;
+    char *padded; /* as large as any payload, and all zeros after the first `padded_size` */
+    size_t padded_size;
+    void *spare_note; /* for an event whose note is not kept */
+    struct stock stock;
     kw_error error; /* when `effects.failed` */
 };
 
-void context_init(struct context *context, const struct world *world, struct escape *escape);
+bool context_init(struct context *context, const struct world *world, struct escape *escape);
+/* It first adds to the outcome what it has learnt of the sizes of buffers. */
+void context_destroy(struct context *context, struct outcome *outcome);
 
 static inline struct context *context_of(kw_context *visible)
 {
     return (struct context *)visible;
 }
 
-/* Where nothing can be undone: makes the handler's writes to objects final. Returns how many
- * buffers that freed. */
-uint32_t context_commit_objects(struct context *context);
+/* Where nothing can be undone: makes the handler's writes to objects final. Returns what that
+ * freed. */
+struct amount context_commit_objects(struct context *context);
 
 /* Calls a handler for an event that has run before, with the random numbers that it had then. Its
  * sends go nowhere, and only the LP's state is left changed. Returns its synthetic work. */
-double context_replay(struct context *context, struct lp *lp, struct event *event,
-                      void (*handler)(kw_context *context));
+double context_replay(struct context *context, struct lp *lp, const struct event *event,
+                      uint64_t rng_position, void *note, void (*handler)(kw_context *context));
 
-/* Seeds an LP, calls `init`, and adds what it keeps to the buffers `in_use`. It records the peak,
- * or why it failed. */
-bool context_start_lp(struct context *context, uint32_t id, uint64_t *in_use,
+/* Seeds an LP, calls `init`, and adds what it keeps to the memory `in_use`. It records the peak, or
+ * why it failed. */
+bool context_start_lp(struct context *context, uint32_t id, struct amount *in_use,
                       struct outcome *outcome);
+
+/* Makes an event visible: to the digest, and to the model unless that is done in order. */
+void context_commit(struct context *context, const struct event *event, const void *note);
+
+/* Calls the model's `commit`. */
+void context_tell_model(struct context *context, const struct event *event, const void *note);
+
+/* NULL, and counted as missing, if there is no memory for it. */
+static ALWAYS_INLINE struct event *context_take(struct context *context, uint32_t lp,
+                                                struct size_class size)
+{
+    context->least_buffer = MIN(context->least_buffer, size.bytes);
+    struct event *buffer = stock_take(&context->stock, lp, size);
+    if (unlikely(!buffer))
+        amount_add(&context->effects.missing, buffer_amount(size));
+    return buffer;
+}
+
+static ALWAYS_INLINE void context_free(struct context *context, struct event *event)
+{
+    stock_put(&context->stock, event, event_class(event));
+}
+
+/* Frees buffers that are linked by `sibling`, and returns what they held. */
+struct amount context_free_list(struct context *context, struct event *event);
+
+/* The payload at its declared size. It lasts until the next call. */
+static ALWAYS_INLINE const void *context_payload(struct context *context, const struct event *event)
+{
+    const size_t size = event_size(event);
+    if (likely(size == context->world.payload.size))
+        return event + 1;
+    copy_bytes(context->padded, event + 1, size);
+    if (size < context->padded_size)
+        memset(context->padded + size, 0, context->padded_size - size);
+    context->padded_size = size;
+    return context->padded;
+}
 
 static ALWAYS_INLINE void context_enter(struct context *context, struct lp *lp, uint32_t id,
                                         double now)
@@ -82,25 +127,23 @@ static ALWAYS_INLINE void context_enter(struct context *context, struct lp *lp, 
     context->visible.rng = &lp->rng;
 }
 
-static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp, struct event *event)
+static ALWAYS_INLINE void context_show(struct context *context, struct lp *lp,
+                                       const struct event *event, void *note)
 {
-    const struct world *world = &context->world;
     context_enter(context, lp, event->lp, event->key.time);
     context->event = event;
-    context->visible.payload = event + 1;
-    context->visible.note = event_data(event, world->note.offset);
-    if (world->note.size)
-        clear_words(context->visible.note, world->note.size);
-    world->model->event(&context->visible);
+    context->visible.payload = context_payload(context, event);
+    context->visible.payload_size = event_size(event);
+    context->visible.note = note;
 }
 
-/* Makes an event visible: to the digest, and to the model unless that is done in order. */
-static inline void world_commit(const struct world *world, const struct event *event)
+static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
+                                      const struct event *event, void *note)
 {
-    if (world->plan->digest)
-        digest_event(world, event);
-    if (world->model->commit && !world->plan->rehearsal && !world->orders_commits)
-        world_tell_model(world, event);
+    context_show(context, lp, event, note);
+    if (context->world.note.size)
+        clear_words(note, context->world.note.size);
+    lp_type(&context->world, lp)->event(&context->visible);
 }
 
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. */

@@ -33,17 +33,15 @@ static struct region doubtful_part(const struct region *region)
 }
 
 /* The serial is left out: it skips sends past the end, and a prefix must not depend on the end. */
-void digest_event(const struct world *world, const struct event *event)
+void digest_event(const struct world *world, const struct event *event, const void *payload)
 {
     struct lp *lp = world_lp(world, event->lp);
-    lp->digest = hash_masked(event_data(event, world->payload.offset), &world->payload,
+    lp->digest = hash_masked(payload, &world->payload,
                              XXH64(&event->key, offsetof(struct key, serial), lp->digest));
     if (unlikely(world->payload.doubtful)) {
         const struct region part = doubtful_part(&world->payload);
-        atomic_fetch_add_explicit(
-            world->doubtful_sum,
-            hash_masked(event_data(event, world->payload.offset), &part, lp->digest),
-            memory_order_relaxed);
+        atomic_fetch_add_explicit(world->doubtful_sum, hash_masked(payload, &part, lp->digest),
+                                  memory_order_relaxed);
     }
 }
 
@@ -53,10 +51,11 @@ struct object_sum {
 };
 
 /* A sum, since the store has no order. */
-static void add_object(uint64_t name, const void *data, void *user)
+static void add_object(uint64_t name, struct event **base, void *user)
 {
     struct object_sum *objects = user;
-    objects->sum += hash_masked(data, objects->region, name);
+    const struct region part = {.size = event_size(*base), .mask = objects->region->mask};
+    objects->sum += hash_masked(version_data(*base), &part, name);
 }
 
 uint64_t digest_world(const struct world *world, bool with_states)
@@ -66,7 +65,8 @@ uint64_t digest_world(const struct world *world, bool with_states)
         struct lp *lp = world_lp(world, id);
         hash = XXH64(&lp->digest, sizeof lp->digest, hash);
         if (with_states)
-            hash = hash_masked(lp_state(lp), &world->state, XXH64(&lp->rng, sizeof lp->rng, hash));
+            hash = hash_masked(lp_state(lp), &lp_type(world, lp)->state,
+                               XXH64(&lp->rng, sizeof lp->rng, hash));
     }
     struct object_sum objects = {&world->object, 0};
     if (with_states && world->spacetime)
@@ -76,11 +76,13 @@ uint64_t digest_world(const struct world *world, bool with_states)
 
 uint64_t digest_doubtful(const struct world *world, bool with_states)
 {
-    const struct region state = doubtful_part(&world->state),
-                        object = doubtful_part(&world->object);
+    const struct region object = doubtful_part(&world->object);
     uint64_t hash = *world->doubtful_sum;
-    for (uint32_t id = 0; with_states && state.size && id < world->lp_count; id++)
-        hash = hash_masked(lp_state(world_lp(world, id)), &state, hash);
+    for (uint32_t id = 0; with_states && id < world->lp_count; id++) {
+        struct lp *lp = world_lp(world, id);
+        const struct region state = doubtful_part(&lp_type(world, lp)->state);
+        hash = hash_masked(lp_state(lp), &state, hash);
+    }
     struct object_sum objects = {&object, 0};
     if (with_states && object.size)
         spacetime_visit(world->spacetime, add_object, &objects);

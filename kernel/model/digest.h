@@ -3,7 +3,8 @@
 
 #include "kernel/model/world.h"
 
-void digest_event(const struct world *world, const struct event *event);
+/* The payload has its declared size. */
+void digest_event(const struct world *world, const struct event *event, const void *payload);
 
 /* A run that failed leaves states out: the sequential engine cannot undo the event that failed. */
 uint64_t digest_world(const struct world *world, bool with_states);

@@ -2,16 +2,23 @@
 
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
-#include "kernel/saving/saver.h"
 #include <inttypes.h>
 #include <kneewarp/object.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+    MOST_TYPES = 4096 /* a declaration searches them all */
+};
+
+static const uint16_t no_type = UINT16_MAX;
+
 struct kw_setup {
     struct world *world;
     struct outcome *outcome;
+    struct region state; /* these two are for a model that declares no types */
+    bool marks;
 };
 
 void kw_refuse(kw_setup *setup, const char *format, ...)
@@ -36,6 +43,8 @@ void kw_declare_lps(kw_setup *setup, uint64_t count)
     if (count == 0 || count > KW_MAX_LPS)
         kw_refuse(setup, "the model has %" PRIu64 " LPs; it may have from 1 to %" PRIu32, count,
                   KW_MAX_LPS);
+    else if (setup->world->type_of && count != setup->world->lp_count)
+        kw_refuse(setup, "the model changed its number of LPs after it declared their types");
     else
         setup->world->lp_count = (uint32_t)count;
 }
@@ -58,7 +67,7 @@ static void *declare(kw_setup *setup, struct region *region, const char *name, s
 
 void *kw_declare_state(kw_setup *setup, size_t size)
 {
-    return declare(setup, &setup->world->state, "state", size);
+    return declare(setup, &setup->state, "state", size);
 }
 
 void *kw_declare_payload(kw_setup *setup, size_t size)
@@ -80,56 +89,121 @@ void *kw_declare_object(kw_setup *setup, size_t size)
 
 void kw_declare_marks(kw_setup *setup)
 {
-    setup->world->marks_writes = true;
+    setup->marks = true;
 }
 
-/* A sequential pass has the plan of its run, and so refuses the same before any time is spent. */
-static void choose_saver(kw_setup *setup)
+static struct lp_type *add_type(kw_setup *setup, const kw_lp_type *declared)
 {
     struct world *world = setup->world;
-    const struct plan *plan = world->plan;
-    const struct saver *asked = plan->saver ? plan->saver : &copy_saver;
-    const bool prunes = plan->reclaim && plan->reclaim->prunes;
-    const char *name = asked->policy.name;
-    const char *objection = asked->objection ? asked->objection(world) : NULL;
-    world->saver = prunes && asked == &copy_saver ? &periodic_saver : asked;
-    if (plan->engine == ENGINE_SEQUENTIAL && !plan->rehearsal)
-        world->saver = &copy_saver;
-    else if (objection)
-        kw_refuse(setup, "--state-saving %s cannot work: %s %s", name, world->model->name,
-                  objection);
-    else if (prunes && !world->saver->coasts)
-        kw_refuse(setup, "--reclaim %s frees copies of the state, and --state-saving %s makes none",
-                  plan->reclaim->policy.name, name);
-    else if (world->saver->coasts && world->object.size)
-        kw_refuse(setup,
-                  "--%s %s cannot work: it runs committed events again, and the versions of the "
-                  "objects that they used are gone by then",
-                  prunes ? "reclaim" : "state-saving", prunes ? plan->reclaim->policy.name : name);
-    world->plain = world->saver == &copy_saver && !world->object.size;
+    struct lp_type *types = reallocarray(world->types, world->type_count + 1, sizeof *types);
+    world->types = types ? types : world->types;
+    const char *name = types ? strdup(declared->name) : NULL;
+    if (!name) {
+        fail_for_tables(setup->outcome);
+        return NULL;
+    }
+    struct lp_type *type = &types[world->type_count++];
+    *type = (struct lp_type){.declared = *declared};
+    type->declared.name = name;
+    return type;
 }
 
-/* Versions of objects and chains of saved state use the same buffers, after the first line. */
-static void lay_out_buffers(struct world *world)
+static struct lp_type *find_or_add_type(kw_setup *setup, const kw_lp_type *declared)
 {
-    const size_t alignment = _Alignof(max_align_t);
-    /* No type needs more alignment than its size, and a small note then shares the payload's room.
-     */
-    const size_t note_alignment =
-        world->note.size <= sizeof(uint64_t) ? sizeof(uint64_t) : alignment;
-    const struct saver *saver = world->saver;
-    world->payload.offset = sizeof(struct event);
-    world->note.offset = round_up(world->payload.offset + world->payload.size, note_alignment);
-    world->undo_info_offset = round_up(world->note.offset + world->note.size, alignment);
-    world->state.offset = round_up(
-        world->undo_info_offset + (world->plain ? 0 : sizeof(struct undo_info)), alignment);
-    const size_t own = saver->own_bytes ? saver->own_bytes(world) : 0;
-    const size_t block =
-        MAX(world->object.size, saver->chunk_bytes ? saver->chunk_bytes(world) : 0);
-    world->buffer_size =
-        round_up(MAX(world->state.offset + own, sizeof(struct event) + block), CACHE_LINE);
-    world->own_bytes = own ? world->buffer_size - world->state.offset : 0;
-    world->lp_bytes = round_up(sizeof(struct lp) + world->state.size, CACHE_LINE);
+    struct world *world = setup->world;
+    for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
+        const kw_lp_type *known = &type->declared;
+        if (strcmp(known->name, declared->name) != 0)
+            continue;
+        if (known->state_size != declared->state_size || known->init != declared->init ||
+            known->event != declared->event || known->reverse != declared->reverse ||
+            known->marks != declared->marks)
+            kw_refuse(setup, "the model has two different LP types named '%.80s'", known->name);
+        return type;
+    }
+    if (world->type_count == MOST_TYPES) {
+        kw_refuse(setup, "the model has more than %d LP types", MOST_TYPES);
+        return NULL;
+    }
+    struct lp_type *type = add_type(setup, declared);
+    if (type)
+        declare(setup, &type->state, "state", declared->state_size);
+    return type;
+}
+
+void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t first, uint64_t count)
+{
+    struct world *world = setup->world;
+    if (!type || !type->name)
+        kw_refuse(setup, "an LP type needs a name");
+    else if (world->lp_count == 0)
+        kw_refuse(setup, "the model must call kw_declare_lps before kw_declare_type");
+    else if (first > world->lp_count || count > world->lp_count - first)
+        kw_refuse(setup,
+                  "the type '%.80s' is given %" PRIu64 " LPs from %" PRIu64
+                  " on, but the LPs are 0 to %" PRIu32,
+                  type->name, count, first, world->lp_count - 1);
+    if (!type || setup->outcome->status != KW_OK)
+        return NULL;
+    const size_t table_bytes = world->lp_count * sizeof *world->type_of;
+    if (!world->type_of && (world->type_of = malloc(table_bytes)))
+        memset(world->type_of, UINT8_MAX, table_bytes);
+    if (!world->type_of)
+        fail_for_tables(setup->outcome);
+    struct lp_type *known = world->type_of ? find_or_add_type(setup, type) : NULL;
+    for (uint64_t lp = first; known && lp < first + count && setup->outcome->status == KW_OK;
+         lp++) {
+        if (world->type_of[lp] != no_type)
+            kw_refuse(setup, "LP %" PRIu64 " is given two types, '%.80s' and '%.80s'", lp,
+                      world->types[world->type_of[lp]].declared.name, type->name);
+        world->type_of[lp] = (uint16_t)(known - world->types);
+        known->lp_count++;
+    }
+    return known && setup->outcome->status == KW_OK ? known->state.mask : NULL;
+}
+
+/* A model that declares no types has one. */
+static void add_only_type(kw_setup *setup)
+{
+    struct lp_type *type =
+        add_type(setup, &(kw_lp_type){setup->world->model->name, .state_size = setup->state.size});
+    if (!type)
+        return;
+    type->lp_count = setup->world->lp_count;
+    type->state = setup->state;
+    setup->state.mask = NULL;
+}
+
+static void check_every_lp_has_a_type(kw_setup *setup)
+{
+    const struct world *world = setup->world;
+    uint32_t typed = 0, lp = 0;
+    for (uint32_t i = 0; i < world->type_count; i++)
+        typed += world->types[i].lp_count;
+    while (typed < world->lp_count && world->type_of[lp] != no_type)
+        lp++;
+    if (typed < world->lp_count)
+        kw_refuse(setup,
+                  "LP %" PRIu32 " has no type: the types cover %" PRIu32 " of the %" PRIu32 " LPs",
+                  lp, typed, world->lp_count);
+    if (setup->state.mask)
+        kw_refuse(
+            setup,
+            "the model declares both a state and LP types; give each type its own state_size");
+}
+
+static void complete_type(kw_setup *setup, struct lp_type *type)
+{
+    const kw_model *model = setup->world->model;
+    kw_lp_type *declared = &type->declared;
+    /* The model's `reverse` is written for the model's `event`. */
+    if (!declared->event && !declared->reverse)
+        declared->reverse = model->reverse;
+    declared->init = declared->init ? declared->init : model->init;
+    type->event = declared->event = declared->event ? declared->event : model->event;
+    declared->marks |= setup->marks;
+    if (!declared->init || !declared->event)
+        kw_refuse(setup, "%.80s needs init and event functions", declared->name);
 }
 
 static void settle_mask(kw_setup *setup, struct region *region, const char *name)
@@ -150,21 +224,25 @@ static void settle_mask(kw_setup *setup, struct region *region, const char *name
 
 bool world_set_up(struct world *world, struct outcome *outcome)
 {
-    kw_setup setup = {world, outcome};
+    kw_setup setup = {.world = world, .outcome = outcome};
     world->model->setup(&setup, world->params);
     world->set_up = true;
     if (world->lp_count == 0)
         kw_refuse(&setup, "the model's setup did not call kw_declare_lps");
-    choose_saver(&setup);
-    settle_mask(&setup, &world->state, "state");
+    if (outcome->status == KW_OK && world->type_of)
+        check_every_lp_has_a_type(&setup);
+    else if (outcome->status == KW_OK)
+        add_only_type(&setup);
+    free(setup.state.mask);
+    for (uint32_t i = 0; i < world->type_count && outcome->status == KW_OK; i++) {
+        complete_type(&setup, &world->types[i]);
+        settle_mask(&setup, &world->types[i].state, "state");
+    }
     settle_mask(&setup, &world->payload, "payload");
     settle_mask(&setup, &world->object, "objects");
     if (world->object.size)
         world->spacetime = spacetime_new(world->object.size);
     if (world->object.size && !world->spacetime)
         fail_for_tables(outcome);
-    if (outcome->status != KW_OK)
-        return false;
-    lay_out_buffers(world);
-    return true;
+    return outcome->status == KW_OK;
 }

@@ -1,4 +1,4 @@
-/* What a model declares in `setup`, and the layout of buffers that follows from it. */
+/* What a model declares in `setup`. */
 #pragma once
 
 #include "kernel/model/world.h"

@@ -2,24 +2,27 @@
 
 #include <inttypes.h>
 
-void world_fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,
-                            uint64_t needed, double time)
+void world_fail_for_memory(struct outcome *outcome, const struct world *world, int64_t ceiling,
+                           struct amount needed, double time)
 {
-    const char *remedy = world->plan->limit_from_extra ? "raise --extra" : "raise --memory";
-    if (world->ceiling_is_ram || ceiling < world->ceiling)
+    const struct plan *plan = world->plan;
+    const char *when = outcome->started ? "" : ", during initialisation";
+    const bool refused = ceiling < world->ceiling;
+    if (world->ceiling_from == BOUND_BY_CAP || (refused && plan->cap_bytes)) {
+        fail(outcome, KW_OUT_OF_MEMORY,
+             "out of memory at virtual time %.9g%s: the LPs take %zu bytes and the events at least "
+             "%" PRId64 ", which with the tables is more than the cap of %" PRIu64
+             "; raise --max-memory",
+             time, when, world->all_lp_bytes, needed.bytes, plan->cap_bytes);
+        return;
+    }
+    const char *remedy = plan->limit_from_extra ? "raise --extra" : "raise --memory";
+    if (world->ceiling_from == BOUND_BY_RAM || refused)
         remedy = "that limit comes from the RAM available, so free some, or raise --memory if it "
                  "is not set";
     fail(outcome, KW_OUT_OF_MEMORY,
-         "out of memory at virtual time %.9g%s: the model needs at least %" PRIu64
-         " buffers and the limit is %" PRIu64 "; %s",
-         time, outcome->started ? "" : ", during initialisation", needed, ceiling, remedy);
-}
-
-void world_tell_model(const struct world *world, const struct event *event)
-{
-    world->model->commit(&(kw_committed){.time = event->key.time,
-                                         .lp = event->lp,
-                                         .payload = event_data(event, world->payload.offset),
-                                         .note = event_data(event, world->note.offset),
-                                         .params = world->params});
+         "out of memory at virtual time %.9g%s: the model needs at least %" PRId64
+         " %s and the limit is %" PRId64 "; %s",
+         time, when, world_units(world, needed), world->by_bytes ? "bytes" : "buffers", ceiling,
+         remedy);
 }

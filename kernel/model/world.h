@@ -12,16 +12,32 @@ struct lp {
     uint64_t sent;
     double last_time;   /* of the last event run, or less: the straggler test reads only this */
     struct event *last; /* meaningful while `uncommitted` is not zero */
-    uint64_t uncommitted;
+    uint32_t uncommitted;
+    uint32_t type;
     uint64_t digest; /* of the committed events so far */
     uint64_t names;  /* that kw_alloc has given out */
 };
 
 struct region {
     size_t size;
-    size_t offset;     /* within a buffer */
     uint8_t *mask;     /* the bits that digests cover */
     uint8_t *doubtful; /* and those that may be padding; or NULL */
+};
+
+enum bound {
+    BOUND_BY_LIMIT,
+    BOUND_BY_CAP,
+    BOUND_BY_RAM
+};
+
+struct lp_type {
+    void (*event)(kw_context *context); /* what the kernel calls; an observer may wrap `declared` */
+    const struct saver *saver;
+    size_t copied_bytes;         /* of the state, into each event's undo info */
+    struct size_class undo_size; /* of that info */
+    struct region state;
+    kw_lp_type declared; /* with the model's handlers and promise filled in */
+    uint32_t lp_count;
 };
 
 struct world {
@@ -35,39 +51,50 @@ struct world {
 
     uint32_t lp_count;
     char *lps;
-    size_t lp_bytes;
+    size_t lp_bytes;   /* of each, if there is one type */
+    uint64_t *offsets; /* of each, if there are several; or NULL */
+    size_t all_lp_bytes;
+    struct lp_type *types;
+    uint32_t type_count;
+    uint16_t *type_of; /* by LP, if the model declares types; or NULL */
 
-    struct region payload, note, state;
-    size_t buffer_size; /* in memory, on a parallel engine */
-
-    bool plain; /* state is copied and there are no objects, so events have no undo info */
-    bool marks_writes;
-    const struct saver *saver;
-    size_t undo_info_offset;
-    size_t own_bytes; /* for saved state, at `state.offset` */
+    struct region payload, note;
+    bool plain;  /* events have no undo info: there is no state to save, no note and no object */
+    bool coasts; /* some type's saver does */
+    size_t note_offset, saved_offset; /* within undo info */
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
 
     struct lost_delays *lost_delays;
     _Atomic uint64_t *doubtful_sum; /* over committed payloads; it orders nothing */
 
-    uint64_t ceiling;    /* the most buffers that the plan and the machine allow */
-    bool ceiling_is_ram; /* and not the user's limit */
+    bool by_bytes;   /* the limit's units are bytes, and not buffers */
+    int64_t ceiling; /* the most units that the plan and the machine allow */
+    enum bound ceiling_from;
+    uint64_t most_resident; /* bytes of the whole process */
 };
 
-/* The model needs `needed` buffers at once, and `ceiling` is all that there are. */
-void world_fail_for_buffers(struct outcome *outcome, const struct world *world, uint64_t ceiling,
-                            uint64_t needed, double time);
+/* The model needs `needed` at once, and `ceiling` units are all that there are. */
+void world_fail_for_memory(struct outcome *outcome, const struct world *world, int64_t ceiling,
+                           struct amount needed, double time);
 
-/* Calls the model's `commit`. */
-void world_tell_model(const struct world *world, const struct event *event);
+static inline int64_t world_units(const struct world *world, struct amount amount)
+{
+    return amount_units(amount, world->by_bytes);
+}
 
 static inline struct lp *world_lp(const struct world *world, uint32_t id)
 {
-    return (struct lp *)(world->lps + id * world->lp_bytes);
+    return (struct lp *)(world->lps +
+                         (unlikely(world->offsets) ? world->offsets[id] : id * world->lp_bytes));
 }
 
 static inline void *lp_state(struct lp *lp)
 {
     return lp + 1;
+}
+
+static inline const struct lp_type *lp_type(const struct world *world, const struct lp *lp)
+{
+    return &world->types[lp->type];
 }

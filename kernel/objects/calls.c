@@ -23,47 +23,70 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
 }
 
 /* With no buffer to be had, the handler writes to its copy, and is undone afterwards. */
-static void *change(kw_context *visible, struct visit *visit, bool exists)
+static void take_version(struct context *context, struct visit *visit, size_t size)
+{
+    const struct size_class block = buffer_class(size);
+    struct event *version = context_take(context, context->visible.lp, block);
+    if (!version) {
+        visit->data = visit->copy;
+        return;
+    }
+    amount_add(&context->effects.versions, buffer_amount(block));
+    *version = (struct event){.key.serial = size, .sibling = visit->access->version};
+    if (visit->exists)
+        memcpy(version_data(version), visit->data, size);
+    visit->access->version = version;
+    visit->data = version_data(version);
+}
+
+/* Gives the object a version of this size, zeroed unless it exists. */
+static void *change(kw_context *visible, struct visit *visit, size_t size, bool exists)
 {
     struct context *context = context_of(visible);
-    struct spacetime *spacetime = context->world.spacetime;
     if (!visit->claimed && !context->visits.blocked) {
         visit->claimed = true;
-        spacetime_claim(spacetime, &context->visits.client, visit->access);
+        spacetime_claim(context->world.spacetime, &context->visits.client, visit->access);
     }
-    if (!visit->changed) {
-        visit->changed = true;
-        struct event *version = visit->access->version = stock_take(&context->stock, visible->lp);
-        context->effects.versions += version != NULL;
-        context->effects.missing += version == NULL;
-        if (version && visit->exists)
-            memcpy(version_data(version), visit->data, spacetime->object_size);
-        if (version)
-            visit->data = version_data(version);
-    }
+    if (!visit->changed || size != visit->size)
+        take_version(context, visit, size);
     if (!visit->exists)
-        memset(visit->data, 0, spacetime->object_size);
+        memset(visit->data, 0, size);
+    visit->changed = true;
+    visit->size = size;
     visit->exists = exists;
     visit->access->erases = !exists;
     return visit->data;
 }
 
-static void *make(kw_context *context, kw_name name)
+/* A handler that has failed still gets an object of the largest size to write to. */
+static size_t checked_size(kw_context *context, size_t size)
 {
+    const size_t most = context_of(context)->world.object.size;
+    if (most == 0 || (size > 0 && size <= most))
+        return size;
+    kw_fail(context, "made an object of %zu bytes, but the model declared from 1 to %zu", size,
+            most);
+    return most;
+}
+
+void *kw_make_sized(kw_context *context, kw_name name, size_t size)
+{
+    if (name > KW_MAX_NAME) {
+        kw_fail(context, "made an object named %" PRIu64 "; a name may be at most %" PRIu64, name,
+                KW_MAX_NAME);
+        return NULL;
+    }
     struct visit *found = visit(context, name, INTENT_MAKE);
-    return found && !found->exists ? change(context, found, true) : NULL;
+    return found && !found->exists ? change(context, found, checked_size(context, size), true)
+                                   : NULL;
 }
 
 void *kw_make(kw_context *context, kw_name name)
 {
-    if (name <= KW_MAX_NAME)
-        return make(context, name);
-    kw_fail(context, "made an object named %" PRIu64 "; a name may be at most %" PRIu64, name,
-            KW_MAX_NAME);
-    return NULL;
+    return kw_make_sized(context, name, context_of(context)->world.object.size);
 }
 
-void *kw_alloc(kw_context *context, kw_name *name)
+void *kw_alloc_sized(kw_context *context, kw_name *name, size_t size)
 {
     const uint64_t count = context_of(context)->lp->names++;
     *name = ~KW_MAX_NAME | (uint64_t)context->lp << NAME_COUNT_BITS | count;
@@ -74,7 +97,18 @@ void *kw_alloc(kw_context *context, kw_name *name)
         return NULL;
     /* Speculation can write to a name that is about to be given out again. */
     found->exists = false;
-    return change(context, found, true);
+    return change(context, found, checked_size(context, size), true);
+}
+
+void *kw_alloc(kw_context *context, kw_name *name)
+{
+    return kw_alloc_sized(context, name, context_of(context)->world.object.size);
+}
+
+size_t kw_object_size(kw_context *context, kw_name name)
+{
+    const struct visit *found = visit(context, name, INTENT_READ);
+    return found && found->exists ? found->size : 0;
 }
 
 const void *kw_read(kw_context *context, kw_name name)
@@ -86,11 +120,11 @@ const void *kw_read(kw_context *context, kw_name name)
 void *kw_write(kw_context *context, kw_name name)
 {
     struct visit *found = visit(context, name, INTENT_CHANGE);
-    return found && found->exists ? change(context, found, true) : NULL;
+    return found && found->exists ? change(context, found, found->size, true) : NULL;
 }
 
 bool kw_free(kw_context *context, kw_name name)
 {
     struct visit *found = visit(context, name, INTENT_CHANGE);
-    return found && found->exists && change(context, found, false);
+    return found && found->exists && change(context, found, found->size, false);
 }

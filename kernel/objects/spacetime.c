@@ -219,10 +219,10 @@ struct sighting spacetime_open(struct spacetime *spacetime, struct client *clien
 
     struct sighting sighting = {0};
     struct event *version = version_before(spacetime, client, access, &sighting.blocked);
-    sighting.exists = version != NULL;
+    sighting.size = version ? event_size(version) : 0;
     /* A copy, since the version's own PE may undo it and reuse the buffer at any moment. */
     if (version)
-        memcpy(copy, version_data(version), spacetime->object_size);
+        memcpy(copy, version_data(version), sighting.size);
     if (intent == (version ? INTENT_CHANGE : INTENT_MAKE) && !sighting.blocked)
         mark_writing(access);
     spinlock_unlock(&shard->lock);
@@ -282,7 +282,7 @@ struct event *spacetime_commit(struct spacetime *spacetime, struct client *clien
 {
     struct shard *shard = lock_shard(spacetime, client, access->name);
     struct object *object = access->object;
-    struct event *unseen = NULL;
+    struct event *unseen = access->version ? access->version->sibling : NULL;
     const bool newest = access->version && !key_before(&access->key, &object->base_key);
     if (newest) {
         discard(&unseen, object->base);
@@ -307,7 +307,7 @@ void spacetime_visit(const struct spacetime *spacetime, object_visitor *visit, v
 {
     for (struct shard *shard = spacetime->shards; shard < spacetime->shards + SHARDS; shard++)
         for (size_t i = 0; i <= shard->mask; i++)
-            for (const struct object *object = *chain_at(shard, i); object; object = object->next)
+            for (struct object *object = *chain_at(shard, i); object; object = object->next)
                 if (object->base)
-                    visit(object->name, version_data(object->base), user);
+                    visit(object->name, &object->base, user);
 }

@@ -24,7 +24,9 @@ struct access {
     uint64_t name;
     uint32_t lp;
     bool erases;
-    struct event *version;  /* a buffer, with the data after its first line; NULL for a read */
+    /* A buffer, with the data after its first line; NULL for a read. Through `sibling` it leads to
+     * any of another size that the same handler made and replaced. */
+    struct event *version;
     struct access *sibling; /* the same event's previous access */
 
     /* Under the lock of the name's shard. */
@@ -35,7 +37,7 @@ struct access {
 };
 
 struct spacetime {
-    size_t object_size;
+    size_t object_size; /* the largest */
     struct shard *shards;
     /* Counts the ends of writes for which an event was put off. The shard's lock orders it. */
     _Atomic uint64_t releases;
@@ -59,7 +61,7 @@ enum intent {
 };
 
 struct sighting {
-    bool exists;
+    size_t size;  /* 0 if the object does not exist */
     bool blocked; /* by an earlier write that is not finished */
 };
 
@@ -84,9 +86,9 @@ bool spacetime_is_doomed(struct spacetime *spacetime, struct client *client,
 struct event *spacetime_commit(struct spacetime *spacetime, struct client *client,
                                struct access *access);
 
-/* For when the run is over. */
+/* For when no event is running. */
 const void *spacetime_final(const struct spacetime *spacetime, uint64_t name);
-typedef void object_visitor(uint64_t name, const void *data, void *user);
+typedef void object_visitor(uint64_t name, struct event **base, void *user);
 void spacetime_visit(const struct spacetime *spacetime, object_visitor *visit, void *user);
 
 static inline uint64_t spacetime_releases(const struct spacetime *spacetime)

@@ -86,7 +86,12 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
         visits->releases_seen = visits->client.releases_seen;
     }
     /* Only this PE writes `kind`, so it may read it without the lock. */
-    *visit = (struct visit){visits->stamp, access, copy, sighting.exists,
+    *visit = (struct visit){visits->stamp,
+                            access,
+                            copy,
+                            copy,
+                            sighting.size,
+                            sighting.size > 0,
                             .claimed = access->kind == ACCESS_WRITING};
     return visit;
 }

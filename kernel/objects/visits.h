@@ -7,7 +7,9 @@
 struct visit {
     uint64_t stamp; /* the slot is in use if this is the table's */
     struct access *access;
-    void *data;
+    void *copy;  /* room for the largest object */
+    void *data;  /* the copy, or the version */
+    size_t size; /* of the object, or of its version once it is freed */
     bool exists;
     bool claimed; /* the spacetime lists it as a write */
     bool changed; /* it has a version, or has counted the lack of one */

@@ -1,10 +1,19 @@
 #include "kernel/observe/audit.h"
 
+#include "kernel/saving/undo.h"
+
+/* In units. */
 struct census {
-    uint64_t held; /* buffers that are pending, logged, or sent by an event still at work */
-    uint64_t futures, stocked;
-    int64_t present, metered;
+    const struct world *world;
+    int64_t held; /* by events that are pending, logged, or sent by an event still at work */
+    int64_t futures, stocked, present, metered;
 };
+
+static void count_event(struct event **event, void *user)
+{
+    struct census *census = user;
+    census->held += world_units(census->world, buffer_amount(event_class(*event)));
+}
 
 static const char *audit_record(const struct pe *pe, const struct record *record)
 {
@@ -27,23 +36,27 @@ static const char *audit_record(const struct pe *pe, const struct record *record
 
 static const char *audit_pe(struct pe *pe, struct census *census)
 {
-    uint64_t futures = 0;
+    const struct world *world = census->world;
+    int64_t futures = 0;
     for (size_t i = 0; i < pe->protocol.log.count; i++) {
-        const struct record *record = &pe->protocol.log.records[i];
+        struct record *record = &pe->protocol.log.records[i];
         if (!record->event)
             continue;
         const char *fault = audit_record(pe, record);
         if (fault)
             return fault;
-        const uint32_t held = undo_info_held(&pe->context.world, record->event);
-        futures += record->sends + held;
-        census->held += 1 + held + (record->event == pe->protocol.running ? record->sends : 0);
+        const int64_t held = world_units(world, undo_held(world, record->event));
+        const int64_t sent = world_units(world, record_sent(record));
+        futures += sent + held;
+        count_event(&record->event, census);
+        census->held += held + (record->event == pe->protocol.running ? sent : 0);
     }
-    census->held += pe->protocol.pending.count + (uint64_t)pe->protocol.kept;
+    pending_visit(&pe->protocol.pending, count_event, census);
+    census->held += world_units(world, pe->protocol.kept);
     census->stocked += stock_count(&pe->context.stock);
     census->futures += futures;
-    census->present += pe->protocol.present;
-    census->metered += pe->meter.buffers;
+    census->present += world_units(world, pe->protocol.present);
+    census->metered += world_units(world, pe->context.stock.used);
     if (futures != pe->context.stock.futures)
         return "a PE has miscounted its future events";
     if (pe->protocol.outbox_count || pe->protocol.doomed_count)
@@ -55,20 +68,20 @@ static const char *audit_pe(struct pe *pe, struct census *census)
 
 static const char *find_fault(struct warp *warp)
 {
-    struct census census = {0};
+    struct census census = {.world = warp->world};
     for (uint32_t i = 0; i < warp->pe_count; i++) {
         const char *fault = audit_pe(&warp->pes[i], &census);
         if (fault)
             return fault;
     }
     for (uint32_t i = 0; i < warp->pool.group_count; i++)
-        census.stocked += warp->pool.groups[i].count;
-    if (census.held + census.stocked != warp->pool.issued || (int64_t)census.held != census.metered)
+        census.stocked += warp->pool.groups[i].credit;
+    if (census.held + census.stocked != warp->pool.issued || census.held != census.metered)
         return "a buffer was lost or freed twice";
-    if ((int64_t)census.held != census.present + (int64_t)census.futures)
+    if (census.held != census.present + census.futures)
         return "an event is neither present nor future";
     if (census.held > warp->world->ceiling)
-        return "more buffers are in use than the limit allows";
+        return "more memory is in use than the limit allows";
     return NULL;
 }
 

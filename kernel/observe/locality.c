@@ -1,26 +1,25 @@
 #include "kernel/observe/locality.h"
 
 #include "base/os/os.h"
-#include "memctl/label.h"
 
 static uint32_t node_of(const struct pe *pe)
 {
-    return pe->context.stock.arena->node;
+    return pe->context.stock.node;
 }
 
 static uint32_t find_node(const struct pe *pe, void *buffer, uint32_t page)
 {
     const struct placer *placer = &pe->warp->placer;
     if (!placer->model)
-        return os_node_of_address(buffer, label_of(buffer)->node);
+        return os_node_of_address(buffer, slab_of(buffer)->node);
     if (placer->placement == PLACEMENT_INTERLEAVE)
         return page % MAX(placer->model->nodes, 1);
-    return placer->placement == PLACEMENT_BIND ? label_of(buffer)->node : node_of(pe);
+    return placer->placement == PLACEMENT_BIND ? slab_of(buffer)->node : node_of(pe);
 }
 
 static uint32_t page_node(const struct pe *pe, void *buffer, uint32_t page)
 {
-    _Atomic uint32_t *known = &label_of(buffer)->page_nodes[page];
+    _Atomic uint32_t *known = &slab_of(buffer)->label.page_nodes[page];
     if (!atomic_load_explicit(known, memory_order_relaxed))
         atomic_store_explicit(known, find_node(pe, buffer, page) + 1, memory_order_relaxed);
     return atomic_load_explicit(known, memory_order_relaxed) - 1;
@@ -63,9 +62,10 @@ static double line_seconds(const struct pe *pe, const struct footprint *last, ui
 
 static void touch(struct pe *pe, void *buffer)
 {
-    const struct label *label = label_of(buffer);
-    const uint32_t page_bytes = pe->warp->placer.page_bytes, bytes = label->buffer_bytes;
-    const uint32_t offset = label_offset(buffer) - label->first_buffer;
+    const struct slab *slab = slab_of(buffer);
+    const struct label *label = &slab->label;
+    const uint32_t page_bytes = pe->warp->placer.page_bytes, bytes = slab->size.bytes;
+    const uint32_t offset = (uint32_t)((char *)buffer - slab->first);
     for (uint32_t page = offset / page_bytes; page <= (offset + bytes - 1) / page_bytes; page++)
         touch_page(pe, label, page);
     const uint32_t home = page_node(pe, buffer, offset / page_bytes);
@@ -74,7 +74,7 @@ static void touch(struct pe *pe, void *buffer)
     if (!pe->meter.machine || !pe->meter.machine->cache.line_bytes)
         return;
     const uint64_t line = pe->meter.machine->cache.line_bytes, lines = (bytes + line - 1) / line;
-    struct footprint *last = &label->footprints[label_index(buffer)];
+    struct footprint *last = &label->footprints[slab_index(slab, buffer)];
     pe->meter.clock += (double)lines * line_seconds(pe, last, home);
     *last = (struct footprint){pe->observe.locality.bytes += bytes, pe->index + 1};
 }
@@ -82,18 +82,16 @@ static void touch(struct pe *pe, void *buffer)
 static void run_and_track(kw_context *context)
 {
     struct pe *pe = (struct pe *)context;
-    pe->warp->world->model->event(context);
-    touch(pe, event_data(pe->context.event, 0));
+    lp_type(&pe->context.world, pe->context.lp)->declared.event(context);
+    touch(pe, (void *)pe->context.event);
     for (struct event *child = pe->context.effects.child; child; child = child->sibling)
         touch(pe, child);
 }
 
 void locality_track(struct warp *warp)
 {
-    warp->observe.tracked_model = *warp->world->model;
-    warp->observe.tracked_model.event = run_and_track;
-    for (uint32_t i = 0; i < warp->pe_count; i++)
-        warp->pes[i].context.world.model = &warp->observe.tracked_model;
+    for (uint32_t i = 0; i < warp->world->type_count; i++)
+        warp->world->types[i].event = run_and_track;
 }
 
 void locality_conclude(const struct warp *warp)

@@ -18,16 +18,16 @@ struct meter {
     double since;
     double spent[ACTIVITIES];
 
-    /* Buffers that this PE has filled, less those it has freed. Only the sum over PEs means
-     * anything: it is the number in use. So the sum of the PEs' means is the run's mean. */
-    int64_t buffers;
-    int64_t buffers_then; /* at `since` */
-    double buffer_time;
+    /* The memory that this PE has taken, less what it has freed. Only the sum over PEs means
+     * anything: it is what is in use. So the sum of the PEs' means is the run's mean. */
+    const struct amount *used;
+    struct amount used_then; /* at `since` */
+    double buffer_time, byte_time;
 
-    /* The highest `buffers` of a span. From a PE's report in one round to its learning of the
-     * next covers all the time between the two rounds' ends. So the sum of the PEs' highs over that
-     * span bounds the number in use meanwhile. */
-    int64_t high_since_report, high_of_span, high_of_last_span;
+    /* The highest `used` of a span. From a PE's report in one round to its learning of the next
+     * covers all the time between the two rounds' ends. So the sum of the PEs' highs over that span
+     * bounds what is in use meanwhile. */
+    struct amount high_since_report, high_of_span, high_of_last_span;
 };
 
 static inline double meter_now(const struct meter *meter)
@@ -40,10 +40,12 @@ static inline void meter_settle(struct meter *meter, double now)
     now = MAX(now, meter->since);
     const double span = now - meter->since;
     meter->spent[meter->activity] += span;
-    meter->buffer_time += 0.5 * (double)(meter->buffers_then + meter->buffers) * span;
-    meter->buffers_then = meter->buffers;
-    meter->high_since_report = MAX(meter->high_since_report, meter->buffers);
-    meter->high_of_span = MAX(meter->high_of_span, meter->buffers);
+    const struct amount used = *meter->used, twice = amount_sum(meter->used_then, used);
+    meter->buffer_time += 0.5 * (double)twice.buffers * span;
+    meter->byte_time += 0.5 * (double)twice.bytes * span;
+    meter->used_then = used;
+    amount_raise_to(&meter->high_since_report, used);
+    amount_raise_to(&meter->high_of_span, used);
     meter->since = now;
 }
 
@@ -51,15 +53,18 @@ static inline void meter_start(struct meter *meter, double now)
 {
     meter->activity = TIME_IDLE;
     meter->since = now;
-    meter->buffers_then = meter->high_since_report = meter->buffers;
-    meter->high_of_span = meter->high_of_last_span = meter->buffers;
+    meter->used_then = meter->high_since_report = *meter->used;
+    meter->high_of_span = meter->high_of_last_span = *meter->used;
 }
 
 /* A pause may find PEs that have yet to learn the last round's result. */
-static inline int64_t meter_report_high(struct meter *meter, bool paused)
+static inline struct amount meter_report_high(struct meter *meter, bool paused)
 {
-    meter->high_since_report = meter->buffers;
-    return paused ? MAX(meter->high_of_span, meter->high_of_last_span) : meter->high_of_last_span;
+    struct amount high = meter->high_of_last_span;
+    meter->high_since_report = *meter->used;
+    if (paused)
+        amount_raise_to(&high, meter->high_of_span);
+    return high;
 }
 
 static inline void meter_next_span(struct meter *meter)

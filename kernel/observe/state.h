@@ -3,7 +3,6 @@
 #pragma once
 
 #include "kernel/event.h"
-#include <kneewarp/model.h>
 
 /* A touch is a handler's use of a buffer: its own event's, or one that it sends. */
 struct locality {
@@ -18,6 +17,5 @@ struct pe_observe {
 };
 
 struct shared_observe {
-    kw_model tracked_model;
     struct key audited_gvt; /* of the last pause that found a regulator with priority */
 };

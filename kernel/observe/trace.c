@@ -30,10 +30,11 @@ struct trace *trace_open(const char *path, bool modelled, kw_error *error)
         free(trace);
         return NULL;
     }
-    (void)fputs("seconds,modelled,gvt,committed_events,present,limit,headroom,salvage,cancelbacks,"
-                "event_rate,buffers,efficiency,rollback_share,regeneration_share,time_memory,"
-                "time_wait,time_coordinating,time_idle,pressure,tolerance,decision\n",
-                trace->file);
+    (void)fputs(
+        "seconds,modelled,gvt,committed_events,present,limit,headroom,salvage,cancelbacks,"
+        "event_rate,buffers,efficiency,rollback_share,regeneration_share,time_memory,"
+        "time_wait,time_coordinating,time_idle,pressure,tolerance,decision,bytes,limit_bytes\n",
+        trace->file);
     return trace;
 }
 
@@ -45,6 +46,11 @@ static void put_ratio(FILE *file, double part, double whole)
     (void)fputc(',', file);
 }
 
+static uint64_t limit_in_buffers(const struct budget *budget)
+{
+    return budget->by_bytes ? budget->present + budget->headroom : (uint64_t)budget->limit;
+}
+
 void trace_write(struct trace *trace, const struct trace_row *row)
 {
     if (!trace || trace->failure)
@@ -52,11 +58,12 @@ void trace_write(struct trace *trace, const struct trace_row *row)
     FILE *file = trace->file;
     const struct sample *sample = row->sample;
     const locale_t callers = uselocale(trace->plain);
-    (void)fprintf(
-        file,
-        "%.9g,%s,%.12g,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",",
-        row->seconds, trace->modelled ? "true" : "false", row->gvt, row->committed, sample->present,
-        row->budget->limit, row->budget->headroom, row->budget->salvage, sample->reclamations);
+    (void)fprintf(file,
+                  "%.9g,%s,%.12g,%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64 ",%" PRIu64
+                  ",%" PRIu64 ",",
+                  row->seconds, trace->modelled ? "true" : "false", row->gvt, row->committed,
+                  sample->present, limit_in_buffers(row->budget), row->budget->headroom,
+                  row->budget->salvage, sample->reclamations);
     const double timed = sample->seconds > 0;
     const double undone = (double)(sample->rolled_back + sample->reclaimed);
     put_ratio(file, (double)sample->committed, sample->seconds);
@@ -72,7 +79,11 @@ void trace_write(struct trace *trace, const struct trace_row *row)
     const struct control *control = &row->budget->control;
     put_ratio(file, control->pressure, timed * row->budget->adaptive);
     put_ratio(file, control->tolerance, timed * row->budget->adaptive);
-    (void)fprintf(file, "%s\n", row->budget->adaptive ? decision_name(control->decision) : "");
+    (void)fprintf(file, "%s,", row->budget->adaptive ? decision_name(control->decision) : "");
+    put_ratio(file, sample->bytes, timed);
+    if (row->budget->by_bytes)
+        (void)fprintf(file, "%" PRId64, row->budget->limit);
+    (void)fputc('\n', file);
     trace->failure = ferror(file) ? errno : 0;
     uselocale(callers);
 }

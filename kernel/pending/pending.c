@@ -169,3 +169,16 @@ bool pending_remove(struct pending *pending, struct event *event)
     pending->count -= found;
     return found;
 }
+
+void pending_visit(struct pending *pending, void (*visit)(struct event **event, void *user),
+                   void *user)
+{
+    for (size_t i = 0; i <= (size_t)pending->overflow; i++)
+        for (struct entry *top = pending->buckets[i].top; top; top = chunk_of(top)->older)
+            for (struct entry *entry = chunk_of(top)->entries; entry < top; entry++)
+                visit(&entry->event, user);
+    for (struct entry *entry = pending->front.head; entry < pending->front.end; entry++)
+        visit(&entry->event, user);
+    for (size_t i = 0; i < pending->heap.count; i++)
+        visit(&pending->heap.entries[i].event, user);
+}

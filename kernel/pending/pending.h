@@ -35,6 +35,10 @@ struct event *pending_find_first(struct pending *pending);
 /* False if the event is not in the set. */
 bool pending_remove(struct pending *pending, struct event *event);
 
+/* In no order. The visitor may put a copy in an event's place. */
+void pending_visit(struct pending *pending, void (*visit)(struct event **event, void *user),
+                   void *user);
+
 static inline void pending_adopt(struct pending *pending, struct escape *escape)
 {
     pending->store.escape = escape;

@@ -21,74 +21,89 @@ void commit_queue_destroy(struct commit_queue *commit_queue)
     if (commit_queue->marks)
         pthread_mutex_destroy(&commit_queue->mutex);
     free(commit_queue->marks);
-    free(commit_queue->waiting.bytes);
+    free(commit_queue->waiting.data);
+    free(commit_queue->spare.data);
+    free(commit_queue->due);
 }
 
-static size_t copy_size(const struct world *world)
+static size_t note_offset(const struct event *event)
 {
-    return world->undo_info_offset;
+    return round_up(sizeof *event + event_size(event), _Alignof(max_align_t));
 }
 
-void copies_add(struct copies *copies, const struct world *world, const struct event *event,
-                struct escape *escape)
+static size_t copy_size(const struct world *world, const struct event *event)
 {
-    const size_t size = copy_size(world);
-    copies->bytes = grow(escape, copies->bytes, &copies->capacity, copies->count + 1, size);
-    memcpy(copies->bytes + copies->count++ * size, event, size);
+    return note_offset(event) + round_up(world->note.size, _Alignof(max_align_t));
 }
 
-/* It cannot escape, since the mutex is held. */
-static bool take_over(struct copies *waiting, struct copies *copies, size_t size)
+void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
+                const void *note, struct escape *escape)
 {
-    const size_t count = waiting->count + copies->count;
-    if (count > waiting->capacity) {
-        char *bytes = reallocarray(waiting->bytes, 2 * count, size);
-        if (!bytes)
-            return false;
-        waiting->bytes = bytes;
-        waiting->capacity = 2 * count;
-    }
-    if (copies->count)
-        memcpy(waiting->bytes + waiting->count * size, copies->bytes, copies->count * size);
-    waiting->count = count;
-    copies->count = 0;
-    return true;
+    const size_t size = copy_size(world, event);
+    copies->data = grow(escape, copies->data, &copies->capacity, copies->size + size, 1);
+    memcpy(copies->data + copies->size, event, sizeof *event + event_size(event));
+    memcpy(copies->data + copies->size + note_offset(event), note, world->note.size);
+    copies->size += size;
 }
 
 static int by_key(const void *a, const void *b)
 {
-    return key_before(b, a) - key_before(a, b);
+    const struct event *const *left = a, *const *right = b;
+    return key_before(&(*left)->key, &(*right)->key) ? -1 : 1;
 }
 
-static void advance(struct commit_queue *commit_queue)
+static void advance(struct commit_queue *queue, struct context *context, struct escape *escape)
 {
     struct key least = KEY_LAST;
-    for (uint32_t pe = 0; pe < commit_queue->pes; pe++)
-        key_lower_to(&least, &commit_queue->marks[pe]);
-    struct copies *waiting = &commit_queue->waiting;
-    if (!key_before(&commit_queue->reached, &least) || waiting->count == 0)
+    for (uint32_t pe = 0; pe < queue->pes; pe++)
+        key_lower_to(&least, &queue->marks[pe]);
+    if (!key_before(&queue->reached, &least))
         return;
-    commit_queue->reached = least;
+    queue->reached = least;
 
-    const size_t size = copy_size(commit_queue->world);
-    qsort(waiting->bytes, waiting->count, size, by_key);
-    char *next = waiting->bytes;
-    for (; waiting->count > 0 && key_before((struct key *)next, &least); next += size) {
-        world_tell_model(commit_queue->world, (struct event *)next);
-        waiting->count--;
+    size_t count = 0;
+    queue->spare.size = 0;
+    for (size_t at = 0, size; at < queue->waiting.size; at += size) {
+        const struct event *event = (const struct event *)(queue->waiting.data + at);
+        size = copy_size(queue->world, event);
+        if (key_before(&event->key, &least)) {
+            queue->due =
+                grow(escape, queue->due, &queue->due_capacity, count + 1, sizeof(struct event *));
+            queue->due[count++] = event;
+        } else {
+            bytes_append(&queue->spare, event, size, escape);
+        }
     }
-    memmove(waiting->bytes, next, waiting->count * size);
+    if (count > 1)
+        qsort(queue->due, count, sizeof(struct event *), by_key);
+    for (size_t i = 0; i < count; i++)
+        context_tell_model(context, queue->due[i],
+                           (const char *)queue->due[i] + note_offset(queue->due[i]));
+    const struct bytes told = queue->waiting;
+    queue->waiting = queue->spare;
+    queue->spare = told;
 }
 
-void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct copies *copies,
-                      struct key mark, struct escape *escape)
+/* With an escape of its own, since the mutex is held. */
+static NOINLINE bool take_over(struct commit_queue *queue, struct bytes *copies,
+                               struct context *context)
+{
+    struct escape escape = {.most_resident = context->world.most_resident};
+    if (setjmp(escape.target))
+        return false;
+    bytes_append(&queue->waiting, copies->data, copies->size, &escape);
+    copies->size = 0;
+    advance(queue, context, &escape);
+    return true;
+}
+
+void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
+                      struct key mark, struct context *context)
 {
     pthread_mutex_lock(&commit_queue->mutex);
-    const bool taken = take_over(&commit_queue->waiting, copies, copy_size(commit_queue->world));
-    if (taken) {
-        commit_queue->marks[pe] = mark;
-        advance(commit_queue);
-    }
+    commit_queue->marks[pe] = mark;
+    commit_queue->failed = commit_queue->failed || !take_over(commit_queue, copies, context);
+    const bool failed = commit_queue->failed;
     pthread_mutex_unlock(&commit_queue->mutex);
-    escape_unless(escape, taken ? commit_queue : NULL);
+    escape_unless(context->escape, failed ? NULL : commit_queue);
 }

@@ -6,13 +6,8 @@
 #pragma once
 
 #include "base/escape.h"
-#include "kernel/model/world.h"
+#include "kernel/model/context.h"
 #include <pthread.h>
-
-struct copies {
-    char *bytes; /* of events, each with its payload and note */
-    size_t count, capacity;
-};
 
 struct commit_queue {
     const struct world *world;
@@ -20,15 +15,18 @@ struct commit_queue {
     struct key *marks;     /* NULL if the model does not ask for order */
     pthread_mutex_t mutex; /* guards the marks and what follows */
     struct key reached;
-    struct copies waiting;
+    bool failed;                 /* for want of memory, so that some copies are lost */
+    struct bytes waiting, spare; /* copies: each an event, its payload and its note */
+    const struct event **due;
+    size_t due_capacity;
 };
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes);
 void commit_queue_destroy(struct commit_queue *commit_queue);
 
-void copies_add(struct copies *copies, const struct world *world, const struct event *event,
-                struct escape *escape);
+void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
+                const void *note, struct escape *escape);
 
 /* Takes over a PE's copies, which are all that it has before `mark`. */
-void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct copies *copies,
-                      struct key mark, struct escape *escape);
+void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
+                      struct key mark, struct context *context);

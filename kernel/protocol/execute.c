@@ -4,6 +4,7 @@
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/protocol/versions.h"
+#include "kernel/saving/undo.h"
 
 enum {
     MOST_PUT_OFF = 4,       /* in a batch; events further ahead would probably be undone */
@@ -18,21 +19,34 @@ struct put_off {
     uint64_t releases_seen; /* when the first was */
 };
 
-/* An event that fails or cannot get its buffers leaves no trace. It stays pending, and so holds GVT
- * back until it is retried, cancelled or found to be real. */
+/* An event that fails or cannot get its memory leaves no trace. It stays pending, and so holds GVT
+ * back until it is retried, cancelled or found to be real. `saved` says that its `need` includes
+ * saved state, which it would be spared as the GVT event. */
+static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, struct amount need,
+                     bool saved)
+{
+    const struct world *world = &pe->context.world;
+    pending_push(&pe->protocol.pending, event, event->key.time);
+    /* What the system has refused may count as no buffer, but there must be something to wait for.
+     */
+    need.buffers = MAX(need.buffers, 1);
+    pe->protocol.stall = (struct stall){.event = event,
+                                        .kind = kind,
+                                        .need = need,
+                                        .provisional = (saved || world->spacetime) &&
+                                                       !key_equal(&event->key, &pe->gvt.key)};
+}
+
 static COLD void stall(struct pe *pe, struct lp *lp, struct event *event)
 {
     const struct effects *effects = &pe->context.effects;
     const struct world *world = &pe->context.world;
-    const uint32_t need = effects->sends + effects->missing + undo_info_held(world, event);
+    const struct amount need =
+        amount_sum(amount_sum(effects_sent(effects), effects->missing), undo_held(world, event));
+    const bool saved = !world->plain && (world->by_bytes || lp_type(world, lp)->saver->chunk_bytes);
     meter_charge(&pe->meter, COST_EVENT, 1);
     rollback_attempt(pe, lp, event);
-    pending_push(&pe->protocol.pending, event, event->key.time);
-    pe->protocol.stall =
-        (struct stall){.event = event,
-                       .kind = effects->failed ? STALL_ERROR : STALL_MEMORY,
-                       .need = need,
-                       .provisional = !world->plain && !key_equal(&event->key, &pe->gvt.key)};
+    put_back(pe, event, effects->failed ? STALL_ERROR : STALL_MEMORY, need, saved);
     pe->protocol.counters.retried += !effects->failed;
     pe->protocol.counters.failed += effects->failed;
 }
@@ -71,48 +85,35 @@ static NOINLINE void make_way(struct pe *pe, struct lp *lp, const struct event *
     meter_switch(&pe->meter, TIME_EVENT);
 }
 
-static ALWAYS_INLINE void save_by_copy(struct pe *pe, struct lp *lp, struct event *event)
-{
-    const struct region *state = &pe->context.world.state;
-    event->saved_rng = lp->rng.position;
-    if (state->size == 0)
-        return;
-    if (state->size > LARGE_STATE_BYTES)
-        meter_switch(&pe->meter, TIME_TIMEWARP);
-    copy_bytes(event_data(event, state->offset), lp_state(lp), state->size);
-    meter_switch(&pe->meter, TIME_EVENT);
-}
-
 /* Only the virtual engine can afford to time each saving apart. */
-static void switch_to_saving(struct pe *pe)
+static ALWAYS_INLINE void switch_to_saving(struct pe *pe, const struct lp_type *type)
 {
-    if (pe->meter.machine || pe->context.world.own_bytes > LARGE_STATE_BYTES)
+    if (unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
+                 (pe->meter.machine && type->saver->before)))
         meter_switch(&pe->meter, TIME_TIMEWARP);
 }
 
-static void save_and_run(struct pe *pe, struct lp *lp, struct event *event)
+/* False if there was no memory to save the state, and so the handler was not called. */
+static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, struct event *event,
+                                       bool objects)
 {
     struct context *context = &pe->context;
-    const struct saver *saver = context->world.saver;
-    struct undo_info *info = undo_info_of(&context->world, event);
-    *info = (struct undo_info){.names = lp->names};
-    event->saved_rng = lp->rng.position;
-    if (saver->before) {
-        switch_to_saving(pe);
-        saver->before(pe, lp, event);
-        meter_switch(&pe->meter, TIME_EVENT);
-    }
-    if (context->world.spacetime)
-        versions_run(pe, lp, event, info);
+    const struct lp_type *type = lp_type(&context->world, lp);
+    switch_to_saving(pe, type);
+    const bool saved = undo_prepare(pe, lp, type, event);
+    meter_switch(&pe->meter, TIME_EVENT);
+    if (unlikely(!saved))
+        return false;
+    if (objects)
+        versions_run(pe, lp, event);
     else
-        context_run(context, lp, event);
-    if (saver->after) {
-        switch_to_saving(pe);
-        saver->after(pe, event);
+        context_run(context, lp, event, undo_note(&context->world, event));
+    if (type->saver->after) {
+        switch_to_saving(pe, type);
+        type->saver->after(pe, lp, event);
         meter_switch(&pe->meter, TIME_EVENT);
     }
-    context->effects.missing += info->lacking;
-    context->stock.futures += info->versions + info->chunks;
+    return true;
 }
 
 static ALWAYS_INLINE void remember(struct pe *pe, struct lp *lp, struct event *event)
@@ -127,40 +128,50 @@ static ALWAYS_INLINE void remember(struct pe *pe, struct lp *lp, struct event *e
     lp->last_time = event->key.time;
     lp->uncommitted++;
     pe->protocol.log.records[pe->protocol.log.count++] =
-        (struct record){event->key.time, event, effects->work, effects->sends, effects->late_sends};
-    pe->context.stock.futures += effects->sends;
-    pe->meter.buffers += effects->sends;
+        (struct record){event->key.time,     event,          effects->work,
+                        effects->sent_bytes, effects->sends, effects->late_sends};
+    pe_add_futures(pe, effects_sent(effects));
     if (unlikely(regeneration_possible(&pe->reclaim.regeneration, event->key.time)))
         regeneration_match(&pe->reclaim.regeneration, effects->child);
 }
 
-static void charge_sends(struct pe *pe, uint64_t sends)
+/* What the virtual engine charges for. */
+struct dues {
+    uint64_t copied_bytes, sends, payload_bytes;
+};
+
+static NOINLINE void add_sends(struct dues *dues, const struct event *child)
 {
-    meter_charge(&pe->meter, COST_LOCAL_SEND, sends);
-    meter_charge(&pe->meter, COST_PAYLOAD_BYTE, sends * pe->context.world.payload.size);
+    for (; child; child = child->sibling, dues->sends++)
+        dues->payload_bytes += event_size(child);
 }
 
-/* Once a batch, so that threads pay nothing for the virtual engine's accounts. */
-static NOINLINE void charge_batch(struct pe *pe, uint64_t events, uint64_t sends)
+static void charge_sends(struct pe *pe, const struct dues *dues)
+{
+    meter_charge(&pe->meter, COST_LOCAL_SEND, dues->sends);
+    meter_charge(&pe->meter, COST_PAYLOAD_BYTE, dues->payload_bytes);
+}
+
+static NOINLINE void charge_batch(struct pe *pe, uint64_t events, const struct dues *dues)
 {
     meter_switch(&pe->meter, TIME_TIMEWARP);
     meter_charge(&pe->meter, COST_STATE_SAVE, events);
-    if (pe->context.world.plain)
-        meter_charge(&pe->meter, COST_STATE_BYTE, events * pe->context.world.state.size);
+    meter_charge(&pe->meter, COST_STATE_BYTE, dues->copied_bytes);
     meter_switch(&pe->meter, TIME_EVENT);
     meter_charge(&pe->meter, COST_EVENT, events);
-    charge_sends(pe, sends);
+    charge_sends(pe, dues);
 }
 
-/* Compiled twice, so that a plain run pays nothing for what it does not use. */
-static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, struct put_off *put_off)
+/* Compiled three times, so that a run pays nothing for what it does not use. `put_off` is NULL
+ * unless the model has objects. */
+static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plain,
+                                         struct put_off *put_off)
 {
-    const bool plain = !put_off;
     struct context *context = &pe->context;
     const struct effects *effects = &context->effects;
     const double horizon = pe->steer.throttle.restraint.horizon;
     uint32_t ran = 0;
-    uint64_t delivered = 0;
+    struct dues dues = {0};
     while (ran < most) {
         struct event *event = pending_first(&pe->protocol.pending);
         if (unlikely(!event))
@@ -170,7 +181,7 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, struct pu
             break;
         pending_pop(&pe->protocol.pending, event);
         context_prefetch(context, &pe->protocol.pending);
-        if (!plain && lp_is_put_off(put_off, event->lp)) {
+        if (put_off && lp_is_put_off(put_off, event->lp)) {
             if (set_aside(pe, put_off, event))
                 continue;
             break;
@@ -179,43 +190,51 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, struct pu
         if (unlikely(event->key.time <= lp->last_time))
             make_way(pe, lp, event);
         if (plain) {
-            save_by_copy(pe, lp, event);
-            context_run(context, lp, event);
-        } else {
-            save_and_run(pe, lp, event);
+            event->saved_rng = lp->rng.position;
+            context_run(context, lp, event, context->spare_note);
+        } else if (!save_and_run(pe, lp, event, put_off != NULL)) {
+            put_back(pe, event, STALL_MEMORY, effects->missing, true);
+            break;
         }
-        if (!plain && context->visits.blocked) {
+        if (put_off && context->visits.blocked) {
             undo_blocked(pe, lp, event);
             if (set_aside(pe, put_off, event))
                 continue;
             break;
         }
-        if (unlikely(effects->failed || effects->missing)) {
+        if (unlikely(effects->failed || effects->missing.bytes)) {
             stall(pe, lp, event);
             break;
         }
         remember(pe, lp, event);
         ran++;
+        dues.copied_bytes += plain ? 0 : lp_type(&context->world, lp)->copied_bytes;
         if (unlikely(effects->work > 0)) {
             pe->protocol.running = event;
             pe->protocol.work_left += effects->work;
             break;
         }
-        if (!plain)
+        if (put_off)
             versions_publish(pe, event);
+        if (unlikely(pe->meter.machine))
+            add_sends(&dues, effects->child);
         send_events(pe, effects->child);
-        delivered += effects->sends;
     }
     if (unlikely(pe->meter.machine))
-        charge_batch(pe, ran, delivered);
+        charge_batch(pe, ran, &dues);
     pe->protocol.counters.processed += ran;
     return ran;
 }
 
 static NOINLINE uint32_t run_events_with_undo_info(struct pe *pe, uint32_t most)
 {
+    return run_events(pe, most, false, NULL);
+}
+
+static NOINLINE uint32_t run_events_with_objects(struct pe *pe, uint32_t most)
+{
     struct put_off put_off = {0};
-    const uint32_t ran = run_events(pe, most, &put_off);
+    const uint32_t ran = run_events(pe, most, false, &put_off);
     for (uint32_t i = 0; i < put_off.count; i++)
         pending_push(&pe->protocol.pending, put_off.events[i], put_off.events[i]->key.time);
     if (put_off.count && ran == 0)
@@ -233,7 +252,8 @@ bool execute_is_possible(struct pe *pe)
         return pe->protocol.pending.count > 0;
     if (stall->kind == STALL_OBJECT)
         return spacetime_releases(pe->context.world.spacetime) != stall->releases_seen;
-    return stall->kind == STALL_MEMORY && stock_refill(&pe->context.stock, stall->need);
+    return stall->kind == STALL_MEMORY &&
+           stock_refill(&pe->context.stock, world_units(&pe->context.world, stall->need));
 }
 
 uint32_t execute_batch(struct pe *pe, uint32_t most)
@@ -244,15 +264,19 @@ uint32_t execute_batch(struct pe *pe, uint32_t most)
         grow(pe->escape, log->records, &log->capacity, log->count + most, sizeof *log->records);
     pe->protocol.stall.event = NULL;
     meter_switch(&pe->meter, TIME_EVENT);
-    return likely(pe->context.world.plain) ? run_events(pe, most, NULL)
-                                           : run_events_with_undo_info(pe, most);
+    if (pe->context.world.plain)
+        return run_events(pe, most, true, NULL);
+    return pe->context.world.spacetime ? run_events_with_objects(pe, most)
+                                       : run_events_with_undo_info(pe, most);
 }
 
 void execute_finish(struct pe *pe)
 {
     meter_switch(&pe->meter, TIME_EVENT);
-    charge_sends(pe, pe->protocol.log.records[pe->protocol.running->slot].sends);
-    if (!pe->context.world.plain)
+    struct dues dues = {0};
+    add_sends(&dues, pe->protocol.running->child);
+    charge_sends(pe, &dues);
+    if (pe->context.world.spacetime)
         versions_publish(pe, pe->protocol.running);
     send_events(pe, pe->protocol.running->child);
     pe->protocol.running = NULL;

@@ -1,14 +1,15 @@
 #include "kernel/protocol/fossil.h"
 
 #include "kernel/protocol/versions.h"
-#include "kernel/saving/stash.h"
+#include "kernel/saving/undo.h"
 
 enum {
     SHORT_LOG = 64 /* records; so few are cheap to read at every GVT */
 };
 
 struct haul {
-    uint64_t events, sends, late_sends;
+    struct amount events, sends;
+    uint64_t late_sends, payload;
     double last_time, work;
 };
 
@@ -21,24 +22,23 @@ static ALWAYS_INLINE bool is_fossil(const struct record *record, const struct ke
 static NOINLINE void observe(struct pe *pe, const struct event *event)
 {
     const struct world *world = &pe->context.world;
-    world_commit(world, event);
+    const void *note = world->plain ? pe->context.spare_note : undo_note(world, event);
+    context_commit(&pe->context, event, note);
     if (world->orders_commits)
-        copies_add(&pe->protocol.committed, world, event, pe->escape);
+        copies_add(&pe->protocol.committed, world, event, note, pe->escape);
 }
 
 /* Also frees the event's own buffer, unless the saver keeps it. */
-static void release_undo_info(struct pe *pe, struct lp *lp, struct event *event)
+static ALWAYS_INLINE void release_undo_info(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct world *world = &pe->context.world;
-    struct undo_info *info = undo_info_of(world, event);
-    pe->context.stock.futures -= info->versions + info->chunks;
-    if (info->accesses)
-        versions_commit(pe, info);
-    if (world->saver->commit) {
-        world->saver->commit(pe, lp, event);
+    const struct lp_type *type = lp_type(&pe->context.world, lp);
+    if (unlikely(pe->context.world.spacetime))
+        versions_commit(pe, event);
+    if (type->saver->commit) {
+        type->saver->commit(pe, lp, event);
     } else {
-        stash_drop(pe, info);
-        pe_free(pe, event);
+        pe_add_futures(pe, amount_negated(undo_free(pe, type, event)));
+        context_free(&pe->context, event);
     }
 }
 
@@ -51,13 +51,14 @@ static ALWAYS_INLINE void commit(struct pe *pe, const struct record *record, str
         observe(pe, event);
     ASSUME(world_lp(world, event->lp)->uncommitted > 0);
     world_lp(world, event->lp)->uncommitted--;
-    haul->events++;
-    haul->sends += record->sends;
+    amount_add(&haul->events, buffer_amount(event_class(event)));
+    amount_add(&haul->sends, record_sent(record));
+    haul->payload += event_size(event);
     haul->late_sends += record->late_sends;
     haul->work += record->work;
     haul->last_time = MAX(haul->last_time, record->time);
     if (plain)
-        stock_put(&pe->context.stock, event);
+        context_free(&pe->context, event);
     else
         release_undo_info(pe, world_lp(world, event->lp), event);
 }
@@ -92,14 +93,14 @@ static ALWAYS_INLINE void collect(struct pe *pe, bool plain)
     log->kept = end - log->sorted;
 
     meter_charge(&pe->meter, COST_SCAN, log->kept);
-    meter_charge(&pe->meter, COST_FOSSIL, haul.events);
+    meter_charge(&pe->meter, COST_FOSSIL, (uint64_t)haul.events.buffers);
     pe->protocol.last_commit_time = haul.last_time;
     pe->protocol.committed_work += haul.work;
-    pe->protocol.counters.committed += haul.events;
+    pe->protocol.counters.committed += (uint64_t)haul.events.buffers;
+    pe->protocol.committed_payload += haul.payload;
     pe->protocol.counters.late_sends += haul.late_sends;
-    pe->context.stock.futures -= haul.sends;
-    pe->protocol.present += (int64_t)haul.sends - (int64_t)haul.events;
-    pe->meter.buffers -= plain ? (int64_t)haul.events : 0;
+    pe_add_futures(pe, amount_negated(haul.sends));
+    protocol_hold(&pe->protocol, amount_less(haul.sends, haul.events));
 }
 
 void fossil_collect(struct pe *pe)
@@ -110,7 +111,7 @@ void fossil_collect(struct pe *pe)
         collect(pe, false);
     if (unlikely(pe->context.world.orders_commits))
         commit_queue_add(&pe->warp->commit_queue, pe->index, &pe->protocol.committed, pe->gvt.key,
-                         pe->escape);
+                         &pe->context);
 }
 
 void fossil_collect_if_useful(struct pe *pe, bool gvt_moved)

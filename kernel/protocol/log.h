@@ -7,13 +7,20 @@
 
 #include "base/escape.h"
 #include "kernel/event.h"
+#include "memctl/amount.h"
 
 struct record {
     double time;
     struct event *event; /* NULL once undone or committed */
     double work;
+    int64_t sent_bytes;
     uint32_t sends, late_sends;
 };
+
+static inline struct amount record_sent(const struct record *record)
+{
+    return (struct amount){record->sends, record->sent_bytes};
+}
 
 struct log {
     struct record *records;

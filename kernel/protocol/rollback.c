@@ -3,7 +3,7 @@
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/send.h"
 #include "kernel/protocol/versions.h"
-#include "kernel/saving/stash.h"
+#include "kernel/saving/undo.h"
 
 /* `last` says that no earlier event of the LP is about to be undone too. */
 static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uint32_t sends,
@@ -11,18 +11,16 @@ static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uin
 {
     const struct world *world = &pe->context.world;
     if (likely(world->plain)) {
-        memcpy(lp_state(lp), event_data(event, world->state.offset), world->state.size);
-        meter_charge(&pe->meter, COST_STATE_BYTE, world->state.size);
+        lp->rng.position = event->saved_rng;
     } else {
-        struct undo_info *info = undo_info_of(world, event);
-        world->saver->undo(pe, lp, event, last);
-        lp->names = info->names;
-        pe->context.stock.futures -= info->versions + stash_drop(pe, info);
-        if (info->accesses)
-            versions_withdraw(pe, info);
+        const struct lp_type *type = lp_type(world, lp);
+        type->saver->undo(pe, lp, event, last);
+        if (world->spacetime)
+            versions_withdraw(pe, lp, event);
+        lp->rng.position = event->undo->saved_rng;
+        pe_add_futures(pe, amount_negated(undo_free(pe, type, event)));
     }
     meter_charge(&pe->meter, COST_ROLLBACK, 1);
-    lp->rng.position = event->saved_rng;
     lp->sent -= sends;
     if (unlikely(lost_delays_listed(world->lost_delays)))
         lost_delays_undo(world->lost_delays, &event->key);
@@ -32,8 +30,7 @@ void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event)
 {
     const struct effects *effects = &pe->context.effects;
     restore_state(pe, lp, event, effects->sends, true);
-    pe->meter.buffers += effects->sends;
-    pe_free_list(pe, effects->child);
+    context_free_list(&pe->context, effects->child);
 }
 
 /* Local children are only listed: a long chain of them would overflow the stack. */
@@ -63,14 +60,14 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
 {
     struct event *event = lp->last;
     ASSUME(log_holds(&pe->protocol.log, event) && !key_before(&event->key, &pe->gvt.key));
-    const uint32_t sends = pe->protocol.log.records[event->slot].sends;
+    const struct amount sent = record_sent(&pe->protocol.log.records[event->slot]);
     log_erase(&pe->protocol.log, event);
 
     const bool last = lp->uncommitted == 1 || key_before(&event->previous->key, key);
-    restore_state(pe, lp, event, sends, last);
+    restore_state(pe, lp, event, (uint32_t)sent.buffers, last);
     lp->last = event->previous;
     lp->last_time = --lp->uncommitted ? lp->last->key.time : -INFINITY;
-    pe->context.stock.futures -= sends;
+    pe_add_futures(pe, amount_negated(sent));
     pe->protocol.counters.rolled_back++;
     pe->protocol.counters.reclaimed += pe->reclaim.undoing;
     if (pe->protocol.stall.event && pe->protocol.stall.event->lp == event->lp)
@@ -82,7 +79,7 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
         /* As in the paper, only reclamation pre-empts: otherwise the work runs on, wasted. */
         pe->protocol.running = NULL;
         pe->protocol.work_left = pe->reclaim.undoing ? 0 : pe->protocol.work_left;
-        pe_free_list(pe, event->child);
+        context_free_list(&pe->context, event->child);
     } else {
         cancel_children(pe, event->child);
     }
@@ -109,7 +106,7 @@ static void annihilate(struct pe *pe, struct event *event)
     if (!pending_remove(&pe->protocol.pending, event))
         audit_fail(pe, "a cancellation did not find its event");
     meter_charge(&pe->meter, COST_CANCEL, 1);
-    pe_free(pe, event);
+    context_free(&pe->context, event);
 }
 
 static void annihilate_doomed(struct pe *pe)

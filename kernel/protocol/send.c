@@ -27,7 +27,7 @@ static NOINLINE void cancel_withheld(struct pe *pe)
         const struct message *message = &pe->protocol.outbox[i].message;
         if (message->time == CANCELLATION && forget_withheld(withheld, message->event)) {
             meter_charge(&pe->meter, COST_CANCEL, 1);
-            pe_free(pe, message->event);
+            context_free(&pe->context, message->event);
         } else {
             pe->protocol.outbox[kept++] = pe->protocol.outbox[i];
         }

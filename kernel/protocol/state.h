@@ -20,9 +20,9 @@ enum stall_kind {
 };
 
 struct stall {
-    const struct event *event; /* NULL when there is no stall, or its LP has since changed */
+    struct event *event; /* NULL when there is no stall, or its LP has since changed */
     enum stall_kind kind;
-    uint32_t need;   /* buffers */
+    struct amount need;
     uint32_t rounds; /* of GVT since it began */
     /* It may have seen a wrong version, or need less once it is the GVT event: try it again then.
      */
@@ -54,12 +54,13 @@ struct protocol {
     struct event **doomed; /* local events whose parents were undone */
     size_t doomed_count, doomed_capacity;
     struct withheld withheld;
-    struct copies committed;
+    struct bytes committed; /* copies, for the commit queue */
 
-    int64_t present; /* this PE's part of the count of present events */
-    int64_t kept;    /* of those, the buffers that hold objects or an LP's history */
+    struct amount present; /* this PE's part of the present events */
+    struct amount kept;    /* of those, what holds objects or an LP's history */
     struct counters counters;
     double last_commit_time, committed_work;
+    uint64_t committed_payload; /* bytes */
 };
 
 static inline void protocol_set_work(struct protocol *protocol, double seconds_left)
@@ -67,11 +68,16 @@ static inline void protocol_set_work(struct protocol *protocol, double seconds_l
     protocol->work_left = seconds_left;
 }
 
-/* Counts buffers that become present: `events` that are pending, and others that are `kept`. */
-static inline void protocol_hold(struct protocol *protocol, int64_t events, int64_t kept)
+/* These two count memory that becomes present: pending events, and anything else. */
+static inline void protocol_hold(struct protocol *protocol, struct amount events)
 {
-    protocol->present += events + kept;
-    protocol->kept += kept;
+    amount_add(&protocol->present, events);
+}
+
+static inline void protocol_keep(struct protocol *protocol, struct amount kept)
+{
+    amount_add(&protocol->present, kept);
+    amount_add(&protocol->kept, kept);
 }
 
 static inline void protocol_end_stall(struct protocol *protocol)

@@ -29,24 +29,29 @@ static void end_dealing(struct pe *pe)
     client->released = false;
 }
 
-void versions_run(struct pe *pe, struct lp *lp, struct event *event, struct undo_info *info)
+void versions_run(struct pe *pe, struct lp *lp, struct event *event)
 {
     struct context *context = &pe->context;
+    struct object_undo *info = undo_objects(event);
+    info->names = lp->names;
     visits_begin(&context->visits);
     begin_dealing(pe);
-    context_run(context, lp, event);
+    context_run(context, lp, event, undo_note(&context->world, event));
     end_dealing(pe);
     info->accesses = context->visits.accesses;
     info->versions = context->effects.versions;
-    pe->meter.buffers += info->versions;
-    meter_charge(&pe->meter, COST_STATE_BYTE, info->versions * context->world.object.size);
+    pe_add_futures(pe, info->versions);
+    for (const struct access *access = info->accesses; pe->meter.machine && access;
+         access = access->sibling)
+        meter_charge(&pe->meter, COST_STATE_BYTE,
+                     access->version ? event_size(access->version) : 0);
 }
 
 void versions_publish(struct pe *pe, struct event *event)
 {
     const struct world *world = &pe->context.world;
-    const struct undo_info *info = undo_info_of(world, event);
-    if (info->versions == 0)
+    const struct object_undo *info = undo_objects(event);
+    if (info->versions.buffers == 0)
         return;
     struct client *client = begin_dealing(pe);
     for (struct access *access = info->accesses; access; access = access->sibling)
@@ -55,31 +60,40 @@ void versions_publish(struct pe *pe, struct event *event)
     end_dealing(pe);
 }
 
-void versions_withdraw(struct pe *pe, const struct undo_info *info)
+void versions_withdraw(struct pe *pe, struct lp *lp, const struct event *event)
 {
+    const struct object_undo *info = undo_objects(event);
+    lp->names = info->names;
+    if (!info->accesses)
+        return;
+    pe_add_futures(pe, amount_negated(info->versions));
     const struct world *world = &pe->context.world;
     struct client *client = begin_dealing(pe);
     for (struct access *access = info->accesses; access; access = access->sibling) {
         spacetime_withdraw(world->spacetime, client, access);
-        if (access->version)
-            pe_free(pe, access->version);
+        context_free_list(&pe->context, access->version);
     }
     visits_recycle(&pe->context.visits, info->accesses);
     end_dealing(pe);
 }
 
-void versions_commit(struct pe *pe, const struct undo_info *info)
+void versions_commit(struct pe *pe, const struct event *event)
 {
+    const struct object_undo *info = undo_objects(event);
+    if (!info->accesses)
+        return;
+    pe_add_futures(pe, amount_negated(info->versions));
     struct spacetime *spacetime = pe->context.world.spacetime;
     struct client *client = begin_dealing(pe);
-    int64_t growth = info->versions;
+    struct amount growth = info->versions;
     for (struct access *access = info->accesses; access; access = access->sibling) {
         if (pe->observe.audited && spacetime_is_doomed(spacetime, client, access))
             audit_fail(pe, "an event that saw the wrong version was committed");
-        growth -= pe_free_list(pe, spacetime_commit(spacetime, client, access));
+        growth = amount_less(
+            growth, context_free_list(&pe->context, spacetime_commit(spacetime, client, access)));
     }
     visits_recycle(&pe->context.visits, info->accesses);
-    protocol_hold(&pe->protocol, 0, growth);
+    protocol_keep(&pe->protocol, growth);
     end_dealing(pe);
 }
 
@@ -87,7 +101,7 @@ bool versions_are_doomed(struct pe *pe, const struct event *event)
 {
     const struct world *world = &pe->context.world;
     struct client *client = begin_dealing(pe);
-    const struct access *access = undo_info_of(world, event)->accesses;
+    const struct access *access = undo_objects(event)->accesses;
     while (access && !spacetime_is_doomed(world->spacetime, client, access))
         access = access->sibling;
     end_dealing(pe);

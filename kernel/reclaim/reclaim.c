@@ -1,6 +1,7 @@
 #include "kernel/reclaim/reclaim.h"
 
 #include "kernel/gvt/gvt.h"
+#include "kernel/protocol/compact.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/reclaim/quota.h"
 #include "kernel/reclaim/victims.h"
@@ -21,6 +22,11 @@ static bool awaits_buffers(struct pe *pe)
     return pe_is_starved(pe) && !pe_is_working(pe);
 }
 
+static int64_t need_of(const struct pe *pe)
+{
+    return world_units(&pe->context.world, pe->protocol.stall.need);
+}
+
 static int by_stalled_key(const void *a, const void *b)
 {
     const struct pe *const *left = a, *const *right = b;
@@ -32,7 +38,7 @@ static int by_stalled_key(const void *a, const void *b)
 static bool anyone_is_short(struct warp *warp)
 {
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
-        if (awaits_buffers(pe) && pe->context.stock.count < pe->protocol.stall.need)
+        if (awaits_buffers(pe) && pe->context.stock.credit < need_of(pe))
             return true;
     return false;
 }
@@ -51,7 +57,7 @@ static void deal_equally(struct warp *warp)
 {
     const int64_t each = pool_available(&warp->pool) / warp->pe_count;
     for (struct pe *pe = warp->pes; each > 0 && pe < warp->pes + warp->pe_count; pe++)
-        stock_grant(&pe->context.stock, pe->context.stock.count + (size_t)each);
+        stock_grant(&pe->context.stock, pe->context.stock.credit + each);
 }
 
 /* Serves the PEs that ran dry, earliest event first, as far as the depot goes.
@@ -64,8 +70,7 @@ static struct pe *serve_starved(struct warp *warp)
         if (awaits_buffers(&warp->pes[i]))
             starved[count++] = &warp->pes[i];
     qsort(starved, count, sizeof(struct pe *), by_stalled_key);
-    while (served < count &&
-           stock_grant(&starved[served]->context.stock, starved[served]->protocol.stall.need))
+    while (served < count && stock_grant(&starved[served]->context.stock, need_of(starved[served])))
         served++;
     return served == 0 && count > 0 ? starved[0] : NULL;
 }
@@ -77,10 +82,11 @@ static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short
     if (warp->world->plan->reclaim->quotas && !warp->world->plan->salvage)
         salvage = MAX(salvage / warp->pe_count, 1);
     const uint64_t wanted = MAX(salvage, least);
-    if ((warp->world->plan->reclaim->prunes && periodic_prune(leader, wanted)) ||
+    if ((warp->world->plan->reclaim->prunes &&
+         periodic_prune(leader, (int64_t)wanted * warp->steer.budget.buffer_units)) ||
         victims_choose(leader, short_pe, wanted))
         warp->reclaim.cancelbacks++;
-    else if (!warp->world->saver->coasts || !periodic_shed(leader))
+    else if (!warp->world->coasts || !periodic_shed(leader))
         return false;
     warp->reclaim.in_pause++;
     return true;
@@ -88,8 +94,10 @@ static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short
 
 static bool reclaim_for(struct warp *warp, struct pe *leader, const struct pe *starved)
 {
-    const int64_t shortfall = starved->protocol.stall.need - pool_available(&warp->pool);
-    return reclaim(warp, leader, starved, (uint64_t)shortfall / SHORTFALL_PARTS);
+    const int64_t shortfall = need_of(starved) - pool_available(&warp->pool);
+    return reclaim(
+        warp, leader, starved,
+        (uint64_t)(MAX(shortfall, 0) / warp->steer.budget.buffer_units / SHORTFALL_PARTS));
 }
 
 static enum phase give_up(struct warp *warp, const char *plight)
@@ -130,32 +138,47 @@ static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator
     return PHASE_RESUME;
 }
 
-/* The policy has freed all that it will. The stocks have been recalled. */
-static enum phase last_resort(struct warp *warp, struct pe *regulator, uint64_t present,
-                              uint32_t need)
+/* The system may have refused memory only because speculation or vacant blocks held it. */
+static void try_the_system_again(struct warp *warp, struct pe *leader)
 {
-    ASSUME(warp->pool.issued >= present);
-    const uint64_t futures = warp->pool.issued - present, ceiling = warp->pool.ceiling;
+    if (warp->pool.ceiling == warp->world->ceiling ||
+        key_equal(&warp->reclaim.retried_at, &warp->board.key))
+        return;
+    warp->reclaim.retried_at = warp->board.key;
+    warp->pool.ceiling = warp->world->ceiling;
+    compact_memory(leader);
+}
+
+/* The policy has freed all that it will. The stocks have been recalled. */
+static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *regulator,
+                              const struct gvt_report *tally)
+{
+    const struct world *world = warp->world;
+    const int64_t futures = warp->pool.issued - world_units(world, tally->present),
+                  need = need_of(regulator);
+    ASSUME(futures >= 0);
+    try_the_system_again(warp, leader);
     /* The controller's limit gives way: only the ceiling may fail a run. */
-    allowance_update(warp, present, futures + need);
+    allowance_update(warp, tally->present, futures + need);
     if (stock_grant(&regulator->context.stock, need))
         return resume_regulator_first(warp, regulator);
     /* What is left of a history is pinned by speculation, and no part of the model's need. */
-    const uint64_t history = warp->world->saver->coasts ? periodic_history(warp) : 0;
-    present -= history;
-    if (futures + history == 0 || present + need > ceiling) {
-        world_fail_for_buffers(warp->outcome, warp->world, warp->pool.ceiling, present + need,
-                               warp->board.key.time);
+    const int64_t speculative = futures + world_units(world, tally->history),
+                  ceiling = warp->pool.ceiling;
+    const struct amount needed =
+        amount_sum(amount_less(tally->present, tally->history), regulator->protocol.stall.need);
+    if (speculative == 0 || world_units(world, needed) > ceiling) {
+        world_fail_for_memory(warp->outcome, world, ceiling, needed, warp->board.key.time);
         return PHASE_END;
     }
     char plight[PLIGHT_BYTES];
-    snprintf(plight, sizeof plight, "future events hold %" PRIu64 " of the %" PRIu64 " buffers",
-             futures + history, ceiling);
+    snprintf(plight, sizeof plight, "future events hold %" PRId64 " of the %" PRId64 " %s",
+             speculative, ceiling, world->by_bytes ? "bytes" : "buffers");
     return give_up(warp, plight);
 }
 
 /* A pool's own rules stand for as long as they let the regulator go on. */
-static bool is_content(struct warp *warp, struct pe *regulator, uint32_t need)
+static bool is_content(struct warp *warp, struct pe *regulator, int64_t need)
 {
     if (warp->pool.ops->has_rules)
         return need == 0 || stock_refill(&regulator->context.stock, need);
@@ -167,9 +190,9 @@ enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regul
     const struct key *gvt = &warp->board.key;
     const bool critical =
         awaits_buffers(regulator) && key_equal(&regulator->protocol.stall.event->key, gvt);
-    const uint32_t need = critical ? regulator->protocol.stall.need : 0;
-    const uint64_t present = (uint64_t)gvt_tally(warp).present;
-    allowance_update(warp, present, need);
+    const int64_t need = critical ? need_of(regulator) : 0;
+    const struct gvt_report tally = gvt_tally(warp);
+    allowance_update(warp, tally.present, need);
 
     if (warp->world->plan->reclaim->quotas) {
         const enum phase next = enforce_quotas(warp, leader, regulator);
@@ -196,7 +219,7 @@ enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regul
     }
     if (reclaim_for(warp, leader, regulator))
         return PHASE_UNDO;
-    return last_resort(warp, regulator, present, need);
+    return last_resort(warp, leader, regulator, &tally);
 }
 
 /* Latest first, so that no victim has been cancelled by the undoing of an earlier one. */

@@ -20,6 +20,7 @@ struct pe_reclaim {
 
 struct shared_reclaim {
     void *policy_state;
-    uint32_t in_pause; /* reclamations in the present one */
+    uint32_t in_pause;     /* reclamations in the present one */
+    struct key retried_at; /* the GVT at which the system was last asked again for memory */
     uint64_t cancelbacks, recalls;
 };

@@ -1,5 +1,7 @@
 #include "kernel/reclaim/victims.h"
 
+#include "kernel/saving/undo.h"
+
 /* The latest record of one PE's sorted log that has not been offered. */
 struct cursor {
     struct pe *pe;
@@ -43,9 +45,11 @@ static kw_candidate describe(const struct cursor *cursor, const struct pe *short
 {
     const struct record *record = cursor->record;
     const struct world *world = cursor->pe->warp->world;
-    /* Under coasting, even an event that holds nothing keeps its LP's history from being freed. */
-    const uint32_t held =
-        MAX(record->sends + undo_info_held(world, record->event), (uint32_t)world->saver->coasts);
+    /* Even an event that holds no buffer may hold bytes, or keep its LP's history from being freed.
+     */
+    const bool holds_memory = world->coasts || (world->by_bytes && !world->plain);
+    const uint32_t held = MAX(record->sends + (uint32_t)undo_held(world, record->event).buffers,
+                              (uint32_t)holds_memory);
     kw_candidate shown = {record->time, record->event->lp, held, .own = cursor->pe == short_pe};
     for (const struct event *child = short_pe ? record->event->child : NULL; child;
          child = child->sibling)

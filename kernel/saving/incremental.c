@@ -1,46 +1,50 @@
 /* Only the bytes that the model marks with kw_touch are saved. */
-#include "kernel/saving/stash.h"
+#include "kernel/saving/undo.h"
 
 enum {
-    OWN_BYTES = 80 /* a cache line's worth of marks; more go into a chain */
+    INLINE_BYTES = 80,         /* a cache line's worth of marks */
+    CHUNK_BYTES_OF_MARKS = 128 /* about what an event with so few takes */
 };
 
-static const char *objection(const struct world *world)
+static const char *objection(const struct lp_type *type)
 {
-    return world->marks_writes ? NULL : "does not mark what it writes with kw_touch";
+    return type->declared.marks ? NULL : "does not mark what it writes with kw_touch";
 }
 
-static size_t own_bytes(const struct world *world)
+static size_t chunk_bytes(const struct lp_type *type)
 {
-    return world->state.size ? OWN_BYTES : 0;
+    (void)type;
+    return CHUNK_BYTES_OF_MARKS;
 }
 
 static void before(struct pe *pe, struct lp *lp, struct event *event)
 {
     (void)lp;
     (void)event;
-    pe->saving.scratch.size = 0;
-    pe->context.marks = &pe->saving.scratch;
+    pe->saving.marks.size = 0;
+    pe->context.marks = &pe->saving.marks;
     pe->context.visible.marking = true;
 }
 
-static void after(struct pe *pe, struct event *event)
+static void after(struct pe *pe, struct lp *lp, struct event *event)
 {
     pe->context.visible.marking = false;
-    stash_put(pe, event, pe->saving.scratch.data, pe->saving.scratch.size);
+    stash_put(pe, lp_type(&pe->context.world, lp), event, pe->saving.marks.data,
+              pe->saving.marks.size, true);
 }
 
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
-    marks_restore(lp_state(lp), stash_get(pe, event, NULL),
-                  undo_info_of(&pe->context.world, event)->saved_bytes);
+    const struct stash *stash = undo_saved(&pe->context.world, event);
+    marks_restore(lp_state(lp), stash_get(pe, event), stash->size);
 }
 
 const struct saver incremental_saver = {
     .policy = {"incremental", .summary = "save only what the model marks before writing it"},
     .objection = objection,
-    .own_bytes = own_bytes,
+    .chunk_bytes = chunk_bytes,
+    .inline_bytes = INLINE_BYTES,
     .before = before,
     .after = after,
     .undo = undo,

@@ -6,14 +6,15 @@
  * gives its history up when memory is short, which keeps the method storage optimal. */
 #include "kernel/saving/periodic.h"
 
-#include "kernel/saving/stash.h"
+#include "kernel/saving/undo.h"
 
 enum {
-    FIRST_INTERVAL = 4,      /* events, until there are times to adapt it from */
-    LONGEST_ADAPTED = 64,    /* history grows with the interval, and little is gained beyond */
-    EVENTS_PER_REVIEW = 512, /* enough to see some rollbacks */
-    CHUNKS_PER_STATE = 4,    /* fewer would make every event's buffer large */
-    LARGEST_CHUNK = 1024     /* bytes, for the same reason */
+    MOST_AGE = (1 << 30) - 1, /* that a stash can hold, which is beyond any interval */
+    FIRST_INTERVAL = 4,       /* events, until there are times to adapt it from */
+    LONGEST_ADAPTED = 64,     /* history grows with the interval, and little is gained beyond */
+    EVENTS_PER_REVIEW = 512,  /* enough to see some rollbacks */
+    CHUNKS_PER_STATE = 4,     /* a limit in buffers counts a checkpoint as so many, */
+    LARGEST_CHUNK = 1024      /* or more if they would be larger than this, in bytes */
 };
 
 struct params {
@@ -26,20 +27,19 @@ static const kw_option options[] = {
     {0},
 };
 
-static size_t chunk_bytes(const struct world *world)
+static size_t chunk_bytes(const struct lp_type *type)
 {
-    return MIN(world->state.size / CHUNKS_PER_STATE, LARGEST_CHUNK);
+    return round_up(CLAMP(type->state.size / CHUNKS_PER_STATE, 1, LARGEST_CHUNK), CACHE_LINE);
 }
 
 static uint64_t interval_of(const struct pe *pe)
 {
     const struct plan *plan = pe->context.world.plan;
-    /* Pruneback saves by copy, but needs the copies apart from their events. */
-    if (plan->saver != &periodic_saver)
-        return 1;
     const struct params *params = plan->saver_params;
-    if (params->interval)
+    if (plan->saver == &periodic_saver && params->interval)
         return params->interval;
+    if (plan->saver != &periodic_saver && plan->reclaim->prunes)
+        return 1;
     return pe->saving.interval ? pe->saving.interval : FIRST_INTERVAL;
 }
 
@@ -62,74 +62,91 @@ static void review_interval(struct pe *pe)
     saving->checkpoints = saving->restores = 0;
 }
 
-/* The reserve is reused, so nothing may coast from a checkpoint in it. */
-static bool can_coast_through(const struct world *world, const struct event *event)
+static struct stash *stash_of(const struct pe *pe, const struct event *event)
 {
-    return event && undo_info_of(world, event)->keeping != KEPT_IN_RESERVE;
+    return undo_saved(&pe->context.world, event);
+}
+
+/* Memory that the limit does not count may not stay in a history. Nor can an event that used
+ * objects be run again, since their versions will be gone. */
+static bool can_coast_through(const struct pe *pe, const struct event *event)
+{
+    return event && event->undo && !event->undo->exempt && !stash_of(pe, event)->exempt &&
+           !(pe->context.world.spacetime && undo_objects(event)->accesses);
 }
 
 static bool checkpoint_is_due(const struct pe *pe, const struct event *previous)
 {
-    const struct world *world = &pe->context.world;
-    return !can_coast_through(world, previous) ||
-           undo_info_of(world, previous)->age + 1 >= interval_of(pe);
+    return !can_coast_through(pe, previous) || stash_of(pe, previous)->age + 1U >= interval_of(pe);
 }
 
 static void before(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct world *world = &pe->context.world;
+    const struct lp_type *type = lp_type(&pe->context.world, lp);
     event->previous = lp->last;
     if (!checkpoint_is_due(pe, lp->last)) {
-        undo_info_of(world, event)->age = undo_info_of(world, lp->last)->age + 1;
+        *stash_of(pe, event) = (struct stash){.age = (stash_of(pe, lp->last)->age + 1U) & MOST_AGE};
         return;
     }
     meter_switch(&pe->meter, TIME_TIMEWARP);
     const double began = meter_now(&pe->meter);
-    stash_put(pe, event, lp_state(lp), world->state.size);
+    stash_put(pe, type, event, lp_state(lp), type->state.size, false);
+    if (!stash_of(pe, event)->kept)
+        return;
     pe->saving.checkpoint_time += meter_now(&pe->meter) - began;
     pe->saving.checkpoints++;
     review_interval(pe);
 }
 
-/* The `actor` is the PE itself, or the leader of a pause. */
-static void free_history(struct pe *pe, struct pe *actor, struct event *event)
+static void add_to_history(struct pe *pe, struct amount amount)
 {
-    while (event) {
-        struct event *previous = event->previous;
-        const int64_t freed = 1 + stash_drop(actor, undo_info_of(&pe->context.world, event));
-        pe_free(actor, event);
-        protocol_hold(&pe->protocol, 0, -freed);
-        event = previous;
+    amount_add(&pe->saving.history, amount);
+    protocol_keep(&pe->protocol, amount);
+}
+
+static void free_history(struct pe *pe, const struct lp *lp, struct event *event)
+{
+    for (struct event *previous; event; event = previous) {
+        previous = event->previous;
+        struct amount freed = buffer_amount(event_class(event));
+        if (event->undo)
+            amount_add(&freed, undo_free(pe, lp_type(&pe->context.world, lp), event));
+        context_free(&pe->context, event);
+        add_to_history(pe, amount_negated(freed));
     }
 }
 
-static void forget(struct pe *pe, struct pe *actor, struct lp *lp)
+static void forget(struct pe *pe, struct lp *lp)
 {
-    free_history(pe, actor, lp->last);
+    free_history(pe, lp, lp->last);
     lp->last = NULL;
 }
 
 static void restore(struct pe *pe, struct lp *lp, struct event *target)
 {
-    const struct world *world = &pe->context.world;
+    struct context *context = &pe->context;
+    const struct lp_type *type = lp_type(&context->world, lp);
     struct saving *saving = &pe->saving;
     size_t count = 0;
     struct event *event = target;
-    while (undo_info_of(world, event)->keeping == KEPT_NOWHERE) {
+    while (!stash_of(pe, event)->kept) {
         event = event->previous;
-        ASSUME(can_coast_through(world, event));
+        ASSUME(can_coast_through(pe, event));
         saving->coast = grow(pe->escape, saving->coast, &saving->coast_capacity, count + 1,
                              sizeof(struct event *));
         saving->coast[count++] = event;
     }
-    stash_get(pe, event, lp_state(lp));
+    memcpy(lp_state(lp), stash_get(pe, event), type->state.size);
     saving->restores++;
-    pe->saving.coasted += count;
+    saving->coasted += count;
     meter_charge(&pe->meter, COST_EVENT, count);
-    while (count-- > 0)
-        protocol_set_work(&pe->protocol, pe->protocol.work_left +
-                                             context_replay(&pe->context, lp, saving->coast[count],
-                                                            world->model->event));
+    while (count-- > 0) {
+        const struct event *again = saving->coast[count];
+        void *note = memset(context->spare_note, 0, context->world.note.size);
+        const double work =
+            context_replay(context, lp, again, again->undo->saved_rng, note, type->event);
+        protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
+    }
 }
 
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
@@ -140,63 +157,68 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 
 static void commit(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct undo_info *info = undo_info_of(&pe->context.world, event);
-    if (info->keeping != KEPT_NOWHERE) {
-        free_history(pe, pe, event->previous);
+    const struct world *world = &pe->context.world;
+    const bool useful = can_coast_through(pe, event);
+    if (stash_of(pe, event)->kept || !useful) {
+        free_history(pe, lp, event->previous);
         event->previous = NULL;
     }
-    protocol_hold(&pe->protocol, 0, 1 + info->chunks);
+    const struct amount cost = undo_cost(world, event);
+    pe_add_futures(pe, amount_negated(cost));
+    add_to_history(pe, buffer_amount(event_class(event)));
+    if (useful) {
+        add_to_history(pe, cost);
+    } else {
+        /* The event itself stays, since the LP or its next event points to it. */
+        undo_free(pe, lp_type(world, lp), event);
+        event->undo = NULL;
+    }
     if (lp->uncommitted == 0 &&
-        (checkpoint_is_due(pe, event) || pe->protocol.kept > (int64_t)pe->steer.room))
-        forget(pe, pe, lp);
+        (checkpoint_is_due(pe, event) || world_units(world, pe->saving.history) > pe->steer.room))
+        forget(pe, lp);
 }
 
-/* The earliest first, since a rollback is least likely to reach them. */
-static uint64_t prune(struct pe *pe, struct pe *leader, uint64_t wanted)
+/* The earliest first, since a rollback is least likely to reach them. Returns the units freed. */
+static int64_t prune(struct pe *pe, struct pe *leader, int64_t wanted)
 {
     const struct world *world = &pe->context.world;
-    uint64_t freed = 0;
-    for (size_t i = pe->protocol.log.first; i < pe->protocol.log.count && freed < wanted; i++) {
-        const struct event *event = pe->protocol.log.records[i].event;
+    struct amount freed = {0};
+    const struct log *log = &pe->protocol.log;
+    for (size_t i = log->first; i < log->count && world_units(world, freed) < wanted; i++) {
+        const struct event *event = log->records[i].event;
         meter_charge(&leader->meter, COST_SCAN, 1);
-        if (!event || !undo_info_of(world, event)->chunks ||
-            !can_coast_through(world, event->previous))
+        if (!event || !stash_of(pe, event)->block || stash_of(pe, event)->exempt ||
+            !can_coast_through(pe, event->previous))
             continue;
-        freed += stash_drop(leader, undo_info_of(world, event));
+        amount_add(&freed,
+                   stash_drop(pe, lp_type(world, world_lp(world, event->lp)), stash_of(pe, event)));
         pe->saving.pruned++;
     }
-    pe->context.stock.futures -= freed;
-    return freed;
+    pe_add_futures(pe, amount_negated(freed));
+    return world_units(world, freed);
 }
 
-bool periodic_prune(struct pe *leader, uint64_t wanted)
+bool periodic_prune(struct pe *leader, int64_t wanted)
 {
     struct warp *warp = leader->warp;
-    uint64_t freed = 0;
+    int64_t freed = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         freed += prune(&warp->pes[i], leader, (wanted + warp->pe_count - 1) / warp->pe_count);
     return freed > 0;
-}
-
-uint64_t periodic_history(const struct warp *warp)
-{
-    int64_t buffers = 0;
-    for (uint32_t i = 0; i < warp->pe_count; i++)
-        buffers += warp->pes[i].protocol.kept;
-    return (uint64_t)buffers;
 }
 
 bool periodic_shed(struct pe *leader)
 {
     struct warp *warp = leader->warp;
     const struct world *world = warp->world;
-    const bool any = periodic_history(warp) > 0;
-    bool shed = false;
+    bool any = false, shed = false;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        any |= warp->pes[i].saving.history.buffers > 0;
     for (uint32_t id = 0; any && id < world->lp_count; id++) {
         struct lp *lp = world_lp(world, id);
         meter_charge(&leader->meter, COST_SCAN, 1);
-        if (lp->last && lp->uncommitted == 0) {
-            forget(&warp->pes[warp->owners[id]], leader, lp);
+        if (lp->last && lp->uncommitted == 0 && lp_type(world, lp)->saver->coasts) {
+            forget(&warp->pes[warp->owners[id]], lp);
             shed = true;
         }
     }

@@ -2,15 +2,18 @@
 #include "kernel/saving/saver.h"
 #include "kernel/warp/pe.h"
 
-static const char *objection(const struct world *world)
+static const char *objection(const struct lp_type *type)
 {
-    return world->model->reverse ? NULL : "has no reverse handler";
+    return type->declared.reverse ? NULL : "has no reverse handler";
 }
 
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
-    const double work = context_replay(&pe->context, lp, event, pe->context.world.model->reverse);
+    const struct world *world = &pe->context.world;
+    const double work =
+        context_replay(&pe->context, lp, event, event->undo->saved_rng, undo_note(world, event),
+                       lp_type(world, lp)->declared.reverse);
     protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
     meter_charge(&pe->meter, COST_EVENT, 1);
 }

@@ -1,38 +1,41 @@
 /* Ways to make an event undoable (--state-saving). The random stream rolls back by itself in all.
  *
- * With `copy` and no objects, the scheduler saves the state inline and never comes here. */
+ * An event takes a block of *undo info* when it runs, and gives that back when it is undone or
+ * committed. The block holds, in order: struct undo_info; struct object_undo, if the model has
+ * objects; the note; and either a copy of the state or a struct stash. */
 #pragma once
 
 #include "kernel/model/context.h"
 
 struct pe;
 
-/* Where an event's saved bytes are. */
-enum keeping {
-    KEPT_NOWHERE,
-    KEPT_IN_BUFFERS, /* its own, as far as that goes, and then a chain of others */
-    KEPT_IN_SCRATCH, /* for an attempt that lacks buffers, and is about to be undone */
-    KEPT_IN_RESERVE  /* the GVT event's, which must run when no buffer is to be had */
+struct undo_info {
+    _Alignas(max_align_t) uint64_t saved_rng;
+    bool exempt; /* from the limit: it is the GVT event's, which must run when nothing is free */
 };
 
-/* What an event's buffer holds besides, unless the run is plain. */
-struct undo_info {
+struct object_undo {
     struct access *accesses;
-    struct event *chain; /* linked by `sibling` */
-    uint64_t names;      /* the LP's count before the event */
-    uint32_t versions;   /* buffers, as are the next two */
-    uint32_t chunks;
-    uint32_t lacking;
-    uint32_t saved_bytes;
-    uint32_t age; /* events since the LP's last checkpoint */
-    enum keeping keeping;
+    uint64_t names; /* the LP's count before the event */
+    struct amount versions;
+};
+
+/* Saved bytes of any length. They follow it if they fit there, and else have a block of their own.
+ */
+struct stash {
+    void *block;
+    uint32_t size;
+    uint32_t age : 30; /* events since the LP's last checkpoint */
+    uint32_t kept : 1;
+    uint32_t exempt : 1;
 };
 
 /* What the state savers keep for one PE. */
 struct saving {
-    struct bytes scratch, reserve;
+    struct bytes marks;
     struct event **coast;
     size_t coast_capacity;
+    struct amount history; /* committed events that are kept for coasting, and their checkpoints */
 
     uint32_t interval; /* as adapted; the rest is since it was last reviewed */
     uint64_t checkpoints, restores, processed_at_review;
@@ -42,35 +45,37 @@ struct saving {
 
 struct saver {
     kw_policy policy;
-    bool coasts; /* it runs committed events again, so they stay, and cannot use objects */
-    /* Why the model cannot be saved this way; or NULL. */
-    const char *(*objection)(const struct world *world);
-    /* The least that a buffer must hold: after the undo info, and as a link in a chain. */
-    size_t (*own_bytes)(const struct world *world);
-    size_t (*chunk_bytes)(const struct world *world);
+    bool copies; /* the whole state into the undo info, which the scheduler does inline */
+    bool coasts; /* it runs committed events again, so they stay */
+    /* Why a type cannot be saved this way; or NULL. */
+    const char *(*objection)(const struct lp_type *type);
+    /* For a saver with a stash: the bytes of it that a limit in buffers counts as one. */
+    size_t (*chunk_bytes)(const struct lp_type *type);
+    size_t inline_bytes; /* the least room after its stash */
 
-    /* Round the handler. Any of these may be NULL, except `undo`. */
+    /* Any of these may be NULL. The first two go round the handler, and add what memory they lack
+     * to the context's effects. */
     void (*before)(struct pe *pe, struct lp *lp, struct event *event);
-    void (*after)(struct pe *pe, struct event *event);
+    void (*after)(struct pe *pe, struct lp *lp, struct event *event);
     /* An LP's events are undone latest first. Its state need be right only after the `last`. */
     void (*undo)(struct pe *pe, struct lp *lp, struct event *event, bool last);
-    /* Takes over the event's buffer and its chain. */
+    /* Takes over the event's buffer and its undo info. */
     void (*commit)(struct pe *pe, struct lp *lp, struct event *event);
 };
 
-extern const struct saver copy_saver, periodic_saver, incremental_saver, reverse_saver;
+extern const struct saver periodic_saver, incremental_saver, reverse_saver;
 
-/* Each entry is the first member of a struct saver. The list ends with NULL. */
-extern const kw_policy *const built_in_savers[];
-
-static inline struct undo_info *undo_info_of(const struct world *world, const struct event *event)
+static inline struct object_undo *undo_objects(const struct event *event)
 {
-    return event_data(event, world->undo_info_offset);
+    return (struct object_undo *)(event->undo + 1);
 }
 
-/* The buffers that an uncommitted event holds, apart from its own and its sends. */
-static inline uint32_t undo_info_held(const struct world *world, const struct event *event)
+static inline void *undo_note(const struct world *world, const struct event *event)
 {
-    const struct undo_info *info = undo_info_of(world, event);
-    return world->plain ? 0 : info->versions + info->chunks;
+    return (char *)event->undo + world->note_offset;
+}
+
+static inline void *undo_saved(const struct world *world, const struct event *event)
+{
+    return (char *)event->undo + world->saved_offset;
 }

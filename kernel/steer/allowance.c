@@ -2,13 +2,38 @@
 
 #include "kernel/steer/epoch.h"
 
-void allowance_start(struct warp *warp, uint64_t present)
+enum {
+    TYPICAL_INTERVAL = 4, /* events to a checkpoint, to guess what an event saves */
+    /* A PE's share of the headroom has to last for the round that frees it and the one before. */
+    ROUNDS_PER_SHARE = 4,
+    LONGEST_ROUND = 1024 /* events; any longer saves nothing and leaves fossils about */
+};
+
+static void size_saved_state(struct budget *budget, const struct world *world)
 {
-    const struct plan *plan = warp->world->plan;
-    warp->steer.budget = (struct budget){.ceiling = warp->world->ceiling,
-                                         .fixed_salvage = plan->salvage,
+    double sum = 0;
+    for (const struct lp_type *type = world->types; type < world->types + world->type_count;
+         type++) {
+        const size_t checkpoint = type->saver->coasts ? type->state.size : 0;
+        const size_t typical = type->undo_size.bytes + checkpoint / TYPICAL_INTERVAL;
+        sum += (double)type->lp_count * (double)typical;
+        budget->largest_saved =
+            MAX(budget->largest_saved, (int64_t)(type->undo_size.bytes + checkpoint));
+    }
+    budget->saved_bytes = (int64_t)(sum / world->lp_count);
+}
+
+void allowance_start(struct warp *warp, struct amount present)
+{
+    const struct world *world = warp->world;
+    warp->steer.budget = (struct budget){.ceiling = world->ceiling,
+                                         .by_bytes = world->by_bytes,
+                                         .adaptive = world->plan->adaptive,
+                                         .sparing = world->ceiling_from == BOUND_BY_CAP,
+                                         .fixed_salvage = world->plan->salvage,
                                          .pes = warp->pe_count,
-                                         .adaptive = plan->adaptive};
+                                         .state_bytes = (int64_t)world->all_lp_bytes};
+    size_saved_state(&warp->steer.budget, world);
     budget_start(&warp->steer.budget, present);
     allowance_update(warp, present, 0);
     warp->outcome->salvage = warp->steer.budget.salvage;
@@ -17,30 +42,34 @@ void allowance_start(struct warp *warp, uint64_t present)
 void allowance_renew(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
-    warp->steer.budget.history = (uint64_t)tally->history;
+    warp->steer.budget.history = tally->history;
     epoch_advance(closer, tally);
-    allowance_update(warp, (uint64_t)MAX(tally->present, 0), 0);
+    allowance_update(warp, tally->present, 0);
     warp->steer.tally = (kw_tally){tally->committed, tally->rolled_back};
 }
 
-void allowance_update(struct warp *warp, uint64_t present, uint64_t need)
+void allowance_update(struct warp *warp, struct amount present, int64_t need)
 {
     struct budget *budget = &warp->steer.budget;
-    const uint64_t before = budget->limit;
+    const int64_t before = budget->limit;
     budget_update(budget, present, need);
     ASSUME(budget->limit <= budget->ceiling);
     if (budget->limit != before)
         pool_set_limit(&warp->pool, budget->limit);
-    warp->allowance.share = budget->headroom / warp->pe_count;
-    warp->allowance.room = (budget->ceiling - MIN(present, budget->ceiling)) / warp->pe_count;
+    warp->allowance.share = budget->spare / warp->pe_count;
+    warp->allowance.room = budget->history_limit / warp->pe_count;
+    warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
 void allowance_take(struct pe *pe)
 {
     const struct warp *warp = pe->warp;
-    pe->steer.share = warp->allowance.share;
-    pe->steer.room = warp->allowance.room;
-    pe->context.stock.share = warp->algorithm->has_shares ? pe->steer.share : 0;
+    const struct allowance *allowance = &warp->allowance;
+    pe->steer.room = allowance->room;
+    pe->steer.round_length = (uint64_t)CLAMP(
+        allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1, LONGEST_ROUND);
+    pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
+    pe->context.stock.buffer_units = allowance->buffer_units;
     if (unlikely(pe->steer.throttle.on))
         pe->steer.throttle.tally = warp->steer.tally;
 }

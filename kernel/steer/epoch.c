@@ -27,8 +27,9 @@ void epoch_hand_in(struct pe *pe)
 {
     struct meter *meter = &pe->meter;
     meter_settle(meter, meter_now(meter));
-    pe->steer.totals =
-        (struct totals){.counters = pe_counters(pe), .buffer_time = meter->buffer_time};
+    pe->steer.totals = (struct totals){.counters = pe_counters(pe),
+                                       .buffer_time = meter->buffer_time,
+                                       .byte_time = meter->byte_time};
     memcpy(pe->steer.totals.spent, meter->spent, sizeof meter->spent);
 }
 
@@ -57,25 +58,28 @@ static void add_pe(struct sample *sample, struct pe *pe, double share, double pa
         sample->paced_redone +=
             pace * working * (double)reclaimed / (double)MAX(processed, MAX(reclaimed, 1));
         sample->buffers += (now->buffer_time - then->buffer_time) / span;
+        sample->bytes += (now->byte_time - then->byte_time) / span;
     }
     pe->steer.earlier_totals = *now;
 }
 
 static bool population_shifted(const struct epoch *epoch, const struct gvt_report *tally)
 {
-    const double shift =
-        (double)(tally->present - tally->history + 1) / (double)(epoch->present + 1);
+    const double shift = (double)(tally->present.buffers - tally->history.buffers + 1) /
+                         (double)(epoch->present + 1);
     return shift > SAMPLE_POPULATION_SHIFT || shift < 1 / SAMPLE_POPULATION_SHIFT;
 }
 
 static struct sample take_sample(struct warp *warp, const struct gvt_report *tally, double now)
 {
     struct epoch *epoch = &warp->steer.epoch;
-    struct sample sample = {.seconds = now - epoch->began,
-                            .coreless = epoch->coreless,
-                            .committed = tally->committed - epoch->committed,
-                            .reclamations = warp->reclaim.cancelbacks - epoch->reclamations,
-                            .present = (uint64_t)MAX(tally->present - tally->history, 0)};
+    struct sample sample = {
+        .seconds = now - epoch->began,
+        .coreless = epoch->coreless,
+        .committed = tally->committed - epoch->committed,
+        .reclamations = warp->reclaim.cancelbacks - epoch->reclamations,
+        .present = (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0),
+        .present_bytes = (uint64_t)MAX(tally->present.bytes - tally->history.bytes, 0)};
     const float kept = population_shifted(epoch, tally) ? pace_kept_after_shift : pace_kept;
     double rounds = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
@@ -87,13 +91,12 @@ static struct sample take_sample(struct warp *warp, const struct gvt_report *tal
     return sample;
 }
 
-static void give_back_memory(struct pe *closer)
+static void give_back_memory(struct warp *warp)
 {
-    struct warp *warp = closer->warp;
     struct epoch *epoch = &warp->steer.epoch;
-    epoch->roomy_epochs = pool_is_roomy(&warp->pool) ? epoch->roomy_epochs + 1 : 0;
+    epoch->roomy_epochs = slabs_are_roomy(&warp->pool.slabs) ? epoch->roomy_epochs + 1 : 0;
     if (epoch->roomy_epochs >= ROOMY_EPOCHS_TO_SHRINK)
-        pool_shrink(&warp->pool, &closer->context.stock.contention);
+        slabs_shrink(&warp->pool.slabs);
 }
 
 /* In committed events. Those that are undone turn buffers over as well. */
@@ -122,7 +125,7 @@ static void end_epoch(struct pe *closer, const struct gvt_report *tally)
     trace_write(warp->world->plan->trace,
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample,
                                     &warp->steer.budget});
-    give_back_memory(closer);
+    give_back_memory(warp);
     if (warp->steer.budget.adaptive)
         warp->outcome->salvage = warp->steer.budget.salvage;
 

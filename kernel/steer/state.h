@@ -29,19 +29,21 @@ struct throttle {
 struct totals {
     struct counters counters;
     double spent[ACTIVITIES];
-    double buffer_time;
+    double buffer_time, byte_time;
 };
 
 /* For each PE. It is published with GVT. */
 struct allowance {
-    uint64_t share;  /* of the headroom */
-    uint64_t room;   /* of what the ceiling leaves */
-    bool epoch_ends; /* with the next round */
+    int64_t share;         /* of the headroom, in units */
+    int64_t room;          /* for histories, in units */
+    uint32_t buffer_units; /* of a typical buffer */
+    bool epoch_ends;       /* with the next round */
 };
 
 struct pe_steer {
     struct batch batch;
-    uint64_t share, room; /* from the last allowance */
+    int64_t room;          /* from the last allowance */
+    uint64_t round_length; /* likewise: the events that the PE runs before it asks for GVT */
     struct throttle throttle;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;

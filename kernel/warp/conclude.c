@@ -16,13 +16,14 @@ static void add_counters(struct counters *sum, const struct counters *part)
 
 static void add_up_meters(struct warp *warp, double now)
 {
-    double spent[ACTIVITIES] = {0}, total = 0, buffer_time = 0;
+    double spent[ACTIVITIES] = {0}, total = 0, buffer_time = 0, byte_time = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         now = MAX(now, warp->pes[i].meter.since);
     for (uint32_t i = 0; i < warp->pe_count; i++) {
         struct meter *meter = &warp->pes[i].meter;
         meter_settle(meter, now);
         buffer_time += meter->buffer_time;
+        byte_time += meter->byte_time;
         for (size_t activity = 0; activity < ACTIVITIES; activity++) {
             spent[activity] += meter->spent[activity];
             total += meter->spent[activity];
@@ -36,6 +37,7 @@ static void add_up_meters(struct warp *warp, double now)
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         warp->outcome->time_share[activity] = spent[activity] / (duration * planned);
     warp->outcome->mean_buffers = buffer_time / duration;
+    warp->outcome->mean_bytes = byte_time / duration;
 }
 
 static void warn_of_refusal(struct warp *warp)
@@ -85,8 +87,10 @@ void warp_conclude(struct warp *warp, double now)
         outcome->last_event_time = fmax(outcome->last_event_time, pe->protocol.last_commit_time);
     }
     outcome->committed_time = warp->board.key.time;
-    const uint64_t bound = MIN((uint64_t)warp->gvt.peak_bound, warp->pool.peak_issued);
-    outcome->peak_buffers = MAX(outcome->peak_buffers, bound);
+    struct amount bound = warp->gvt.peak_bound;
+    int64_t *units = warp->world->by_bytes ? &bound.bytes : &bound.buffers;
+    *units = MIN(*units, warp->pool.peak_issued);
+    amount_raise_to(&outcome->peak, bound);
     outcome->pooled = warp->pool.ops->has_rules;
     if (warp->placer.tracked_pes)
         locality_conclude(warp);

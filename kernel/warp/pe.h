@@ -38,6 +38,7 @@ struct pe {
 /* Gives a PE the escape of the thread that will step it. */
 static inline void pe_adopt(struct pe *pe, struct escape *escape)
 {
+    escape->most_resident = pe->context.world.most_resident;
     pe->escape = pe->context.escape = escape;
     pending_adopt(&pe->protocol.pending, escape);
 }
@@ -86,19 +87,7 @@ static inline struct counters pe_counters(const struct pe *pe)
     return counters;
 }
 
-static inline void pe_free(struct pe *pe, struct event *event)
+static ALWAYS_INLINE void pe_add_futures(struct pe *pe, struct amount amount)
 {
-    stock_put(&pe->context.stock, event);
-    pe->meter.buffers--;
-}
-
-/* Frees buffers that are linked by `sibling`, and returns how many. */
-static inline uint32_t pe_free_list(struct pe *pe, struct event *event)
-{
-    uint32_t count = 0;
-    for (struct event *next; event; event = next, count++) {
-        next = event->sibling;
-        pe_free(pe, event);
-    }
-    return count;
+    pe->context.stock.futures += world_units(&pe->context.world, amount);
 }

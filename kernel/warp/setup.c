@@ -53,10 +53,14 @@ static bool map_lps(struct warp *warp)
 static void place_lps(struct warp *warp, const uint32_t *nodes)
 {
     const struct world *world = warp->world;
-    const size_t page = (size_t)2 << 20, bytes = world->lp_count * world->lp_bytes;
-    for (size_t at = 0; at < bytes; at += page)
+    const size_t page = SEGMENT_BYTES, bytes = world->all_lp_bytes;
+    uint32_t lp = 0;
+    for (size_t at = 0; at < bytes; at += page) {
+        while (lp + 1 < world->lp_count && (char *)world_lp(world, lp + 1) <= world->lps + at)
+            lp++;
         placer_apply(&warp->placer, world->lps + at, MIN(page, bytes - at),
-                     nodes[warp->owners[at / world->lp_bytes]]);
+                     nodes[warp->owners[lp]]);
+    }
 }
 
 /* Whole cache lines, so that no two PEs' states share one. */
@@ -92,12 +96,11 @@ static bool make_pool(struct warp *warp, const uint32_t *nodes)
     for (uint32_t i = 0; i < warp->pe_count; i++)
         last_node = MAX(last_node, nodes[i]);
     choose_placer(warp, last_node + 1);
-    if (!pool_init(&warp->pool, world->buffer_size, world->ceiling, warp->pe_count, last_node + 1))
-        return false;
-    for (uint32_t node = 0; node <= last_node; node++)
-        warp->pool.arenas[node].placer = &warp->placer;
-    return pools_open(&warp->pool,
-                      &(struct pool_choice){plan->pool, plan->pool_params, warp->owners, nodes});
+    const struct pool_shape shape = {world->ceiling, world->by_bytes, warp->pe_count,
+                                     last_node + 1,  &warp->placer,   world->most_resident};
+    const struct pool_choice choice = {plan->pool, plan->pool_params, warp->owners, nodes,
+                                       buffer_class(MAX(world->payload.size, world->object.size))};
+    return pool_init(&warp->pool, &shape) && pools_open(&warp->pool, &choice);
 }
 
 static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *escape)
@@ -114,34 +117,36 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
             .owners = warp->owners,
             .index = i,
             .escape = escape,
+            .meter.used = &pe->context.stock.used,
             .protocol.withheld.earliest = INFINITY,
             .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
-            .reclaim.quota = plan->reclaim->quotas ? world->ceiling / warp->pe_count : UINT64_MAX,
+            .reclaim.quota =
+                plan->reclaim->quotas ? (uint64_t)world->ceiling / warp->pe_count : UINT64_MAX,
             .steer = {.batch = {.length = 1, .longest = UINT32_MAX},
                       .throttle = {.on = plan->throttle->decide || plan->reclaim->quotas,
                                    .restraint = UNRESTRAINED,
                                    .state = new_state(&plan->throttle->policy, escape)}},
             .observe.audited = plan->check_invariants};
-        context_init(&pe->context, world, escape);
-        pending_init(&pe->protocol.pending, escape);
-        if (!stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]))
+        stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]);
+        if (!context_init(&pe->context, world, escape))
             return false;
+        pending_init(&pe->protocol.pending, escape);
     }
     return true;
 }
 
 static bool start_lps(struct warp *warp)
 {
-    uint64_t present = 0;
+    struct amount present = {0};
     struct pe *pe = &warp->pes[0];
     struct watch watch;
     watch_start(&watch, warp->world);
     for (uint32_t id = 0; id < warp->world->lp_count; id++) {
-        /* Buffers left in another PE's stock could make a model that just fits fail. */
-        if (pe->index != warp->owners[id] && pe->context.stock.count)
+        /* Credit left in another PE's stock could make a model that just fits fail. */
+        if (pe->index != warp->owners[id] && pe->context.stock.credit)
             stock_recall(&pe->context.stock);
         pe = &warp->pes[warp->owners[id]];
-        const uint64_t before = present;
+        const struct amount before = present;
         if (!watch_allows_init(&watch, warp->outcome) ||
             !context_start_lp(&pe->context, id, &present, warp->outcome))
             return false;
@@ -149,12 +154,12 @@ static bool start_lps(struct warp *warp)
         for (struct event *child = effects->child; child; child = child->sibling)
             pending_push(&warp->pes[warp->owners[child->lp]].protocol.pending, child,
                          child->key.time);
-        const int64_t growth = (int64_t)(present - before);
-        protocol_hold(&pe->protocol, effects->sends, growth - effects->sends);
-        pe->meter.buffers += growth;
+        protocol_hold(&pe->protocol, effects_sent(effects));
+        protocol_keep(&pe->protocol,
+                      amount_less(amount_less(present, before), effects_sent(effects)));
     }
     stock_recall(&pe->context.stock);
-    warp->pool.peak_issued = warp->outcome->peak_buffers;
+    warp->pool.peak_issued = world_units(warp->world, warp->outcome->peak);
     allowance_start(warp, present);
     pool_deal(&warp->pool);
     for (uint32_t i = 0; i < warp->pe_count; i++) {
@@ -167,6 +172,7 @@ static bool start_lps(struct warp *warp)
 
 static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct escape *escape)
 {
+    escape->most_resident = warp->world->most_resident;
     if (setjmp(escape->target))
         return false;
     warp->owners = escape_unless(escape, calloc(warp->world->lp_count, sizeof *warp->owners));
@@ -177,6 +183,7 @@ static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct esca
     if (warp->placer.tracked_pes)
         locality_track(warp);
     warp->reclaim = (struct shared_reclaim){
+        .retried_at = KEY_LAST,
         .policy_state = new_state(&warp->world->plan->reclaim->policy, escape)};
     return start_lps(warp);
 }
@@ -201,14 +208,12 @@ void warp_close(struct warp *warp)
     world_conclude(warp->world, warp->outcome);
     for (uint32_t i = 0; warp->pes && i < warp->pe_count; i++) {
         struct pe *pe = &warp->pes[i];
-        stock_destroy(&pe->context.stock);
+        context_destroy(&pe->context, warp->outcome);
         pending_destroy(&pe->protocol.pending);
         free(pe->protocol.log.records);
-        visits_destroy(&pe->context.visits);
-        free(pe->saving.scratch.data);
-        free(pe->saving.reserve.data);
+        free(pe->saving.marks.data);
         free(pe->saving.coast);
-        free(pe->protocol.committed.bytes);
+        free(pe->protocol.committed.data);
         for (size_t letter = 0; letter < pe->protocol.outbox_count; letter++)
             if (pe->protocol.outbox[letter].message.time == NOTICE)
                 free(pe->protocol.outbox[letter].message.event);

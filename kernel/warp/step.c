@@ -8,7 +8,6 @@
 #include "kernel/protocol/send.h"
 #include "kernel/reclaim/quota.h"
 #include "kernel/reclaim/reclaim.h"
-#include "kernel/steer/allowance.h"
 #include "kernel/steer/throttle.h"
 
 /* Learns the GVT that `round` brings, commits what is before it, and frees the fossils. */
@@ -52,7 +51,7 @@ static bool run_batch(struct pe *pe)
     if (!pe->protocol.running) {
         meter_switch(&pe->meter, TIME_TIMEWARP);
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
-                    pe->meter.spent[TIME_EVENT] - before, allowance_round_length(pe));
+                    pe->meter.spent[TIME_EVENT] - before, pe->steer.round_length);
     }
     return true;
 }

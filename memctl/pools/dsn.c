@@ -60,7 +60,7 @@ static void sort_banks(const struct store *store, const struct route *route)
 static struct banks number_banks(const struct store *store)
 {
     struct banks banks = {0};
-    for (uint32_t node = 0; node < store->pool->arena_count; node++) {
+    for (uint32_t node = 0; node < store->pool->slabs.node_count; node++) {
         bool used = false;
         for (uint32_t pe = 0; pe < store->pes; pe++) {
             if (store->nodes[pe] == node) {
@@ -89,7 +89,7 @@ static bool open_pools(struct store *store)
             pes += banks.of_pe[pe] == from;
         store->homes[from].weight = (double)pes / store->pes;
         for (uint32_t to = 0; to < banks.count; to++)
-            sort_banks(store, &(struct route){store->pool->arenas->placer, banks.node, from, to});
+            sort_banks(store, &(struct route){store->pool->slabs.placer, banks.node, from, to});
     }
     return true;
 }

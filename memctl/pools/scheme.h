@@ -9,7 +9,6 @@
  * A scheme may refuse any send. The depot keeps the limit, and the pause the memory guarantee. */
 #pragma once
 
-#include "memctl/label.h"
 #include "memctl/pools/bin.h"
 #include "memctl/stock.h"
 #include <kneewarp/policy.h>
@@ -28,6 +27,7 @@ struct home {
 /* A PE's dealings with the store. Others touch it only as leader of a pause. */
 struct grants {
     OWN_LINE struct bin granted; /* by a pause; good for any receiver */
+    struct bin ballast;          /* buffers that stand for the saved state of this PE */
     void *secured;               /* for the retry of a send that was refused */
     uint32_t secured_for, refused_for;
     bool may_retry;
@@ -39,6 +39,7 @@ struct store {
     const struct scheme *scheme;
     const void *params;
     struct pool *pool;
+    struct size_class size; /* of every buffer */
     const uint16_t *owners; /* each LP's PE */
     uint32_t pes;
     uint32_t *nodes; /* each PE's */
@@ -73,6 +74,7 @@ struct pool_choice {
     const void *params;
     const uint16_t *owners; /* each LP's PE */
     const uint32_t *nodes;  /* each PE's */
+    struct size_class size; /* of the largest buffer */
 };
 
 bool shared_open(struct pool *pool);
@@ -97,7 +99,7 @@ uint64_t store_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_
 void *store_pop_or_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_t node);
 /* Returns up to `count` buffers from a private bin to the depot. */
 void store_release(struct stock *stock, struct bin *bin, uint64_t count);
-/* Releases what the home of a bin's buffers has overdrawn; everything, if slabs are retiring. */
+/* Releases what the home of a bin's buffers has overdrawn. */
 void store_shed(struct stock *stock, struct bin *bin);
 void store_shed_locked(struct stock *stock, struct bin *bin);
 

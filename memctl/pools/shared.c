@@ -1,191 +1,152 @@
-/* The shared pool: any free buffer serves any send. With many PEs, each group of them has a cache
- * between its stocks and the depot. */
+/* The shared pool: any free memory serves any send. With many PEs, each group of them has a cache
+ * of credit between its stocks and the depot. */
 #include "memctl/pools/scheme.h"
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 enum {
-    LEAST_GROUP = 8, /* PEs; so few can share the depot itself */
-    PES_PER_CACHED_SHARE =
-        4, /* a group may hold one share of the headroom for so many of its PEs */
-    FIRST_STOCK_CAPACITY = 64, /* buffers: one refill */
-    STOCK_SPILLS_AT = 16384,   /* keeps all stocks' arrays together in proportion to the limit */
-    MOST_PER_REFILL = 64       /* enough to repay the lock */
+    LEAST_GROUP = 8,          /* PEs; so few can share the depot itself */
+    PES_PER_CACHED_SHARE = 4, /* a group may hold one share of the headroom for so many PEs */
+    MOST_PER_REFILL = 64      /* typical buffers; enough to repay the lock */
 };
 
-static bool open_stock(struct stock *stock)
+/* Or NULL. */
+static struct group *group_of(const struct stock *stock)
 {
     const struct pool *pool = stock->pool;
-    if (pool->groups)
-        stock->group = &pool->groups[(uint32_t)stock->owner / pool->group_size];
-    return make_capacity(&stock->buffers, &stock->capacity, FIRST_STOCK_CAPACITY);
+    return pool->groups ? &pool->groups[stock_pe(stock) / pool->group_size] : NULL;
 }
 
-static uint64_t count_free(const struct stock *stock)
-{
-    return stock->count;
-}
-
-static void close_pool(struct pool *pool)
-{
-    for (uint32_t i = 0; i < pool->group_count; i++)
-        stock_destroy(&pool->groups[i].stock);
-    free(pool->groups);
-}
-
-static void move(struct stock *from, struct stock *to, size_t count)
-{
-    from->count -= count;
-    memcpy(to->buffers + to->count, from->buffers + from->count, count * sizeof(void *));
-    to->count += count;
-}
-
-static size_t group_capacity(const struct stock *stock)
+static int64_t group_capacity(const struct stock *stock)
 {
     return stock->pool->group_size / PES_PER_CACHED_SHARE * stock->share;
 }
 
-/* One visit to the depot then serves several of the group's PEs. The group's lock must be held. */
-static void fill_group(struct stock *stock, size_t least, uint64_t reserve)
+static int64_t visit_depot(struct stock *stock, int64_t least, int64_t most, int64_t reserve,
+                           uint32_t takers)
 {
-    struct pool *pool = stock->pool;
-    struct stock *cache = &stock->group->stock;
-    cache->arena = stock->arena;
-    spinlock_lock(&pool->lock, &stock->contention);
-    depot_issue(cache, least, MAX(least, group_capacity(stock) / 2), reserve);
-    spinlock_unlock(&pool->lock);
+    spinlock_lock(&stock->pool->lock, &stock->contention);
+    const int64_t units = depot_issue(stock->pool, least, MAX(least, most), reserve, takers);
+    spinlock_unlock(&stock->pool->lock);
+    return units;
 }
 
-static bool refill_from_group(struct stock *stock, size_t least, uint64_t reserve)
+static void return_to_depot(struct stock *stock, int64_t units)
 {
-    struct group *group = stock->group;
+    spinlock_lock(&stock->pool->lock, &stock->contention);
+    depot_take_back(stock->pool, units);
+    spinlock_unlock(&stock->pool->lock);
+}
+
+static int64_t draw_from_group(struct stock *stock, struct group *group, int64_t least,
+                               int64_t reserve)
+{
     const struct pool *pool = stock->pool;
-    if (LOAD(group->count) < least + reserve &&
-        pool_available(pool) < (int64_t)(least + reserve * pool->group_count))
-        return false;
+    if (LOAD(group->credit) < least + reserve &&
+        pool_available(pool) < least + reserve * pool->group_count)
+        return 0;
     spinlock_lock(&group->lock, &stock->contention);
-    if (group->stock.count < least + reserve)
-        fill_group(stock, least, reserve);
-    const size_t fair = MIN(MIN(group->stock.count, stock->share) / 2, MOST_PER_REFILL);
-    const size_t count = MAX(fair, least);
-    const bool served = group->stock.count >= count &&
-                        make_capacity(&stock->buffers, &stock->capacity, stock->count + count);
-    if (served)
-        move(&group->stock, stock, count);
-    STORE(group->count, group->stock.count);
+    int64_t cached = LOAD(group->credit);
+    /* One visit to the depot then serves several of the group's PEs. */
+    if (cached < least + reserve)
+        cached += visit_depot(stock, least, group_capacity(stock) / 2, reserve, pool->group_count);
+    const int64_t fair = MIN(MIN(cached, stock->share) / 2, MOST_PER_REFILL * stock->buffer_units);
+    const int64_t units = cached >= least ? MAX(fair, least) : 0;
+    STORE(group->credit, cached - units);
     spinlock_unlock(&group->lock);
-    return served;
+    return units;
 }
 
-static bool refill(struct stock *stock, size_t need)
+static bool refill(struct stock *stock, int64_t need)
 {
-    struct pool *pool = stock->pool;
-    if (stock->count >= need)
+    const struct pool *pool = stock->pool;
+    if (stock->credit >= need)
         return true;
     if (!stock_has_turn(stock))
         return false;
     /* A PE past its share is probably ahead, so it leaves something for one that is behind. */
     const bool regulator = LOAD(pool->priority) == stock->owner;
-    const uint64_t reserve = !regulator && stock->futures >= stock->share ? stock->share / 2 : 0;
-    const size_t least = need - stock->count;
-    if (stock->group && stock->share && !regulator)
-        return refill_from_group(stock, least, reserve);
-    if (pool_available(pool) < (int64_t)(least + reserve))
-        return false;
-    spinlock_lock(&pool->lock, &stock->contention);
-    const bool served = depot_issue(stock, least, MAX(least, MOST_PER_REFILL), reserve);
-    spinlock_unlock(&pool->lock);
-    return served;
+    const int64_t reserve = !regulator && stock->futures >= stock->share ? stock->share / 2 : 0;
+    const int64_t least = need - stock->credit;
+    if (pool->groups && stock->share && !regulator)
+        stock->credit += draw_from_group(stock, group_of(stock), least, reserve);
+    else if (pool_available(pool) >= least + reserve)
+        stock->credit += visit_depot(stock, least, MOST_PER_REFILL * stock->buffer_units, reserve,
+                                     pool->stock_count);
+    return stock->credit >= need;
 }
 
-static void return_to_depot(struct stock *stock, size_t keep, struct contention *contention)
+static void give_back(struct stock *stock, int64_t units)
 {
-    spinlock_lock(&stock->pool->lock, contention);
-    depot_take_back(stock, keep);
-    spinlock_unlock(&stock->pool->lock);
-}
-
-static bool return_to_group(struct stock *stock, size_t count)
-{
-    struct group *group = stock->group;
-    const size_t most = group_capacity(stock);
-    if (!group || count > most || pool_available(stock->pool) < 0)
-        return false;
-    spinlock_lock(&group->lock, &stock->contention);
-    struct stock *cache = &group->stock;
-    const bool taken = make_capacity(&cache->buffers, &cache->capacity, cache->count + count);
-    if (taken)
-        move(stock, cache, count);
-    if (cache->count > most)
-        return_to_depot(cache, most / 2, &stock->contention);
-    STORE(group->count, cache->count);
-    spinlock_unlock(&group->lock);
-    return taken;
-}
-
-static void give_back(struct stock *stock, size_t keep)
-{
-    if (stock->count > keep && !return_to_group(stock, stock->count - keep))
-        return_to_depot(stock, keep, &stock->contention);
-}
-
-static bool grant(struct stock *stock, size_t need)
-{
-    return stock->count >= need || depot_issue(stock, need - stock->count, need - stock->count, 0);
-}
-
-static void recall(struct stock *stock)
-{
-    if (stock->count)
-        depot_take_back(stock, 0);
-    if (stock->group && stock->group->stock.count) {
-        depot_take_back(&stock->group->stock, 0);
-        STORE(stock->group->count, 0);
+    struct group *group = group_of(stock);
+    const int64_t most = group_capacity(stock);
+    stock->credit -= units;
+    if (!group || units > most || pool_available(stock->pool) < 0) {
+        return_to_depot(stock, units);
+        return;
     }
+    spinlock_lock(&group->lock, &stock->contention);
+    const int64_t cached = LOAD(group->credit) + units;
+    if (cached > most)
+        return_to_depot(stock, cached - most / 2);
+    STORE(group->credit, cached > most ? most / 2 : cached);
+    spinlock_unlock(&group->lock);
 }
 
 /* Returns what the owner holds well beyond its share. */
 static bool tidy(struct stock *stock, const struct occasion *occasion)
 {
-    if (occasion->paused)
+    if (occasion->paused || stock->credit == 0 || (occasion->will_retry && !occasion->idle))
         return false;
-    if (occasion->idle && stock->count) {
-        give_back(stock, 0);
-        return true;
-    }
-    if (occasion->will_retry)
+    const int64_t keep = occasion->idle ? 0 : stock->share - MIN(stock->futures, stock->share);
+    /* The slack spares the lock when credit merely drifts to and fro between PEs. */
+    if (!occasion->idle && stock->credit <= keep + stock->share / 8)
         return false;
-    const uint32_t sweeps = LOAD(stock->pool->sweeps);
-    if (unlikely(sweeps != stock->sweeps_answered)) {
-        stock->sweeps_answered = sweeps;
-        return_to_depot(stock, 0, &stock->contention);
-        return true;
-    }
-    /* The slack spares the lock when buffers merely drift to and fro between PEs. */
-    const uint64_t keep = stock->share - MIN(stock->futures, stock->share);
-    if (stock->count <= keep + stock->share / 8)
-        return false;
-    give_back(stock, keep);
+    give_back(stock, stock->credit - keep);
     return true;
 }
 
-static void *take(struct stock *stock, uint32_t lp)
+static bool grant(struct stock *stock, int64_t need)
+{
+    if (stock->credit < need)
+        stock->credit += depot_issue(stock->pool, need - stock->credit, need - stock->credit, 0, 1);
+    return stock->credit >= need;
+}
+
+static void recall(struct stock *stock)
+{
+    struct group *group = group_of(stock);
+    depot_take_back(stock->pool, stock->credit + (group ? LOAD(group->credit) : 0));
+    stock->credit = 0;
+    if (group)
+        STORE(group->credit, 0);
+}
+
+static bool pay(struct stock *stock, uint32_t lp, int64_t units)
 {
     (void)lp;
-    return refill(stock, 1) ? stock->buffers[--stock->count] : NULL;
+    const bool paid = refill(stock, units);
+    stock->credit -= paid ? units : 0;
+    return paid;
 }
 
-static void put(struct stock *stock, void *buffer)
+static void *take(struct stock *stock, uint32_t lp, struct size_class size)
 {
-    if (stock->capacity >= STOCK_SPILLS_AT ||
-        !make_capacity(&stock->buffers, &stock->capacity, stock->count + 1))
-        give_back(stock, stock->count / 2);
-    stock->buffers[stock->count++] = buffer;
+    return stock_buy(stock, lp, size, buffer_amount(size));
 }
 
-static const struct pool_ops shared_ops = {.open_stock = open_stock,
-                                           .take = take,
-                                           .put = put,
+static int64_t count_free(const struct stock *stock)
+{
+    return stock->credit;
+}
+
+static void close_pool(struct pool *pool)
+{
+    free(pool->groups);
+}
+
+static const struct pool_ops shared_ops = {.take = take,
+                                           .pay = pay,
                                            .count = count_free,
                                            .refill = refill,
                                            .tidy = tidy,
@@ -205,6 +166,6 @@ bool shared_open(struct pool *pool)
         return false;
     pool->group_count = count;
     for (uint32_t i = 0; i < count; i++)
-        pool->groups[i] = (struct group){.stock = {.pool = pool, .owner = CACHE_OWNER}};
+        pool->groups[i] = (struct group){0};
     return true;
 }

@@ -1,5 +1,6 @@
 /* The kernel's side of every pool but the shared one. A stock that belongs to a store has no
- * buffers and no room, so each take and put leaves the fast path and comes here. */
+ * credit, so each take and put leaves the fast path and comes here. */
+#include "base/assume.h"
 #include "memctl/pools/scheme.h"
 #include <stdlib.h>
 #include <string.h>
@@ -44,9 +45,9 @@ static void store_close(struct pool *pool)
 
 uint64_t store_limit(const struct store *store)
 {
-    const uint64_t limit = atomic_load_explicit(&store->pool->limit, memory_order_relaxed);
-    const uint64_t ceiling = atomic_load_explicit(&store->pool->ceiling, memory_order_relaxed);
-    return MIN(limit, ceiling);
+    const int64_t limit = atomic_load_explicit(&store->pool->limit, memory_order_relaxed);
+    const int64_t ceiling = atomic_load_explicit(&store->pool->ceiling, memory_order_relaxed);
+    return (uint64_t)MIN(limit, ceiling);
 }
 
 int64_t store_spare(const struct store *store, uint32_t home)
@@ -72,18 +73,27 @@ static void charge(struct store *store, uint32_t home, int64_t count)
         atomic_fetch_add_explicit(&store->homes[home].drawn, count, memory_order_relaxed);
 }
 
-/* With no contention, it takes no lock. */
+/* With no `contention`, it takes no lock. */
 static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t node, size_t most,
                    struct contention *contention)
 {
+    struct pool *pool = store->pool;
+    if (contention)
+        spinlock_lock(&pool->lock, contention);
+    const uint32_t issued = (uint32_t)depot_issue(pool, 1, (int64_t)MIN(most, MOST_PER_DRAW), 0, 1);
+    if (contention)
+        spinlock_unlock(&pool->lock);
     void *buffers[MOST_PER_DRAW];
-    const size_t count =
-        pool_draw(store->pool, node, buffers, MIN(most, MOST_PER_DRAW), contention);
-    for (size_t i = count; i-- > 0;) {
+    uint32_t count = 0;
+    for (uint32_t more = 1; count < issued && more; count += more)
+        more = slabs_take(&pool->slabs, node, store->size, buffers + count, issued - count, false);
+    if (count < issued)
+        pool_cap_at_issued(pool, issued - count);
+    for (size_t i = 0; i < count; i++) {
         *label_home(buffers[i]) = home;
         bin_push(bin, buffers[i]);
     }
-    charge(store, home, (int64_t)count);
+    charge(store, home, count);
     return count;
 }
 
@@ -92,7 +102,7 @@ uint64_t store_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_
 {
     if (most <= 0 || !stock_has_turn(stock) || pool_available(stock->pool) <= 0)
         return 0;
-    const size_t run = MAX(DRAW_BYTES / stock->arena->buffer_bytes, 1);
+    const size_t run = MAX(DRAW_BYTES / stock->store->size.bytes, 1);
     return draw(stock->store, bin, home, node, MIN((size_t)most, run), &stock->contention);
 }
 
@@ -113,7 +123,12 @@ static void release(struct store *store, struct bin *bin, uint64_t count,
             buffers[batch] = bin_pop(bin);
             charge(store, *label_home(buffers[batch]), -1);
         }
-        pool_release(store->pool, buffers, batch, contention);
+        slabs_put(&store->pool->slabs, buffers, batch);
+        if (contention)
+            spinlock_lock(&store->pool->lock, contention);
+        depot_take_back(store->pool, (int64_t)batch);
+        if (contention)
+            spinlock_unlock(&store->pool->lock);
     }
 }
 
@@ -122,16 +137,8 @@ void store_release(struct stock *stock, struct bin *bin, uint64_t count)
     release(stock->store, bin, count, &stock->contention);
 }
 
-static bool is_swept(const struct stock *stock)
-{
-    return atomic_load_explicit(&stock->pool->sweeps, memory_order_relaxed) !=
-           stock->sweeps_answered;
-}
-
 static uint64_t excess(const struct stock *stock, uint32_t home)
 {
-    if (is_swept(stock))
-        return UINT64_MAX;
     const int64_t overdraft = -store_credit(stock->store, home);
     return overdraft > store_spare(stock->store, home) / OVERDRAFT_PARTS ? (uint64_t)overdraft : 0;
 }
@@ -160,15 +167,15 @@ static struct grants *grants_of(const struct stock *stock)
     return &stock->store->grants[stock->owner];
 }
 
-static bool store_grant(struct stock *stock, size_t need)
+static bool store_grant(struct stock *stock, int64_t units)
 {
+    const uint64_t need = (uint64_t)units;
     struct bin *granted = &grants_of(stock)->granted;
     const uint64_t had = bin_count(granted);
     if (had < need && pool_available(stock->pool) < (int64_t)(need - had))
         return false;
     while (bin_count(granted) < need) {
-        if (!draw(stock->store, granted, no_home, stock->arena->node, need - bin_count(granted),
-                  NULL)) {
+        if (!draw(stock->store, granted, no_home, stock->node, need - bin_count(granted), NULL)) {
             release(stock->store, granted, bin_count(granted) - had, NULL);
             return false;
         }
@@ -192,7 +199,7 @@ static void *take_outside_rules(struct stock *stock, uint32_t to)
     return buffer;
 }
 
-static void *store_take(struct stock *stock, uint32_t lp)
+static void *take_for(struct stock *stock, uint32_t lp)
 {
     const struct store *store = stock->store;
     struct grants *grants = grants_of(stock);
@@ -206,6 +213,34 @@ static void *store_take(struct stock *stock, uint32_t lp)
     return likely(buffer) ? buffer : take_outside_rules(stock, to);
 }
 
+static void *store_take(struct stock *stock, uint32_t lp, struct size_class size)
+{
+    ASSUME(size.bytes <= stock->store->size.bytes);
+    void *buffer = take_for(stock, lp);
+    if (buffer)
+        amount_add(&stock->used, buffer_amount(stock->store->size));
+    return buffer;
+}
+
+static void store_put(struct stock *stock, void *buffer, struct size_class size)
+{
+    (void)size;
+    amount_add(&stock->used, amount_negated(buffer_amount(stock->store->size)));
+    stock->store->scheme->put(stock, buffer);
+}
+
+/* Saved state that counts as buffers sets that many aside, so that the rules apply to it too. */
+static bool store_pay(struct stock *stock, uint32_t lp, int64_t units)
+{
+    struct bin *ballast = &grants_of(stock)->ballast;
+    int64_t taken = 0;
+    for (void *buffer; taken < units && (buffer = take_for(stock, lp)); taken++)
+        bin_push(ballast, buffer);
+    for (int64_t left = units < 0 ? -units : taken < units ? taken : 0; left > 0; left--)
+        stock->store->scheme->put(stock, bin_pop(ballast));
+    return taken >= units;
+}
+
 static void put_back_secured(struct stock *stock)
 {
     struct grants *grants = grants_of(stock);
@@ -216,10 +251,10 @@ static void put_back_secured(struct stock *stock)
 
 /* One buffer is all that can be secured, since an event's other receivers are not known. So an
  * event that needs more is retried once for each GVT, or it could fail for ever and never wait. */
-static bool store_secure(struct stock *stock, size_t need)
+static bool store_secure(struct stock *stock, int64_t need)
 {
     struct grants *grants = grants_of(stock);
-    if (bin_count(&grants->granted) >= need ||
+    if ((int64_t)bin_count(&grants->granted) >= need ||
         (grants->secured && grants->secured_for == grants->refused_for))
         return true;
     put_back_secured(stock);
@@ -235,14 +270,12 @@ static bool store_secure(struct stock *stock, size_t need)
 static bool store_tidy(struct stock *stock, const struct occasion *occasion)
 {
     struct grants *grants = grants_of(stock);
-    const uint32_t sweeps = atomic_load_explicit(&stock->pool->sweeps, memory_order_relaxed);
     grants->may_retry |= occasion->gvt_moved;
     if (!occasion->stalled) {
         put_back_secured(stock);
         store_release(stock, &grants->granted, UINT64_MAX);
     }
     stock->store->scheme->tidy(stock);
-    stock->sweeps_answered = sweeps;
     return true;
 }
 
@@ -269,7 +302,7 @@ static void store_deal(struct pool *pool)
         store->scheme->deal(store);
 }
 
-static uint64_t store_count(const struct stock *stock)
+static int64_t store_count(const struct stock *stock)
 {
     const struct store *store = stock->store;
     const uint32_t pe = stock_pe(stock);
@@ -277,7 +310,7 @@ static uint64_t store_count(const struct stock *stock)
     uint64_t count = bin_count(&grants->granted) + (grants->secured != NULL);
     for (uint32_t column = 0; column < store->row; column++)
         count += bin_count(store_bin(store, pe, column));
-    return count;
+    return (int64_t)count;
 }
 
 bool store_open(struct pool *pool, const struct pool_choice *choice)
@@ -288,7 +321,8 @@ bool store_open(struct pool *pool, const struct pool_choice *choice)
         return false;
     *store = (struct store){.ops = {.has_rules = true,
                                     .take = store_take,
-                                    .put = choice->scheme->put,
+                                    .put = store_put,
+                                    .pay = store_pay,
                                     .count = store_count,
                                     .refill = store_secure,
                                     .tidy = store_tidy,
@@ -299,6 +333,7 @@ bool store_open(struct pool *pool, const struct pool_choice *choice)
                             .scheme = choice->scheme,
                             .params = choice->params,
                             .pool = pool,
+                            .size = choice->size,
                             .owners = choice->owners,
                             .pes = pes,
                             .nodes = calloc(pes, sizeof *store->nodes),

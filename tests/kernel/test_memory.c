@@ -19,6 +19,8 @@ enum {
 };
 #define GENERATION 1.25
 
+static const char full_payload[DOUBLING_PAYLOAD];
+
 static void doubling_setup(kw_setup *setup, void *params UNUSED)
 {
     kw_declare_lps(setup, DOUBLING_LPS);
@@ -28,7 +30,7 @@ static void doubling_setup(kw_setup *setup, void *params UNUSED)
 static void doubling_init(kw_context *context)
 {
     if (context->lp == 0)
-        kw_send(context, 0, GENERATION, NULL, 0);
+        kw_send(context, 0, GENERATION, full_payload, DOUBLING_PAYLOAD);
 }
 
 static void doubling_event(kw_context *context)

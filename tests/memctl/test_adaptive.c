@@ -46,15 +46,17 @@ static void crowd_setup(kw_setup *setup, void *params UNUSED)
 
 static void crowd_init(kw_context *context)
 {
+    static const char payload[CROWD_PAYLOAD] = "crowd";
     for (int i = 0; i < CROWD_PER_LP; i++)
-        kw_send(context, context->lp, 10 * kw_random_uniform(context->rng), "crowd", 5);
+        kw_send(context, context->lp, 10 * kw_random_uniform(context->rng), payload,
+                sizeof payload);
     kw_send(context, context->lp, 1, NULL, 0);
 }
 
 static void crowd_event(kw_context *context)
 {
     if (*(const char *)context->payload == 0)
-        kw_send(context, (context->lp + 5) % CROWD_LPS, 1, NULL, 0);
+        kw_send(context, (context->lp + 5) % CROWD_LPS, 1, context->payload, CROWD_PAYLOAD);
 }
 
 static void crowd_commit(const kw_committed *event)

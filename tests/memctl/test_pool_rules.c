@@ -11,6 +11,8 @@ enum {
     MOST_BUFFERS = 1600
 };
 
+static const struct size_class buffer = {0, CACHE_LINE};
+
 struct rig {
     struct pool pool;
     struct stock stocks[MOST_PES];
@@ -30,14 +32,14 @@ static struct rig *open_rig_on(const char *pool, uint32_t pes, uint64_t limit,
     assert_true(menu_choose(&rig->menu, pool, NULL));
     assert_true(profile_load("magny-cours", &rig->machine, NULL));
     rig->placer = (struct placer){.model = &rig->machine.topology, .labelled = true};
-    assert_true(pool_init(&rig->pool, CACHE_LINE, limit, pes, nodes[pes - 1] + 1));
-    for (uint32_t node = 0; node < rig->pool.arena_count; node++)
-        rig->pool.arenas[node].placer = &rig->placer;
+    const struct pool_shape shape = {(int64_t)limit, false, pes, nodes[pes - 1] + 1,
+                                     .placer = &rig->placer};
+    assert_true(pool_init(&rig->pool, &shape));
     const struct pool_choice choice = {(const struct scheme *)rig->menu.chosen.policy,
-                                       rig->menu.chosen.params, owners, nodes};
+                                       rig->menu.chosen.params, owners, nodes, buffer};
     assert_true(pools_open(&rig->pool, &choice));
     for (uint32_t pe = 0; pe < pes; pe++) {
-        assert_true(stock_init(&rig->stocks[pe], &rig->pool, (int32_t)pe, nodes[pe]));
+        stock_init(&rig->stocks[pe], &rig->pool, (int32_t)pe, nodes[pe]);
         rig->stocks[pe].contention.price = 1;
     }
     pool_deal(&rig->pool);
@@ -61,7 +63,7 @@ static void close_rig(struct rig *rig)
 static size_t take(struct rig *rig, uint32_t from, uint32_t to, size_t most)
 {
     size_t count = 0;
-    while (count < most && (rig->held[count] = stock_take(&rig->stocks[from], to)))
+    while (count < most && (rig->held[count] = stock_take(&rig->stocks[from], to, buffer)))
         count++;
     return count;
 }
@@ -71,7 +73,7 @@ static size_t pass(struct rig *rig, uint32_t from, uint32_t to, size_t most)
 {
     const size_t count = take(rig, from, to, most);
     for (size_t i = 0; i < count; i++)
-        stock_put(&rig->stocks[to], rig->held[i]);
+        stock_put(&rig->stocks[to], rig->held[i], buffer);
     return count;
 }
 
@@ -185,7 +187,7 @@ static void bna_uses_the_memory_of_the_receiver_or_the_sender(UNUSED void **stat
         const void *of_the_first = rig->held[0];
         assert_int_equal(take(rig, 1, 2, MOST_BUFFERS), 100);
         for (size_t i = 0; i < 100; i++)
-            assert_int_equal(label_of(rig->held[i])->node, 1);
+            assert_int_equal(slab_of(rig->held[i])->node, 1);
         assert_int_equal(take(rig, 1, 0, MOST_BUFFERS), 1);
         assert_ptr_equal(rig->held[0], of_the_first);
         close_rig(rig);
@@ -234,7 +236,7 @@ static void dsn_tries_the_banks_in_order_of_distance(UNUSED void **state)
         struct rig *rig = open_rig("dsn", MOST_PES, 80);
         assert_int_equal(take(rig, cases[i][0], cases[i][1], MOST_BUFFERS), 80);
         for (size_t sent = 0; sent < 80; sent++)
-            assert_int_equal(label_of(rig->held[sent])->node, cases[i][2 + sent / 10]);
+            assert_int_equal(slab_of(rig->held[sent])->node, cases[i][2 + sent / 10]);
         close_rig(rig);
     }
 }
@@ -248,7 +250,7 @@ static void dsn_has_banks_only_for_the_nodes_in_use(UNUSED void **state)
     assert_int_equal(rig->pool.store->home_count, LENGTH(nodes));
     assert_int_equal(take(rig, 0, 2, MOST_BUFFERS), 40);
     for (size_t sent = 0; sent < 40; sent++)
-        assert_int_equal(label_of(rig->held[sent])->node, order[sent / 10]);
+        assert_int_equal(slab_of(rig->held[sent])->node, order[sent / 10]);
     close_rig(rig);
 }
 
@@ -261,12 +263,10 @@ static void every_pool_follows_a_falling_limit_and_unmaps(UNUSED void **state)
         for (uint32_t turn = 0; turn < 4; turn++)
             tidy(rig, turn % 2);
         assert_in_range(rig->pool.issued, 0, 45);
-        pool_shrink(&rig->pool, &rig->stocks[0].contention);
         pool_set_limit(&rig->pool, 0);
-        pool_shrink(&rig->pool, &rig->stocks[0].contention);
         tidy(rig, 0);
         tidy(rig, 1);
-        assert_int_equal(rig->pool.arenas[0].slab_count + rig->pool.arenas[1].slab_count, 0);
+        assert_int_equal(rig->pool.slabs.open_bytes, 0);
         close_rig(rig);
     }
 }

@@ -83,8 +83,12 @@ static void pages_miss_again_only_past_the_capacity(UNUSED void **state)
         "--engine virtual --machine magny-cours --pes 1 --payload 4032 --end 10 --extra 0";
     const struct run *within = run(&phold_model, "%s --lps 100", options);
     const struct run *beyond = run(&phold_model, "%s --lps 200", options);
-    assert_count(within, "page_misses", 401);
-    assert_run(beyond, real(beyond, "pages_per_pe") == 801 && count(beyond, "page_misses") > 1600);
+    /* A page for each message and one more, and a few for the first events, which have no payload.
+     */
+    assert_in_range(count(within, "page_misses"), 401, 408);
+    assert_run(within, real(within, "pages_per_pe") == (double)count(within, "page_misses"));
+    assert_in_range((uint64_t)real(beyond, "pages_per_pe"), 801, 814);
+    assert_run(beyond, count(beyond, "page_misses") > 1600);
 }
 
 static void bad_pools_are_refused(UNUSED void **state)

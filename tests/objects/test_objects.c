@@ -181,6 +181,11 @@ static void misnaming_init(kw_context *context)
     kw_make(context, KW_MAX_NAME + 1);
 }
 
+static void oversized_init(kw_context *context)
+{
+    kw_make_sized(context, 1, 100000);
+}
+
 static void misuse_is_explained(void **state UNUSED)
 {
     kw_model model = relay;
@@ -189,12 +194,8 @@ static void misuse_is_explained(void **state UNUSED)
     model = relay;
     model.init = misnaming_init;
     assert_message_has(run(&model, "--end 5"), "a name may be at most");
-    foreach (option, ((const char *const[]){"--state-saving periodic", "--reclaim pruneback",
-                                            "--reclaim pruneback --extra 0", NULL})) {
-        const struct run *refused = run(&relay, "--end 5 %s", option);
-        assert_status(refused, KW_BAD_INPUT);
-        assert_message_has(refused, "versions");
-    }
+    model.init = oversized_init;
+    assert_message_has(run(&model, "--end 5"), "an object of 100000 bytes, but the model declared");
 }
 
 int main(void)

@@ -55,7 +55,7 @@ static const struct run *large(const char *options)
 
 static void saving_less_is_faster_and_smaller(void **state UNUSED)
 {
-    const struct run *copy = large("");
+    const struct run *copy = large("--state-saving copy");
     foreach (saver, ((const char *const[]){"--state-saving incremental", "--state-saving reverse",
                                            NULL})) {
         const struct run *lean = large(saver);
@@ -91,7 +91,7 @@ static void the_interval_adapts_to_the_costs(void **state UNUSED)
 
 static void pruneback_frees_states_and_not_events(void **state UNUSED)
 {
-    const struct run *pruned = large("--gvt barrier --extra 2000 --reclaim pruneback");
+    const struct run *pruned = large("--gvt barrier --extra 1000 --reclaim pruneback");
     assert_run(pruned, count(pruned, "pruned_states") > 0);
     assert_run(pruned, count(pruned, "coasted_events") > 0);
     assert_count(pruned, "salvaged_events", 0);
@@ -115,7 +115,7 @@ static void a_limit_in_bytes_holds_for_every_method(void **state UNUSED)
         assert_status(bound, KW_OK);
         assert_run(bound, count(bound, "peak_bytes") <= 1 << 20);
     }
-    assert_status(run(&phold_model, LARGE " --pes 2 --memory 1MiB"), KW_OUT_OF_MEMORY);
+    assert_status(run(&phold_model, LARGE " --pes 2 --memory 1MiB --state-saving copy"), KW_OK);
 }
 
 static void counting_finish(kw_report *report, const void *params UNUSED)

@@ -8,7 +8,9 @@
 
 enum {
     MAX_LPS = 24,
-    MAX_FILLER = 200
+    MAX_FILLER = 200,
+    MAX_TYPES = 3,
+    MAX_BULK = 40000 /* of a mixed model's payloads and states: beyond the largest small block */
 };
 
 /* A keeper has a keeper among its children, so the model stays alive. Other lines die out within
@@ -17,7 +19,7 @@ struct message {
     uint64_t token;
     uint32_t is_keeper;
     uint32_t generations;
-    unsigned char filler[MAX_FILLER];
+    unsigned char filler[MAX_BULK];
 };
 
 /* Messages that took a buffer. */
@@ -31,7 +33,7 @@ struct state {
     uint64_t hash;
     struct outflow from_init;
     struct queue queue;
-    unsigned char filler[MAX_FILLER];
+    unsigned char filler[MAX_BULK];
 };
 
 struct note {
@@ -60,10 +62,12 @@ struct shape {
     uint64_t seed;
     bool tally_buffers;
     bool objects;
+    bool mixed, unmarked;
 
     uint32_t shared_names;
     uint32_t lps, keepers, max_fan_out, generations;
-    uint32_t payload_filler, state_filler;
+    uint32_t payload_filler;
+    uint32_t types, state_fillers[MAX_TYPES];
     double burst_chance, remote_chance, zero_chance, tie_chance, death_chance;
     double tide_period; /* bursts come only in every other period */
     uint32_t slow_lp;   /* often beyond the last LP */
@@ -91,6 +95,65 @@ static size_t payload_size(const struct shape *shape)
     return offsetof(struct message, filler) + shape->payload_filler;
 }
 
+/* Mostly short, in a mixed model. */
+static uint32_t filler_of(const struct shape *shape, uint64_t token)
+{
+    return shape->mixed ? (uint32_t)(token % (shape->payload_filler + 1)) >> (token >> 40) % 8
+                        : shape->payload_filler;
+}
+
+/* It has the size that was sent, and then zeros. */
+static bool is_whole(const struct shape *shape, const struct message *message, size_t size)
+{
+    const uint32_t filler = filler_of(shape, message->token);
+    return size == offsetof(struct message, filler) + filler &&
+           (filler <= MAX_FILLER ||
+            message->filler[filler - 1] == (unsigned char)(message->token | 1)) &&
+           (filler == shape->payload_filler ||
+            (message->filler[filler] == 0 && message->filler[shape->payload_filler - 1] == 0));
+}
+
+static uint32_t state_filler(const kw_context *context)
+{
+    const struct shape *shape = context->params;
+    return shape->state_fillers[context->lp % shape->types];
+}
+
+static uint32_t draw_bulk(kw_rng *rng)
+{
+    static const uint32_t most[] = {1, MAX_FILLER, 3000, MAX_BULK};
+    return kw_random_below(rng, most[kw_random_below(rng, 4)]);
+}
+
+static void event(kw_context *context);
+static void reverse(kw_context *context);
+
+/* The last type has a handler of its own, which fails if it is given another type's LP. */
+static void last_event(kw_context *context)
+{
+    const struct shape *shape = context->params;
+    if (context->lp % shape->types != shape->types - 1)
+        kw_fail(context, "the wrong type's handler");
+    event(context);
+}
+
+static void declare_types(kw_setup *setup, struct shape *shape, kw_rng *rng)
+{
+    static const char *const names[MAX_TYPES] = {"a", "b", "c"};
+    shape->types = 1 + kw_random_below(rng, MAX_TYPES);
+    for (uint32_t i = 0; i < shape->types; i++) {
+        shape->state_fillers[i] = draw_bulk(rng);
+        kw_lp_type type = {names[i], offsetof(struct state, filler) + shape->state_fillers[i],
+                           .marks = !shape->unmarked || i % 2};
+        if (i == shape->types - 1) {
+            type.event = last_event;
+            type.reverse = reverse;
+        }
+        for (uint32_t lp = i; lp < shape->lps; lp += shape->types)
+            kw_declare_type(setup, &type, lp, 1);
+    }
+}
+
 static void setup(kw_setup *setup, void *params)
 {
     struct shape *shape = params;
@@ -100,7 +163,8 @@ static void setup(kw_setup *setup, void *params)
     shape->max_fan_out = 1 + kw_random_below(&rng, GENERATED_MAX_FAN_OUT);
     shape->generations = kw_random_below(&rng, 3);
     shape->payload_filler = (uint32_t)some_of(&rng, MAX_FILLER);
-    shape->state_filler = (uint32_t)some_of(&rng, MAX_FILLER);
+    shape->types = 1;
+    shape->state_fillers[0] = (uint32_t)some_of(&rng, MAX_FILLER);
     shape->burst_chance = 0.1 + some_of(&rng, 0.3);
     shape->remote_chance = 1 - some_of(&rng, 0.8);
     shape->zero_chance = some_of(&rng, 0.5);
@@ -112,10 +176,16 @@ static void setup(kw_setup *setup, void *params)
     shape->shared_names = 1 + kw_random_below(&rng, 2 * shape->lps);
 
     if (shape->objects)
-        declare_objects(setup);
-    kw_declare_marks(setup);
+        declare_objects(setup, shape->mixed);
     kw_declare_lps(setup, shape->lps);
-    kw_declare_state(setup, offsetof(struct state, filler) + shape->state_filler);
+    if (shape->mixed) {
+        shape->payload_filler = draw_bulk(&rng);
+        declare_types(setup, shape, &rng);
+    } else {
+        kw_declare_state(setup, offsetof(struct state, filler) + shape->state_fillers[0]);
+    }
+    if (!shape->mixed && !shape->unmarked)
+        kw_declare_marks(setup);
     kw_declare_payload(setup, payload_size(shape));
     kw_declare_note(setup, sizeof(struct note));
     shape->ledger = calloc(1, sizeof *shape->ledger);
@@ -138,16 +208,20 @@ static void emit(kw_context *context, bool is_keeper, uint32_t generations, stru
 {
     const struct shape *shape = context->params;
     const struct state *state = context->state;
-    struct message message = {.token = mix(state->hash, kw_random_bits(context->rng)),
-                              .is_keeper = is_keeper,
-                              .generations = generations};
-    for (uint32_t i = 0; i < shape->payload_filler; i++)
+    struct message message;
+    message.token = mix(state->hash, kw_random_bits(context->rng));
+    message.is_keeper = is_keeper;
+    message.generations = generations;
+    const uint32_t filler = filler_of(shape, message.token);
+    for (uint32_t i = 0; i < MAX_FILLER && i < filler; i++)
         message.filler[i] = (unsigned char)(message.token >> i % 57);
+    if (filler > MAX_FILLER)
+        memset(message.filler + MAX_FILLER, (int)message.token | 1, filler - MAX_FILLER);
 
     const bool remote = chance(context->rng, shape->remote_chance);
     const double delay = draw_delay(context);
     kw_send(context, remote ? (uint32_t)(message.token % shape->lps) : context->lp, delay, &message,
-            payload_size(shape));
+            offsetof(struct message, filler) + filler);
     if (context->now + delay < END_TIME) {
         sent->messages++;
         sent->token_sum += message.token;
@@ -183,16 +257,18 @@ static void absorb(kw_context *context)
     const struct message *message = context->payload;
     struct state *state = context->state;
     struct note *note = context->note;
+    if (!is_whole(shape, message, context->payload_size))
+        kw_fail(context, "a damaged payload");
     KW_TOUCH(context, state->hash);
     state->hash = mix(state->hash, message->token);
     if (shape->payload_filler)
         state->hash = mix(state->hash, message->filler[shape->payload_filler - 1]);
-    if (shape->state_filler) {
-        note->filler_at = (uint32_t)(state->hash % shape->state_filler);
+    if (state_filler(context)) {
+        note->filler_at = (uint32_t)(state->hash % state_filler(context));
         unsigned char *byte = &state->filler[note->filler_at];
         note->filler_before = *byte;
         /* Marks may overlap, and cover more than is written. */
-        kw_touch(context, byte, shape->state_filler - note->filler_at);
+        kw_touch(context, byte, state_filler(context) - note->filler_at);
         KW_TOUCH(context, state->hash);
         state->hash = mix(state->hash, *byte);
         *byte = (unsigned char)state->hash;
@@ -201,18 +277,17 @@ static void absorb(kw_context *context)
     if (shape->objects) {
         KW_TOUCH(context, state->queue);
         state->hash = mix(state->hash, use_objects(context, state->hash, shape->shared_names,
-                                                   &state->queue, &note->objects));
+                                                   shape->mixed, &state->queue, &note->objects));
     }
 }
 
 static void reverse(kw_context *context)
 {
-    const struct shape *shape = context->params;
     const struct note *note = context->note;
     struct state *state = context->state;
     state->hash = note->hash_before;
     state->queue = note->queue_before;
-    if (shape->state_filler)
+    if (state_filler(context))
         state->filler[note->filler_at] = note->filler_before;
 }
 
@@ -251,7 +326,8 @@ static void commit(const kw_committed *event)
     const struct note *note = event->note;
     struct account *account = &shape->ledger->accounts[event->lp];
 
-    account->broken_links += event->time < account->time || note->hash_before != account->hash;
+    account->broken_links += event->time < account->time || note->hash_before != account->hash ||
+                             !is_whole(shape, message, event->payload_size);
     account->ties += account->commits > 0 && event->time == account->time;
     account->zero_delays += note->sent.zero_delays;
     account->token_balance += note->sent.token_sum - message->token;
@@ -313,6 +389,10 @@ static const kw_option options[] = {
      .type = KW_OPTION_FLAG,
      .offset = offsetof(struct shape, objects),
      .help = "Use shared objects and allocation"},
+    {"mixed", KW_OPTION_FLAG, offsetof(struct shape, mixed),
+     .help = "Have LP types, and payloads and objects of many sizes"},
+    {"unmarked", KW_OPTION_FLAG, offsetof(struct shape, unmarked),
+     .help = "Promise no marks, or only for some types"},
     {0},
 };
 

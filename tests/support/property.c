@@ -32,9 +32,10 @@ static const char *const pools[] = {"receiver",
                                     "bna-fq",
                                     "bna-sb:threshold=1",
                                     "dsn"};
-/* The first two can go with objects. */
-static const char *const savers[] = {"incremental", "reverse", "periodic", "periodic:interval=3",
-                                     "periodic:interval=50"};
+/* The first two cannot be pruned, and the first needs marks. */
+static const char *const savers[] = {
+    "incremental",          "reverse", "periodic", "periodic:interval=3",
+    "periodic:interval=50", "copy",    "auto"};
 static const char *const amounts[] = {"1", "2", "5", "30"};
 static const char *const gvt_algorithms[] = {"async", "barrier"};
 static const char *const controls[] = {"fixed", "adaptive"};
@@ -48,7 +49,8 @@ static struct {
     uint64_t throttled[LENGTH(throttles)][LENGTH(gvt_algorithms)];
     uint64_t completed[LENGTH(protocols)], gave_up[LENGTH(protocols)];
     uint64_t recalls[LENGTH(pools)];
-    uint64_t undone[LENGTH(savers)], put_off, coasted, pruned;
+    uint64_t undone[LENGTH(savers)], in_bytes[LENGTH(savers)];
+    uint64_t put_off, coasted, coasted_with_objects, pruned;
     bool modelled; /* real threads need not ever meet at an object */
     uint64_t runs, regenerated, ties, zero_delays, widest_fan_outs, extinctions;
 } seen;
@@ -76,9 +78,9 @@ const char *draw_transport(kw_rng *rng)
     return kw_random_below(rng, 4) ? "" : others[DRAW(rng, others)];
 }
 
-/* A limit of 0 is none. */
+/* A limit of 0 is none. Its unit is "" for buffers, or "B". */
 static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, const char *model,
-                                   uint64_t limit, uint32_t protocol)
+                                   uint64_t limit, const char *unit, uint32_t protocol)
 {
     char engine[ENGINE_OPTIONS_BYTES];
     draw_engine(rng, engine);
@@ -90,15 +92,14 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const bool throttled = kw_random_below(rng, 2);
     const char *amount = amounts[DRAW(rng, amounts)];
     const uint32_t pool = DRAW(rng, pools);
-    const bool pooled = kw_random_below(rng, 2);
-    const bool objects = strstr(model, "--objects") != NULL;
-    const uint32_t saver = objects ? kw_random_below(rng, 2) : DRAW(rng, savers);
-    const char *saving = kw_random_below(rng, 2) ? savers[saver] : "copy";
-    const bool can_prune = !objects && (saver >= 2 || saving != savers[saver]);
-    const bool prunes = can_prune && protocol < OPTIMAL_PROTOCOLS && kw_random_below(rng, 4) == 0;
+    const bool pooled = kw_random_below(rng, 2) && !unit[0];
+    const bool unmarked = strstr(model, "--unmarked") != NULL;
+    const uint32_t saver = unmarked + kw_random_below(rng, LENGTH(savers) - unmarked);
+    const char *saving = savers[saver];
+    const bool prunes = saver >= 2 && protocol < OPTIMAL_PROTOCOLS && kw_random_below(rng, 4) == 0;
     char memory[40] = "";
     if (limit)
-        (void)snprintf(memory, sizeof memory, "--memory %" PRIu64, limit);
+        (void)snprintf(memory, sizeof memory, "--memory %" PRIu64 "%s", limit, unit);
 
     const struct run *drawn =
         run(&generated_model,
@@ -112,7 +113,10 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     if (status_of(drawn) == KW_OK) {
         seen.throttled[throttle][gvt] += throttled;
         seen.recalls[pool] += pooled ? count(drawn, "recalls") : 0;
-        seen.undone[saver] += saving == savers[saver] ? count(drawn, "rolled_back_events") : 0;
+        seen.undone[saver] += count(drawn, "rolled_back_events");
+        seen.coasted_with_objects +=
+            strstr(model, "--objects") ? count(drawn, "coasted_events") : 0;
+        seen.in_bytes[saver] += unit[0] ? count(drawn, "cancelbacks") : 0;
         seen.put_off += count(drawn, "put_off_events");
         seen.coasted += count(drawn, "coasted_events");
         seen.pruned += count(drawn, "pruned_states");
@@ -150,7 +154,7 @@ static void check_lesser_protocol(engine_drawer *draw_engine, kw_rng *rng, const
     const uint64_t limit = multiples[DRAW(rng, multiples)] * count(reference, "sequential_buffers");
     const uint32_t protocol =
         OPTIMAL_PROTOCOLS + kw_random_below(rng, LENGTH(protocols) - OPTIMAL_PROTOCOLS);
-    const struct run *drawn = run_drawn(draw_engine, rng, model, limit, protocol);
+    const struct run *drawn = run_drawn(draw_engine, rng, model, limit, "", protocol);
     if (limit && status_of(drawn) == KW_OUT_OF_MEMORY) {
         assert_message_has(drawn, "use --reclaim cancelback");
         seen.gave_up[protocol]++;
@@ -159,11 +163,29 @@ static void check_lesser_protocol(engine_drawer *draw_engine, kw_rng *rng, const
     }
 }
 
+static void check_limits_in_bytes(engine_drawer *draw_engine, kw_rng *rng, const char *model,
+                                  const struct run *reference)
+{
+    const uint64_t need = count(reference, "sequential_bytes");
+    const uint64_t limits[] = {need, need + kw_random_below(rng, 2 * (uint32_t)need + 2000)};
+    for (size_t i = 0; i < LENGTH(limits) && need > 0; i++) {
+        const struct run *drawn = run_drawn(draw_engine, rng, model, limits[i], "B",
+                                            kw_random_below(rng, OPTIMAL_PROTOCOLS));
+        assert_matches(drawn, reference);
+        assert_run(drawn, count(drawn, "peak_bytes") <= limits[i]);
+    }
+    if (need > 0)
+        assert_status(run_drawn(draw_engine, rng, model, need - 1, "B",
+                                kw_random_below(rng, OPTIMAL_PROTOCOLS)),
+                      KW_OUT_OF_MEMORY);
+}
+
 static void check_model(engine_drawer *draw_engine, uint64_t seed)
 {
-    char model[80];
-    (void)snprintf(model, sizeof model, "--shape %" PRIu64 " --seed %" PRIu64 "%s", seed, seed,
-                   seed % 3 ? "" : " --objects true");
+    char model[120];
+    (void)snprintf(model, sizeof model, "--shape %" PRIu64 " --seed %" PRIu64 "%s%s%s", seed, seed,
+                   seed % 3 ? "" : " --objects true", seed % 2 ? "" : " --mixed true",
+                   seed % 5 ? "" : " --unmarked true");
     const struct run *reference = run_reference(model);
     const uint64_t need = count(reference, "sequential_buffers");
 
@@ -172,7 +194,7 @@ static void check_model(engine_drawer *draw_engine, uint64_t seed)
     const uint64_t much_more = 2 * need + 1 + kw_random_below(&rng, 200);
     const uint64_t limits[] = {0, much_more, slightly_more, need};
     for (size_t i = 0; i < LENGTH(limits); i++) {
-        const struct run *drawn = run_drawn(draw_engine, &rng, model, limits[i],
+        const struct run *drawn = run_drawn(draw_engine, &rng, model, limits[i], "",
                                             kw_random_below(&rng, OPTIMAL_PROTOCOLS));
         assert_matches(drawn, reference);
         if (limits[i])
@@ -180,9 +202,10 @@ static void check_model(engine_drawer *draw_engine, uint64_t seed)
     }
     if (need > 1) {
         const struct run *starved =
-            run_drawn(draw_engine, &rng, model, need - 1, DRAW(&rng, protocols));
+            run_drawn(draw_engine, &rng, model, need - 1, "", DRAW(&rng, protocols));
         assert_status(starved, KW_OUT_OF_MEMORY);
     }
+    check_limits_in_bytes(draw_engine, &rng, model, reference);
     for (size_t i = OPTIMAL_PROTOCOLS; i < LENGTH(protocols); i++)
         check_lesser_protocol(draw_engine, &rng, model, reference);
 }
@@ -205,8 +228,8 @@ static void assert_everything_was_exercised(void)
     for (size_t pool = 0; pool < LENGTH(pools); pool++)
         assert_true(seen.recalls[pool] > 0);
     for (size_t saver = 0; saver < LENGTH(savers); saver++)
-        assert_true(seen.undone[saver] > 0);
-    assert_true(seen.coasted > 0 && seen.pruned > 0);
+        assert_true(seen.undone[saver] > 0 && seen.in_bytes[saver] > 0);
+    assert_true(seen.coasted > 0 && seen.coasted_with_objects > 0 && seen.pruned > 0);
     assert_true(seen.put_off > 0 || !seen.modelled);
     assert_true(seen.regenerated > 0);
     assert_true(seen.ties > 0);

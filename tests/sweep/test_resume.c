@@ -41,7 +41,7 @@ static void assert_rows_among(const struct table *part, const struct table *whol
         const size_t match = row_of(whole, cell(part, row, "run"));
         for (size_t column = 0; column < table_columns(part); column++) {
             const char *name = table_name(part, column);
-            if (kept || strcmp(name, "real_seconds") != 0)
+            if (kept || (strcmp(name, "real_seconds") != 0 && strcmp(name, "resident_bytes") != 0))
                 assert_string_equal(cell(part, row, name), cell(whole, match, name));
         }
     }

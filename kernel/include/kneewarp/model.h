@@ -3,7 +3,7 @@
  * A model is a set of logical processes (LPs) that send each other timestamped events. The kernel
  * may run an event early, undo it and run it again. So `init` and `event` change nothing but
  * their own LP's state and note, and draw random numbers only from their own LP's stream. The
- * kernel saves the state by copy, so a model needs no undo code. */
+ * kernel saves the state, so a model needs no undo code. */
 #ifndef KNEEWARP_MODEL_H
 #define KNEEWARP_MODEL_H
 
@@ -30,7 +30,8 @@ typedef struct kw_context {
     void *note;          /* zeroed space to leave word for `commit`; NULL in `init` */
     kw_rng *rng;
     const void *params;
-    bool marking; /* kw_touch has work to do */
+    bool marking;        /* kw_touch has work to do */
+    size_t payload_size; /* as sent; zeros follow, up to the declared size */
 } kw_context;
 
 /* An event that can no longer be undone. */
@@ -40,9 +41,10 @@ typedef struct kw_committed {
     const void *payload;
     const void *note;
     const void *params;
+    size_t payload_size;
 } kw_committed;
 
-/* `name`, `setup`, `init` and `event` are required. */
+/* `name` and `setup` are required. So are `init` and `event`, unless LP types have their own. */
 typedef struct kw_model {
     const char *name;
     const char *summary;
@@ -70,6 +72,16 @@ typedef struct kw_model {
     bool commits_overlap;
 } kw_model;
 
+/* For a model whose LPs differ. A handler that is NULL is the model's. */
+typedef struct kw_lp_type {
+    const char *name;
+    size_t state_size;
+    void (*init)(kw_context *context);
+    void (*event)(kw_context *context);
+    void (*reverse)(kw_context *context);
+    bool marks; /* as kw_declare_marks, for this type alone */
+} kw_lp_type;
+
 /* ---- In `setup` ---- */
 
 KW_API void kw_declare_lps(kw_setup *setup, uint64_t count);
@@ -85,7 +97,13 @@ KW_API void *kw_declare_state(kw_setup *setup, size_t size);
 KW_API void *kw_declare_payload(kw_setup *setup, size_t size);
 KW_API void kw_declare_note(kw_setup *setup, size_t size);
 
-/* Promises that `event` calls kw_touch before each write, for --state-saving incremental. */
+/* In place of kw_declare_state: gives `count` LPs from `first` on this type. Every LP must get
+ * exactly one. Calls with the same name add to one type. The result is the mask of its state, for
+ * KW_SKIP_PADDING(struct router, kw_declare_type(...)). */
+KW_API void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t first,
+                             uint64_t count);
+
+/* Promises that `event` calls kw_touch before each write, so that only those bytes are saved. */
 KW_API void kw_declare_marks(kw_setup *setup);
 
 /* True in a pass that only measures or checks, as --extra, --verify, --check-model and sweeps add.
@@ -97,8 +115,8 @@ KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
 
 /* ---- In `init` and `event` ---- */
 
-/* Schedules an event at now + delay. The payload is copied, and filled out with zeros to the
- * declared size. A delay of zero is allowed. */
+/* Schedules an event at now + delay. The payload is copied, and takes memory only for its `size`,
+ * which may be less than declared. A delay of zero is allowed. */
 KW_API void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload,
                     size_t size);
 

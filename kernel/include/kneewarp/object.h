@@ -16,7 +16,7 @@
 
 typedef uint64_t kw_name;
 
-/* In `setup`. All objects have one size, and each takes a buffer. The result is a mask, as for
+/* In `setup`. The size of an object, or of the largest. The result is a mask, as for
  * kw_declare_state. */
 #define KW_DECLARE_OBJECT(setup, type) KW_SKIP_PADDING(type, kw_declare_object(setup, sizeof(type)))
 KW_API void *kw_declare_object(kw_setup *setup, size_t size);
@@ -27,6 +27,12 @@ KW_API void *kw_declare_object(kw_setup *setup, size_t size);
 KW_API void *kw_make(kw_context *context, kw_name name);
 /* The same, under a name that has never been used. */
 KW_API void *kw_alloc(kw_context *context, kw_name *name);
+
+/* The same two, for an object of 1 byte up to the declared size. It takes memory only for those. */
+KW_API void *kw_make_sized(kw_context *context, kw_name name, size_t size);
+KW_API void *kw_alloc_sized(kw_context *context, kw_name *name, size_t size);
+/* 0 if the object does not exist. */
+KW_API size_t kw_object_size(kw_context *context, kw_name name);
 
 /* These two return NULL if the object does not exist at this event's time. A pointer from kw_read
  * does not show what is written after a later kw_write. */

@@ -1,0 +1,108 @@
+#include "kernel/model/sizing.h"
+
+#include "base/os/os.h"
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    LEAST_BUFFER_BYTES = sizeof(struct event) + INDEX_BYTES,
+    /* Beyond --max-memory, for what does not grow with the model: threads, part-used slabs and the
+     * granularity of huge pages. */
+    CAP_SLACK_BYTES = 8 << 20
+};
+
+/* Slots in the heap and the log have 32 bits. */
+static const uint64_t most_buffers = UINT32_MAX / 2;
+
+/* The share of the available RAM that a run may take, leaving room for its tables and for others.
+ */
+static const double default_ram_share = 0.5;
+/* The same with an explicit limit, which is trusted further. */
+static const double greatest_ram_share = 0.9;
+
+static size_t bytes_of_lp(const struct lp_type *type)
+{
+    return round_up(sizeof(struct lp) + type->state.size, CACHE_LINE);
+}
+
+/* The largest event or version, and what is saved with it on this engine. */
+static uint64_t buffer_bytes(const struct world *world)
+{
+    uint32_t undo_bytes = 0;
+    for (uint32_t i = 0; i < world->type_count; i++)
+        undo_bytes = MAX(undo_bytes, world->types[i].undo_size.bytes);
+    return (uint64_t)buffer_class(MAX(world->payload.size, world->object.size)).bytes +
+           INDEX_BYTES + undo_bytes;
+}
+
+static void lower_ceiling(struct world *world, uint64_t units, enum bound bound)
+{
+    if (units < (uint64_t)world->ceiling) {
+        world->ceiling = (int64_t)units;
+        world->ceiling_from = bound;
+    }
+}
+
+/* `ram` and `cap` are what the LPs leave. */
+static void set_ceiling(struct world *world, uint64_t ram, uint64_t cap, struct outcome *outcome)
+{
+    const struct plan *plan = world->plan;
+    outcome->least_buffer_bytes = outcome->buffer_bytes = buffer_bytes(world);
+    /* Where buffers differ in size, only the resident size can tell how many fit. */
+    const uint64_t unit = world->by_bytes                  ? 1
+                          : plan_needs_equal_buffers(plan) ? outcome->buffer_bytes
+                                                           : LEAST_BUFFER_BYTES;
+    const bool given = plan->limit_buffers || plan->limit_bytes;
+    const uint64_t limit = plan->limit_buffers + plan->limit_bytes / unit;
+    const double share = given || plan->cap_bytes ? greatest_ram_share : default_ram_share;
+    world->ceiling = INT64_MAX;
+    lower_ceiling(world, given ? limit : UINT64_MAX, BOUND_BY_LIMIT);
+    lower_ceiling(world, plan->cap_bytes ? cap / unit : UINT64_MAX, BOUND_BY_CAP);
+    lower_ceiling(world, (uint64_t)((double)ram * share) / unit, BOUND_BY_RAM);
+    lower_ceiling(world, most_buffers * (world->by_bytes ? LEAST_BUFFER_BYTES : 1), BOUND_BY_RAM);
+    const uint64_t shown = given ? limit : (uint64_t)world->ceiling;
+    outcome->memory_limit = world->by_bytes ? 0 : shown;
+    outcome->memory_limit_bytes = world->by_bytes ? shown : 0;
+}
+
+static bool lay_out_lps(struct world *world)
+{
+    world->lp_bytes = bytes_of_lp(world->types);
+    world->lps = os_map(world->all_lp_bytes);
+    if (!world->lps || world->type_count == 1)
+        return world->lps != NULL;
+    world->offsets = malloc(world->lp_count * sizeof *world->offsets);
+    uint64_t offset = 0;
+    for (uint32_t lp = 0; world->offsets && lp < world->lp_count; lp++) {
+        world->offsets[lp] = offset;
+        offset += bytes_of_lp(&world->types[world->type_of[lp]]);
+    }
+    return world->offsets != NULL;
+}
+
+bool world_size(struct world *world, struct outcome *outcome)
+{
+    const uint64_t ram = os_available_bytes(""), cap = world->plan->cap_bytes;
+    for (uint32_t i = 0; i < world->type_count; i++)
+        world->all_lp_bytes += world->types[i].lp_count * bytes_of_lp(&world->types[i]);
+    const uint64_t bytes = world->all_lp_bytes;
+    set_ceiling(world, ram - MIN(bytes, ram), cap - MIN(bytes, cap), outcome);
+    const uint64_t resident = os_resident_bytes();
+    world->most_resident = resident + (uint64_t)((double)ram * greatest_ram_share);
+    if (cap && cap < ram)
+        world->most_resident =
+            MIN(world->most_resident, world->plan->resident_before + cap + CAP_SLACK_BYTES);
+    if (cap && (bytes > cap || (cap < ram && resident + bytes > world->plan->resident_before + cap +
+                                                                    CAP_SLACK_BYTES))) {
+        fail(outcome, KW_OUT_OF_MEMORY,
+             "out of memory at virtual time 0: %" PRIu32 " LPs and their states need %" PRIu64
+             " bytes, the model's setup took %" PRIu64 ", and --max-memory allows %" PRIu64,
+             world->lp_count, bytes, resident - MIN(world->plan->resident_before, resident), cap);
+    } else if ((double)bytes >= (double)ram * greatest_ram_share || !lay_out_lps(world)) {
+        fail(outcome, KW_OUT_OF_MEMORY,
+             "out of memory at virtual time 0: %" PRIu32 " LPs need %" PRIu64 " MiB, and %" PRIu64
+             " MiB are available; use fewer LPs or a smaller state",
+             world->lp_count, bytes >> 20, ram >> 20);
+    }
+    return outcome->status == KW_OK;
+}

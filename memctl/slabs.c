@@ -1,0 +1,371 @@
+#include "memctl/slabs.h"
+
+#include "base/assume.h"
+#include <malloc.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    HEADER_BYTES = 8 << 10, /* whole pages at the start of a segment */
+    SPACED_SLABS = 4,       /* 512 KiB; see `stride_for` */
+    VETTED_BYTES = 1 << 20, /* of growth for each question to the OS */
+    SMALL_BYTES = 2 << 20,  /* vacant or idle memory that is not worth any work */
+    VACANT_PARTS = 8        /* one byte vacant in so many calls for compaction */
+};
+
+_Static_assert(sizeof(struct segment) <= HEADER_BYTES, "the descriptions fit their pages");
+
+static void lock(struct slabs *slabs)
+{
+    spinlock_lock(&slabs->lock, &(struct contention){0});
+}
+
+static void push(struct slab **list, struct slab *slab)
+{
+    slab->next = *list;
+    slab->link = list;
+    if (*list)
+        (*list)->link = &slab->next;
+    *list = slab;
+}
+
+static void unlink_slab(struct slab *slab)
+{
+    if (!slab->link)
+        return;
+    *slab->link = slab->next;
+    if (slab->next)
+        slab->next->link = slab->link;
+    slab->link = NULL;
+}
+
+static void drop_label(struct label *label)
+{
+    free(label->homes);
+    free(label->footprints);
+    free(label->visits);
+    free(label->page_nodes);
+    *label = (struct label){0};
+}
+
+static bool add_label(struct slab *slab, const struct placer *placer, size_t blocks, size_t bytes)
+{
+    struct label *label = &slab->label;
+    if (!placer->labelled || label->homes)
+        return true;
+    label->homes = calloc(blocks, sizeof *label->homes);
+    if (placer->tracked_pes) {
+        label->pages = (uint32_t)(bytes / placer->page_bytes + 1);
+        label->footprints = calloc(blocks, sizeof *label->footprints);
+        label->visits = calloc((size_t)placer->tracked_pes * label->pages, sizeof *label->visits);
+        label->page_nodes = calloc(label->pages, sizeof *label->page_nodes);
+    }
+    if (label->homes &&
+        (!placer->tracked_pes || (label->footprints && label->visits && label->page_nodes)))
+        return true;
+    drop_label(label);
+    return false;
+}
+
+static struct segment *segment_of(const struct slab *slab)
+{
+    return (struct segment *)((const char *)slab - (uintptr_t)slab % SEGMENT_BYTES);
+}
+
+static size_t room_in(const struct slab *slab)
+{
+    return SLAB_BYTES - (uintptr_t)slab->first % SLAB_BYTES;
+}
+
+static void release_idle(struct slabs *slabs)
+{
+    for (struct node_slabs *node = slabs->nodes; node < slabs->nodes + slabs->node_count; node++) {
+        for (struct slab *slab; (slab = node->idle);) {
+            unlink_slab(slab);
+            os_release(slab->first, room_in(slab), segment_of(slab), SEGMENT_BYTES);
+            slab->resident = false;
+            push(&node->absent, slab);
+        }
+    }
+    slabs->idle_bytes = 0;
+}
+
+static void trim(struct slabs *slabs)
+{
+    malloc_trim(0);
+    slabs->untrimmed_bytes = 0;
+}
+
+/* A labelled block has a past that would not move with it. */
+static void ask_for_compaction(struct slabs *slabs, uint64_t tolerated)
+{
+    slabs->lasting_vacancy = MIN(slabs->lasting_vacancy, slabs->vacant_bytes);
+    if (slabs->vacant_bytes - slabs->lasting_vacancy > MAX(tolerated, SMALL_BYTES) &&
+        !slabs->placer->labelled)
+        atomic_store_explicit(&slabs->wants_compaction, true, memory_order_relaxed);
+}
+
+/* Before the process grows: first gives up what the other kind of block has left unused. */
+static bool may_grow(struct slabs *slabs, size_t bytes, bool large)
+{
+    ask_for_compaction(slabs, slabs->open_bytes / VACANT_PARTS);
+    if (large && slabs->idle_bytes >= SMALL_BYTES)
+        release_idle(slabs);
+    if (!large && slabs->untrimmed_bytes >= SMALL_BYTES)
+        trim(slabs);
+    if (bytes > slabs->vetted_bytes) {
+        const size_t asked = MAX(bytes, VETTED_BYTES);
+        if (!os_may_grow(asked, slabs->most_resident)) {
+            release_idle(slabs);
+            trim(slabs);
+            if (!os_may_grow(asked, slabs->most_resident))
+                return false;
+        }
+        slabs->vetted_bytes = asked;
+    }
+    slabs->vetted_bytes -= bytes;
+    return true;
+}
+
+/* The first has no huge page, so that a small model stays small. */
+static bool add_segment(struct slabs *slabs, uint32_t node)
+{
+    struct segment *segment = os_map_aligned(SEGMENT_BYTES, SEGMENT_BYTES, slabs->segments != NULL);
+    if (!segment)
+        return false;
+    placer_apply(slabs->placer, segment, SEGMENT_BYTES, node);
+    segment->next = slabs->segments;
+    slabs->segments = segment;
+    for (size_t i = SLABS_PER_SEGMENT; i-- > 0;) {
+        struct slab *slab = &segment->slabs[i];
+        slab->first = (char *)segment + (i ? i * SLAB_BYTES : HEADER_BYTES);
+        slab->node = node;
+        push(&slabs->nodes[node].absent, slab);
+    }
+    return true;
+}
+
+/* A core fetches lines in aligned pairs, and so would take its neighbour's block from another core.
+ * That costs a third of the speed when a few blocks are all in use. Many are seldom neighbours in
+ * time, and padding them would double the memory. */
+static uint32_t stride_for(const struct slabs *slabs, struct size_class size)
+{
+    const bool spaced = slabs->placer->shared && slabs->slabs_opened < SPACED_SLABS;
+    return spaced ? (uint32_t)round_up(size.bytes, (size_t)2 * CACHE_LINE) : size.bytes;
+}
+
+static struct slab *open_slab(struct slabs *slabs, uint32_t node, struct size_class size,
+                              bool vital)
+{
+    struct node_slabs *lists = &slabs->nodes[node];
+    if (!lists->idle &&
+        !(may_grow(slabs, lists->absent ? SLAB_BYTES : SEGMENT_BYTES, false) || vital))
+        return NULL;
+    if (!lists->idle && !lists->absent && !add_segment(slabs, node))
+        return NULL;
+    struct slab *slab = lists->idle ? lists->idle : lists->absent;
+    if (!add_label(slab, slabs->placer, MOST_PER_SLAB, SLAB_BYTES))
+        return NULL;
+    unlink_slab(slab);
+    slabs->idle_bytes -= slab->resident ? SLAB_BYTES : 0;
+    slab->resident = true;
+    slab->size = size;
+    slab->stride = stride_for(slabs, size);
+    slab->capacity = (uint32_t)(room_in(slab) / slab->stride);
+    memset(slab->vacant, 0, sizeof slab->vacant);
+    memset(slab->vacant, UINT8_MAX, slab->capacity / 64 * sizeof *slab->vacant);
+    if (slab->capacity % 64)
+        slab->vacant[slab->capacity / 64] = (UINT64_C(1) << slab->capacity % 64) - 1;
+    slabs->slabs_opened++;
+    slabs->open_bytes += SLAB_BYTES;
+    slabs->vacant_bytes += (uint64_t)slab->capacity * slab->stride;
+    push(&lists->open[size.index], slab);
+    return slab;
+}
+
+static uint32_t take_small(struct slabs *slabs, struct slab *slab, void **blocks, uint32_t most)
+{
+    const uint32_t count = MIN(most, slab->capacity - slab->used);
+    /* Lowest last, so that a stack of them is used in the order of their addresses. */
+    for (uint32_t left = count, word = 0; left > 0; word++) {
+        for (uint64_t *bits = &slab->vacant[word]; *bits && left > 0; *bits &= *bits - 1)
+            blocks[--left] =
+                slab->first + (size_t)(64 * word + (uint32_t)__builtin_ctzll(*bits)) * slab->stride;
+    }
+    slab->used += count;
+    slabs->vacant_bytes -= (uint64_t)count * slab->stride;
+    if (slab->used == slab->capacity)
+        unlink_slab(slab);
+    return count;
+}
+
+static uint32_t take_large(struct slabs *slabs, uint32_t node, struct size_class size, void **block,
+                           bool vital)
+{
+    struct slab *slab = may_grow(slabs, size.bytes, true) || vital
+                            ? aligned_alloc(CACHE_LINE, sizeof *slab + CACHE_LINE + size.bytes)
+                            : NULL;
+    if (!slab)
+        return 0;
+    *slab = (struct slab){.first = (char *)(slab + 1) + LARGE_BLOCK_SKEW,
+                          .stride = size.bytes,
+                          .node = node,
+                          .size = size};
+    if (!add_label(slab, slabs->placer, 1, size.bytes)) {
+        free(slab);
+        return 0;
+    }
+    slabs->untrimmed_bytes -= MIN(slabs->untrimmed_bytes, size.bytes);
+    push(&slabs->large, slab);
+    *block = slab->first;
+    return 1;
+}
+
+uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, void **blocks,
+                    uint32_t most, bool vital)
+{
+    ASSUME(most > 0 && node < slabs->node_count);
+    uint32_t count = 0;
+    lock(slabs);
+    if (size.bytes > LARGEST_SMALL_BLOCK) {
+        count = take_large(slabs, node, size, blocks, vital);
+    } else {
+        struct slab *slab = slabs->nodes[node].open[size.index];
+        slab = slab ? slab : open_slab(slabs, node, size, vital);
+        count = slab ? take_small(slabs, slab, blocks, most) : 0;
+    }
+    spinlock_unlock(&slabs->lock);
+    return count;
+}
+
+static void put_small(struct slabs *slabs, struct slab *slab, const void *block)
+{
+    const uint32_t index = slab_index(slab, block);
+    ASSUME(!(slab->vacant[index / 64] >> index % 64 & 1));
+    slab->vacant[index / 64] |= UINT64_C(1) << index % 64;
+    slabs->vacant_bytes += slab->stride;
+    struct node_slabs *lists = &slabs->nodes[slab->node];
+    if (--slab->used == 0) {
+        unlink_slab(slab);
+        slab->evacuating = false;
+        slabs->vacant_bytes -= (uint64_t)slab->capacity * slab->stride;
+        slabs->open_bytes -= SLAB_BYTES;
+        slabs->idle_bytes += SLAB_BYTES;
+        push(&lists->idle, slab);
+    } else if (!slab->link && !slab->evacuating) {
+        push(&lists->open[slab->size.index], slab);
+    }
+}
+
+static void put_large(struct slabs *slabs, struct slab *slab)
+{
+    slabs->untrimmed_bytes += slab->size.bytes;
+    unlink_slab(slab);
+    drop_label(&slab->label);
+    free(slab);
+}
+
+void slabs_put(struct slabs *slabs, void *const *blocks, size_t count)
+{
+    lock(slabs);
+    for (size_t i = 0; i < count; i++) {
+        struct slab *slab = slab_of(blocks[i]);
+        if (slab->size.bytes > LARGEST_SMALL_BLOCK)
+            put_large(slabs, slab);
+        else
+            put_small(slabs, slab, blocks[i]);
+    }
+    spinlock_unlock(&slabs->lock);
+}
+
+bool slabs_are_roomy(struct slabs *slabs)
+{
+    lock(slabs);
+    const uint64_t vacant = slabs->vacant_bytes - MIN(slabs->lasting_vacancy, slabs->vacant_bytes);
+    const uint64_t unused = slabs->idle_bytes + vacant + slabs->untrimmed_bytes;
+    const bool roomy = unused > MAX(slabs->open_bytes - vacant, SMALL_BYTES);
+    spinlock_unlock(&slabs->lock);
+    return roomy;
+}
+
+void slabs_shrink(struct slabs *slabs)
+{
+    lock(slabs);
+    release_idle(slabs);
+    if (slabs->untrimmed_bytes)
+        trim(slabs);
+    ask_for_compaction(slabs, slabs->open_bytes / 2);
+    spinlock_unlock(&slabs->lock);
+}
+
+static int by_use(const void *a, const void *b)
+{
+    const struct slab *const *left = a, *const *right = b;
+    return (int)(*left)->used - (int)(*right)->used;
+}
+
+/* The emptiest, for as long as the others have room for their blocks. */
+static void choose_evacuees(struct slab *list)
+{
+    size_t count = 0, vacant = 0;
+    for (const struct slab *slab = list; slab; slab = slab->next, count++)
+        vacant += slab->capacity - slab->used;
+    struct slab **sorted = count > 1 ? malloc(count * sizeof(struct slab *)) : NULL;
+    if (!sorted)
+        return;
+    for (size_t i = 0; i < count; i++, list = list->next)
+        sorted[i] = list;
+    qsort(sorted, count, sizeof(struct slab *), by_use);
+    for (size_t i = 0; i < count && sorted[i]->capacity <= vacant; i++) {
+        vacant -= sorted[i]->capacity;
+        sorted[i]->evacuating = true;
+        unlink_slab(sorted[i]);
+    }
+    free(sorted);
+}
+
+void slabs_begin_compaction(struct slabs *slabs)
+{
+    for (uint32_t node = 0; node < slabs->node_count && !slabs->placer->labelled; node++)
+        for (size_t index = 0; index < SIZE_CLASSES; index++)
+            choose_evacuees(slabs->nodes[node].open[index]);
+}
+
+void slabs_end_compaction(struct slabs *slabs)
+{
+    for (struct segment *segment = slabs->segments; segment; segment = segment->next) {
+        for (struct slab *slab = segment->slabs; slab < segment->slabs + SLABS_PER_SEGMENT;
+             slab++) {
+            if (slab->evacuating)
+                push(&slabs->nodes[slab->node].open[slab->size.index], slab);
+            slab->evacuating = false;
+        }
+    }
+    slabs->lasting_vacancy = slabs->vacant_bytes;
+    atomic_store_explicit(&slabs->wants_compaction, false, memory_order_relaxed);
+}
+
+bool slabs_init(struct slabs *slabs, struct placer *placer, uint32_t node_count,
+                uint64_t most_resident)
+{
+    *slabs = (struct slabs){.placer = placer,
+                            .most_resident = most_resident,
+                            .node_count = node_count,
+                            .nodes = calloc(node_count, sizeof *slabs->nodes)};
+    return slabs->nodes != NULL;
+}
+
+void slabs_destroy(struct slabs *slabs)
+{
+    for (struct slab *slab = slabs->large, *next; slab; slab = next) {
+        next = slab->next;
+        put_large(slabs, slab);
+    }
+    for (struct segment *segment = slabs->segments, *next; segment; segment = next) {
+        next = segment->next;
+        for (size_t i = 0; i < SLABS_PER_SEGMENT; i++)
+            drop_label(&segment->slabs[i].label);
+        os_unmap(segment, SEGMENT_BYTES);
+    }
+    free(slabs->nodes);
+}
