@@ -1,5 +1,6 @@
 /* The `knee` command. */
 #include "analysis/stats/knee.h"
+#include "analysis/stats/unit.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
 #include "cli/command.h"
@@ -168,7 +169,10 @@ static void print_entry(const struct findings *found, const struct entry *entry)
     const enum evidence evidence = rows_evidence(&entry->series->rows);
     const char *label = entry->series->label;
     printf("%s%s", label, *label ? ": " : "");
-    if (knee->finding == KNEE_FOUND) {
+    if (knee->finding == KNEE_FOUND && rows_unit(&entry->series->rows, found->x) == UNIT_BYTES) {
+        printf("knee at %s = %s (95%% interval %s to %s)\n", table_name(found->table, found->x),
+               size_text(knee->x).text, size_text(knee->low).text, size_text(knee->high).text);
+    } else if (knee->finding == KNEE_FOUND) {
         const int places = decimals(knee->x);
         printf("knee at %s = %.*f (95%% interval %.*f to %.*f)\n",
                table_name(found->table, found->x), places, knee->x, places, knee->low, places,
@@ -199,6 +203,7 @@ static json_t *json_entry(const struct findings *found, const struct entry *entr
     const struct series *series = entry->series;
     const struct knee *knee = &entry->knee;
     const enum evidence evidence = rows_evidence(&series->rows);
+    const enum memory_unit unit = rows_unit(&series->rows, found->x);
     json_t *settings = json_object();
     for (size_t i = 0; i < series->column_count; i++) {
         const size_t column = series->columns[i];
@@ -209,15 +214,15 @@ static json_t *json_entry(const struct findings *found, const struct entry *entr
         }
     }
     return json_pack(
-        "{so so so ss ss? so sb ss so ss ss sI sI sI sI ss?}", "knee", real_or_null(knee->x), "low",
-        real_or_null(knee->low), "high", real_or_null(knee->high), "finding",
+        "{so so so ss ss? so sb ss so ss ss sI sI sI sI ss? ss?}", "knee", real_or_null(knee->x),
+        "low", real_or_null(knee->low), "high", real_or_null(knee->high), "finding",
         knee_finding_name(knee->finding), "message",
         knee->finding == KNEE_FOUND ? NULL : knee_finding_text(knee->finding), "best",
         real_or_null(knee->best), "falls", knee->falls, "curve", series->label, "settings",
         settings, "x", table_name(found->table, found->x), "y", table_name(found->table, found->y),
         "points", (json_int_t)entry->points, "rows", (json_int_t)entry->runs, "failed_rows",
         (json_int_t)entry->failed, "blank_rows", (json_int_t)entry->blank, "evidence",
-        evidence ? evidence_name(evidence) : NULL);
+        evidence ? evidence_name(evidence) : NULL, "x_unit", unit ? unit_name(unit) : NULL);
 }
 
 static bool print_knees_json(const struct findings *found)

@@ -1,6 +1,7 @@
 #include "analysis/stats/curve.h"
 
 #include "analysis/stats/numeral.h"
+#include "analysis/stats/unit.h"
 #include "base/text/reject.h"
 #include <gsl/gsl_cdf.h>
 #include <gsl/gsl_statistics_double.h>
@@ -101,7 +102,9 @@ bool curve_build(struct curve *curve, const struct rows *rows, size_t x, size_t 
     size_t count = 0;
     bool built = false;
     if (curve->points && readings && values)
-        built = take_readings(curve, rows, x, y, axis, readings, &count, error);
+        built = (axis == AXIS_ANY || require_one_unit(rows, x, error)) &&
+                require_one_unit(rows, y, error) &&
+                take_readings(curve, rows, x, y, axis, readings, &count, error);
     else
         reject(error, "no memory for a curve of %zu rows", rows->count);
     if (built)

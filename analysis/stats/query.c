@@ -1,6 +1,7 @@
 #include "analysis/stats/query.h"
 
 #include "analysis/stats/knee.h"
+#include "analysis/stats/unit.h"
 #include "base/text/reject.h"
 #include <math.h>
 
@@ -76,6 +77,8 @@ static void answer_from(struct answer *answer, const struct query *query, const 
     const bool uses_x = query->kind == QUERY_KNEE || query->kind == QUERY_ARGBEST;
     if (!table_require(rows->table, query->y, &y, &answer->remark) ||
         (uses_x && !table_require(rows->table, query->x, &x, &answer->remark)))
+        return;
+    if (!require_one_unit(rows, x, &answer->remark) || !require_one_unit(rows, y, &answer->remark))
         return;
     struct series_list list;
     if (query->kind == QUERY_MEAN ? !rows_split(&list, rows, NULL, 0, &answer->remark)

@@ -1,6 +1,7 @@
 #include "analysis/stats/rows.h"
 
 #include "analysis/stats/numeral.h"
+#include "analysis/stats/unit.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <math.h>
@@ -41,6 +42,9 @@ bool cell_matches(const struct table *table, size_t row, size_t column, const ch
     const char *text = table_text(table, row, column);
     if (strcasecmp(text, value) == 0 || (!*text && strcasecmp(value, "default") == 0))
         return true;
+    const char *name = table_name(table, column);
+    if (same_name(name, "extra") && unit_of(name, text) != unit_of(name, value))
+        return false;
     uint64_t one, other; /* a seed has more digits than a double */
     if (read_count(text, &one) && read_count(value, &other))
         return one == other;

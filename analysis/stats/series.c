@@ -1,5 +1,6 @@
 /* Splits rows into series. */
 #include "analysis/stats/rows.h"
+#include "analysis/stats/unit.h"
 #include "base/text/reject.h"
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +9,7 @@ struct key {
     const struct table *table;
     const size_t *columns;
     size_t count;
+    size_t mixed; /* a column whose unit tells series apart too, or NO_COLUMN */
 };
 
 static int compare_cells(const struct key *key, size_t one, size_t other)
@@ -16,7 +18,9 @@ static int compare_cells(const struct key *key, size_t one, size_t other)
     for (size_t i = 0; order == 0 && i < key->count; i++)
         order = strcasecmp(table_text(key->table, one, key->columns[i]),
                            table_text(key->table, other, key->columns[i]));
-    return order;
+    return order ? order
+                 : (int)cell_unit(key->table, one, key->mixed) -
+                       (int)cell_unit(key->table, other, key->mixed);
 }
 
 static int compare_rows(const void *left, const void *right, void *key)
@@ -44,6 +48,10 @@ static char *make_label(const struct key *key, size_t row)
         fprintf(out, "%s%s=%s", i ? ", " : "", table_name(key->table, key->columns[i]),
                 *text ? text : "default");
     }
+    const enum memory_unit unit = cell_unit(key->table, row, key->mixed);
+    if (unit != UNIT_NONE)
+        fprintf(out, "%s%s in %s", key->count ? ", " : "", table_name(key->table, key->mixed),
+                unit_name(unit));
     if (fclose(out) == 0)
         return label;
     free(label);
@@ -100,7 +108,8 @@ bool rows_split(struct series_list *list, const struct rows *rows, const size_t 
                 size_t count, kw_error *error)
 {
     *list = (struct series_list){0};
-    return finish(list, add_split(list, rows, (struct key){rows->table, columns, count}), error);
+    return finish(list, add_split(list, rows, (struct key){rows->table, columns, count, NO_COLUMN}),
+                  error);
 }
 
 static bool named_among(const char *name, const char *const *names)
@@ -113,8 +122,10 @@ static bool named_among(const char *name, const char *const *names)
 /* True of x itself, of `lps = $pes` against pes, and of the limit against what it yields. */
 static bool follows(const struct rows *rows, size_t column, size_t x)
 {
-    static const char *const memory[] = {"extra",        "memory",       "memory_limit",
-                                         "peak_buffers", "mean_buffers", NULL};
+    static const char *const memory[] = {"extra",          "memory",
+                                         "memory_limit",   "peak_buffers",
+                                         "mean_buffers",   "memory_limit_bytes",
+                                         "resident_bytes", NULL};
     if (x == NO_COLUMN)
         return false;
     if (named_among(table_name(rows->table, column), memory) &&
@@ -171,7 +182,8 @@ bool rows_split_settings(struct series_list *list, const struct rows *rows, size
         size_t all[CSV_MAX_COLUMNS + 1], total = list_settings(all, group, x);
         for (size_t j = 0; j < count; j++)
             total = add_column(all, total, columns[j]);
-        split = add_split(list, group, (struct key){rows->table, all, total});
+        const size_t mixed = rows_unit(group, x) == UNIT_MIXED ? x : NO_COLUMN;
+        split = add_split(list, group, (struct key){rows->table, all, total, mixed});
     }
     series_release(&groups);
     return finish(list, split, error);
