@@ -45,6 +45,14 @@ json_t *point_model_options(const struct point *point)
     return options;
 }
 
+bool point_model_has(const struct point *point, const char *name)
+{
+    for (const kw_option *option = point->model->options; option && option->name; option++)
+        if (strcmp(option->name, name) == 0)
+            return true;
+    return false;
+}
+
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name)
 {

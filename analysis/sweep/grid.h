@@ -28,6 +28,8 @@ const char *point_group(const struct point *point);
 
 /* Those of the point's options that decide what is simulated, apart from the seed. */
 json_t *point_model_options(const struct point *point);
+/* Whether the model has an option of this name, which then hides the kernel's. */
+bool point_model_has(const struct point *point, const char *name);
 
 /* The entry that gives an option its values in a section's group; NULL if there is none. */
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,

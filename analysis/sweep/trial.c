@@ -120,6 +120,11 @@ json_t *trial_run(const struct trial *trial)
     if (cell_of(options, "extra") && cell_of(trial->reference, "sequential_buffers"))
         json_object_set(options, "sequential-buffers",
                         json_object_get(trial->reference, "sequential_buffers"));
+    /* So does a run in bytes whose reference, from an older journal, has only buffers. */
+    if (cell_of(options, "extra") && cell_of(trial->reference, "sequential_bytes") &&
+        !point_model_has(job->point, "sequential-bytes"))
+        json_object_set(options, "sequential-bytes",
+                        json_object_get(trial->reference, "sequential_bytes"));
     char *path = NULL;
     if (job_is_traced(job)) {
         if (asprintf(&path, "%s/traces/%zu.csv", trial->folder, job_index(trial->plan, job) + 1) <
@@ -135,9 +140,10 @@ static void compare_with_reference(json_t *row, const json_t *reference)
 {
     const char *host = cell_of(row, "host");
     double sequential, parallel;
-    if (cell_of(reference, "sequential_buffers") && !cell_of(row, "sequential_buffers"))
-        json_object_set(row, "sequential_buffers",
-                        json_object_get(reference, "sequential_buffers"));
+    static const char *const needs[] = {"sequential_buffers", "sequential_bytes", NULL};
+    for (const char *const *need = needs; *need; need++)
+        if (cell_of(reference, *need) && !cell_of(row, *need))
+            json_object_set(row, *need, json_object_get(reference, *need));
     /* Times from two nodes of a cluster do not make a speedup. */
     if (cell_is(row, "engine", "threads") && cell_is(row, "status", "ok") &&
         cell_is(reference, "status", "ok") && host && cell_is(reference, "host", host) &&
@@ -147,7 +153,7 @@ static void compare_with_reference(json_t *row, const json_t *reference)
         json_object_set_new(row, "speedup", values_exact(sequential / parallel));
 }
 
-/* A swept column holds what was asked for, also where the kernel moves it, as it does salvage. */
+/* A swept column holds what was asked for, also where the kernel moves it or chooses for it. */
 static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
 {
     json_t *names = json_string("");
@@ -156,7 +162,7 @@ static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
         json_t *longer = json_sprintf("%s%s%s", before, before && *before ? " " : "", name);
         json_decref(names);
         names = longer;
-        if (strcmp(name, "salvage") == 0)
+        if (strcmp(name, "salvage") == 0 || strcmp(name, "state_saving") == 0)
             json_object_set(row, name, json_object_get(asked, name));
     }
     json_object_set_new(row, "swept", names);

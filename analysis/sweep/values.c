@@ -1,5 +1,6 @@
 #include "analysis/sweep/values.h"
 
+#include "analysis/stats/unit.h"
 #include "base/text/ascii.h"
 #include "base/text/hint.h"
 #include "base/text/number.h"
@@ -34,7 +35,20 @@ json_t *values_exact(double number)
     return json_string(text);
 }
 
-/* So that 1000 and 1e3, or 1ms and 1000us, count as one value. */
+/* A model may have a `max-memory` of its own, which is most likely a number. */
+static bool is_memory(const kw_option *option)
+{
+    return strcmp(option->name, "memory") == 0 || strcmp(option->name, "extra") == 0 ||
+           (strcmp(option->name, "max-memory") == 0 && option->type == KW_OPTION_TEXT);
+}
+
+/* Not those of `memory`: their spelling is in the fingerprints of released folders. */
+static bool tidies_sizes(const kw_option *option)
+{
+    return is_memory(option) && strcmp(option->name, "memory") != 0;
+}
+
+/* So that 1000 and 1e3, 1MiB and 1024KiB, or 1ms and 1000us, count as one value. */
 static const char *identity(const kw_option *option, const char *text, char buffer[32])
 {
     uint64_t count;
@@ -44,6 +58,8 @@ static const char *identity(const kw_option *option, const char *text, char buff
     else if ((option->type == KW_OPTION_REAL && read_real(text, &real)) ||
              (option->type == KW_OPTION_DURATION && read_duration(text, &real)))
         snprintf(buffer, 32, "%.15g", real);
+    else if (tidies_sizes(option) && read_size(text, &real))
+        snprintf(buffer, 32, "%.15gB", real);
     else
         return text;
     return buffer;
@@ -70,11 +86,6 @@ static char *trim(char *text)
     for (size_t end = strlen(text); end > 0 && strchr(" \t", text[end - 1]);)
         text[--end] = '\0';
     return text;
-}
-
-static bool is_memory(const kw_option *option)
-{
-    return strcmp(option->name, "memory") == 0;
 }
 
 /* "64 MiB" becomes "64MiB", but "1 2" stays a mistake. */
@@ -157,6 +168,15 @@ struct range {
     const char *unit;
 };
 
+/* The largest unit in which the size is whole. */
+static struct size_unit whole_unit(double bytes)
+{
+    struct size_unit unit = size_unit_for(bytes);
+    while (unit.bytes > 1 && fmod(bytes, unit.bytes) != 0)
+        unit = size_unit_for(unit.bytes - 1);
+    return unit;
+}
+
 static bool add_range(struct list *list, const struct range *range)
 {
     const double steps = range->geometric ? log(range->last / range->first) / log(range->stride)
@@ -176,6 +196,10 @@ static bool add_range(struct list *list, const struct range *range)
         snprintf(text, sizeof text, range->whole ? "%s%.0f%s" : "%s%.14g%s",
                  list->prefix ? list->prefix : "", range->whole ? round(value) : value,
                  range->unit);
+        if (*range->unit && tidies_sizes(list->option)) {
+            const struct size_unit unit = whole_unit(round(value));
+            snprintf(text, sizeof text, "%.0f%s", round(value) / unit.bytes, unit.name);
+        }
         if (!add(list, text))
             return false;
     }

@@ -99,6 +99,41 @@ static void a_swept_salvage_is_the_one_asked_for(UNUSED void **state)
     assert_column(rows_in("out"), "salvage", "|7");
 }
 
+static void a_swept_state_saving_is_the_one_asked_for(UNUSED void **state)
+{
+    sweep("[options]\nworkload = phold\nengine = virtual\nend = 2\nstate-saving = auto, copy\n",
+          "");
+    assert_column(rows_in("out"), "state_saving", "auto|copy");
+}
+
+static void sizes_are_swept_and_share_the_sequential_pass(UNUSED void **state)
+{
+    sweep(FICKLE "engine = virtual\nlog = log\ntag = 1\n"
+                 "extra = 0, 0B, 1 KiB, 512B to 2KiB times 2\n",
+          "--jobs 1");
+    const struct table *rows = rows_in("out");
+    assert_column(rows, "extra", "0|0B|1KiB|512B|2KiB");
+    assert_string_equal(passes(), "+1-1+1-1+1-1+1-1+1-1+1-1");
+}
+
+static void a_limit_in_bytes_is_what_its_command_gives(UNUSED void **state)
+{
+    sweep("[options]\nworkload = phold\nengine = virtual\npes = 2\nlps = 8\nend = 5\n"
+          "state-size = 1000\nstate-saving = auto, copy, periodic\nextra = 0B, 4KiB\n",
+          "--max-memory 1GiB,2GiB");
+    const struct table *rows = rows_in("out");
+    assert_int_equal(table_rows(rows), 12);
+    for (size_t row = 0; row < table_rows(rows); row++) {
+        struct process process = {.program = SELF};
+        process_expect(&process, 0, "%s --json", strchr(cell(rows, row, "command"), ' '));
+        json_t *result = process_json(&process);
+        const char *const names[] = {"sequential_bytes", "memory_limit_bytes", NULL};
+        foreach (name, names)
+            assert_true(strtod(cell(rows, row, name), NULL) == number_in(result, name));
+        json_decref(result);
+    }
+}
+
 int main(int argc, char **argv)
 {
     if (argc > 1)
@@ -110,6 +145,9 @@ int main(int argc, char **argv)
         SWEEP_TEST(timed_runs_are_interleaved_alone_and_share_a_sequential_pass),
         SWEEP_TEST(text_stays_text_and_traces_are_kept),
         SWEEP_TEST(a_swept_salvage_is_the_one_asked_for),
+        SWEEP_TEST(a_swept_state_saving_is_the_one_asked_for),
+        SWEEP_TEST(sizes_are_swept_and_share_the_sequential_pass),
+        SWEEP_TEST(a_limit_in_bytes_is_what_its_command_gives),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
