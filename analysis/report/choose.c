@@ -12,7 +12,7 @@ enum {
 
 /* What may have been swept, in a table that does not say. */
 static const char usual_options[] =
-    "extra memory salvage workload engine pes lps start_events grain "
+    "extra memory max_memory salvage workload engine pes lps start_events grain "
     "reclaim throttle gvt control pool machine";
 
 struct chooser {
@@ -132,9 +132,10 @@ static bool offer_group(struct chooser *chooser, const struct rows *rows, bool a
     const char *group =
         alone ? "" : table_text(rows->table, rows->index[0], table_find(rows->table, "group"));
     find_swept(chooser, rows);
-    const char *memory = is_swept(chooser, "extra")    ? "extra"
-                         : is_swept(chooser, "memory") ? "memory"
-                                                       : NULL;
+    const char *memory = is_swept(chooser, "extra")        ? "extra"
+                         : is_swept(chooser, "memory")     ? "memory"
+                         : is_swept(chooser, "max_memory") ? "max_memory"
+                                                           : NULL;
     const char *x = is_swept(chooser, "salvage") ? "salvage" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !memory && !x; i++)
         if (is_numeric(rows, chooser->swept.item[i].name.text))

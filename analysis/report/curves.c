@@ -89,7 +89,8 @@ static bool wants_knee(const struct panel *panel)
     const char *x = table_name(panel->table, panel->x), *y = table_name(panel->table, panel->y);
     if (panel->figure->knee != CHOICE_AUTO)
         return panel->figure->knee == CHOICE_YES;
-    return (same_name(x, "extra") || same_name(x, "memory")) && !panel->figure->relative_to.count &&
+    return (same_name(x, "extra") || same_name(x, "memory") || same_name(x, "max_memory")) &&
+           !panel->figure->relative_to.count &&
            (same_name(y, "event_rate") || same_name(y, "speedup"));
 }
 

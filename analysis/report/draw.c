@@ -1,5 +1,6 @@
 #include "analysis/report/draw.h"
 
+#include <math.h>
 #include <string.h>
 
 static const struct kind {
@@ -87,6 +88,26 @@ static struct phrase setting_of(const struct panel *panel, const size_t *splits,
     return text;
 }
 
+/* Where a limit in bytes starts from. It differs between seeds and models, so it may be a range. */
+static struct phrase sequential_need(const struct rows *rows)
+{
+    const size_t column = table_find(rows->table, "sequential_bytes");
+    double least = INFINITY, most = 0;
+    for (size_t i = 0; i < rows->count; i++) {
+        double bytes = NAN;
+        if (table_number(rows->table, rows->index[i], column, &bytes, NULL)) {
+            least = fmin(least, bytes);
+            most = fmax(most, bytes);
+        }
+    }
+    if (least > most)
+        return (struct phrase){{0}};
+    struct phrase need = phrase("M_seq = %s", size_text(least).text);
+    if (strcmp(size_text(least).text, size_text(most).text) != 0)
+        phrase_add(&need, " to ", size_text(most).text);
+    return need;
+}
+
 static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
 {
     struct page *page = panel->page;
@@ -94,9 +115,13 @@ static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
     panel->chart.evidence = rows_evidence(&panel->rows);
     panel->chart.subtitle = setting_of(panel, splits, count);
     phrase_add(&panel->chart.subtitle, " · ", failures.text);
-    const char *x = table_text(panel->table, panel->rows.index[0], panel->x);
-    if (*x && x[strlen(x) - 1] == 'B' && same_name(table_name(panel->table, panel->x), "memory"))
-        panel->chart.x.unit = phrase("bytes");
+    panel->chart.x = quantity_in(&panel->rows, panel->x);
+    if (!panel->figure->relative_to.count)
+        panel->chart.y = quantity_in(&panel->rows, panel->y);
+    if (panel->chart.x.sized)
+        phrase_add(&panel->chart.subtitle, " · ", sequential_need(&panel->rows).text);
+    if (!require_one_unit(&panel->rows, panel->y, panel->error))
+        return false;
 
     const size_t before = page->figure_pictures + page->figure_omitted;
     const bool drawn = kinds[panel->figure->kind].draw(panel);
@@ -133,6 +158,32 @@ static bool draw_by_evidence(struct panel *panel, const struct rows *rows, const
     return drawn;
 }
 
+/* Buffers and bytes never share an axis. Runs that leave x unset belong beside both. */
+static bool draw_by_unit(struct panel *panel, const struct rows *rows, const size_t *splits,
+                         size_t count)
+{
+    if (rows_unit(rows, panel->x) != UNIT_MIXED)
+        return draw_by_evidence(panel, rows, splits, count);
+    page_add_note(panel->page,
+                  phrase("'%s' mixes counts of buffers with sizes, so each has its own picture.",
+                         table_name(panel->table, panel->x))
+                      .text);
+    static const enum memory_unit left_out[] = {UNIT_BYTES, UNIT_BUFFERS};
+    bool drawn = true;
+    for (size_t n = 0; drawn && n < sizeof left_out / sizeof *left_out; n++) {
+        struct rows part;
+        if (!rows_copy(&part, rows, panel->error))
+            return false;
+        part.count = 0;
+        for (size_t i = 0; i < rows->count; i++)
+            if (cell_unit(rows->table, rows->index[i], panel->x) != left_out[n])
+                part.index[part.count++] = rows->index[i];
+        drawn = draw_by_evidence(panel, &part, splits, count);
+        rows_release(&part);
+    }
+    return drawn;
+}
+
 static bool select_rows(const struct panel *panel, struct rows *rows)
 {
     const struct items *runs = &panel->figure->runs;
@@ -160,6 +211,7 @@ bool draw_figure(struct page *page, const struct figure *figure, const struct ta
     panel.chart.log_x = figure->log_x;
     if (figure->relative_to.count) {
         const struct item *baseline = figure->relative_to.item;
+        panel.chart.y.sized = false;
         panel.chart.y.unit =
             same_name(baseline->name.text, "group")
                 ? phrase("× that of %s", baseline->value.text)
@@ -173,7 +225,7 @@ bool draw_figure(struct page *page, const struct figure *figure, const struct ta
     bool drawn = select_rows(&panel, &rows) &&
                  rows_split(&panels, &rows, splits, figure->panels.count, page->error);
     for (size_t i = 0; drawn && i < panels.count; i++)
-        drawn = draw_by_evidence(&panel, &panels.series[i].rows, splits, figure->panels.count);
+        drawn = draw_by_unit(&panel, &panels.series[i].rows, splits, figure->panels.count);
     if (rows.count == 0)
         page_add_note(page, "Nothing to draw: no run matches this figure's 'runs' and 'where'.");
     page_end_figure(page);

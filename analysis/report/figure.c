@@ -9,25 +9,12 @@ static const char *const kinds[] = {"curve",    "profile", "ranking", "scatter",
                                     "timeline", "table",   NULL};
 static const char *const yes_no[] = {"yes", "no", "true", "false", NULL};
 static const char *const lowest_highest[] = {"lowest", "highest", NULL};
-static const char *const trace_columns[] = {"seconds",
-                                            "gvt",
-                                            "committed_events",
-                                            "present",
-                                            "limit",
-                                            "headroom",
-                                            "salvage",
-                                            "cancelbacks",
-                                            "event_rate",
-                                            "buffers",
-                                            "efficiency",
-                                            "time_wait",
-                                            "regeneration_share",
-                                            "rollback_share",
-                                            "time_memory",
-                                            "time_idle",
-                                            "least_held",
-                                            "time_coordinating",
-                                            NULL};
+static const char *const trace_columns[] = {
+    "seconds",    "gvt",        "committed_events",   "present",        "limit",
+    "headroom",   "salvage",    "cancelbacks",        "event_rate",     "buffers",
+    "efficiency", "time_wait",  "regeneration_share", "rollback_share", "time_memory",
+    "time_idle",  "least_held", "time_coordinating",  "bytes",          "limit_bytes",
+    NULL};
 
 enum content {
     TEXT,

@@ -1,6 +1,6 @@
 #include "analysis/report/quantity.h"
 
-#include "analysis/stats/table.h"
+#include <math.h>
 
 static const struct {
     const char *column, *name, *unit;
@@ -24,6 +24,13 @@ static const struct {
     {"headroom", "Headroom", "buffers", true},
     {"mean_bytes", "Mean memory in use", "bytes", true},
     {"peak_bytes", "Peak memory in use", "bytes", true},
+    {"max_memory", "Memory cap", "bytes", true},
+    {"memory_limit_bytes", "Memory limit", "bytes", true},
+    {"sequential_bytes", "Sequential memory need", "bytes", true},
+    {"resident_bytes", "Peak resident size", "bytes", true},
+    {"bytes", "Memory", "bytes", true},
+    {"limit_bytes", "Limit", "bytes", true},
+    {"handler_calls", "Handler calls", "per run", true},
     {"buffer_bytes", "Buffer size", "bytes", true},
     {"salvage", "Salvage", "events per reclamation", false},
     {"pes", "Processors", "PEs", false},
@@ -64,15 +71,33 @@ struct quantity quantity_of(const char *column)
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         if (same_name(known[i].column, column))
             return (struct quantity){phrase("%s", known[i].name), phrase("%s", known[i].unit),
-                                     known[i].cost};
+                                     known[i].cost, unit_of(column, "1") == UNIT_BYTES};
     return (struct quantity){.name = phrase("%s", column)};
+}
+
+struct quantity quantity_in(const struct rows *rows, size_t column)
+{
+    struct quantity quantity = quantity_of(table_name(rows->table, column));
+    const enum memory_unit unit = rows_unit(rows, column);
+    if (unit != UNIT_NONE) {
+        quantity.unit = phrase("%s", unit_name(unit));
+        quantity.sized = unit == UNIT_BYTES;
+    }
+    return quantity;
+}
+
+struct phrase quantity_value(const struct quantity *quantity, double value)
+{
+    return quantity->sized && isfinite(value) ? phrase("%s", size_text(value).text)
+                                              : phrase_number(value);
 }
 
 struct phrase quantity_label(const struct quantity *quantity, const char *multiple,
                              const char *remark)
 {
     struct phrase unit = phrase("%s", multiple);
-    phrase_add(&unit, " ", quantity->unit.text);
+    if (!quantity->sized || !*multiple)
+        phrase_add(&unit, " ", quantity->unit.text);
     phrase_add(&unit, ", ", remark);
     return *unit.text ? phrase("%s (%s)", quantity->name.text, unit.text) : quantity->name;
 }

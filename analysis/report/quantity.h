@@ -2,14 +2,20 @@
 #pragma once
 
 #include "analysis/report/phrase.h"
+#include "analysis/stats/unit.h"
 
 struct quantity {
     struct phrase name, unit; /* the unit may be empty */
     bool cost;                /* less is better */
+    bool sized;               /* bytes, shown in KiB, MiB and so on */
 };
 
 /* A column that it does not know keeps its own name. */
 struct quantity quantity_of(const char *column);
+/* The same, in the unit that these rows give the column. */
+struct quantity quantity_in(const struct rows *rows, size_t column);
+/* A value, with its unit if it is a size. */
+struct phrase quantity_value(const struct quantity *quantity, double value);
 
 /* As in "Event rate (thousand events/s, modelled)". `multiple` and `remark` may be empty. */
 struct phrase quantity_label(const struct quantity *quantity, const char *multiple,

@@ -86,8 +86,9 @@ static struct phrase summary_of(const struct entry *entry, size_t column)
     kw_error ignored;
     if (entry->rows.count == 0)
         return phrase_number(NAN);
+    const struct quantity quantity = quantity_in(&entry->rows, column);
     if (mean_of(&entry->rows, column, &point, &ignored))
-        return phrase_number(point.mean);
+        return quantity_value(&quantity, point.mean);
     return phrase("%s", table_text(entry->rows.table, entry->best.row, column));
 }
 
@@ -134,7 +135,7 @@ static bool put_table(const struct panel *panel, const struct entry *entries, si
     for (size_t i = 0; i < names->count; i++) {
         if (!table_require(panel->table, names->item[i].name.text, &columns[i], panel->error))
             return false;
-        const struct quantity quantity = quantity_of(names->item[i].name.text);
+        const struct quantity quantity = quantity_in(&panel->rows, columns[i]);
         markup_element(html, "th class=\"n\"", quantity_label(&quantity, "", "").text);
     }
     fputs("</tr>\n", html);

@@ -39,11 +39,14 @@ static struct grid grid_of(const struct chart *chart)
     return grid;
 }
 
-static struct scale linear(double least, double most)
+static struct scale linear(const struct quantity *quantity, double least, double most)
 {
     struct scale scale = {.divisor = 1, .multiple = ""};
     const double size = fmax(fabs(least), fabs(most));
-    if (size >= 2e6)
+    const struct size_unit unit = size_unit_for(size / 2);
+    if (quantity->sized && unit.bytes > 1)
+        scale = (struct scale){.divisor = unit.bytes, .multiple = unit.name};
+    else if (size >= 2e6)
         scale = (struct scale){.divisor = 1e6, .multiple = "million"};
     else if (size >= 2e4)
         scale = (struct scale){.divisor = 1e3, .multiple = "thousand"};
@@ -61,7 +64,7 @@ struct scale scale_y(const struct chart *chart)
             least = fmin(least, at->mean < 0 ? fmin(at->mean, at->low) : 0);
             most = fmax(most, fmin(fmax(at->mean, at->high), 2 * fabs(at->mean)));
         }
-    return linear(least * 1.08, most * 1.08);
+    return linear(&chart->y, least * 1.08, most * 1.08);
 }
 
 static bool looks_geometric(const struct chart *chart, double least, double most)
@@ -85,10 +88,10 @@ struct scale scale_x(const struct chart *charts, size_t count)
                 positive = x > 0 ? fmin(positive, x) : positive;
             }
     if (least > most)
-        return linear(0, 1);
+        return linear(&charts->x, 0, 1);
     const bool wanted = charts->log_x == CHOICE_YES ||
                         (charts->log_x == CHOICE_AUTO && looks_geometric(charts, positive, most));
-    struct scale scale = linear(least, most);
+    struct scale scale = linear(&charts->x, least, most);
     if (wanted && least >= 0 && most > positive) {
         scale = (struct scale){.to = log(most),
                                .divisor = 1,
@@ -185,12 +188,15 @@ static bool is_swept(const struct chart *chart)
     return false;
 }
 
-static void write_grid(FILE *script, const struct scale *scale, const struct grid *grid,
+static void write_grid(FILE *script, const struct scale *scale, const struct grid *grid, bool sized,
                        double width)
 {
     double taken = -INFINITY; /* the pixel where the last label ends */
     for (size_t i = 0; i < grid->count; i++) {
-        const struct phrase text = phrase("%.10g", grid->value[i] / scale->divisor);
+        const struct phrase text =
+            sized && scale->logarithmic
+                ? phrase("%s", size_text(grid->value[i]).text)
+                : phrase(sized ? "%.4g" : "%.10g", grid->value[i] / scale->divisor);
         const double place = scale_place(scale, grid->value[i]);
         const double middle = (place - scale->from) / (scale->to - scale->from) * width;
         const double half = (double)(count_characters(text.text) + 1) * CHARACTER / 2;
@@ -213,7 +219,7 @@ void scale_write_x(FILE *script, const struct scale *scale, const struct chart *
     for (size_t i = 0; i < chart->category_count; i++)
         add_tic(script, chart->categories[i], (double)i);
     if (!chart->category_count)
-        write_grid(script, scale, &grid, width);
+        write_grid(script, scale, &grid, chart->x.sized, width);
     if (!scale->zero)
         return;
     for (int side = -1; side <= 1; side += 2) {

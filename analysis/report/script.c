@@ -142,13 +142,14 @@ static bool has_knee(const struct line *line)
     return line->fitted && line->knee.finding == KNEE_FOUND;
 }
 
-static struct phrase key_text(const struct line *line)
+static struct phrase key_text(const struct chart *chart, const struct line *line)
 {
     struct phrase text = line->stroke == STROKE_TOTAL ? (struct phrase){{0}} : line->label;
     if (has_knee(line))
         phrase_add(&text, ": ",
-                   phrase("knee at %s (%s to %s)", phrase_number(line->knee.x).text,
-                          phrase_number(line->knee.low).text, phrase_number(line->knee.high).text)
+                   phrase("knee at %s (%s to %s)", quantity_value(&chart->x, line->knee.x).text,
+                          quantity_value(&chart->x, line->knee.low).text,
+                          quantity_value(&chart->x, line->knee.high).text)
                        .text);
     else if (line->fitted)
         phrase_add(&text, ": ", knee_finding_text(line->knee.finding));
@@ -160,7 +161,7 @@ static void put_key(struct canvas *canvas, const struct chart *chart)
 {
     bool narrow = chart->count > 3, knees = false, intervals = false;
     for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++) {
-        narrow &= count_characters(key_text(line).text) <= HALF_KEY_LINE;
+        narrow &= count_characters(key_text(chart, line).text) <= HALF_KEY_LINE;
         knees |= has_knee(line);
         for (size_t i = 0; i < line->count; i++)
             intervals |= line->points[i].high > line->points[i].low;
@@ -170,7 +171,7 @@ static void put_key(struct canvas *canvas, const struct chart *chart)
     double x = LEFT, bottom = top;
     for (size_t n = 0; n < chart->count && chart->lines[0].stroke != STROKE_BAR; n++) {
         const size_t i = stack ? chart->count - 1 - n : n;
-        const struct phrase text = key_text(&chart->lines[i]);
+        const struct phrase text = key_text(chart, &chart->lines[i]);
         if (narrow && n == (chart->count + 1) / 2) {
             x = (LEFT + RIGHT) / 2.0;
             canvas->y = top;

@@ -52,7 +52,7 @@ static double highest(const struct line *line)
 static struct quantity traced_quantity(const char *column)
 {
     return same_name(column, "gvt")
-               ? (struct quantity){phrase("GVT"), phrase("virtual time"), false}
+               ? (struct quantity){phrase("GVT"), phrase("virtual time"), false, false}
                : quantity_of(column);
 }
 
@@ -64,14 +64,29 @@ static bool add_strip(struct chart *chart, const struct table *trace, const char
     chart->y = traced_quantity(y);
     if (!add_trace(chart, trace, x, y, "in use", STROKE_TRACE, error))
         return false;
-    if (!same_name(y, "buffers"))
+    const bool bytes = same_name(y, "bytes");
+    if (!bytes && !same_name(y, "buffers"))
         return true;
-    if (!add_trace(chart, trace, x, "present", "present", STROKE_TRACE, error) ||
-        !add_trace(chart, trace, x, "limit", "limit", STROKE_TRACE, error))
+    if ((!bytes && !add_trace(chart, trace, x, "present", "present", STROKE_TRACE, error)) ||
+        !add_trace(chart, trace, x, bytes ? "limit_bytes" : "limit", "limit", STROKE_TRACE, error))
         return false;
-    if (highest(&chart->lines[2]) > 20 * highest(&chart->lines[0]))
+    const struct line *limit = &chart->lines[chart->count - 1];
+    if (limit->count == 0 || highest(limit) > 20 * highest(&chart->lines[0]))
         free(chart->lines[--chart->count].points);
     return true;
+}
+
+static bool has_limit_in_bytes(const struct table *trace)
+{
+    return table_rows(trace) > 0 && *table_text(trace, 0, table_find(trace, "limit_bytes"));
+}
+
+/* The controller steers by buffers, so only a fixed limit in bytes changes the strip of memory. */
+static const char *usual_strip(const struct table *trace, size_t index)
+{
+    const bool bytes =
+        has_limit_in_bytes(trace) && !*table_text(trace, 0, table_find(trace, "decision"));
+    return bytes && same_name(usual_strips[index], "buffers") ? "bytes" : usual_strips[index];
 }
 
 /* A missing file is a note on the page, and gives NULL; a damaged one is a failure. */
@@ -111,9 +126,10 @@ bool draw_trace(struct page *page, const struct figure *figure, const struct cha
         if (stride_of(trace) > 1)
             phrase_add(&strips[i].subtitle, " · ",
                        phrase("one epoch in %zu", stride_of(trace)).text);
-        sound = sound &&
-                add_strip(&strips[i], trace, figure ? first_name(&figure->x, "seconds") : "seconds",
-                          chosen ? figure->y.item[i].name.text : usual_strips[i], page->error);
+        sound =
+            sound &&
+            add_strip(&strips[i], trace, figure ? first_name(&figure->x, "seconds") : "seconds",
+                      chosen ? figure->y.item[i].name.text : usual_strip(trace, i), page->error);
     }
     sound = sound && page_add_picture(page, strips, count);
     for (size_t i = 0; i < count; i++)
@@ -184,11 +200,32 @@ static bool path_rows(const struct panel *panel, struct rows *rows)
     return true;
 }
 
+/* On an axis of bytes a path follows the limit, less M_seq if the axis is `extra`. */
+static bool add_path(struct panel *panel, const struct table *trace, const char *label)
+{
+    const char *x = table_name(panel->table, panel->x), *y = table_name(panel->table, panel->y);
+    const bool extra = same_name(x, "extra");
+    if (!panel->chart.x.sized)
+        return add_trace(&panel->chart, trace,
+                         extra                     ? "headroom"
+                         : same_name(x, "salvage") ? x
+                                                   : "limit",
+                         y, label, STROKE_PATH, panel->error);
+    struct point need = {.count = 0};
+    if ((extra && !mean_of(&panel->rows, table_find(panel->table, "sequential_bytes"), &need,
+                           panel->error)) ||
+        !add_trace(&panel->chart, trace, "limit_bytes", y, label, STROKE_PATH, panel->error))
+        return false;
+    struct line *line = &panel->chart.lines[panel->chart.count - 1];
+    for (size_t i = 0; need.count && i < line->count; i++)
+        line->points[i].x = fmax(0, line->points[i].x - need.mean);
+    return true;
+}
+
 bool add_paths(struct panel *panel)
 {
     if (panel->figure->path.count == 0)
         return true;
-    const char *x = table_name(panel->table, panel->x);
     struct rows rows = {0};
     struct series_list list = {0};
     bool sound = path_rows(panel, &rows) &&
@@ -201,17 +238,13 @@ bool add_paths(struct panel *panel)
             continue;
         const struct phrase name = series_name(&list, i);
         sound = read_trace(panel->page, cell(panel, row, "trace"), &trace);
-        if (trace)
-            sound = add_trace(
-                &panel->chart, trace,
-                same_name(x, "extra")     ? "headroom"
-                : same_name(x, "salvage") ? x
-                                          : "limit",
-                table_name(panel->table, panel->y),
+        const bool fits = trace && (!panel->chart.x.sized || has_limit_in_bytes(trace));
+        if (fits)
+            sound = add_path(
+                panel, trace,
                 phrase("path of one run: %s", *name.text ? name.text : cell(panel, row, "group"))
-                    .text,
-                STROKE_PATH, panel->error);
-        if (trace && sound)
+                    .text);
+        if (fits && sound)
             panel->chart.lines[panel->chart.count - 1].style = PATH_STYLE + added++;
         table_free(trace);
     }

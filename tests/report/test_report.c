@@ -358,6 +358,47 @@ static void mistakes_in_figures_name_their_line(UNUSED void **state)
     }
 }
 
+static void buffers_and_sizes_never_share_an_axis(UNUSED void **state)
+{
+    FILE *file = create("runs.csv");
+    fputs("group,swept,status,extra,event_rate,sequential_bytes\n", file);
+    for (int extra = 0; extra <= 256; extra = extra ? 2 * extra : 2) {
+        const int rate = 20 + 5 * (extra < 16 ? extra : 16);
+        fprintf(file, "a,extra,ok,%d,%d,2048\na,extra,ok,%dKiB,%d,2048\n", extra, rate, extra,
+                2 * rate);
+    }
+    assert_int_equal(fclose(file), 0);
+    assert_contains(
+        report_on("[figure a]\nx = extra\n[claim mixed]\nclaim = c\ntest = argbest() > 0\n"
+                  "[claim zero]\nclaim = c\ntest = mean(extra=0B) == 40\n"),
+        "so each has its own picture");
+    assert_contains(process.out, "no data");
+    assert_lacks(process.out, "not reproduced");
+    assert_contains(contents("figure-a.svg"), "(buffers, log scale)<");
+    const char *bytes = contents("figure-a-2.svg");
+    assert_contains(bytes, "(bytes, log scale)<");
+    assert_contains(bytes, ">16 KiB<");
+    assert_contains(bytes, " KiB to ");
+    assert_contains(bytes, "M_seq = 2 KiB");
+
+    process_expect(&process, 0, "knee runs.csv");
+    assert_contains(process.out, "extra in buffers: knee at extra = 1");
+    assert_contains(process.out, "extra in bytes: knee at extra = 1");
+    assert_contains(process.out, " KiB (95% interval ");
+    process_expect(&process, 0, "knee runs.csv --json");
+    assert_contains(process.out, "\"x_unit\": \"bytes\"");
+}
+
+static void a_limit_in_bytes_gets_a_timeline_in_bytes(UNUSED void **state)
+{
+    save("t.csv", "seconds,headroom,salvage,event_rate,efficiency,bytes,limit_bytes\n"
+                  "0.1,10,1,100,1,3000000,4194304\n0.2,10,1,100,1,4000000,4194304\n");
+    save("runs.csv", "group,swept,status,trace\na,,ok,t.csv\n");
+    report_on("[figure t]\nkind = timeline\n");
+    assert_contains(contents("figure-t.svg"), ">Memory (MiB)<");
+    assert_contains(contents("figure-t.svg"), ">limit<");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -367,6 +408,8 @@ int main(void)
         IN_FOLDER(modelled_and_measured_runs_are_kept_apart),
         IN_FOLDER(a_real_sweep_gives_scatter_path_and_timeline),
         IN_FOLDER(a_trace_alone_gets_a_timeline),
+        IN_FOLDER(buffers_and_sizes_never_share_an_axis),
+        IN_FOLDER(a_limit_in_bytes_gets_a_timeline_in_bytes),
         IN_FOLDER(users_text_stays_text),
         IN_FOLDER(a_failure_leaves_the_old_report),
         IN_FOLDER(only_its_own_stale_pictures_are_removed),
