@@ -11,6 +11,9 @@ extern const kw_model hphold_model;
 extern const kw_model phased_model;
 extern const kw_model sharks_model;
 extern const kw_model circuit_model;
+extern const kw_model fattree_model;
+extern const kw_model epidemic_model;
+extern const kw_model neurons_model;
 
 /* Ends with NULL. */
 extern const kw_model *const workloads[];

@@ -12,6 +12,9 @@ static const char *const short_runs[][2] = {
     {"phased", "--lps 32 --phase-length 2 --end 10 --grain 2us"},
     {"sharks", "--sectors 32 --creatures 40 --radius 900 --end 4000 --grain 1us"},
     {"circuit", "--bits 5 --cycles 12"},
+    {"fattree", "--ports 4 --timeout 600 --end 1200"},
+    {"epidemic", "--people 500"},
+    {"neurons", "--neurons 40 --fan-out 50 --end 300"},
 };
 
 static const char *const engines[] = {"--engine threads --pes 2", "--engine threads --pes 4",
@@ -94,6 +97,9 @@ static void options_that_contradict_each_other_are_refused(UNUSED void **state)
         {&hypercube_model, "--dimension 1 --hot-fraction 0.6", "all 2 nodes hot"},
         {&hphold_model, "--lps 31", "32 groups"},
         {&hphold_model, "--mean 0", "never advances"},
+        {&fattree_model, "--ports 5", "even"},
+        {&epidemic_model, "--people 4", "--links"},
+        {&epidemic_model, "--people 9 --first-case 9", "--first-case"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         const struct run *result = run(cases[i].model, "%s", cases[i].options);
