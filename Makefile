@@ -46,7 +46,8 @@ else
 MODE := -flto=auto -ffat-lto-objects
 endif
 # One set of objects serves the shared library too. Linking the program with LTO undoes the cost.
-CODE := -fPIC -fno-semantic-interposition $(if $(filter-out 0 no,$(NATIVE)),-march=native)
+# Pairing two counters in one vector makes a load wait for the separate stores before it.
+CODE := -fPIC -fno-semantic-interposition -fno-tree-slp-vectorize $(if $(filter-out 0 no,$(NATIVE)),-march=native)
 FLAGS := $(LANGUAGE) $(WARNINGS) $(CODE) $(MODE) $(CPPFLAGS) $(CFLAGS)
 
 # ThreadSanitizer before GCC 14 cannot start where the OS randomises addresses widely.
@@ -104,7 +105,7 @@ test: $(PROGRAM) $(TESTS) ## Build and run the tests
 	if [ -n "$$failed" ]; then echo "Failed:$$failed" >&2; exit 1; fi; \
 	echo "All $(words $(TESTS)) test programs passed."
 
-bench: $(PROGRAM) ## Time the three speed cases on both engines
+bench: $(PROGRAM) ## Time the speed cases on both engines
 	@analysis/bench.sh $(PROGRAM) $(YARDSTICK)
 
 clean: ## Remove the build folder

@@ -14,18 +14,31 @@ static ALWAYS_INLINE void copy_both_ends(char *to, const char *from, size_t size
     memcpy(to + size - piece, from + size - piece, piece);
 }
 
+/* Up to a cache line. */
+static ALWAYS_INLINE void copy_few_bytes(void *to, const void *from, size_t size)
+{
+    if (size >= 16) {
+        if (size > 32)
+            copy_both_ends(to, from, size, 32);
+        else
+            copy_both_ends(to, from, size, 16);
+    } else if (size >= 8) {
+        copy_both_ends(to, from, size, 8);
+    } else if (size >= 4) {
+        copy_both_ends(to, from, size, 4);
+    } else if (size >= 2) {
+        copy_both_ends(to, from, size, 2);
+    } else if (size == 1) {
+        memcpy(to, from, 1);
+    }
+}
+
 static ALWAYS_INLINE void copy_bytes(void *to, const void *from, size_t size)
 {
-    if (size > 64 || size < 4)
+    if (size > CACHE_LINE)
         memcpy(to, from, size);
-    else if (size >= 32)
-        copy_both_ends(to, from, size, 32);
-    else if (size >= 16)
-        copy_both_ends(to, from, size, 16);
-    else if (size >= 8)
-        copy_both_ends(to, from, size, 8);
     else
-        copy_both_ends(to, from, size, 4);
+        copy_few_bytes(to, from, size);
 }
 
 /* Whole words, for which the place must have room. */

@@ -32,12 +32,14 @@ struct occasion {
 
 /* How stocks are served (--pool). */
 struct pool_ops {
-    bool has_rules; /* that may refuse a send while buffers are free */
-    /* For a buffer that the stock cannot deal with alone. */
+    bool has_rules;  /* that may refuse a send while buffers are free */
+    bool on_the_fly; /* fossils come back one by one as events run, and not all at each GVT */
+    /* For a buffer that the stock cannot deal with alone. These keep `used` too. */
     void *(*take)(struct stock *stock, uint32_t lp, struct size_class size);
     void (*put)(struct stock *stock, void *buffer, struct size_class size);
-    /* Pays for saved state that the stock's credit does not cover; a negative price is a refund. */
-    bool (*pay)(struct stock *stock, uint32_t lp, int64_t units);
+    /* Adds to `used` for saved state, past the stock's credit. A negative cost is a refund, which
+     * only a store need hear of. */
+    bool (*pay)(struct stock *stock, uint32_t lp, struct amount cost);
     /* The free units that its owner holds. */
     int64_t (*count)(const struct stock *stock);
     /* Whether an event that was refused, and needs so many units in all, is worth another try. */
@@ -61,20 +63,21 @@ struct free_list {
 };
 
 struct stock {
-    int64_t credit;
     /* Taken here, less what was freed here. Only the sum over all stocks means anything. */
     struct amount used;
+    /* What `used` may rise to. The gap is the stock's *credit*; in the other unit it is endless. */
+    struct amount bound;
     bool by_bytes;
-    struct store *store;  /* or NULL */
-    int64_t futures;      /* units that the owner's uncommitted events hold, beyond themselves */
-    int64_t share;        /* the owner's part of the headroom; 0 for first come, first served */
-    int64_t buffer_units; /* of a typical event */
+    struct store *store;   /* or NULL */
+    struct amount futures; /* what the owner's uncommitted events hold, beyond themselves */
+    int64_t share;         /* the owner's part of the headroom; 0 for first come, first served */
+    int64_t buffer_units;  /* of a typical event */
     const struct pool_ops *ops;
     struct pool *pool;
     struct contention contention;
     int32_t owner;
     uint32_t node;
-    struct free_list lists[SIZE_CLASSES];
+    struct free_list buffers[SIZE_CLASSES], saved[SIZE_CLASSES];
 };
 
 /* With many PEs the depot's lock would set the pace, so a group of them shares a cache of credit in

@@ -4,7 +4,9 @@
 #include <string.h>
 
 enum {
-    LIST_BYTES = 256 << 10, /* of free blocks in a class: a few GVT rounds' fossils */
+    COMMON_BYTES = 192,     /* most models' blocks are no larger */
+    LIST_BLOCKS = 4096,     /* free ones in such a class: a few GVT rounds' fossils */
+    LIST_BYTES = 256 << 10, /* in any other, of which there are many */
     ALL_LISTS_BYTES =
         4 << 20, /* in one class over all PEs, which bounds that where they are many */
     LEAST_LIST_BYTES = 4 << 10, /* a page */
@@ -13,9 +15,15 @@ enum {
     LARGE_BYTES_KEPT = 1 << 20  /* in the classes other than the one last freed */
 };
 
+static const int64_t endless = INT64_MAX / 2; /* with room to add to it */
+
 void stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t node)
 {
-    *stock = (struct stock){.by_bytes = pool->by_bytes,
+    *stock = (struct stock){.bound = {pool->by_bytes ? endless
+                                      : pool->store  ? -endless
+                                                     : 0,
+                                      pool->by_bytes ? 0 : endless},
+                            .by_bytes = pool->by_bytes,
                             .store = pool->store,
                             .buffer_units = pool->by_bytes ? CACHE_LINE + INDEX_BYTES : 1,
                             .ops = pool->ops,
@@ -26,8 +34,10 @@ void stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t 
 
 void stock_destroy(struct stock *stock)
 {
-    for (size_t index = 0; index < SIZE_CLASSES; index++)
-        free(stock->lists[index].blocks);
+    for (size_t index = 0; index < SIZE_CLASSES; index++) {
+        free(stock->buffers[index].blocks);
+        free(stock->saved[index].blocks);
+    }
 }
 
 static void flush_list(struct stock *stock, struct free_list *list)
@@ -39,8 +49,18 @@ static void flush_list(struct stock *stock, struct free_list *list)
 
 void stock_flush(struct stock *stock)
 {
-    for (size_t index = 0; index < SIZE_CLASSES; index++)
-        flush_list(stock, &stock->lists[index]);
+    for (size_t index = 0; index < SIZE_CLASSES; index++) {
+        flush_list(stock, &stock->buffers[index]);
+        flush_list(stock, &stock->saved[index]);
+    }
+}
+
+uint32_t stock_least_buffer(const struct stock *stock)
+{
+    for (size_t bytes = 1; bytes <= LARGEST_BLOCK; bytes = (size_t)size_class_of(bytes).bytes + 1)
+        if (stock->buffers[size_class_of(bytes).index].blocks)
+            return size_class_of(bytes).bytes;
+    return 0;
 }
 
 /* A list of large blocks shows no capacity, so that each one freed comes to `keep_large`. */
@@ -48,17 +68,19 @@ static bool make_list(const struct stock *stock, struct free_list *list, struct 
 {
     if (list->blocks)
         return true;
+    const uint32_t wanted = size.bytes <= COMMON_BYTES ? LIST_BLOCKS * size.bytes : LIST_BYTES;
     const uint32_t bytes =
-        CLAMP(ALL_LISTS_BYTES / stock->pool->stock_count, LEAST_LIST_BYTES, LIST_BYTES);
+        CLAMP(ALL_LISTS_BYTES / stock->pool->stock_count, LEAST_LIST_BYTES, wanted);
     const uint32_t capacity = size.bytes > LARGEST_SMALL_BLOCK ? 0 : MAX(bytes / size.bytes, 2);
     list->blocks = malloc(MAX(capacity, LARGE_BLOCKS_KEPT) * sizeof(void *));
     list->capacity = list->blocks ? capacity : 0;
     return list->blocks != NULL;
 }
 
-void *stock_get_slowly(struct stock *stock, struct size_class size, bool vital)
+void *stock_get(struct stock *stock, struct free_list *list, struct size_class size, bool vital)
 {
-    struct free_list *list = &stock->lists[size.index];
+    if (list->count)
+        return list->blocks[--list->count];
     if (!make_list(stock, list, size))
         return NULL;
     const uint32_t most = CLAMP(list->capacity / 2, 1, MOST_PER_FILL);
@@ -71,30 +93,50 @@ void *stock_get_slowly(struct stock *stock, struct size_class size, bool vital)
     return NULL;
 }
 
-static void keep_large(struct stock *stock, struct free_list *list, void *block, size_t bytes)
+void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
+                struct amount cost)
 {
+    make_list(stock, list, size); /* even if it is refused, the list shows that it was asked for */
+    if (stock_can_afford(stock, cost))
+        amount_add(&stock->used, cost);
+    else if (!stock->ops->pay(stock, lp, cost))
+        return NULL;
+    void *block = stock_get(stock, list, size, false);
+    if (block)
+        return block;
+    stock->ops->pay(stock, lp, amount_negated(cost));
+    const int64_t credit = MAX(stock_credit(stock), 0);
+    pool_cap_at_issued(stock->pool, credit);
+    stock_add_credit(stock, -credit);
+    return NULL;
+}
+
+static void keep_large(struct stock *stock, struct free_list *list, void *block,
+                       struct size_class size)
+{
+    struct free_list *lists = list - size.index;
     size_t kept = 0;
-    for (struct free_list *other = &stock->lists[size_class_of(LARGEST_SMALL_BLOCK).index + 1];
-         other < stock->lists + SIZE_CLASSES; other++) {
-        kept += other->count && other != list
-                    ? (size_t)other->count * slab_of(other->blocks[0])->size.bytes
-                    : 0;
-        if (kept > LARGE_BYTES_KEPT && other != list)
-            flush_list(stock, other);
+    for (uint32_t index = size_class_of(LARGEST_SMALL_BLOCK).index + 1; index < SIZE_CLASSES;
+         index++) {
+        if (index == size.index || lists[index].count == 0)
+            continue;
+        kept += (size_t)lists[index].count * slab_of(lists[index].blocks[0])->size.bytes;
+        if (kept > LARGE_BYTES_KEPT)
+            flush_list(stock, &lists[index]);
     }
-    if (list->count == LARGE_BLOCKS_KEPT || list->count * bytes > LARGE_BYTES_KEPT)
+    if (list->count == LARGE_BLOCKS_KEPT || (size_t)list->count * size.bytes > LARGE_BYTES_KEPT)
         slabs_put(&stock->pool->slabs, &block, 1);
     else
         list->blocks[list->count++] = block;
 }
 
-void stock_drop_slowly(struct stock *stock, void *block, struct size_class size)
+void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
+                       struct size_class size)
 {
-    struct free_list *list = &stock->lists[size.index];
     if (!make_list(stock, list, size)) {
         slabs_put(&stock->pool->slabs, &block, 1);
     } else if (size.bytes > LARGEST_SMALL_BLOCK) {
-        keep_large(stock, list, block, size.bytes);
+        keep_large(stock, list, block, size);
     } else {
         /* The oldest go, since they have left the cache. */
         const uint32_t spilt = list->count / 2;

@@ -19,86 +19,113 @@ static inline bool stock_has_turn(const struct stock *stock)
     return priority == NO_PRIORITY || priority == stock->owner;
 }
 
-/* ---- Blocks, with no account of them ---- */
+static inline int64_t stock_credit(const struct stock *stock)
+{
+    return amount_units(amount_less(stock->bound, stock->used), stock->by_bytes);
+}
 
-void *stock_get_slowly(struct stock *stock, struct size_class size, bool vital);
-void stock_drop_slowly(struct stock *stock, void *block, struct size_class size);
+static inline void stock_add_credit(struct stock *stock, int64_t units)
+{
+    *(stock->by_bytes ? &stock->bound.bytes : &stock->bound.buffers) += units;
+}
+
+static inline int64_t stock_futures(const struct stock *stock)
+{
+    return amount_units(stock->futures, stock->by_bytes);
+}
+
+static ALWAYS_INLINE bool stock_can_afford(const struct stock *stock, struct amount cost)
+{
+    return stock->used.bytes + cost.bytes <= stock->bound.bytes &&
+           (cost.buffers == 0 || stock->used.buffers + cost.buffers <= stock->bound.buffers);
+}
+
 /* Returns every free block to the slabs. */
 void stock_flush(struct stock *stock);
 
-/* NULL if the system has none. */
-static ALWAYS_INLINE void *stock_get(struct stock *stock, struct size_class size, bool vital)
-{
-    struct free_list *list = &stock->lists[size.index];
-    return likely(list->count) ? list->blocks[--list->count] : stock_get_slowly(stock, size, vital);
-}
+/* Of the smallest buffer that it has been asked for; 0 if none. */
+uint32_t stock_least_buffer(const struct stock *stock);
 
-static ALWAYS_INLINE void stock_drop(struct stock *stock, void *block, struct size_class size)
+/* ---- Blocks, with no account of them. The list is the stock's own for that size. ---- */
+
+/* NULL if the system has none. */
+void *stock_get(struct stock *stock, struct free_list *list, struct size_class size, bool vital);
+void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
+                       struct size_class size);
+
+static ALWAYS_INLINE void stock_drop(struct stock *stock, struct free_list *list, void *block,
+                                     struct size_class size)
 {
-    struct free_list *list = &stock->lists[size.index];
     if (likely(list->count < list->capacity))
         list->blocks[list->count++] = block;
     else
-        stock_drop_slowly(stock, block, size);
+        stock_drop_slowly(stock, list, block, size);
 }
 
-/* ---- Buffers: events, and versions of objects ---- */
+/* ---- Blocks that are paid for. They are NULL if the pool or the system refuses. ---- */
+
+void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
+                struct amount cost);
 
 static ALWAYS_INLINE struct amount buffer_amount(struct size_class size)
 {
     return (struct amount){1, (int64_t)size.bytes + INDEX_BYTES};
 }
 
-/* NULL when the pool has none for this owner's send to that LP. */
+static ALWAYS_INLINE bool stock_has_at_hand(const struct stock *stock, const struct free_list *list,
+                                            struct amount cost)
+{
+    return list->count > 0 && stock_can_afford(stock, cost);
+}
+
+static ALWAYS_INLINE void *stock_pop(struct stock *stock, struct free_list *list,
+                                     struct amount cost)
+{
+    amount_add(&stock->used, cost);
+    return list->blocks[--list->count];
+}
+
+/* A buffer holds an event for that LP, or a version of an object. */
 static ALWAYS_INLINE void *stock_take(struct stock *stock, uint32_t lp, struct size_class size)
 {
-    struct free_list *list = &stock->lists[size.index];
-    const int64_t price = amount_units(buffer_amount(size), stock->by_bytes);
-    if (unlikely(stock->credit < price || list->count == 0))
-        return stock->ops->take(stock, lp, size);
-    stock->credit -= price;
-    amount_add(&stock->used, buffer_amount(size));
-    return list->blocks[--list->count];
+    struct free_list *list = &stock->buffers[size.index];
+    return likely(stock_has_at_hand(stock, list, buffer_amount(size)))
+               ? stock_pop(stock, list, buffer_amount(size))
+               : stock->ops->take(stock, lp, size);
 }
 
 static ALWAYS_INLINE void stock_put(struct stock *stock, void *buffer, struct size_class size)
 {
-    if (unlikely(stock->store)) {
+    struct free_list *list = &stock->buffers[size.index];
+    if (likely(list->count < list->capacity)) {
+        list->blocks[list->count++] = buffer;
+        amount_add(&stock->used, amount_negated(buffer_amount(size)));
+    } else {
         stock->ops->put(stock, buffer, size);
-        return;
     }
-    stock->credit += amount_units(buffer_amount(size), stock->by_bytes);
-    amount_add(&stock->used, amount_negated(buffer_amount(size)));
-    stock_drop(stock, buffer, size);
 }
 
-/* ---- Saved state, whose `cost` may be no buffers, or several ---- */
-
-static ALWAYS_INLINE void stock_refund(struct stock *stock, struct amount cost)
+/* The `cost` of saved state may be no buffers, or several. */
+static ALWAYS_INLINE void *stock_take_saved(struct stock *stock, uint32_t lp,
+                                            struct size_class size, struct amount cost)
 {
-    const int64_t price = amount_units(cost, stock->by_bytes);
-    if (unlikely(stock->store) && price > 0)
-        stock->ops->pay(stock, 0, -price);
+    struct free_list *list = &stock->saved[size.index];
+    return likely(stock_has_at_hand(stock, list, cost)) ? stock_pop(stock, list, cost)
+                                                        : stock_buy(stock, lp, list, size, cost);
+}
+
+static ALWAYS_INLINE void stock_put_saved(struct stock *stock, void *block, struct size_class size,
+                                          struct amount cost)
+{
+    if (cost.buffers > 0 && unlikely(stock->store))
+        stock->ops->pay(stock, 0, amount_negated(cost));
     else
-        stock->credit += price;
-    amount_add(&stock->used, amount_negated(cost));
+        amount_add(&stock->used, amount_negated(cost));
+    stock_drop(stock, &stock->saved[size.index], block, size);
 }
 
-/* NULL if the pool or the system refuses. */
-static ALWAYS_INLINE void *stock_buy(struct stock *stock, uint32_t lp, struct size_class size,
-                                     struct amount cost)
+/* For saved state that the limit does not count. */
+static inline void *stock_take_exempt(struct stock *stock, struct size_class size)
 {
-    const int64_t price = amount_units(cost, stock->by_bytes);
-    if (likely(stock->credit >= price))
-        stock->credit -= price;
-    else if (!stock->ops->pay(stock, lp, price))
-        return NULL;
-    amount_add(&stock->used, cost);
-    void *block = stock_get(stock, size, false);
-    if (unlikely(!block)) {
-        stock_refund(stock, cost);
-        pool_cap_at_issued(stock->pool, stock->credit);
-        stock->credit = 0;
-    }
-    return block;
+    return stock_get(stock, &stock->saved[size.index], size, true);
 }

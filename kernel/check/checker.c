@@ -253,7 +253,6 @@ static bool runs_agree(struct checker *checker, struct context *context)
     if (was->failed != is->failed)
         return accuse(checker, context, "only one of two runs raised an error");
     if (was->sends != is->sends || was->late_sends != is->late_sends ||
-        was->versions.buffers != is->versions.buffers ||
         checker->first.objects.size != checker->second.objects.size)
         return accuse(checker, context, "a second run makes another number of sends or writes");
     if (checker->first.position != checker->second.position)
@@ -278,7 +277,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
     context->visible.marking = type->declared.marks;
     context_run(context, lp, event, context->spare_note);
     context->visible.marking = false;
-    if (context->effects.missing.bytes || !kept_to_itself(checker, context, "event"))
+    if (context->effects.starved || !kept_to_itself(checker, context, "event"))
         return;
     take_record(&checker->first, context);
     memcpy(checker->state_after, lp_state(lp), type->state.size);

@@ -75,7 +75,7 @@ static COLD void fail_at(struct sequential *self, const struct event *event)
         fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
     else
         world_fail_for_memory(self->outcome, &context->world, self->pool.ceiling,
-                              amount_sum(context->stock.used, context->effects.missing), now);
+                              amount_sum(context->stock.used, context_missing(context)), now);
     self->outcome->committed_time = now;
 }
 
@@ -98,7 +98,7 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
             checker_run(&self->checker, context, event);
         else
             context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
-        if (unlikely(effects->failed || effects->missing.bytes)) {
+        if (unlikely(effects->failed || effects->starved)) {
             fail_at(self, event);
             more = false;
             break;
@@ -186,7 +186,7 @@ static NOINLINE bool run_guarded(struct sequential *self)
 
 void run_sequential(const struct world *world, struct outcome *outcome)
 {
-    struct sequential self = {.outcome = outcome, .escape.most_resident = world->most_resident};
+    struct sequential self = {.outcome = outcome, .escape.most_resident = world->most_with_tables};
     const struct pool_shape shape = {world->ceiling,        world->by_bytes, 1,
                                      os_current_node() + 1, &self.placer,    world->most_resident};
     counters_open(&self.counters);

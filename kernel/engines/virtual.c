@@ -176,7 +176,9 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
 /* With many PEs each has left the cache since its last step. Its misses may as well overlap. */
 static void prefetch_pe(const struct pe *pe, const struct processor *processor)
 {
-    for (size_t at = 0; at < sizeof *pe; at += CACHE_LINE)
+    for (size_t at = 0; at <= offsetof(struct pe, context.stock.buffers); at += CACHE_LINE)
+        cpu_prefetch((const char *)pe + at);
+    for (size_t at = sizeof pe->context; at < sizeof *pe; at += CACHE_LINE)
         cpu_prefetch((const char *)pe + at);
     cpu_prefetch(pe->protocol.pending.front.head);
     cpu_prefetch(pe->protocol.pending.heap.entries);

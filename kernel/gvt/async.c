@@ -39,7 +39,7 @@ static void after_events(struct pe *pe, bool wanted)
 static bool is_crowded_out(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;
-    return !stock->ops->has_rules && stock->futures < stock->share / 2 &&
+    return !stock->ops->has_rules && stock_futures(stock) < stock->share / 2 &&
            pe->protocol.stall.rounds >= ROUNDS_OF_PATIENCE && stock_has_turn(stock);
 }
 

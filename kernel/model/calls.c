@@ -53,33 +53,19 @@ static NOINLINE uint64_t chain_depth(struct context *context, double delay)
     return depth + one_deeper;
 }
 
-static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, double time,
-                                         double delay, size_t size)
+static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32_t lp, double time,
+                               uint64_t depth, size_t size, struct size_class block)
 {
-    const struct size_class block = buffer_class(size);
-    struct event *event = context_take(self, lp, block);
-    if (unlikely(!event))
-        return NULL;
-    /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
-    const uint64_t depth = unlikely(time == self->visible.now) ? chain_depth(self, delay) : 0;
     event->key = (struct key){time, depth | self->visible.lp, self->lp->sent++ << SIZE_BITS | size};
     event->lp = lp;
     event->sibling = self->effects.child;
     self->effects.child = event;
     self->effects.sends++;
     self->effects.sent_bytes += buffer_amount(block).bytes;
-    return event;
 }
 
-static NOINLINE void stage_with_payload(struct context *self, uint32_t lp, double time,
-                                        double delay, const void *payload, size_t size)
-{
-    struct event *event = stage(self, lp, time, delay, size);
-    if (event)
-        copy_bytes(event + 1, payload, size);
-}
-
-void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload, size_t size)
+static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double delay,
+                                      const void *payload, size_t size)
 {
     struct context *self = context_of(context);
     const struct world *world = &self->world;
@@ -89,12 +75,45 @@ void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload
         return;
     }
     const double time = context->now + delay;
-    if (unlikely(time >= world->end))
+    if (time >= world->end) {
         self->effects.late_sends++;
-    else if (size == 0)
-        stage(self, lp, time, delay, 0);
-    else
-        stage_with_payload(self, lp, time, delay, payload, size);
+        return;
+    }
+    struct event *event = context_take(self, lp, buffer_class(size));
+    if (!event)
+        return;
+    /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
+    fill(self, event, lp, time, time == context->now ? chain_depth(self, delay) : 0, size,
+         buffer_class(size));
+    if (size)
+        copy_bytes(event + 1, payload, size);
+}
+
+/* The common cases call nothing, and so save no registers. */
+static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double delay,
+                                       const void *payload, size_t size)
+{
+    const double time = self->visible.now + delay;
+    const struct size_class block = size ? (struct size_class){1, 2 * CACHE_LINE} : buffer_class(0);
+    struct free_list *list = &self->stock.buffers[block.index];
+    if (unlikely(lp >= self->world.lp_count || !(time > self->visible.now) ||
+                 time >= self->world.end ||
+                 !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
+        return false;
+    struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
+    fill(self, event, lp, time, 0, size, block);
+    copy_few_bytes(event + 1, payload, size);
+    return true;
+}
+
+void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload, size_t size)
+{
+    struct context *self = context_of(context);
+    if (size == 0 ? send_quickly(self, lp, delay, NULL, 0)
+                  : size <= CACHE_LINE && size <= self->world.payload.size && payload &&
+                        send_quickly(self, lp, delay, payload, size))
+        return;
+    send_in_any_case(context, lp, delay, payload, size);
 }
 
 void kw_mark_(kw_context *context, const void *part, size_t size)

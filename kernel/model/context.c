@@ -8,7 +8,6 @@ bool context_init(struct context *context, const struct world *world, struct esc
     context->escape = escape;
     context->visible = (kw_context){.params = world->params};
     context->event = NULL;
-    context->least_buffer = UINT32_MAX;
     context->world = *world;
     /* A spare line after each, so that no two PEs write to one. */
     context->padded = calloc(1, world->payload.size + (size_t)2 * CACHE_LINE);
@@ -18,24 +17,14 @@ bool context_init(struct context *context, const struct world *world, struct esc
 
 void context_destroy(struct context *context, struct outcome *outcome)
 {
-    if (context->least_buffer)
+    const uint32_t least = stock_least_buffer(&context->stock);
+    if (least)
         outcome->least_buffer_bytes =
-            MIN(outcome->least_buffer_bytes, (uint64_t)context->least_buffer + INDEX_BYTES);
+            MIN(outcome->least_buffer_bytes, (uint64_t)least + INDEX_BYTES);
     visits_destroy(&context->visits);
     stock_destroy(&context->stock);
     free(context->padded);
     free(context->spare_note);
-}
-
-struct amount context_free_list(struct context *context, struct event *event)
-{
-    struct amount freed = {0};
-    for (struct event *next; event; event = next) {
-        next = event->sibling;
-        amount_add(&freed, buffer_amount(event_class(event)));
-        context_free(context, event);
-    }
-    return freed;
 }
 
 void context_tell_model(struct context *context, const struct event *event, const void *note)
@@ -113,12 +102,12 @@ bool context_start_lp(struct context *context, uint32_t id, struct amount *in_us
     context_enter(context, lp, id, 0);
     visits_begin(&context->visits);
     lp_type(world, lp)->declared.init(&context->visible);
-    amount_add(in_use, amount_sum(effects_sent(effects), effects->versions));
+    amount_add(in_use, amount_sum(effects_sent(effects), context->visits.versions));
     if (effects->failed)
         fail(outcome, KW_MODEL_ERROR, "%s", context->error.text);
-    else if (effects->missing.bytes)
+    else if (effects->starved)
         world_fail_for_memory(outcome, world, context->stock.pool->ceiling,
-                              amount_sum(*in_use, effects->missing), 0);
+                              amount_sum(*in_use, context->missing), 0);
     amount_raise_to(&outcome->peak, *in_use);
     *in_use = amount_less(*in_use, context_commit_objects(context));
     outcome->counters.late_sends += effects->late_sends;

@@ -18,10 +18,9 @@ struct effects {
      * which must wait for the handler's stores to reach the cache. */
     uint32_t sends;
     bool failed;
+    bool starved;       /* the context's `missing` holds */
     int64_t sent_bytes; /* that the sends' buffers take */
     uint32_t late_sends;
-    struct amount missing;  /* sends and versions that found no memory */
-    struct amount versions; /* of objects, that it made */
 };
 
 static inline struct amount effects_sent(const struct effects *effects)
@@ -46,7 +45,7 @@ struct context {
     struct escape *escape;
     struct bytes *marks; /* where kw_touch saves to, while `visible.marking` */
     bool replaying;
-    uint32_t least_buffer; /* bytes, of any that was asked for */
+    struct amount missing; /* what found no memory, when `effects.starved` */
     struct visits visits;
     char *padded; /* as large as any payload, and all zeros after the first `padded_size` */
     size_t padded_size;
@@ -84,14 +83,24 @@ void context_commit(struct context *context, const struct event *event, const vo
 /* Calls the model's `commit`. */
 void context_tell_model(struct context *context, const struct event *event, const void *note);
 
-/* NULL, and counted as missing, if there is no memory for it. */
-static ALWAYS_INLINE struct event *context_take(struct context *context, uint32_t lp,
-                                                struct size_class size)
+static inline void context_lack(struct context *context, struct amount amount)
 {
-    context->least_buffer = MIN(context->least_buffer, size.bytes);
+    context->missing = context->effects.starved ? amount_sum(context->missing, amount) : amount;
+    context->effects.starved = true;
+}
+
+static inline struct amount context_missing(const struct context *context)
+{
+    return context->effects.starved ? context->missing : (struct amount){0};
+}
+
+/* NULL, and counted as missing, if there is no memory for it. */
+static inline struct event *context_take(struct context *context, uint32_t lp,
+                                         struct size_class size)
+{
     struct event *buffer = stock_take(&context->stock, lp, size);
     if (unlikely(!buffer))
-        amount_add(&context->effects.missing, buffer_amount(size));
+        context_lack(context, buffer_amount(size));
     return buffer;
 }
 
@@ -101,7 +110,16 @@ static ALWAYS_INLINE void context_free(struct context *context, struct event *ev
 }
 
 /* Frees buffers that are linked by `sibling`, and returns what they held. */
-struct amount context_free_list(struct context *context, struct event *event);
+static inline struct amount context_free_list(struct context *context, struct event *event)
+{
+    struct amount freed = {0};
+    for (struct event *next; event; event = next) {
+        next = event->sibling;
+        amount_add(&freed, buffer_amount(event_class(event)));
+        context_free(context, event);
+    }
+    return freed;
+}
 
 /* The payload at its declared size. It lasts until the next call. */
 static ALWAYS_INLINE const void *context_payload(struct context *context, const struct event *event)
@@ -143,7 +161,7 @@ static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
     context_show(context, lp, event, note);
     if (context->world.note.size)
         clear_words(note, context->world.note.size);
-    lp_type(&context->world, lp)->event(&context->visible);
+    context->world.event(&context->visible);
 }
 
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. */

@@ -16,7 +16,8 @@ bool world_open(struct world *world, const struct plan *plan, struct outcome *ou
                             .model = model,
                             .end = plan->end,
                             .by_bytes = !plan->limit_buffers && !plan_needs_equal_buffers(plan),
-                            .observed = plan->digest || (model->commit && !plan->rehearsal),
+                            .observed = plan->digest || plan->engine == ENGINE_VIRTUAL ||
+                                        (model->commit && !plan->rehearsal),
                             .orders_commits = model->commit && !model->commits_overlap &&
                                               plan->engine != ENGINE_SEQUENTIAL,
                             .lost_delays = lost_delays_new(),

@@ -1,5 +1,6 @@
 #include "kernel/model/setup.h"
 
+#include "kernel/model/context.h"
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
 #include <inttypes.h>
@@ -200,7 +201,7 @@ static void complete_type(kw_setup *setup, struct lp_type *type)
     if (!declared->event && !declared->reverse)
         declared->reverse = model->reverse;
     declared->init = declared->init ? declared->init : model->init;
-    type->event = declared->event = declared->event ? declared->event : model->event;
+    declared->event = declared->event ? declared->event : model->event;
     declared->marks |= setup->marks;
     if (!declared->init || !declared->event)
         kw_refuse(setup, "%.80s needs init and event functions", declared->name);
@@ -222,6 +223,12 @@ static void settle_mask(kw_setup *setup, struct region *region, const char *name
                     name);
 }
 
+static void call_by_type(kw_context *visible)
+{
+    const struct context *context = context_of(visible);
+    lp_type(&context->world, context->lp)->declared.event(visible);
+}
+
 bool world_set_up(struct world *world, struct outcome *outcome)
 {
     kw_setup setup = {.world = world, .outcome = outcome};
@@ -238,6 +245,7 @@ bool world_set_up(struct world *world, struct outcome *outcome)
         complete_type(&setup, &world->types[i]);
         settle_mask(&setup, &world->types[i].state, "state");
     }
+    world->event = world->type_count == 1 ? world->types->declared.event : call_by_type;
     settle_mask(&setup, &world->payload, "payload");
     settle_mask(&setup, &world->object, "objects");
     if (world->object.size)

@@ -8,7 +8,8 @@ enum {
     LEAST_BUFFER_BYTES = sizeof(struct event) + INDEX_BYTES,
     /* Beyond --max-memory, for what does not grow with the model: threads, part-used slabs and the
      * granularity of huge pages. */
-    CAP_SLACK_BYTES = 8 << 20
+    CAP_SLACK_BYTES = 5 << 20,
+    TABLE_SLACK_BYTES = 6 << 20 /* beyond that; with the program itself, all is within 16 MiB */
 };
 
 /* Slots in the heap and the log have 32 bits. */
@@ -92,6 +93,7 @@ bool world_size(struct world *world, struct outcome *outcome)
     if (cap && cap < ram)
         world->most_resident =
             MIN(world->most_resident, world->plan->resident_before + cap + CAP_SLACK_BYTES);
+    world->most_with_tables = world->most_resident + TABLE_SLACK_BYTES;
     if (cap && (bytes > cap || (cap < ram && resident + bytes > world->plan->resident_before + cap +
                                                                     CAP_SLACK_BYTES))) {
         fail(outcome, KW_OUT_OF_MEMORY,

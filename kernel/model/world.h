@@ -24,6 +24,14 @@ struct region {
     uint8_t *doubtful; /* and those that may be padding; or NULL */
 };
 
+/* What events need in order to be undone. The hot loops are compiled for each. */
+enum undo_kind {
+    UNDO_PLAIN, /* no undo info: there is no state to save, no note and no object */
+    UNDO_COPY,  /* there is one type, whose state is copied, and no object */
+    UNDO_GENERAL,
+    UNDO_OBJECTS
+};
+
 enum bound {
     BOUND_BY_LIMIT,
     BOUND_BY_CAP,
@@ -31,7 +39,6 @@ enum bound {
 };
 
 struct lp_type {
-    void (*event)(kw_context *context); /* what the kernel calls; an observer may wrap `declared` */
     const struct saver *saver;
     size_t copied_bytes;         /* of the state, into each event's undo info */
     struct size_class undo_size; /* of that info */
@@ -46,7 +53,7 @@ struct world {
     void *params;
     bool set_up; /* so `cleanup` is owed */
     double end;
-    bool observed;       /* committing an event involves the digest or the model */
+    bool observed;       /* committing an event involves the digest, the model or modelled time */
     bool orders_commits; /* the engine is parallel, and must tell the model in order */
 
     uint32_t lp_count;
@@ -54,13 +61,14 @@ struct world {
     size_t lp_bytes;   /* of each, if there is one type */
     uint64_t *offsets; /* of each, if there are several; or NULL */
     size_t all_lp_bytes;
+    void (*event)(kw_context *context); /* the one type's, or one that finds the LP's own */
     struct lp_type *types;
     uint32_t type_count;
     uint16_t *type_of; /* by LP, if the model declares types; or NULL */
 
     struct region payload, note;
-    bool plain;  /* events have no undo info: there is no state to save, no note and no object */
-    bool coasts; /* some type's saver does */
+    enum undo_kind undo_kind;
+    bool coasts;                      /* some type's saver does */
     size_t note_offset, saved_offset; /* within undo info */
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
@@ -71,7 +79,8 @@ struct world {
     bool by_bytes;   /* the limit's units are bytes, and not buffers */
     int64_t ceiling; /* the most units that the plan and the machine allow */
     enum bound ceiling_from;
-    uint64_t most_resident; /* bytes of the whole process */
+    /* Bytes of the whole process. Events stop it at the first, which leaves tables room to grow. */
+    uint64_t most_resident, most_with_tables;
 };
 
 /* The model needs `needed` at once, and `ceiling` units are all that there are. */

@@ -31,8 +31,9 @@ static void take_version(struct context *context, struct visit *visit, size_t si
         visit->data = visit->copy;
         return;
     }
-    amount_add(&context->effects.versions, buffer_amount(block));
-    *version = (struct event){.key.serial = size, .sibling = visit->access->version};
+    amount_add(&context->visits.versions, buffer_amount(block));
+    version->key.serial = size;
+    version->sibling = visit->access->version;
     if (visit->exists)
         memcpy(version_data(version), visit->data, size);
     visit->access->version = version;

@@ -10,6 +10,7 @@ enum {
 void visits_begin(struct visits *visits)
 {
     visits->accesses = NULL;
+    visits->versions = (struct amount){0};
     visits->blocked = false;
     visits->count = 0;
     visits->stamp++;

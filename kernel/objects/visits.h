@@ -3,6 +3,7 @@
 
 #include "base/escape.h"
 #include "kernel/objects/spacetime.h"
+#include "memctl/amount.h"
 
 struct visit {
     uint64_t stamp; /* the slot is in use if this is the table's */
@@ -18,6 +19,7 @@ struct visit {
 struct visits {
     struct client client;
     struct access *accesses; /* the handler's, latest first */
+    struct amount versions;  /* that it has made */
     bool blocked;
     uint64_t releases_seen; /* when it was first blocked */
 

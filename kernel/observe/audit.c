@@ -57,7 +57,7 @@ static const char *audit_pe(struct pe *pe, struct census *census)
     census->futures += futures;
     census->present += world_units(world, pe->protocol.present);
     census->metered += world_units(world, pe->context.stock.used);
-    if (futures != pe->context.stock.futures)
+    if (futures != stock_futures(&pe->context.stock))
         return "a PE has miscounted its future events";
     if (pe->protocol.outbox_count || pe->protocol.doomed_count)
         return "a message is unsent during a pause";

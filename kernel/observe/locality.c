@@ -82,7 +82,7 @@ static void touch(struct pe *pe, void *buffer)
 static void run_and_track(kw_context *context)
 {
     struct pe *pe = (struct pe *)context;
-    lp_type(&pe->context.world, pe->context.lp)->declared.event(context);
+    pe->warp->world->event(context);
     touch(pe, (void *)pe->context.event);
     for (struct event *child = pe->context.effects.child; child; child = child->sibling)
         touch(pe, child);
@@ -90,8 +90,8 @@ static void run_and_track(kw_context *context)
 
 void locality_track(struct warp *warp)
 {
-    for (uint32_t i = 0; i < warp->world->type_count; i++)
-        warp->world->types[i].event = run_and_track;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        warp->pes[i].context.world.event = run_and_track;
 }
 
 void locality_conclude(const struct warp *warp)

@@ -88,7 +88,7 @@ static void advance(struct commit_queue *queue, struct context *context, struct 
 static NOINLINE bool take_over(struct commit_queue *queue, struct bytes *copies,
                                struct context *context)
 {
-    struct escape escape = {.most_resident = context->world.most_resident};
+    struct escape escape = {.most_resident = context->world.most_with_tables};
     if (setjmp(escape.target))
         return false;
     bytes_append(&queue->waiting, copies->data, copies->size, &escape);

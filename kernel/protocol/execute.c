@@ -7,8 +7,9 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    MOST_PUT_OFF = 4,       /* in a batch; events further ahead would probably be undone */
-    LARGE_STATE_BYTES = 512 /* above this, saving is slow enough to time apart from the event */
+    CAP_PARTS_FOR_LOGS = 64, /* they grow no further once they have this part of --max-memory */
+    MOST_PUT_OFF = 4,        /* in a batch; events further ahead would probably be undone */
+    LARGE_STATE_BYTES = 512  /* above this, saving is slow enough to time apart from the event */
 };
 
 /* Events that would have to wait for an object, kept out of the pending set for one batch. What
@@ -41,9 +42,10 @@ static COLD void stall(struct pe *pe, struct lp *lp, struct event *event)
 {
     const struct effects *effects = &pe->context.effects;
     const struct world *world = &pe->context.world;
-    const struct amount need =
-        amount_sum(amount_sum(effects_sent(effects), effects->missing), undo_held(world, event));
-    const bool saved = !world->plain && (world->by_bytes || lp_type(world, lp)->saver->chunk_bytes);
+    const struct amount need = amount_sum(
+        amount_sum(effects_sent(effects), context_missing(&pe->context)), undo_held(world, event));
+    const bool saved = world->undo_kind != UNDO_PLAIN &&
+                       (world->by_bytes || lp_type(world, lp)->saver->chunk_bytes);
     meter_charge(&pe->meter, COST_EVENT, 1);
     rollback_attempt(pe, lp, event);
     put_back(pe, event, effects->failed ? STALL_ERROR : STALL_MEMORY, need, saved);
@@ -85,31 +87,29 @@ static NOINLINE void make_way(struct pe *pe, struct lp *lp, const struct event *
     meter_switch(&pe->meter, TIME_EVENT);
 }
 
-/* Only the virtual engine can afford to time each saving apart. */
-static ALWAYS_INLINE void switch_to_saving(struct pe *pe, const struct lp_type *type)
-{
-    if (unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
-                 (pe->meter.machine && type->saver->before)))
-        meter_switch(&pe->meter, TIME_TIMEWARP);
-}
-
 /* False if there was no memory to save the state, and so the handler was not called. */
-static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, struct event *event,
-                                       bool objects)
+static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struct lp_type *type,
+                                       struct event *event, enum undo_kind kind, bool first)
 {
     struct context *context = &pe->context;
-    const struct lp_type *type = lp_type(&context->world, lp);
-    switch_to_saving(pe, type);
-    const bool saved = undo_prepare(pe, lp, type, event);
-    meter_switch(&pe->meter, TIME_EVENT);
+    const bool copies = kind == UNDO_COPY;
+    /* Only the virtual engine can afford to time each saving apart. */
+    const bool timed = unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
+                                (!copies && pe->meter.machine && type->saver->before));
+    if (timed)
+        meter_switch(&pe->meter, TIME_TIMEWARP);
+    const bool saved = undo_prepare(pe, lp, type, event, copies, first);
+    if (timed || !copies)
+        meter_switch(&pe->meter, TIME_EVENT);
     if (unlikely(!saved))
         return false;
-    if (objects)
+    if (kind == UNDO_OBJECTS)
         versions_run(pe, lp, event);
     else
         context_run(context, lp, event, undo_note(&context->world, event));
-    if (type->saver->after) {
-        switch_to_saving(pe, type);
+    if (!copies && type->saver->after) {
+        if (timed)
+            meter_switch(&pe->meter, TIME_TIMEWARP);
         type->saver->after(pe, lp, event);
         meter_switch(&pe->meter, TIME_EVENT);
     }
@@ -140,8 +140,9 @@ struct dues {
     uint64_t copied_bytes, sends, payload_bytes;
 };
 
-static NOINLINE void add_sends(struct dues *dues, const struct event *child)
+static NOINLINE void add_dues(struct dues *dues, size_t copied_bytes, const struct event *child)
 {
+    dues->copied_bytes += copied_bytes;
     for (; child; child = child->sibling, dues->sends++)
         dues->payload_bytes += event_size(child);
 }
@@ -162,9 +163,9 @@ static NOINLINE void charge_batch(struct pe *pe, uint64_t events, const struct d
     charge_sends(pe, dues);
 }
 
-/* Compiled three times, so that a run pays nothing for what it does not use. `put_off` is NULL
+/* Compiled for each kind, so that a run pays nothing for what it does not use. `put_off` is NULL
  * unless the model has objects. */
-static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plain,
+static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo_kind kind,
                                          struct put_off *put_off)
 {
     struct context *context = &pe->context;
@@ -189,11 +190,13 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plai
         struct lp *lp = world_lp(&context->world, event->lp);
         if (unlikely(event->key.time <= lp->last_time))
             make_way(pe, lp, event);
-        if (plain) {
+        const struct lp_type *type =
+            kind == UNDO_COPY ? context->world.types : lp_type(&context->world, lp);
+        if (kind == UNDO_PLAIN) {
             event->saved_rng = lp->rng.position;
             context_run(context, lp, event, context->spare_note);
-        } else if (!save_and_run(pe, lp, event, put_off != NULL)) {
-            put_back(pe, event, STALL_MEMORY, effects->missing, true);
+        } else if (!save_and_run(pe, lp, type, event, kind, ran == 0)) {
+            put_back(pe, event, STALL_MEMORY, context->missing, true);
             break;
         }
         if (put_off && context->visits.blocked) {
@@ -202,13 +205,14 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plai
                 continue;
             break;
         }
-        if (unlikely(effects->failed || effects->missing.bytes)) {
+        if (unlikely(effects->failed || effects->starved)) {
             stall(pe, lp, event);
             break;
         }
         remember(pe, lp, event);
         ran++;
-        dues.copied_bytes += plain ? 0 : lp_type(&context->world, lp)->copied_bytes;
+        if (unlikely(pe->meter.machine))
+            add_dues(&dues, type->copied_bytes, effects->work > 0 ? NULL : effects->child);
         if (unlikely(effects->work > 0)) {
             pe->protocol.running = event;
             pe->protocol.work_left += effects->work;
@@ -216,8 +220,6 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plai
         }
         if (put_off)
             versions_publish(pe, event);
-        if (unlikely(pe->meter.machine))
-            add_sends(&dues, effects->child);
         send_events(pe, effects->child);
     }
     if (unlikely(pe->meter.machine))
@@ -226,15 +228,20 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, bool plai
     return ran;
 }
 
-static NOINLINE uint32_t run_events_with_undo_info(struct pe *pe, uint32_t most)
+static NOINLINE uint32_t run_events_with_copies(struct pe *pe, uint32_t most)
 {
-    return run_events(pe, most, false, NULL);
+    return run_events(pe, most, UNDO_COPY, NULL);
+}
+
+static NOINLINE uint32_t run_events_in_general(struct pe *pe, uint32_t most)
+{
+    return run_events(pe, most, UNDO_GENERAL, NULL);
 }
 
 static NOINLINE uint32_t run_events_with_objects(struct pe *pe, uint32_t most)
 {
     struct put_off put_off = {0};
-    const uint32_t ran = run_events(pe, most, false, &put_off);
+    const uint32_t ran = run_events(pe, most, UNDO_OBJECTS, &put_off);
     for (uint32_t i = 0; i < put_off.count; i++)
         pending_push(&pe->protocol.pending, put_off.events[i], put_off.events[i]->key.time);
     if (put_off.count && ran == 0)
@@ -245,7 +252,7 @@ static NOINLINE uint32_t run_events_with_objects(struct pe *pe, uint32_t most)
     return ran;
 }
 
-bool execute_is_possible(struct pe *pe)
+static bool can_run(struct pe *pe)
 {
     const struct stall *stall = &pe->protocol.stall;
     if (!pe_is_stalled(pe))
@@ -256,6 +263,27 @@ bool execute_is_possible(struct pe *pe)
            stock_refill(&pe->context.stock, world_units(&pe->context.world, stall->need));
 }
 
+/* Events that send nothing need no credit, so only this keeps their records within a cap. */
+static COLD uint32_t room_in_log(struct pe *pe, uint32_t most)
+{
+    const struct log *log = &pe->protocol.log;
+    const uint64_t cap = pe->context.world.plan->cap_bytes;
+    if (cap == 0 ||
+        log->capacity * sizeof *log->records < cap / CAP_PARTS_FOR_LOGS / pe->warp->pe_count)
+        return most;
+    const bool at_gvt = key_equal(&pending_first(&pe->protocol.pending)->key, &pe->gvt.key);
+    return MAX((uint32_t)(log->capacity - log->count), at_gvt);
+}
+
+uint32_t execute_possible(struct pe *pe, uint32_t most)
+{
+    if (most == 0 || !can_run(pe))
+        return 0;
+    return likely(pe->protocol.log.count + most <= pe->protocol.log.capacity)
+               ? most
+               : room_in_log(pe, most);
+}
+
 uint32_t execute_batch(struct pe *pe, uint32_t most)
 {
     ASSUME(!pe->protocol.running && !pe->gvt.paused);
@@ -264,17 +292,20 @@ uint32_t execute_batch(struct pe *pe, uint32_t most)
         grow(pe->escape, log->records, &log->capacity, log->count + most, sizeof *log->records);
     pe->protocol.stall.event = NULL;
     meter_switch(&pe->meter, TIME_EVENT);
-    if (pe->context.world.plain)
-        return run_events(pe, most, true, NULL);
-    return pe->context.world.spacetime ? run_events_with_objects(pe, most)
-                                       : run_events_with_undo_info(pe, most);
+    const enum undo_kind kind = pe->context.world.undo_kind;
+    if (kind == UNDO_PLAIN)
+        return run_events(pe, most, UNDO_PLAIN, NULL);
+    if (kind == UNDO_COPY)
+        return run_events_with_copies(pe, most);
+    return kind == UNDO_GENERAL ? run_events_in_general(pe, most)
+                                : run_events_with_objects(pe, most);
 }
 
 void execute_finish(struct pe *pe)
 {
     meter_switch(&pe->meter, TIME_EVENT);
     struct dues dues = {0};
-    add_sends(&dues, pe->protocol.running->child);
+    add_dues(&dues, 0, pe->protocol.running->child);
     charge_sends(pe, &dues);
     if (pe->context.world.spacetime)
         versions_publish(pe, pe->protocol.running);

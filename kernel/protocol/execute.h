@@ -3,8 +3,9 @@
 
 #include "kernel/warp/pe.h"
 
-/* Whether there is an event, and whatever it stalled for has changed. */
-bool execute_is_possible(struct pe *pe);
+/* How many events, up to `most`, could run now. None can until whatever the first stalled for has
+ * changed. */
+uint32_t execute_possible(struct pe *pe, uint32_t most);
 
 /* Runs up to `most` events, earliest first. It stops early at an event that stalls or has
  * synthetic work. Returns how many ran. */

@@ -4,13 +4,14 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    SHORT_LOG = 64 /* records; so few are cheap to read at every GVT */
+    SHORT_LOG = 64,       /* records; so few are cheap to read at every GVT */
+    FOSSILS_PER_EVENT = 2 /* on the fly; more than one, so that a backlog shrinks */
 };
 
 struct haul {
     struct amount events, sends;
-    uint64_t late_sends, payload;
-    double last_time, work;
+    uint64_t late_sends;
+    double last_time;
 };
 
 static ALWAYS_INLINE bool is_fossil(const struct record *record, const struct key *gvt)
@@ -19,63 +20,83 @@ static ALWAYS_INLINE bool is_fossil(const struct record *record, const struct ke
            (unlikely(record->time == gvt->time) && key_before(&record->event->key, gvt));
 }
 
-static NOINLINE void observe(struct pe *pe, const struct event *event)
+static NOINLINE void observe(struct pe *pe, const struct record *record)
 {
+    const struct event *event = record->event;
+    pe->protocol.committed_work += record->work;
+    pe->protocol.committed_payload += event_size(event);
     const struct world *world = &pe->context.world;
-    const void *note = world->plain ? pe->context.spare_note : undo_note(world, event);
+    const void *note =
+        world->undo_kind == UNDO_PLAIN ? pe->context.spare_note : undo_note(world, event);
     context_commit(&pe->context, event, note);
     if (world->orders_commits)
         copies_add(&pe->protocol.committed, world, event, note, pe->escape);
 }
 
 /* Also frees the event's own buffer, unless the saver keeps it. */
-static ALWAYS_INLINE void release_undo_info(struct pe *pe, struct lp *lp, struct event *event)
+static ALWAYS_INLINE void release_undo_info(struct pe *pe, struct lp *lp, struct event *event,
+                                            bool copies)
 {
-    const struct lp_type *type = lp_type(&pe->context.world, lp);
-    if (unlikely(pe->context.world.spacetime))
+    const struct lp_type *type = copies ? pe->context.world.types : lp_type(&pe->context.world, lp);
+    if (!copies && pe->context.world.spacetime)
         versions_commit(pe, event);
-    if (type->saver->commit) {
+    if (!copies && type->saver->commit) {
         type->saver->commit(pe, lp, event);
     } else {
-        pe_add_futures(pe, amount_negated(undo_free(pe, type, event)));
+        pe_add_futures(pe, amount_negated(undo_free(pe, type, event, copies)));
         context_free(&pe->context, event);
     }
 }
 
 static ALWAYS_INLINE void commit(struct pe *pe, const struct record *record, struct haul *haul,
-                                 bool plain)
+                                 enum undo_kind kind)
 {
     const struct world *world = &pe->context.world;
     struct event *event = record->event;
     if (world->observed)
-        observe(pe, event);
-    ASSUME(world_lp(world, event->lp)->uncommitted > 0);
-    world_lp(world, event->lp)->uncommitted--;
-    amount_add(&haul->events, buffer_amount(event_class(event)));
+        observe(pe, record);
+    struct lp *lp = world_lp(world, event->lp);
+    ASSUME(lp->uncommitted > 0);
+    lp->uncommitted--;
+    haul->events.buffers++;
+    if (kind == UNDO_GENERAL)
+        haul->events.bytes += buffer_amount(event_class(event)).bytes;
     amount_add(&haul->sends, record_sent(record));
-    haul->payload += event_size(event);
     haul->late_sends += record->late_sends;
-    haul->work += record->work;
     haul->last_time = MAX(haul->last_time, record->time);
-    if (plain)
+    if (kind == UNDO_PLAIN && world->payload.size == 0)
+        stock_put(&pe->context.stock, event, buffer_class(0));
+    else if (kind == UNDO_PLAIN)
         context_free(&pe->context, event);
     else
-        release_undo_info(pe, world_lp(world, event->lp), event);
+        release_undo_info(pe, lp, event, kind == UNDO_COPY);
 }
 
-static ALWAYS_INLINE void collect(struct pe *pe, bool plain)
+static ALWAYS_INLINE void book(struct pe *pe, const struct haul *haul)
+{
+    meter_charge(&pe->meter, COST_FOSSIL, (uint64_t)haul->events.buffers);
+    pe->protocol.last_commit_time = haul->last_time;
+    pe->protocol.counters.committed += (uint64_t)haul->events.buffers;
+    pe->protocol.counters.late_sends += haul->late_sends;
+    pe_add_futures(pe, amount_negated(haul->sends));
+    protocol_hold(&pe->protocol, amount_less(haul->sends, haul->events));
+}
+
+static ALWAYS_INLINE void collect(struct pe *pe, enum undo_kind kind)
 {
     const struct key gvt = pe->gvt.key;
     struct log *log = &pe->protocol.log;
     struct record *records = log->records;
     struct haul haul = {.last_time = pe->protocol.last_commit_time};
+    const struct stock *stock = &pe->context.stock;
+    const int64_t bytes_before = stock->used.bytes - stock->futures.bytes;
 
     for (; log->first < log->sorted; records[log->first++].event = NULL) {
         if (!records[log->first].event)
             continue;
         if (!is_fossil(&records[log->first], &gvt))
             break;
-        commit(pe, &records[log->first], &haul, plain);
+        commit(pe, &records[log->first], &haul, kind);
     }
     const size_t unsorted = log->sorted, count = log->count;
     if (log->first == log->sorted)
@@ -85,30 +106,28 @@ static ALWAYS_INLINE void collect(struct pe *pe, bool plain)
         if (unlikely(!records[i].event))
             continue;
         if (is_fossil(&records[i], &gvt))
-            commit(pe, &records[i], &haul, plain);
+            commit(pe, &records[i], &haul, kind);
         else
             log_place(log, end++, &records[i]);
     }
     log->count = end;
     log->kept = end - log->sorted;
 
+    /* All that was freed is events and their undo info, so the loop need not add them up. */
+    if (kind != UNDO_GENERAL)
+        haul.events.bytes = bytes_before - (stock->used.bytes - stock->futures.bytes);
     meter_charge(&pe->meter, COST_SCAN, log->kept);
-    meter_charge(&pe->meter, COST_FOSSIL, (uint64_t)haul.events.buffers);
-    pe->protocol.last_commit_time = haul.last_time;
-    pe->protocol.committed_work += haul.work;
-    pe->protocol.counters.committed += (uint64_t)haul.events.buffers;
-    pe->protocol.committed_payload += haul.payload;
-    pe->protocol.counters.late_sends += haul.late_sends;
-    pe_add_futures(pe, amount_negated(haul.sends));
-    protocol_hold(&pe->protocol, amount_less(haul.sends, haul.events));
+    book(pe, &haul);
 }
 
 void fossil_collect(struct pe *pe)
 {
-    if (likely(pe->context.world.plain))
-        collect(pe, true);
+    if (pe->context.world.undo_kind == UNDO_PLAIN)
+        collect(pe, UNDO_PLAIN);
+    else if (pe->context.world.undo_kind == UNDO_COPY)
+        collect(pe, UNDO_COPY);
     else
-        collect(pe, false);
+        collect(pe, UNDO_GENERAL);
     if (unlikely(pe->context.world.orders_commits))
         commit_queue_add(&pe->warp->commit_queue, pe->index, &pe->protocol.committed, pe->gvt.key,
                          &pe->context);
@@ -118,11 +137,37 @@ void fossil_collect_if_useful(struct pe *pe, bool gvt_moved)
 {
     const struct protocol *protocol = &pe->protocol;
     const size_t unsorted = protocol->log.count - protocol->log.sorted, kept = protocol->log.kept;
+    const struct pool_ops *pool = pe->context.stock.ops;
     const bool awaited = protocol->stall.event || protocol->pending.count == 0 ||
-                         pe->steer.throttle.on || pe->context.stock.ops->has_rules ||
+                         protocol->log.count == protocol->log.capacity || pe->steer.throttle.on ||
                          pe->context.world.orders_commits;
-    if (unsorted <= SHORT_LOG || unsorted >= kept + kept / 8 || (awaited && gvt_moved))
+    const bool cheap = unsorted <= SHORT_LOG || unsorted >= kept + kept / 8;
+    if (pool->on_the_fly ? awaited : cheap || ((awaited || pool->has_rules) && gvt_moved))
         fossil_collect(pe);
+}
+
+void fossil_collect_on_the_fly(struct pe *pe, uint32_t events)
+{
+    struct log *log = &pe->protocol.log;
+    struct haul haul = {.last_time = pe->protocol.last_commit_time};
+    const uint64_t most =
+        pe->protocol.stall.event ? UINT64_MAX : (uint64_t)FOSSILS_PER_EVENT * events;
+    meter_switch(&pe->meter, TIME_FOSSIL);
+    for (; log->first < log->count && (uint64_t)haul.events.buffers < most; log->first++) {
+        struct record *oldest = &log->records[log->first];
+        if (oldest->event && !is_fossil(oldest, &pe->gvt.key))
+            break;
+        if (oldest->event && pe->context.world.undo_kind == UNDO_PLAIN) {
+            haul.events.bytes += buffer_amount(event_class(oldest->event)).bytes;
+            commit(pe, oldest, &haul, UNDO_PLAIN);
+        } else if (oldest->event) {
+            commit(pe, oldest, &haul, UNDO_GENERAL);
+        }
+        oldest->event = NULL;
+    }
+    log_forget_start(log);
+    book(pe, &haul);
+    meter_switch(&pe->meter, TIME_TIMEWARP);
 }
 
 bool fossil_tidy_stock(struct pe *pe, bool gvt_moved)

@@ -12,6 +12,19 @@ void log_erase(struct log *log, const struct event *event)
     log->sorted = MIN(log->sorted, log->count);
 }
 
+void log_forget_start(struct log *log)
+{
+    const size_t gone = log->first;
+    log->sorted = MAX(log->sorted, gone);
+    if (2 * gone <= log->count)
+        return;
+    for (size_t i = gone; i < log->count; i++)
+        log_place(log, i - gone, &log->records[i]);
+    log->first = 0;
+    log->sorted -= gone;
+    log->count -= gone;
+}
+
 static bool is_before(const struct record *a, const struct record *b)
 {
     return a->time != b->time ? a->time < b->time : key_before(&a->event->key, &b->event->key);

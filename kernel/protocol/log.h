@@ -44,5 +44,8 @@ static inline void log_place(struct log *log, size_t slot, const struct record *
 
 void log_erase(struct log *log, const struct event *event);
 
+/* After `first` has moved on by itself, perhaps past `sorted`. */
+void log_forget_start(struct log *log);
+
 /* The unsorted part must have no empty record. Returns how many records it moved. */
 size_t log_sort(struct log *log, struct escape *escape);

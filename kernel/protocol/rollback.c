@@ -10,7 +10,7 @@ static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uin
                           bool last)
 {
     const struct world *world = &pe->context.world;
-    if (likely(world->plain)) {
+    if (likely(world->undo_kind == UNDO_PLAIN)) {
         lp->rng.position = event->saved_rng;
     } else {
         const struct lp_type *type = lp_type(world, lp);
@@ -18,7 +18,7 @@ static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uin
         if (world->spacetime)
             versions_withdraw(pe, lp, event);
         lp->rng.position = event->undo->saved_rng;
-        pe_add_futures(pe, amount_negated(undo_free(pe, type, event)));
+        pe_add_futures(pe, amount_negated(undo_free(pe, type, event, false)));
     }
     meter_charge(&pe->meter, COST_ROLLBACK, 1);
     lp->sent -= sends;

@@ -59,8 +59,9 @@ struct protocol {
     struct amount present; /* this PE's part of the present events */
     struct amount kept;    /* of those, what holds objects or an LP's history */
     struct counters counters;
-    double last_commit_time, committed_work;
-    uint64_t committed_payload; /* bytes */
+    double last_commit_time;
+    double committed_work;      /* in seconds; these two hold on the virtual engine */
+    uint64_t committed_payload; /* in bytes */
 };
 
 static inline void protocol_set_work(struct protocol *protocol, double seconds_left)

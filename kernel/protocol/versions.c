@@ -39,7 +39,7 @@ void versions_run(struct pe *pe, struct lp *lp, struct event *event)
     context_run(context, lp, event, undo_note(&context->world, event));
     end_dealing(pe);
     info->accesses = context->visits.accesses;
-    info->versions = context->effects.versions;
+    info->versions = context->visits.versions;
     pe_add_futures(pe, info->versions);
     for (const struct access *access = info->accesses; pe->meter.machine && access;
          access = access->sibling)

@@ -9,7 +9,8 @@
 
 static inline uint64_t quota_used(const struct pe *pe)
 {
-    return pe->protocol.pending.count + pe_uncommitted(pe) + (uint64_t)pe->context.stock.futures;
+    return pe->protocol.pending.count + pe_uncommitted(pe) +
+           (uint64_t)pe->context.stock.futures.buffers;
 }
 
 static inline uint64_t quota_excess(const struct pe *pe)

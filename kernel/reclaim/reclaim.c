@@ -38,7 +38,7 @@ static int by_stalled_key(const void *a, const void *b)
 static bool anyone_is_short(struct warp *warp)
 {
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
-        if (awaits_buffers(pe) && pe->context.stock.credit < need_of(pe))
+        if (awaits_buffers(pe) && stock_credit(&pe->context.stock) < need_of(pe))
             return true;
     return false;
 }
@@ -57,7 +57,7 @@ static void deal_equally(struct warp *warp)
 {
     const int64_t each = pool_available(&warp->pool) / warp->pe_count;
     for (struct pe *pe = warp->pes; each > 0 && pe < warp->pes + warp->pe_count; pe++)
-        stock_grant(&pe->context.stock, pe->context.stock.credit + each);
+        stock_grant(&pe->context.stock, stock_credit(&pe->context.stock) + each);
 }
 
 /* Serves the PEs that ran dry, earliest event first, as far as the depot goes.
@@ -120,7 +120,7 @@ static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const str
             continue;
         if (reclaim(warp, leader, pe, quota_excess(pe)))
             return PHASE_UNDO;
-        if (pe != regulator && pe->context.stock.futures > 0)
+        if (pe != regulator && pe->context.stock.futures.buffers > 0)
             continue;
         char plight[PLIGHT_BYTES];
         snprintf(plight, sizeof plight, "a PE needs %" PRIu64 " buffers, its quota is %" PRIu64,

@@ -47,7 +47,7 @@ static kw_candidate describe(const struct cursor *cursor, const struct pe *short
     const struct world *world = cursor->pe->warp->world;
     /* Even an event that holds no buffer may hold bytes, or keep its LP's history from being freed.
      */
-    const bool holds_memory = world->coasts || (world->by_bytes && !world->plain);
+    const bool holds_memory = world->coasts || (world->by_bytes && world->undo_kind != UNDO_PLAIN);
     const uint32_t held = MAX(record->sends + (uint32_t)undo_held(world, record->event).buffers,
                               (uint32_t)holds_memory);
     kw_candidate shown = {record->time, record->event->lp, held, .own = cursor->pe == short_pe};

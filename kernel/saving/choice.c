@@ -69,7 +69,7 @@ static void lay_out_undo_info(struct world *world)
     world->note_offset =
         sizeof(struct undo_info) + (world->spacetime ? sizeof(struct object_undo) : 0);
     world->saved_offset = round_up(world->note_offset + world->note.size, sizeof(uint64_t));
-    world->plain = !world->spacetime && !world->note.size;
+    bool plain = !world->spacetime && !world->note.size;
     for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
         const struct saver *saver = type->saver;
         type->copied_bytes = saver->copies ? type->state.size : 0;
@@ -77,11 +77,16 @@ static void lay_out_undo_info(struct world *world)
             saver->chunk_bytes ? sizeof(struct stash) + (type->state.size ? saver->inline_bytes : 0)
                                : 0;
         type->undo_size = size_class_of(world->saved_offset + type->copied_bytes + stash);
-        world->plain &= saver->copies && type->state.size == 0;
+        plain &= saver->copies && type->state.size == 0;
         world->coasts |= saver->coasts;
     }
-    for (uint32_t i = 0; world->plain && i < world->type_count; i++)
+    for (uint32_t i = 0; plain && i < world->type_count; i++)
         world->types[i].undo_size = (struct size_class){0};
+    const bool copied = world->type_count == 1 && world->types->saver->copies;
+    world->undo_kind = world->spacetime ? UNDO_OBJECTS
+                       : plain          ? UNDO_PLAIN
+                       : copied         ? UNDO_COPY
+                                        : UNDO_GENERAL;
 }
 
 static void name_choices(const struct world *world, struct outcome *outcome)

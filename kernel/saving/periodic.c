@@ -17,6 +17,9 @@ enum {
     LARGEST_CHUNK = 1024      /* or more if they would be larger than this, in bytes */
 };
 
+/* From one review to the next. Rollbacks come in bursts, with long calms between. */
+static const double counts_kept = 0.98;
+
 struct params {
     uint64_t interval;
 };
@@ -44,22 +47,29 @@ static uint64_t interval_of(const struct pe *pe)
 }
 
 /* An event costs save / interval, and a rollback costs (interval - 1) / 2 events of coasting. This
- * is the interval with the least sum. */
+ * is the interval with the least sum. Only events that stand count, or slow rollbacks would keep a
+ * storm of them going. */
 static void review_interval(struct pe *pe)
 {
     struct saving *saving = &pe->saving;
-    const double events = (double)(pe->protocol.counters.processed - saving->processed_at_review);
+    const struct counters *counters = &pe->protocol.counters;
+    const double events = (double)(counters->processed - saving->processed_at_review);
     if (events < EVENTS_PER_REVIEW || saving->checkpoints == 0)
         return;
     const double save = saving->checkpoint_time / (double)saving->checkpoints;
     const double event = (pe->meter.spent[TIME_EVENT] - saving->event_time_at_review) / events;
-    const double best = sqrt(2 * save * events / (event * ((double)saving->restores + 1)));
+    saving->standing = counts_kept * saving->standing + events -
+                       (double)(counters->rolled_back - saving->rolled_back_at_review);
+    const double best =
+        sqrt(2 * save * fmax(saving->standing, 1) / (event * (saving->restores + 1)));
     const double next = fmin((best + (double)interval_of(pe)) / 2, LONGEST_ADAPTED);
     saving->interval = (uint32_t)fmax(round(next), 1);
-    saving->processed_at_review = pe->protocol.counters.processed;
+    saving->processed_at_review = counters->processed;
+    saving->rolled_back_at_review = counters->rolled_back;
     saving->event_time_at_review = pe->meter.spent[TIME_EVENT];
+    saving->restores *= counts_kept;
     saving->checkpoint_time = 0;
-    saving->checkpoints = saving->restores = 0;
+    saving->checkpoints = 0;
 }
 
 static struct stash *stash_of(const struct pe *pe, const struct event *event)
@@ -71,7 +81,7 @@ static struct stash *stash_of(const struct pe *pe, const struct event *event)
  * objects be run again, since their versions will be gone. */
 static bool can_coast_through(const struct pe *pe, const struct event *event)
 {
-    return event && event->undo && !event->undo->exempt && !stash_of(pe, event)->exempt &&
+    return event && event->undo && event->undo->cost > 0 && !stash_of(pe, event)->exempt &&
            !(pe->context.world.spacetime && undo_objects(event)->accesses);
 }
 
@@ -110,7 +120,7 @@ static void free_history(struct pe *pe, const struct lp *lp, struct event *event
         previous = event->previous;
         struct amount freed = buffer_amount(event_class(event));
         if (event->undo)
-            amount_add(&freed, undo_free(pe, lp_type(&pe->context.world, lp), event));
+            amount_add(&freed, undo_free(pe, lp_type(&pe->context.world, lp), event, false));
         context_free(&pe->context, event);
         add_to_history(pe, amount_negated(freed));
     }
@@ -144,7 +154,7 @@ static void restore(struct pe *pe, struct lp *lp, struct event *target)
         const struct event *again = saving->coast[count];
         void *note = memset(context->spare_note, 0, context->world.note.size);
         const double work =
-            context_replay(context, lp, again, again->undo->saved_rng, note, type->event);
+            context_replay(context, lp, again, again->undo->saved_rng, note, context->world.event);
         protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
     }
 }
@@ -170,7 +180,7 @@ static void commit(struct pe *pe, struct lp *lp, struct event *event)
         add_to_history(pe, cost);
     } else {
         /* The event itself stays, since the LP or its next event points to it. */
-        undo_free(pe, lp_type(world, lp), event);
+        undo_free(pe, lp_type(world, lp), event, false);
         event->undo = NULL;
     }
     if (lp->uncommitted == 0 &&

@@ -11,7 +11,7 @@ struct pe;
 
 struct undo_info {
     _Alignas(max_align_t) uint64_t saved_rng;
-    bool exempt; /* from the limit: it is the GVT event's, which must run when nothing is free */
+    int64_t cost; /* in bytes; 0 for the GVT event's, which must run when nothing is free */
 };
 
 struct object_undo {
@@ -38,9 +38,10 @@ struct saving {
     struct amount history; /* committed events that are kept for coasting, and their checkpoints */
 
     uint32_t interval; /* as adapted; the rest is since it was last reviewed */
-    uint64_t checkpoints, restores, processed_at_review;
+    uint64_t checkpoints, processed_at_review, rolled_back_at_review;
     double checkpoint_time, event_time_at_review;
-    uint64_t coasted, pruned; /* in the whole run */
+    double standing, restores; /* fading counts: events that were not undone, and rollbacks */
+    uint64_t coasted, pruned;  /* in the whole run */
 };
 
 struct saver {

@@ -23,17 +23,17 @@ void stash_put(struct pe *pe, const struct lp_type *type, struct event *event, c
         const struct amount cost = price_of(&context->world, type, size);
         const bool at_gvt = key_equal(&event->key, &pe->gvt.key);
         stash->block =
-            at_gvt ? NULL : stock_buy(&context->stock, event->lp, size_class_of(size), cost);
+            at_gvt ? NULL : stock_take_saved(&context->stock, event->lp, size_class_of(size), cost);
         if (stash->block)
             pe_add_futures(pe, cost);
         else if (!at_gvt)
-            amount_add(&context->effects.missing, cost);
+            context_lack(context, cost);
         if (!stash->block && !at_gvt && !vital)
             return;
         stash->exempt = !stash->block;
         if (stash->exempt)
             stash->block =
-                escape_unless(pe->escape, stock_get(&context->stock, size_class_of(size), true));
+                escape_unless(pe->escape, stock_take_exempt(&context->stock, size_class_of(size)));
     }
     stash->kept = true;
     meter_charge(&pe->meter, COST_STATE_BYTE, size);
@@ -52,10 +52,8 @@ const void *stash_get(struct pe *pe, const struct event *event)
 struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash *stash)
 {
     const struct amount cost = stash_cost(&pe->context.world, type, stash);
-    if (stash->block) {
-        stock_refund(&pe->context.stock, cost);
-        stock_drop(&pe->context.stock, stash->block, size_class_of(stash->size));
-    }
+    if (stash->block)
+        stock_put_saved(&pe->context.stock, stash->block, size_class_of(stash->size), cost);
     *stash = (struct stash){.age = stash->age};
     return cost;
 }

@@ -16,25 +16,26 @@ struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash
 /* The same for all the undo info of an event that has run, but for its versions of objects. */
 static inline struct amount undo_cost(const struct world *world, const struct event *event)
 {
-    if (world->plain)
+    if (world->undo_kind == UNDO_PLAIN)
         return (struct amount){0};
     const struct lp_type *type = lp_type(world, world_lp(world, event->lp));
-    const struct amount own = {0, event->undo->exempt ? 0 : type->undo_size.bytes};
+    const struct amount own = {0, event->undo->cost};
     return type->saver->chunk_bytes
                ? amount_sum(own, stash_cost(world, type, undo_saved(world, event)))
                : own;
 }
 
+/* `copies` promises that the type's saver does. */
 static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type *type,
-                                             struct event *event)
+                                             struct event *event, bool copies)
 {
     struct context *context = &pe->context;
-    struct amount cost = {0, event->undo->exempt ? 0 : type->undo_size.bytes};
-    stock_refund(&context->stock, cost);
-    if (type->saver->chunk_bytes)
-        amount_add(&cost, stash_drop(pe, type, undo_saved(&context->world, event)));
-    stock_drop(&context->stock, event->undo, type->undo_size);
-    return cost;
+    const struct amount own = {0, event->undo->cost};
+    const struct amount stashed = !copies && type->saver->chunk_bytes
+                                      ? stash_drop(pe, type, undo_saved(&context->world, event))
+                                      : (struct amount){0};
+    stock_put_saved(&context->stock, event->undo, type->undo_size, own);
+    return amount_sum(own, stashed);
 }
 
 /* What an uncommitted event holds, apart from its own buffer and its sends. */
@@ -44,33 +45,35 @@ static inline struct amount undo_held(const struct world *world, const struct ev
     return world->spacetime ? amount_sum(cost, undo_objects(event)->versions) : cost;
 }
 
-/* Gives an event its undo info, and saves the state. False, with what is lacking in the context's
- * effects, if there is no memory for that. */
+/* Gives an event its undo info, and saves the state. False, with what is lacking in the context, if
+ * there is no memory for that. Only the `first` of a batch can be the GVT event. */
 static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struct lp_type *type,
-                                       struct event *event)
+                                       struct event *event, bool copies, bool first)
 {
     struct context *context = &pe->context;
-    const struct amount cost = {0, type->undo_size.bytes};
-    const bool exempt = unlikely(key_equal(&event->key, &pe->gvt.key)) && context->world.by_bytes;
-    event->undo = exempt
-                      ? escape_unless(pe->escape, stock_get(&context->stock, type->undo_size, true))
-                      : stock_buy(&context->stock, event->lp, type->undo_size, cost);
-    if (unlikely(!event->undo)) {
-        context->effects.missing = cost;
+    struct amount cost = {0, type->undo_size.bytes};
+    struct undo_info *info;
+    if (unlikely(first) && key_equal(&event->key, &pe->gvt.key) && context->world.by_bytes) {
+        info = escape_unless(pe->escape, stock_take_exempt(&context->stock, type->undo_size));
+        cost.bytes = 0;
+    } else if (unlikely(
+                   !(info = stock_take_saved(&context->stock, event->lp, type->undo_size, cost)))) {
+        context->missing = cost;
         return false;
     }
-    *event->undo = (struct undo_info){lp->rng.position, exempt};
-    pe_add_futures(pe, exempt ? (struct amount){0} : cost);
-    if (!type->saver->before) {
+    event->undo = info;
+    *info = (struct undo_info){lp->rng.position, cost.bytes};
+    pe_add_futures(pe, cost);
+    if (copies || !type->saver->before) {
         copy_bytes(undo_saved(&context->world, event), lp_state(lp), type->copied_bytes);
         return true;
     }
-    context->effects.missing = (struct amount){0};
+    context->effects.starved = false;
     type->saver->before(pe, lp, event);
-    if (likely(!context->effects.missing.bytes))
+    if (likely(!context->effects.starved))
         return true;
-    const struct amount freed = undo_free(pe, type, event);
+    const struct amount freed = undo_free(pe, type, event, false);
     pe_add_futures(pe, amount_negated(freed));
-    amount_add(&context->effects.missing, freed);
+    context_lack(context, freed);
     return false;
 }

@@ -11,6 +11,9 @@ enum {
 /* Threads have noise of their own, and an epoch's end costs about a microsecond. */
 static const double least_real_seconds = 250e-6;
 
+/* Of the population, what must be left after each event has been replaced. Less is a fall. */
+static const double settled_share = 0.75;
+
 /* Of the pace counts, from one epoch to the next. A PE is seldom held in the very epoch in which it
  * is behind, so they must outlast one. */
 static const float pace_kept = 0.9F;
@@ -91,12 +94,21 @@ static struct sample take_sample(struct warp *warp, const struct gvt_report *tal
     return sample;
 }
 
-static void give_back_memory(struct warp *warp)
+/* Only once the population has settled: while it falls, the work would soon have to be done again.
+ */
+static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
 {
     struct epoch *epoch = &warp->steer.epoch;
-    epoch->roomy_epochs = slabs_are_roomy(&warp->pool.slabs) ? epoch->roomy_epochs + 1 : 0;
-    if (epoch->roomy_epochs >= ROOMY_EPOCHS_TO_SHRINK)
+    const bool settled =
+        (double)tally->present.buffers >= settled_share * (double)epoch->roomy_present;
+    if (!settled || !slabs_are_roomy(&warp->pool.slabs)) {
+        epoch->roomy_epochs = 0;
+        epoch->roomy_present = tally->present.buffers;
+        epoch->roomy_committed = tally->committed;
+    } else if (++epoch->roomy_epochs >= ROOMY_EPOCHS_TO_SHRINK &&
+               (int64_t)(tally->committed - epoch->roomy_committed) >= epoch->roomy_present) {
         slabs_shrink(&warp->pool.slabs);
+    }
 }
 
 /* In committed events. Those that are undone turn buffers over as well. */
@@ -125,7 +137,7 @@ static void end_epoch(struct pe *closer, const struct gvt_report *tally)
     trace_write(warp->world->plan->trace,
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample,
                                     &warp->steer.budget});
-    give_back_memory(warp);
+    give_back_memory(warp, tally);
     if (warp->steer.budget.adaptive)
         warp->outcome->salvage = warp->steer.budget.salvage;
 

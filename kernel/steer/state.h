@@ -56,8 +56,10 @@ struct epoch {
     uint64_t committed, reclamations;
     uint64_t length; /* in committed events */
     uint64_t present;
-    uint32_t roomy_epochs; /* in a row, with far more buffers mapped than the limit allows */
-    float pace[MAX_PES];   /* a fading count of the rounds in which each PE set GVT */
+    uint32_t roomy_epochs; /* in a row, with far more memory held than is in use */
+    int64_t roomy_present; /* these two are from when they began */
+    uint64_t roomy_committed;
+    float pace[MAX_PES]; /* a fading count of the rounds in which each PE set GVT */
 };
 
 struct shared_steer {

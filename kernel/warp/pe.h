@@ -38,7 +38,7 @@ struct pe {
 /* Gives a PE the escape of the thread that will step it. */
 static inline void pe_adopt(struct pe *pe, struct escape *escape)
 {
-    escape->most_resident = pe->context.world.most_resident;
+    escape->most_resident = pe->context.world.most_with_tables;
     pe->escape = pe->context.escape = escape;
     pending_adopt(&pe->protocol.pending, escape);
 }
@@ -89,5 +89,5 @@ static inline struct counters pe_counters(const struct pe *pe)
 
 static ALWAYS_INLINE void pe_add_futures(struct pe *pe, struct amount amount)
 {
-    pe->context.stock.futures += world_units(&pe->context.world, amount);
+    amount_add(&pe->context.stock.futures, amount);
 }

@@ -143,7 +143,7 @@ static bool start_lps(struct warp *warp)
     watch_start(&watch, warp->world);
     for (uint32_t id = 0; id < warp->world->lp_count; id++) {
         /* Credit left in another PE's stock could make a model that just fits fail. */
-        if (pe->index != warp->owners[id] && pe->context.stock.credit)
+        if (pe->index != warp->owners[id] && stock_credit(&pe->context.stock) > 0)
             stock_recall(&pe->context.stock);
         pe = &warp->pes[warp->owners[id]];
         const struct amount before = present;
@@ -172,7 +172,7 @@ static bool start_lps(struct warp *warp)
 
 static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct escape *escape)
 {
-    escape->most_resident = warp->world->most_resident;
+    escape->most_resident = warp->world->most_with_tables;
     if (setjmp(escape->target))
         return false;
     warp->owners = escape_unless(escape, calloc(warp->world->lp_count, sizeof *warp->owners));

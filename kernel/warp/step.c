@@ -42,8 +42,8 @@ static void exchange(struct pe *pe)
 /* Says whether any event was allowed and able to run. */
 static bool run_batch(struct pe *pe)
 {
-    const uint32_t most = throttle_admit(pe, batch_limit(&pe->steer.batch));
-    if (most == 0 || !execute_is_possible(pe))
+    const uint32_t most = execute_possible(pe, throttle_admit(pe, batch_limit(&pe->steer.batch)));
+    if (most == 0)
         return false;
     gvt_note_busy(pe);
     const double before = pe->meter.spent[TIME_EVENT];
@@ -53,6 +53,7 @@ static bool run_batch(struct pe *pe)
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
                     pe->meter.spent[TIME_EVENT] - before, pe->steer.round_length);
     }
+    fossil_keep_pace(pe, ran);
     return true;
 }
 

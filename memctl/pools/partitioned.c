@@ -9,6 +9,7 @@
 struct params {
     double gain, local, even;
     uint64_t period; /* 0 for fixed sizes */
+    bool on_the_fly;
 };
 
 #define AT(field) offsetof(struct params, field)
@@ -22,6 +23,8 @@ static const kw_option fixed_options[] = {
     GAIN,
     {"local", KW_OPTION_REAL, AT(local), "0", 0, 1,
      .help = "Share of a PE's memory set aside for sends to itself; the rest is split equally"},
+    {"on-the-fly", KW_OPTION_FLAG, AT(on_the_fly), "false",
+     .help = "Reuse a fossil as each event runs, in place of a pass at each GVT"},
     {0},
 };
 
@@ -68,6 +71,7 @@ static bool open_pools(struct store *store)
 {
     const struct params *params = store->params;
     const uint32_t pes = store->pes;
+    store->ops.on_the_fly = params->on_the_fly;
     if (!store_lay_out(store, 2 * pes, pes * pes, pes * traffic_bytes(store)))
         return false;
     for (uint32_t from = 0; from < pes; from++)

@@ -60,27 +60,28 @@ static int64_t draw_from_group(struct stock *stock, struct group *group, int64_t
 static bool refill(struct stock *stock, int64_t need)
 {
     const struct pool *pool = stock->pool;
-    if (stock->credit >= need)
+    if (stock_credit(stock) >= need)
         return true;
     if (!stock_has_turn(stock))
         return false;
     /* A PE past its share is probably ahead, so it leaves something for one that is behind. */
     const bool regulator = LOAD(pool->priority) == stock->owner;
-    const int64_t reserve = !regulator && stock->futures >= stock->share ? stock->share / 2 : 0;
-    const int64_t least = need - stock->credit;
+    const int64_t reserve =
+        !regulator && stock_futures(stock) >= stock->share ? stock->share / 2 : 0;
+    const int64_t least = need - stock_credit(stock);
     if (pool->groups && stock->share && !regulator)
-        stock->credit += draw_from_group(stock, group_of(stock), least, reserve);
+        stock_add_credit(stock, draw_from_group(stock, group_of(stock), least, reserve));
     else if (pool_available(pool) >= least + reserve)
-        stock->credit += visit_depot(stock, least, MOST_PER_REFILL * stock->buffer_units, reserve,
-                                     pool->stock_count);
-    return stock->credit >= need;
+        stock_add_credit(stock, visit_depot(stock, least, MOST_PER_REFILL * stock->buffer_units,
+                                            reserve, pool->stock_count));
+    return stock_credit(stock) >= need;
 }
 
 static void give_back(struct stock *stock, int64_t units)
 {
     struct group *group = group_of(stock);
     const int64_t most = group_capacity(stock);
-    stock->credit -= units;
+    stock_add_credit(stock, -units);
     if (!group || units > most || pool_available(stock->pool) < 0) {
         return_to_depot(stock, units);
         return;
@@ -96,48 +97,52 @@ static void give_back(struct stock *stock, int64_t units)
 /* Returns what the owner holds well beyond its share. */
 static bool tidy(struct stock *stock, const struct occasion *occasion)
 {
-    if (occasion->paused || stock->credit == 0 || (occasion->will_retry && !occasion->idle))
+    if (occasion->paused || stock_credit(stock) == 0 || (occasion->will_retry && !occasion->idle))
         return false;
-    const int64_t keep = occasion->idle ? 0 : stock->share - MIN(stock->futures, stock->share);
+    const int64_t keep =
+        occasion->idle ? 0 : stock->share - MIN(stock_futures(stock), stock->share);
     /* The slack spares the lock when credit merely drifts to and fro between PEs. */
-    if (!occasion->idle && stock->credit <= keep + stock->share / 8)
+    if (!occasion->idle && stock_credit(stock) <= keep + stock->share / 8)
         return false;
-    give_back(stock, stock->credit - keep);
+    give_back(stock, stock_credit(stock) - keep);
     return true;
 }
 
 static bool grant(struct stock *stock, int64_t need)
 {
-    if (stock->credit < need)
-        stock->credit += depot_issue(stock->pool, need - stock->credit, need - stock->credit, 0, 1);
-    return stock->credit >= need;
+    if (stock_credit(stock) < need)
+        stock_add_credit(stock, depot_issue(stock->pool, need - stock_credit(stock),
+                                            need - stock_credit(stock), 0, 1));
+    return stock_credit(stock) >= need;
 }
 
 static void recall(struct stock *stock)
 {
     struct group *group = group_of(stock);
-    depot_take_back(stock->pool, stock->credit + (group ? LOAD(group->credit) : 0));
-    stock->credit = 0;
+    depot_take_back(stock->pool, stock_credit(stock) + (group ? LOAD(group->credit) : 0));
+    stock_add_credit(stock, -stock_credit(stock));
     if (group)
         STORE(group->credit, 0);
 }
 
-static bool pay(struct stock *stock, uint32_t lp, int64_t units)
+static bool pay(struct stock *stock, uint32_t lp, struct amount cost)
 {
     (void)lp;
-    const bool paid = refill(stock, units);
-    stock->credit -= paid ? units : 0;
+    const bool paid = refill(stock, amount_units(cost, stock->by_bytes));
+    if (paid)
+        amount_add(&stock->used, cost);
     return paid;
+}
+
+static void put(struct stock *stock, void *buffer, struct size_class size)
+{
+    amount_add(&stock->used, amount_negated(buffer_amount(size)));
+    stock_drop_slowly(stock, &stock->buffers[size.index], buffer, size);
 }
 
 static void *take(struct stock *stock, uint32_t lp, struct size_class size)
 {
-    return stock_buy(stock, lp, size, buffer_amount(size));
-}
-
-static int64_t count_free(const struct stock *stock)
-{
-    return stock->credit;
+    return stock_buy(stock, lp, &stock->buffers[size.index], size, buffer_amount(size));
 }
 
 static void close_pool(struct pool *pool)
@@ -146,8 +151,9 @@ static void close_pool(struct pool *pool)
 }
 
 static const struct pool_ops shared_ops = {.take = take,
+                                           .put = put,
                                            .pay = pay,
-                                           .count = count_free,
+                                           .count = stock_credit,
                                            .refill = refill,
                                            .tidy = tidy,
                                            .grant = grant,

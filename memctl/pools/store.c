@@ -230,14 +230,17 @@ static void store_put(struct stock *stock, void *buffer, struct size_class size)
 }
 
 /* Saved state that counts as buffers sets that many aside, so that the rules apply to it too. */
-static bool store_pay(struct stock *stock, uint32_t lp, int64_t units)
+static bool store_pay(struct stock *stock, uint32_t lp, struct amount cost)
 {
+    const int64_t units = cost.buffers;
     struct bin *ballast = &grants_of(stock)->ballast;
     int64_t taken = 0;
     for (void *buffer; taken < units && (buffer = take_for(stock, lp)); taken++)
         bin_push(ballast, buffer);
     for (int64_t left = units < 0 ? -units : taken < units ? taken : 0; left > 0; left--)
         stock->store->scheme->put(stock, bin_pop(ballast));
+    if (taken >= units)
+        amount_add(&stock->used, cost);
     return taken >= units;
 }
 

@@ -36,7 +36,8 @@ static void doubling_init(kw_context *context)
 static void doubling_event(kw_context *context)
 {
     for (int child = 0; child < 2; child++)
-        kw_send(context, kw_random_below(context->rng, DOUBLING_LPS), GENERATION, NULL, 0);
+        kw_send(context, kw_random_below(context->rng, DOUBLING_LPS), GENERATION, full_payload,
+                DOUBLING_PAYLOAD);
 }
 
 static const kw_model doubling = {
