@@ -48,5 +48,5 @@ static ALWAYS_INLINE void clear_words(void *place, size_t size)
     if (size > sizeof zeros)
         memset(place, 0, size);
     else
-        copy_bytes(place, zeros, round_up(size, 8));
+        copy_few_bytes(place, zeros, round_up(size, 8));
 }

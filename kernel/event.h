@@ -9,14 +9,18 @@
 /* A key depends on the model alone, no two events share one, and a child's follows its parent's. */
 struct key {
     double time;
-    uint64_t rank;   /* depth in a zero-delay chain above, sending LP below */
+    uint64_t rank;   /* depth in a zero-delay chain, then priority, then sender: see model/rank.h */
     uint64_t serial; /* how many events the sender had sent before above, payload size below */
 };
 
 enum {
     SIZE_BITS =
-        25 /* of a serial; the count above them wraps after 2^39 sends, alike on every engine */
+        25 /* of a serial; the count above them wraps after 2^38 sends, alike on every engine */
 };
+
+/* In a serial. A timer's name takes the place of the count. */
+#define TIMER_BIT (UINT64_C(1) << 63)
+#define COUNT_MASK (TIMER_BIT - 1)
 
 #define KEY_FIRST ((struct key){.time = -INFINITY})
 #define KEY_LAST ((struct key){.time = INFINITY})
@@ -61,6 +65,11 @@ _Static_assert(sizeof(struct event) == CACHE_LINE, "an event's hot fields fill o
 static inline size_t event_size(const struct event *event)
 {
     return event->key.serial & ((1U << SIZE_BITS) - 1);
+}
+
+static inline bool event_is_timer(const struct event *event)
+{
+    return event->key.serial & TIMER_BIT;
 }
 
 static ALWAYS_INLINE struct size_class buffer_class(size_t data_bytes)

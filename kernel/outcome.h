@@ -23,7 +23,7 @@ enum activity {
 struct counters {
     uint64_t committed, processed, rolled_back;
     uint64_t retried;    /* undone for want of buffers; not counted as processed */
-    uint64_t failed;     /* likewise, for an error */
+    uint64_t failed;     /* likewise, for an error or a stop */
     uint64_t late_sends; /* committed sends at or after the end time */
     uint64_t rollbacks;  /* caused by a straggler or a cancellation */
     uint64_t reclaimed;  /* of those rolled back, the ones that reclamation undid */
@@ -31,6 +31,12 @@ struct counters {
     uint64_t put_off, coasted, pruned;
     uint64_t lock_waits, recalls;
 };
+
+static inline uint64_t counters_calls(const struct counters *counters)
+{
+    return counters->processed + counters->retried + counters->failed + counters->put_off +
+           counters->coasted;
+}
 
 struct reading {
     uint64_t count;
@@ -66,7 +72,9 @@ struct outcome {
     double time_share[ACTIVITIES];
     uint64_t digest;
     uint64_t doubtful_digest; /* of the bytes that may be padding */
+    uint64_t heap_digest;
     bool has_doubtful_bytes;
+    bool stopped; /* by kw_stop */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;
     kw_error finish_failure; /* not yet in `status`, since --verify compares that */

@@ -35,6 +35,15 @@ enum barrier_kind {
     BARRIER_CONDITION
 };
 
+/* The files that a run can write. */
+enum sheet_kind {
+    SHEET_TRACE,
+    SHEET_EVENTS,
+    SHEET_PES,
+    SHEET_LPS,
+    SHEETS
+};
+
 struct plan {
     const kw_model *model;
     const void *params; /* as parsed; the pass works on a copy */
@@ -43,6 +52,7 @@ struct plan {
     enum mapping mapping; /* MAPPING_MODEL falls back to blocks */
     double end;
     uint64_t seed;
+    bool random_ties;
 
     /* The hard limit. With both, which only a run that counts buffers has, it is their sum. With
      * neither, the cap or the RAM sets it. */
@@ -79,7 +89,8 @@ struct plan {
     bool check_model;      /* a sequential pass that runs each event twice */
     bool check_invariants; /* slow; a violation ends the run as a mismatch */
     double time_limit;     /* real seconds; 0 for none */
-    struct trace *trace;   /* or NULL */
+    struct sheet *sheets[SHEETS]; /* each may be NULL */
+    bool logs_text; /* kw_log has work to do, if only to fail as it would in the real run */
     kw_progress_fn *progress;
     void *progress_user;
 };

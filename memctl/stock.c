@@ -97,14 +97,12 @@ void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct
                 struct amount cost)
 {
     make_list(stock, list, size); /* even if it is refused, the list shows that it was asked for */
-    if (stock_can_afford(stock, cost))
-        amount_add(&stock->used, cost);
-    else if (!stock->ops->pay(stock, lp, cost))
+    if (!stock_pay(stock, lp, cost))
         return NULL;
     void *block = stock_get(stock, list, size, false);
     if (block)
         return block;
-    stock->ops->pay(stock, lp, amount_negated(cost));
+    stock_refund(stock, cost);
     const int64_t credit = MAX(stock_credit(stock), 0);
     pool_cap_at_issued(stock->pool, credit);
     stock_add_credit(stock, -credit);

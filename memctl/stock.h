@@ -105,6 +105,23 @@ static ALWAYS_INLINE void stock_put(struct stock *stock, void *buffer, struct si
     }
 }
 
+/* These two are for memory that is not a block. */
+static inline bool stock_pay(struct stock *stock, uint32_t lp, struct amount cost)
+{
+    if (!stock_can_afford(stock, cost))
+        return stock->ops->pay(stock, lp, cost);
+    amount_add(&stock->used, cost);
+    return true;
+}
+
+static ALWAYS_INLINE void stock_refund(struct stock *stock, struct amount cost)
+{
+    if (cost.buffers > 0 && unlikely(stock->store))
+        stock->ops->pay(stock, 0, amount_negated(cost));
+    else
+        amount_add(&stock->used, amount_negated(cost));
+}
+
 /* The `cost` of saved state may be no buffers, or several. */
 static ALWAYS_INLINE void *stock_take_saved(struct stock *stock, uint32_t lp,
                                             struct size_class size, struct amount cost)
@@ -117,10 +134,7 @@ static ALWAYS_INLINE void *stock_take_saved(struct stock *stock, uint32_t lp,
 static ALWAYS_INLINE void stock_put_saved(struct stock *stock, void *block, struct size_class size,
                                           struct amount cost)
 {
-    if (cost.buffers > 0 && unlikely(stock->store))
-        stock->ops->pay(stock, 0, amount_negated(cost));
-    else
-        amount_add(&stock->used, amount_negated(cost));
+    stock_refund(stock, cost);
     stock_drop(stock, &stock->saved[size.index], block, size);
 }
 

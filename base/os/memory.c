@@ -130,6 +130,16 @@ void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages)
     return wide + lead;
 }
 
+void *os_reserve(size_t bytes)
+{
+    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+                        MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (memory == MAP_FAILED)
+        return NULL;
+    (void)madvise(memory, bytes, MADV_NOHUGEPAGE);
+    return memory;
+}
+
 void os_unmap(void *memory, size_t bytes)
 {
     if (memory)
@@ -139,7 +149,8 @@ void os_unmap(void *memory, size_t bytes)
 void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
 {
     /* Linux would otherwise fill the gap again, to make a huge page. */
-    (void)madvise(huge, huge_bytes, MADV_NOHUGEPAGE);
+    if (huge)
+        (void)madvise(huge, huge_bytes, MADV_NOHUGEPAGE);
     (void)madvise(memory, bytes, MADV_DONTNEED);
 }
 

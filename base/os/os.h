@@ -47,9 +47,11 @@ size_t os_page_bytes(void);
 /* Zeroed, page-aligned memory; in huge pages when it is 2 MiB or more. NULL if refused. */
 void *os_map(size_t bytes);
 void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages);
+/* The same for a sparse range, which may be far larger than the RAM. */
+void *os_reserve(size_t bytes);
 void os_unmap(void *memory, size_t bytes);
 
-/* Gives the pages back, and keeps the addresses. `huge` is the range of the huge page round them.
+/* Gives the pages back, and keeps the addresses. `huge` is the range of any huge page round them.
  */
 void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes);
 

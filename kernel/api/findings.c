@@ -126,8 +126,7 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->workload = model->name;
     findings->status = status_names[outcome->status];
     findings->efficiency = ratio(counters->committed, (double)counters->processed);
-    findings->handler_calls = counters->processed + counters->retried + counters->failed +
-                              counters->put_off + counters->coasted;
+    findings->handler_calls = counters_calls(counters);
     findings->limited_in_bytes = outcome->memory_limit_bytes > 0;
     if (findings->sized)
         relate_units(outcome);
@@ -136,7 +135,9 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->event_rate = ratio(counters->committed, outcome->elapsed_seconds);
 
     if (outcome->status == KW_OK)
-        findings->stopped_by = counters->late_sends > 0 ? "end-time" : "no-events";
+        findings->stopped_by = outcome->stopped           ? "model"
+                               : counters->late_sends > 0 ? "end-time"
+                                                          : "no-events";
     else
         findings->message = outcome->error.text;
     join_warnings(findings);

@@ -75,6 +75,8 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .mapping = (enum mapping)in_force->mapping,
         .end = in_force->end,
         .seed = in_force->seed,
+        .random_ties = in_force->ties != 0,
+        .logs_text = in_force->paths[SHEET_EVENTS] != NULL,
         .limit_buffers = in_force->limit.buffers,
         .limit_bytes = in_force->limit.bytes,
         .cap_bytes = in_force->cap_bytes,

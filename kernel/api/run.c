@@ -26,6 +26,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.rehearsal = true;
     sequential.skip_work = plan->engine == ENGINE_VIRTUAL || plan->check_model;
     sequential.limit_from_extra = false;
+    memset(sequential.sheets, 0, sizeof sequential.sheets);
     simulate(&sequential, rehearsal);
     malloc_trim(0); /* what it has freed must not count against the run's cap */
 }
@@ -80,6 +81,10 @@ static void compare(struct findings *findings, const struct outcome *rehearsal, 
         if (!findings->verified) {
             run->status = KW_MISMATCH;
             run->error = difference;
+        } else if (run->started && run->heap_digest != rehearsal->heap_digest) {
+            findings->compared = false;
+            add_warning(run, "--verify cannot decide: the passes differ, but only in the LPs' "
+                             "heaps, where padding and pointers to other memory look like data");
         } else if (run->started && run->doubtful_digest != rehearsal->doubtful_digest) {
             findings->compared = false;
             add_warning(run,
@@ -180,19 +185,41 @@ static void run_passes(const kw_config *config, struct plan *plan, const struct 
     add_warnings(&findings->outcome, &check);
 }
 
+static bool open_sheets(struct plan *plan, const struct settings *settings, struct outcome *outcome)
+{
+    static const char *const options[SHEETS] = {[SHEET_TRACE] = "trace",
+                                                [SHEET_EVENTS] = "event-log",
+                                                [SHEET_PES] = "pe-stats",
+                                                [SHEET_LPS] = "lp-stats"};
+    const char *const *paths = settings->paths;
+    for (size_t kind = 0; kind < SHEETS; kind++)
+        for (size_t other = 0; paths[kind] && other < kind; other++)
+            if (paths[other] && strcmp(paths[other], paths[kind]) == 0)
+                fail(outcome, KW_BAD_INPUT, "--%s and --%s name the same file", options[other],
+                     options[kind]);
+    for (size_t kind = 0; kind < SHEETS && outcome->status == KW_OK; kind++) {
+        kw_error error;
+        if (paths[kind] && !(plan->sheets[kind] = sheet_open(options[kind], paths[kind], &error)))
+            fail(outcome, KW_MODEL_ERROR, "%s", error.text);
+    }
+    if (plan->sheets[SHEET_TRACE])
+        trace_begin(plan->sheets[SHEET_TRACE]);
+    if (plan->sheets[SHEET_EVENTS])
+        sheet_put(plan->sheets[SHEET_EVENTS], "time,lp,sender,text\n");
+    return outcome->status == KW_OK;
+}
+
 static void run_for_real(const kw_config *config, struct plan *plan, struct settings *settings,
                          struct findings *findings)
 {
     kw_error error;
-    if (settings->trace)
-        plan->trace = trace_open(settings->trace, plan->engine == ENGINE_VIRTUAL, &error);
-    const bool opened = plan->trace || !settings->trace;
-    if (opened)
+    if (open_sheets(plan, settings, &findings->outcome))
         run_passes(config, plan, settings, findings);
     if (findings->outcome.finish_failure.text[0])
         fail(&findings->outcome, KW_MODEL_ERROR, "%s", findings->outcome.finish_failure.text);
-    if (!opened || !trace_close(plan->trace, &error))
-        fail(&findings->outcome, KW_MODEL_ERROR, "%s", error.text);
+    for (size_t kind = 0; kind < SHEETS; kind++)
+        if (!sheet_close(plan->sheets[kind], &error))
+            fail(&findings->outcome, KW_MODEL_ERROR, "%s", error.text);
 }
 
 static void only_rehearse(const kw_config *config, struct plan *plan, struct settings *settings,

@@ -73,6 +73,10 @@ const struct kernel_option kernel_options[] = {
     {.option = {"end", KW_OPTION_REAL, AT(end), NULL, 0, INFINITY,
                 .help = "Events before this virtual time run; inf runs until none is left"}},
     {.option = {"seed", KW_OPTION_COUNT, AT(seed), "1", .help = "Seeds every LP's random stream"}},
+    {.option = {"ties", KW_OPTION_CHOICE, AT(ties), "sender", CHOICES("sender", "random"),
+                .help = "Among events of equal time and priority: the lowest sender first, or "
+                        "senders in an order drawn from the seed"},
+     .yields = true},
     {.option =
          {"memory", KW_OPTION_TEXT, AT(memory),
           .help =
@@ -148,8 +152,20 @@ const struct kernel_option kernel_options[] = {
                 .help = "Report a digest of the committed events and final states"}},
     {.option = {"verify", KW_OPTION_FLAG, AT(verify),
                 .help = "Also run sequentially, and compare the digests"}},
-    {.option = {"trace", KW_OPTION_TEXT, AT(trace),
+    {.option = {"trace", KW_OPTION_TEXT, AT(paths[SHEET_TRACE]),
                 .help = "Write a CSV row for each epoch to this file: GVT, buffers, limit, rates"}},
+    {.option =
+         {"event-log", KW_OPTION_TEXT, AT(paths[SHEET_EVENTS]),
+          .help = "Write a CSV row for each committed event to this file: time, LP, sender, text"},
+     .yields = true},
+    {.option =
+         {"pe-stats", KW_OPTION_TEXT, AT(paths[SHEET_PES]),
+          .help =
+              "Write a CSV row for each PE to this file: events, rollbacks, remote sends, time"},
+     .yields = true},
+    {.option = {"lp-stats", KW_OPTION_TEXT, AT(paths[SHEET_LPS]),
+                .help = "The same for each LP, with any columns that the model adds"},
+     .yields = true},
     {.option = {"time-limit", KW_OPTION_DURATION, AT(time_limit), NULL, 1e-9, 1e9,
                 .help = "Stop a pass after this much real time, with what it has committed"}},
     {.option = {"check-model", KW_OPTION_FLAG, AT(check_model),

@@ -30,10 +30,11 @@ extern const struct menu_row {
 
 /* A choice is an index into its names, which are in the order of the matching enum. */
 struct settings {
-    unsigned engine, mapping, control, gvt, barrier, placement, pin;
+    unsigned engine, mapping, control, gvt, barrier, placement, pin, ties;
     uint64_t pes, seed, extra, salvage, schedule_seed, sequential_buffers, sequential_bytes;
     double end, time_limit;
-    const char *memory, *max_memory, *machine_name, *trace, *reclaim, *throttle, *inbox, *pool;
+    const char *memory, *max_memory, *machine_name, *paths[SHEETS], *reclaim, *throttle, *inbox,
+        *pool;
     struct memory_size limit; /* from `memory` */
     uint64_t cap_bytes;       /* from `max_memory` */
     const char *extra_size;   /* --extra as given, if that is in bytes; `extra` then has them */

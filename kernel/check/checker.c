@@ -1,5 +1,6 @@
 #include "kernel/check/checker.h"
 
+#include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/outcome.h"
 #include <inttypes.h>
@@ -40,6 +41,11 @@ void checker_close(struct checker *checker)
                            checker->params,
                            checker->payload,
                            checker->marks.data,
+                           checker->heap_before.data,
+                           checker->first.cancelled.data,
+                           checker->first.heap.data,
+                           checker->second.cancelled.data,
+                           checker->second.heap.data,
                            checker->first.sends.data,
                            checker->first.objects.data,
                            checker->second.sends.data,
@@ -61,7 +67,7 @@ static KW_PRINTF(3) bool accuse(const struct checker *checker, struct context *c
     context->effects.failed = false;
     kw_fail(&context->visible,
             "event %" PRIu64 " of the run, sent by LP %" PRIu32 ", is not rollback-safe: %s",
-            checker->events, (uint32_t)context->event->key.rank, cause);
+            checker->events, rank_sender(&context->world.ranking, &context->event->key), cause);
     return false;
 }
 
@@ -140,12 +146,25 @@ static void record_buffer(struct bytes *record, const struct event *buffer, size
     record->size += zeros;
 }
 
+static void record_heap(struct bytes *record, struct context *context, uint32_t lp)
+{
+    if (!context->world.heaps.base)
+        return;
+    const struct heap_view view = lp_heap_view(&context->world, lp);
+    record->size = heap_saved_size(view.own);
+    record->data = grow(context->escape, record->data, &record->capacity, record->size, 1);
+    heap_save(view, record->data);
+}
+
 static void take_record(struct record_of_run *record, struct context *context)
 {
     const struct world *world = &context->world;
     record->effects = context->effects;
     record->position = context->lp->rng.position;
-    record->sends.size = record->objects.size = 0;
+    record->sends.size = record->objects.size = record->cancelled.size = 0;
+    record_heap(&record->heap, context, context->visible.lp);
+    for (const struct event *timer = context->cancelled; timer; timer = timer->previous)
+        bytes_append(&record->cancelled, &timer->key, sizeof timer->key, context->escape);
     for (const struct event *child = context->effects.child; child; child = child->sibling)
         record_buffer(&record->sends, child, world->payload.size, context->escape);
     for (const struct access *access = context->visits.accesses; access; access = access->sibling) {
@@ -156,10 +175,16 @@ static void take_record(struct record_of_run *record, struct context *context)
     }
 }
 
-static void take_back_effects(struct context *context)
+static void take_back_effects(const struct checker *checker, struct context *context)
 {
     struct visits *visits = &context->visits;
-    context_free_list(context, context->effects.child);
+    context_restore_timers(context, context->cancelled);
+    context->cancelled = NULL;
+    context_drop_sends(context, context->effects.child);
+    stock_refund(&context->stock, tiers_amount(context->tiers.gained));
+    if (context->world.heaps.base)
+        heap_restore(lp_heap_view(&context->world, context->visible.lp), checker->heap_before.data,
+                     checker->heap_before.size);
     for (struct access *access = visits->accesses; access; access = access->sibling) {
         spacetime_withdraw(context->world.spacetime, &visits->client, access);
         context_free_list(context, access->version);
@@ -183,7 +208,7 @@ static bool undoes_itself(struct checker *checker, struct context *context, stru
     if (!type->declared.reverse)
         return true;
     context_replay(context, context->lp, event, checker->lp_before->rng.position,
-                   context->spare_note, type->declared.reverse);
+                   context->spare_note, dispatch_reverse);
     return kept_to_itself(checker, context, "reverse") &&
            states_agree(checker, context, before, lp_state(context->lp), "after `reverse`");
 }
@@ -203,6 +228,11 @@ static bool sends_agree(struct checker *checker, struct context *context)
                           "on a second run, send %" PRIu32 " is for LP %" PRIu32
                           " at time %.17g, and not LP %" PRIu32 " at %.17g",
                           number, is.lp, is.key.time, was.lp, was.key.time);
+        if (was.key.rank != is.key.rank || event_is_timer(&was) != event_is_timer(&is))
+            return accuse(checker, context,
+                          "on a second run, send %" PRIu32
+                          " has another priority, or only one is a timer",
+                          number);
         if (event_size(&was) != event_size(&is))
             return accuse(checker, context,
                           "on a second run, the payload of send %" PRIu32
@@ -244,6 +274,26 @@ static bool objects_agree(struct checker *checker, struct context *context)
     return true;
 }
 
+static bool same_bytes(const struct bytes *one, const struct bytes *other)
+{
+    return one->size == other->size &&
+           (one->size == 0 || memcmp(one->data, other->data, one->size) == 0);
+}
+
+/* A heap has no mask, but no padding starts a word. */
+static bool heaps_agree(struct checker *checker, struct context *context)
+{
+    const struct bytes *was = &checker->first.heap, *is = &checker->second.heap;
+    if (same_bytes(was, is))
+        return true;
+    for (size_t at = 0; at < MAX(was->size, is->size); at += sizeof(uint64_t))
+        if (was->size != is->size || was->data[at] != is->data[at])
+            return accuse(checker, context, "on a second run, its heap differs");
+    if (!checker->doubted_event)
+        checker->doubted_event = checker->events;
+    return true;
+}
+
 static bool runs_agree(struct checker *checker, struct context *context)
 {
     const struct effects *was = &checker->first.effects, *is = &checker->second.effects;
@@ -252,12 +302,17 @@ static bool runs_agree(struct checker *checker, struct context *context)
         return false;
     if (was->failed != is->failed)
         return accuse(checker, context, "only one of two runs raised an error");
+    if (was->stops != is->stops)
+        return accuse(checker, context, "only one of two runs called kw_stop");
+    if (!same_bytes(&checker->first.cancelled, &checker->second.cancelled))
+        return accuse(checker, context, "a second run cancels other timers");
     if (was->sends != is->sends || was->late_sends != is->late_sends ||
         checker->first.objects.size != checker->second.objects.size)
         return accuse(checker, context, "a second run makes another number of sends or writes");
     if (checker->first.position != checker->second.position)
         return accuse(checker, context, "a second run draws another count of random numbers");
-    return sends_agree(checker, context) && objects_agree(checker, context);
+    return sends_agree(checker, context) && objects_agree(checker, context) &&
+           heaps_agree(checker, context);
 }
 
 void checker_run(struct checker *checker, struct context *context, struct event *event)
@@ -272,6 +327,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
     if (watches_globals(checker))
         globals_remember(&checker->globals);
 
+    record_heap(&checker->heap_before, context, event->lp);
     checker->marks.size = 0;
     context->marks = &checker->marks;
     context->visible.marking = type->declared.marks;
@@ -284,7 +340,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
     if (!undoes_itself(checker, context, event))
         return;
 
-    take_back_effects(context);
+    take_back_effects(checker, context);
     memcpy(lp, checker->lp_before, sizeof *lp + type->state.size);
     context_run(context, lp, event, context->spare_note);
     take_record(&checker->second, context);

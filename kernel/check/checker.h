@@ -9,7 +9,9 @@
 struct record_of_run {
     struct effects effects;
     uint64_t position;
-    struct bytes sends;   /* each a buffer's first line and payload */
+    struct bytes sends;     /* each a buffer's first line and payload */
+    struct bytes cancelled; /* the names of timers */
+    struct bytes heap;
     struct bytes objects; /* each an access and its version's data */
 };
 
@@ -19,7 +21,7 @@ struct checker {
     uint64_t doubted_event; /* the first to differ in bytes that may be padding; or 0 */
     struct lp *lp_before;   /* with its state */
     char *state_after, *undone, *params, *payload;
-    struct bytes marks;
+    struct bytes marks, heap_before;
     struct record_of_run first, second;
 };
 

@@ -8,6 +8,8 @@
 #include "kernel/engines/watch.h"
 #include "kernel/model/compaction.h"
 #include "kernel/model/context.h"
+#include "kernel/model/dispatch.h"
+#include "kernel/model/figures.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/outcome.h"
 #include "memctl/pools/registry.h"
@@ -27,10 +29,17 @@ struct sequential {
     double buffer_sum, byte_sum; /* of what is in use during each event */
 };
 
-static ALWAYS_INLINE void schedule_sends(struct sequential *self)
+static ALWAYS_INLINE void schedule_sends(struct sequential *self, bool extras)
 {
     for (struct event *child = self->context.effects.child; child; child = child->sibling)
-        pending_push(&self->pending, child, child->key.time);
+        if (!extras || !event_is_timer(child))
+            pending_push(&self->pending, child, child->key.time);
+}
+
+static struct pending *pending_of(uint32_t lp, void *user)
+{
+    (void)lp;
+    return user;
 }
 
 static bool start_lps(struct sequential *self)
@@ -39,9 +48,8 @@ static bool start_lps(struct sequential *self)
     watch_start(&self->watch, &self->context.world);
     for (uint32_t id = 0; id < self->context.world.lp_count; id++) {
         if (!watch_allows_init(&self->watch, self->outcome) ||
-            !context_start_lp(&self->context, id, &in_use, self->outcome))
+            !dispatch_init(&self->context, id, &in_use, self->outcome, pending_of, &self->pending))
             return false;
-        schedule_sends(self);
     }
     return true;
 }
@@ -80,7 +88,8 @@ static COLD void fail_at(struct sequential *self, const struct event *event)
 }
 
 /* False when the run is over. */
-static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bool checked)
+static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bool checked,
+                                     bool extras)
 {
     struct context *context = &self->context;
     struct outcome *outcome = self->outcome;
@@ -98,24 +107,28 @@ static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bo
             checker_run(&self->checker, context, event);
         else
             context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
-        if (unlikely(effects->failed || effects->starved)) {
-            fail_at(self, event);
+        if (unlikely(effects->failed || effects->starved || effects->stops)) {
             more = false;
-            break;
+            count = 0;
+            outcome->stopped = !effects->failed && !effects->starved;
+            if (!outcome->stopped) {
+                fail_at(self, event);
+                break;
+            }
         }
         if (effects->work > 0 && !context->world.plan->skip_work) {
             burn(self, event->key.time);
             count = self->stop == KW_OK ? count : 0;
         }
-        schedule_sends(self);
+        schedule_sends(self, extras);
         if (context->world.observed)
             context_commit(context, event, context->spare_note);
 
         const struct amount in_use = context->stock.used;
         amount_raise_to(&peak, in_use);
         amount_add(&sum, in_use);
-        if (unlikely(context->world.spacetime))
-            context_commit_objects(context);
+        if (extras)
+            context_commit_extras(context);
         outcome->counters.committed++;
         outcome->counters.late_sends += effects->late_sends;
         outcome->last_event_time = event->key.time;
@@ -139,8 +152,10 @@ static COLD void compact(struct sequential *self)
 static bool run_stride(struct sequential *self)
 {
     const struct world *world = &self->context.world;
-    const bool more = world->plan->check_model ? run_events(self, self->watch.stride, true)
-                                               : run_events(self, self->watch.stride, false);
+    const uint32_t count = self->watch.stride;
+    const bool more = world->plan->check_model ? run_events(self, count, true, true)
+                      : world->extras          ? run_events(self, count, false, true)
+                                               : run_events(self, count, false, false);
     if (unlikely(lost_delays_listed(world->lost_delays)))
         lost_delays_commit(world->lost_delays, &KEY_LAST);
     if (more && unlikely(LOAD(self->pool.slabs.wants_compaction)))
@@ -174,6 +189,8 @@ static void run(struct sequential *self)
     outcome->mean_bytes = self->byte_sum / (double)outcome->counters.committed;
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         outcome->time_share[activity] = activity == TIME_EVENT;
+    figures_write_pe(&self->context.world, 0, &outcome->counters, 0,
+                     (double[ACTIVITIES]){[TIME_EVENT] = outcome->elapsed_seconds});
 }
 
 static NOINLINE bool run_guarded(struct sequential *self)
@@ -190,8 +207,8 @@ void run_sequential(const struct world *world, struct outcome *outcome)
     const struct pool_shape shape = {world->ceiling,        world->by_bytes, 1,
                                      os_current_node() + 1, &self.placer,    world->most_resident};
     counters_open(&self.counters);
-    if (!context_init(&self.context, world, &self.escape) || !pool_init(&self.pool, &shape) ||
-        !pools_open(&self.pool, NULL) ||
+    if (!context_init(&self.context, world, &self.pending, &self.escape) ||
+        !pool_init(&self.pool, &shape) || !pools_open(&self.pool, NULL) ||
         (world->plan->check_model && !checker_open(&self.checker, world)) || !run_guarded(&self))
         fail_for_tables(outcome);
     outcome->counts = counters_close(&self.counters);

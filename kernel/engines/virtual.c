@@ -295,8 +295,8 @@ static void run(struct virtual_engine *engine)
 
     struct outcome *outcome = warp->outcome;
     outcome->real_seconds = watch_elapsed(&engine->watch);
-    warp_conclude(warp, engine->end_time);
     outcome->elapsed_seconds = engine->end_time;
+    warp_conclude(warp, engine->end_time);
     outcome->sequential_seconds = sequential_seconds(engine, initial_events);
     /* Here the peak is known, so it can test the bound that threads must make do with. */
     if (engine->plan->check_invariants && outcome->started &&

@@ -97,6 +97,9 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
         fail(warp->outcome, KW_MODEL_ERROR, "%s", regulator->context.error.text);
         return PHASE_END;
     }
+    warp->outcome->stopped = key_equal(&regulator->protocol.halt, gvt);
+    if (warp->outcome->stopped)
+        return PHASE_END;
     const kw_status stop = atomic_load_explicit(&warp->gvt.stop, memory_order_relaxed);
     if (stop != KW_OK) {
         fail_on_request(warp->outcome, stop, gvt->time);

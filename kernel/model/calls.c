@@ -1,10 +1,8 @@
-/* What a handler calls to send, mark, work and fail. */
+/* What a handler calls to send, mark, work, log, stop and fail. */
 #include "kernel/model/context.h"
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
-
-static const uint64_t one_deeper = UINT64_C(1) << 32;
 
 void kw_fail(kw_context *context, const char *format, ...)
 {
@@ -22,41 +20,52 @@ void kw_fail(kw_context *context, const char *format, ...)
     va_end(arguments);
 }
 
-static COLD void refuse_send(kw_context *context, uint32_t lp, double delay, size_t size)
+/* Says whether it may be sent. */
+static bool check_send(kw_context *context, uint32_t lp, const void *payload, size_t size)
 {
     const struct world *world = &context_of(context)->world;
     if (lp >= world->lp_count)
         kw_fail(context, "sent to LP %" PRIu32 ", which does not exist: the LPs are 0 to %" PRIu32,
                 lp, world->lp_count - 1);
-    else if (!(delay >= 0))
-        kw_fail(context, "sent with a delay of %g; a delay must be zero or more",
-                isnan(delay) ? NAN : delay);
     else if (size > world->payload.size)
         kw_fail(context, "sent a payload of %zu bytes, but the model declared %zu", size,
                 world->payload.size);
-    else
+    else if (size && !payload)
         kw_fail(context, "sent a NULL payload of %zu bytes", size);
+    else
+        return true;
+    return false;
+}
+
+static bool check_delay(struct context *self, double delay)
+{
+    if (!(delay >= 0)) {
+        kw_fail(&self->visible, "sent with a delay of %g; a delay must be zero or more",
+                isnan(delay) ? NAN : delay);
+        return false;
+    }
+    if (unlikely(delay > 0 && self->visible.now + delay == self->visible.now) && !self->replaying) {
+        const struct lost_delay lost = {self->event->key, delay, self->visible.lp};
+        escape_unless(self->escape, lost_delays_add(self->world.lost_delays, &lost) ? self : NULL);
+    }
+    return true;
 }
 
 /* A send for the same instant is one deeper than its parent, and so sorts after it. */
-static NOINLINE uint64_t chain_depth(struct context *context, double delay)
+static uint64_t rank_for(struct context *self, double time)
 {
-    /* In `init` the time is 0, which absorbs nothing. */
-    if (delay > 0 && context->event) {
-        const struct lost_delay lost = {context->event->key, delay, context->visible.lp};
-        escape_unless(context->escape,
-                      lost_delays_add(context->world.lost_delays, &lost) ? context : NULL);
-    }
-    const uint64_t depth = context->event ? context->event->key.rank & ~(one_deeper - 1) : 0;
-    if (depth + one_deeper == 0)
-        kw_fail(&context->visible, "a chain of zero delays has passed 2^32 events");
-    return depth + one_deeper;
+    const struct ranking *ranking = &self->world.ranking;
+    const uint64_t parents = self->event ? rank_depth(ranking, self->event->key.rank) : 0;
+    if (time == self->visible.now && parents == rank_depth(ranking, UINT64_MAX))
+        kw_fail(&self->visible, "a chain of zero delays has passed %" PRIu64 " events", parents);
+    return rank_make(ranking, time, time == self->visible.now ? parents + 1 : 0,
+                     self->effects.priority, self->visible.lp);
 }
 
 static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32_t lp, double time,
-                               uint64_t depth, size_t size, struct size_class block)
+                               uint64_t rank, size_t size, struct size_class block)
 {
-    event->key = (struct key){time, depth | self->visible.lp, self->lp->sent++ << SIZE_BITS | size};
+    event->key = (struct key){time, rank, (self->lp->sent++ << SIZE_BITS & COUNT_MASK) | size};
     event->lp = lp;
     event->sibling = self->effects.child;
     self->effects.child = event;
@@ -64,56 +73,147 @@ static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32
     self->effects.sent_bytes += buffer_amount(block).bytes;
 }
 
+/* NULL if it is late, or there is no memory for it. */
+static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, double time,
+                                         const void *payload, size_t size)
+{
+    if (time >= self->world.end) {
+        self->effects.late_sends++;
+        return NULL;
+    }
+    struct event *event = context_take(self, lp, buffer_class(size));
+    if (!event)
+        return NULL;
+    fill(self, event, lp, time, rank_for(self, time), size, buffer_class(size));
+    if (size)
+        copy_bytes(event + 1, payload, size);
+    return event;
+}
+
 static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double delay,
                                       const void *payload, size_t size)
 {
     struct context *self = context_of(context);
-    const struct world *world = &self->world;
-    if (unlikely(lp >= world->lp_count || !(delay >= 0) ||
-                 (size && (size > world->payload.size || !payload)))) {
-        refuse_send(context, lp, delay, size);
-        return;
-    }
-    const double time = context->now + delay;
-    if (time >= world->end) {
-        self->effects.late_sends++;
-        return;
-    }
-    struct event *event = context_take(self, lp, buffer_class(size));
-    if (!event)
-        return;
-    /* The times are compared, not the delay: a tiny delay can vanish in the sum. */
-    fill(self, event, lp, time, time == context->now ? chain_depth(self, delay) : 0, size,
-         buffer_class(size));
-    if (size)
-        copy_bytes(event + 1, payload, size);
+    if (check_send(context, lp, payload, size) && check_delay(self, delay))
+        stage(self, lp, context->now + delay, payload, size);
 }
 
 /* The common cases call nothing, and so save no registers. */
-static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double delay,
+static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double time,
                                        const void *payload, size_t size)
 {
-    const double time = self->visible.now + delay;
     const struct size_class block = size ? (struct size_class){1, 2 * CACHE_LINE} : buffer_class(0);
     struct free_list *list = &self->stock.buffers[block.index];
-    if (unlikely(lp >= self->world.lp_count || !(time > self->visible.now) ||
+    if (unlikely(lp >= self->world.quick_lps || !(time > self->visible.now) ||
                  time >= self->world.end ||
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
-    fill(self, event, lp, time, 0, size, block);
+    fill(self, event, lp, time, self->rank, size, block);
     copy_few_bytes(event + 1, payload, size);
     return true;
 }
 
+static ALWAYS_INLINE bool try_quickly(struct context *self, uint32_t lp, double time,
+                                      const void *payload, size_t size)
+{
+    if (size == 0)
+        return send_quickly(self, lp, time, NULL, 0);
+    return size <= CACHE_LINE && size <= self->world.payload.size && payload &&
+           send_quickly(self, lp, time, payload, size);
+}
+
 void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload, size_t size)
 {
+    if (!try_quickly(context_of(context), lp, context->now + delay, payload, size))
+        send_in_any_case(context, lp, delay, payload, size);
+}
+
+static NOINLINE void send_at_in_any_case(kw_context *context, uint32_t lp, double time,
+                                         const void *payload, size_t size)
+{
+    if (!(time >= context->now))
+        kw_fail(context, "sent for time %.17g, which is not now (%.17g) or later",
+                isnan(time) ? NAN : time, context->now);
+    else if (check_send(context, lp, payload, size))
+        stage(context_of(context), lp, time + 0.0, payload,
+              size); /* -0 would hash as another time */
+}
+
+void kw_send_at(kw_context *context, uint32_t lp, double time, const void *payload, size_t size)
+{
+    if (!try_quickly(context_of(context), lp, time, payload, size))
+        send_at_in_any_case(context, lp, time, payload, size);
+}
+
+void kw_set_priority(kw_context *context, int priority)
+{
     struct context *self = context_of(context);
-    if (size == 0 ? send_quickly(self, lp, delay, NULL, 0)
-                  : size <= CACHE_LINE && size <= self->world.payload.size && payload &&
-                        send_quickly(self, lp, delay, payload, size))
+    if (priority < INT8_MIN || priority > INT8_MAX) {
+        kw_fail(context, "set a priority of %d; it must be from %d to %d", priority, INT8_MIN,
+                INT8_MAX);
         return;
-    send_in_any_case(context, lp, delay, payload, size);
+    }
+    self->effects.priority = (int8_t)priority;
+    self->rank = rank_make(&self->world.ranking, context->now, 0, priority, context->lp);
+}
+
+void kw_cancel_timer(kw_context *context, kw_timer timer)
+{
+    struct context *self = context_of(context);
+    struct event *event = timer && !self->replaying
+                              ? timers_find(&self->pending->timers, context->lp, timer - 1)
+                              : NULL;
+    if (!event)
+        return;
+    pending_remove(self->pending, event);
+    event->previous = self->cancelled;
+    self->cancelled = event;
+}
+
+kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const void *payload,
+                      size_t size)
+{
+    struct context *self = context_of(context);
+    if (!self->world.timers) {
+        kw_fail(context, "set a timer, but setup did not call kw_declare_timers");
+        return 0;
+    }
+    kw_cancel_timer(context, old);
+    const uint64_t name = self->lp->names++ & COUNT_MASK >> SIZE_BITS;
+    struct event *timer =
+        check_send(context, context->lp, payload, size) && check_delay(self, delay)
+            ? stage(self, context->lp, context->now + delay, payload, size)
+            : NULL;
+    if (timer) {
+        timer->key.serial = TIMER_BIT | name << SIZE_BITS | size;
+        pending_put(self->pending, timer);
+    }
+    return name + 1;
+}
+
+void kw_stop(kw_context *context)
+{
+    struct context *self = context_of(context);
+    if (self->event)
+        self->effects.stops = true;
+    else
+        kw_fail(context, "called kw_stop; only an event can");
+}
+
+void kw_log(kw_context *context, const char *format, ...)
+{
+    struct context *self = context_of(context);
+    if (!self->world.plan->logs_text || !self->event || self->replaying)
+        return;
+    char *text = (char *)context->note + self->world.text_offset;
+    const size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    const int added = vsnprintf(text + used, TEXT_BYTES - used, format, arguments);
+    va_end(arguments);
+    if (added < 0 || (size_t)added >= TEXT_BYTES - used)
+        kw_fail(context, "logged more than the %d bytes that an event may have", TEXT_BYTES - 1);
 }
 
 void kw_mark_(kw_context *context, const void *part, size_t size)

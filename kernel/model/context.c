@@ -1,10 +1,14 @@
 #include "kernel/model/context.h"
 
+#include "base/text/sheet.h"
 #include "kernel/model/digest.h"
+#include <inttypes.h>
 #include <stdlib.h>
 
-bool context_init(struct context *context, const struct world *world, struct escape *escape)
+bool context_init(struct context *context, const struct world *world, struct pending *pending,
+                  struct escape *escape)
 {
+    context->pending = pending;
     context->escape = escape;
     context->visible = (kw_context){.params = world->params};
     context->event = NULL;
@@ -27,14 +31,29 @@ void context_destroy(struct context *context, struct outcome *outcome)
     free(context->spare_note);
 }
 
+static void log_event(struct sheet *log, const kw_committed *event, const char *text)
+{
+    sheet_put_real(log, event->time);
+    sheet_put(log, ",%" PRIu32 ",%" PRIu32 ",", event->lp, event->sender);
+    sheet_put_text(log, text);
+    sheet_put(log, "\n");
+}
+
 void context_tell_model(struct context *context, const struct event *event, const void *note)
 {
-    context->world.model->commit(&(kw_committed){.time = event->key.time,
-                                                 .lp = event->lp,
-                                                 .payload = context_payload(context, event),
-                                                 .payload_size = event_size(event),
-                                                 .note = note,
-                                                 .params = context->world.params});
+    const struct world *world = &context->world;
+    const kw_committed committed = {.time = event->key.time,
+                                    .lp = event->lp,
+                                    .payload = context_payload(context, event),
+                                    .payload_size = event_size(event),
+                                    .note = note,
+                                    .params = world->params,
+                                    .sender = rank_sender(&world->ranking, &event->key)};
+    if (world->model->commit)
+        world->model->commit(&committed);
+    if (world->plan->sheets[SHEET_EVENTS])
+        log_event(world->plan->sheets[SHEET_EVENTS], &committed,
+                  (const char *)note + world->text_offset);
 }
 
 void context_commit(struct context *context, const struct event *event, const void *note)
@@ -42,14 +61,47 @@ void context_commit(struct context *context, const struct event *event, const vo
     const struct world *world = &context->world;
     if (world->plan->digest)
         digest_event(world, event, context_payload(context, event));
-    if (world->model->commit && !world->plan->rehearsal && !world->orders_commits)
+    if (world->figures)
+        world->figures[event->lp].committed++;
+    if (world->tells && !world->orders_commits)
         context_tell_model(context, event, note);
 }
 
-struct amount context_commit_objects(struct context *context)
+struct amount context_free_timers(struct context *context, struct event *cancelled)
+{
+    struct amount freed = {0};
+    for (struct event *next; cancelled; cancelled = next) {
+        next = cancelled->previous;
+        amount_add(&freed, buffer_amount(event_class(cancelled)));
+        context_free(context, cancelled);
+    }
+    return freed;
+}
+
+void context_restore_timers(struct context *context, struct event *cancelled)
+{
+    for (struct event *next; cancelled; cancelled = next) {
+        next = cancelled->previous;
+        pending_put(context->pending, cancelled);
+    }
+}
+
+void context_drop_sends(struct context *context, struct event *child)
+{
+    for (struct event *timer = context->world.timers ? child : NULL; timer; timer = timer->sibling)
+        if (event_is_timer(timer))
+            pending_remove(context->pending, timer);
+    context_free_list(context, child);
+}
+
+struct amount context_commit_extras(struct context *context)
 {
     struct visits *visits = &context->visits;
-    struct amount freed = {0};
+    struct amount freed = tiers_amount(context->tiers.lost);
+    stock_refund(&context->stock, freed);
+    context->freed_timers = context_free_timers(context, context->cancelled);
+    amount_add(&freed, context->freed_timers);
+    context->cancelled = NULL;
     for (struct access *access = visits->accesses; access; access = access->sibling)
         amount_add(&freed, context_free_list(context, spacetime_commit(context->world.spacetime,
                                                                        &visits->client, access)));
@@ -77,39 +129,4 @@ double context_replay(struct context *context, struct lp *lp, const struct event
     context->world.end = end;
     context->effects = effects;
     return work;
-}
-
-static kw_rng stream_of(uint64_t seed, uint32_t id)
-{
-    kw_rng by_seed = {.position = seed};
-    kw_rng by_lp = {.position = kw_random_bits(&by_seed), .key = (uint64_t)id << 32};
-    const uint64_t position = kw_random_bits(&by_lp);
-    return (kw_rng){position, kw_random_bits(&by_lp)};
-}
-
-bool context_start_lp(struct context *context, uint32_t id, struct amount *in_use,
-                      struct outcome *outcome)
-{
-    const struct world *world = &context->world;
-    const struct effects *effects = &context->effects;
-    struct lp *lp = world_lp(world, id);
-    *lp = (struct lp){.rng = stream_of(world->plan->seed, id),
-                      .last_time = -INFINITY,
-                      .type = world->type_of ? world->type_of[id] : 0};
-    /* Under a cap, pages that were touched only later could take the process past it. */
-    if (world->plan->cap_bytes)
-        memset(lp_state(lp), 0, lp_type(world, lp)->state.size);
-    context_enter(context, lp, id, 0);
-    visits_begin(&context->visits);
-    lp_type(world, lp)->declared.init(&context->visible);
-    amount_add(in_use, amount_sum(effects_sent(effects), context->visits.versions));
-    if (effects->failed)
-        fail(outcome, KW_MODEL_ERROR, "%s", context->error.text);
-    else if (effects->starved)
-        world_fail_for_memory(outcome, world, context->stock.pool->ceiling,
-                              amount_sum(*in_use, context->missing), 0);
-    amount_raise_to(&outcome->peak, *in_use);
-    *in_use = amount_less(*in_use, context_commit_objects(context));
-    outcome->counters.late_sends += effects->late_sends;
-    return outcome->status == KW_OK;
 }

@@ -18,6 +18,8 @@ struct effects {
      * which must wait for the handler's stores to reach the cache. */
     uint32_t sends;
     bool failed;
+    bool stops;
+    int8_t priority;
     bool starved;       /* the context's `missing` holds */
     int64_t sent_bytes; /* that the sends' buffers take */
     uint32_t late_sends;
@@ -35,6 +37,10 @@ struct mark {
 
 void marks_restore(void *state, const char *marks, size_t size);
 
+struct tier_change {
+    uint32_t gained, lost;
+};
+
 struct context {
     kw_context visible; /* first, so that the public functions can get from it to the rest */
     struct effects effects;
@@ -45,7 +51,14 @@ struct context {
     struct escape *escape;
     struct bytes *marks; /* where kw_touch saves to, while `visible.marking` */
     bool replaying;
-    struct amount missing; /* what found no memory, when `effects.starved` */
+    uint64_t rank;              /* of its next send, if that has a delay and ties are not random */
+    struct pending *pending;    /* which a timer enters and leaves at once */
+    struct event *cancelled;    /* the timers that the handler took out; linked by `previous` */
+    struct amount freed_timers; /* by the last context_commit_extras */
+    struct tier_change tiers;
+    const uint16_t *owners; /* NULL on the sequential engine */
+    uint64_t remote_sends;  /* counted only with the LPs' figures */
+    struct amount missing;  /* what found no memory, when `effects.starved` */
     struct visits visits;
     char *padded; /* as large as any payload, and all zeros after the first `padded_size` */
     size_t padded_size;
@@ -54,7 +67,8 @@ struct context {
     kw_error error; /* when `effects.failed` */
 };
 
-bool context_init(struct context *context, const struct world *world, struct escape *escape);
+bool context_init(struct context *context, const struct world *world, struct pending *pending,
+                  struct escape *escape);
 /* It first adds to the outcome what it has learnt of the sizes of buffers. */
 void context_destroy(struct context *context, struct outcome *outcome);
 
@@ -63,24 +77,26 @@ static inline struct context *context_of(kw_context *visible)
     return (struct context *)visible;
 }
 
-/* Where nothing can be undone: makes the handler's writes to objects final. Returns what that
- * freed. */
-struct amount context_commit_objects(struct context *context);
+/* Where nothing can be undone: makes what the handler did to objects, timers and its heap final.
+ * Returns what that freed. */
+struct amount context_commit_extras(struct context *context);
+
+/* For a list of cancelled timers. The first returns what they held. */
+struct amount context_free_timers(struct context *context, struct event *cancelled);
+void context_restore_timers(struct context *context, struct event *cancelled);
+
+/* Frees sends that have not been delivered. */
+void context_drop_sends(struct context *context, struct event *child);
 
 /* Calls a handler for an event that has run before, with the random numbers that it had then. Its
  * sends go nowhere, and only the LP's state is left changed. Returns its synthetic work. */
 double context_replay(struct context *context, struct lp *lp, const struct event *event,
                       uint64_t rng_position, void *note, void (*handler)(kw_context *context));
 
-/* Seeds an LP, calls `init`, and adds what it keeps to the memory `in_use`. It records the peak, or
- * why it failed. */
-bool context_start_lp(struct context *context, uint32_t id, struct amount *in_use,
-                      struct outcome *outcome);
-
 /* Makes an event visible: to the digest, and to the model unless that is done in order. */
 void context_commit(struct context *context, const struct event *event, const void *note);
 
-/* Calls the model's `commit`. */
+/* Calls the model's `commit`, and writes the event log. */
 void context_tell_model(struct context *context, const struct event *event, const void *note);
 
 static inline void context_lack(struct context *context, struct amount amount)
@@ -139,6 +155,7 @@ static ALWAYS_INLINE void context_enter(struct context *context, struct lp *lp, 
 {
     context->effects = (struct effects){0};
     context->lp = lp;
+    context->rank = context->world.ranking.plain | id;
     context->visible.now = now;
     context->visible.lp = id;
     context->visible.state = lp_state(lp);

@@ -3,6 +3,10 @@
 #include "kernel/objects/spacetime.h"
 #include <xxhash.h>
 
+enum {
+    BLOCK_BYTES = 256 /* hashed at a time; every digest depends on it */
+};
+
 static void apply_mask(uint8_t *masked, const uint8_t *bytes, const uint8_t *mask, size_t size)
 {
     size_t i = 0;
@@ -18,10 +22,42 @@ static void apply_mask(uint8_t *masked, const uint8_t *bytes, const uint8_t *mas
 
 static uint64_t hash_masked(const uint8_t *bytes, const struct region *region, uint64_t hash)
 {
-    uint8_t block[256];
+    uint8_t block[BLOCK_BYTES];
     for (size_t start = 0; start < region->size; start += sizeof block) {
         const size_t size = MIN(sizeof block, region->size - start);
         apply_mask(block, bytes + start, region->mask + start, size);
+        hash = XXH64(block, size, hash);
+    }
+    return hash;
+}
+
+/* Each pass has its heaps and LPs at other addresses, so a word that points there counts from their
+ * start. */
+static void relocate(const struct world *world, uint8_t *bytes, size_t size)
+{
+    for (size_t at = 0; at + sizeof(uintptr_t) <= size; at += sizeof(uintptr_t)) {
+        uintptr_t word;
+        memcpy(&word, bytes + at, sizeof word);
+        if (word - (uintptr_t)world->heaps.base <= heaps_span(&world->heaps))
+            word -= (uintptr_t)world->heaps.base;
+        else if (word - (uintptr_t)world->lps <= world->all_lp_bytes)
+            word -= (uintptr_t)world->lps;
+        memcpy(bytes + at, &word, sizeof word);
+    }
+}
+
+/* A NULL mask covers everything. */
+static uint64_t hash_state(const struct world *world, const uint8_t *bytes,
+                           const struct region *region, uint64_t hash)
+{
+    if (!world->heaps.base)
+        return hash_masked(bytes, region, hash);
+    uint8_t block[BLOCK_BYTES];
+    for (size_t start = 0; start < region->size; start += sizeof block) {
+        const size_t size = MIN(sizeof block, region->size - start);
+        relocate(world, memcpy(block, bytes + start, size), size);
+        if (region->mask)
+            apply_mask(block, block, region->mask + start, size);
         hash = XXH64(block, size, hash);
     }
     return hash;
@@ -36,8 +72,11 @@ static struct region doubtful_part(const struct region *region)
 void digest_event(const struct world *world, const struct event *event, const void *payload)
 {
     struct lp *lp = world_lp(world, event->lp);
+    const struct key key = {event->key.time, .rank = rank_depth(&world->ranking, event->key.rank)
+                                                         << 32 |
+                                                     rank_sender(&world->ranking, &event->key)};
     lp->digest = hash_masked(payload, &world->payload,
-                             XXH64(&event->key, offsetof(struct key, serial), lp->digest));
+                             XXH64(&key, offsetof(struct key, serial), lp->digest));
     if (unlikely(world->payload.doubtful)) {
         const struct region part = doubtful_part(&world->payload);
         atomic_fetch_add_explicit(world->doubtful_sum, hash_masked(payload, &part, lp->digest),
@@ -65,8 +104,8 @@ uint64_t digest_world(const struct world *world, bool with_states)
         struct lp *lp = world_lp(world, id);
         hash = XXH64(&lp->digest, sizeof lp->digest, hash);
         if (with_states)
-            hash = hash_masked(lp_state(lp), &lp_type(world, lp)->state,
-                               XXH64(&lp->rng, sizeof lp->rng, hash));
+            hash = hash_state(world, lp_state(lp), &lp_type(world, lp)->state,
+                              XXH64(&lp->rng, sizeof lp->rng, hash));
     }
     struct object_sum objects = {&world->object, 0};
     if (with_states && world->spacetime)
@@ -81,10 +120,24 @@ uint64_t digest_doubtful(const struct world *world, bool with_states)
     for (uint32_t id = 0; with_states && id < world->lp_count; id++) {
         struct lp *lp = world_lp(world, id);
         const struct region state = doubtful_part(&lp_type(world, lp)->state);
-        hash = hash_masked(lp_state(lp), &state, hash);
+        hash = hash_state(world, lp_state(lp), &state, hash);
     }
     struct object_sum objects = {&object, 0};
     if (with_states && object.size)
         spacetime_visit(world->spacetime, add_object, &objects);
     return hash + objects.sum;
+}
+
+uint64_t digest_heaps(const struct world *world)
+{
+    uint64_t hash = 0;
+    for (uint32_t id = 0; world->heaps.base && id < world->lp_count; id++) {
+        const struct heap_view view = lp_heap_view(world, id);
+        for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
+            const struct region tier = {.size = tiers & -tiers};
+            hash = hash_state(world, (const uint8_t *)heap_address(view, tiers & -tiers), &tier,
+                              hash + id);
+        }
+    }
+    return hash;
 }

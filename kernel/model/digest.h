@@ -11,3 +11,6 @@ uint64_t digest_world(const struct world *world, bool with_states);
 
 /* The same for the bytes that may be padding, which that leaves out. */
 uint64_t digest_doubtful(const struct world *world, bool with_states);
+
+/* And for the LPs' heaps, which have no masks. */
+uint64_t digest_heaps(const struct world *world);

@@ -12,14 +12,17 @@
 bool world_open(struct world *world, const struct plan *plan, struct outcome *outcome)
 {
     const kw_model *model = plan->model;
+    const bool logs = plan->sheets[SHEET_EVENTS] != NULL;
+    const bool tells = logs || (model->commit && !plan->rehearsal);
+    const bool ordered = logs || (model->commit && !model->commits_overlap);
     *world = (struct world){.plan = plan,
                             .model = model,
                             .end = plan->end,
                             .by_bytes = !plan->limit_buffers && !plan_needs_equal_buffers(plan),
-                            .observed = plan->digest || plan->engine == ENGINE_VIRTUAL ||
-                                        (model->commit && !plan->rehearsal),
-                            .orders_commits = model->commit && !model->commits_overlap &&
-                                              plan->engine != ENGINE_SEQUENTIAL,
+                            .tells = tells,
+                            .observed = tells || plan->digest || plan->engine == ENGINE_VIRTUAL ||
+                                        plan->sheets[SHEET_LPS] || plan->sheets[SHEET_PES],
+                            .orders_commits = ordered && plan->engine != ENGINE_SEQUENTIAL,
                             .lost_delays = lost_delays_new(),
                             .doubtful_sum = calloc(1, sizeof *world->doubtful_sum),
                             .params = calloc(1, model->params_size + 1)};
@@ -45,6 +48,8 @@ void world_close(struct world *world)
     if (world->set_up && world->model->cleanup)
         world->model->cleanup(world->params);
     os_unmap(world->lps, world->all_lp_bytes);
+    heaps_close(&world->heaps);
+    free(world->figures);
     free(world->params);
     free(world->offsets);
     free(world->type_of);
@@ -69,16 +74,18 @@ void world_conclude(const struct world *world, struct outcome *outcome)
     const bool states_hold = status == KW_OK || status == KW_INTERRUPTED || status == KW_TIME_LIMIT;
     if (outcome->counters.committed == 0)
         outcome->last_event_time = NAN;
-    if (status == KW_OK && outcome->counters.late_sends && isfinite(world->end))
+    if (status == KW_OK && !outcome->stopped && outcome->counters.late_sends &&
+        isfinite(world->end))
         outcome->committed_time = world->end;
     else if (status == KW_OK)
         outcome->committed_time = fmax(outcome->last_event_time, 0);
     if (world->plan->digest) {
         outcome->digest = digest_world(world, states_hold);
+        outcome->heap_digest = states_hold ? digest_heaps(world) : 0;
         outcome->doubtful_digest = digest_doubtful(world, states_hold);
     }
     if (lost_delays_warning(world->lost_delays))
         add_warning(outcome, "%s", lost_delays_warning(world->lost_delays));
-    if (states_hold && !world->plan->rehearsal)
-        report_model_results(world, outcome);
+    if (!world->plan->rehearsal)
+        report_model_results(world, states_hold, outcome);
 }

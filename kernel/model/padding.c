@@ -7,8 +7,8 @@ enum {
     DOUBTFUL = 0x5a /* in a mask; neither a model nor a compiler writes this pattern */
 };
 
-const char padding_advice[] = "this compiler cannot find padding, so build the model with GCC, or "
-                              "declare by size a type that has none";
+const char padding_advice[] = "only GCC can find padding, and only in a plain type that is not in "
+                              "a heap, so use that, or declare by size a type that has none";
 
 void kw_guess_padding_(void *mask, size_t size, size_t alignment)
 {

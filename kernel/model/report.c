@@ -1,7 +1,10 @@
 #include "kernel/model/report.h"
 
+#include "kernel/model/figures.h"
 #include "kernel/objects/spacetime.h"
 #include "kernel/outcome.h"
+#include <inttypes.h>
+#include <jansson.h>
 #include <kneewarp/object.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -10,6 +13,9 @@
 struct kw_report {
     const struct world *world;
     struct outcome *outcome;
+    json_t *names;   /* of the results so far, as a set */
+    size_t capacity; /* of the outcome's results */
+    struct lp_columns columns;
 };
 
 const void *kw_final_state(const kw_report *report, uint32_t lp)
@@ -27,6 +33,20 @@ double kw_final_time(const kw_report *report)
     return report->outcome->committed_time;
 }
 
+static bool make_room(kw_report *report)
+{
+    struct outcome *outcome = report->outcome;
+    if (outcome->model_result_count < report->capacity)
+        return true;
+    kw_field *fields =
+        reallocarray(outcome->model_results, 2 * report->capacity + 1, sizeof *fields);
+    if (fields) {
+        outcome->model_results = fields;
+        report->capacity = 2 * report->capacity + 1;
+    }
+    return fields != NULL;
+}
+
 static void add(kw_report *report, const char *name, kw_field field)
 {
     struct outcome *outcome = report->outcome;
@@ -34,20 +54,16 @@ static void add(kw_report *report, const char *name, kw_field field)
         kw_report_failure(report, "the model reported a result with no name");
         return;
     }
-    for (size_t i = 0; i < outcome->model_result_count; i++) {
-        if (strcmp(outcome->model_results[i].name, name) == 0) {
-            kw_report_failure(report, "the model reported the result '%s' twice", name);
-            return;
-        }
+    if (json_object_get(report->names, name)) {
+        kw_report_failure(report, "the model reported the result '%s' twice", name);
+        return;
     }
-    kw_field *fields =
-        reallocarray(outcome->model_results, outcome->model_result_count + 1, sizeof field);
-    if (fields)
-        outcome->model_results = fields;
+    const bool room =
+        make_room(report) && json_object_set_new_nocheck(report->names, name, json_null()) == 0;
     field.name = strdup(name);
     field.text = field.text ? strdup(field.text) : NULL;
-    if (fields && field.name && (field.text || field.type != KW_FIELD_TEXT)) {
-        fields[outcome->model_result_count++] = field;
+    if (room && field.name && (field.text || field.type != KW_FIELD_TEXT)) {
+        outcome->model_results[outcome->model_result_count++] = field;
     } else {
         free((void *)field.name);
         free((void *)field.text);
@@ -72,6 +88,17 @@ void kw_report_text(kw_report *report, const char *name, const char *value)
         (kw_field){.type = value ? KW_FIELD_TEXT : KW_FIELD_NULL, .real = NAN, .text = value});
 }
 
+void kw_report_lp(kw_report *report, uint32_t lp, const char *column, double value)
+{
+    const struct world *world = report->world;
+    const char *fault = lp >= world->lp_count
+                            ? "is for an LP that does not exist"
+                            : lp_columns_set(&report->columns, world, lp, column, value);
+    if (fault)
+        kw_report_failure(report, "the model's figure '%.80s' for LP %" PRIu32 " %s",
+                          column ? column : "", lp, fault);
+}
+
 void kw_report_failure(kw_report *report, const char *format, ...)
 {
     kw_error *failure = &report->outcome->finish_failure;
@@ -85,8 +112,11 @@ void kw_report_failure(kw_report *report, const char *format, ...)
         *failure = (kw_error){"the model reported a failure"};
 }
 
-void report_model_results(const struct world *world, struct outcome *outcome)
+void report_model_results(const struct world *world, bool states_hold, struct outcome *outcome)
 {
-    if (world->model->finish)
-        world->model->finish(&(kw_report){world, outcome}, world->params);
+    kw_report report = {world, outcome, .names = json_object()};
+    if (states_hold && world->model->finish)
+        world->model->finish(&report, world->params);
+    figures_write_lps(world, &report.columns);
+    json_decref(report.names);
 }

@@ -1,9 +1,10 @@
 #include "kernel/model/setup.h"
 
-#include "kernel/model/context.h"
+#include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
 #include <inttypes.h>
+#include <kneewarp/heap.h>
 #include <kneewarp/object.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -20,6 +21,8 @@ struct kw_setup {
     struct outcome *outcome;
     struct region state; /* these two are for a model that declares no types */
     bool marks;
+    size_t heap_bytes;
+    kw_rng rng;
 };
 
 void kw_refuse(kw_setup *setup, const char *format, ...)
@@ -37,6 +40,34 @@ void kw_refuse(kw_setup *setup, const char *format, ...)
 bool kw_is_rehearsal(const kw_setup *setup)
 {
     return setup->world->plan->rehearsal;
+}
+
+uint64_t kw_setup_seed(const kw_setup *setup)
+{
+    return setup->world->plan->seed;
+}
+
+double kw_setup_end(const kw_setup *setup)
+{
+    return setup->world->end;
+}
+
+kw_rng *kw_setup_rng(kw_setup *setup)
+{
+    return &setup->rng;
+}
+
+void kw_declare_timers(kw_setup *setup)
+{
+    setup->world->timers = true;
+}
+
+void kw_declare_heap(kw_setup *setup, size_t most_bytes)
+{
+    if (most_bytes == 0 || most_bytes > KW_MAX_HEAP_BYTES)
+        kw_refuse(setup, "the model's heaps have %zu bytes each; they may have from 1 to %zu",
+                  most_bytes, KW_MAX_HEAP_BYTES);
+    setup->heap_bytes = most_bytes;
 }
 
 void kw_declare_lps(kw_setup *setup, uint64_t count)
@@ -223,15 +254,33 @@ static void settle_mask(kw_setup *setup, struct region *region, const char *name
                     name);
 }
 
-static void call_by_type(kw_context *visible)
+static void add_extras(kw_setup *setup)
 {
-    const struct context *context = context_of(visible);
-    lp_type(&context->world, context->lp)->declared.event(visible);
+    struct world *world = setup->world;
+    const struct plan *plan = world->plan;
+    const bool figures = plan->sheets[SHEET_PES] || plan->sheets[SHEET_LPS];
+    if ((world->object.size && !(world->spacetime = spacetime_new(world->object.size))) ||
+        (figures && !(world->figures = calloc(world->lp_count, sizeof *world->figures))))
+        fail_for_tables(setup->outcome);
+    if (setup->heap_bytes && !heaps_open(&world->heaps, world->lp_count, setup->heap_bytes))
+        kw_refuse(setup,
+                  "the system refused %zu bytes of address space for the heaps of %" PRIu32
+                  " LPs; lower the size in kw_declare_heap, or raise ulimit -v",
+                  heaps_span(&world->heaps), world->lp_count);
+    world->extras = world->spacetime || world->timers || world->heaps.base;
+    world->text_offset = world->note.size;
+    world->note.size += plan->logs_text ? TEXT_BYTES : 0;
+    world->ranking = ranking_for(world->lp_count, plan->random_ties, plan->seed);
+    world->quick_lps = plan->random_ties ? 0 : world->lp_count;
+    world->event = world->type_count > 1 || world->heaps.base || figures
+                       ? dispatch_event
+                       : world->types->declared.event;
 }
 
 bool world_set_up(struct world *world, struct outcome *outcome)
 {
-    kw_setup setup = {.world = world, .outcome = outcome};
+    kw_setup setup = {
+        .world = world, .outcome = outcome, .rng = stream_of(world->plan->seed, UINT32_MAX)};
     world->model->setup(&setup, world->params);
     world->set_up = true;
     if (world->lp_count == 0)
@@ -245,12 +294,9 @@ bool world_set_up(struct world *world, struct outcome *outcome)
         complete_type(&setup, &world->types[i]);
         settle_mask(&setup, &world->types[i].state, "state");
     }
-    world->event = world->type_count == 1 ? world->types->declared.event : call_by_type;
     settle_mask(&setup, &world->payload, "payload");
     settle_mask(&setup, &world->object, "objects");
-    if (world->object.size)
-        world->spacetime = spacetime_new(world->object.size);
-    if (world->object.size && !world->spacetime)
-        fail_for_tables(outcome);
+    if (outcome->status == KW_OK)
+        add_extras(&setup);
     return outcome->status == KW_OK;
 }

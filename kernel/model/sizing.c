@@ -21,9 +21,10 @@ static const double default_ram_share = 0.5;
 /* The same with an explicit limit, which is trusted further. */
 static const double greatest_ram_share = 0.9;
 
-static size_t bytes_of_lp(const struct lp_type *type)
+static size_t bytes_of_lp(const struct world *world, const struct lp_type *type)
 {
-    return round_up(sizeof(struct lp) + type->state.size, CACHE_LINE);
+    return round_up(lp_heap_offset(type) + (world->heaps.base ? sizeof(struct lp_heap) : 0),
+                    CACHE_LINE);
 }
 
 /* The largest event or version, and what is saved with it on this engine. */
@@ -68,7 +69,7 @@ static void set_ceiling(struct world *world, uint64_t ram, uint64_t cap, struct 
 
 static bool lay_out_lps(struct world *world)
 {
-    world->lp_bytes = bytes_of_lp(world->types);
+    world->lp_bytes = bytes_of_lp(world, world->types);
     world->lps = os_map(world->all_lp_bytes);
     if (!world->lps || world->type_count == 1)
         return world->lps != NULL;
@@ -76,7 +77,7 @@ static bool lay_out_lps(struct world *world)
     uint64_t offset = 0;
     for (uint32_t lp = 0; world->offsets && lp < world->lp_count; lp++) {
         world->offsets[lp] = offset;
-        offset += bytes_of_lp(&world->types[world->type_of[lp]]);
+        offset += bytes_of_lp(world, &world->types[world->type_of[lp]]);
     }
     return world->offsets != NULL;
 }
@@ -85,7 +86,7 @@ bool world_size(struct world *world, struct outcome *outcome)
 {
     const uint64_t ram = os_available_bytes(""), cap = world->plan->cap_bytes;
     for (uint32_t i = 0; i < world->type_count; i++)
-        world->all_lp_bytes += world->types[i].lp_count * bytes_of_lp(&world->types[i]);
+        world->all_lp_bytes += world->types[i].lp_count * bytes_of_lp(world, &world->types[i]);
     const uint64_t bytes = world->all_lp_bytes;
     set_ceiling(world, ram - MIN(bytes, ram), cap - MIN(bytes, cap), outcome);
     const uint64_t resident = os_resident_bytes();

@@ -2,7 +2,9 @@
 #pragma once
 
 #include "kernel/event.h"
+#include "kernel/heap/heaps.h"
 #include "kernel/model/lost_delays.h"
+#include "kernel/model/rank.h"
 #include "kernel/outcome.h"
 #include "kernel/plan.h"
 
@@ -15,7 +17,18 @@ struct lp {
     uint32_t uncommitted;
     uint32_t type;
     uint64_t digest; /* of the committed events so far */
-    uint64_t names;  /* that kw_alloc has given out */
+    uint64_t names;  /* that objects and timers have been given */
+};
+
+enum {
+    TEXT_BYTES = 1024 /* for an event's text in the log: a long line */
+};
+
+/* Written only by the LP's own PE. */
+struct lp_figures {
+    uint64_t committed, calls, rolled_back, rollbacks, remote_sends;
+    double seconds;
+    uint32_t pe; /* that has it at the end */
 };
 
 struct region {
@@ -26,8 +39,8 @@ struct region {
 
 /* What events need in order to be undone. The hot loops are compiled for each. */
 enum undo_kind {
-    UNDO_PLAIN, /* no undo info: there is no state to save, no note and no object */
-    UNDO_COPY,  /* there is one type, whose state is copied, and no object */
+    UNDO_PLAIN, /* no undo info: there is no state to save, no note and no extras */
+    UNDO_COPY,  /* there is one type, whose state is copied, and no extras */
     UNDO_GENERAL,
     UNDO_OBJECTS
 };
@@ -54,9 +67,11 @@ struct world {
     bool set_up; /* so `cleanup` is owed */
     double end;
     bool observed;       /* committing an event involves the digest, the model or modelled time */
+    bool tells;          /* it involves the model's `commit` or the event log */
     bool orders_commits; /* the engine is parallel, and must tell the model in order */
 
     uint32_t lp_count;
+    uint32_t quick_lps; /* the same, or 0 if no send may take the quick path */
     char *lps;
     size_t lp_bytes;   /* of each, if there is one type */
     uint64_t *offsets; /* of each, if there are several; or NULL */
@@ -68,8 +83,15 @@ struct world {
 
     struct region payload, note;
     enum undo_kind undo_kind;
-    bool coasts;                      /* some type's saver does */
-    size_t note_offset, saved_offset; /* within undo info */
+    bool coasts;                       /* some type's saver does */
+    size_t note_offset, saved_offset;  /* within undo info */
+    size_t timers_offset, heap_offset; /* likewise, where the model has them */
+    size_t text_offset;                /* within the note, of the text for the event log */
+    bool timers;
+    bool extras; /* it has objects, timers or heaps */
+    struct heaps heaps;
+    struct ranking ranking;
+    struct lp_figures *figures; /* by LP, if a file is to have them; or NULL */
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
 
@@ -106,4 +128,24 @@ static inline void *lp_state(struct lp *lp)
 static inline const struct lp_type *lp_type(const struct world *world, const struct lp *lp)
 {
     return &world->types[lp->type];
+}
+
+static inline size_t lp_heap_offset(const struct lp_type *type)
+{
+    return sizeof(struct lp) + round_up(type->state.size, _Alignof(struct lp_heap));
+}
+
+static inline struct heap_view lp_heap_view(const struct world *world, uint32_t id)
+{
+    struct lp *lp = world_lp(world, id);
+    return (struct heap_view){
+        &world->heaps, (struct lp_heap *)((char *)lp + lp_heap_offset(lp_type(world, lp))), id};
+}
+
+static inline kw_rng stream_of(uint64_t seed, uint32_t id)
+{
+    kw_rng by_seed = {.position = seed};
+    kw_rng by_lp = {.position = kw_random_bits(&by_seed), .key = (uint64_t)id << 32};
+    const uint64_t position = kw_random_bits(&by_lp);
+    return (kw_rng){position, kw_random_bits(&by_lp)};
 }

@@ -49,6 +49,10 @@ static const char *audit_pe(struct pe *pe, struct census *census)
         const int64_t sent = world_units(world, record_sent(record));
         futures += sent + held;
         count_event(&record->event, census);
+        for (struct event *timer = world->timers ? undo_timers(world, record->event)->cancelled
+                                                 : NULL;
+             timer; timer = timer->previous)
+            count_event(&timer, census);
         census->held += held + (record->event == pe->protocol.running ? sent : 0);
     }
     pending_visit(&pe->protocol.pending, count_event, census);

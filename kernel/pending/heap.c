@@ -20,7 +20,7 @@ void heap_push(struct heap *heap, struct entry entry, struct escape *escape)
     if (unlikely(heap->count == heap->capacity))
         heap->entries = grow(escape, heap->entries, &heap->capacity, heap->count + 1, sizeof entry);
     sift_up(heap, heap->count++, entry);
-    heap->first_time = heap->entries[0].time;
+    heap_set_latest(heap, heap->latest);
 }
 
 void heap_remove(struct heap *heap, size_t slot)
@@ -35,5 +35,5 @@ void heap_remove(struct heap *heap, size_t slot)
         }
         sift_up(heap, slot, heap->entries[count]);
     }
-    heap->first_time = count ? heap->entries[0].time : INFINITY;
+    heap_set_latest(heap, heap->latest);
 }

@@ -16,7 +16,8 @@ static inline bool entry_before(struct entry a, struct entry b)
 }
 
 struct heap {
-    double first_time; /* infinity when empty */
+    double first_time; /* but no later than `latest` */
+    double latest;
     struct entry *entries;
     size_t count, capacity;
 };
@@ -24,6 +25,12 @@ struct heap {
 static inline bool heap_holds(const struct heap *heap, const struct event *event)
 {
     return event->slot < heap->count && heap->entries[event->slot].event == event;
+}
+
+static inline void heap_set_latest(struct heap *heap, double latest)
+{
+    heap->latest = latest;
+    heap->first_time = heap->count ? MIN(heap->entries[0].time, latest) : latest;
 }
 
 void heap_push(struct heap *heap, struct entry entry, struct escape *escape);

@@ -14,6 +14,11 @@ enum {
     MOST_SAMPLES = 128
 };
 
+static size_t in_calendar(const struct pending *pending)
+{
+    return pending->count - pending->timers.heap.count;
+}
+
 static void make_buckets(struct pending *pending, size_t count)
 {
     pending->buckets = grow(pending->store.escape, pending->buckets, &pending->bucket_capacity,
@@ -25,7 +30,8 @@ static void make_buckets(struct pending *pending, size_t count)
 
 void pending_init(struct pending *pending, struct escape *escape)
 {
-    *pending = (struct pending){.heap.first_time = INFINITY, .store.escape = escape};
+    *pending = (struct pending){
+        .heap = {INFINITY, INFINITY}, .timers.heap = {INFINITY, INFINITY}, .store.escape = escape};
     front_clear(&pending->front);
     make_buckets(pending, 0);
 }
@@ -34,6 +40,8 @@ void pending_destroy(struct pending *pending)
 {
     front_destroy(&pending->front);
     free(pending->heap.entries);
+    free(pending->timers.heap.entries);
+    free(pending->timers.chains);
     free(pending->buckets);
     chunk_store_destroy(&pending->store);
 }
@@ -52,7 +60,7 @@ static struct bucket gather(struct pending *pending)
     for (size_t i = 0; i < pending->heap.count; i++)
         bucket_add(&all, &pending->store, pending->heap.entries[i]);
     pending->heap.count = 0;
-    pending->heap.first_time = INFINITY;
+    heap_set_latest(&pending->heap, pending->heap.latest);
     return all;
 }
 
@@ -90,7 +98,7 @@ static double sample_density(struct bucket all, size_t count, double *earliest)
 static void lay_out(struct pending *pending)
 {
     struct bucket all = gather(pending);
-    const size_t count = pending->count;
+    const size_t count = in_calendar(pending);
     pending->laid_out_for = count;
     pending->heap_pushes = 0;
     if (count <= HEAP_ONLY) {
@@ -115,8 +123,8 @@ void pending_push_early(struct pending *pending, struct entry entry)
 {
     heap_push(&pending->heap, entry, pending->store.escape);
     /* Waiting for as many pushes as half the events keeps the cost of layouts constant per push. */
-    if (++pending->heap_pushes > pending->count / 2 &&
-        pending->heap.count > HEAP_ONLY + pending->count / 4)
+    if (++pending->heap_pushes > in_calendar(pending) / 2 &&
+        pending->heap.count > HEAP_ONLY + in_calendar(pending) / 4)
         lay_out(pending);
 }
 
@@ -135,7 +143,7 @@ static void load_next_bucket(struct pending *pending)
     size_t next = (size_t)pending->next;
     while ((double)next < pending->overflow && !pending->buckets[next].top)
         next++;
-    if ((double)next == pending->overflow || pending->count > 4 * pending->laid_out_for) {
+    if ((double)next == pending->overflow || in_calendar(pending) > 4 * pending->laid_out_for) {
         lay_out(pending);
         return;
     }
@@ -145,9 +153,9 @@ static void load_next_bucket(struct pending *pending)
     prefetch_front(pending);
 }
 
-struct event *pending_find_first(struct pending *pending)
+static struct event *first_in_calendar(struct pending *pending)
 {
-    if (pending->count == 0)
+    if (in_calendar(pending) == 0)
         return NULL;
     while (pending->heap.count == 0 && pending->front.head == pending->front.end)
         load_next_bucket(pending);
@@ -156,8 +164,48 @@ struct event *pending_find_first(struct pending *pending)
     return pending->front.head->event;
 }
 
+struct event *pending_find_first(struct pending *pending)
+{
+    struct event *first = first_in_calendar(pending);
+    const struct heap *timers = &pending->timers.heap;
+    if (likely(timers->count == 0) ||
+        (first && key_before(&first->key, &timers->entries->event->key)))
+        return first;
+    return timers->entries->event;
+}
+
+void pending_put(struct pending *pending, struct event *event)
+{
+    if (!event_is_timer(event)) {
+        pending_push(pending, event, event->key.time);
+        return;
+    }
+    timers_add(&pending->timers, event, pending->store.escape);
+    pending->count++;
+    heap_set_latest(&pending->heap, pending->timers.heap.first_time);
+}
+
+static void remove_timer(struct pending *pending, const struct event *timer)
+{
+    timers_remove(&pending->timers, timer);
+    heap_set_latest(&pending->heap, pending->timers.heap.first_time);
+}
+
+void pending_pop_slowly(struct pending *pending, const struct event *first)
+{
+    if (likely(!event_is_timer(first)))
+        heap_remove(&pending->heap, 0);
+    else
+        remove_timer(pending, first);
+}
+
 bool pending_remove(struct pending *pending, struct event *event)
 {
+    if (event_is_timer(event)) {
+        remove_timer(pending, event);
+        pending->count--;
+        return true;
+    }
     const double position = pending_position(pending, event->key.time);
     bool found = true;
     if (position >= pending->next)
@@ -181,4 +229,7 @@ void pending_visit(struct pending *pending, void (*visit)(struct event **event, 
         visit(&entry->event, user);
     for (size_t i = 0; i < pending->heap.count; i++)
         visit(&pending->heap.entries[i].event, user);
+    for (size_t i = 0; i < pending->timers.heap.count; i++)
+        visit(&pending->timers.heap.entries[i].event, user);
+    timers_reindex(&pending->timers);
 }

@@ -9,11 +9,12 @@
 #pragma once
 
 #include "kernel/pending/front.h"
+#include "kernel/pending/timers.h"
 
 struct pending {
     struct front front;
-    struct heap heap;
-    size_t count;
+    struct heap heap; /* its `latest` is the time of the first timer */
+    size_t count;     /* with the timers */
 
     /* A time's position is (time - start) * scale, and its bucket is the whole part of that. */
     double start, scale;
@@ -25,12 +26,16 @@ struct pending {
 
     size_t laid_out_for; /* the population at the last layout */
     size_t heap_pushes;  /* since then */
+    struct timers timers;
 };
 
 void pending_init(struct pending *pending, struct escape *escape);
 void pending_destroy(struct pending *pending);
 
 void pending_push_early(struct pending *pending, struct entry entry);
+/* Unlike pending_push, it takes timers too. */
+void pending_put(struct pending *pending, struct event *event);
+void pending_pop_slowly(struct pending *pending, const struct event *first);
 struct event *pending_find_first(struct pending *pending);
 /* False if the event is not in the set. */
 bool pending_remove(struct pending *pending, struct event *event);
@@ -77,7 +82,7 @@ static inline void pending_pop(struct pending *pending, const struct event *firs
     if (likely(pending->front.head->event == first))
         pending->front.head++;
     else
-        heap_remove(&pending->heap, 0);
+        pending_pop_slowly(pending, first);
 }
 
 /* An event that will probably be first after `pops` more, for prefetching. Never NULL. */

@@ -1,6 +1,7 @@
 #include "kernel/protocol/execute.h"
 
 #include "kernel/observe/audit.h"
+#include "kernel/protocol/extras.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/protocol/versions.h"
@@ -21,26 +22,35 @@ struct put_off {
 };
 
 /* An event that fails or cannot get its memory leaves no trace. It stays pending, and so holds GVT
- * back until it is retried, cancelled or found to be real. `saved` says that its `need` includes
- * saved state, which it would be spared as the GVT event. */
+ * back until it is retried, cancelled or found to be real. It is `provisional` if it may fare
+ * otherwise as the GVT event. */
 static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, struct amount need,
-                     bool saved)
+                     bool provisional)
 {
     const struct world *world = &pe->context.world;
-    pending_push(&pe->protocol.pending, event, event->key.time);
+    pending_put(&pe->protocol.pending, event);
     /* What the system has refused may count as no buffer, but there must be something to wait for.
      */
     need.buffers = MAX(need.buffers, 1);
     pe->protocol.stall = (struct stall){.event = event,
                                         .kind = kind,
                                         .need = need,
-                                        .provisional = (saved || world->spacetime) &&
+                                        .provisional = (provisional || world->spacetime) &&
                                                        !key_equal(&event->key, &pe->gvt.key)};
 }
 
-static COLD void stall(struct pe *pe, struct lp *lp, struct event *event)
+/* False for an event that stands after all: the GVT event, which has asked to be the last. */
+static COLD bool stall(struct pe *pe, struct lp *lp, struct event *event)
 {
     const struct effects *effects = &pe->context.effects;
+    const enum stall_kind kind = effects->failed    ? STALL_ERROR
+                                 : effects->starved ? STALL_MEMORY
+                                                    : STALL_STOP;
+    if (kind == STALL_STOP && key_equal(&event->key, &pe->gvt.key)) {
+        pe->protocol.halt = event->key;
+        pe->protocol.halt.serial++;
+        return false;
+    }
     const struct world *world = &pe->context.world;
     const struct amount need = amount_sum(
         amount_sum(effects_sent(effects), context_missing(&pe->context)), undo_held(world, event));
@@ -48,9 +58,10 @@ static COLD void stall(struct pe *pe, struct lp *lp, struct event *event)
                        (world->by_bytes || lp_type(world, lp)->saver->chunk_bytes);
     meter_charge(&pe->meter, COST_EVENT, 1);
     rollback_attempt(pe, lp, event);
-    put_back(pe, event, effects->failed ? STALL_ERROR : STALL_MEMORY, need, saved);
-    pe->protocol.counters.retried += !effects->failed;
-    pe->protocol.counters.failed += effects->failed;
+    put_back(pe, event, kind, need, saved || kind == STALL_STOP);
+    pe->protocol.counters.retried += kind == STALL_MEMORY;
+    pe->protocol.counters.failed += kind != STALL_MEMORY;
+    return true;
 }
 
 static bool lp_is_put_off(const struct put_off *put_off, uint32_t lp)
@@ -103,10 +114,13 @@ static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struc
         meter_switch(&pe->meter, TIME_EVENT);
     if (unlikely(!saved))
         return false;
+    const uint64_t names = lp->names;
     if (kind == UNDO_OBJECTS)
         versions_run(pe, lp, event);
     else
         context_run(context, lp, event, undo_note(&context->world, event));
+    if (!copies && context->world.extras)
+        extras_record(pe, event, names);
     if (!copies && type->saver->after) {
         if (timed)
             meter_switch(&pe->meter, TIME_TIMEWARP);
@@ -205,9 +219,10 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
                 continue;
             break;
         }
-        if (unlikely(effects->failed || effects->starved)) {
-            stall(pe, lp, event);
-            break;
+        if (unlikely(effects->failed || effects->starved || effects->stops)) {
+            if (stall(pe, lp, event))
+                break;
+            most = 0;
         }
         remember(pe, lp, event);
         ran++;
@@ -220,7 +235,7 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
         }
         if (put_off)
             versions_publish(pe, event);
-        send_events(pe, effects->child);
+        send_events(pe, effects->child, kind >= UNDO_GENERAL);
     }
     if (unlikely(pe->meter.machine))
         charge_batch(pe, ran, &dues);
@@ -243,7 +258,7 @@ static NOINLINE uint32_t run_events_with_objects(struct pe *pe, uint32_t most)
     struct put_off put_off = {0};
     const uint32_t ran = run_events(pe, most, UNDO_OBJECTS, &put_off);
     for (uint32_t i = 0; i < put_off.count; i++)
-        pending_push(&pe->protocol.pending, put_off.events[i], put_off.events[i]->key.time);
+        pending_put(&pe->protocol.pending, put_off.events[i]);
     if (put_off.count && ran == 0)
         pe->protocol.stall = (struct stall){.event = put_off.events[0],
                                             .kind = STALL_OBJECT,
@@ -277,7 +292,7 @@ static COLD uint32_t room_in_log(struct pe *pe, uint32_t most)
 
 uint32_t execute_possible(struct pe *pe, uint32_t most)
 {
-    if (most == 0 || !can_run(pe))
+    if (most == 0 || unlikely(protocol_has_halted(&pe->protocol)) || !can_run(pe))
         return 0;
     return likely(pe->protocol.log.count + most <= pe->protocol.log.capacity)
                ? most
@@ -309,6 +324,6 @@ void execute_finish(struct pe *pe)
     charge_sends(pe, &dues);
     if (pe->context.world.spacetime)
         versions_publish(pe, pe->protocol.running);
-    send_events(pe, pe->protocol.running->child);
+    send_events(pe, pe->protocol.running->child, true);
     pe->protocol.running = NULL;
 }

@@ -1,6 +1,6 @@
 #include "kernel/protocol/fossil.h"
 
-#include "kernel/protocol/versions.h"
+#include "kernel/protocol/extras.h"
 #include "kernel/saving/undo.h"
 
 enum {
@@ -38,8 +38,8 @@ static ALWAYS_INLINE void release_undo_info(struct pe *pe, struct lp *lp, struct
                                             bool copies)
 {
     const struct lp_type *type = copies ? pe->context.world.types : lp_type(&pe->context.world, lp);
-    if (!copies && pe->context.world.spacetime)
-        versions_commit(pe, event);
+    if (!copies && pe->context.world.extras)
+        extras_commit(pe, event);
     if (!copies && type->saver->commit) {
         type->saver->commit(pe, lp, event);
     } else {

@@ -1,8 +1,8 @@
 #include "kernel/protocol/rollback.h"
 
 #include "kernel/observe/audit.h"
+#include "kernel/protocol/extras.h"
 #include "kernel/protocol/send.h"
-#include "kernel/protocol/versions.h"
 #include "kernel/saving/undo.h"
 
 /* `last` says that no earlier event of the LP is about to be undone too. */
@@ -15,8 +15,8 @@ static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uin
     } else {
         const struct lp_type *type = lp_type(world, lp);
         type->saver->undo(pe, lp, event, last);
-        if (world->spacetime)
-            versions_withdraw(pe, lp, event);
+        if (world->extras)
+            extras_undo(pe, lp, event, last);
         lp->rng.position = event->undo->saved_rng;
         pe_add_futures(pe, amount_negated(undo_free(pe, type, event, false)));
     }
@@ -30,7 +30,7 @@ void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event)
 {
     const struct effects *effects = &pe->context.effects;
     restore_state(pe, lp, event, effects->sends, true);
-    context_free_list(&pe->context, effects->child);
+    context_drop_sends(&pe->context, effects->child);
 }
 
 /* Local children are only listed: a long chain of them would overflow the stack. */
@@ -55,6 +55,13 @@ static void note_salvage(struct pe *pe, const struct event *parent)
                             pe->escape);
 }
 
+static void count_undone(struct pe *pe, const struct event *event)
+{
+    pe->protocol.counters.rolled_back++;
+    if (unlikely(pe->context.world.figures))
+        pe->context.world.figures[event->lp].rolled_back++;
+}
+
 /* Says whether the LP has gone back as far as `key`. */
 static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
 {
@@ -68,7 +75,7 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
     lp->last = event->previous;
     lp->last_time = --lp->uncommitted ? lp->last->key.time : -INFINITY;
     pe_add_futures(pe, amount_negated(sent));
-    pe->protocol.counters.rolled_back++;
+    count_undone(pe, event);
     pe->protocol.counters.reclaimed += pe->reclaim.undoing;
     if (pe->protocol.stall.event && pe->protocol.stall.event->lp == event->lp)
         pe->protocol.stall.event = NULL;
@@ -79,11 +86,11 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
         /* As in the paper, only reclamation pre-empts: otherwise the work runs on, wasted. */
         pe->protocol.running = NULL;
         pe->protocol.work_left = pe->reclaim.undoing ? 0 : pe->protocol.work_left;
-        context_free_list(&pe->context, event->child);
+        context_drop_sends(&pe->context, event->child);
     } else {
         cancel_children(pe, event->child);
     }
-    pending_push(&pe->protocol.pending, event, event->key.time);
+    pending_put(&pe->protocol.pending, event);
     return last;
 }
 
@@ -93,6 +100,8 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
         return;
     meter_switch(&pe->meter, TIME_TIMEWARP);
     pe->protocol.counters.rollbacks += !pe->reclaim.undoing;
+    if (unlikely(pe->context.world.figures))
+        pe->context.world.figures[lp->last->lp].rollbacks += !pe->reclaim.undoing;
     while (!undo_last(pe, lp, key))
         continue;
 }
@@ -134,7 +143,7 @@ void rollback_states(struct pe *pe)
         if (record->event) {
             struct lp *lp = world_lp(&pe->context.world, record->event->lp);
             restore_state(pe, lp, record->event, record->sends, --lp->uncommitted == 0);
-            pe->protocol.counters.rolled_back++;
+            count_undone(pe, record->event);
         }
     }
 }

@@ -14,10 +14,12 @@ static inline void send_post(struct pe *pe, uint32_t to, struct event *event, do
     gvt_note_send(&pe->gvt, &event->key);
 }
 
-/* Delivers `child` and its siblings. */
-static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child)
+/* Delivers `child` and its siblings, but for any `timers`, which are in place already. */
+static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child, bool timers)
 {
     for (; child; child = child->sibling) {
+        if (timers && event_is_timer(child))
+            continue;
         const uint32_t owner = pe->owners[child->lp];
         if (owner == pe->index)
             pending_push(&pe->protocol.pending, child, child->key.time);

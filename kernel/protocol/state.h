@@ -16,6 +16,7 @@
 enum stall_kind {
     STALL_MEMORY,
     STALL_ERROR,
+    STALL_STOP,  /* it called kw_stop, which only the GVT event may */
     STALL_OBJECT /* an earlier event is writing it */
 };
 
@@ -48,6 +49,7 @@ struct protocol {
     struct event *running; /* its handler has run, but its sends wait for its synthetic work */
     double work_left;      /* in seconds */
     struct stall stall;
+    struct key halt; /* just after the event that stopped the run, to hold GVT there; or KEY_LAST */
 
     struct letter *outbox;
     size_t outbox_count, outbox_capacity;
@@ -92,4 +94,9 @@ static inline void protocol_see_gvt(struct protocol *protocol, const struct key 
     stall->rounds++;
     if (unlikely(stall->provisional) && stall->event && key_equal(&stall->event->key, gvt))
         stall->event = NULL;
+}
+
+static inline bool protocol_has_halted(const struct protocol *protocol)
+{
+    return protocol->halt.time != INFINITY;
 }

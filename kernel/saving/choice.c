@@ -41,6 +41,9 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     /* Pruneback saves by copy, but needs the copies apart from their events. */
     if (plan->reclaim && plan->reclaim->prunes)
         return &periodic_saver;
+    /* A heap has no marks, and may grow large. */
+    if (asked == &auto_saver && world->by_bytes && world->heaps.base)
+        return &periodic_saver;
     const bool marks = type->declared.marks;
     if (asked == &copy_saver || !world->by_bytes ||
         type->state.size <= (marks ? COPIED_IF_MARKED : COPIED_OTHERWISE))
@@ -66,10 +69,12 @@ static void check_saver(const struct world *world, const struct lp_type *type,
 
 static void lay_out_undo_info(struct world *world)
 {
-    world->note_offset =
+    world->timers_offset =
         sizeof(struct undo_info) + (world->spacetime ? sizeof(struct object_undo) : 0);
+    world->heap_offset = world->timers_offset + (world->timers ? sizeof(struct timer_undo) : 0);
+    world->note_offset = world->heap_offset + (world->heaps.base ? sizeof(struct heap_undo) : 0);
     world->saved_offset = round_up(world->note_offset + world->note.size, sizeof(uint64_t));
-    bool plain = !world->spacetime && !world->note.size;
+    bool plain = !world->extras && !world->note.size;
     for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
         const struct saver *saver = type->saver;
         type->copied_bytes = saver->copies ? type->state.size : 0;
@@ -82,7 +87,7 @@ static void lay_out_undo_info(struct world *world)
     }
     for (uint32_t i = 0; plain && i < world->type_count; i++)
         world->types[i].undo_size = (struct size_class){0};
-    const bool copied = world->type_count == 1 && world->types->saver->copies;
+    const bool copied = !world->extras && world->type_count == 1 && world->types->saver->copies;
     world->undo_kind = world->spacetime ? UNDO_OBJECTS
                        : plain          ? UNDO_PLAIN
                        : copied         ? UNDO_COPY

@@ -20,7 +20,7 @@ static size_t chunk_bytes(const struct lp_type *type)
 static void before(struct pe *pe, struct lp *lp, struct event *event)
 {
     (void)lp;
-    (void)event;
+    *(struct stash *)undo_saved(&pe->context.world, event) = (struct stash){0};
     pe->saving.marks.size = 0;
     pe->context.marks = &pe->saving.marks;
     pe->context.visible.marking = true;

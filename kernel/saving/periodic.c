@@ -147,11 +147,15 @@ static void restore(struct pe *pe, struct lp *lp, struct event *target)
         saving->coast[count++] = event;
     }
     memcpy(lp_state(lp), stash_get(pe, event), type->state.size);
+    if (context->world.heaps.base)
+        undo_restore_heap(pe, event);
     saving->restores++;
     saving->coasted += count;
     meter_charge(&pe->meter, COST_EVENT, count);
     while (count-- > 0) {
         const struct event *again = saving->coast[count];
+        if (context->world.timers)
+            lp->names = undo_timers(&context->world, again)->names;
         void *note = memset(context->spare_note, 0, context->world.note.size);
         const double work =
             context_replay(context, lp, again, again->undo->saved_rng, note, context->world.event);

@@ -1,4 +1,5 @@
 /* Nothing is saved: the model's own handler undoes each event, as in ROSS. */
+#include "kernel/model/dispatch.h"
 #include "kernel/saving/saver.h"
 #include "kernel/warp/pe.h"
 
@@ -11,9 +12,8 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
     const struct world *world = &pe->context.world;
-    const double work =
-        context_replay(&pe->context, lp, event, event->undo->saved_rng, undo_note(world, event),
-                       lp_type(world, lp)->declared.reverse);
+    const double work = context_replay(&pe->context, lp, event, event->undo->saved_rng,
+                                       undo_note(world, event), dispatch_reverse);
     protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
     meter_charge(&pe->meter, COST_EVENT, 1);
 }

@@ -1,8 +1,9 @@
 /* Ways to make an event undoable (--state-saving). The random stream rolls back by itself in all.
  *
  * An event takes a block of *undo info* when it runs, and gives that back when it is undone or
- * committed. The block holds, in order: struct undo_info; struct object_undo, if the model has
- * objects; the note; and either a copy of the state or a struct stash. */
+ * committed. The block holds, in order: struct undo_info; struct object_undo, timer_undo and
+ * heap_undo, where the model has those; the note; and either a copy of the state or a struct stash.
+ */
 #pragma once
 
 #include "kernel/model/context.h"
@@ -28,6 +29,16 @@ struct stash {
     uint32_t age : 30; /* events since the LP's last checkpoint */
     uint32_t kept : 1;
     uint32_t exempt : 1;
+};
+
+struct timer_undo {
+    struct event *cancelled; /* linked by `previous` */
+    uint64_t names;          /* the LP's count before the event */
+};
+
+struct heap_undo {
+    _Alignas(max_align_t) struct stash saved; /* empty if the event has no checkpoint */
+    struct tier_change tiers;
 };
 
 /* What the state savers keep for one PE. */
@@ -79,4 +90,14 @@ static inline void *undo_note(const struct world *world, const struct event *eve
 static inline void *undo_saved(const struct world *world, const struct event *event)
 {
     return (char *)event->undo + world->saved_offset;
+}
+
+static inline struct timer_undo *undo_timers(const struct world *world, const struct event *event)
+{
+    return (struct timer_undo *)((char *)event->undo + world->timers_offset);
+}
+
+static inline struct heap_undo *undo_heap(const struct world *world, const struct event *event)
+{
+    return (struct heap_undo *)((char *)event->undo + world->heap_offset);
 }

@@ -1,9 +1,10 @@
 #include "kernel/saving/undo.h"
 
+/* With no `type`, it is a heap's, which counts as no buffer and is never inline. */
 static struct amount price_of(const struct world *world, const struct lp_type *type, size_t size)
 {
-    const size_t chunk = type->saver->chunk_bytes(type);
-    return (struct amount){world->by_bytes ? 0 : (int64_t)((size + chunk - 1) / chunk),
+    const size_t chunk = type && !world->by_bytes ? type->saver->chunk_bytes(type) : 0;
+    return (struct amount){chunk ? (int64_t)((size + chunk - 1) / chunk) : 0,
                            size_class_of(size).bytes};
 }
 
@@ -13,32 +14,60 @@ struct amount stash_cost(const struct world *world, const struct lp_type *type,
     return stash->block && !stash->exempt ? price_of(world, type, stash->size) : (struct amount){0};
 }
 
+static bool take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
+                       struct stash *stash, bool vital)
+{
+    struct context *context = &pe->context;
+    const struct size_class size = size_class_of(stash->size);
+    if (!key_equal(&event->key, &pe->gvt.key)) {
+        const struct amount cost = price_of(&context->world, type, stash->size);
+        stash->block = stock_take_saved(&context->stock, event->lp, size, cost);
+        if (stash->block)
+            pe_add_futures(pe, cost);
+        else
+            context_lack(context, cost);
+        if (stash->block || !vital)
+            return stash->block != NULL;
+    }
+    stash->exempt = true;
+    stash->block = escape_unless(pe->escape, stock_take_exempt(&context->stock, size));
+    return true;
+}
+
 void stash_put(struct pe *pe, const struct lp_type *type, struct event *event, const void *bytes,
                size_t size, bool vital)
 {
-    struct context *context = &pe->context;
-    struct stash *stash = undo_saved(&context->world, event);
+    const struct world *world = &pe->context.world;
+    struct stash *stash = undo_saved(world, event);
     *stash = (struct stash){.size = (uint32_t)size};
-    if (context->world.saved_offset + sizeof *stash + size > type->undo_size.bytes) {
-        const struct amount cost = price_of(&context->world, type, size);
-        const bool at_gvt = key_equal(&event->key, &pe->gvt.key);
-        stash->block =
-            at_gvt ? NULL : stock_take_saved(&context->stock, event->lp, size_class_of(size), cost);
-        if (stash->block)
-            pe_add_futures(pe, cost);
-        else if (!at_gvt)
-            context_lack(context, cost);
-        if (!stash->block && !at_gvt && !vital)
-            return;
-        stash->exempt = !stash->block;
-        if (stash->exempt)
-            stash->block =
-                escape_unless(pe->escape, stock_take_exempt(&context->stock, size_class_of(size)));
-    }
+    const bool fits = world->saved_offset + sizeof *stash + size <= type->undo_size.bytes;
+    if (!fits && !take_block(pe, type, event, stash, vital))
+        return;
     stash->kept = true;
     meter_charge(&pe->meter, COST_STATE_BYTE, size);
     if (size)
         copy_bytes(stash->block ? stash->block : stash + 1, bytes, size);
+}
+
+void undo_save_heap(struct pe *pe, const struct lp_type *type, const struct event *event)
+{
+    const struct world *world = &pe->context.world;
+    const struct heap_view view = lp_heap_view(world, event->lp);
+    struct stash *stash = &undo_heap(world, event)->saved;
+    const bool due = !type->saver->coasts || ((const struct stash *)undo_saved(world, event))->kept;
+    *stash = (struct stash){.size = due ? (uint32_t)heap_saved_size(view.own) : 0};
+    if (stash->size == 0 || !take_block(pe, NULL, event, stash, false))
+        return;
+    heap_save(view, stash->block);
+    meter_charge(&pe->meter, COST_STATE_BYTE, stash->size);
+}
+
+void undo_restore_heap(struct pe *pe, const struct event *event)
+{
+    const struct world *world = &pe->context.world;
+    const struct stash *stash = &undo_heap(world, event)->saved;
+    heap_restore(lp_heap_view(world, event->lp), stash->block, stash->size);
+    meter_charge(&pe->meter, COST_STATE_BYTE, stash->size);
 }
 
 const void *stash_get(struct pe *pe, const struct event *event)

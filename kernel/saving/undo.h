@@ -13,27 +13,36 @@ struct amount stash_cost(const struct world *world, const struct lp_type *type,
                          const struct stash *stash);
 struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash *stash);
 
-/* The same for all the undo info of an event that has run, but for its versions of objects. */
+/* After the state is saved. A heap is saved whenever all of the state could be restored. */
+void undo_save_heap(struct pe *pe, const struct lp_type *type, const struct event *event);
+void undo_restore_heap(struct pe *pe, const struct event *event);
+
+/* What the limit counts for all the undo info of an event that has run, but not for what it has
+ * made. */
 static inline struct amount undo_cost(const struct world *world, const struct event *event)
 {
     if (world->undo_kind == UNDO_PLAIN)
         return (struct amount){0};
     const struct lp_type *type = lp_type(world, world_lp(world, event->lp));
-    const struct amount own = {0, event->undo->cost};
-    return type->saver->chunk_bytes
-               ? amount_sum(own, stash_cost(world, type, undo_saved(world, event)))
-               : own;
+    struct amount cost = {0, event->undo->cost};
+    if (type->saver->chunk_bytes)
+        amount_add(&cost, stash_cost(world, type, undo_saved(world, event)));
+    if (world->heaps.base)
+        amount_add(&cost, stash_cost(world, NULL, &undo_heap(world, event)->saved));
+    return cost;
 }
 
-/* `copies` promises that the type's saver does. */
+/* `copies` promises that the run is UNDO_COPY. */
 static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type *type,
                                              struct event *event, bool copies)
 {
     struct context *context = &pe->context;
     const struct amount own = {0, event->undo->cost};
-    const struct amount stashed = !copies && type->saver->chunk_bytes
-                                      ? stash_drop(pe, type, undo_saved(&context->world, event))
-                                      : (struct amount){0};
+    struct amount stashed = {0};
+    if (!copies && type->saver->chunk_bytes)
+        stashed = stash_drop(pe, type, undo_saved(&context->world, event));
+    if (!copies && context->world.heaps.base)
+        amount_add(&stashed, stash_drop(pe, NULL, &undo_heap(&context->world, event)->saved));
     stock_put_saved(&context->stock, event->undo, type->undo_size, own);
     return amount_sum(own, stashed);
 }
@@ -41,7 +50,9 @@ static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type
 /* What an uncommitted event holds, apart from its own buffer and its sends. */
 static inline struct amount undo_held(const struct world *world, const struct event *event)
 {
-    const struct amount cost = undo_cost(world, event);
+    struct amount cost = undo_cost(world, event);
+    if (world->heaps.base)
+        amount_add(&cost, tiers_amount(undo_heap(world, event)->tiers.gained));
     return world->spacetime ? amount_sum(cost, undo_objects(event)->versions) : cost;
 }
 
@@ -64,12 +75,15 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     event->undo = info;
     *info = (struct undo_info){lp->rng.position, cost.bytes};
     pe_add_futures(pe, cost);
-    if (copies || !type->saver->before) {
+    if (copies || !type->saver->before)
         copy_bytes(undo_saved(&context->world, event), lp_state(lp), type->copied_bytes);
+    if (copies)
         return true;
-    }
     context->effects.starved = false;
-    type->saver->before(pe, lp, event);
+    if (type->saver->before)
+        type->saver->before(pe, lp, event);
+    if (unlikely(context->world.heaps.base))
+        undo_save_heap(pe, type, event);
     if (likely(!context->effects.starved))
         return true;
     const struct amount freed = undo_free(pe, type, event, false);

@@ -134,9 +134,9 @@ static void end_epoch(struct pe *closer, const struct gvt_report *tally)
     const double now = modelled ? closer->meter.clock : clock_seconds() - epoch->run_began;
     const struct sample sample = take_sample(warp, tally, now);
     budget_steer(&warp->steer.budget, &sample);
-    trace_write(warp->world->plan->trace,
+    trace_write(warp->world->plan->sheets[SHEET_TRACE],
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample,
-                                    &warp->steer.budget});
+                                    &warp->steer.budget, modelled});
     give_back_memory(warp, tally);
     if (warp->steer.budget.adaptive)
         warp->outcome->salvage = warp->steer.budget.salvage;
@@ -159,7 +159,7 @@ static bool is_due(const struct warp *warp, const struct gvt_report *tally)
 void epoch_advance(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
-    if (!warp->steer.budget.adaptive && !warp->world->plan->trace)
+    if (!warp->steer.budget.adaptive && !warp->world->plan->sheets[SHEET_TRACE])
         return;
     warp->steer.epoch.pace[tally->holder]++;
     if (warp->allowance.epoch_ends && isfinite(tally->least.time))

@@ -1,4 +1,5 @@
 /* Turns what the PEs counted into the run's outcome. */
+#include "kernel/model/figures.h"
 #include "kernel/observe/audit.h"
 #include "kernel/observe/locality.h"
 #include "kernel/protocol/rollback.h"
@@ -52,6 +53,23 @@ static void warn_of_refusal(struct warp *warp)
             strerror_r(refusal, cause, sizeof cause));
 }
 
+static void write_figures(const struct warp *warp)
+{
+    const struct world *world = warp->world;
+    for (uint32_t lp = 0; lp < world->lp_count; lp++)
+        world->figures[lp].pe = warp->owners[lp];
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        double seconds[ACTIVITIES], total = 0;
+        for (size_t activity = 0; activity < ACTIVITIES; activity++)
+            total += pe->meter.spent[activity];
+        for (size_t activity = 0; activity < ACTIVITIES; activity++)
+            seconds[activity] =
+                total > 0 ? pe->meter.spent[activity] / total * warp->outcome->elapsed_seconds : 0;
+        const struct counters counters = pe_counters(pe);
+        figures_write_pe(world, pe->index, &counters, pe->context.remote_sends, seconds);
+    }
+}
+
 /* The PEs' threads are gone, and their escapes with them. */
 static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
 {
@@ -92,6 +110,8 @@ void warp_conclude(struct warp *warp, double now)
     *units = MIN(*units, warp->pool.peak_issued);
     amount_raise_to(&outcome->peak, bound);
     outcome->pooled = warp->pool.ops->has_rules;
+    if (warp->world->figures)
+        write_figures(warp);
     if (warp->placer.tracked_pes)
         locality_conclude(warp);
 }

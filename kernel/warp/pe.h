@@ -48,6 +48,7 @@ static inline struct key pe_least(struct pe *pe)
 {
     const struct event *first = pending_first(&pe->protocol.pending);
     struct key least = first ? first->key : KEY_LAST;
+    key_lower_to(&least, &pe->protocol.halt);
     if (pe->protocol.running)
         key_lower_to(&least, &pe->protocol.running->key);
     return least;

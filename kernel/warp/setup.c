@@ -2,6 +2,7 @@
 
 #include "base/os/os.h"
 #include "kernel/engines/watch.h"
+#include "kernel/model/dispatch.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
 #include "kernel/steer/allowance.h"
@@ -117,8 +118,9 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
             .owners = warp->owners,
             .index = i,
             .escape = escape,
+            .context.owners = warp->owners,
             .meter.used = &pe->context.stock.used,
-            .protocol.withheld.earliest = INFINITY,
+            .protocol = {.halt = KEY_LAST, .withheld.earliest = INFINITY},
             .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
             .reclaim.quota =
                 plan->reclaim->quotas ? (uint64_t)world->ceiling / warp->pe_count : UINT64_MAX,
@@ -128,11 +130,17 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
                                    .state = new_state(&plan->throttle->policy, escape)}},
             .observe.audited = plan->check_invariants};
         stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]);
-        if (!context_init(&pe->context, world, escape))
+        if (!context_init(&pe->context, world, &pe->protocol.pending, escape))
             return false;
         pending_init(&pe->protocol.pending, escape);
     }
     return true;
+}
+
+static struct pending *pending_of(uint32_t lp, void *user)
+{
+    struct warp *warp = user;
+    return &warp->pes[warp->owners[lp]].protocol.pending;
 }
 
 static bool start_lps(struct warp *warp)
@@ -148,15 +156,12 @@ static bool start_lps(struct warp *warp)
         pe = &warp->pes[warp->owners[id]];
         const struct amount before = present;
         if (!watch_allows_init(&watch, warp->outcome) ||
-            !context_start_lp(&pe->context, id, &present, warp->outcome))
+            !dispatch_init(&pe->context, id, &present, warp->outcome, pending_of, warp))
             return false;
-        const struct effects *effects = &pe->context.effects;
-        for (struct event *child = effects->child; child; child = child->sibling)
-            pending_push(&warp->pes[warp->owners[child->lp]].protocol.pending, child,
-                         child->key.time);
-        protocol_hold(&pe->protocol, effects_sent(effects));
-        protocol_keep(&pe->protocol,
-                      amount_less(amount_less(present, before), effects_sent(effects)));
+        const struct amount sent =
+            amount_less(effects_sent(&pe->context.effects), pe->context.freed_timers);
+        protocol_hold(&pe->protocol, sent);
+        protocol_keep(&pe->protocol, amount_less(amount_less(present, before), sent));
     }
     stock_recall(&pe->context.stock);
     warp->pool.peak_issued = world_units(warp->world, warp->outcome->peak);

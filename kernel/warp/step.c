@@ -66,11 +66,11 @@ static void after_events(struct pe *pe)
     pe->warp->algorithm->after_events(pe, throttle_wants_gvt(pe));
 }
 
-/* Only a pause can serve the GVT event, or find its error real. */
+/* Only a pause can serve the GVT event, or find its error or its stop real. */
 static enum pe_state wait_or_ask(struct pe *pe)
 {
     if ((pe_is_stalled(pe) && key_equal(&pe->protocol.stall.event->key, &pe->gvt.key)) ||
-        quota_needs_pause(pe)) {
+        protocol_has_halted(&pe->protocol) || quota_needs_pause(pe)) {
         pause_request(pe);
         return PE_ACTIVE;
     }

@@ -42,6 +42,7 @@ typedef struct kw_committed {
     const void *note;
     const void *params;
     size_t payload_size;
+    uint32_t sender;
 } kw_committed;
 
 /* `name` and `setup` are required. So are `init` and `event`, unless LP types have their own. */
@@ -106,6 +107,14 @@ KW_API void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t f
 /* Promises that `event` calls kw_touch before each write, so that only those bytes are saved. */
 KW_API void kw_declare_marks(kw_setup *setup);
 
+/* Needed before kw_set_timer. */
+KW_API void kw_declare_timers(kw_setup *setup);
+
+KW_API uint64_t kw_setup_seed(const kw_setup *setup);
+KW_API double kw_setup_end(const kw_setup *setup);
+/* A stream that follows the seed, and is no LP's. It lasts until `setup` returns. */
+KW_API kw_rng *kw_setup_rng(kw_setup *setup);
+
 /* True in a pass that only measures or checks, as --extra, --verify, --check-model and sweeps add.
  * It comes before the real run and calls no `commit` or `finish`, so it needs no output files. */
 KW_API bool kw_is_rehearsal(const kw_setup *setup);
@@ -119,6 +128,29 @@ KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
  * which may be less than declared. A delay of zero is allowed. */
 KW_API void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload,
                     size_t size);
+
+/* The same, for exactly that time, which must not be in the past. */
+KW_API void kw_send_at(kw_context *context, uint32_t lp, double time, const void *payload,
+                       size_t size);
+
+/* For this call's later sends and timers: from -128 to 127, and 0 at first. Among events for the
+ * same time, those with a higher priority run first, but a child never runs before its parent. */
+KW_API void kw_set_priority(kw_context *context, int priority);
+
+/* An event for this LP that can be cancelled. The name is never 0, and may be kept in the state. */
+typedef uint64_t kw_timer;
+/* Cancels `old`, and sets a timer for now + delay. So it moves one, or with 0 starts one. */
+KW_API kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const void *payload,
+                             size_t size);
+/* Does nothing to 0, or to a timer that has fired or been cancelled. */
+KW_API void kw_cancel_timer(kw_context *context, kw_timer timer);
+
+/* In `event`: makes this one the last to be committed. The run ends `ok`. */
+KW_API void kw_stop(kw_context *context);
+
+/* In `event`: adds to this event's text in --event-log, up to 1,023 bytes. Without that, nothing.
+ */
+KW_API void kw_log(kw_context *context, const char *format, ...) KW_PRINTF(2);
 
 /* Marks a part of the state as about to be written. */
 #define KW_TOUCH(context, part) kw_touch(context, &(part), sizeof(part))
@@ -150,15 +182,35 @@ KW_API void kw_report_count(kw_report *report, const char *name, uint64_t value)
 KW_API void kw_report_real(kw_report *report, const char *name, double value);
 KW_API void kw_report_text(kw_report *report, const char *name, const char *value);
 
+/* Sets a cell in that LP's row of --lp-stats, and adds the column if it is new. */
+KW_API void kw_report_lp(kw_report *report, uint32_t lp, const char *column, double value);
+
 /* Makes a run that would succeed a model error, as when its output cannot be written. */
 KW_API void kw_report_failure(kw_report *report, const char *format, ...) KW_PRINTF(2);
 
 /* Where the compiler cannot find padding, the kernel works out which bytes could be. */
 KW_API void kw_guess_padding_(void *mask, size_t size, size_t alignment);
-#if __has_builtin(__builtin_clear_padding)
+#define KW_GUESS_PADDING_(mask) kw_guess_padding_(mask, sizeof *(mask), __alignof__(*(mask)))
+#if !__has_builtin(__builtin_clear_padding)
+#define KW_CLEAR_PADDING(mask) KW_GUESS_PADDING_(mask)
+#elif !defined(__cplusplus)
 #define KW_CLEAR_PADDING(mask) __builtin_clear_padding(mask)
-#else
-#define KW_CLEAR_PADDING(mask) kw_guess_padding_(mask, sizeof *(mask), __alignof__(*(mask)))
+#else /* where it cannot in a type that holds a container */
+extern "C++" {
+template <class T, bool = __is_trivially_copyable(T)> struct kw_padding_ {
+    static void clear(T *mask)
+    {
+        __builtin_clear_padding(mask);
+    }
+};
+template <class T> struct kw_padding_<T, false> {
+    static void clear(T *mask)
+    {
+        KW_GUESS_PADDING_(mask);
+    }
+};
+}
+#define KW_CLEAR_PADDING(mask) kw_padding_<__typeof__(*(mask))>::clear(mask)
 #endif
 #define KW_SKIP_PADDING(type, mask)                                                                \
     do {                                                                                           \

@@ -1,0 +1,94 @@
+#include "base/text/sheet.h"
+
+#include "base/text/number.h"
+#include "base/text/reject.h"
+#include <errno.h>
+#include <float.h>
+#include <locale.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct sheet {
+    FILE *file;
+    const char *option, *path;
+    locale_t plain;
+    int failure; /* errno of the first */
+};
+
+static bool reject_sheet(const char *option, const char *path, int cause, kw_error *error)
+{
+    return reject(error, "--%s: cannot write %s: %s", option, path, strerror(cause));
+}
+
+struct sheet *sheet_open(const char *option, const char *path, kw_error *error)
+{
+    struct sheet *sheet = calloc(1, sizeof *sheet);
+    if (sheet) {
+        *sheet = (struct sheet){
+            .option = option, .path = path, .plain = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
+        sheet->file = sheet->plain ? fopen(path, "we") : NULL;
+    }
+    if (sheet && sheet->file)
+        return sheet;
+    reject_sheet(option, path, errno, error);
+    if (sheet && sheet->plain)
+        freelocale(sheet->plain);
+    free(sheet);
+    return NULL;
+}
+
+void sheet_put(struct sheet *sheet, const char *format, ...)
+{
+    if (sheet->failure)
+        return;
+    const locale_t callers = uselocale(sheet->plain);
+    va_list arguments;
+    va_start(arguments, format);
+    if (vfprintf(sheet->file, format, arguments) < 0)
+        sheet->failure = errno;
+    va_end(arguments);
+    uselocale(callers);
+}
+
+void sheet_put_real(struct sheet *sheet, double value)
+{
+    char digits[32] = "";
+    const locale_t callers = uselocale(sheet->plain);
+    for (int count = DBL_DIG; !isnan(value) && count <= DBL_DECIMAL_DIG; count++) {
+        (void)snprintf(digits, sizeof digits, "%.*g", count, value);
+        if (strtod(digits, NULL) == value)
+            break;
+    }
+    uselocale(callers);
+    sheet_put(sheet, "%s", digits);
+}
+
+void sheet_put_text(struct sheet *sheet, const char *text)
+{
+    double number;
+    const bool formula = text[0] && strchr("=+-@\t\r", text[0]) && !read_real(text, &number);
+    if (!formula && !strpbrk(text, ",\"\r\n")) {
+        sheet_put(sheet, "%s", text);
+        return;
+    }
+    sheet_put(sheet, "\"%s", formula ? "'" : "");
+    for (size_t length; *text; text += length + (text[length] == '"')) {
+        length = strcspn(text, "\"");
+        sheet_put(sheet, "%.*s%s", (int)length, text, text[length] ? "\"\"" : "");
+    }
+    sheet_put(sheet, "\"");
+}
+
+bool sheet_close(struct sheet *sheet, kw_error *error)
+{
+    if (!sheet)
+        return true;
+    if (fclose(sheet->file) != 0 && !sheet->failure)
+        sheet->failure = errno;
+    const bool written =
+        !sheet->failure || reject_sheet(sheet->option, sheet->path, sheet->failure, error);
+    freelocale(sheet->plain);
+    free(sheet);
+    return written;
+}

@@ -1,0 +1,19 @@
+/* A CSV file that is written as a run goes. The first failure is kept until it is closed. */
+#pragma once
+
+#include <kneewarp/run.h>
+
+struct sheet;
+
+/* `option` and `path` must outlast it. NULL, with the reason, if it cannot be made. */
+struct sheet *sheet_open(const char *option, const char *path, kw_error *error);
+
+/* With a decimal point in every locale, since a comma would split a cell. */
+void sheet_put(struct sheet *sheet, const char *format, ...) KW_PRINTF(2);
+/* In the fewest digits that read back exactly. NaN is an empty cell. */
+void sheet_put_real(struct sheet *sheet, double value);
+/* One cell, which a spreadsheet will not take for a formula. */
+void sheet_put_text(struct sheet *sheet, const char *text);
+
+/* It accepts NULL. */
+bool sheet_close(struct sheet *sheet, kw_error *error);

@@ -1,0 +1,94 @@
+#include "kernel/heap/calls.h"
+
+#include "kernel/heap/blocks.h"
+#include <kneewarp/heap.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct call {
+    struct context *context;
+    struct heap_view view;
+    jmp_buf way_out;
+};
+
+/* An allocator has no argument that could carry it. */
+static _Thread_local struct call *current;
+
+static NOINLINE void call_guarded(struct call *call, void (*handler)(kw_context *context))
+{
+    if (!setjmp(call->way_out))
+        handler(&call->context->visible);
+}
+
+void heap_call(struct context *context, void (*handler)(kw_context *context))
+{
+    struct call call;
+    call.context = context;
+    call.view = lp_heap_view(&context->world, context->visible.lp);
+    const uint32_t before = call.view.own->active;
+    current = &call;
+    call_guarded(&call, handler);
+    current = NULL;
+    const uint32_t lost = blocks_drop_empty_tiers(call.view) & before;
+    if (context->replaying)
+        return;
+    context->tiers = (struct tier_change){call.view.own->active & ~before, lost};
+    const struct amount cost = tiers_amount(context->tiers.gained);
+    if (cost.bytes && !stock_pay(&context->stock, context->visible.lp, cost)) {
+        context_lack(context, cost);
+        context->tiers.gained = 0;
+    }
+}
+
+/* There is no run to fail, and a container could not go on. */
+static struct call *current_call(void)
+{
+    if (!current) {
+        (void)fputs("kneewarp: an LP's heap was used outside `init` and `event`, or with no "
+                    "kw_declare_heap\n",
+                    stderr);
+        abort();
+    }
+    return current;
+}
+
+static size_t room_of(struct call *call, const void *block)
+{
+    const size_t room = blocks_room(call->view, block);
+    if (room)
+        return room;
+    kw_fail(&call->context->visible,
+            "freed or resized a pointer that is not a block in use in its own heap");
+    longjmp(call->way_out, 1);
+}
+
+void *kw_heap_alloc(size_t size)
+{
+    struct call *call = current_call();
+    void *block = blocks_take(call->view, size);
+    if (block)
+        return block;
+    kw_fail(&call->context->visible,
+            "asked its heap for %zu bytes, on top of the %u that it has; raise the size in "
+            "kw_declare_heap",
+            size, call->view.own->active);
+    longjmp(call->way_out, 1);
+}
+
+void kw_heap_free(void *block)
+{
+    if (block && room_of(current_call(), block))
+        blocks_put(current->view, block);
+}
+
+void *kw_heap_resize(void *block, size_t size)
+{
+    const size_t room = block ? room_of(current_call(), block) : 0;
+    if (block && size <= room && size >= room / 2)
+        return block;
+    void *moved = kw_heap_alloc(size);
+    if (block)
+        memcpy(moved, block, MIN(size, room));
+    kw_heap_free(block);
+    return moved;
+}

@@ -1,0 +1,64 @@
+#include "kernel/heap/heaps.h"
+
+#include "base/os/os.h"
+#include <string.h>
+
+enum {
+    BLOCK_OVERHEAD = 32,     /* bytes at most: a header, and rounding */
+    RELEASED_TIER = 64 << 10 /* from this size on, a system call is cheaper than clearing */
+};
+
+bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes)
+{
+    *heaps = (struct heaps){.lps = lps, .largest = LEAST_TIER};
+    while (heaps->largest < most_bytes + BLOCK_OVERHEAD)
+        heaps->largest *= 2;
+    heaps->base = os_reserve(heaps_span(heaps));
+    return heaps->base != NULL;
+}
+
+void heaps_close(const struct heaps *heaps)
+{
+    os_unmap(heaps->base, heaps_span(heaps));
+}
+
+uint32_t heap_offset(struct heap_view view, const void *address)
+{
+    const uint64_t at = (uintptr_t)address - (uintptr_t)view.heaps->base, lps = view.heaps->lps;
+    if (at >= heaps_span(view.heaps) || at < lps * LEAST_TIER)
+        return 0;
+    const uint32_t tier = tier_of((uint32_t)(at / lps));
+    return at / tier - lps == view.lp && view.own->active & tier ? tier + (uint32_t)(at % tier) : 0;
+}
+
+void heap_clear_tiers(struct heap_view view, uint32_t tiers)
+{
+    view.own->active &= ~tiers;
+    for (; tiers; tiers &= tiers - 1) {
+        const uint32_t tier = tiers & -tiers;
+        if (tier >= RELEASED_TIER)
+            os_release(heap_address(view, tier), tier, NULL, 0);
+        else
+            memset(heap_address(view, tier), 0, tier);
+    }
+}
+
+void heap_save(struct heap_view view, char *to)
+{
+    if (view.own->active)
+        to = mempcpy(to, view.own, sizeof *view.own);
+    for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1)
+        to = mempcpy(to, heap_address(view, tiers & -tiers), tiers & -tiers);
+}
+
+void heap_restore(struct heap_view view, const char *from, size_t size)
+{
+    struct lp_heap saved = {0};
+    if (size)
+        memcpy(&saved, from, sizeof saved);
+    heap_clear_tiers(view, view.own->active & ~saved.active);
+    *view.own = saved;
+    size_t at = sizeof saved;
+    for (uint32_t tiers = saved.active; tiers; at += tiers & -tiers, tiers &= tiers - 1)
+        memcpy(heap_address(view, tiers & -tiers), from + at, tiers & -tiers);
+}
