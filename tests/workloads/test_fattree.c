@@ -45,7 +45,7 @@ static void an_overloaded_network_accounts_for_every_packet(UNUSED void **state)
 
 static void stale_timers_fill_memory_and_change_nothing(UNUSED void **state)
 {
-    const char *shared = "--engine sequential --ports 4 --end 150000";
+    const char *shared = "--engine sequential --ports 4 --end 150000 --keep-timers";
     const struct run *timed = run(&fattree_model, "%s", shared);
     const struct run *untimed = run(&fattree_model, "%s --timeout 1e12", shared);
     assert_count(timed, "model.timeouts", 0);
@@ -54,6 +54,36 @@ static void stale_timers_fill_memory_and_change_nothing(UNUSED void **state)
                real(timed, "model.mean_round_trip") == real(untimed, "model.mean_round_trip"));
     assert_run(timed,
                count(timed, "sequential_buffers") > 10 * count(untimed, "sequential_buffers"));
+}
+
+static void assert_same_results(const struct run *one, const struct run *other)
+{
+    static const char *const counts[] = {
+        "model.generated",      "model.transmitted", "model.received",
+        "model.received_bytes", "model.dropped",     "model.acknowledged",
+        "model.duplicate_acks", "model.timeouts",    NULL};
+    foreach (name, counts)
+        assert_count(one, name, count(other, name));
+    assert_run(one, real(one, "model.mean_hops") == real(other, "model.mean_hops"));
+    assert_run(one, real(one, "model.mean_round_trip") == real(other, "model.mean_round_trip"));
+}
+
+static void cancelling_long_timers_saves_four_fifths_of_the_memory(UNUSED void **state)
+{
+    const char *shared = "--engine sequential --ports 4 --timeout 100000 --end 250000";
+    const struct run *cancelled = run(&fattree_model, "%s", shared);
+    const struct run *kept = run(&fattree_model, "%s --keep-timers", shared);
+    assert_same_results(cancelled, kept);
+    assert_run(cancelled,
+               5 * count(cancelled, "sequential_bytes") <= count(kept, "sequential_bytes"));
+}
+
+static void cancelling_changes_no_result_when_timers_fire(UNUSED void **state)
+{
+    const char *shared = "--engine sequential --ports 4 --gap 20 --timeout 700 --end 30000";
+    const struct run *cancelled = run(&fattree_model, "%s", shared);
+    assert_run(cancelled, count(cancelled, "model.timeouts") > 100);
+    assert_same_results(cancelled, run(&fattree_model, "%s --keep-timers", shared));
 }
 
 static struct {
@@ -88,6 +118,7 @@ static void every_engine_gives_the_sequential_answer(UNUSED void **state)
     foreach (engine, parallel_engines)
         assert_matches(run(&fattree_model, "%s %s --extra 0B", options, engine), reference);
     assert_status(run(&fattree_model, "%s --engine sequential --check-model", options), KW_OK);
+    assert_matches_sequential(&fattree_model, "%s --keep-timers", options);
 }
 
 int main(void)
@@ -97,6 +128,8 @@ int main(void)
         TEST(an_idle_network_takes_the_time_of_its_links),
         TEST(an_overloaded_network_accounts_for_every_packet),
         TEST(stale_timers_fill_memory_and_change_nothing),
+        TEST(cancelling_long_timers_saves_four_fifths_of_the_memory),
+        TEST(cancelling_changes_no_result_when_timers_fire),
         TEST(large_bodies_travel_and_no_events_tie),
         TEST(every_engine_gives_the_sequential_answer),
     };

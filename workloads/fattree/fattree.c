@@ -19,6 +19,8 @@ static const kw_option options[] = {
      .help = "Bytes that a link sends in a nanosecond"},
     {"timeout", KW_OPTION_REAL, AT(timeout), "50000", 1, 1e12,
      .help = "Nanoseconds without an acknowledgement before a packet is sent again"},
+    {"keep-timers", KW_OPTION_FLAG, AT(keep_timers),
+     .help = "Never cancel a timer, but ignore it if its packet has been acknowledged"},
     {0},
 };
 
@@ -50,6 +52,8 @@ static void fattree_setup(kw_setup *setup, void *params)
     kw_declare_type(setup, &terminal, 0, tree->terminals);
     kw_declare_type(setup, &router, tree->terminals, tree->lps - tree->terminals);
     kw_declare_payload(setup, sizeof(struct message));
+    if (!tree->keep_timers)
+        kw_declare_timers(setup);
 }
 
 /* Cuts each level into equal blocks, which keeps a pod together. */

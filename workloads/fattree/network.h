@@ -14,6 +14,7 @@ enum {
 struct fattree {
     uint64_t ports, credits, packets;
     double gap, large, latency, bandwidth, timeout;
+    bool keep_timers;
     /* Worked out in setup. */
     uint32_t half, terminals, first_aggregation, first_core, lps;
     uint32_t depth; /* of an output queue, in packets: all that the inputs have credit for */
@@ -57,6 +58,7 @@ enum slot_status {
 struct slot {
     double opened;
     uint64_t sequence;
+    kw_timer timer;
     uint32_t destination;
     uint16_t bytes, status;
 };
@@ -76,7 +78,7 @@ struct terminal {
     struct header acks[OWED_ACKS];
 };
 
-_Static_assert(sizeof(struct header) == 24 && sizeof(struct slot) == 24, "no padding");
+_Static_assert(sizeof(struct header) == 24 && sizeof(struct slot) == 32, "no padding");
 
 void fattree_terminal_init(kw_context *context);
 void fattree_terminal_event(kw_context *context);

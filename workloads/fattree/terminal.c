@@ -2,14 +2,17 @@
 #include "workloads/draw.h"
 #include "workloads/fattree/network.h"
 
-static void start_timer(kw_context *context, struct header packet)
+static void start_timer(kw_context *context, struct slot *slot, struct header packet)
 {
     const struct fattree *tree = context->params;
     packet.kind = TIMEOUT;
-    kw_send(context, context->lp, tree->timeout, &packet, sizeof packet);
+    if (tree->keep_timers)
+        kw_send(context, context->lp, tree->timeout, &packet, sizeof packet);
+    else
+        slot->timer = kw_set_timer(context, 0, tree->timeout, &packet, sizeof packet);
 }
 
-/* Nothing stops a timer, so most find their packet acknowledged. Those must change nothing. */
+/* With --keep-timers, most find their packet acknowledged. Those must change nothing. */
 static bool timer_is_stale(const struct terminal *terminal, const struct header *timer)
 {
     const struct slot *slot = &terminal->window[timer->slot];
@@ -45,16 +48,18 @@ static void receive_data(struct terminal *terminal, const struct header *data)
                         .slot = data->slot};
 }
 
-static void receive_ack(struct terminal *terminal, const struct header *ack, double now)
+static void receive_ack(kw_context *context, const struct header *ack)
 {
+    struct terminal *terminal = context->state;
     struct slot *slot = &terminal->window[ack->slot];
     if (slot->status == SLOT_FREE || slot->sequence != ack->sequence) {
         terminal->tally.duplicate_acks++;
         return;
     }
     terminal->tally.acknowledged++;
-    terminal->tally.round_trips += now - slot->opened;
+    terminal->tally.round_trips += context->now - slot->opened;
     slot->status = SLOT_FREE;
+    kw_cancel_timer(context, slot->timer);
 }
 
 static struct slot *find_slot(struct terminal *terminal, enum slot_status status)
@@ -104,7 +109,7 @@ static void send_next(kw_context *context)
     slot->status = SLOT_SENT;
     terminal->tally.transmitted++;
     fattree_transmit(context, &terminal->link, 0, packet);
-    start_timer(context, packet);
+    start_timer(context, slot, packet);
 }
 
 void fattree_terminal_init(kw_context *context)
@@ -131,7 +136,7 @@ void fattree_terminal_event(kw_context *context)
         fattree_return_credit(context, 0);
         break;
     case ACK:
-        receive_ack(terminal, header, context->now);
+        receive_ack(context, header);
         fattree_return_credit(context, 0);
         break;
     case CREDIT:
