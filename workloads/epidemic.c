@@ -15,7 +15,7 @@ enum stage {
 };
 
 struct epidemic {
-    uint64_t people, links, graph_seed, first_case;
+    uint64_t people, links, first_case;
     double contact_rate, latent_mean, infectious_mean;
     /* Built in setup: person p's neighbours run from first[p] up to first[p + 1]. */
     uint32_t *first, *neighbours;
@@ -37,7 +37,6 @@ static const kw_option options[] = {
     {"people", KW_OPTION_COUNT, AT(people), "500000", 2, 1e8, .help = "People in the graph"},
     {"links", KW_OPTION_COUNT, AT(links), "4", 1, MAX_LINKS,
      .help = "Links that each newcomer makes to earlier people"},
-    {"graph-seed", KW_OPTION_COUNT, AT(graph_seed), "1", .help = "Seed of the graph"},
     {"first-case", KW_OPTION_COUNT, AT(first_case), "0", 0, 1e8,
      .help = "The person exposed at time 0; low numbers are hubs"},
     {"contact-rate", KW_OPTION_REAL, AT(contact_rate), "0.15", 1e-9, 1e9,
@@ -103,12 +102,11 @@ static bool build_graph(struct epidemic *epidemic, kw_rng *rng)
 static void epidemic_setup(kw_setup *setup, void *params)
 {
     struct epidemic *epidemic = params;
-    kw_rng rng = {.key = epidemic->graph_seed};
     if (epidemic->links >= epidemic->people)
         kw_refuse(setup, "--links must be less than --people");
     else if (epidemic->first_case >= epidemic->people)
         kw_refuse(setup, "--first-case must be less than --people");
-    else if (!build_graph(epidemic, &rng))
+    else if (!build_graph(epidemic, kw_setup_rng(setup)))
         kw_refuse(setup, "no memory for the graph; lower --people or --links");
     kw_declare_lps(setup, epidemic->people);
     kw_declare_state(setup, sizeof(struct person));

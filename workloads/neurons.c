@@ -15,7 +15,7 @@ struct synapse {
 };
 
 struct neurons {
-    uint64_t neurons, fan_out, delays, delay_step, graph_seed;
+    uint64_t neurons, fan_out, delays, delay_step;
     double inhibitory, weight, inhibition, drive_gap, drive_weight;
     struct synapse *synapses; /* built in setup: `fan_out` for each neuron in turn */
 };
@@ -43,7 +43,6 @@ static const kw_option options[] = {
     {"delays", KW_OPTION_COUNT, AT(delays), "4", 1, 1000, .help = "Distinct synaptic delays"},
     {"delay-step", KW_OPTION_COUNT, AT(delay_step), "5", 1, 1e6,
      .help = "Ticks of 0.1 ms in the shortest delay; the others are its multiples"},
-    {"graph-seed", KW_OPTION_COUNT, AT(graph_seed), "1", .help = "Seed of the wiring"},
     {"inhibitory", KW_OPTION_REAL, AT(inhibitory), "0.2", 0, 1,
      .help = "Share of the neurons, at the end, that inhibit"},
     {"weight", KW_OPTION_REAL, AT(weight), "0.1", 0, 1e3,
@@ -77,8 +76,7 @@ static bool wire(struct neurons *network, kw_rng *rng)
 static void neurons_setup(kw_setup *setup, void *params)
 {
     struct neurons *network = params;
-    kw_rng rng = {.key = network->graph_seed};
-    if (!wire(network, &rng))
+    if (!wire(network, kw_setup_rng(setup)))
         kw_refuse(setup, "no memory for the synapses; lower --neurons or --fan-out");
     kw_declare_lps(setup, network->neurons);
     kw_declare_state(setup, sizeof(struct neuron));

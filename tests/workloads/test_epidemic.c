@@ -40,7 +40,7 @@ static void degrees_are_those_of_preferential_attachment(UNUSED void **state)
     const double expected = 40000 / 3.0;
     assert_run(graph, fabs(counted(graph, "model.least_linked") - expected) < 4 * sqrt(expected));
     assert_in_range(count(graph, "model.max_degree"), 400, 2400);
-    const struct run *other = run(&epidemic_model, "%s --graph-seed 2", shared);
+    const struct run *other = run(&epidemic_model, "%s --seed 2", shared);
     assert_run(other, count(other, "model.least_linked") != count(graph, "model.least_linked"));
 }
 

@@ -45,6 +45,33 @@ static void inhibition_lowers_the_rate(UNUSED void **state)
         count_until(1000, "--neurons 200 --fan-out 200 --inhibition 1", "model.spikes"));
 }
 
+static uint64_t wiring; /* a bit for each target of neuron 0 */
+
+static void note_targets(const kw_committed *event)
+{
+    if (event->sender == 0 && event->lp != 0)
+        wiring |= UINT64_C(1) << event->lp;
+}
+
+static uint64_t targets_with(int seed)
+{
+    static kw_model model;
+    model = neurons_model;
+    model.commit = note_targets;
+    wiring = 0;
+    run(&model,
+        "--engine sequential --neurons 64 --fan-out 8 --drive-weight 20 --end 500 --seed %d", seed);
+    assert_in_range(__builtin_popcountll(wiring), 1, 8);
+    return wiring;
+}
+
+static void the_wiring_follows_the_seed(UNUSED void **state)
+{
+    const uint64_t first = targets_with(1);
+    assert_int_equal(targets_with(1), first);
+    assert_int_not_equal(targets_with(2), first);
+}
+
 static void every_engine_gives_the_sequential_answer(UNUSED void **state)
 {
     const char *options = "--neurons 40 --weight 0.01 --end 200";
@@ -61,6 +88,7 @@ int main(void)
         TEST(strong_drive_gives_a_renewal_process_with_dead_time),
         TEST(steady_drive_gives_the_period_of_a_leaky_integrator),
         TEST(inhibition_lowers_the_rate),
+        TEST(the_wiring_follows_the_seed),
         TEST(every_engine_gives_the_sequential_answer),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
