@@ -1,7 +1,7 @@
 #include "analysis/stats/rows.h"
 
+#include "analysis/stats/cell.h"
 #include "analysis/stats/numeral.h"
-#include "analysis/stats/unit.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <math.h>

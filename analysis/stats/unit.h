@@ -1,18 +1,9 @@
 /* Whether a column counts memory in buffers or in bytes. `extra` and `memory` may hold either. */
 #pragma once
 
+#include "analysis/stats/cell.h"
 #include "analysis/stats/rows.h"
 
-enum memory_unit {
-    UNIT_NONE = 0, /* an empty cell, or another column */
-    UNIT_BUFFERS = 1,
-    UNIT_BYTES = 2,
-    UNIT_MIXED = UNIT_BUFFERS | UNIT_BYTES
-};
-
-/* The unit that `text` would have as a cell of the column. */
-enum memory_unit unit_of(const char *column, const char *text);
-enum memory_unit cell_unit(const struct table *table, size_t row, size_t column);
 enum memory_unit rows_unit(const struct rows *rows, size_t column);
 /* "", "buffers", "bytes" or "buffers or bytes". */
 const char *unit_name(enum memory_unit unit);

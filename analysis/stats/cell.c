@@ -1,0 +1,27 @@
+#include "analysis/stats/cell.h"
+
+#include "analysis/stats/numeral.h"
+#include <string.h>
+
+enum memory_unit unit_of(const char *column, const char *text)
+{
+    static const char *const sizes[] = {"max_memory",     "sequential_bytes", "memory_limit_bytes",
+                                        "resident_bytes", "limit_bytes",      "bytes"};
+    if (numeral_is_missing(text) || same_name(text, "default"))
+        return UNIT_NONE;
+    if (same_name(column, "extra") || same_name(column, "memory"))
+        return text[strlen(text) - 1] == 'B' ? UNIT_BYTES : UNIT_BUFFERS;
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
+        if (same_name(column, sizes[i]))
+            return UNIT_BYTES;
+    return UNIT_NONE;
+}
+
+enum memory_unit cell_unit(const struct table *table, size_t row, size_t column)
+{
+    const char *text = table_text(table, row, column);
+    /* People write a size of zero bare. Only a sweep surely means buffers by it. */
+    if (strcmp(text, "0") == 0 && table_find(table, "swept") == NO_COLUMN)
+        return UNIT_NONE;
+    return unit_of(table_name(table, column), text);
+}
