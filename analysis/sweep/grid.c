@@ -40,17 +40,23 @@ json_t *point_model_options(const struct point *point)
 {
     json_t *options = json_object();
     json_object_set(options, "end", json_object_get(point->options, "end"));
+    json_object_set(options, "ties", json_object_get(point->options, "ties"));
     for (const kw_option *option = point->model->options; option && option->name; option++)
         json_object_set(options, option->name, json_object_get(point->options, option->name));
     return options;
 }
 
-bool point_model_has(const struct point *point, const char *name)
+static bool model_has(const kw_model *model, const char *name)
 {
-    for (const kw_option *option = point->model->options; option && option->name; option++)
+    for (const kw_option *option = model->options; option && option->name; option++)
         if (strcmp(option->name, name) == 0)
             return true;
     return false;
+}
+
+bool point_model_has(const struct point *point, const char *name)
+{
+    return model_has(point->model, name);
 }
 
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
@@ -86,6 +92,15 @@ static bool check_values(struct layout *layout, const struct axis *axis, const j
     return true;
 }
 
+static bool names_one_file(const kw_model *model, const char *name)
+{
+    static const char *const outputs[] = {"event-log", "pe-stats", "lp-stats"};
+    for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
+        if (strcmp(name, outputs[i]) == 0)
+            return !model_has(model, name);
+    return false;
+}
+
 static bool add_axis(struct layout *layout, const kw_option *option)
 {
     /* The sweep names the trace files, so here the option only asks for them. */
@@ -94,6 +109,13 @@ static bool add_axis(struct layout *layout, const kw_option *option)
         grid_entry(layout->experiment, layout->section, option->name);
     if (!entry)
         return true;
+    if (names_one_file(layout->model, option->name)) {
+        reject(layout->error,
+               "a sweep cannot take %s, since every run would write the one file; add --%s to "
+               "one of the commands that --dry-run lists",
+               option->name, option->name);
+        return blame(layout, entry);
+    }
     struct axis *axis = &layout->axes[layout->axis_count++];
     *axis = (struct axis){.entry = entry};
     const bool quoted = experiment_is_quoted(layout->experiment, entry);

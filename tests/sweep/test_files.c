@@ -1,6 +1,7 @@
 /* What an experiment file means, and how its mistakes are reported. */
 #include "analysis/sweep/values.h"
 #include "tests/support/sweeps.h"
+#include <kneewarp/program.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -85,6 +86,9 @@ static void a_mistake_is_reported_with_its_line_before_any_run(UNUSED void **sta
         {PHOLD "extra = 1 to 9 step 0", "e.ini:3: 'step' needs"},
         {PHOLD "extra = 1\nmemory = default, 9",
          "e.ini:4: --memory and --extra each set the limit"},
+        {PHOLD "event-log = e.csv", "e.ini:3: a sweep cannot take event-log, since every run"},
+        {PHOLD "pe-stats = p.csv", "e.ini:3: a sweep cannot take pe-stats"},
+        {PHOLD "[runs a]\nlp_stats = l.csv", "e.ini:4: a sweep cannot take lp-stats"},
         {PHOLD "mean = 1, 0", "--mean"},
         {PHOLD "extra = 0 to 1e14", "the limit is 100000"},
         {PHOLD "extra = 1 to 999\nseed = 1 to 999", "998001 runs; the limit is 100000"},
@@ -119,8 +123,49 @@ static void the_command_line_wins_and_a_conflict_is_refused(UNUSED void **state)
     assert_column(rows, "swept", "pes|pes");
 }
 
+static void only_a_model_s_own_option_may_be_named_event_log(UNUSED void **state)
+{
+    put_file("e.ini", PHOLD);
+    struct process process = {.program = SELF};
+    process_expect(&process, 2, "sweep e.ini --out out --event-log e.csv");
+    assert_contains(process.err, "a sweep cannot take event-log");
+
+    put_file("e.ini", "[options]\nevent-log = 1, 2\n");
+    process_expect(&process, 0, "own sweep e.ini --out out --repetitions 1");
+    assert_column(rows_in("out"), "event_log", "1|2");
+}
+
+static void each_order_of_ties_has_its_own_sequential_run(UNUSED void **state)
+{
+    put_file("e.ini", "repetitions = 1\n" PHOLD "mean = 0\nlookahead = 1\nend = 3\nextra = 0\n"
+                      "ties = sender, random\n");
+    struct process process = {.program = SELF};
+    process_expect(&process, 0, "sweep e.ini --dry-run");
+    assert_contains(process.out, "2 sequential");
+}
+
+static void one_lp(kw_setup *setup, UNUSED void *params)
+{
+    kw_declare_lps(setup, 1);
+}
+
+static void idle(UNUSED kw_context *context)
+{
+}
+
+static const kw_model own_model = {
+    .name = "own",
+    .options = (const kw_option[]){{"event-log", KW_OPTION_COUNT, 0, .preset = "0"}, {0}},
+    .params_size = sizeof(uint64_t),
+    .setup = one_lp,
+    .init = idle,
+    .event = idle};
+
 int main(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], "own") == 0)
+        return kw_main(argc - 1, argv + 1,
+                       &(kw_program){.models = (const kw_model *const[]){&own_model, NULL}});
     if (argc > 1)
         return sweeps_cli(argc, argv);
     const struct CMUnitTest tests[] = {
@@ -128,6 +173,8 @@ int main(int argc, char **argv)
         SWEEP_TEST(a_dry_run_lists_the_runs_and_writes_nothing),
         SWEEP_TEST(a_mistake_is_reported_with_its_line_before_any_run),
         SWEEP_TEST(the_command_line_wins_and_a_conflict_is_refused),
+        SWEEP_TEST(only_a_model_s_own_option_may_be_named_event_log),
+        SWEEP_TEST(each_order_of_ties_has_its_own_sequential_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
