@@ -12,18 +12,20 @@ PROGRAM := $(BUILD)/kneewarp
 FOLDERS := base base/* kernel kernel/* memctl memctl/* policies policies/* workloads workloads/* analysis/* cli
 SOURCES := $(sort $(wildcard $(FOLDERS:=/*.c)))
 TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c))
+CXX_TEST_SOURCES := $(sort $(wildcard tests/*/test_*.cc))
 SUPPORT_SOURCES := $(filter-out $(TEST_SOURCES),$(wildcard tests/support/*.c))
 # These start no thread, so ThreadSanitizer would only slow them.
 THREADLESS := tests/stats/% %/test_schedules.c %/test_settling.c %/test_virtual.c
 SKIPPED := $(if $(filter thread,$(SANITIZE)),$(THREADLESS))
-CHOSEN := $(if $(ONLY),$(filter $(foreach name,$(ONLY),%/test_$(name).c),$(TEST_SOURCES)),$(TEST_SOURCES))
-TESTS := $(patsubst %.c,$(BUILD)/%,$(filter-out $(SKIPPED),$(CHOSEN)))
+RUNNABLE := $(basename $(filter-out $(SKIPPED),$(TEST_SOURCES) $(CXX_TEST_SOURCES)))
+TESTS := $(addprefix $(BUILD)/,$(if $(ONLY),$(filter $(addprefix %/test_,$(ONLY)),$(RUNNABLE)),$(RUNNABLE)))
 PROFILES := $(sort $(wildcard machines/*.ini))
 EXPERIMENTS := $(basename $(notdir $(wildcard analysis/experiments/*.ini)))
 EXPERIMENT_FILES := $(sort $(wildcard analysis/experiments/*.ini analysis/experiments/*/*.ini))
 objects = $(1:%.c=$(BUILD)/obj/%.o)
 LIBRARY_OBJECTS := $(call objects,$(filter-out cli/main.c,$(SOURCES))) $(BUILD)/obj/profiles.o
 OBJECTS := $(call objects,$(SOURCES) $(TEST_SOURCES) $(SUPPORT_SOURCES))
+CXX_OBJECTS := $(CXX_TEST_SOURCES:%.cc=$(BUILD)/obj/%.o)
 # The tests link a second copy of the kernel, with its assertions on. A sanitizer build has them anyway.
 CHECKED := $(if $(SANITIZE),,$(patsubst %.c,$(BUILD)/checked/%.o,$(filter kernel/% memctl/%,$(SOURCES))))
 
@@ -69,6 +71,13 @@ $(OBJECTS): $(BUILD)/obj/%.o: %.c $(BUILD)/obj/flags | packages
 	@mkdir -p $(@D) && echo "  CC    $<" >&2
 	$(Q)$(CC) $(FLAGS) $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
 
+# By $(CC), which knows C++ by the suffix, so that the sanitizers' runtime is that of the kernel.
+$(CXX_OBJECTS): $(BUILD)/obj/%.o: %.cc $(BUILD)/obj/flags | packages
+	@mkdir -p $(@D) && echo "  CXX   $<" >&2
+	$(Q)$(CC) -std=c++17 $(filter-out -std=c11 -Wshadow -W%-prototypes,$(FLAGS)) -fno-lto -MMD -MP -c $< -o $@
+
+$(CXX_TEST_SOURCES:%.cc=$(BUILD)/%): CXX_LIBS := -lstdc++
+
 $(CHECKED): $(BUILD)/checked/%.o: %.c $(BUILD)/obj/flags | packages
 	@mkdir -p $(@D) && echo "  CC    $< (checked)" >&2
 	$(Q)$(CC) $(FLAGS) -fno-lto -DKW_ASSERTIONS $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
@@ -93,7 +102,7 @@ $(PROGRAM): $(call objects,cli/main.c) $(BUILD)/obj/experiments.o $(LIBRARY)
 
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SUPPORT_SOURCES)) $(CHECKED) $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LINK  $@" >&2
-	$(Q)$(CC) $(FLAGS) -fno-lto $(LDFLAGS) $^ $(PACKAGE_LIBS) $(TEST_LIBS) -o $@
+	$(Q)$(CC) $(FLAGS) -fno-lto $(LDFLAGS) $^ $(PACKAGE_LIBS) $(TEST_LIBS) $(CXX_LIBS) -o $@
 
 # One at a time, since the tests start threads of their own.
 test: $(PROGRAM) $(TESTS) ## Build and run the tests
@@ -133,4 +142,4 @@ help: ## Show this list
 	    YARDSTICK=PROGRAM 'Also give the speeds of bench as multiples of this program' \
 	    V=1 'Show the commands'
 
--include $(OBJECTS:.o=.d) $(CHECKED:.o=.d)
+-include $(OBJECTS:.o=.d) $(CXX_OBJECTS:.o=.d) $(CHECKED:.o=.d)

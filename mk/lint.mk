@@ -12,10 +12,10 @@ LAYOUT_OBJECTS := $(SOURCES:%.c=$(BUILD)/layout/%.o)
 lint: check-format check-scripts check-layout test-layout $(TYPE_CHECKS) $(TIDY_CHECKS) ## Check format, layout, types and lint
 
 format: | packages ## Format the C code in place
-	$(Q)clang-format -i $(ALL_SOURCES) $(HEADERS)
+	$(Q)clang-format -i $(ALL_SOURCES) $(CXX_TEST_SOURCES) $(HEADERS)
 
 check-format: | packages
-	$(Q)clang-format --dry-run --Werror $(ALL_SOURCES) $(HEADERS)
+	$(Q)clang-format --dry-run --Werror $(ALL_SOURCES) $(CXX_TEST_SOURCES) $(HEADERS)
 
 check-scripts: | packages
 	$(Q)shellcheck $(SCRIPTS)
