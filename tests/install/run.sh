@@ -122,6 +122,14 @@ succeeds ./queues run --help
 said '^    events=100 +The cap'
 follow docs/library.md
 said '^0\.5[01]$' # 64 / 127
+follow docs/heap.md
+said 'mean_stay: (1\.9|2\.0)'
+for compiler in "$CXX" clang++; do
+    succeeds sh -c "$compiler -std=c++11 -O2 $strict network.cc -o network $(pkg-config --cflags --libs kneewarp)"
+    succeeds ./network run --pes 2 --extra 0 --verify --check-model --json
+    said '"mean_stay": (1\.9|2\.0)'
+    said '"verified": true'
+done
 
 echo '== uninstall'
 cd "$source"
