@@ -1,6 +1,7 @@
 #include "kernel/heap/blocks.h"
 
 #include "base/cpu.h"
+#include <string.h>
 
 /* It comes before each block. */
 struct tag {
@@ -75,24 +76,62 @@ static uint32_t find_free(struct heap_view view, uint32_t size)
     return offset;
 }
 
-void *blocks_take(struct heap_view view, size_t size)
+/* With its tag; or 0, if no tier could hold it. */
+static uint32_t size_for(struct heap_view view, size_t size)
 {
     if (size > view.heaps->largest - sizeof(struct tag))
-        return NULL;
-    const uint32_t wanted =
-        (uint32_t)MAX(round_up(size + sizeof(struct tag), sizeof(struct tag)), LEAST_BLOCK);
-    const uint32_t offset = find_free(view, wanted);
-    if (!offset)
-        return NULL;
+        return 0;
+    return (uint32_t)MAX(round_up(size + sizeof(struct tag), sizeof(struct tag)), LEAST_BLOCK);
+}
+
+/* Puts a block to use, and frees what it has beyond `wanted`. */
+static void *claim(struct heap_view view, uint32_t offset, uint32_t wanted)
+{
     struct tag *tag = tag_at(view, offset);
-    unlink_free(view, tag);
     if (tag->size - wanted >= LEAST_BLOCK) {
         make_free(view, offset + wanted, tag->size - wanted, wanted);
         tag->size = wanted;
     }
+    struct tag *after = tag_after(view, offset, tag->size);
+    if (after)
+        after->size_before = tag->size;
     tag->next = IN_USE;
     tag->previous = offset;
     return tag + 1;
+}
+
+void *blocks_take(struct heap_view view, size_t size)
+{
+    const uint32_t wanted = size_for(view, size), offset = wanted ? find_free(view, wanted) : 0;
+    if (!offset)
+        return NULL;
+    unlink_free(view, tag_at(view, offset));
+    return claim(view, offset, wanted);
+}
+
+static struct tag *if_free(struct tag *tag)
+{
+    return tag && tag->next != IN_USE ? tag : NULL;
+}
+
+void *blocks_stretch(struct heap_view view, void *block, size_t size)
+{
+    struct tag *tag = (struct tag *)block - 1;
+    const uint32_t wanted = size_for(view, size), own = tag->size, at = tag->previous;
+    const struct tag *after = if_free(tag_after(view, at, own));
+    struct tag *before = if_free(tag->size_before ? tag_at(view, at - tag->size_before) : NULL);
+    const uint32_t back = before ? before->size : 0, all = back + own + (after ? after->size : 0);
+    if (!wanted || wanted > all)
+        return NULL;
+    if (after)
+        unlink_free(view, after);
+    if (before) {
+        unlink_free(view, before);
+        tag->next = 0;
+        memmove(before + 1, block, MIN(own, wanted) - sizeof *tag);
+    }
+    tag_at(view, at - back)->size = all;
+    return claim(view, at - back, wanted);
 }
 
 size_t blocks_room(struct heap_view view, const void *block)

@@ -7,6 +7,9 @@
 /* NULL if the heap is full. It may make a tier active. */
 void *blocks_take(struct heap_view view, size_t size);
 
+/* Resizes a block within the free space on either side of it. NULL if that is too little. */
+void *blocks_stretch(struct heap_view view, void *block, size_t size);
+
 /* The bytes that a block in use can hold; 0 if this is no such block. */
 size_t blocks_room(struct heap_view view, const void *block);
 

@@ -62,10 +62,8 @@ static size_t room_of(struct call *call, const void *block)
     longjmp(call->way_out, 1);
 }
 
-void *kw_heap_alloc(size_t size)
+static void *unless_full(struct call *call, void *block, size_t size)
 {
-    struct call *call = current_call();
-    void *block = blocks_take(call->view, size);
     if (block)
         return block;
     kw_fail(&call->context->visible,
@@ -73,6 +71,12 @@ void *kw_heap_alloc(size_t size)
             "kw_declare_heap",
             size, call->view.own->active);
     longjmp(call->way_out, 1);
+}
+
+void *kw_heap_alloc(size_t size)
+{
+    struct call *call = current_call();
+    return unless_full(call, blocks_take(call->view, size), size);
 }
 
 void kw_heap_free(void *block)
@@ -83,12 +87,20 @@ void kw_heap_free(void *block)
 
 void *kw_heap_resize(void *block, size_t size)
 {
-    const size_t room = block ? room_of(current_call(), block) : 0;
-    if (block && size <= room && size >= room / 2)
+    if (!block)
+        return kw_heap_alloc(size);
+    struct call *call = current_call();
+    const size_t room = room_of(call, block);
+    if (size <= room && size >= room / 2)
         return block;
-    void *moved = kw_heap_alloc(size);
-    if (block)
-        memcpy(moved, block, MIN(size, room));
-    kw_heap_free(block);
+    /* A block that shrinks moves if it can, so that its tier may empty. */
+    void *moved = size > room ? blocks_stretch(call->view, block, size) : NULL;
+    if (moved)
+        return moved;
+    moved = blocks_take(call->view, size);
+    if (!moved)
+        return unless_full(call, blocks_stretch(call->view, block, size), size);
+    memcpy(moved, block, MIN(size, room));
+    blocks_put(call->view, block);
     return moved;
 }
