@@ -77,6 +77,10 @@ bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
         if (!event_is_timer(child))
             pending_push(pending_of(child->lp, user), child, child->key.time);
     *in_use = amount_less(*in_use, context_commit_extras(context));
+    /* Until a store is dealt it draws only on the depot, so what `init` frees must go back there.
+     */
+    if (context->stock.store)
+        stock_recall(&context->stock);
     outcome->counters.late_sends += effects->late_sends;
     return outcome->status == KW_OK;
 }
