@@ -1,83 +1,7 @@
 #include "tests/support/generated.h"
 
-#include "tests/support/generated_objects.h"
+#include "tests/support/generated_audit.h"
 #include <stdlib.h>
-
-#define END_TIME 16.0
-#define WORK_SECONDS 5e-6
-
-enum {
-    MAX_LPS = 24,
-    MAX_FILLER = 200,
-    MAX_TYPES = 3,
-    MAX_BULK = 40000 /* of a mixed model's payloads and states: beyond the largest small block */
-};
-
-/* A keeper has a keeper among its children, so the model stays alive. Other lines die out within
- * a few generations, so it stays small. */
-struct message {
-    uint64_t token;
-    uint32_t is_keeper;
-    uint32_t generations;
-    unsigned char filler[MAX_BULK];
-};
-
-/* Messages that took a buffer. */
-struct outflow {
-    uint64_t messages;
-    uint64_t token_sum;
-    uint64_t zero_delays;
-};
-
-struct state {
-    uint64_t hash;
-    struct outflow from_init;
-    struct queue queue;
-    unsigned char filler[MAX_BULK];
-};
-
-struct note {
-    uint64_t hash_before, hash_after;
-    struct outflow sent;
-    struct turnover objects;
-    struct queue queue_before;
-    uint32_t filler_at;
-    unsigned char filler_before;
-};
-
-/* One per LP, since the commits of different LPs may overlap. */
-struct account {
-    uint64_t commits, hash, history, token_balance;
-    uint64_t broken_links, ties, zero_delays, widest_fan_out;
-    double time;
-};
-
-struct ledger {
-    struct account accounts[MAX_LPS];
-    int64_t initial_objects;
-    int64_t growth, peak_growth; /* in buffers, since initialisation */
-};
-
-struct shape {
-    uint64_t seed;
-    bool tally_buffers;
-    bool objects;
-    bool mixed, unmarked;
-
-    uint32_t shared_names;
-    uint32_t lps, keepers, max_fan_out, generations;
-    uint32_t payload_filler;
-    uint32_t types, state_fillers[MAX_TYPES];
-    double burst_chance, remote_chance, zero_chance, tie_chance, death_chance;
-    double tide_period; /* bursts come only in every other period */
-    uint32_t slow_lp;   /* often beyond the last LP */
-    struct ledger *ledger;
-};
-
-static uint64_t mix(uint64_t hash, uint64_t value)
-{
-    return kw_random_bits(&(kw_rng){.position = hash, .key = value});
-}
 
 static bool chance(kw_rng *rng, double probability)
 {
@@ -93,24 +17,6 @@ static double some_of(kw_rng *rng, double most)
 static size_t payload_size(const struct shape *shape)
 {
     return offsetof(struct message, filler) + shape->payload_filler;
-}
-
-/* Mostly short, in a mixed model. */
-static uint32_t filler_of(const struct shape *shape, uint64_t token)
-{
-    return shape->mixed ? (uint32_t)(token % (shape->payload_filler + 1)) >> (token >> 40) % 8
-                        : shape->payload_filler;
-}
-
-/* It has the size that was sent, and then zeros. */
-static bool is_whole(const struct shape *shape, const struct message *message, size_t size)
-{
-    const uint32_t filler = filler_of(shape, message->token);
-    return size == offsetof(struct message, filler) + filler &&
-           (filler <= MAX_FILLER ||
-            message->filler[filler - 1] == (unsigned char)(message->token | 1)) &&
-           (filler == shape->payload_filler ||
-            (message->filler[filler] == 0 && message->filler[shape->payload_filler - 1] == 0));
 }
 
 static uint32_t state_filler(const kw_context *context)
@@ -177,6 +83,10 @@ static void setup(kw_setup *setup, void *params)
 
     if (shape->objects)
         declare_objects(setup, shape->mixed);
+    if (shape->timers)
+        kw_declare_timers(setup);
+    if (shape->heap)
+        declare_hoard(setup);
     kw_declare_lps(setup, shape->lps);
     if (shape->mixed) {
         shape->payload_filler = draw_bulk(&rng);
@@ -203,15 +113,31 @@ static double draw_delay(kw_context *context)
     return kw_random_exponential(context->rng, 1);
 }
 
+/* Sets the priority of the next send. */
+static uint32_t draw_order(kw_context *context, double delay)
+{
+    static const int priorities[] = {INT8_MIN, -1, 0, 1, INT8_MAX};
+    const struct shape *shape = context->params;
+    const struct message *parent = context->payload;
+    const int priority = shape->priorities ? priorities[kw_random_below(context->rng, 5)] : 0;
+    if (shape->priorities)
+        kw_set_priority(context, priority);
+    const uint32_t depth = delay > 0 ? 0 : 1 + (parent ? parent->order >> 8 : 0);
+    return depth << 8 | (uint32_t)(INT8_MAX - priority);
+}
+
 /* What is sent, and where, depends on the state, so one event out of order changes the rest. */
-static void emit(kw_context *context, bool is_keeper, uint32_t generations, struct outflow *sent)
+static void emit(kw_context *context, bool is_keeper, uint32_t generations, struct alarm *alarm,
+                 struct outflow *sent)
 {
     const struct shape *shape = context->params;
     const struct state *state = context->state;
     struct message message;
     message.token = mix(state->hash, kw_random_bits(context->rng));
     message.is_keeper = is_keeper;
-    message.generations = generations;
+    message.generations = (uint8_t)generations;
+    message.sender = (uint8_t)context->lp;
+    message.timer = alarm ? (uint8_t)(alarm - state->extras.alarms + 1) : 0;
     const uint32_t filler = filler_of(shape, message.token);
     for (uint32_t i = 0; i < MAX_FILLER && i < filler; i++)
         message.filler[i] = (unsigned char)(message.token >> i % 57);
@@ -220,13 +146,71 @@ static void emit(kw_context *context, bool is_keeper, uint32_t generations, stru
 
     const bool remote = chance(context->rng, shape->remote_chance);
     const double delay = draw_delay(context);
-    kw_send(context, remote ? (uint32_t)(message.token % shape->lps) : context->lp, delay, &message,
-            offsetof(struct message, filler) + filler);
-    if (context->now + delay < END_TIME) {
+    const bool late = context->now + delay >= END_TIME;
+    const uint32_t to = remote ? (uint32_t)(message.token % shape->lps) : context->lp;
+    const size_t size = offsetof(struct message, filler) + filler;
+    message.order = draw_order(context, delay);
+    if (alarm) {
+        *alarm = (struct alarm){kw_set_timer(context, alarm->name, delay, &message, size),
+                                late ? 0 : message.token};
+        sent->late_timers += late;
+    } else if (shape->exact && message.token % 3) {
+        kw_send_at(context, to, context->now + delay, &message, size);
+    } else {
+        kw_send(context, to, delay, &message, size);
+    }
+    if (!late) {
         sent->messages++;
         sent->token_sum += message.token;
         sent->zero_delays += delay == 0;
     }
+}
+
+/* With no generations left, it only cancels. */
+static void use_timers(kw_context *context, uint32_t generations, struct outflow *sent)
+{
+    struct alarm *alarms = ((struct state *)context->state)->extras.alarms;
+    bool fresh[TIMERS] = {false};
+    for (uint32_t left = kw_random_below(context->rng, 4); left > 0; left--) {
+        const uint32_t slot = kw_random_below(context->rng, TIMERS);
+        struct alarm *alarm = &alarms[slot];
+        sent->cancelled += alarm->token != 0;
+        sent->cancelled_at_once += alarm->token && fresh[slot];
+        sent->token_sum -= alarm->token;
+        alarm->token = 0;
+        fresh[slot] = true;
+        if (generations > 0 && chance(context->rng, 0.7))
+            emit(context, false, generations - 1, alarm, sent);
+        else
+            kw_cancel_timer(context, alarm->name);
+    }
+}
+
+static void use_extras(kw_context *context)
+{
+    const struct shape *shape = context->params;
+    const struct message *message = context->payload;
+    struct state *state = context->state;
+    struct note *note = context->note;
+    note->extras_before = state->extras;
+    if (shape->timers || shape->heap)
+        KW_TOUCH(context, state->extras);
+    if (message->timer) {
+        struct alarm *alarm = &state->extras.alarms[message->timer - 1];
+        if (alarm->token != message->token)
+            kw_fail(context, "a cancelled timer fired");
+        alarm->token = 0;
+    }
+    if (shape->timers)
+        use_timers(context, message->generations, &note->sent);
+    if (shape->heap) {
+        note->heap_bytes = use_hoard(context, state->hash, &state->extras.hoard);
+        state->hash = mix(state->hash, note->heap_bytes);
+    }
+    /* It depends on the state, so speculation often stops where the real run does not. */
+    note->stops = shape->stops && context->now > END_TIME / 3 && state->hash % 50 == 0;
+    if (note->stops)
+        kw_stop(context);
 }
 
 static void init(kw_context *context)
@@ -235,9 +219,14 @@ static void init(kw_context *context)
     /* The declared state is shorter than the struct, so it is reached only field by field. */
     struct state *state = context->state;
     for (uint32_t keeper = context->lp; keeper < shape->keepers; keeper += shape->lps)
-        emit(context, true, shape->generations + 1, &state->from_init);
+        emit(context, true, shape->generations + 1, NULL, &state->from_init);
+    if (shape->timers)
+        use_timers(context, 1, &state->from_init);
+    if (shape->heap)
+        use_hoard(context, kw_random_bits(context->rng), &state->extras.hoard);
     if (shape->objects && context->lp % 2 == 0)
-        shape->ledger->initial_objects += kw_make(context, context->lp) != NULL;
+        shape->ledger->growth += kw_make(context, context->lp) != NULL;
+    audit_init(shape->ledger, &state->from_init);
 }
 
 static uint32_t draw_fan_out(kw_context *context, const struct message *message)
@@ -287,6 +276,7 @@ static void reverse(kw_context *context)
     struct state *state = context->state;
     state->hash = note->hash_before;
     state->queue = note->queue_before;
+    state->extras = note->extras_before;
     if (state_filler(context))
         state->filler[note->filler_at] = note->filler_before;
 }
@@ -300,75 +290,17 @@ static void event(kw_context *context)
 
     note->hash_before = state->hash;
     absorb(context);
+    use_extras(context);
     note->hash_after = state->hash;
-    if (context->lp == shape->slow_lp)
+    /* --check-invariants counts the timers of an event at work twice. */
+    if (context->lp == shape->slow_lp && !shape->timers)
         kw_work(context, WORK_SECONDS);
 
     const uint32_t fan_out = draw_fan_out(context, message);
     for (uint32_t child = 0; child < fan_out; child++) {
         const bool is_keeper = message->is_keeper && child == 0;
-        emit(context, is_keeper, message->generations - !is_keeper, &note->sent);
+        emit(context, is_keeper, message->generations - !is_keeper, NULL, &note->sent);
     }
-}
-
-static void tally_buffers(struct ledger *ledger, const struct note *note)
-{
-    ledger->growth += (int64_t)(note->sent.messages + note->objects.versions);
-    if (ledger->growth > ledger->peak_growth)
-        ledger->peak_growth = ledger->growth;
-    ledger->growth -= 1 + note->objects.versions - note->objects.growth;
-}
-
-static void commit(const kw_committed *event)
-{
-    const struct shape *shape = event->params;
-    const struct message *message = event->payload;
-    const struct note *note = event->note;
-    struct account *account = &shape->ledger->accounts[event->lp];
-
-    account->broken_links += event->time < account->time || note->hash_before != account->hash ||
-                             !is_whole(shape, message, event->payload_size);
-    account->ties += account->commits > 0 && event->time == account->time;
-    account->zero_delays += note->sent.zero_delays;
-    account->token_balance += note->sent.token_sum - message->token;
-    account->history = mix(account->history, note->hash_after);
-    if (note->sent.messages > account->widest_fan_out)
-        account->widest_fan_out = note->sent.messages;
-    account->commits++;
-    account->time = event->time;
-    account->hash = note->hash_after;
-    if (shape->tally_buffers)
-        tally_buffers(shape->ledger, note);
-}
-
-static void finish(kw_report *report, const void *params)
-{
-    const struct shape *shape = params;
-    struct account total = {0};
-    uint64_t initial_messages = 0;
-    for (uint32_t lp = 0; lp < shape->lps; lp++) {
-        const struct state *state = kw_final_state(report, lp);
-        const struct account *account = &shape->ledger->accounts[lp];
-        initial_messages += state->from_init.messages;
-        total.token_balance += state->from_init.token_sum + account->token_balance;
-        total.broken_links += account->broken_links + (state->hash != account->hash) +
-                              !queue_is_whole(report, &state->queue);
-        total.history = mix(total.history, account->history);
-        total.ties += account->ties;
-        total.zero_delays += account->zero_delays;
-        if (account->widest_fan_out > total.widest_fan_out)
-            total.widest_fan_out = account->widest_fan_out;
-    }
-    kw_report_count(report, "broken_links", total.broken_links);
-    kw_report_count(report, "unbalanced", total.token_balance != 0);
-    kw_report_count(report, "history", total.history);
-    kw_report_count(report, "widest_fan_out", total.widest_fan_out);
-    kw_report_count(report, "ties", total.ties);
-    kw_report_count(report, "zero_delays", total.zero_delays);
-    if (shape->tally_buffers)
-        kw_report_count(report, "needed_buffers",
-                        initial_messages + (uint64_t)(shape->ledger->initial_objects +
-                                                      shape->ledger->peak_growth));
 }
 
 static void cleanup(void *params)
@@ -393,6 +325,13 @@ static const kw_option options[] = {
      .help = "Have LP types, and payloads and objects of many sizes"},
     {"unmarked", KW_OPTION_FLAG, offsetof(struct shape, unmarked),
      .help = "Promise no marks, or only for some types"},
+    {"timers", KW_OPTION_FLAG, offsetof(struct shape, timers),
+     .help = "Set, move and cancel timers"},
+    {"priorities", KW_OPTION_FLAG, offsetof(struct shape, priorities),
+     .help = "Give sends priorities"},
+    {"exact", KW_OPTION_FLAG, offsetof(struct shape, exact), .help = "Use kw_send_at"},
+    {"stops", KW_OPTION_FLAG, offsetof(struct shape, stops), .help = "Perhaps call kw_stop"},
+    {"heap", KW_OPTION_FLAG, offsetof(struct shape, heap), .help = "Use the heap"},
     {0},
 };
 
@@ -406,7 +345,7 @@ const kw_model generated_model = {
     .event = event,
     .reverse = reverse,
     .commits_overlap = true,
-    .commit = commit,
-    .finish = finish,
+    .commit = audit_commit,
+    .finish = audit_finish,
     .cleanup = cleanup,
 };

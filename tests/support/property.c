@@ -43,6 +43,13 @@ static const char *const controls[] = {"fixed", "adaptive"};
 static const char *const salvages[] = {"", "--salvage 1", "--salvage 2", "--salvage 7",
                                        "--salvage 1000"};
 
+static const char *const features[] = {"--timers", "--priorities", "--ties random",
+                                       "--exact",  "--stops",      "--heap"};
+static const char *const feats[] = {
+    "model.timers_fired", "model.timers_cancelled", "model.timers_cancelled_at_once",
+    "model.late_timers",  "model.ranked_ties",      "model.heaps_emptied",
+    "model.stops"};
+
 /* What the runs exercised. A pass means little if any of it is zero. */
 static struct {
     uint64_t rollbacks[LENGTH(gvt_algorithms)];
@@ -51,8 +58,9 @@ static struct {
     uint64_t completed[LENGTH(protocols)], gave_up[LENGTH(protocols)];
     uint64_t recalls[LENGTH(pools)];
     uint64_t undone[LENGTH(savers)], in_bytes[LENGTH(savers)];
+    uint64_t undone_with[LENGTH(features)][LENGTH(savers)], feats[LENGTH(feats)];
     uint64_t put_off, coasted, coasted_with_objects, pruned;
-    bool modelled; /* real threads need not ever meet at an object */
+    bool modelled; /* real threads need not ever meet at an object, or roll back */
     uint64_t runs, regenerated, ties, zero_delays, widest_fan_outs, extinctions;
 } seen;
 
@@ -115,6 +123,9 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
         seen.throttled[throttle][gvt] += throttled;
         seen.recalls[pool] += pooled ? count(drawn, "recalls") : 0;
         seen.undone[saver] += count(drawn, "rolled_back_events");
+        for (size_t i = 0; i < LENGTH(features); i++)
+            seen.undone_with[i][saver] +=
+                strstr(model, features[i]) && count(drawn, "rolled_back_events");
         seen.coasted_with_objects +=
             strstr(model, "--objects") ? count(drawn, "coasted_events") : 0;
         seen.in_bytes[saver] += unit[0] ? count(drawn, "cancelbacks") : 0;
@@ -138,8 +149,18 @@ static const struct run *run_reference(const char *model)
     assert_count(reference, "model.unbalanced", 0);
     const struct run *tally =
         run(&generated_model, "%s --engine sequential --tally-buffers", model);
-    assert_count(tally, "model.needed_buffers", count(reference, "sequential_buffers"));
+    if (strstr(model, "--heap"))
+        assert_run(tally,
+                   count(tally, "model.needed_buffers") <= count(reference, "sequential_buffers"));
+    else
+        assert_count(tally, "model.needed_buffers", count(reference, "sequential_buffers"));
+    assert_count(reference, "model.stops", strcmp(text(reference, "stopped_by"), "model") == 0);
+    const struct run *checked =
+        run(&generated_model, "%s --engine sequential --check-model", model);
+    assert_matches(checked, reference);
 
+    for (size_t i = 0; i < LENGTH(feats); i++)
+        seen.feats[i] += count(reference, feats[i]);
     seen.ties += count(reference, "model.ties");
     seen.zero_delays += count(reference, "model.zero_delays");
     seen.widest_fan_outs += count(reference, "model.widest_fan_out") == GENERATED_MAX_FAN_OUT;
@@ -181,12 +202,23 @@ static void check_limits_in_bytes(engine_drawer *draw_engine, kw_rng *rng, const
                       KW_OUT_OF_MEMORY);
 }
 
+/* A quarter of the models have none, since the kernel has quicker paths for those. */
+static void add_features(char *model, uint64_t seed)
+{
+    kw_rng rng = {.key = ~seed};
+    const uint32_t kind = kw_random_below(&rng, 4), only = DRAW(&rng, features);
+    for (size_t i = 0; i < LENGTH(features) && kind > 0; i++)
+        if (kind == 1 ? i == only : kw_random_below(&rng, 3) > 0)
+            stpcpy(stpcpy(strchr(model, 0), " "), features[i]);
+}
+
 static void check_model(engine_drawer *draw_engine, uint64_t seed)
 {
-    char model[120];
+    char model[240];
     (void)snprintf(model, sizeof model, "--shape %" PRIu64 " --seed %" PRIu64 "%s%s%s", seed, seed,
                    seed % 3 ? "" : " --objects true", seed % 2 ? "" : " --mixed true",
                    seed % 5 ? "" : " --unmarked true");
+    add_features(model, seed);
     const struct run *reference = run_reference(model);
     const uint64_t need = count(reference, "sequential_buffers");
 
@@ -230,6 +262,11 @@ static void assert_everything_was_exercised(void)
         assert_true(seen.recalls[pool] > 0);
     for (size_t saver = 0; saver < LENGTH(savers); saver++)
         assert_true(seen.undone[saver] > 0 && seen.in_bytes[saver] > 0);
+    for (size_t i = 0; i < LENGTH(features); i++)
+        for (size_t saver = 0; saver < LENGTH(savers); saver++)
+            assert_true(seen.undone_with[i][saver] > 0 || !seen.modelled);
+    for (size_t i = 0; i < LENGTH(feats); i++)
+        assert_true(seen.feats[i] > 0);
     assert_true(seen.coasted > 0 && seen.coasted_with_objects > 0 && seen.pruned > 0);
     assert_true(seen.put_off > 0 || !seen.modelled);
     assert_true(seen.regenerated > 0);
