@@ -80,6 +80,10 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
     if (pe->protocol.stall.event && pe->protocol.stall.event->lp == event->lp)
         pe->protocol.stall.event = NULL;
 
+    /* Even the GVT event can be undone: its cancellation, on the way, has the same key. */
+    if (unlikely(protocol_has_halted(&pe->protocol)) && key_before(&event->key, &pe->protocol.halt))
+        pe->protocol.halt = KEY_LAST;
+
     if (pe->reclaim.undoing)
         note_salvage(pe, event);
     if (event == pe->protocol.running) {

@@ -20,9 +20,15 @@ static void generated_models_match_on_seeded_schedules(void **state UNUSED)
     check_generated_models(draw_schedule);
 }
 
+static void a_stop_that_is_cancelled_at_gvt_is_forgotten(void **state UNUSED)
+{
+    check_generated_model(draw_schedule, 2207);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test_teardown(generated_models_match_on_seeded_schedules, say_how_to_replay)};
+        cmocka_unit_test_teardown(generated_models_match_on_seeded_schedules, say_how_to_replay),
+        TEST(a_stop_that_is_cancelled_at_gvt_is_forgotten)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -276,6 +276,11 @@ static void assert_everything_was_exercised(void)
     assert_true(seen.extinctions > 0);
 }
 
+void check_generated_model(engine_drawer *draw_engine, uint64_t seed)
+{
+    check_model(draw_engine, seed);
+}
+
 void check_generated_models(engine_drawer *draw_engine)
 {
     const uint64_t first = from_environment("PROPERTY_SEED", 1);

@@ -15,6 +15,7 @@ typedef void engine_drawer(kw_rng *rng, char options[ENGINE_OPTIONS_BYTES]);
 /* Options for an inbox and a barrier; mostly none. */
 const char *draw_transport(kw_rng *rng);
 
+void check_generated_model(engine_drawer *draw_engine, uint64_t seed);
 void check_generated_models(engine_drawer *draw_engine);
 
 /* The teardown for a test that calls it. */
