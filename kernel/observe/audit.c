@@ -53,7 +53,13 @@ static const char *audit_pe(struct pe *pe, struct census *census)
                                                  : NULL;
              timer; timer = timer->previous)
             count_event(&timer, census);
-        census->held += held + (record->event == pe->protocol.running ? sent : 0);
+        census->held += held;
+        /* An event at work withholds its sends, but its timers are already pending. */
+        for (struct event *child = record->event == pe->protocol.running ? record->event->child
+                                                                         : NULL;
+             child; child = child->sibling)
+            if (!event_is_timer(child))
+                count_event(&child, census);
     }
     pending_visit(&pe->protocol.pending, count_event, census);
     census->held += world_units(world, pe->protocol.kept);

@@ -292,8 +292,7 @@ static void event(kw_context *context)
     absorb(context);
     use_extras(context);
     note->hash_after = state->hash;
-    /* --check-invariants counts the timers of an event at work twice. */
-    if (context->lp == shape->slow_lp && !shape->timers)
+    if (context->lp == shape->slow_lp)
         kw_work(context, WORK_SECONDS);
 
     const uint32_t fan_out = draw_fan_out(context, message);
