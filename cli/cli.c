@@ -74,7 +74,7 @@ static enum exit_code perform(struct invocation *call, int argc, char **argv)
     return code == CODE_SUCCESS ? CODE_ERROR : code;
 }
 
-int cli_main(int argc, char **argv, const kw_program *parts,
+int cli_main(int argc, char **argv, const struct parts *parts,
              const struct built_in_experiment *experiments)
 {
     struct invocation call = {argc > 0 ? basename(argv[0]) : "kneewarp", parts, experiments, NULL};
@@ -87,7 +87,15 @@ int cli_main(int argc, char **argv, const kw_program *parts,
     return (int)code;
 }
 
+int kw_main_with_controllers(int argc, char **argv, const kw_program *program,
+                             const kw_controller *const *controllers)
+{
+    const kw_program given = program ? *program : (kw_program){0};
+    const struct parts parts = {given.models, given.throttles, given.reclaimers, controllers};
+    return cli_main(argc, argv, &parts, (const struct built_in_experiment[]){{0}});
+}
+
 int kw_main(int argc, char **argv, const kw_program *program)
 {
-    return cli_main(argc, argv, program, (const struct built_in_experiment[]){{0}});
+    return kw_main_with_controllers(argc, argv, program, NULL);
 }

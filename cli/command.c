@@ -25,7 +25,7 @@ static kw_part part_of(const char *option, const kw_policy *policy)
     return (kw_part){option, policy->name, policy->summary, policy->options};
 }
 
-void visit_parts(const kw_program *parts, const char *option, void (*visit)(const kw_part *part))
+void visit_parts(const struct parts *parts, const char *option, void (*visit)(const kw_part *part))
 {
     kw_part part;
     for (size_t i = 0; kw_catalogue(i, &part); i++)
@@ -36,6 +36,10 @@ void visit_parts(const kw_program *parts, const char *option, void (*visit)(cons
     }
     for (const kw_throttle *const *each = parts->throttles; each && *each; each++) {
         part = part_of("throttle", &(*each)->policy);
+        visit_if_wanted(&part, option, visit);
+    }
+    for (const kw_controller *const *each = parts->controllers; each && *each; each++) {
+        part = part_of("controller", &(*each)->policy);
         visit_if_wanted(&part, option, visit);
     }
 }

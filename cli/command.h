@@ -19,7 +19,7 @@ struct built_in_experiment {
 
 struct invocation {
     const char *program;
-    const kw_program *parts;
+    const struct parts *parts;
     const struct built_in_experiment *experiments;
     const char *const *words; /* after the command's name; ends with NULL */
 };
@@ -36,7 +36,7 @@ void complain(const struct invocation *call, const char *format, ...) KW_PRINTF(
 
 /* Visits what an option may name, or with NULL what any may: first the kernel's parts, then the
  * program's. */
-void visit_parts(const kw_program *parts, const char *option, void (*visit)(const kw_part *part));
+void visit_parts(const struct parts *parts, const char *option, void (*visit)(const kw_part *part));
 
 bool is_help_flag(const char *word);
 bool asks_for_help(const struct invocation *call);

@@ -70,7 +70,7 @@ static void print_policy(const kw_part *part)
         print_entry(printf("    %s=%s", row->name, row->preset), row->help);
 }
 
-static void print_policies(const kw_program *parts, const char *option)
+static void print_policies(const struct parts *parts, const char *option)
 {
     printf("\nPolicies for --%s:\n", option);
     visit_parts(parts, option, print_policy);
@@ -102,6 +102,7 @@ void print_run_help(const struct invocation *call, const kw_model *model, const 
     }
     print_option(&(kw_option){"json", KW_OPTION_FLAG,
                               .help = "Print one JSON object in place of the summary"});
+    print_policies(call->parts, "controller");
     print_policies(call->parts, "reclaim");
     print_policies(call->parts, "throttle");
     print_policies(call->parts, "state-saving");

@@ -3,5 +3,5 @@
 
 int main(int argc, char **argv)
 {
-    return cli_main(argc, argv, &(kw_program){.models = workloads}, built_in_experiments);
+    return cli_main(argc, argv, &(struct parts){.models = workloads}, built_in_experiments);
 }

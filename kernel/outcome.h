@@ -8,14 +8,15 @@ enum {
     MAX_WARNINGS = 8 /* more than there are kinds */
 };
 
-/* The paper's four uses of a PE's time, and two that it counts within those. */
+/* The paper's four uses of a PE's time, and three that it counts within those. */
 enum activity {
     TIME_EVENT,
     TIME_MEMORY,
     TIME_WAIT,
     TIME_TIMEWARP,
-    TIME_FOSSIL, /* results also count it as TIME_MEMORY */
-    TIME_IDLE,   /* with no event to run; results also count it as TIME_WAIT */
+    TIME_FOSSIL,     /* results also count it as TIME_MEMORY */
+    TIME_IDLE,       /* with no event to run; results also count it as TIME_WAIT */
+    TIME_RESTRAINED, /* by a horizon or throttle; likewise */
     ACTIVITIES
 };
 

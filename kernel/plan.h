@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/machine/machine.h"
-#include <kneewarp/policy.h>
+#include <kneewarp/controller.h>
 
 enum {
     MAX_PES = 1024 /* arrays of this length go on the stack */
@@ -58,15 +58,18 @@ struct plan {
      * neither, the cap or the RAM sets it. */
     uint64_t limit_buffers;
     uint64_t limit_bytes;
-    uint64_t cap_bytes;       /* on the whole run; 0 for none */
-    uint64_t resident_before; /* bytes that the process had before the run */
-    bool limit_from_extra;    /* so that an out-of-memory message names the right option */
-    bool adaptive;            /* the kernel chooses a lower limit of its own */
-    uint64_t salvage;         /* 0 lets the kernel choose */
+    uint64_t cap_bytes;              /* on the whole run; 0 for none */
+    uint64_t resident_before;        /* bytes that the process had before the run */
+    bool limit_from_extra;           /* so that an out-of-memory message names the right option */
+    const kw_controller *controller; /* chooses a lower limit; NULL under fixed control */
+    const void *controller_params;
+    uint64_t salvage; /* 0 lets the kernel choose */
     const kw_reclaimer *reclaim;
     const kw_throttle *throttle;
     const void *reclaim_params, *throttle_params;
     enum gvt_kind gvt;
+    uint64_t gvt_interval;     /* in events; 0 lets the kernel choose */
+    bool first_come;           /* PEs have no shares of the headroom */
     const struct saver *saver; /* NULL for copy */
     const void *saver_params;
     const struct inbox *inbox;

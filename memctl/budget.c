@@ -12,10 +12,15 @@ enum {
     HISTORY_PARTS = 4                /* which may also have this part */
 };
 
+int64_t budget_buffer_bytes(const struct budget *budget, struct amount present)
+{
+    return MAX(present.bytes / MAX(present.buffers, 1), CACHE_LINE) + budget->saved_bytes;
+}
+
 void budget_start(struct budget *budget, struct amount present)
 {
-    budget->control = control_start((uint64_t)present.buffers, budget->pes);
-    budget->buffer_units = budget->by_bytes ? CACHE_LINE + INDEX_BYTES + budget->saved_bytes : 1;
+    budget->surge.present = (double)present.buffers;
+    budget->buffer_units = budget->by_bytes ? budget_buffer_bytes(budget, present) : 1;
 }
 
 static int64_t sequential_bytes(const struct budget *budget, int64_t present_bytes)
@@ -23,38 +28,34 @@ static int64_t sequential_bytes(const struct budget *budget, int64_t present_byt
     return budget->state_bytes + present_bytes;
 }
 
-void budget_steer(struct budget *budget, const struct sample *sample)
+int64_t budget_most(const struct budget *budget, struct amount present)
 {
-    if (!budget->adaptive)
-        return;
-    const int64_t present = (int64_t)(budget->by_bytes ? sample->present_bytes : sample->present);
-    int64_t most = budget->ceiling - MIN(present, budget->ceiling);
-    if (budget->by_bytes) {
-        const int64_t each = MAX(HEADROOM_BYTES_PER_PE,
-                                 STATES_PER_PE * MAX(budget->largest_saved, budget->buffer_units));
-        most = MIN(most, each * budget->pes + sequential_bytes(budget, present) / HEADROOM_PARTS);
-    }
-    budget->control = control_next(budget->control, sample, budget->pes,
-                                   (double)most / (double)budget->buffer_units);
+    const int64_t left =
+        budget->ceiling - MIN(amount_units(present, budget->by_bytes), budget->ceiling);
+    if (!budget->by_bytes)
+        return left;
+    const int64_t each = MAX(HEADROOM_BYTES_PER_PE,
+                             STATES_PER_PE * MAX(budget->largest_saved, budget->buffer_units));
+    return MIN(left, each * budget->pes + sequential_bytes(budget, present.bytes) / HEADROOM_PARTS);
 }
 
 void budget_update(struct budget *budget, struct amount present, int64_t need)
 {
-    const struct control *control = &budget->control;
     /* Reports come at different moments, so their sum can be off. */
     amount_raise_to(&present, (struct amount){0});
     const struct amount events = amount_less(present, budget->history);
     if (budget->by_bytes && events.buffers > 0)
-        budget->buffer_units = MAX(events.bytes / events.buffers, CACHE_LINE) + budget->saved_bytes;
+        budget->buffer_units = budget_buffer_bytes(budget, events);
     const int64_t unit = budget->buffer_units;
     const int64_t held = MIN(amount_units(present, budget->by_bytes), budget->ceiling);
     const int64_t left = budget->ceiling - held;
     int64_t spare = budget->sparing ? MAX(left / 2, need) : left;
     if (budget->adaptive) {
-        budget->control = control_watch(*control, (uint64_t)MAX(events.buffers, 0),
-                                        (uint64_t)((need + unit - 1) / unit),
-                                        (double)budget->ceiling / (double)unit);
-        spare = MIN(spare, MAX((int64_t)MAX(control->headroom, control->surge) * unit, need));
+        surge_watch(&budget->surge, (double)MAX(events.buffers, 0),
+                    ceil((double)need / (double)unit), budget->wanted / (double)unit,
+                    (double)budget->ceiling / (double)unit);
+        spare = MIN(spare,
+                    MAX(MAX(llround(budget->wanted), (int64_t)budget->surge.allowed * unit), need));
     }
     budget->spare = MIN(spare, left);
     budget->limit = held + budget->spare;
@@ -64,6 +65,6 @@ void budget_update(struct budget *budget, struct amount present, int64_t need)
             MIN(left, HISTORY_BYTES + sequential_bytes(budget, events.bytes) / HISTORY_PARTS);
     budget->present = (uint64_t)present.buffers;
     budget->headroom = (uint64_t)(budget->spare / unit);
-    const uint64_t chosen = (uint64_t)round(control->salvage_share * (double)budget->headroom);
+    const uint64_t chosen = (uint64_t)round(budget->salvage_share * (double)budget->headroom);
     budget->salvage = budget->fixed_salvage ? budget->fixed_salvage : MAX(chosen, 1);
 }

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "memctl/amount.h"
-#include "memctl/controller.h"
+#include "memctl/surge.h"
 
 struct budget {
     int64_t ceiling; /* in units */
@@ -21,17 +21,22 @@ struct budget {
 
     struct amount history; /* among the present events; it comes and goes whatever the model does */
 
-    struct control control;
+    double wanted;        /* the headroom that the controller has chosen, in units */
+    double salvage_share; /* of the headroom */
+    struct surge surge;
     int64_t buffer_units;                /* of a typical buffer */
     int64_t limit, spare;                /* in units; the second is the headroom */
     int64_t history_limit;               /* in units */
     uint64_t present, headroom, salvage; /* in buffers */
 };
 
+/* Of a typical buffer. */
+int64_t budget_buffer_bytes(const struct budget *budget, struct amount present);
+
 void budget_start(struct budget *budget, struct amount present);
 
-/* At the end of an epoch. It takes effect at the next update. */
-void budget_steer(struct budget *budget, const struct sample *sample);
+/* The greatest headroom that a controller may choose, in units. */
+int64_t budget_most(const struct budget *budget, struct amount present);
 
 /* `need` is the units that the regulator is waiting for: only the ceiling may deny it those. */
 void budget_update(struct budget *budget, struct amount present, int64_t need);

@@ -13,7 +13,7 @@ enum {
 /* What may have been swept, in a table that does not say. */
 static const char usual_options[] =
     "extra memory max_memory salvage workload engine pes lps start_events grain "
-    "reclaim throttle gvt control pool machine";
+    "reclaim throttle gvt control controller pool machine";
 
 struct chooser {
     const struct table *table;

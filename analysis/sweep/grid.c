@@ -18,7 +18,7 @@ struct axis {
 struct layout {
     struct grid *grid;
     const struct experiment *experiment;
-    const kw_program *parts;
+    const struct parts *parts;
     kw_error *error;
     json_t *known; /* the options of every workload met so far */
 
@@ -330,7 +330,7 @@ static bool add_group(struct layout *layout, const char *section)
     return added;
 }
 
-bool grid_lay_out(struct grid *grid, const struct experiment *experiment, const kw_program *parts,
+bool grid_lay_out(struct grid *grid, const struct experiment *experiment, const struct parts *parts,
                   kw_error *error)
 {
     *grid = (struct grid){0};

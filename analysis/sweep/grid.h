@@ -6,7 +6,7 @@
 #include <jansson.h>
 
 struct point {
-    const kw_program *parts;
+    const struct parts *parts;
     const kw_model *model;
     const char *section; /* in which its group was declared */
     json_t *options;     /* name to value, as `run` takes them */
@@ -20,7 +20,7 @@ struct grid {
 };
 
 /* Checks each name and each value, but not how they go together. Release the grid in any case. */
-bool grid_lay_out(struct grid *grid, const struct experiment *experiment, const kw_program *parts,
+bool grid_lay_out(struct grid *grid, const struct experiment *experiment, const struct parts *parts,
                   kw_error *error);
 void grid_release(struct grid *grid);
 

@@ -160,7 +160,7 @@ static void take_fingerprint(struct sweep_plan *plan)
 }
 
 bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
-               const kw_program *parts, const char *program, kw_error *error)
+               const struct parts *parts, const char *program, kw_error *error)
 {
     *plan = (struct sweep_plan){.program = program, .parts = parts, .experiment = experiment};
     if (!grid_lay_out(&plan->grid, experiment, parts, error))

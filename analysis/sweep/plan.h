@@ -2,6 +2,7 @@
 #pragma once
 
 #include "analysis/sweep/grid.h"
+#include "analysis/sweep/program.h"
 
 /* In the order in which one repetition does them. */
 enum job_kind {
@@ -21,7 +22,7 @@ struct job {
 
 struct sweep_plan {
     const char *program;
-    const kw_program *parts;
+    const struct parts *parts;
     const struct experiment *experiment;
     struct grid grid;
     struct job *jobs; /* the runs, by repetition; then the references. Job i has number i + 1. */
@@ -32,7 +33,7 @@ struct sweep_plan {
 
 /* Release the plan in any case. */
 bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
-               const kw_program *parts, const char *program, kw_error *error);
+               const struct parts *parts, const char *program, kw_error *error);
 void plan_release(struct sweep_plan *plan);
 
 /* A point's options and a run's row are both objects of such cells. NULL if it is empty. */

@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <xxhash.h>
 
-kw_config *program_config(const kw_program *program, const kw_model *model, kw_error *error)
+kw_config *program_config(const struct parts *program, const kw_model *model, kw_error *error)
 {
     kw_config *config = kw_config_new(model, error);
     bool made = config != NULL;
@@ -15,15 +15,17 @@ kw_config *program_config(const kw_program *program, const kw_model *model, kw_e
         made = kw_config_add_throttle(config, *each, error);
     for (const kw_reclaimer *const *each = program->reclaimers; made && each && *each; each++)
         made = kw_config_add_reclaimer(config, *each, error);
+    for (const kw_controller *const *each = program->controllers; made && each && *each; each++)
+        made = kw_config_add_controller(config, *each, error);
     if (made)
         return config;
     kw_config_free(config);
     return NULL;
 }
 
-bool program_check(const kw_program *program, kw_error *error)
+bool program_check(const struct parts *program, kw_error *error)
 {
-    if (!program || !program->models || !program->models[0])
+    if (!program->models || !program->models[0])
         return reject(error, "a program needs at least one model");
     for (const kw_model *const *model = program->models; *model; model++) {
         kw_config *config = program_config(program, *model, error);
@@ -80,7 +82,7 @@ static void add_library(uint64_t *hash, uintptr_t code)
         *hash = *hash * 31 + search.hash;
 }
 
-uint64_t program_build(const kw_program *program)
+uint64_t program_build(const struct parts *program)
 {
     uint64_t hash = hash_of_file("/proc/self/exe");
     add_library(&hash, (uintptr_t)add_library);
@@ -90,5 +92,7 @@ uint64_t program_build(const kw_program *program)
         add_library(&hash, (uintptr_t)(*each)->decide);
     for (const kw_reclaimer *const *each = program->reclaimers; each && *each; each++)
         add_library(&hash, (uintptr_t)(*each)->judge);
+    for (const kw_controller *const *each = program->controllers; each && *each; each++)
+        add_library(&hash, (uintptr_t)(*each)->decide);
     return hash;
 }

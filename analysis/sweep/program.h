@@ -1,15 +1,23 @@
 /* The models and policies of the program that is running. */
 #pragma once
 
-#include <kneewarp/program.h>
+#include <kneewarp/controller.h>
+
+/* What a program brings. It is a kw_program, which cannot grow, and the rest. */
+struct parts {
+    const kw_model *const *models;
+    const kw_throttle *const *throttles;
+    const kw_reclaimer *const *reclaimers;
+    const kw_controller *const *controllers;
+};
 
 /* False, with the reason, if a model or policy is malformed or two have one name. */
-bool program_check(const kw_program *program, kw_error *error);
+bool program_check(const struct parts *program, kw_error *error);
 
 /* As kw_config_new, with the program's policies added. */
-kw_config *program_config(const kw_program *program, const kw_model *model, kw_error *error);
+kw_config *program_config(const struct parts *program, const kw_model *model, kw_error *error);
 
-static inline bool program_has_one_model(const kw_program *program)
+static inline bool program_has_one_model(const struct parts *program)
 {
     return program->models[1] == NULL;
 }
@@ -18,4 +26,4 @@ static inline bool program_has_one_model(const kw_program *program)
 uint64_t hash_of_file(const char *path);
 
 /* A hash of the executable, and of the shared libraries that hold the kernel and those parts. */
-uint64_t program_build(const kw_program *program);
+uint64_t program_build(const struct parts *program);

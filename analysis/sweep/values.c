@@ -241,7 +241,7 @@ static bool is_policy(const kw_option *option)
 {
     return strcmp(option->name, "throttle") == 0 || strcmp(option->name, "reclaim") == 0 ||
            strcmp(option->name, "pool") == 0 || strcmp(option->name, "inbox") == 0 ||
-           strcmp(option->name, "state-saving") == 0;
+           strcmp(option->name, "state-saving") == 0 || strcmp(option->name, "controller") == 0;
 }
 
 /* The last parameter may be a range, as in window:width=1 to 8 times 2. */

@@ -200,6 +200,13 @@ bool kw_config_add_reclaimer(kw_config *config, const kw_reclaimer *reclaimer, k
     return menu_add(&config->settings.menus[MENU_RECLAIM], &reclaimer->policy, error);
 }
 
+bool kw_config_add_controller(kw_config *config, const kw_controller *controller, kw_error *error)
+{
+    if (!controller || !controller->decide)
+        return reject(error, "a controller needs a decide function");
+    return menu_add(&config->settings.menus[MENU_CONTROLLER], &controller->policy, error);
+}
+
 const kw_option *kw_config_option(const kw_config *config, size_t index)
 {
     return index < config->entry_count ? &config->entries[index].option : NULL;

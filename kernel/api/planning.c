@@ -48,6 +48,8 @@ static void settle_defaults(const kw_config *config, struct settings *settings)
     }
     for (size_t i = NO_MENU + 1; i < MENUS; i++)
         *(const char **)((char *)settings + menu_rows[i].text) = settings->menus[i].chosen.in_force;
+    if (settings->control == CONTROL_FIXED)
+        settings->controller = NULL;
     settings->digest |= settings->verify;
 }
 
@@ -64,6 +66,9 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         return reject(error, "--sequential-buffers needs --extra");
     if (!extra && config_was_given(config, "sequential-bytes"))
         return reject(error, "--sequential-bytes needs --extra");
+    if (in_force->control == CONTROL_FIXED && config_was_given(config, "controller"))
+        return reject(error, "--controller has nothing to steer under fixed control, which a limit "
+                             "implies; add --control adaptive");
     if (in_force->engine == ENGINE_THREADS && !check_threads_options(config, error))
         return false;
 
@@ -82,7 +87,12 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .cap_bytes = in_force->cap_bytes,
         .resident_before = os_resident_bytes(),
         .limit_from_extra = extra,
-        .adaptive = in_force->control == CONTROL_ADAPTIVE,
+        .controller = in_force->control == CONTROL_ADAPTIVE
+                          ? (const kw_controller *)in_force->menus[MENU_CONTROLLER].chosen.policy
+                          : NULL,
+        .controller_params = in_force->menus[MENU_CONTROLLER].chosen.params,
+        .gvt_interval = in_force->gvt_interval,
+        .first_come = in_force->allot != 0,
         .salvage = in_force->salvage,
         .reclaim = (const kw_reclaimer *)in_force->menus[MENU_RECLAIM].chosen.policy,
         .throttle = (const kw_throttle *)in_force->menus[MENU_THROTTLE].chosen.policy,

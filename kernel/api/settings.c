@@ -121,6 +121,21 @@ const struct kernel_option kernel_options[] = {
     {.option = {"gvt", KW_OPTION_CHOICE, AT(gvt), "async", CHOICES("async", "barrier"),
                 .help = "How global virtual time is computed"},
      .parallel_only = true},
+    {.option = {"gvt-interval", KW_OPTION_COUNT, AT(gvt_interval), NULL, 1, 1e9,
+                .help = "Events between a PE's requests for GVT (default: follows the headroom)"},
+     .parallel_only = true,
+     .yields = true},
+    {.option =
+         {"allot", KW_OPTION_CHOICE, AT(allot), "shares", CHOICES("shares", "first-come"),
+          .help = "Under asynchronous GVT: a PE that has used its share of the free memory waits, "
+                  "or any PE takes any and reclaims when none is left"},
+     .parallel_only = true,
+     .yields = true},
+    {.option = {"controller", KW_OPTION_TEXT, AT(controller), "horizon",
+                .help = "The law that steers under adaptive control, as NAME[:key=value,...]"},
+     .parallel_only = true,
+     .yields = true,
+     .menu = MENU_CONTROLLER},
     {.option = {"pool", KW_OPTION_TEXT, AT(pool), "shared",
                 .help =
                     "How free buffers are kept and passed between PEs, as NAME[:key=value,...]"},
@@ -181,6 +196,7 @@ const struct menu_row menu_rows[MENUS] = {
     [MENU_THROTTLE] = {"throttle", built_in_throttles, AT(throttle)},
     [MENU_POOL] = {"pool", built_in_pools, AT(pool)},
     [MENU_INBOX] = {"inbox", built_in_inboxes, AT(inbox)},
+    [MENU_CONTROLLER] = {"controller", built_in_controllers, AT(controller)},
 };
 
 const size_t kernel_option_count = sizeof kernel_options / sizeof *kernel_options;

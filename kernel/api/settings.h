@@ -19,6 +19,7 @@ enum menu {
     MENU_THROTTLE,
     MENU_POOL,
     MENU_INBOX,
+    MENU_CONTROLLER,
     MENUS
 };
 
@@ -30,8 +31,9 @@ extern const struct menu_row {
 
 /* A choice is an index into its names, which are in the order of the matching enum. */
 struct settings {
-    unsigned engine, mapping, control, gvt, barrier, placement, pin, ties;
-    uint64_t pes, seed, extra, salvage, schedule_seed, sequential_buffers, sequential_bytes;
+    unsigned engine, mapping, control, gvt, barrier, placement, pin, ties, allot;
+    uint64_t gvt_interval, pes, seed, extra, salvage, schedule_seed, sequential_buffers,
+        sequential_bytes;
     double end, time_limit;
     const char *memory, *max_memory, *machine_name, *paths[SHEETS], *reclaim, *throttle, *inbox,
         *pool;
@@ -39,7 +41,7 @@ struct settings {
     uint64_t cap_bytes;       /* from `max_memory` */
     const char *extra_size;   /* --extra as given, if that is in bytes; `extra` then has them */
     struct machine machine;   /* from `machine_name` */
-    const char *state_saving;
+    const char *state_saving, *controller;
     struct policy_menu menus[MENUS]; /* the config owns what they point at */
     bool digest, verify, check_model, check_invariants, locality;
 };

@@ -65,7 +65,7 @@ static struct plan plan_for(const struct probe *probe)
                          .end = end_time,
                          .seed = 1,
                          .limit_buffers = BUFFERS,
-                         .adaptive = true,
+                         .controller = (const kw_controller *)built_in_controllers[0],
                          .pool = (const struct scheme *)built_in_pools[0],
                          .inbox = (const struct inbox *)built_in_inboxes[0],
                          .reclaim = (const kw_reclaimer *)built_in_reclaimers[0],
@@ -122,7 +122,7 @@ bool probe_undo(struct probe probe, struct undo_time *time, kw_error *error)
 {
     probe.pes = 1;
     struct plan plan = plan_for(&probe);
-    plan.adaptive = false;
+    plan.controller = NULL;
     struct outcome outcome = {0};
     struct world world;
     bool timed = world_open(&world, &plan, &outcome);

@@ -43,17 +43,28 @@ static bool is_crowded_out(const struct pe *pe)
            pe->protocol.stall.rounds >= ROUNDS_OF_PATIENCE && stock_has_turn(stock);
 }
 
-static bool before_waiting(struct pe *pe, bool starved)
+/* GVT can move only when the PE that set it has moved, so that one must ask before it waits.
+ * Others do not: one that is always ahead would ask without end, and slow the rest. */
+static bool ask(struct pe *pe, bool for_pause)
 {
-    if (starved && is_crowded_out(pe)) {
+    if (for_pause) {
         pause_request(pe);
         return true;
     }
-    /* GVT can move only when the PE that set it has moved, so that one must ask before it waits.
-     * Others do not: one that is always ahead would ask without end, and slow the rest. */
     const struct key least = pe_least(pe);
     return key_equal(&pe->gvt.least_reported, &pe->gvt.key) && !key_equal(&least, &pe->gvt.key) &&
            open_round(pe);
 }
 
-const struct gvt_algorithm async_gvt = {true, after_events, before_waiting};
+static bool before_waiting(struct pe *pe, bool starved)
+{
+    return ask(pe, starved && is_crowded_out(pe));
+}
+
+static bool before_waiting_first_come(struct pe *pe, bool starved)
+{
+    return ask(pe, starved && pause_could_feed(pe));
+}
+
+const struct gvt_algorithm async_gvt = {true, 0.5, after_events, before_waiting};
+const struct gvt_algorithm first_come_gvt = {false, 0.5, after_events, before_waiting_first_come};

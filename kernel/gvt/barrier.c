@@ -3,7 +3,9 @@
 
 static void after_events(struct pe *pe, bool wanted)
 {
-    if (wanted)
+    const uint64_t ran = pe->protocol.counters.processed - pe->gvt.processed_at_report;
+    const uint64_t interval = pe->context.world.plan->gvt_interval;
+    if (wanted || (interval && ran >= interval))
         pause_request(pe);
 }
 
@@ -19,14 +21,10 @@ static bool is_last_to_wait(struct pe *pe)
 
 static bool before_waiting(struct pe *pe, bool starved)
 {
-    const struct stock *stock = &pe->context.stock;
-    /* A pool's own rules give way only to the regulator, so asking twice would get nothing more. */
-    const bool in_vain =
-        stock->ops->has_rules && pe->protocol.counters.processed == pe->gvt.processed_at_report;
-    const bool asks = (starved && !in_vain && stock_has_turn(stock)) || is_last_to_wait(pe);
+    const bool asks = (starved && pause_could_feed(pe)) || is_last_to_wait(pe);
     if (asks)
         pause_request(pe);
     return asks;
 }
 
-const struct gvt_algorithm barrier_gvt = {false, after_events, before_waiting};
+const struct gvt_algorithm barrier_gvt = {false, 1, after_events, before_waiting};

@@ -28,3 +28,12 @@ void pause_to_abandon(struct warp *warp);
 
 /* Does this PE's part in the current phase. It clears `paused` when the pause is over. */
 enum pe_state pause_step(struct pe *pe);
+
+/* Whether a PE that is short of memory may ask for a pause. A pool's own rules give way only to the
+ * regulator, so asking twice would get nothing more. */
+static inline bool pause_could_feed(const struct pe *pe)
+{
+    const struct stock *stock = &pe->context.stock;
+    return stock_has_turn(stock) && !(stock->ops->has_rules && pe->protocol.counters.processed ==
+                                                                   pe->gvt.processed_at_report);
+}

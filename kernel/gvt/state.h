@@ -17,13 +17,16 @@ struct pe;
 struct gvt_algorithm {
     /* Each PE fetches its own share of the headroom. If not, a pause deals it out. */
     bool has_shares;
+    /* The part of the controller's window that is crossed before GVT is asked for. A round takes
+     * time, and so starts early; a pause costs time, and so comes late. */
+    double lead;
     /* After a batch. `wanted` says that a throttle is waiting for the next GVT. */
     void (*after_events)(struct pe *pe, bool wanted);
     /* For a PE with nothing that it can run. Says whether it has asked for GVT. */
     bool (*before_waiting)(struct pe *pe, bool starved);
 };
 
-extern const struct gvt_algorithm async_gvt, barrier_gvt;
+extern const struct gvt_algorithm async_gvt, first_come_gvt, barrier_gvt;
 
 /* What a PE tells the one that ends a GVT round or a phase of a pause. A *tally* is their sum. */
 struct gvt_report {

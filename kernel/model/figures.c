@@ -107,6 +107,7 @@ void figures_write_pe(const struct world *world, uint32_t pe, const struct count
               ",%.6g,%.6g,%.6g,%.6g,%s\n",
               pe, counters->committed, counters_calls(counters), counters->rolled_back,
               counters->rollbacks, remote_sends, seconds[TIME_EVENT],
-              seconds[TIME_MEMORY] + seconds[TIME_FOSSIL], seconds[TIME_WAIT] + seconds[TIME_IDLE],
+              seconds[TIME_MEMORY] + seconds[TIME_FOSSIL],
+              seconds[TIME_WAIT] + seconds[TIME_IDLE] + seconds[TIME_RESTRAINED],
               seconds[TIME_TIMEWARP], modelled(world));
 }

@@ -3,13 +3,14 @@
 
 #include "base/text/sheet.h"
 #include "memctl/budget.h"
-#include "memctl/sample.h"
+#include <kneewarp/controller.h>
 
 struct trace_row {
     double seconds, gvt;
     uint64_t committed;
-    const struct sample *sample;
+    const kw_sample *sample;
     const struct budget *budget; /* the epoch's limit, and the controller's decision after it */
+    const kw_decision *decision;
     bool modelled;
 };
 

@@ -94,6 +94,8 @@ static NOINLINE void make_way(struct pe *pe, struct lp *lp, const struct event *
 {
     if (pe->observe.audited)
         audit_straggler(pe, lp, event);
+    pe->protocol.stragglers++;
+    pe->protocol.lateness += lp->last_time - event->key.time;
     rollback_to(pe, lp, &event->key);
     meter_switch(&pe->meter, TIME_EVENT);
 }

@@ -61,6 +61,8 @@ struct protocol {
     struct amount present; /* this PE's part of the present events */
     struct amount kept;    /* of those, what holds objects or an LP's history */
     struct counters counters;
+    uint64_t stragglers;
+    double lateness; /* theirs, summed, in virtual time */
     double last_commit_time;
     double committed_work;      /* in seconds; these two hold on the virtual engine */
     uint64_t committed_payload; /* in bytes */

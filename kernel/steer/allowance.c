@@ -1,5 +1,6 @@
 #include "kernel/steer/allowance.h"
 
+#include "kernel/steer/control.h"
 #include "kernel/steer/epoch.h"
 
 enum {
@@ -8,6 +9,9 @@ enum {
     ROUNDS_PER_SHARE = 4,
     LONGEST_ROUND = 1024 /* events; any longer saves nothing and leaves fossils about */
 };
+
+/* Of the headroom; under fixed control it stays. */
+static const double first_salvage = 1.0 / 8;
 
 static void size_saved_state(struct budget *budget, const struct world *world)
 {
@@ -28,13 +32,17 @@ void allowance_start(struct warp *warp, struct amount present)
     const struct world *world = warp->world;
     warp->steer.budget = (struct budget){.ceiling = world->ceiling,
                                          .by_bytes = world->by_bytes,
-                                         .adaptive = world->plan->adaptive,
+                                         .adaptive = world->plan->controller,
                                          .sparing = world->ceiling_from == BOUND_BY_CAP,
                                          .fixed_salvage = world->plan->salvage,
                                          .pes = warp->pe_count,
                                          .state_bytes = (int64_t)world->all_lp_bytes};
     size_saved_state(&warp->steer.budget, world);
     budget_start(&warp->steer.budget, present);
+    warp->steer.decision =
+        (kw_decision){.window = INFINITY, .salvage = first_salvage, .action = ""};
+    control_consult(warp, &(kw_sample){.present = (uint64_t)present.buffers,
+                                       .present_bytes = (uint64_t)present.bytes});
     allowance_update(warp, present, 0);
     warp->outcome->salvage = warp->steer.budget.salvage;
 }
@@ -52,11 +60,13 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
 {
     struct budget *budget = &warp->steer.budget;
     const int64_t before = budget->limit;
+    warp->steer.epoch.burst = MAX(warp->steer.epoch.burst, need);
     budget_update(budget, present, need);
     ASSUME(budget->limit <= budget->ceiling);
     if (budget->limit != before)
         pool_set_limit(&warp->pool, budget->limit);
     warp->allowance.share = budget->spare / warp->pe_count;
+    warp->allowance.window = warp->steer.decision.window;
     warp->allowance.room = budget->history_limit / warp->pe_count;
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
@@ -66,8 +76,12 @@ void allowance_take(struct pe *pe)
     const struct warp *warp = pe->warp;
     const struct allowance *allowance = &warp->allowance;
     pe->steer.room = allowance->room;
-    pe->steer.round_length = (uint64_t)CLAMP(
-        allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1, LONGEST_ROUND);
+    const uint64_t interval = pe->context.world.plan->gvt_interval;
+    pe->steer.window = allowance->window;
+    pe->steer.round_length =
+        interval ? interval
+                 : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
+                                   LONGEST_ROUND);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;
     if (unlikely(pe->steer.throttle.on))

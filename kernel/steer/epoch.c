@@ -1,15 +1,12 @@
 #include "kernel/steer/epoch.h"
 
 #include "kernel/observe/trace.h"
+#include "kernel/steer/control.h"
 
 enum {
-    TURNOVERS = 4,              /* of the buffers beyond the present events, in an epoch */
-    LEAST_EVENTS_PER_PE = 64,   /* in an epoch, or its rates would be noise */
+    LEAST_EVENTS_PER_PE = 64,   /* before a shift of population may end an epoch */
     ROOMY_EPOCHS_TO_SHRINK = 32 /* longer than the controller's swings */
 };
-
-/* Threads have noise of their own, and an epoch's end costs about a microsecond. */
-static const double least_real_seconds = 250e-6;
 
 /* Of the population, what must be left after each event has been replaced. Less is a fall. */
 static const double settled_share = 0.75;
@@ -31,18 +28,33 @@ void epoch_hand_in(struct pe *pe)
     struct meter *meter = &pe->meter;
     meter_settle(meter, meter_now(meter));
     pe->steer.totals = (struct totals){.counters = pe_counters(pe),
+                                       .lateness = pe->protocol.lateness,
+                                       .stragglers = pe->protocol.stragglers,
                                        .buffer_time = meter->buffer_time,
                                        .byte_time = meter->byte_time};
     memcpy(pe->steer.totals.spent, meter->spent, sizeof meter->spent);
 }
 
-static void add_pe(struct sample *sample, struct pe *pe, double share, double pace)
+static void add_shares(kw_time_shares *shares, const double spent[ACTIVITIES], double weight)
+{
+    shares->working += weight * (spent[TIME_EVENT] + spent[TIME_TIMEWARP]);
+    shares->collecting += weight * spent[TIME_FOSSIL];
+    shares->coordinating += weight * spent[TIME_MEMORY];
+    shares->starved += weight * spent[TIME_WAIT];
+    shares->restrained += weight * spent[TIME_RESTRAINED];
+    shares->idle += weight * spent[TIME_IDLE];
+}
+
+static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
 {
     const struct totals *now = &pe->steer.totals, *then = &pe->steer.earlier_totals;
     const uint64_t processed = now->counters.processed - then->counters.processed;
     const uint64_t reclaimed = now->counters.reclaimed - then->counters.reclaimed;
     sample->reclaimed += reclaimed;
-    sample->rolled_back += now->counters.rolled_back - then->counters.rolled_back - reclaimed;
+    sample->stragglers += now->stragglers - then->stragglers;
+    sample->lateness += now->lateness - then->lateness;
+    const uint64_t rolled_back = now->counters.rolled_back - then->counters.rolled_back - reclaimed;
+    sample->rolled_back += rolled_back;
     sample->salvaged += now->counters.salvaged - then->counters.salvaged;
     sample->regenerated += now->counters.regenerated - then->counters.regenerated;
 
@@ -50,16 +62,12 @@ static void add_pe(struct sample *sample, struct pe *pe, double share, double pa
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         span += spent[activity] = now->spent[activity] - then->spent[activity];
     if (span > 0) {
-        sample->working += share * (spent[TIME_EVENT] + spent[TIME_TIMEWARP]) / span;
-        sample->collecting += share * spent[TIME_FOSSIL] / span;
-        sample->coordinating += share * spent[TIME_MEMORY] / span;
-        sample->held += share * spent[TIME_WAIT] / span;
-        sample->idle += share * spent[TIME_IDLE] / span;
-        const double working = (spent[TIME_EVENT] + spent[TIME_TIMEWARP]) / span;
-        sample->paced_held += pace * spent[TIME_WAIT] / span;
-        sample->paced_coordinating += pace * spent[TIME_MEMORY] / span;
-        sample->paced_redone +=
-            pace * working * (double)reclaimed / (double)MAX(processed, MAX(reclaimed, 1));
+        add_shares(&sample->all, spent, share / span);
+        add_shares(&sample->pace, spent, pace / span);
+        const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP]) / span /
+                            (double)MAX(processed, MAX(reclaimed + rolled_back, 1));
+        sample->pace_wasted += each * (double)rolled_back;
+        sample->pace_reclaimed += each * (double)reclaimed;
         sample->buffers += (now->buffer_time - then->buffer_time) / span;
         sample->bytes += (now->byte_time - then->byte_time) / span;
     }
@@ -70,14 +78,19 @@ static bool population_shifted(const struct epoch *epoch, const struct gvt_repor
 {
     const double shift = (double)(tally->present.buffers - tally->history.buffers + 1) /
                          (double)(epoch->present + 1);
-    return shift > SAMPLE_POPULATION_SHIFT || shift < 1 / SAMPLE_POPULATION_SHIFT;
+    return shift > KW_POPULATION_SHIFT || shift < 1 / KW_POPULATION_SHIFT;
 }
 
-static struct sample take_sample(struct warp *warp, const struct gvt_report *tally, double now)
+static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, double now)
 {
     struct epoch *epoch = &warp->steer.epoch;
-    struct sample sample = {
+    kw_sample sample = {
+        .epoch = ++epoch->count,
         .seconds = now - epoch->began,
+        .gvt = tally->least.time,
+        .advance = fmax(tally->least.time - epoch->gvt, 0),
+        .rounds = warp->gvt.rounds - epoch->rounds,
+        .peak_present = epoch->peak_present,
         .coreless = epoch->coreless,
         .committed = tally->committed - epoch->committed,
         .reclamations = warp->reclaim.cancelbacks - epoch->reclamations,
@@ -91,6 +104,7 @@ static struct sample take_sample(struct warp *warp, const struct gvt_report *tal
         add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds);
         epoch->pace[i] *= kept;
     }
+    sample.lateness /= (double)MAX(sample.stragglers, 1);
     return sample;
 }
 
@@ -111,37 +125,26 @@ static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
     }
 }
 
-/* In committed events. Those that are undone turn buffers over as well. */
-static uint64_t next_length(const struct warp *warp, const struct sample *sample, bool modelled)
-{
-    const struct budget *budget = &warp->steer.budget;
-    const double committed = (double)sample->committed;
-    const double beyond =
-        fmin(sample->buffers - (double)sample->present,
-             budget->adaptive ? budget->control.headroom : (double)budget->headroom);
-    const double efficiency = committed / (committed + (double)sample->rolled_back);
-    double length = fmax(TURNOVERS * beyond * efficiency, LEAST_EVENTS_PER_PE * warp->pe_count);
-    if (!modelled && sample->seconds > 0)
-        length = fmax(length, least_real_seconds * committed / sample->seconds);
-    return (uint64_t)length;
-}
-
 static void end_epoch(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
     struct epoch *epoch = &warp->steer.epoch;
     const bool modelled = closer->meter.machine;
     const double now = modelled ? closer->meter.clock : clock_seconds() - epoch->run_began;
-    const struct sample sample = take_sample(warp, tally, now);
-    budget_steer(&warp->steer.budget, &sample);
+    kw_sample sample = take_sample(warp, tally, now);
+    control_consult(warp, &sample);
     trace_write(warp->world->plan->sheets[SHEET_TRACE],
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample,
-                                    &warp->steer.budget, modelled});
+                                    &warp->steer.budget, &warp->steer.decision, modelled});
     give_back_memory(warp, tally);
     if (warp->steer.budget.adaptive)
         warp->outcome->salvage = warp->steer.budget.salvage;
 
-    epoch->length = next_length(warp, &sample, modelled);
+    epoch->gvt = tally->least.time;
+    epoch->rounds = warp->gvt.rounds;
+    epoch->rolled_back = tally->rolled_back;
+    epoch->peak_present = 0;
+    epoch->burst = 0;
     epoch->began = now;
     epoch->committed = tally->committed;
     epoch->present = sample.present;
@@ -152,8 +155,11 @@ static bool is_due(const struct warp *warp, const struct gvt_report *tally)
 {
     const struct epoch *epoch = &warp->steer.epoch;
     const uint64_t committed = tally->committed - epoch->committed;
-    return committed >= (uint64_t)LEAST_EVENTS_PER_PE * warp->pe_count &&
-           (committed >= epoch->length || population_shifted(epoch, tally));
+    const kw_decision *decision = &warp->steer.decision;
+    return committed >= decision->commits ||
+           committed + tally->rolled_back - epoch->rolled_back >= decision->events ||
+           (committed >= (uint64_t)LEAST_EVENTS_PER_PE * warp->pe_count &&
+            population_shifted(epoch, tally));
 }
 
 void epoch_advance(struct pe *closer, const struct gvt_report *tally)
@@ -161,7 +167,10 @@ void epoch_advance(struct pe *closer, const struct gvt_report *tally)
     struct warp *warp = closer->warp;
     if (!warp->steer.budget.adaptive && !warp->world->plan->sheets[SHEET_TRACE])
         return;
-    warp->steer.epoch.pace[tally->holder]++;
+    struct epoch *epoch = &warp->steer.epoch;
+    epoch->pace[tally->holder]++;
+    epoch->peak_present =
+        MAX(epoch->peak_present, (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0));
     if (warp->allowance.epoch_ends && isfinite(tally->least.time))
         end_epoch(closer, tally);
     warp->allowance.epoch_ends = is_due(warp, tally);

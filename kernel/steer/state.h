@@ -15,6 +15,7 @@
 
 struct throttle {
     bool on;          /* a throttle is in force, or a quota */
+    bool holding;     /* the last event asked about must wait */
     bool consulted;   /* it has made its first decision */
     bool withholding; /* the remote sends of the event last admitted */
     struct key admitted;
@@ -29,7 +30,8 @@ struct throttle {
 struct totals {
     struct counters counters;
     double spent[ACTIVITIES];
-    double buffer_time, byte_time;
+    double buffer_time, byte_time, lateness;
+    uint64_t stragglers;
 };
 
 /* For each PE. It is published with GVT. */
@@ -37,12 +39,14 @@ struct allowance {
     int64_t share;         /* of the headroom, in units */
     int64_t room;          /* for histories, in units */
     uint32_t buffer_units; /* of a typical buffer */
+    double window;         /* the controller's, in virtual time */
     bool epoch_ends;       /* with the next round */
 };
 
 struct pe_steer {
     struct batch batch;
     int64_t room;          /* from the last allowance */
+    double window;         /* likewise */
     uint64_t round_length; /* likewise: the events that the PE runs before it asks for GVT */
     struct throttle throttle;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
@@ -53,9 +57,11 @@ struct epoch {
     double run_began; /* in real seconds */
     double coreless;  /* the share of PEs that have no core at any moment */
     double began;     /* in seconds of the run */
-    uint64_t committed, reclamations;
-    uint64_t length; /* in committed events */
-    uint64_t present;
+    uint64_t count;   /* of those that have ended */
+    double gvt;       /* from here to `present`, at its start */
+    uint64_t committed, rolled_back, reclamations, rounds;
+    uint64_t present, peak_present;
+    int64_t burst;         /* in units */
     uint32_t roomy_epochs; /* in a row, with far more memory held than is in use */
     int64_t roomy_present; /* these two are from when they began */
     uint64_t roomy_committed;
@@ -65,5 +71,7 @@ struct epoch {
 struct shared_steer {
     struct budget budget;
     struct epoch epoch;
+    kw_decision decision;
+    void *controller_state;
     kw_tally tally; /* published with GVT, for throttles */
 };

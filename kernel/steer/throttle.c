@@ -3,6 +3,7 @@
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/reclaim/quota.h"
+#include <float.h>
 
 /* An LP's records are in order, so the first that is too late takes the rest with it. */
 static void rewind_to(struct pe *pe, double time)
@@ -49,16 +50,28 @@ static void release_sends(struct pe *pe)
     send_release(pe, &bound);
 }
 
+/* Events that tie with GVT may always run, however narrow the window. */
+static void follow_window(struct pe *pe)
+{
+    kw_restraint *restraint = &pe->steer.throttle.restraint;
+    const double gvt = MAX(pe->gvt.key.time, 0), window = pe->steer.window;
+    const double next = gvt + MAX(gvt * DBL_EPSILON, DBL_MIN);
+    restraint->horizon = MAX(gvt + window, next);
+    restraint->review_time = MAX(gvt + window * pe->warp->algorithm->lead, next);
+}
+
 void throttle_consult(struct pe *pe)
 {
     struct throttle *throttle = &pe->steer.throttle;
-    if (likely(!throttle->on))
-        return;
+    const struct plan *plan = pe->context.world.plan;
     ASSUME(!pe->gvt.paused);
-    const struct plan *plan = pe->warp->world->plan;
     throttle->consulted = true;
-    if (!plan->throttle->decide || pe->gvt.key.time == INFINITY)
+    if (pe->gvt.key.time == INFINITY)
         return;
+    if (likely(!plan->throttle->decide)) {
+        follow_window(pe);
+        return;
+    }
     const kw_throttle_view view = {
         .gvt = fmax(pe->gvt.key.time, 0),
         .seed = plan->seed,
@@ -91,17 +104,27 @@ static uint64_t allowed_by_throttle(struct pe *pe, const struct key *key)
     return throttle->withholding;
 }
 
-uint32_t throttle_admit(struct pe *pe, uint32_t most)
+static uint64_t allowed_by_policies(struct pe *pe, const struct key *key)
 {
-    if (likely(!pe->steer.throttle.on) || pe->protocol.pending.count == 0)
-        return most;
-    if (!pe->steer.throttle.consulted)
-        throttle_consult(pe);
-    const struct key *key = &pending_first(&pe->protocol.pending)->key;
     pe->steer.throttle.withholding = false;
     const uint64_t by_quota = quota_allowance(pe);
     const uint64_t allowed = by_quota ? allowed_by_throttle(pe, key) : 0;
-    const uint64_t admitted = MAX(MIN(allowed, by_quota), (uint64_t)key_equal(key, &pe->gvt.key));
+    return MIN(allowed, by_quota);
+}
+
+uint32_t throttle_admit(struct pe *pe, uint32_t most)
+{
+    struct throttle *throttle = &pe->steer.throttle;
+    if (pe->protocol.pending.count == 0)
+        return most;
+    if (unlikely(!throttle->consulted))
+        throttle_consult(pe);
+    const struct key *key = &pending_first(&pe->protocol.pending)->key;
+    const uint64_t allowed = unlikely(throttle->on) ? allowed_by_policies(pe, key)
+                             : key->time < throttle->restraint.horizon ? most
+                                                                       : 0;
+    const uint64_t admitted = allowed ? allowed : key_equal(key, &pe->gvt.key);
+    throttle->holding = admitted == 0;
     /* An event that may not run is not waiting for buffers, and must not call pauses. */
     if (admitted == 0)
         protocol_end_stall(&pe->protocol);
@@ -117,7 +140,7 @@ void throttle_withhold(struct pe *pe)
 bool throttle_wants_gvt(struct pe *pe)
 {
     const kw_restraint *restraint = &pe->steer.throttle.restraint;
-    if (likely(!pe->steer.throttle.on) || !key_equal(&pe->gvt.least_reported, &pe->gvt.key))
+    if (!key_equal(&pe->gvt.least_reported, &pe->gvt.key))
         return false;
     const struct key least = pe_least(pe);
     return key_before(&pe->gvt.key, &least) &&

@@ -1,5 +1,4 @@
-/* Holds a PE to what its throttle has decided, and to its quota of buffers. With neither in force,
- * these do nothing. */
+/* Holds a PE to its throttle or else to the controller's window, and to its quota of buffers. */
 #pragma once
 
 #include "kernel/warp/warp.h"

@@ -33,7 +33,7 @@ static void add_up_meters(struct warp *warp, double now)
     const double duration = total / warp->pe_count;
     const uint32_t planned = warp->world->plan->pes;
     spent[TIME_IDLE] += duration * (planned - warp->pe_count);
-    spent[TIME_WAIT] += spent[TIME_IDLE];
+    spent[TIME_WAIT] += spent[TIME_IDLE] + spent[TIME_RESTRAINED];
     spent[TIME_MEMORY] += spent[TIME_FOSSIL];
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         warp->outcome->time_share[activity] = spent[activity] / (duration * planned);

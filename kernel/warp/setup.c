@@ -2,6 +2,7 @@
 
 #include "base/os/os.h"
 #include "kernel/engines/watch.h"
+#include "kernel/gvt/gvt.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
@@ -190,6 +191,9 @@ static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct esca
     warp->reclaim = (struct shared_reclaim){
         .retried_at = KEY_LAST,
         .policy_state = new_state(&warp->world->plan->reclaim->policy, escape)};
+    const kw_controller *controller = warp->world->plan->controller;
+    warp->steer = (struct shared_steer){
+        .controller_state = controller ? new_state(&controller->policy, escape) : NULL};
     return start_lps(warp);
 }
 
@@ -199,7 +203,7 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
     *warp = (struct warp){.world = world,
                           .transport = transport,
                           .outcome = outcome,
-                          .algorithm = world->plan->gvt == GVT_ASYNC ? &async_gvt : &barrier_gvt,
+                          .algorithm = gvt_choose(world->plan),
                           .board.key = KEY_FIRST,
                           .gvt.pause.serial = 1};
     outcome->started = build(warp, nodes, escape);
@@ -235,6 +239,7 @@ void warp_close(struct warp *warp)
     pool_destroy(&warp->pool);
     free(warp->owners);
     free(warp->reclaim.policy_state);
+    free(warp->steer.controller_state);
 }
 
 void warp_begin(struct warp *warp, double now, double coreless)

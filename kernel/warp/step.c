@@ -76,7 +76,9 @@ static enum pe_state wait_or_ask(struct pe *pe)
     }
     if (pe->warp->algorithm->before_waiting(pe, pe_is_starved(pe)))
         return PE_ACTIVE;
-    meter_switch(&pe->meter, pe->protocol.pending.count ? TIME_WAIT : TIME_IDLE);
+    meter_switch(&pe->meter, pe->protocol.pending.count == 0 ? TIME_IDLE
+                             : pe->steer.throttle.holding    ? TIME_RESTRAINED
+                                                             : TIME_WAIT);
     return PE_WAITING;
 }
 

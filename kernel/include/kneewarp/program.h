@@ -4,7 +4,7 @@
 
 #include <kneewarp/policy.h>
 
-/* Each list ends with NULL. Only `models` is required, and so it will be when fields are added. */
+/* Each list ends with NULL. Only `models` is required. */
 typedef struct kw_program {
     const kw_model *const *models; /* if there is one, commands and experiments need not name it */
     const kw_throttle *const *throttles; /* beside the built-in ones */

@@ -1,4 +1,5 @@
-/* The control law. It is our own; sections 7.1 to 7.3 of Das and Fujimoto suggest what to watch.
+/* The `pressure` controller steers memory alone. It is our own; sections 7.1 to 7.3 of Das and
+ * Fujimoto suggest what to watch.
  *
  * HEADROOM. Too little costs time in three ways: PEs are held without buffers, GVT rounds and
  * pauses come often, and reclaimed work has to be done again. Their sum is the *pressure*. Only
@@ -18,16 +19,10 @@
  * raised the event rate, or if the rate has collapsed under rollbacks, memory is not the cure. The
  * controller retreats, and excuses that much pressure for a while.
  *
- * SURGE. A population can grow only by one headroom each GVT round, so a burst would crawl until
- * the epoch's end. While it lasts, each round allows a multiple of the last one's growth.
- *
  * SALVAGE. Reclaimed events that are regenerated were correct, so few should be taken at a time.
  * Those that never come back cost nothing to take, and taking many spares pauses. */
-#include "memctl/controller.h"
-
-#include "base/cpu.h"
+#include <kneewarp/controller.h>
 #include <math.h>
-#include <stdbool.h>
 
 /* Share of PE time. At the knee a tenth of the speed is lost; this aims for a fifth of that. */
 static const double base_tolerance = 0.02;
@@ -66,10 +61,6 @@ static const double counts_kept = 0.8;
 static const double peak_kept = 0.99;
 /* A population this many times below its peak has changed, and not just swung. */
 static const double widest_swing = 2.5;
-/* A surge allows this many times a round's growth, since a share must last for several rounds. */
-static const double surge_margin = 4;
-/* Of a surge, kept each round, so that it outlasts a gap in the burst. */
-static const double surge_kept = 0.8;
 /* Share of the headroom to reclaim when all reclaimed events come back. */
 static const double least_salvage = 1.0 / 32;
 /* And when none does. */
@@ -81,15 +72,30 @@ enum {
     MOST_PER_PE_AT_FIRST = 256 /* buffers; a longest batch */
 };
 
-struct control control_start(uint64_t present, uint32_t pes)
+struct control {
+    double headroom; /* in buffers */
+    const char *decision;
+    double pressure, tolerance, waste; /* in shares of PE time */
+
+    double present;
+    double peak;                  /* of the present events; it fades */
+    bool falling;                 /* the population, further than any swing */
+    double salvaged, regenerated; /* fading sums */
+    uint32_t calm_epochs;
+    double excused;                               /* pressure that more memory did not relieve */
+    double best_headroom, best_rate, best_undone; /* of the fastest recent epoch */
+    double climb_headroom, climb_rate;            /* where the current run of raises began */
+};
+
+/* It is safe to run ahead by a small part of the pending events, and a climb from there is short.
+ */
+static void start(struct control *control, const kw_sample *sample, kw_decision *decision)
 {
-    /* It is safe to run ahead by a small part of the pending events, and a climb from there is
-     * short. */
-    const double per_pe = CLAMP((double)present / pes / 4, 4 * LEAST_PER_PE, MOST_PER_PE_AT_FIRST);
-    return (struct control){.headroom = per_pe * pes,
-                            .salvage_share = sqrt(least_salvage * most_salvage),
-                            .present = (double)present,
-                            .round_present = (double)present};
+    control->present = (double)sample->present;
+    control->headroom =
+        sample->pes *
+        fmin(fmax(control->present / sample->pes / 4, 4 * LEAST_PER_PE), MOST_PER_PE_AT_FIRST);
+    decision->salvage = sqrt(least_salvage * most_salvage);
 }
 
 static double share_of(double part, double whole)
@@ -97,21 +103,23 @@ static double share_of(double part, double whole)
     return whole > 0 ? fmin(part / whole, 1) : 0;
 }
 
-static void estimate(struct control *control, const struct sample *sample)
+static void estimate(struct control *control, const kw_sample *sample)
 {
     control->salvaged = counts_kept * control->salvaged + (double)sample->salvaged;
     control->regenerated = counts_kept * control->regenerated + (double)sample->regenerated;
     const double events = (double)(sample->committed + sample->rolled_back + sample->reclaimed);
-    const double redone = sample->paced_redone * share_of(control->regenerated, control->salvaged);
-    const double waste = sample->working * share_of((double)sample->rolled_back, events);
+    const double redone =
+        sample->pace_reclaimed * share_of(control->regenerated, control->salvaged);
+    const double waste = sample->all.working * share_of((double)sample->rolled_back, events);
     control->waste = waste;
     control->excused *= excuse_kept;
-    control->pressure =
-        fmax(sample->paced_held - sample->coreless, 0) + sample->paced_coordinating + redone;
-    const double slack = fmax(sample->held - sample->paced_held, 0);
+    const double paced_held = sample->pace.starved + sample->pace.restrained;
+    control->pressure = fmax(paced_held - sample->coreless, 0) + sample->pace.coordinating + redone;
+    const double slack = fmax(sample->all.starved + sample->all.restrained - paced_held, 0);
     const double doubt =
         waste_tolerance * waste / (waste + telling_waste) + slack_tolerance * slack;
     const double present = (double)sample->present;
+    control->peak = fmax(control->peak, (double)sample->peak_present);
     /* A fall may take several epochs, and a point half way down is no peak to remember. */
     control->falling =
         control->peak > widest_swing * present || (control->falling && present < control->present);
@@ -144,7 +152,7 @@ static bool climb_is_futile(struct control *control, double rate, bool rising)
 }
 
 /* In a storm of rollbacks every PE is held by the others, which looks like a call for memory. */
-static bool has_collapsed(struct control *control, const struct sample *sample, double rate)
+static bool has_collapsed(struct control *control, const kw_sample *sample, double rate)
 {
     const double undone =
         share_of((double)sample->rolled_back, (double)(sample->rolled_back + sample->committed));
@@ -161,13 +169,13 @@ static bool has_collapsed(struct control *control, const struct sample *sample, 
 
 static void retreat(struct control *control, double headroom)
 {
-    control->decision = DECISION_RETREAT;
+    control->decision = "retreat";
     control->headroom = headroom;
     control->climb_headroom = 0;
     control->excused = control->pressure;
 }
 
-static void steer_headroom(struct control *control, const struct sample *sample)
+static void steer_headroom(struct control *control, const kw_sample *sample)
 {
     const double factor = growth(control);
     const double rate = (double)sample->committed / sample->seconds;
@@ -182,51 +190,41 @@ static void steer_headroom(struct control *control, const struct sample *sample)
     }
     control->headroom *= factor;
     if (fabs(factor - 1) > gain / 3)
-        control->decision = factor > 1 ? DECISION_RAISE : DECISION_LOWER;
+        control->decision = factor > 1 ? "raise" : "lower";
 }
 
-struct control control_next(struct control control, const struct sample *sample, uint32_t pes,
-                            double most)
+static void steer(struct control *control, const kw_sample *sample, kw_decision *decision)
 {
-    control.decision = DECISION_HOLD;
-    estimate(&control, sample);
-    const double change = ((double)sample->present + pes) / (control.present + pes);
-    if (change > SAMPLE_POPULATION_SHIFT || change < 1 / SAMPLE_POPULATION_SHIFT)
-        control.climb_headroom = control.excused = control.best_rate =
-            0;                    /* they were true of another model */
-    else if (sample->seconds > 0) /* on a machine with no costs, an epoch may take no time */
-        steer_headroom(&control, sample);
-    control.present = (double)sample->present;
-    control.headroom *= pow(change, population_power);
-    control.headroom = fmax(fmin(control.headroom, most), LEAST_PER_PE * pes);
-    if (control.salvaged >= 1)
-        control.salvage_share = most_salvage * pow(least_salvage / most_salvage,
-                                                   share_of(control.regenerated, control.salvaged));
-    return control;
+    const double pes = sample->pes, most = sample->most_headroom / sample->buffer_bytes;
+    estimate(control, sample);
+    const double change = ((double)sample->present + pes) / (control->present + pes);
+    /* After a shift, these were true of another model. */
+    if (change > KW_POPULATION_SHIFT || change < 1 / KW_POPULATION_SHIFT)
+        control->climb_headroom = control->excused = control->best_rate = 0;
+    else if (sample->seconds > 0)
+        steer_headroom(control, sample);
+    control->present = (double)sample->present;
+    control->headroom *= pow(change, population_power);
+    control->headroom = fmax(fmin(control->headroom, most), LEAST_PER_PE * pes);
+    if (control->salvaged >= 1)
+        decision->salvage = most_salvage * pow(least_salvage / most_salvage,
+                                               share_of(control->regenerated, control->salvaged));
 }
 
-struct control control_watch(struct control control, uint64_t present, uint64_t need, double most)
+static void decide(const void *params, void *state, const kw_sample *sample, kw_decision *decision)
 {
-    const double growth = (double)present - control.round_present;
-    if (growth != 0)
-        control.growing = growth > 0;
-    if (need > 0 && control.growing) {
-        control.surge = surge_margin * MAX(control.surge, control.headroom);
-        control.growing = false;
-    } else if (need == 0) {
-        control.surge = MAX(surge_kept * control.surge, surge_margin * growth);
-    }
-    control.surge = MAX(MIN(control.surge, most), (double)need);
-    control.round_present = (double)present;
-    control.peak = MAX(control.peak, (double)present);
-    return control;
+    struct control *control = state;
+    (void)params;
+    control->decision = "hold";
+    (sample->epoch == 0 ? start : steer)(control, sample, decision);
+    decision->headroom = control->headroom * sample->buffer_bytes;
+    decision->pressure = control->pressure;
+    decision->tolerance = control->tolerance;
+    decision->action = control->decision;
 }
 
-const char *decision_name(enum decision decision)
-{
-    static const char *const names[] = {[DECISION_HOLD] = "hold",
-                                        [DECISION_RAISE] = "raise",
-                                        [DECISION_LOWER] = "lower",
-                                        [DECISION_RETREAT] = "retreat"};
-    return names[decision];
-}
+const kw_controller pressure_controller = {
+    .policy = {"pressure", "steers the memory limit alone, by the time lost for lack of memory",
+               NULL, 0, sizeof(struct control)},
+    .decide = decide,
+};

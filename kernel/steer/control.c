@@ -1,0 +1,72 @@
+#include "kernel/steer/control.h"
+
+#include <float.h>
+#include <math.h>
+
+enum {
+    TURNOVERS = 4,            /* of the buffers beyond the present events, in an epoch */
+    LEAST_EVENTS_PER_PE = 64, /* in an epoch, or its rates would be noise */
+    HASTY_EPOCHS = 16, /* on threads; at a cold start the errors are plain through any noise */
+    LEAST_BUFFERS_PER_PE = 2 /* the running event's send, and one to run ahead with */
+};
+
+/* Threads have noise of their own, and an epoch's end costs about a microsecond. */
+static const double least_real_seconds = 250e-6;
+
+/* Events that are undone turn buffers over as well. */
+static uint64_t usual_commits(const struct warp *warp, const kw_sample *sample)
+{
+    const struct budget *budget = &warp->steer.budget;
+    const double committed = (double)sample->committed;
+    const double beyond = fmin(sample->buffers - (double)sample->present,
+                               budget->adaptive ? budget->wanted / (double)budget->buffer_units
+                                                : (double)budget->headroom);
+    const double efficiency = committed / fmax(committed + (double)sample->rolled_back, 1);
+    return (uint64_t)fmax(TURNOVERS * beyond * efficiency, LEAST_EVENTS_PER_PE * warp->pe_count);
+}
+
+static void lengthen_for_threads(kw_decision *decision, const kw_sample *sample)
+{
+    const double share =
+        least_real_seconds / sample->seconds * fmin((double)sample->epoch / HASTY_EPOCHS, 1);
+    decision->commits = MAX(decision->commits, (uint64_t)(share * (double)sample->committed));
+    decision->events = MAX(decision->events,
+                           (uint64_t)(share * (double)(sample->committed + sample->rolled_back)));
+}
+
+static void ask(struct warp *warp, kw_sample *sample)
+{
+    const struct plan *plan = warp->world->plan;
+    struct budget *budget = &warp->steer.budget;
+    kw_decision *decision = &warp->steer.decision;
+    const struct amount present = {(int64_t)sample->present, (int64_t)sample->present_bytes};
+    sample->buffer_bytes =
+        (double)(budget->by_bytes ? budget->buffer_units : budget_buffer_bytes(budget, present));
+    const double unit_bytes = budget->by_bytes ? 1 : sample->buffer_bytes;
+    sample->most_headroom = (double)budget_most(budget, present) * unit_bytes;
+    sample->throttled = plan->throttle->decide;
+    sample->burst_bytes = (double)warp->steer.epoch.burst * unit_bytes;
+    plan->controller->decide(plan->controller_params, warp->steer.controller_state, sample,
+                             decision);
+
+    /* fmin and fmax also replace a NaN. */
+    decision->headroom = fmax(fmin(decision->headroom, sample->most_headroom),
+                              LEAST_BUFFERS_PER_PE * sample->pes * sample->buffer_bytes);
+    decision->window =
+        sample->throttled ? INFINITY : fmax(fmin(decision->window, INFINITY), DBL_MIN);
+    decision->salvage = fmax(fmin(decision->salvage, 1), 0);
+    budget->wanted = decision->headroom / unit_bytes;
+}
+
+void control_consult(struct warp *warp, kw_sample *sample)
+{
+    kw_decision *decision = &warp->steer.decision;
+    sample->pes = warp->pe_count;
+    decision->commits = usual_commits(warp, sample);
+    decision->events = UINT64_MAX;
+    if (warp->steer.budget.adaptive)
+        ask(warp, sample);
+    warp->steer.budget.salvage_share = decision->salvage;
+    if (warp->world->plan->engine == ENGINE_THREADS && sample->seconds > 0)
+        lengthen_for_threads(decision, sample);
+}

@@ -1,0 +1,197 @@
+/* The `horizon` controller. The law is our own.
+ *
+ * A bound on optimism costs time: the PEs that set the pace wait at it, and GVT must be computed to
+ * move it. That is the *pressure*. The bound also prevents rollbacks, so some pressure is
+ * *tolerated*: a little in any case, which prefers less memory where speed is flat, and more as
+ * more work is undone.
+ *
+ *     pressure > tolerance: widen          pressure < tolerance: narrow
+ *
+ * The bound is a window in virtual time, so that memory goes to the earliest events wherever they
+ * are. The headroom follows what the window uses, and keeps out of its way. Where a window cannot
+ * act, among ties or beside a throttle, the same rule steers the headroom.
+ *
+ * Steps grow while they agree and shrink when they alternate, so the law is quick after a change
+ * and quiet otherwise. Every quantity is a ratio, and so it knows no scale of time. */
+#include <kneewarp/controller.h>
+#include <math.h>
+
+/* Of each fading memory, what an epoch keeps. */
+static const double kept = 0.8;
+/* The same for the headroom and the largest burst, which must outlast the lulls of a model. */
+static const double kept_long = 0.97;
+/* Bounds on a step, in natural logarithms, and its growth while steps agree. */
+static const double least_gain = 0.15, most_gain = 1.4, gain_growth = 1.25;
+/* Of the window: stragglers this late count in full. */
+static const double telling_lateness = 0.1;
+/* Shares of the headroom to reclaim when all reclaimed events come back, and when none does. */
+static const double least_salvage = 1.0 / 32, most_salvage = 1.0 / 2;
+
+enum {
+    ROUNDS_PER_EPOCH = 4, /* of GVT; commits are counted a round late */
+    EVENTS_PER_PE =
+        16, /* in an epoch, or its shares would be noise; but no more rounds than this */
+    FIRST_PER_PE = 256, /* buffers; a longest batch */
+    AMPLE = 8           /* times the memory in use, since PEs use their shares unevenly */
+};
+
+struct params {
+    double tolerance, caution;
+};
+
+struct state {
+    bool scaled;        /* GVT has moved, and so the window has a size */
+    double gain, error; /* of the last step */
+    double scale;       /* of the pressure and the tolerance */
+    double stride;      /* virtual time for each round, in the last epoch */
+    double burst_bytes;
+    double salvaged, regenerated;
+};
+
+static const kw_option options[] = {
+    {"tolerance", KW_OPTION_REAL, offsetof(struct params, tolerance), "0.02", 1e-4, 1,
+     .help = "Share of the time that the bound may cost when nothing is undone"},
+    {"caution", KW_OPTION_REAL, offsetof(struct params, caution), "3", 0, 100,
+     .help = "And this many times the share of events that are undone"},
+    {0},
+};
+
+static double share_of(double part, double whole)
+{
+    return whole > 0 ? fmin(part / whole, 1) : 0;
+}
+
+static double events_in(const kw_sample *sample)
+{
+    return (double)(sample->committed + sample->rolled_back + sample->reclaimed);
+}
+
+/* The factor for the bound. It is linear in the error, so it settles where the *mean* pressure is
+ * tolerable, however bursty that is. */
+static double step(struct state *state, kw_decision *decision)
+{
+    const double sum = decision->pressure + decision->tolerance;
+    state->scale = state->scale > 0 ? kept * state->scale + (1 - kept) * sum : sum;
+    const double error =
+        fmax(fmin((decision->pressure - decision->tolerance) / state->scale, 1), -1);
+    state->gain *= error * state->error >= 0 ? gain_growth : 0.5;
+    state->gain = fmax(fmin(state->gain, most_gain), least_gain);
+    state->error = error;
+    const double change = state->gain * error;
+    decision->action = fabs(change) < least_gain / 4 ? "hold" : change > 0 ? "raise" : "lower";
+    return exp(change);
+}
+
+/* The share of the rollbacks that this window answers for. A narrower one would not stop stragglers
+ * that are only just late, and those later than its width are the legacy of a wider one. */
+static double preventable(const kw_sample *sample, double window)
+{
+    if (sample->stragglers == 0)
+        return 1;
+    return sample->lateness > window ? window / sample->lateness
+                                     : share_of(sample->lateness, telling_lateness * window);
+}
+
+static void steer_window(const struct params *params, struct state *state, const kw_sample *sample,
+                         double stride, kw_decision *decision)
+{
+    /* Rounds that come well within the window, or that reclaim, are not its doing. */
+    const double owed = share_of(ROUNDS_PER_EPOCH * stride, decision->window) *
+                        (1 - share_of((double)sample->reclamations, (double)sample->rounds));
+    const double undone =
+        share_of(preventable(sample, decision->window) * (double)sample->rolled_back +
+                     (double)sample->reclaimed,
+                 events_in(sample));
+    /* With no more memory to be had, only a narrower window can feed those who set the pace. */
+    const double crowded = decision->headroom < sample->most_headroom ? 0 : sample->pace.starved;
+    decision->pressure =
+        fmax(sample->pace.restrained - sample->coreless, 0) + owed * sample->pace.coordinating;
+    decision->tolerance = params->tolerance + params->caution * undone + crowded;
+    decision->window *= step(state, decision);
+
+    const double beyond = sample->buffers - (double)sample->present;
+    const double per_round = events_in(sample) / (double)sample->rounds;
+    /* As if every PE were as busy as the busiest. A share must last for several rounds. */
+    const double busiest =
+        per_round * fmax(sample->pace.working / fmax(sample->all.working, 1.0 / sample->pes), 1);
+    const double wanted = AMPLE * fmax(beyond, 2 * busiest) * sample->buffer_bytes;
+    decision->headroom = fmax(kept_long * decision->headroom, fmin(wanted, 2 * decision->headroom));
+}
+
+static void steer_headroom(const struct params *params, struct state *state,
+                           const kw_sample *sample, kw_decision *decision)
+{
+    const double redone = sample->pace_reclaimed * share_of(state->regenerated, state->salvaged);
+    decision->pressure =
+        fmax(sample->pace.starved - sample->coreless, 0) + sample->pace.coordinating + redone;
+    decision->tolerance = params->tolerance + sample->pace_wasted;
+    decision->headroom *= step(state, decision);
+}
+
+/* The run starts with a window of nothing, which cannot thrash, until it has seen how far apart
+ * events are. The first gaps may be unlike any other, and are passed over. */
+static void find_scale(struct state *state, const kw_sample *sample, kw_decision *decision)
+{
+    state->scaled = sample->epoch > 1 && sample->committed > 0;
+    if (state->scaled)
+        decision->window =
+            ROUNDS_PER_EPOCH * sample->pes * sample->advance / (double)sample->committed;
+}
+
+static void start(struct state *state, const kw_sample *sample, kw_decision *decision)
+{
+    const double each =
+        fmin(fmax((double)sample->present / sample->pes, 2 * EVENTS_PER_PE), FIRST_PER_PE);
+    state->gain = most_gain;
+    decision->headroom = each * sample->pes * sample->buffer_bytes;
+    decision->window = 0;
+    decision->events = ROUNDS_PER_EPOCH;
+}
+
+/* Reclaimed events that are sent again were correct, so few should be taken at a time. Those that
+ * never come back cost nothing to take, and taking many spares pauses. */
+static void steer_salvage(struct state *state, const kw_sample *sample, kw_decision *decision)
+{
+    state->salvaged = kept * state->salvaged + (double)sample->salvaged;
+    state->regenerated = kept * state->regenerated + (double)sample->regenerated;
+    if (state->salvaged >= 1)
+        decision->salvage = most_salvage * pow(least_salvage / most_salvage,
+                                               share_of(state->regenerated, state->salvaged));
+}
+
+static void decide(const void *params, void *memory, const kw_sample *sample, kw_decision *decision)
+{
+    struct state *state = memory;
+    decision->action = "hold";
+    if (sample->epoch == 0) {
+        start(state, sample, decision);
+        return;
+    }
+    steer_salvage(state, sample, decision);
+    const double stride = sample->advance / (double)sample->rounds;
+    if (sample->throttled || stride == 0)
+        steer_headroom(params, state, sample, decision);
+    else if (state->scaled)
+        steer_window(params, state, sample, stride, decision);
+    else
+        find_scale(state, sample, decision);
+    /* A window far below the gaps between events is no narrower, only slower to widen. One long gap
+     * proves nothing. */
+    decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
+    state->stride = stride;
+
+    /* Every PE must be able to run a burst, or each would take its memory from the last. */
+    state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
+    decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
+    const double per_round = events_in(sample) / (double)sample->rounds;
+    const double enough = fmin(EVENTS_PER_PE * sample->pes, EVENTS_PER_PE * per_round);
+    decision->events = state->scaled || sample->throttled || stride == 0
+                           ? (uint64_t)fmax(enough, ROUNDS_PER_EPOCH * per_round)
+                           : ROUNDS_PER_EPOCH;
+}
+
+const kw_controller horizon_controller = {
+    .policy = {"horizon", "steers a window in virtual time, and the memory limit with it", options,
+               sizeof(struct params), sizeof(struct state)},
+    .decide = decide,
+};
