@@ -81,10 +81,3 @@ bool gvt_learn(struct pe *pe, uint64_t round)
     allowance_take(pe);
     return moved;
 }
-
-const struct gvt_algorithm *gvt_choose(const struct plan *plan)
-{
-    if (plan->gvt == GVT_BARRIER)
-        return &barrier_gvt;
-    return plan->first_come ? &first_come_gvt : &async_gvt;
-}

@@ -39,5 +39,3 @@ static inline void gvt_note_busy(struct pe *pe)
         atomic_fetch_sub_explicit(&pe->warp->gvt.waiting, 1, memory_order_relaxed);
     pe->gvt.waiting = false;
 }
-
-const struct gvt_algorithm *gvt_choose(const struct plan *plan);

@@ -2,7 +2,6 @@
 
 #include "base/os/os.h"
 #include "kernel/engines/watch.h"
-#include "kernel/gvt/gvt.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
@@ -197,13 +196,20 @@ static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct esca
     return start_lps(warp);
 }
 
+static const struct gvt_algorithm *choose_gvt(const struct plan *plan)
+{
+    if (plan->gvt == GVT_BARRIER)
+        return &barrier_gvt;
+    return plan->first_come ? &first_come_gvt : &async_gvt;
+}
+
 bool warp_open(struct warp *warp, const struct world *world, const struct transport *transport,
                const uint32_t *nodes, struct escape *escape, struct outcome *outcome)
 {
     *warp = (struct warp){.world = world,
                           .transport = transport,
                           .outcome = outcome,
-                          .algorithm = gvt_choose(world->plan),
+                          .algorithm = choose_gvt(world->plan),
                           .board.key = KEY_FIRST,
                           .gvt.pause.serial = 1};
     outcome->started = build(warp, nodes, escape);
