@@ -1,148 +1,141 @@
-/* The control law alone, against made-up samples and a made-up plant. */
-#include "memctl/controller.h"
+/* The `pressure` law alone, against made-up samples and a made-up plant. */
 #include "tests/support/harness.h"
+#include "tests/support/law.h"
 
-enum {
-    PES = 8,
-    PRESENT = 4096
-};
-
-static const double unlimited = 1e12;
-
-static struct sample held_for(double share)
+static kw_sample held_for(double share)
 {
-    return (struct sample){.seconds = 1,
-                           .committed = (uint64_t)(1e6 * (1 - share)),
-                           .present = PRESENT,
-                           .working = 1 - share,
-                           .held = share,
-                           .paced_held = share};
+    kw_sample sample = law_sample();
+    sample.committed = (uint64_t)(1e6 * (1 - share));
+    sample.all = sample.pace = (kw_time_shares){.working = 1 - share, .starved = share};
+    return sample;
 }
 
-static struct control after(struct sample sample)
+static struct law started(void)
 {
-    return control_next(control_start(PRESENT, PES), &sample, PES, unlimited);
+    return law_start("pressure", law_sample());
 }
 
-/* A plant that loses a tenth of its speed at `knee`. */
-static struct control settle(struct control control, double knee, int epochs)
+static kw_decision after(kw_sample sample)
 {
-    while (epochs-- > 0) {
-        const struct sample sample = held_for(1 / (1 + 9 * pow(control.headroom / knee, 2)));
-        control = control_next(control, &sample, PES, unlimited);
+    struct law law = started();
+    return law_next(&law, sample);
+}
+
+/* A plant that loses a tenth of its speed at `knee` buffers. */
+static kw_decision settle(double knee, int epochs)
+{
+    struct law law = started();
+    while (epochs-- > 0)
+        law_next(&law, held_for(1 / (1 + 9 * pow(law.decision.headroom / LAW_BUFFER / knee, 2))));
+    return law.decision;
+}
+
+static double tolerance_after_a_fall_to(uint64_t present)
+{
+    struct law law = started();
+    kw_sample sample = held_for(0.02);
+    sample.rolled_back = sample.committed / 4;
+    law_next(&law, sample);
+    while (sample.present > present) {
+        sample.peak_present = sample.present /= 2;
+        law_next(&law, sample);
     }
-    return control;
+    return law.decision.tolerance;
+}
+
+/* Below a peak that it remembers, the law tolerates nothing for the sake of stragglers. */
+static void a_point_half_way_down_a_fall_is_no_peak(void **state UNUSED)
+{
+    const double steady = tolerance_after_a_fall_to(LAW_PRESENT);
+    assert_true(tolerance_after_a_fall_to(LAW_PRESENT / 2) < steady);
+    assert_true(tolerance_after_a_fall_to(LAW_PRESENT / 8) == steady);
 }
 
 static void pressure_raises_and_calm_lowers(void **state UNUSED)
 {
-    const double start = control_start(PRESENT, PES).headroom;
-    assert_int_equal(after(held_for(0.1)).decision, DECISION_RAISE);
+    const double start = started().decision.headroom;
+    assert_string_equal(after(held_for(0.1)).action, "raise");
     assert_true(after(held_for(0.1)).headroom > start);
     assert_true(after(held_for(0.9)).headroom == 2 * start);
-    assert_int_equal(after(held_for(0.02)).decision, DECISION_HOLD);
-    assert_int_equal(after(held_for(0)).decision, DECISION_LOWER);
+    assert_string_equal(after(held_for(0.02)).action, "hold");
+    assert_string_equal(after(held_for(0)).action, "lower");
     assert_true(after(held_for(0)).headroom < start);
-}
-
-static void a_point_half_way_down_a_fall_is_no_peak(void **state UNUSED)
-{
-    struct control control = control_watch(control_start(PRESENT, PES), PRESENT, 0, unlimited);
-    struct sample sample = held_for(0.02);
-    for (sample.present = PRESENT / 3; sample.present > PRESENT / 8; sample.present /= 2)
-        control = control_next(control, &sample, PES, unlimited);
-    assert_true(control.peak == control.present);
 }
 
 static void it_settles_near_any_knee_from_either_side(void **state UNUSED)
 {
     for (int knee = 20; knee < 100000; knee *= 3) {
-        const struct control settled = settle(control_start(PRESENT, PES), knee, 60);
-        assert_true(settled.headroom > 2 * knee && settled.headroom < 2.7 * knee);
-        assert_int_equal(settled.decision, DECISION_HOLD);
+        const kw_decision settled = settle(knee, 60);
+        assert_true(settled.headroom > 2 * knee * LAW_BUFFER && settled.headroom < 2.7 * knee * LAW_BUFFER);
+        assert_string_equal(settled.action, "hold");
     }
 }
 
 static void stragglers_turn_a_raise_into_a_fall(void **state UNUSED)
 {
-    struct sample sample = held_for(0.06);
-    assert_int_equal(after(sample).decision, DECISION_RAISE);
+    kw_sample sample = held_for(0.06);
+    assert_string_equal(after(sample).action, "raise");
     sample.rolled_back = sample.committed;
-    assert_int_equal(after(sample).decision, DECISION_LOWER);
+    assert_string_equal(after(sample).action, "lower");
 }
 
 static void a_pe_that_is_always_ahead_gets_no_more(void **state UNUSED)
 {
-    struct sample sample = held_for(0);
-    sample.held = 0.5;
-    assert_int_equal(after(sample).decision, DECISION_LOWER);
+    kw_sample sample = held_for(0);
+    sample.all.starved = 0.5;
+    assert_string_equal(after(sample).action, "lower");
 }
 
 static void waiting_for_a_core_is_no_call_for_memory(void **state UNUSED)
 {
-    struct sample sample = held_for(0.5);
+    kw_sample sample = held_for(0.5);
     sample.coreless = 0.5;
-    assert_int_equal(after(sample).decision, DECISION_LOWER);
+    assert_string_equal(after(sample).action, "lower");
 }
 
 static void regeneration_raises_headroom_and_lowers_salvage(void **state UNUSED)
 {
-    struct sample sample = held_for(0);
+    kw_sample sample = held_for(0);
     sample.salvaged = 1000;
-    sample.paced_redone = 0.1;
-    const struct control gone = after(sample);
+    sample.pace_reclaimed = 0.1;
+    const kw_decision gone = after(sample);
     sample.regenerated = 1000;
-    const struct control back = after(sample);
-    assert_int_equal(gone.decision, DECISION_LOWER);
-    assert_int_equal(back.decision, DECISION_RAISE);
-    assert_true(gone.salvage_share > 10 * back.salvage_share);
+    const kw_decision back = after(sample);
+    assert_string_equal(gone.action, "lower");
+    assert_string_equal(back.action, "raise");
+    assert_true(gone.salvage > 10 * back.salvage);
 }
 
 static void pressure_that_memory_does_not_relieve_is_given_up_on(void **state UNUSED)
 {
-    struct control control = control_start(PRESENT, PES);
-    const double start = control.headroom;
-    const struct sample sample = held_for(0.3);
+    struct law law = started();
+    const double start = law.decision.headroom;
+    const kw_sample sample = held_for(0.3);
     bool retreated = false;
-    for (int epoch = 0; epoch < 8; epoch++) {
-        control = control_next(control, &sample, PES, unlimited);
-        retreated |= control.decision == DECISION_RETREAT;
-    }
+    for (int epoch = 0; epoch < 8; epoch++) retreated |= strcmp(law_next(&law, sample).action, "retreat") == 0;
     assert_true(retreated);
-    assert_true(control.headroom < 2 * start);
+    assert_true(law.decision.headroom < 2 * start);
 }
 
 static void a_storm_of_rollbacks_is_not_fed(void **state UNUSED)
 {
-    const struct control before = control_start(PRESENT, PES);
-    struct sample storm = held_for(0.4);
-    const struct control raised = after(held_for(0.1));
+    struct law raised = started();
+    const kw_decision before = raised.decision;
+    kw_sample storm = held_for(0.4);
+    law_next(&raised, held_for(0.1));
+    struct law slower = raised;
     storm.committed /= 10;
-    assert_int_equal(control_next(raised, &storm, PES, unlimited).decision, DECISION_RAISE);
+    assert_string_equal(law_next(&slower, storm).action, "raise");
     storm.rolled_back = 5 * storm.committed;
-    assert_true(control_next(raised, &storm, PES, unlimited).headroom == before.headroom);
+    assert_true(law_next(&raised, storm).headroom == before.headroom);
 }
 
 static void it_stays_between_the_floor_and_the_ceiling(void **state UNUSED)
 {
-    const struct sample starved = held_for(0.9);
-    assert_true(control_next(control_start(PRESENT, PES), &starved, PES, 100).headroom == 100);
-    assert_true(settle(control_start(PRESENT, PES), 1e-3, 100).headroom == 2 * PES);
-}
-
-static void a_burst_opens_a_surge_that_fades(void **state UNUSED)
-{
-    struct control control = control_start(PRESENT, PES);
-    control = control_watch(control, PRESENT + 1000, 0, unlimited);
-    assert_true(control.surge >= 2000);
-    for (int round = 0; round < 50; round++)
-        control = control_watch(control, PRESENT + 1000, 0, unlimited);
-    assert_true(control.surge < 1);
-
-    for (uint64_t round = 0; round < 1000; round++)
-        control = control_watch(control, PRESENT + 1000 + round, 3, 5000);
-    assert_true(control.surge == 5000);
-    assert_true(control_watch(control, PRESENT, 9000, 5000).surge == 9000);
+    kw_sample starved = held_for(0.9);
+    starved.most_headroom = 100 * LAW_BUFFER;
+    assert_true(after(starved).headroom == starved.most_headroom);
+    assert_true(settle(1e-3, 100).headroom == 2 * LAW_PES * LAW_BUFFER);
 }
 
 int main(void)
@@ -158,7 +151,6 @@ int main(void)
         cmocka_unit_test(pressure_that_memory_does_not_relieve_is_given_up_on),
         cmocka_unit_test(a_storm_of_rollbacks_is_not_fed),
         cmocka_unit_test(it_stays_between_the_floor_and_the_ceiling),
-        cmocka_unit_test(a_burst_opens_a_surge_that_fades),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
