@@ -42,7 +42,7 @@ static void only_a_committed_event_warns_of_a_lost_delay(UNUSED void **state)
         assert_run(late,
                    strstr(text(late, "warning"), "LP 2 at time 5 sent with a delay of 1e-30"));
     }
-    const struct run *raced = run(&racer, "--engine virtual --pes 4 --end 4");
+    const struct run *raced = run(&racer, "--engine virtual --pes 4 --end 4 --controller pressure");
     assert_run(raced, count(raced, "rolled_back_events") > 0 && is_null(raced, "warning"));
 }
 

@@ -150,8 +150,10 @@ static void stop_unless_told(kw_context *context)
 
 static void a_stop_in_speculation_is_forgotten(UNUSED void **state)
 {
-    const struct run *whole = assert_matches_sequential(
-        sketch((kw_model){.init = tick, .event = stop_unless_told}), "--lps 2 --end 20");
+    const kw_model *model = sketch((kw_model){.init = tick, .event = stop_unless_told});
+    const struct run *whole = assert_matches_sequential(model, "--lps 2 --end 20");
+    /* With no window, an LP is sure to run far enough ahead. */
+    assert_matches(run(model, "--lps 2 --end 20 --engine virtual --controller pressure"), whole);
     assert_text(whole, "stopped_by", "end-time");
     assert_count(whole, "committed_events", 21);
     assert_true(stops_asked > 0);

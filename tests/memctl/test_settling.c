@@ -7,8 +7,10 @@
 
 enum column {
     GVT = 2,
+    PRESENT = 4,
     HEADROOM = 6,
-    SALVAGE
+    SALVAGE,
+    BUFFERS = 10
 };
 
 /* The mean of a trace's column, over the epochs that end between two virtual times. */
@@ -18,7 +20,7 @@ static double mean_between(const char *path, enum column column, double from, do
     char line[512];
     double sum = 0, epochs = 0;
     while (fgets(line, sizeof line, file)) {
-        double cells[SALVAGE + 1];
+        double cells[BUFFERS + 1];
         char *rest = line;
         for (size_t i = 0; i < LENGTH(cells); i++)
             cells[i] = strtod(strsep(&rest, ","), NULL);
@@ -85,7 +87,7 @@ static struct ending run_race(const char *reclaim, const char *disturb, double r
     close(mkstemp(path));
     const struct run *raced = run(&race,
                                   "--engine virtual --pes 2 --gvt barrier --end 3000 --verify true "
-                                  "--reclaim %s --disturb %s --trace %s",
+                                  "--controller pressure --reclaim %s --disturb %s --trace %s",
                                   reclaim, disturb, path);
     assert_status(raced, KW_OK);
     const double share =
@@ -109,23 +111,43 @@ static void salvage_ends_low_where_reclaimed_events_come_back(void **state UNUSE
 
 #define PHASED "--engine virtual --grain 5ms --phase-length 200"
 
-static void it_settles_again_after_each_change_of_phase(void **state UNUSED)
+static double headroom_between(const char *path, double from, double to)
+{
+    return mean_between(path, HEADROOM, from, to);
+}
+
+static double speculation_between(const char *path, double from, double to)
+{
+    return mean_between(path, BUFFERS, from, to) - mean_between(path, PRESENT, from, to);
+}
+
+static void assert_settles(const char *controller, double (*measure)(const char *, double, double))
 {
     static const char *const phases[] = {"sparse", "dense", "skewed", "medium"};
     char cycle[] = "/tmp/kneewarp-trace-XXXXXX", alone[] = "/tmp/kneewarp-trace-XXXXXX";
     close(mkstemp(cycle));
     close(mkstemp(alone));
-    assert_status(run(&phased_model, PHASED " --end 1000 --trace %s", cycle), KW_OK);
+    assert_status(
+        run(&phased_model, PHASED " --end 1000 --controller %s --trace %s", controller, cycle),
+        KW_OK);
     double settled[5];
     for (int i = 1; i <= 4; i++) {
-        run(&phased_model, PHASED " --end 201 --phase %s --trace %s", phases[i % 4], alone);
-        settled[i] = mean_between(cycle, HEADROOM, 200 * i + 120, 200 * i + 185);
-        const double ratio = settled[i] / mean_between(alone, HEADROOM, 100, 185);
+        run(&phased_model, PHASED " --end 201 --phase %s --controller %s --trace %s", phases[i % 4],
+            controller, alone);
+        settled[i] = measure(cycle, 200 * i + 120, 200 * i + 185);
+        const double ratio = settled[i] / measure(alone, 100, 185);
         assert_true(ratio > 0.5 && ratio < 2);
     }
     assert_true(settled[1] > 8 * settled[2]);
     unlink(cycle);
     unlink(alone);
+}
+
+/* Under a window the headroom is only a ceiling, so the memory in use is what must follow. */
+static void it_settles_again_after_each_change_of_phase(void **state UNUSED)
+{
+    assert_settles("pressure", headroom_between);
+    assert_settles("horizon", speculation_between);
 }
 
 static void no_fixed_pair_is_as_fast_and_as_small_when_the_knee_moves(void **state UNUSED)

@@ -103,7 +103,9 @@ static void busy_event(kw_context *context)
 static void an_event_that_would_wait_is_put_off(void **state UNUSED)
 {
     const kw_model busy = {.name = "busy", .setup = setup, .init = busy_init, .event = busy_event};
-    const struct run *raced = run(&busy, "--engine virtual --machine ideal --pes 2 --verify true");
+    /* A window would keep the two events apart. */
+    const struct run *raced =
+        run(&busy, "--engine virtual --machine ideal --pes 2 --verify true --controller pressure");
     assert_status(raced, KW_OK);
     assert_run(raced, count(raced, "put_off_events") > 0);
     assert_count(raced, "rolled_back_events", 0);

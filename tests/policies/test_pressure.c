@@ -66,7 +66,8 @@ static void it_settles_near_any_knee_from_either_side(void **state UNUSED)
 {
     for (int knee = 20; knee < 100000; knee *= 3) {
         const kw_decision settled = settle(knee, 60);
-        assert_true(settled.headroom > 2 * knee * LAW_BUFFER && settled.headroom < 2.7 * knee * LAW_BUFFER);
+        assert_true(settled.headroom > 2 * knee * LAW_BUFFER &&
+                    settled.headroom < 2.7 * knee * LAW_BUFFER);
         assert_string_equal(settled.action, "hold");
     }
 }
@@ -112,7 +113,8 @@ static void pressure_that_memory_does_not_relieve_is_given_up_on(void **state UN
     const double start = law.decision.headroom;
     const kw_sample sample = held_for(0.3);
     bool retreated = false;
-    for (int epoch = 0; epoch < 8; epoch++) retreated |= strcmp(law_next(&law, sample).action, "retreat") == 0;
+    for (int epoch = 0; epoch < 8; epoch++)
+        retreated |= strcmp(law_next(&law, sample).action, "retreat") == 0;
     assert_true(retreated);
     assert_true(law.decision.headroom < 2 * start);
 }
