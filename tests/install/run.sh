@@ -120,6 +120,9 @@ said 'caps/runs.csv: 12 of 12 runs, 12 ok'
 succeeds grep capped:events=32 caps/runs.csv
 succeeds ./queues run --help
 said '^    events=100 +The cap'
+succeeds grep ',add,' aimd.csv
+succeeds ./steered list
+said '^controller +aimd '
 follow docs/library.md
 said '^0\.5[01]$' # 64 / 127
 follow docs/heap.md
