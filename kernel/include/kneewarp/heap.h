@@ -10,7 +10,8 @@
 
 #define KW_MAX_HEAP_BYTES ((size_t)1 << 29)
 
-/* In `setup`: the most that one LP will hold at once. Only what is used takes memory. */
+/* In `setup`: the most that one LP will hold at once. Only what is used takes memory. Allow for
+ * each block's cost: its size rounded up to 16 bytes, and 16 more; 32 at least. */
 KW_API void kw_declare_heap(kw_setup *setup, size_t most_bytes);
 
 /* In `init` and `event`, for the LP that is running. Blocks are aligned to 16 bytes. These never

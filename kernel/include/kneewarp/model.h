@@ -134,7 +134,8 @@ KW_API void kw_send_at(kw_context *context, uint32_t lp, double time, const void
                        size_t size);
 
 /* For this call's later sends and timers: from -128 to 127, and 0 at first. Among events for the
- * same time, those with a higher priority run first, but a child never runs before its parent. */
+ * same time, those with a higher priority run first. But depth in a chain of zero delays outranks
+ * priority: an event sent with no delay runs after all that are less deep, its parent included. */
 KW_API void kw_set_priority(kw_context *context, int priority);
 
 /* An event for this LP that can be cancelled. The name is never 0, and may be kept in the state. */
