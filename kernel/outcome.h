@@ -8,7 +8,7 @@ enum {
     MAX_WARNINGS = 8 /* more than there are kinds */
 };
 
-/* The paper's four uses of a PE's time, and three that it counts within those. */
+/* The paper's four uses of a PE's time, and four that it counts within those. */
 enum activity {
     TIME_EVENT,
     TIME_MEMORY,
@@ -17,6 +17,7 @@ enum activity {
     TIME_FOSSIL,     /* results also count it as TIME_MEMORY */
     TIME_IDLE,       /* with no event to run; results also count it as TIME_WAIT */
     TIME_RESTRAINED, /* by a horizon or throttle; likewise */
+    TIME_SAVING,     /* where it is slow enough to time; results also count it as TIME_TIMEWARP */
     ACTIVITIES
 };
 
@@ -64,7 +65,9 @@ struct outcome {
     struct machine_counts counts;
     struct amount peak; /* M_seq, from a sequential pass that was not cut short */
     double mean_buffers, mean_bytes;
-    uint64_t salvage; /* the controller's last choice, or else the first in force */
+    uint64_t salvage;  /* the controller's last choice, or else the first in force */
+    double pes_in_use; /* the mean over time */
+    uint64_t lps_moved;
     double last_event_time;
     double committed_time;
     double elapsed_seconds;    /* modelled, on the virtual engine */

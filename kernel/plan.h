@@ -16,7 +16,10 @@ enum engine_kind {
 enum mapping {
     MAPPING_MODEL,
     MAPPING_BLOCK,
-    MAPPING_ROUND_ROBIN
+    MAPPING_ROUND_ROBIN,
+    MAPPING_AUTO,     /* never in a plan */
+    MAPPING_ADAPTIVE, /* from here on, LPs move */
+    MAPPING_SHUFFLE
 };
 enum gvt_kind {
     GVT_ASYNC,
@@ -49,6 +52,7 @@ struct plan {
     const void *params; /* as parsed; the pass works on a copy */
     enum engine_kind engine;
     uint32_t pes;
+    bool elastic;         /* the kernel may use fewer */
     enum mapping mapping; /* MAPPING_MODEL falls back to blocks */
     double end;
     uint64_t seed;

@@ -40,6 +40,15 @@ static ALWAYS_INLINE bool stock_can_afford(const struct stock *stock, struct amo
            (cost.buffers == 0 || stock->used.buffers + cost.buffers <= stock->bound.buffers);
 }
 
+/* Moves what one recalled stock has in use to the account of another. */
+static inline void stock_take_over(struct stock *stock, struct stock *from)
+{
+    amount_add(&stock->used, from->used);
+    amount_add(&stock->bound, from->used);
+    from->bound = amount_less(from->bound, from->used);
+    from->used = (struct amount){0};
+}
+
 /* Returns every free block to the slabs. */
 void stock_flush(struct stock *stock);
 

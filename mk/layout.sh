@@ -12,7 +12,7 @@ declare -A allowed=(
     [memctl]='base' [kernel]='base memctl' [analysis]='base'
     [cli]='base memctl policies workloads compat analysis'
 )
-parts=(protocol gvt reclaim steer observe saving)
+parts=(protocol gvt reclaim steer mapping observe saving)
 
 mapfile -t files < <(for layer in "${!allowed[@]}"; do
     [[ ! -d $layer ]] || find "$layer" -name '*.[ch]'

@@ -74,6 +74,10 @@ const struct finding finding_table[] = {
     {"memory_limit_bytes", KW_FIELD_COUNT, AT(outcome.memory_limit_bytes), IF(limited_in_bytes),
      .yields = true},
     {"resident_bytes", KW_FIELD_COUNT, AT(resident_bytes), IF(has_resident_bytes), .yields = true},
+    {"pes_in_use", KW_FIELD_REAL, AT(outcome.pes_in_use), STARTED, .yields = true},
+    {"lps_moved", KW_FIELD_COUNT, AT(outcome.lps_moved), STARTED, .yields = true},
+    {"held_back_by", KW_FIELD_TEXT, AT(held_back_by), STARTED, .yields = true},
+    {"held_back_share", KW_FIELD_REAL, AT(held_back_share), STARTED, .yields = true},
     {0},
 };
 
@@ -101,6 +105,29 @@ static void join_warnings(struct findings *findings)
     findings->warning = outcome->warning_count ? findings->warning_text : NULL;
 }
 
+/* Waiting at the horizon is waiting for a slower PE, and so counts as imbalance. */
+static void find_hindrance(struct findings *findings)
+{
+    const double least_share = 0.05; /* of the time; less holds nothing back */
+    const double *share = findings->outcome.time_share, stood = findings->efficiency;
+    const double imbalance = share[TIME_IDLE] + share[TIME_RESTRAINED];
+    const struct {
+        const char *name;
+        double share;
+    } causes[] = {{"imbalance", imbalance},
+                  {"rollbacks", (1 - stood) * (share[TIME_EVENT] + share[TIME_TIMEWARP])},
+                  {"messages", stood * (share[TIME_TIMEWARP] - share[TIME_SAVING])},
+                  {"state saving", stood * share[TIME_SAVING]},
+                  {"memory", share[TIME_MEMORY] + share[TIME_WAIT] - imbalance}};
+    findings->held_back_share = NAN;
+    for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
+        if (causes[i].share > fmax(findings->held_back_share, least_share)) {
+            findings->held_back_by = causes[i].name;
+            findings->held_back_share = causes[i].share;
+        }
+    }
+}
+
 /* A bound in one unit is a bound in the other too. */
 static void relate_units(struct outcome *outcome)
 {
@@ -126,6 +153,7 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->workload = model->name;
     findings->status = status_names[outcome->status];
     findings->efficiency = ratio(counters->committed, (double)counters->processed);
+    find_hindrance(findings);
     findings->handler_calls = counters_calls(counters);
     findings->limited_in_bytes = outcome->memory_limit_bytes > 0;
     if (findings->sized)

@@ -16,7 +16,8 @@ struct findings {
     /* Set by findings_derive. */
     bool always, accepted, sized, limited_in_bytes, has_resident_bytes;
     uint64_t format, handler_calls, resident_bytes;
-    double efficiency, event_rate;
+    double efficiency, event_rate, held_back_share;
+    const char *held_back_by;
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;
     char host_text[256], digest_text[17];
     char warning_text[MAX_WARNINGS * sizeof(kw_error)]; /* a line for each */

@@ -30,6 +30,27 @@ static bool check_sleep_is_priced(const struct plan *plan, kw_error *error)
                          "cost; add one under [costs]");
 }
 
+/* The papers' pools and quotas keep their accounts by the PE of each event's LP. */
+static bool needs_fixed_homes(const struct settings *settings)
+{
+    return ((const struct scheme *)settings->menus[MENU_POOL].chosen.policy)->open ||
+           ((const kw_reclaimer *)settings->menus[MENU_RECLAIM].chosen.policy)->quotas;
+}
+
+/* Whoever sets a part of Time Warp wants to see it at work, and a PE alone has none. */
+static bool may_shed_pes(const kw_config *config, const struct settings *settings)
+{
+    for (size_t i = 0; i < kernel_option_count; i++) {
+        const char *name = kernel_options[i].option.name;
+        if (kernel_options[i].parallel_only && config_was_given(config, name) &&
+            strcmp(name, "mapping") != 0 && strcmp(name, "control") != 0 &&
+            strcmp(name, "pin") != 0)
+            return false;
+    }
+    return settings->engine == ENGINE_THREADS && config->settings.pes == 0 &&
+           settings->control == CONTROL_ADAPTIVE && settings->mapping == MAPPING_ADAPTIVE;
+}
+
 static void settle_defaults(const kw_config *config, struct settings *settings)
 {
     if (settings->engine == ENGINE_SEQUENTIAL) {
@@ -40,12 +61,16 @@ static void settle_defaults(const kw_config *config, struct settings *settings)
         const uint32_t cpus = os_usable_cpus("");
         settings->pes = cpus < MAX_PES ? cpus : MAX_PES;
     }
-    if (settings->mapping == MAPPING_MODEL && !config->model->map)
-        settings->mapping = MAPPING_BLOCK;
     if (settings->control == CONTROL_AUTO) {
         const bool limited = settings->memory || config_was_given(config, "extra");
         settings->control = limited ? CONTROL_FIXED : CONTROL_ADAPTIVE;
     }
+    if (settings->mapping == MAPPING_AUTO)
+        settings->mapping = settings->control == CONTROL_ADAPTIVE && !needs_fixed_homes(settings)
+                                ? MAPPING_ADAPTIVE
+                                : MAPPING_MODEL;
+    if (settings->mapping == MAPPING_MODEL && !config->model->map)
+        settings->mapping = MAPPING_BLOCK;
     for (size_t i = NO_MENU + 1; i < MENUS; i++)
         *(const char **)((char *)settings + menu_rows[i].text) = settings->menus[i].chosen.in_force;
     if (settings->control == CONTROL_FIXED)
@@ -69,6 +94,9 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
     if (in_force->control == CONTROL_FIXED && config_was_given(config, "controller"))
         return reject(error, "--controller has nothing to steer under fixed control, which a limit "
                              "implies; add --control adaptive");
+    if (in_force->mapping >= MAPPING_ADAPTIVE && needs_fixed_homes(in_force))
+        return reject(error, "LPs cannot move under this --pool or --reclaim, which keeps accounts "
+                             "for each PE; use --mapping model");
     if (in_force->engine == ENGINE_THREADS && !check_threads_options(config, error))
         return false;
 
@@ -77,6 +105,7 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .params = config->params,
         .engine = (enum engine_kind)in_force->engine,
         .pes = (uint32_t)in_force->pes,
+        .elastic = may_shed_pes(config, in_force),
         .mapping = (enum mapping)in_force->mapping,
         .end = in_force->end,
         .seed = in_force->seed,

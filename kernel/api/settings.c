@@ -56,9 +56,8 @@ const struct kernel_option kernel_options[] = {
     {.option = {"engine", KW_OPTION_CHOICE, AT(engine), "threads",
                 CHOICES("sequential", "threads", "virtual"), .help = "What runs the model"}},
     {.option = {"pes", KW_OPTION_COUNT, AT(pes), NULL, 1, MAX_PES,
-                .help =
-                    "Processing elements (default: the CPUs that the process may use, within its "
-                    "cgroup quota; 8 on the virtual engine)"}},
+                .help = "Processing elements (default: as many as pay, up to the CPUs that the "
+                        "process may use and its cgroup quota; 8 on the virtual engine)"}},
     {.option = {"machine", KW_OPTION_TEXT, AT(machine_name), "ksr",
                 .help = "The virtual engine's costs: a name from 'list', or a profile file"},
      .virtual_only = true,
@@ -66,9 +65,12 @@ const struct kernel_option kernel_options[] = {
     {.option = {"schedule-seed", KW_OPTION_COUNT, AT(schedule_seed),
                 .help = "Perturb the virtual engine's timing, never its answer, with this seed"},
      .virtual_only = true},
-    {.option = {"mapping", KW_OPTION_CHOICE, AT(mapping), "model",
-                CHOICES("model", "block", "round-robin"),
-                .help = "How LPs are dealt to PEs; a model with no mapping of its own gets blocks"},
+    {.option = {"mapping", KW_OPTION_CHOICE, AT(mapping), "auto",
+                CHOICES("model", "block", "round-robin", "auto", "adaptive", "shuffle"),
+                .help = "How LPs are dealt to PEs. A model with no mapping of its own gets blocks. "
+                        "adaptive starts so, and moves LPs; "
+                        "auto is adaptive under the controller, else model; shuffle moves them at "
+                        "random, as a test"},
      .parallel_only = true},
     {.option = {"end", KW_OPTION_REAL, AT(end), NULL, 0, INFINITY,
                 .help = "Events before this virtual time run; inf runs until none is left"}},

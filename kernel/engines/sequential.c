@@ -1,12 +1,11 @@
 /* The event-list simulator: it defines the right answer, M_seq, and the time to beat. */
 #include "kernel/engines/engines.h"
 
-#include "base/clock.h"
 #include "base/os/os.h"
 #include "kernel/check/checker.h"
 #include "kernel/engines/counters.h"
+#include "kernel/engines/event_list.h"
 #include "kernel/engines/watch.h"
-#include "kernel/model/compaction.h"
 #include "kernel/model/context.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/figures.h"
@@ -23,18 +22,8 @@ struct sequential {
     struct thread_counters counters;
     struct escape escape;
     struct outcome *outcome;
-    kw_status stop;
-    double work_owed; /* negative after burning a little too long */
     struct placer placer;
-    double buffer_sum, byte_sum; /* of what is in use during each event */
 };
-
-static ALWAYS_INLINE void schedule_sends(struct sequential *self, bool extras)
-{
-    for (struct event *child = self->context.effects.child; child; child = child->sibling)
-        if (!extras || !event_is_timer(child))
-            pending_push(&self->pending, child, child->key.time);
-}
 
 static struct pending *pending_of(uint32_t lp, void *user)
 {
@@ -54,115 +43,6 @@ static bool start_lps(struct sequential *self)
     return true;
 }
 
-static void poll(struct sequential *self, double now)
-{
-    if (self->stop == KW_OK)
-        self->stop = watch_poll(&self->watch, now, self->outcome->counters.committed);
-}
-
-/* An event cannot be undone here, so a stop cuts its work short and still commits it. */
-static NOINLINE void burn(struct sequential *self, double now)
-{
-    const double slice = 0.001;
-    for (self->work_owed += self->context.effects.work; self->work_owed > slice;) {
-        self->work_owed -= clock_burn(slice);
-        poll(self, now);
-        if (self->stop != KW_OK)
-            return;
-    }
-    self->work_owed -= clock_burn(self->work_owed);
-}
-
-static COLD void fail_at(struct sequential *self, const struct event *event)
-{
-    const struct context *context = &self->context;
-    const double now = event->key.time;
-    lost_delays_undo(context->world.lost_delays, &event->key);
-    self->outcome->counters.failed++;
-    if (context->effects.failed)
-        fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
-    else
-        world_fail_for_memory(self->outcome, &context->world, self->pool.ceiling,
-                              amount_sum(context->stock.used, context_missing(context)), now);
-    self->outcome->committed_time = now;
-}
-
-/* False when the run is over. */
-static ALWAYS_INLINE bool run_events(struct sequential *self, uint32_t count, bool checked,
-                                     bool extras)
-{
-    struct context *context = &self->context;
-    struct outcome *outcome = self->outcome;
-    const struct effects *effects = &context->effects;
-    struct amount peak = outcome->peak, sum = {0};
-    bool more = true;
-    while (count-- > 0) {
-        struct event *event = pending_first(&self->pending);
-        more = event != NULL;
-        if (unlikely(!more))
-            break;
-        pending_pop(&self->pending, event);
-        context_prefetch(context, &self->pending);
-        if (checked)
-            checker_run(&self->checker, context, event);
-        else
-            context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
-        if (unlikely(effects->failed || effects->starved || effects->stops)) {
-            more = false;
-            count = 0;
-            outcome->stopped = !effects->failed && !effects->starved;
-            if (!outcome->stopped) {
-                fail_at(self, event);
-                break;
-            }
-        }
-        if (effects->work > 0 && !context->world.plan->skip_work) {
-            burn(self, event->key.time);
-            count = self->stop == KW_OK ? count : 0;
-        }
-        schedule_sends(self, extras);
-        if (context->world.observed)
-            context_commit(context, event, context->spare_note);
-
-        const struct amount in_use = context->stock.used;
-        amount_raise_to(&peak, in_use);
-        amount_add(&sum, in_use);
-        if (extras)
-            context_commit_extras(context);
-        outcome->counters.committed++;
-        outcome->counters.late_sends += effects->late_sends;
-        outcome->last_event_time = event->key.time;
-        context_free(context, event);
-    }
-    outcome->peak = peak;
-    self->buffer_sum += (double)sum.buffers;
-    self->byte_sum += (double)sum.bytes;
-    return more;
-}
-
-static COLD void compact(struct sequential *self)
-{
-    struct compaction compaction;
-    stock_flush(&self->context.stock);
-    compaction_begin(&compaction, &self->context);
-    compaction_move(&compaction, &self->pending);
-    compaction_end(&compaction);
-}
-
-static bool run_stride(struct sequential *self)
-{
-    const struct world *world = &self->context.world;
-    const uint32_t count = self->watch.stride;
-    const bool more = world->plan->check_model ? run_events(self, count, true, true)
-                      : world->extras          ? run_events(self, count, false, true)
-                                               : run_events(self, count, false, false);
-    if (unlikely(lost_delays_listed(world->lost_delays)))
-        lost_delays_commit(world->lost_delays, &KEY_LAST);
-    if (more && unlikely(LOAD(self->pool.slabs.wants_compaction)))
-        compact(self);
-    return more;
-}
-
 static void run(struct sequential *self)
 {
     struct outcome *outcome = self->outcome;
@@ -174,19 +54,18 @@ static void run(struct sequential *self)
     outcome->started = true;
     counters_start(&self->counters);
     watch_start(&self->watch, &self->context.world);
-    while (run_stride(self) && self->pending.count) {
-        const double next = pending_first(&self->pending)->key.time;
-        poll(self, next);
-        if (self->stop != KW_OK) {
-            fail_on_request(outcome, self->stop, next);
-            outcome->committed_time = next;
-            break;
-        }
-    }
+    struct event_list list = {&self->context, &self->pending, &self->watch,
+                              &self->checker, outcome,        .last_time = NAN};
+    while (event_list_advance(&list))
+        continue;
+    outcome->counters = list.counters;
+    outcome->committed_time = list.reached.time;
+    outcome->last_event_time = list.last_time;
+    outcome->pes_in_use = 1;
     outcome->elapsed_seconds = outcome->real_seconds = watch_elapsed(&self->watch);
     outcome->counters.processed = outcome->counters.committed;
-    outcome->mean_buffers = self->buffer_sum / (double)outcome->counters.committed;
-    outcome->mean_bytes = self->byte_sum / (double)outcome->counters.committed;
+    outcome->mean_buffers = list.buffer_sum / (double)outcome->counters.committed;
+    outcome->mean_bytes = list.byte_sum / (double)outcome->counters.committed;
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         outcome->time_share[activity] = activity == TIME_EVENT;
     figures_write_pe(&self->context.world, 0, &outcome->counters, 0,

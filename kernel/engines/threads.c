@@ -2,6 +2,7 @@
 #include "kernel/engines/engines.h"
 
 #include "kernel/engines/affinity.h"
+#include "kernel/engines/alone.h"
 #include "kernel/engines/backoff.h"
 #include "kernel/engines/barrier.h"
 #include "kernel/engines/channels.h"
@@ -10,6 +11,7 @@
 #include "kernel/engines/stacks.h"
 #include "kernel/engines/watch.h"
 #include "kernel/gvt/pause.h"
+#include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
 #include "kernel/warp/step.h"
 #include <pthread.h>
@@ -35,6 +37,8 @@ struct threads {
     struct locked_queues queues; /* in their place, if the layout has any */
     struct worker *workers;
     const struct affinity *affinity;
+    struct watch watch;
+    bool begun, counted; /* in an earlier leg */
     bool cores_shared;
     bool short_handed; /* a thread could not be made; published by `go` */
     struct escape escape;
@@ -123,14 +127,32 @@ static NOINLINE void drive(struct threads *engine, struct worker *worker)
     meter_switch(&pe->meter, TIME_IDLE);
 }
 
-/* Making threads is set-up, so the clock starts when the last of them is ready. */
+static void begin(struct threads *engine)
+{
+    if (engine->begun)
+        return;
+    engine->begun = true;
+    engine->began = clock_seconds();
+    const double cores = (double)engine->affinity->allowed / engine->warp.pe_count;
+    warp_begin(&engine->warp, meter_now(&engine->warp.pes->meter), fmax(1 - cores, 0));
+}
+
+/* The mutex must be held, if there are workers. */
+static void add_counts(struct threads *engine, const struct machine_counts *counts)
+{
+    if (engine->counted)
+        counts_add(&engine->warp.outcome->counts, counts);
+    else
+        engine->warp.outcome->counts = *counts;
+    engine->counted = true;
+}
+
+/* Making the first threads is set-up, so the clock starts when the last of them is ready. */
 static void line_up(struct threads *engine)
 {
     if (atomic_fetch_add_explicit(&engine->ready, 1, memory_order_relaxed) + 1 ==
         engine->warp.pe_count) {
-        engine->began = clock_seconds();
-        const double cores = (double)engine->affinity->allowed / engine->warp.pe_count;
-        warp_begin(&engine->warp, meter_now(&engine->warp.pes->meter), fmax(1 - cores, 0));
+        begin(engine);
         atomic_store_explicit(&engine->go, true, memory_order_release);
     }
     while (!atomic_load_explicit(&engine->go, memory_order_acquire))
@@ -166,10 +188,8 @@ static void *worker_main(void *argument)
     const struct machine_counts counts = counters_close(&worker->counters);
 
     pthread_mutex_lock(&engine->mutex);
-    if (engine->done++ == 0)
-        engine->warp.outcome->counts = counts;
-    else
-        counts_add(&engine->warp.outcome->counts, &counts);
+    engine->done++;
+    add_counts(engine, &counts);
     pthread_cond_signal(&engine->all_done);
     pthread_mutex_unlock(&engine->mutex);
     return NULL;
@@ -194,23 +214,53 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
 static void supervise(struct threads *engine, uint32_t workers)
 {
     struct warp *warp = &engine->warp;
-    struct watch watch;
-    watch_start(&watch, warp->world);
     kw_status stop = KW_OK;
     pthread_mutex_lock(&engine->mutex);
     while (engine->done < workers) {
-        wait_for_workers(engine, watch_next_due(&watch));
+        wait_for_workers(engine, watch_next_due(&engine->watch));
         pthread_mutex_unlock(&engine->mutex);
         if (stop == KW_OK)
-            stop = watch_poll(
-                &watch, atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
-                atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
+            stop =
+                watch_poll(&engine->watch,
+                           atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
+                           atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
         /* Asked again each time: a pause that was just ending may have wiped the request. */
         if (stop != KW_OK)
             pause_to_stop(warp, stop);
         pthread_mutex_lock(&engine->mutex);
     }
     pthread_mutex_unlock(&engine->mutex);
+}
+
+/* Each leg has threads of its own, so that a PE that is shed costs nothing. Says whether another
+ * leg is to follow. */
+static bool run_together(struct threads *engine, struct stacks *stacks)
+{
+    engine->done = 0;
+    atomic_store_explicit(&engine->ready, 0, memory_order_relaxed);
+    atomic_store_explicit(&engine->go, false, memory_order_relaxed);
+    atomic_store_explicit(&engine->bell.sleepers, 0, memory_order_relaxed);
+    barrier_init(&engine->barrier, engine->warp.world->plan->barrier, engine->warp.pe_count);
+    const uint32_t workers = start_workers(engine, stacks);
+    supervise(engine, workers);
+    for (uint32_t i = 0; i < workers; i++)
+        pthread_join(engine->workers[i].thread, NULL);
+    barrier_destroy(&engine->barrier);
+    return pause_is_rest(&engine->warp);
+}
+
+static bool run_on_caller(struct threads *engine)
+{
+    struct thread_counters counters;
+    counters_open(&counters);
+    begin(engine);
+    counters_start(&counters);
+    const bool goes_on = run_alone(&engine->warp, &engine->watch, &engine->escape);
+    engine->ended = clock_seconds();
+    engine->end_ticks = meter_now(&engine->warp.pes->meter);
+    const struct machine_counts counts = counters_close(&counters);
+    add_counts(engine, &counts);
+    return goes_on;
 }
 
 static void run(struct threads *engine)
@@ -221,19 +271,17 @@ static void run(struct threads *engine)
     pthread_cond_init(&engine->all_done, &monotonic);
     pthread_condattr_destroy(&monotonic);
     pthread_mutex_init(&engine->mutex, NULL);
-    barrier_init(&engine->barrier, engine->warp.world->plan->barrier, engine->warp.pe_count);
 
     struct stacks stacks = stacks_for(engine->warp.pe_count);
-    const uint32_t workers = start_workers(engine, &stacks);
-    supervise(engine, workers);
-    for (uint32_t i = 0; i < workers; i++)
-        pthread_join(engine->workers[i].thread, NULL);
+    watch_start(&engine->watch, engine->warp.world);
+    while ((engine->warp.mapping.alone ? run_on_caller(engine) : run_together(engine, &stacks)) &&
+           warp_next_leg(&engine->warp, &engine->escape))
+        continue;
     struct outcome *outcome = engine->warp.outcome;
     outcome->elapsed_seconds = outcome->real_seconds = engine->ended - engine->began;
     stacks_report(&stacks, outcome);
     warp_conclude(&engine->warp, engine->end_ticks);
 
-    barrier_destroy(&engine->barrier);
     pthread_cond_destroy(&engine->all_done);
     pthread_mutex_destroy(&engine->mutex);
 }

@@ -10,6 +10,7 @@
 #include "kernel/gvt/gvt.h"
 #include "kernel/gvt/pause.h"
 #include "kernel/observe/audit.h"
+#include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
 #include "kernel/warp/step.h"
 #include <stdlib.h>
@@ -256,13 +257,30 @@ static NOINLINE void drive(struct virtual_engine *engine)
     }
 }
 
+static bool start_next_leg(struct virtual_engine *engine)
+{
+    struct warp *warp = &engine->warp;
+    struct meter *first = &warp->pes->meter;
+    meter_settle(first, first->clock = engine->end_time);
+    if (!pause_is_rest(warp) || !warp_next_leg(warp, &engine->escape))
+        return false;
+    engine->done = engine->starved_count = 0;
+    engine->in_use = all_in_use(warp);
+    for (uint32_t index = 0; index < warp->pe_count; index++) {
+        engine->processors[index].state = PE_ACTIVE;
+        engine->processors[index].listed = false;
+        agenda_book(&engine->agenda, index, first->clock);
+    }
+    return true;
+}
+
 /* What the same profile charges an event-list simulator for the committed events. */
 static double sequential_seconds(const struct virtual_engine *engine, int64_t initial_events)
 {
     const double *cost = engine->plan->machine.seconds;
     double work = 0, payload = 0;
     int64_t growth = -initial_events;
-    for (uint32_t index = 0; index < engine->warp.pe_count; index++) {
+    for (uint32_t index = 0; index < engine->warp.pe_total; index++) {
         work += engine->warp.pes[index].protocol.committed_work;
         growth += engine->warp.pes[index].protocol.present.buffers -
                   engine->warp.pes[index].protocol.kept.buffers;
@@ -291,7 +309,9 @@ static void run(struct virtual_engine *engine)
     engine->peak_in_use = warp->outcome->peak;
     warp_begin(warp, 0, 0);
     watch_start(&engine->watch, warp->world);
-    drive(engine);
+    do
+        drive(engine);
+    while (start_next_leg(engine));
 
     struct outcome *outcome = warp->outcome;
     outcome->real_seconds = watch_elapsed(&engine->watch);
@@ -324,7 +344,7 @@ void run_virtual(const struct world *world, struct outcome *outcome)
         else
             fail_for_tables(outcome);
     }
-    for (uint32_t index = 0; engine.processors && index < engine.warp.pe_count; index++)
+    for (uint32_t index = 0; engine.processors && index < engine.warp.pe_total; index++)
         free(engine.processors[index].mailbox.deliveries);
     free(engine.processors);
     locked_model_destroy(&engine.inboxes);

@@ -1,6 +1,7 @@
 #include "kernel/gvt/gvt.h"
 
 #include "kernel/gvt/tournament.h"
+#include "kernel/mapping/review.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
 
@@ -31,9 +32,17 @@ struct gvt_report gvt_tally(const struct warp *warp)
     return tally;
 }
 
-void gvt_publish(struct pe *closer, const struct gvt_report *tally)
+static struct gvt_report with_absent(const struct warp *warp, struct gvt_report tally)
+{
+    tally.committed += warp->gvt.absent.committed;
+    tally.rolled_back += warp->gvt.absent.rolled_back;
+    return tally;
+}
+
+void gvt_publish(struct pe *closer, const struct gvt_report *reported)
 {
     struct warp *warp = closer->warp;
+    const struct gvt_report whole = with_absent(warp, *reported), *tally = &whole;
     struct gvt_board *board = &warp->board;
     warp->gvt.rounds++;
     amount_raise_to(&warp->gvt.peak_bound, tally->high);
@@ -42,9 +51,10 @@ void gvt_publish(struct pe *closer, const struct gvt_report *tally)
     atomic_store_explicit(&warp->gvt.progress_time, tally->least.time, memory_order_relaxed);
     atomic_store_explicit(&warp->gvt.progress_events, tally->committed, memory_order_relaxed);
     const uint64_t round = atomic_load_explicit(&board->round, memory_order_relaxed);
+    const bool reviews = review_watch(closer, tally);
     allowance_renew(closer, tally);
     board->key = tally->least;
-    if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
+    if (unlikely(reviews || LOAD(warp->pool.slabs.wants_compaction)))
         atomic_store_explicit(&board->pause_wanted, true, memory_order_relaxed);
     atomic_store_explicit(&board->round, (round | 1) + 1, memory_order_release);
 }
@@ -80,4 +90,34 @@ bool gvt_learn(struct pe *pe, uint64_t round)
     protocol_see_gvt(&pe->protocol, key);
     allowance_take(pe);
     return moved;
+}
+
+struct gvt_report gvt_restart(struct warp *warp)
+{
+    struct gvt_report tally = {.least = KEY_LAST};
+    warp->gvt.absent = (kw_tally){0};
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
+        const struct counters *counters = &pe->protocol.counters;
+        report_add(&tally, &(struct gvt_report){.least = KEY_LAST,
+                                                .present = pe->protocol.present,
+                                                .committed = counters->committed,
+                                                .rolled_back = counters->rolled_back});
+        if (pe->index >= warp->pe_count) {
+            warp->gvt.absent.committed += counters->committed;
+            warp->gvt.absent.rolled_back += counters->rolled_back;
+        }
+    }
+    tally.least = warp->board.key;
+    const uint64_t round = LOAD(warp->board.round);
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
+        pe->gvt = (struct pe_gvt){.key = tally.least,
+                                  .least_sent = KEY_LAST,
+                                  .least_reported = tally.least,
+                                  .round_seen = round,
+                                  .round_answered = round,
+                                  .processed_at_report = pe->protocol.counters.processed};
+    STORE(warp->gvt.pause.serial, 1);
+    warp->gvt.pause.phase = PHASE_RESUME;
+    STORE(warp->board.pause_wanted, LOAD(warp->gvt.stop) != KW_OK);
+    return tally;
 }

@@ -39,3 +39,12 @@ static inline void gvt_note_busy(struct pe *pe)
         atomic_fetch_sub_explicit(&pe->warp->gvt.waiting, 1, memory_order_relaxed);
     pe->gvt.waiting = false;
 }
+
+/* Between legs: readies every PE to go on from the board's GVT, and returns their tally. */
+struct gvt_report gvt_restart(struct warp *warp);
+
+/* For a PE that runs alone. */
+static inline void gvt_declare(struct warp *warp, struct key key)
+{
+    warp->board.key = key;
+}

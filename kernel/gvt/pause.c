@@ -2,10 +2,12 @@
 
 #include "kernel/gvt/gvt.h"
 #include "kernel/gvt/tournament.h"
+#include "kernel/mapping/review.h"
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/compact.h"
 #include "kernel/protocol/fossil.h"
 #include "kernel/protocol/receive.h"
+#include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/reclaim/quota.h"
 #include "kernel/reclaim/reclaim.h"
@@ -61,6 +63,8 @@ static void take_part(struct pe *pe, enum phase phase)
         collect(pe);
     else if (phase == PHASE_UNDO)
         reclaim_undo_victims(pe);
+    else if (phase == PHASE_DRAIN)
+        rollback_everything(pe);
     send_flush(pe);
 }
 
@@ -82,6 +86,14 @@ static struct pe *find_regulator(struct warp *warp)
            pe + 1 < warp->pes + warp->pe_count)
         pe++;
     return pe;
+}
+
+static bool is_at_rest(const struct warp *warp)
+{
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (pe_uncommitted(pe) > 0)
+            return false;
+    return true;
 }
 
 static enum phase after_collecting(struct warp *warp, struct pe *leader)
@@ -107,6 +119,8 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
     }
     if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
         compact_memory(leader);
+    if (warp->reclaim.in_pause == 0 && review_decide(leader))
+        return is_at_rest(warp) ? PHASE_REST : PHASE_DRAIN;
     return reclaim_decide(warp, leader, regulator);
 }
 
@@ -161,7 +175,7 @@ enum pe_state pause_step(struct pe *pe)
 
     meter_wait_for(&pe->meter, &pause->began_at);
     const enum phase phase = pe->gvt.paused ? pause->phase : PHASE_STOP;
-    if (phase == PHASE_END)
+    if (phase == PHASE_END || phase == PHASE_REST)
         return PE_DONE;
     pe->gvt.paused = phase != PHASE_RESUME;
     if (!pe->gvt.paused) {

@@ -1,13 +1,15 @@
 /* A pause stops every PE at a series of barriers (Das and Fujimoto, section 4.3).
  *
- *   STOP -> SETTLE -> COLLECT -> RESUME or END
+ *   STOP -> SETTLE -> COLLECT -> RESUME, REST or END
  *            ^  |        |
- *            +--+--UNDO<-+
+ *            +--+--------+ UNDO or DRAIN
  *
  * SETTLE repeats until no message is in transit, which makes GVT exact. COLLECT frees all fossils.
  * Only then is anything final decided: to reclaim, to declare
  * a model error real, or to give up for lack of memory. The last PE to reach a barrier leads: it
  * alone acts, and may touch any PE, until it begins the next phase.
+ *
+ * DRAIN undoes all that is uncommitted, to bring the run to rest between two legs.
  *
  * Barrier GVT is this and nothing else. Asynchronous GVT needs it only when memory is tight. */
 #pragma once
@@ -36,4 +38,10 @@ static inline bool pause_could_feed(const struct pe *pe)
     const struct stock *stock = &pe->context.stock;
     return stock_has_turn(stock) && !(stock->ops->has_rules && pe->protocol.counters.processed ==
                                                                    pe->gvt.processed_at_report);
+}
+
+/* Once every PE is done: whether only the leg is over. */
+static inline bool pause_is_rest(const struct warp *warp)
+{
+    return warp->gvt.pause.phase == PHASE_REST && !LOAD(warp->board.abandoned);
 }

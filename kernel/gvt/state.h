@@ -8,7 +8,7 @@
 
 #include "kernel/event.h"
 #include "memctl/amount.h"
-#include <kneewarp/run.h>
+#include <kneewarp/policy.h>
 #include <stdatomic.h>
 
 struct pe;
@@ -75,7 +75,9 @@ enum phase {
     PHASE_SETTLE,
     PHASE_COLLECT,
     PHASE_UNDO,
+    PHASE_DRAIN,
     PHASE_RESUME,
+    PHASE_REST, /* the leg is over */
     PHASE_END
 };
 
@@ -91,6 +93,7 @@ struct shared_gvt {
     OWN_LINE struct pause pause;
 
     OWN_LINE uint64_t rounds;
+    kw_tally absent;                    /* the counts of the PEs that are not in this leg */
     struct amount peak_bound;           /* on the memory in use; see the meter */
     double latest_report, published_at; /* on the virtual engine */
     _Atomic double progress_time;       /* these two are read by the engine, and order nothing */

@@ -109,5 +109,5 @@ void figures_write_pe(const struct world *world, uint32_t pe, const struct count
               counters->rollbacks, remote_sends, seconds[TIME_EVENT],
               seconds[TIME_MEMORY] + seconds[TIME_FOSSIL],
               seconds[TIME_WAIT] + seconds[TIME_IDLE] + seconds[TIME_RESTRAINED],
-              seconds[TIME_TIMEWARP], modelled(world));
+              seconds[TIME_TIMEWARP] + seconds[TIME_SAVING], modelled(world));
 }

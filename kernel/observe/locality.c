@@ -90,14 +90,14 @@ static void run_and_track(kw_context *context)
 
 void locality_track(struct warp *warp)
 {
-    for (uint32_t i = 0; i < warp->pe_count; i++)
+    for (uint32_t i = 0; i < warp->pe_total; i++)
         warp->pes[i].context.world.event = run_and_track;
 }
 
 void locality_conclude(const struct warp *warp)
 {
     struct locality sum = {0};
-    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
         sum.touches += pe->observe.locality.touches;
         sum.away += pe->observe.locality.away;
         sum.pages += pe->observe.locality.pages;
@@ -105,7 +105,7 @@ void locality_conclude(const struct warp *warp)
     }
     struct outcome *outcome = warp->outcome;
     outcome->tracked = true;
-    outcome->pages_per_pe = (double)sum.pages / warp->pe_count;
+    outcome->pages_per_pe = (double)sum.pages / warp->pe_total;
     outcome->away_share = sum.touches ? (double)sum.away / (double)sum.touches : NAN;
     outcome->paged = warp->placer.model && warp->world->plan->machine.cache.pages;
     outcome->page_misses = sum.page_misses;

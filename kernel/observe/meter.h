@@ -49,12 +49,26 @@ static inline void meter_settle(struct meter *meter, double now)
     meter->since = now;
 }
 
+/* After `used` has changed hands, which is no taking or freeing of memory. */
+static inline void meter_rebase(struct meter *meter)
+{
+    meter->used_then = meter->high_since_report = *meter->used;
+    meter->high_of_span = meter->high_of_last_span = *meter->used;
+}
+
 static inline void meter_start(struct meter *meter, double now)
 {
     meter->activity = TIME_IDLE;
     meter->since = now;
-    meter->used_then = meter->high_since_report = *meter->used;
-    meter->high_of_span = meter->high_of_last_span = *meter->used;
+    meter_rebase(meter);
+}
+
+/* Brings a meter to `now`. The time between counts only if it `took_part`. */
+static inline void meter_rejoin(struct meter *meter, double now, bool took_part)
+{
+    if (took_part)
+        meter_settle(meter, now);
+    meter->since = meter->clock = now;
 }
 
 /* A pause may find PEs that have yet to learn the last round's result. */

@@ -9,7 +9,7 @@ void trace_begin(struct sheet *trace)
               "seconds,modelled,gvt,committed_events,present,limit,headroom,salvage,cancelbacks,"
               "event_rate,buffers,efficiency,rollback_share,regeneration_share,time_memory,"
               "time_wait,time_coordinating,time_idle,pressure,tolerance,decision,bytes,limit_bytes,"
-              "window,time_restrained\n");
+              "window,time_restrained,pes,lps_moved\n");
 }
 
 /* A ratio with nothing to count is an empty cell. */
@@ -59,5 +59,5 @@ void trace_write(struct sheet *trace, const struct trace_row *row)
     put_ratio(trace, control->window, isfinite(control->window));
     if (timed)
         sheet_put(trace, "%.6g", sample->all.restrained);
-    sheet_put(trace, "\n");
+    sheet_put(trace, ",%" PRIu32 ",%" PRIu64 "\n", row->pes, row->lps_moved);
 }

@@ -11,6 +11,8 @@ struct trace_row {
     const kw_sample *sample;
     const struct budget *budget; /* the epoch's limit, and the controller's decision after it */
     const kw_decision *decision;
+    uint32_t pes;
+    uint64_t lps_moved;
     bool modelled;
 };
 

@@ -172,3 +172,11 @@ void sort_bucket(struct sorter *sorter, struct bucket *bucket, struct chunk_stor
     else
         insertion_sort(entries, count);
 }
+
+void sort_entries(struct sorter *sorter, struct entry *entries, size_t count, struct escape *escape)
+{
+    if (count > CROWD)
+        sort_crowd((struct job){sorter, .escape = escape}, entries, count);
+    else
+        insertion_sort(entries, count);
+}

@@ -20,3 +20,7 @@ void sorter_destroy(struct sorter *sorter);
  * from `start` over 1 / `scale`; if they are not, only speed suffers. */
 void sort_bucket(struct sorter *sorter, struct bucket *bucket, struct chunk_store *store,
                  struct entry *entries, size_t count, double start, double scale);
+
+/* For entries that are in an array already. */
+void sort_entries(struct sorter *sorter, struct entry *entries, size_t count,
+                  struct escape *escape);

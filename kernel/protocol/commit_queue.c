@@ -16,6 +16,13 @@ bool commit_queue_init(struct commit_queue *commit_queue, const struct world *wo
     return true;
 }
 
+void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes)
+{
+    commit_queue->pes = pes;
+    for (uint32_t pe = 0; commit_queue->marks && pe < pes; pe++)
+        commit_queue->marks[pe] = commit_queue->reached;
+}
+
 void commit_queue_destroy(struct commit_queue *commit_queue)
 {
     if (commit_queue->marks)
@@ -24,6 +31,7 @@ void commit_queue_destroy(struct commit_queue *commit_queue)
     free(commit_queue->waiting.data);
     free(commit_queue->spare.data);
     free(commit_queue->due);
+    sorter_destroy(&commit_queue->sorter);
 }
 
 static size_t note_offset(const struct event *event)
@@ -46,12 +54,6 @@ void copies_add(struct bytes *copies, const struct world *world, const struct ev
     copies->size += size;
 }
 
-static int by_key(const void *a, const void *b)
-{
-    const struct event *const *left = a, *const *right = b;
-    return key_before(&(*left)->key, &(*right)->key) ? -1 : 1;
-}
-
 static void advance(struct commit_queue *queue, struct context *context, struct escape *escape)
 {
     struct key least = KEY_LAST;
@@ -64,21 +66,20 @@ static void advance(struct commit_queue *queue, struct context *context, struct 
     size_t count = 0;
     queue->spare.size = 0;
     for (size_t at = 0, size; at < queue->waiting.size; at += size) {
-        const struct event *event = (const struct event *)(queue->waiting.data + at);
+        struct event *event = (struct event *)(queue->waiting.data + at);
         size = copy_size(queue->world, event);
         if (key_before(&event->key, &least)) {
             queue->due =
-                grow(escape, queue->due, &queue->due_capacity, count + 1, sizeof(struct event *));
-            queue->due[count++] = event;
+                grow(escape, queue->due, &queue->due_capacity, count + 1, sizeof *queue->due);
+            queue->due[count++] = (struct entry){event->key.time, event};
         } else {
             bytes_append(&queue->spare, event, size, escape);
         }
     }
-    if (count > 1)
-        qsort(queue->due, count, sizeof(struct event *), by_key);
+    sort_entries(&queue->sorter, queue->due, count, escape);
     for (size_t i = 0; i < count; i++)
-        context_tell_model(context, queue->due[i],
-                           (const char *)queue->due[i] + note_offset(queue->due[i]));
+        context_tell_model(context, queue->due[i].event,
+                           (const char *)queue->due[i].event + note_offset(queue->due[i].event));
     const struct bytes told = queue->waiting;
     queue->waiting = queue->spare;
     queue->spare = told;

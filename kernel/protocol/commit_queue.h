@@ -7,6 +7,7 @@
 
 #include "base/escape.h"
 #include "kernel/model/context.h"
+#include "kernel/pending/sort.h"
 #include <pthread.h>
 
 struct commit_queue {
@@ -17,11 +18,14 @@ struct commit_queue {
     struct key reached;
     bool failed;                 /* for want of memory, so that some copies are lost */
     struct bytes waiting, spare; /* copies: each an event, its payload and its note */
-    const struct event **due;
+    struct sorter sorter;
+    struct entry *due;
     size_t due_capacity;
 };
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes);
+/* Between legs, when it is empty: only the first `pes` will add to it. */
+void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes);
 void commit_queue_destroy(struct commit_queue *commit_queue);
 
 void copies_add(struct bytes *copies, const struct world *world, const struct event *event,

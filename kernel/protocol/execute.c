@@ -110,7 +110,7 @@ static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struc
     const bool timed = unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
                                 (!copies && pe->meter.machine && type->saver->before));
     if (timed)
-        meter_switch(&pe->meter, TIME_TIMEWARP);
+        meter_switch(&pe->meter, TIME_SAVING);
     const bool saved = undo_prepare(pe, lp, type, event, copies, first);
     if (timed || !copies)
         meter_switch(&pe->meter, TIME_EVENT);
@@ -125,7 +125,7 @@ static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struc
         extras_record(pe, event, names);
     if (!copies && type->saver->after) {
         if (timed)
-            meter_switch(&pe->meter, TIME_TIMEWARP);
+            meter_switch(&pe->meter, TIME_SAVING);
         type->saver->after(pe, lp, event);
         meter_switch(&pe->meter, TIME_EVENT);
     }
@@ -171,7 +171,7 @@ static void charge_sends(struct pe *pe, const struct dues *dues)
 
 static NOINLINE void charge_batch(struct pe *pe, uint64_t events, const struct dues *dues)
 {
-    meter_switch(&pe->meter, TIME_TIMEWARP);
+    meter_switch(&pe->meter, TIME_SAVING);
     meter_charge(&pe->meter, COST_STATE_SAVE, events);
     meter_charge(&pe->meter, COST_STATE_BYTE, dues->copied_bytes);
     meter_switch(&pe->meter, TIME_EVENT);

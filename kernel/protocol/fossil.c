@@ -1,5 +1,6 @@
 #include "kernel/protocol/fossil.h"
 
+#include "kernel/mapping/sampler.h"
 #include "kernel/protocol/extras.h"
 #include "kernel/saving/undo.h"
 
@@ -122,6 +123,8 @@ static ALWAYS_INLINE void collect(struct pe *pe, enum undo_kind kind)
 
 void fossil_collect(struct pe *pe)
 {
+    if (unlikely(pe->steer.sampling.stride))
+        sampler_read_log(pe);
     if (pe->context.world.undo_kind == UNDO_PLAIN)
         collect(pe, UNDO_PLAIN);
     else if (pe->context.world.undo_kind == UNDO_COPY)

@@ -140,6 +140,16 @@ void rollback_cancel(struct pe *pe, struct event *event)
     annihilate_doomed(pe);
 }
 
+void rollback_everything(struct pe *pe)
+{
+    const struct log *log = &pe->protocol.log;
+    const uint64_t rollbacks = pe->protocol.counters.rollbacks;
+    for (size_t i = log->first; i < log->count; i++)
+        if (log->records[i].event)
+            rollback_to(pe, world_lp(&pe->context.world, log->records[i].event->lp), &KEY_FIRST);
+    pe->protocol.counters.rollbacks = rollbacks; /* which counts those that stragglers cause */
+}
+
 void rollback_states(struct pe *pe)
 {
     while (pe->protocol.log.count) {

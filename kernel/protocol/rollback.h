@@ -15,5 +15,8 @@ void rollback_to(struct pe *pe, struct lp *lp, const struct key *key);
 /* Annihilates an event of this PE, whether or not it has run. */
 void rollback_cancel(struct pe *pe, struct event *event);
 
+/* Undoes all that the PE has not committed. */
+void rollback_everything(struct pe *pe);
+
 /* At the end of a run: takes the LPs back to their committed states, and cancels nothing. */
 void rollback_states(struct pe *pe);

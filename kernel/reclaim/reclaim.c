@@ -245,3 +245,11 @@ void reclaim_yield_priority(struct pe *pe)
         pe->warp->transport->announce(pe, NEWS_BUFFERS);
     }
 }
+
+void reclaim_reset(struct warp *warp, struct pe *leader)
+{
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        pe->reclaim.regulator = false;
+    pool_set_priority(&warp->pool, NO_PRIORITY);
+    recall_stocks(warp, leader);
+}

@@ -25,3 +25,6 @@ static inline void reclaim_end_undoing(struct pe *pe)
 
 /* After a batch. A regulator that has passed GVT gives up its claim on the pool. */
 void reclaim_yield_priority(struct pe *pe);
+
+/* For the leader, or between legs: returns all credit to the depot, and ends any claim on it. */
+void reclaim_reset(struct warp *warp, struct pe *leader);

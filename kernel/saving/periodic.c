@@ -98,7 +98,7 @@ static void before(struct pe *pe, struct lp *lp, struct event *event)
         *stash_of(pe, event) = (struct stash){.age = (stash_of(pe, lp->last)->age + 1U) & MOST_AGE};
         return;
     }
-    meter_switch(&pe->meter, TIME_TIMEWARP);
+    meter_switch(&pe->meter, TIME_SAVING);
     const double began = meter_now(&pe->meter);
     stash_put(pe, type, event, lp_state(lp), type->state.size, false);
     if (!stash_of(pe, event)->kept)

@@ -59,13 +59,13 @@ void allowance_renew(struct pe *closer, const struct gvt_report *tally)
 void allowance_update(struct warp *warp, struct amount present, int64_t need)
 {
     struct budget *budget = &warp->steer.budget;
-    const int64_t before = budget->limit;
     warp->steer.epoch.burst = MAX(warp->steer.epoch.burst, need);
     budget_update(budget, present, need);
     ASSUME(budget->limit <= budget->ceiling);
-    if (budget->limit != before)
+    if (budget->limit != LOAD(warp->pool.limit))
         pool_set_limit(&warp->pool, budget->limit);
     warp->allowance.share = budget->spare / warp->pe_count;
+    warp->allowance.sampling = warp->mapping.sampling;
     warp->allowance.window = warp->steer.decision.window;
     warp->allowance.room = budget->history_limit / warp->pe_count;
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
@@ -77,6 +77,7 @@ void allowance_take(struct pe *pe)
     const struct allowance *allowance = &warp->allowance;
     pe->steer.room = allowance->room;
     const uint64_t interval = pe->context.world.plan->gvt_interval;
+    pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.round_length =
         interval ? interval

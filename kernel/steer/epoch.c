@@ -17,9 +17,13 @@ static const float pace_kept = 0.9F;
 /* The same after a shift of population, when they describe a model that is gone. */
 static const float pace_kept_after_shift = 0.2F;
 
+/* Of the shares that the mapping looks at. */
+static const double shares_kept = 0.75;
+
 void epoch_begin_run(struct warp *warp, double coreless)
 {
     warp->steer.epoch.run_began = clock_seconds();
+    warp->steer.epoch.first_tick = meter_now(&warp->pes->meter);
     warp->steer.epoch.coreless = coreless;
 }
 
@@ -37,7 +41,7 @@ void epoch_hand_in(struct pe *pe)
 
 static void add_shares(kw_time_shares *shares, const double spent[ACTIVITIES], double weight)
 {
-    shares->working += weight * (spent[TIME_EVENT] + spent[TIME_TIMEWARP]);
+    shares->working += weight * (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]);
     shares->collecting += weight * spent[TIME_FOSSIL];
     shares->coordinating += weight * spent[TIME_MEMORY];
     shares->starved += weight * spent[TIME_WAIT];
@@ -45,7 +49,7 @@ static void add_shares(kw_time_shares *shares, const double spent[ACTIVITIES], d
     shares->idle += weight * spent[TIME_IDLE];
 }
 
-static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
+static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, double *on_events)
 {
     const struct totals *now = &pe->steer.totals, *then = &pe->steer.earlier_totals;
     const uint64_t processed = now->counters.processed - then->counters.processed;
@@ -62,10 +66,11 @@ static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         span += spent[activity] = now->spent[activity] - then->spent[activity];
     if (span > 0) {
+        *on_events += share * spent[TIME_EVENT] / span;
         add_shares(&sample->all, spent, share / span);
         add_shares(&sample->pace, spent, pace / span);
-        const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP]) / span /
-                            (double)MAX(processed, MAX(reclaimed + rolled_back, 1));
+        const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]) /
+                            span / (double)MAX(processed, MAX(reclaimed + rolled_back, 1));
         sample->pace_wasted += each * (double)rolled_back;
         sample->pace_reclaimed += each * (double)reclaimed;
         sample->buffers += (now->buffer_time - then->buffer_time) / span;
@@ -97,14 +102,21 @@ static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, 
         .present = (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0),
         .present_bytes = (uint64_t)MAX(tally->present.bytes - tally->history.bytes, 0)};
     const float kept = population_shifted(epoch, tally) ? pace_kept_after_shift : pace_kept;
-    double rounds = 0;
+    double rounds = 0, on_events = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         rounds += epoch->pace[i];
     for (uint32_t i = 0; i < warp->pe_count; i++) {
-        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds);
+        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds, &on_events);
         epoch->pace[i] *= kept;
     }
     sample.lateness /= (double)MAX(sample.stragglers, 1);
+    const double stood =
+        (double)sample.committed /
+        fmax((double)(sample.committed + sample.rolled_back + sample.reclaimed), 1);
+    epoch->useful += (1 - shares_kept) * (stood * on_events - epoch->useful);
+    epoch->waiting +=
+        (1 - shares_kept) * (sample.all.starved + sample.all.restrained + sample.all.idle +
+                             (1 - stood) * sample.all.working - epoch->waiting);
     return sample;
 }
 
@@ -125,21 +137,9 @@ static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
     }
 }
 
-static void end_epoch(struct pe *closer, const struct gvt_report *tally)
+static void begin_epoch(struct warp *warp, const struct gvt_report *tally, double now)
 {
-    struct warp *warp = closer->warp;
     struct epoch *epoch = &warp->steer.epoch;
-    const bool modelled = closer->meter.machine;
-    const double now = modelled ? closer->meter.clock : clock_seconds() - epoch->run_began;
-    kw_sample sample = take_sample(warp, tally, now);
-    control_consult(warp, &sample);
-    trace_write(warp->world->plan->sheets[SHEET_TRACE],
-                &(struct trace_row){now, tally->least.time, tally->committed, &sample,
-                                    &warp->steer.budget, &warp->steer.decision, modelled});
-    give_back_memory(warp, tally);
-    if (warp->steer.budget.adaptive)
-        warp->outcome->salvage = warp->steer.budget.salvage;
-
     epoch->gvt = tally->least.time;
     epoch->rounds = warp->gvt.rounds;
     epoch->rolled_back = tally->rolled_back;
@@ -147,8 +147,26 @@ static void end_epoch(struct pe *closer, const struct gvt_report *tally)
     epoch->burst = 0;
     epoch->began = now;
     epoch->committed = tally->committed;
-    epoch->present = sample.present;
+    epoch->present = (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0);
     epoch->reclamations = warp->reclaim.cancelbacks;
+}
+
+static void end_epoch(struct pe *closer, const struct gvt_report *tally)
+{
+    struct warp *warp = closer->warp;
+    const bool modelled = closer->meter.machine;
+    const double now = warp_seconds(closer);
+    kw_sample sample = take_sample(warp, tally, now);
+    control_consult(warp, &sample);
+    trace_write(warp->world->plan->sheets[SHEET_TRACE],
+                &(struct trace_row){now, tally->least.time, tally->committed, &sample,
+                                    &warp->steer.budget, &warp->steer.decision, warp->pe_count,
+                                    warp->mapping.moved, modelled});
+    give_back_memory(warp, tally);
+    if (warp->steer.budget.adaptive)
+        warp->outcome->salvage = warp->steer.budget.salvage;
+
+    begin_epoch(warp, tally, now);
 }
 
 static bool is_due(const struct warp *warp, const struct gvt_report *tally)
@@ -165,7 +183,8 @@ static bool is_due(const struct warp *warp, const struct gvt_report *tally)
 void epoch_advance(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
-    if (!warp->steer.budget.adaptive && !warp->world->plan->sheets[SHEET_TRACE])
+    const struct plan *plan = warp->world->plan;
+    if (!plan->controller && !plan->sheets[SHEET_TRACE] && plan->mapping != MAPPING_ADAPTIVE)
         return;
     struct epoch *epoch = &warp->steer.epoch;
     epoch->pace[tally->holder]++;
@@ -174,4 +193,34 @@ void epoch_advance(struct pe *closer, const struct gvt_report *tally)
     if (warp->allowance.epoch_ends && isfinite(tally->least.time))
         end_epoch(closer, tally);
     warp->allowance.epoch_ends = is_due(warp, tally);
+}
+
+void epoch_restart(struct warp *warp, const struct gvt_report *tally)
+{
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        epoch_hand_in(pe);
+        pe->steer.earlier_totals = pe->steer.totals;
+        pe->steer.throttle.consulted = false;
+        warp->steer.epoch.pace[pe->index] = 0;
+    }
+    warp->allowance.epoch_ends = false;
+    warp->steer.budget.pes = warp->pe_count;
+    warp->steer.budget.history = tally->history;
+    begin_epoch(warp, tally, warp_seconds(warp->pes));
+}
+
+void epoch_end_alone(struct warp *warp, const struct gvt_report *tally)
+{
+    const double now = warp_seconds(warp->pes);
+    epoch_hand_in(warp->pes);
+    warp->steer.epoch.pace[0] = 1;
+    const kw_sample sample = take_sample(warp, tally, now);
+    const struct budget alone = {
+        .by_bytes = warp->world->by_bytes, .limit = warp->pool.ceiling, .present = sample.present};
+    trace_write(warp->world->plan->sheets[SHEET_TRACE],
+                &(struct trace_row){now, tally->least.time, tally->committed, &sample, &alone,
+                                    &(kw_decision){.window = INFINITY}, 1, warp->mapping.moved,
+                                    false});
+    give_back_memory(warp, tally);
+    begin_epoch(warp, tally, now);
 }

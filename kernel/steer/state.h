@@ -6,6 +6,7 @@
 #pragma once
 
 #include "kernel/event.h"
+#include "kernel/mapping/state.h"
 #include "kernel/plan.h"
 #include "kernel/steer/batch.h"
 #include "memctl/budget.h"
@@ -40,25 +41,29 @@ struct allowance {
     int64_t room;          /* for histories, in units */
     uint32_t buffer_units; /* of a typical buffer */
     double window;         /* the controller's, in virtual time */
-    bool epoch_ends;       /* with the next round */
+    struct sampling sampling;
+    bool epoch_ends; /* with the next round */
 };
 
 struct pe_steer {
     struct batch batch;
-    int64_t room;          /* from the last allowance */
-    double window;         /* likewise */
-    uint64_t round_length; /* likewise: the events that the PE runs before it asks for GVT */
+    int64_t room;             /* from the last allowance */
+    double window;            /* likewise */
+    struct sampling sampling; /* likewise */
+    uint64_t round_length;    /* likewise: the events that the PE runs before it asks for GVT */
     struct throttle throttle;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;
 };
 
 struct epoch {
-    double run_began; /* in real seconds */
-    double coreless;  /* the share of PEs that have no core at any moment */
-    double began;     /* in seconds of the run */
-    uint64_t count;   /* of those that have ended */
-    double gvt;       /* from here to `present`, at its start */
+    double run_began;       /* in real seconds */
+    double first_tick;      /* on the meters */
+    double waiting, useful; /* fading shares of PE time; the second is on events that stood */
+    double coreless;        /* the share of PEs that have no core at any moment */
+    double began;           /* in seconds of the run */
+    uint64_t count;         /* of those that have ended */
+    double gvt;             /* from here to `present`, at its start */
     uint64_t committed, rolled_back, reclamations, rounds;
     uint64_t present, peak_present;
     int64_t burst;         /* in units */

@@ -20,9 +20,9 @@ static void add_up_meters(struct warp *warp, double now)
     double spent[ACTIVITIES] = {0}, total = 0, buffer_time = 0, byte_time = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         now = MAX(now, warp->pes[i].meter.since);
-    for (uint32_t i = 0; i < warp->pe_count; i++) {
+    for (uint32_t i = 0; i < warp->pe_total; i++) {
         struct meter *meter = &warp->pes[i].meter;
-        meter_settle(meter, now);
+        meter_rejoin(meter, now, i < warp->pe_count);
         buffer_time += meter->buffer_time;
         byte_time += meter->byte_time;
         for (size_t activity = 0; activity < ACTIVITIES; activity++) {
@@ -30,13 +30,19 @@ static void add_up_meters(struct warp *warp, double now)
             total += meter->spent[activity];
         }
     }
-    const double duration = total / warp->pe_count;
-    const uint32_t planned = warp->world->plan->pes;
-    spent[TIME_IDLE] += duration * (planned - warp->pe_count);
+    double duration = 0;
+    for (size_t activity = 0; activity < ACTIVITIES; activity++)
+        duration += warp->pes->meter.spent[activity];
+    warp->outcome->pes_in_use = duration > 0 ? total / duration : warp->pe_count;
+    /* PEs that were asked for and got no LP are idle. Those that were shed are not counted. */
+    const double unused =
+        warp->world->plan->elastic ? 0 : duration * (warp->world->plan->pes - warp->pe_total);
+    spent[TIME_IDLE] += unused;
+    spent[TIME_TIMEWARP] += spent[TIME_SAVING];
     spent[TIME_WAIT] += spent[TIME_IDLE] + spent[TIME_RESTRAINED];
     spent[TIME_MEMORY] += spent[TIME_FOSSIL];
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
-        warp->outcome->time_share[activity] = spent[activity] / (duration * planned);
+        warp->outcome->time_share[activity] = spent[activity] / (total + unused);
     warp->outcome->mean_buffers = buffer_time / duration;
     warp->outcome->mean_bytes = byte_time / duration;
 }
@@ -57,11 +63,11 @@ static void write_figures(const struct warp *warp)
 {
     const struct world *world = warp->world;
     for (uint32_t lp = 0; lp < world->lp_count; lp++)
-        world->figures[lp].pe = warp->owners[lp];
-    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        world->figures[lp].pe = warp->mapping.alone ? 0 : warp->owners[lp];
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
         double seconds[ACTIVITIES], total = 0;
         for (size_t activity = 0; activity < ACTIVITIES; activity++)
-            total += pe->meter.spent[activity];
+            total += warp->pes->meter.spent[activity];
         for (size_t activity = 0; activity < ACTIVITIES; activity++)
             seconds[activity] =
                 total > 0 ? pe->meter.spent[activity] / total * warp->outcome->elapsed_seconds : 0;
@@ -98,7 +104,8 @@ void warp_conclude(struct warp *warp, double now)
     outcome->counters.gvt_rounds = warp->gvt.rounds;
     outcome->counters.cancelbacks = warp->reclaim.cancelbacks;
     outcome->counters.recalls = warp->reclaim.recalls;
-    for (uint32_t i = 0; i < warp->pe_count; i++) {
+    outcome->lps_moved = warp->mapping.moved;
+    for (uint32_t i = 0; i < warp->pe_total; i++) {
         struct pe *pe = &warp->pes[i];
         const struct counters counters = pe_counters(pe);
         add_counters(&outcome->counters, &counters);

@@ -4,6 +4,7 @@
 
 #include "base/assume.h"
 #include "kernel/gvt/state.h"
+#include "kernel/mapping/state.h"
 #include "kernel/observe/meter.h"
 #include "kernel/observe/state.h"
 #include "kernel/protocol/state.h"
@@ -32,6 +33,7 @@ struct pe {
     struct pe_reclaim reclaim;
     struct pe_gvt gvt;
     struct pe_steer steer;
+    struct pe_mapping mapping;
     struct pe_observe observe;
 };
 

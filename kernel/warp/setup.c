@@ -2,6 +2,7 @@
 
 #include "base/os/os.h"
 #include "kernel/engines/watch.h"
+#include "kernel/mapping/review.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
@@ -15,23 +16,13 @@ enum {
     MODELLED_PAGE = 4096 /* bytes, if the profile does not say */
 };
 
-static uint32_t planned_pe(const struct world *world, uint32_t lp)
-{
-    const struct plan *plan = world->plan;
-    if (plan->mapping == MAPPING_ROUND_ROBIN)
-        return lp % plan->pes;
-    if (plan->mapping == MAPPING_MODEL && world->model->map)
-        return world->model->map(world->params, lp, plan->pes);
-    return (uint32_t)((uint64_t)lp * plan->pes / world->lp_count);
-}
-
 /* Fills `owners`, numbering only the PEs that get LPs, so that the rest cost nothing. */
 static bool map_lps(struct warp *warp)
 {
     const struct world *world = warp->world;
     bool used[MAX_PES] = {false};
     for (uint32_t lp = 0; lp < world->lp_count; lp++) {
-        const uint32_t pe = planned_pe(world, lp);
+        const uint32_t pe = planned_pe(world, lp, world->plan->pes);
         if (pe >= world->plan->pes) {
             fail(warp->outcome, KW_MODEL_ERROR,
                  "the model maps LP %" PRIu32 " to PE %" PRIu32 ", but the PEs are 0 to %" PRIu32,
@@ -47,6 +38,8 @@ static bool map_lps(struct warp *warp)
             numbers[pe] = (uint16_t)warp->pe_count++;
     for (uint32_t lp = 0; lp < world->lp_count; lp++)
         warp->owners[lp] = numbers[warp->owners[lp]];
+    warp->pe_total = warp->pe_count;
+    review_start(warp);
     return true;
 }
 
@@ -221,7 +214,7 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
 void warp_close(struct warp *warp)
 {
     world_conclude(warp->world, warp->outcome);
-    for (uint32_t i = 0; warp->pes && i < warp->pe_count; i++) {
+    for (uint32_t i = 0; warp->pes && i < warp->pe_total; i++) {
         struct pe *pe = &warp->pes[i];
         context_destroy(&pe->context, warp->outcome);
         pending_destroy(&pe->protocol.pending);
@@ -235,15 +228,18 @@ void warp_close(struct warp *warp)
         free(pe->protocol.outbox);
         free(pe->protocol.doomed);
         free(pe->reclaim.victims);
+        free(pe->mapping.events);
         free(pe->protocol.withheld.letters);
         free(pe->steer.throttle.state);
         free(pe->reclaim.regeneration.slots);
     }
     if (warp->pes)
-        os_unmap(warp->pes, warp->pe_count * sizeof *warp->pes);
+        os_unmap(warp->pes, warp->pe_total * sizeof *warp->pes);
     commit_queue_destroy(&warp->commit_queue);
     pool_destroy(&warp->pool);
     free(warp->owners);
+    free(warp->mapping.former_owners);
+    free((void *)warp->mapping.next_layout.table);
     free(warp->reclaim.policy_state);
     free(warp->steer.controller_state);
 }

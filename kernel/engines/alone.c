@@ -1,0 +1,67 @@
+#include "kernel/engines/alone.h"
+
+#include "kernel/engines/event_list.h"
+#include "kernel/gvt/gvt.h"
+#include "kernel/gvt/pause.h"
+#include "kernel/mapping/review.h"
+#include "kernel/protocol/handover.h"
+#include "kernel/steer/epoch.h"
+
+enum {
+    STRIDES_PER_EPOCH = 8 /* of about a millisecond each */
+};
+
+static bool advance(struct warp *warp, struct event_list *list)
+{
+    struct pe *pe = warp->pes;
+    list->counters = (struct counters){0};
+    list->committed_before = warp_committed(warp);
+    const bool more = event_list_advance(list);
+    handover_book(pe, &list->counters, list->last_time);
+    meter_settle(&pe->meter, meter_now(&pe->meter));
+    gvt_declare(warp, list->reached);
+    return more;
+}
+
+static void end_epoch(struct warp *warp)
+{
+    struct gvt_report tally = gvt_restart(warp);
+    epoch_end_alone(warp, &tally);
+}
+
+static NOINLINE bool run(struct warp *warp, struct watch *watch)
+{
+    struct pe *pe = warp->pes;
+    struct event_list list = {&pe->context, &pe->protocol.pending, watch,
+                              NULL,         warp->outcome,         .last_time = NAN};
+    watch->stride = 1;
+    for (uint32_t strides = 1; advance(warp, &list); strides++) {
+        const bool ends = review_alone(warp);
+        if (ends || strides % STRIDES_PER_EPOCH == 0)
+            end_epoch(warp);
+        if (ends)
+            return true;
+    }
+    return false;
+}
+
+bool run_alone(struct warp *warp, struct watch *watch, struct escape *escape)
+{
+    struct pe *pe = warp->pes;
+    struct context *context = &pe->context;
+    if (setjmp(escape->target)) {
+        pause_to_abandon(warp);
+        return false;
+    }
+    pe_adopt(pe, escape);
+    meter_switch(&pe->meter, TIME_EVENT);
+    pool_set_limit(&warp->pool, warp->world->ceiling);
+    context->stock.share = 0;
+    context->world.orders_commits = false;
+    context->owners = NULL;
+    visits_begin(&context->visits);
+    const bool goes_on = run(warp, watch);
+    context->world.orders_commits = warp->world->orders_commits;
+    context->owners = warp->owners;
+    return goes_on;
+}

@@ -1,0 +1,135 @@
+#include "kernel/engines/event_list.h"
+
+#include "base/clock.h"
+#include "kernel/model/compaction.h"
+
+static ALWAYS_INLINE void schedule_sends(const struct context *context, struct pending *pending,
+                                         bool extras)
+{
+    for (struct event *child = context->effects.child; child; child = child->sibling)
+        if (!extras || !event_is_timer(child))
+            pending_push(pending, child, child->key.time);
+}
+
+static void poll(struct event_list *self, double now)
+{
+    if (self->stop == KW_OK)
+        self->stop =
+            watch_poll(self->watch, now, self->committed_before + self->counters.committed);
+}
+
+/* An event cannot be undone here, so a stop cuts its work short and still commits it. */
+static NOINLINE void burn(struct event_list *self, double now)
+{
+    const double slice = 0.001;
+    for (self->work_owed += self->context->effects.work; self->work_owed > slice;) {
+        self->work_owed -= clock_burn(slice);
+        poll(self, now);
+        if (self->stop != KW_OK)
+            return;
+    }
+    self->work_owed -= clock_burn(self->work_owed);
+}
+
+static COLD void fail_at(struct event_list *self, const struct event *event)
+{
+    const struct context *context = self->context;
+    const double now = event->key.time;
+    lost_delays_undo(context->world.lost_delays, &event->key);
+    self->counters.failed++;
+    if (context->effects.failed)
+        fail(self->outcome, KW_MODEL_ERROR, "%s", context->error.text);
+    else
+        world_fail_for_memory(self->outcome, &context->world, self->context->stock.pool->ceiling,
+                              amount_sum(context->stock.used, context_missing(context)), now);
+    self->reached = event->key;
+}
+
+/* False when the run is over. */
+static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bool checked,
+                                     bool extras)
+{
+    struct context *context = self->context;
+    struct pending *pending = self->pending;
+    struct outcome *outcome = self->outcome;
+    const struct effects *effects = &context->effects;
+    struct amount peak = outcome->peak, sum = {0};
+    bool more = true;
+    while (count-- > 0) {
+        struct event *event = pending_first(pending);
+        more = event != NULL;
+        if (unlikely(!more))
+            break;
+        pending_pop(pending, event);
+        context_prefetch(context, pending);
+        if (checked)
+            checker_run(self->checker, context, event);
+        else
+            context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
+        if (unlikely(effects->failed || effects->starved || effects->stops)) {
+            more = false;
+            count = 0;
+            outcome->stopped = !effects->failed && !effects->starved;
+            if (!outcome->stopped) {
+                fail_at(self, event);
+                break;
+            }
+        }
+        if (effects->work > 0 && !context->world.plan->skip_work) {
+            burn(self, event->key.time);
+            count = self->stop == KW_OK ? count : 0;
+        }
+        schedule_sends(context, pending, extras);
+        if (context->world.observed)
+            context_commit(context, event, context->spare_note);
+
+        const struct amount in_use = context->stock.used;
+        amount_raise_to(&peak, in_use);
+        amount_add(&sum, in_use);
+        if (extras)
+            context_commit_extras(context);
+        self->counters.committed++;
+        self->counters.late_sends += effects->late_sends;
+        self->last_time = event->key.time;
+        context_free(context, event);
+    }
+    outcome->peak = peak;
+    self->buffer_sum += (double)sum.buffers;
+    self->byte_sum += (double)sum.bytes;
+    return more;
+}
+
+static COLD void compact(struct event_list *self)
+{
+    struct compaction compaction;
+    stock_flush(&self->context->stock);
+    compaction_begin(&compaction, self->context);
+    compaction_move(&compaction, self->pending);
+    compaction_end(&compaction);
+}
+
+static bool run_stride(struct event_list *self)
+{
+    const struct world *world = &self->context->world;
+    const uint32_t count = self->watch->stride;
+    const bool more = world->plan->check_model ? run_events(self, count, true, true)
+                      : world->extras          ? run_events(self, count, false, true)
+                                               : run_events(self, count, false, false);
+    if (unlikely(lost_delays_listed(world->lost_delays)))
+        lost_delays_commit(world->lost_delays, &KEY_LAST);
+    if (more && unlikely(LOAD(self->context->stock.pool->slabs.wants_compaction)))
+        compact(self);
+    return more;
+}
+
+bool event_list_advance(struct event_list *self)
+{
+    self->reached = KEY_LAST;
+    if (!run_stride(self) || self->pending->count == 0)
+        return false;
+    self->reached = pending_first(self->pending)->key;
+    poll(self, self->reached.time);
+    if (self->stop != KW_OK)
+        fail_on_request(self->outcome, self->stop, self->reached.time);
+    return self->stop == KW_OK;
+}

@@ -1,0 +1,89 @@
+#include "kernel/mapping/balance.h"
+
+#include "kernel/mapping/refine.h"
+#include <stdlib.h>
+
+enum {
+    RUNS_PER_PE = 8 /* in the interleaving between blocks and round-robin */
+};
+
+/* A fitted layout must save this much more than a regular one, which will age better. */
+static const double fitting_hurdle = 0.03;
+
+static uint32_t owner_of(const struct survey *survey, const struct layout *layout, uint32_t lp)
+{
+    return layout ? layout_pe(layout, lp, survey->pes) : survey->owners[lp];
+}
+
+static double take_busiest(double *loads, uint32_t pes)
+{
+    double busiest = 0;
+    for (uint32_t pe = 0; pe < pes; pe++) {
+        busiest = MAX(busiest, loads[pe]);
+        loads[pe] = 0;
+    }
+    return busiest;
+}
+
+/* Of the present layout, for NULL. */
+static double makespan(const struct survey *survey, const struct layout *layout)
+{
+    double loads[MAX_PES] = {0}, sum = 0;
+    for (size_t i = 0; i < survey->count; i++) {
+        const struct sampled_event *event = &survey->events[i];
+        const uint32_t to = owner_of(survey, layout, event->lp),
+                       from = owner_of(survey, layout, event->sender);
+        const double message = from == to ? 0 : survey->message_seconds;
+        loads[to] += event->seconds + message;
+        loads[from] += message;
+        if (i + 1 == survey->count || event[1].slice != event->slice)
+            sum += take_busiest(loads, survey->pes);
+    }
+    return sum;
+}
+
+static struct survey third_of(const struct survey *survey, size_t which)
+{
+    struct survey third = *survey;
+    third.count /= 3;
+    third.events += which * third.count;
+    return third;
+}
+
+/* The lesser of its gains on the two later thirds, since one gain alone may be luck. */
+static double gain_of(const struct survey *survey, const struct layout *layout,
+                      const double present[2], uint64_t *steps)
+{
+    double gain = 1;
+    for (size_t i = 0; i < 2 && gain > 0; i++) {
+        const struct survey third = third_of(survey, 1 + i);
+        gain = MIN(gain, 1 - makespan(&third, layout) / present[i]);
+        *steps += third.count;
+    }
+    return gain;
+}
+
+struct proposal balance_propose(const struct survey *survey)
+{
+    const struct survey first = third_of(survey, 0), second = third_of(survey, 1),
+                        last = third_of(survey, 2);
+    const double present[2] = {makespan(&second, NULL), makespan(&last, NULL)};
+    struct proposal best = {.layout.grain = 1, .steps = 2 * first.count};
+    if (!(present[0] > 0 && present[1] > 0))
+        return best;
+
+    const uint32_t block = (survey->lps + survey->pes - 1) / survey->pes;
+    const uint32_t grains[] = {block, MAX(block / RUNS_PER_PE, 1), 1};
+    for (size_t i = 0; i < sizeof grains / sizeof *grains; i++) {
+        const struct layout layout = {grains[i], NULL};
+        const double gain = gain_of(survey, &layout, present, &best.steps);
+        if (gain > best.gain)
+            best = (struct proposal){layout, gain, best.steps};
+    }
+    const struct layout fitted = refine(&first, &best.steps);
+    const double gain = fitted.table ? gain_of(survey, &fitted, present, &best.steps) : 0;
+    if (gain > best.gain + (best.gain > 0 ? fitting_hurdle : 0))
+        return (struct proposal){fitted, gain, best.steps};
+    free((void *)fitted.table);
+    return best;
+}

@@ -1,0 +1,27 @@
+/* Ways to deal LPs to PEs. */
+#pragma once
+
+#include "kernel/model/world.h"
+
+/* Runs of `grain` LPs go to the PEs in the table, or else to each in turn. */
+struct layout {
+    uint32_t grain;
+    const uint16_t *table;
+};
+
+static inline uint32_t layout_pe(const struct layout *layout, uint32_t lp, uint32_t pes)
+{
+    const uint32_t run = lp / layout->grain;
+    return layout->table ? layout->table[run] : run % pes;
+}
+
+/* As --mapping says, or as a run starts. A model's own mapping may answer out of range. */
+static inline uint32_t planned_pe(const struct world *world, uint32_t lp, uint32_t pes)
+{
+    const enum mapping mapping = world->plan->mapping;
+    if (mapping == MAPPING_ROUND_ROBIN)
+        return lp % pes;
+    if (mapping != MAPPING_BLOCK && world->model->map)
+        return world->model->map(world->params, lp, pes);
+    return (uint32_t)((uint64_t)lp * pes / world->lp_count);
+}

@@ -1,0 +1,112 @@
+#include "kernel/mapping/sampler.h"
+
+#include <stdlib.h>
+
+enum {
+    MOST_PER_PE = 1 << 15 /* samples; only a sudden burst comes near */
+};
+
+/* Seconds at each end of a message between threads: about half of a cache line's transfer. */
+static const double real_message_seconds = 15e-9;
+/* A message also risks a rollback and a wait, which are taken to cost as much again. */
+static const double message_risk = 2;
+/* Of a PE's time for each event: the least that is put down to the event, and not its messages. */
+static const double least_own_share = 0.25;
+
+static double busy_ticks(const struct meter *meter)
+{
+    return meter->spent[TIME_EVENT] + meter->spent[TIME_TIMEWARP] + meter->spent[TIME_SAVING] +
+           meter->spent[TIME_FOSSIL];
+}
+
+void sampler_read_log(struct pe *pe)
+{
+    struct pe_mapping *own = &pe->mapping;
+    const struct log *log = &pe->protocol.log;
+    const struct ranking *ranking = &pe->context.world.ranking;
+    if (own->count == 0) {
+        own->busy_ticks = busy_ticks(&pe->meter);
+        own->processed = pe->protocol.counters.processed;
+    }
+    size_t at = log->first + own->skip;
+    const size_t before = own->count;
+    for (; at < log->count && own->count < MOST_PER_PE; at += pe->steer.sampling.stride) {
+        const struct record *record = &log->records[at];
+        if (!record->event || !key_before(&record->event->key, &pe->gvt.key))
+            continue;
+        own->events =
+            grow(pe->escape, own->events, &own->capacity, own->count + 1, sizeof *own->events);
+        own->events[own->count++] =
+            (struct sampled_event){record->event->lp, rank_sender(ranking, &record->event->key),
+                                   pe->steer.sampling.slice, (float)record->work};
+    }
+    own->skip = (own->skip + 1) % pe->steer.sampling.stride;
+    meter_charge(&pe->meter, COST_SCAN, own->count - before);
+}
+
+/* Timing each event would slow the run. Beyond its synthetic work, each is taken to cost its PE's
+ * mean, which also follows a core that has slowed. */
+static void price(struct pe *pe, double ticks_per_second, double message_seconds, uint32_t ends)
+{
+    struct pe_mapping *own = &pe->mapping;
+    if (own->count == 0)
+        return;
+    double work = 0;
+    for (size_t i = 0; i < own->count; i++)
+        work += own->events[i].seconds;
+    const double ran = fmax((double)(pe->protocol.counters.processed - own->processed), 1);
+    const double each = fmax((busy_ticks(&pe->meter) - own->busy_ticks) / ticks_per_second / ran -
+                                 work / (double)own->count,
+                             0);
+    const double rest =
+        fmax(each - message_seconds * ends / (double)own->count, least_own_share * each);
+    for (size_t i = 0; i < own->count; i++)
+        own->events[i].seconds += (float)rest;
+}
+
+/* Each PE's samples are in order of slice already. */
+static void merge(const struct warp *warp, struct sampled_event *events, size_t count)
+{
+    size_t taken[MAX_PES] = {0}, at = 0;
+    for (uint32_t slice = 0; at < count; slice++)
+        for (uint32_t i = 0; i < warp->pe_count; i++)
+            for (const struct pe_mapping *own = &warp->pes[i].mapping;
+                 taken[i] < own->count && own->events[taken[i]].slice <= slice;)
+                events[at++] = own->events[taken[i]++];
+}
+
+struct survey sampler_gather(struct warp *warp, double ticks_per_second)
+{
+    const struct machine *machine = warp->pes->meter.machine;
+    struct survey survey = {
+        .lps = warp->world->lp_count,
+        .pes = warp->pe_count,
+        .owners = warp->owners,
+        .message_seconds =
+            machine ? (machine->seconds[COST_REMOTE_SEND] + machine->seconds[COST_RECEIVE]) / 2
+                    : real_message_seconds};
+    uint32_t ends[MAX_PES] = {0};
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        survey.count += pe->mapping.count;
+        for (size_t i = 0; i < pe->mapping.count; i++) {
+            const uint32_t from = warp->owners[pe->mapping.events[i].sender];
+            ends[from] += from != pe->index;
+            ends[pe->index] += from != pe->index;
+        }
+    }
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        price(&warp->pes[i], ticks_per_second, survey.message_seconds, ends[i]);
+    survey.message_seconds *= message_risk;
+    struct sampled_event *events = calloc(survey.count + 1, sizeof *events);
+    if (events)
+        merge(warp, events, survey.count);
+    survey.events = events;
+    return survey;
+}
+
+void sampler_reset(struct warp *warp)
+{
+    warp->mapping.sampling = (struct sampling){0};
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
+        pe->mapping.count = 0;
+}

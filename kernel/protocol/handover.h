@@ -1,0 +1,11 @@
+/* Passes events from PE to PE while the run is at rest. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Gives each pending event to its LP's owner, or all to the first PE if that is to be `alone`.
+ * Returns how many it looked at. */
+uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape);
+
+/* Books what a PE has done as an event list. */
+void handover_book(struct pe *pe, const struct counters *counters, double last_time);

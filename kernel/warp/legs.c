@@ -1,0 +1,65 @@
+#include "kernel/warp/legs.h"
+
+#include "kernel/gvt/gvt.h"
+#include "kernel/gvt/pause.h"
+#include "kernel/mapping/review.h"
+#include "kernel/protocol/handover.h"
+#include "kernel/reclaim/reclaim.h"
+#include "kernel/saving/periodic.h"
+#include "kernel/steer/allowance.h"
+#include "kernel/steer/epoch.h"
+
+/* A PE's time counts only while it takes part. */
+static void change_count(struct warp *warp, uint32_t count)
+{
+    const double now = meter_now(&warp->pes->meter);
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
+        meter_rejoin(&pe->meter, now, pe->index < warp->pe_count);
+        if (pe->index >= count)
+            stock_flush(&pe->context.stock);
+    }
+    warp->pe_count = count;
+}
+
+static void rearrange(struct warp *warp, struct escape *escape)
+{
+    struct pe *first = warp->pes;
+    const struct world *world = warp->world;
+    for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
+        pe_adopt(pe, escape);
+    meter_switch(&first->meter, TIME_MEMORY);
+    /* Histories are on their PEs' accounts, and an event list would not keep them up. */
+    if (world->coasts)
+        periodic_shed(first);
+    reclaim_reset(warp, first);
+    for (struct pe *pe = first; pe < first + warp->pe_count; pe++)
+        meter_settle(&pe->meter, meter_now(&first->meter));
+
+    const uint64_t moved = review_apply(warp);
+    const bool alone = warp->mapping.alone;
+    const uint64_t seen = handover_events(warp, alone, escape);
+    for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
+        meter_rebase(&pe->meter);
+    meter_charge(&first->meter, COST_SCAN, seen + world->lp_count);
+    /* The new owners fetch the states side by side. */
+    meter_charge(&first->meter, COST_STATE_BYTE,
+                 moved * (world->all_lp_bytes / world->lp_count) / warp->mapping.next_pes);
+    change_count(warp, warp->mapping.next_pes);
+
+    const struct gvt_report tally = gvt_restart(warp);
+    commit_queue_restart(&warp->commit_queue, warp->pe_count);
+    epoch_restart(warp, &tally);
+    allowance_update(warp, tally.present, 0);
+    for (struct pe *pe = first; pe < first + warp->pe_count; pe++)
+        allowance_take(pe);
+}
+
+bool warp_next_leg(struct warp *warp, struct escape *escape)
+{
+    if (setjmp(escape->target)) {
+        pause_to_abandon(warp);
+        return false;
+    }
+    rearrange(warp, escape);
+    return true;
+}
