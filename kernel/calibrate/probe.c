@@ -55,6 +55,16 @@ static const kw_model model = {.name = "probe",
                                .init = init,
                                .event = event};
 
+/* It takes no parameters, and has no window whose GVT rounds would be counted as an event's cost.
+ */
+static const kw_controller *windowless_controller(void)
+{
+    const kw_policy *const *policy = built_in_controllers;
+    while (strcmp((*policy)->name, "pressure") != 0)
+        policy++;
+    return (const kw_controller *)*policy;
+}
+
 static struct plan plan_for(const struct probe *probe)
 {
     return (struct plan){.model = &model,
@@ -65,7 +75,7 @@ static struct plan plan_for(const struct probe *probe)
                          .end = end_time,
                          .seed = 1,
                          .limit_buffers = BUFFERS,
-                         .controller = (const kw_controller *)built_in_controllers[0],
+                         .controller = windowless_controller(),
                          .pool = (const struct scheme *)built_in_pools[0],
                          .inbox = (const struct inbox *)built_in_inboxes[0],
                          .reclaim = (const kw_reclaimer *)built_in_reclaimers[0],

@@ -39,7 +39,10 @@ static const char *const savers[] = {
     "periodic:interval=50", "copy",    "auto"};
 static const char *const amounts[] = {"1", "2", "5", "30"};
 static const char *const gvt_algorithms[] = {"async", "barrier"};
-static const char *const controls[] = {"fixed", "adaptive"};
+static const char *const controls[] = {"fixed", "adaptive --controller horizon", "fixed",
+                                       "adaptive --controller pressure"};
+static const char *const intervals[] = {"", "", "--gvt-interval 1", "--gvt-interval 20"};
+static const char *const allotments[] = {"shares", "shares", "first-come"};
 static const char *const salvages[] = {"", "--salvage 1", "--salvage 2", "--salvage 7",
                                        "--salvage 1000"};
 
@@ -106,6 +109,8 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const uint32_t saver = unmarked + kw_random_below(rng, LENGTH(savers) - unmarked);
     const char *saving = savers[saver];
     const bool prunes = saver >= 2 && protocol < OPTIMAL_PROTOCOLS && kw_random_below(rng, 4) == 0;
+    const char *interval = intervals[DRAW(rng, intervals)];
+    const char *allot = allotments[DRAW(rng, allotments)];
     char memory[40] = "";
     if (limit)
         (void)snprintf(memory, sizeof memory, "--memory %" PRIu64 "%s", limit, unit);
@@ -113,10 +118,10 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const struct run *drawn =
         run(&generated_model,
             "%s %s --mapping %s --reclaim %s --gvt %s --control %s %s %s --throttle %s%s --pool %s "
-            "--state-saving %s",
+            "--state-saving %s --allot %s %s",
             model, engine, mapping, prunes ? "pruneback" : protocols[protocol], gvt_algorithms[gvt],
             control, salvage, memory, throttled ? throttles[throttle] : "none",
-            throttled ? amount : "", pooled ? pools[pool] : "shared", saving);
+            throttled ? amount : "", pooled ? pools[pool] : "shared", saving, allot, interval);
     seen.runs++;
     seen.modelled = strstr(engine, "virtual") != NULL;
     if (status_of(drawn) == KW_OK) {
