@@ -67,6 +67,9 @@ static const struct phrase {
     {NULL, ", Time Warp ", "time_timewarp", PERCENT, ""},
     {"Limit", "held back most by ", "held_back_by", PLAIN, ""},
     {NULL, ", at ", "held_back_share", PERCENT, " of the time"},
+    {"Restored", "", "restored_events", PLAIN, " of the events were committed before this run"},
+    {"Saved", "checkpoints written: ", "checkpoints", PLAIN, ""},
+    {NULL, ", last at time ", "checkpoint_time", PLAIN, ""},
     {"Digest", "", "digest", PLAIN, ""},
     {NULL, ", matches the sequential run: ", "verified", PLAIN, ""},
 };

@@ -26,6 +26,7 @@ struct counters {
     uint64_t committed, processed, rolled_back;
     uint64_t retried;    /* undone for want of buffers; not counted as processed */
     uint64_t failed;     /* likewise, for an error or a stop */
+    uint64_t faults;     /* of those, the ones that crashed or were interrupted */
     uint64_t late_sends; /* committed sends at or after the end time */
     uint64_t rollbacks;  /* caused by a straggler or a cancellation */
     uint64_t reclaimed;  /* of those rolled back, the ones that reclamation undid */
@@ -68,6 +69,11 @@ struct outcome {
     uint64_t salvage;  /* the controller's last choice, or else the first in force */
     double pes_in_use; /* the mean over time */
     uint64_t lps_moved;
+    uint64_t checkpoints;   /* written */
+    double checkpoint_time; /* the GVT of the last */
+    bool restored;          /* the next two hold; `counters` has only this run's events */
+    uint64_t restored_events;
+    double restored_time; /* of the last of them */
     double last_event_time;
     double committed_time;
     double elapsed_seconds;    /* modelled, on the virtual engine */
@@ -92,6 +98,12 @@ struct outcome {
     kw_field *model_results; /* named without a prefix */
     size_t model_result_count;
 };
+
+/* Since time 0. */
+static inline uint64_t outcome_committed(const struct outcome *outcome)
+{
+    return outcome->restored_events + outcome->counters.committed;
+}
 
 void outcome_release(struct outcome *outcome);
 

@@ -90,6 +90,8 @@ struct plan {
     bool jitter;
     uint64_t schedule_seed;
 
+    bool contains_faults;
+    struct checkpoints *checkpoints; /* NULL if none is read or written */
     bool digest;
     bool skip_work;        /* a sequential pass whose time is not needed */
     bool rehearsal;        /* an added sequential pass: `commit` and `finish` are not called */

@@ -7,10 +7,19 @@
 #include <sys/stat.h>
 #include <xxhash.h>
 
+static bool has_option(const kw_model *model, const char *name)
+{
+    for (const kw_option *option = model->options; option && option->name; option++)
+        if (strcmp(option->name, name) == 0)
+            return true;
+    return false;
+}
+
 kw_config *program_config(const struct parts *program, const kw_model *model, kw_error *error)
 {
     kw_config *config = kw_config_new(model, error);
-    bool made = config != NULL;
+    bool made = config && (has_option(model, "contain-faults") ||
+                           kw_config_set(config, "contain-faults", "true", error));
     for (const kw_throttle *const *each = program->throttles; made && each && *each; each++)
         made = kw_config_add_throttle(config, *each, error);
     for (const kw_reclaimer *const *each = program->reclaimers; made && each && *each; each++)

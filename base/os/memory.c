@@ -132,7 +132,13 @@ void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages)
 
 void *os_reserve(size_t bytes)
 {
-    void *memory = mmap(NULL, bytes, PROT_READ | PROT_WRITE,
+    return os_reserve_at(0, bytes);
+}
+
+void *os_reserve_at(uintptr_t address, size_t bytes)
+{
+    // NOLINTNEXTLINE(performance-no-int-to-ptr): it is only a hint
+    void *memory = mmap((void *)address, bytes, PROT_READ | PROT_WRITE,
                         MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     if (memory == MAP_FAILED)
         return NULL;

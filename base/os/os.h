@@ -49,6 +49,8 @@ void *os_map(size_t bytes);
 void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages);
 /* The same for a sparse range, which may be far larger than the RAM. */
 void *os_reserve(size_t bytes);
+/* The same, at that address if it is free, and else anywhere. */
+void *os_reserve_at(uintptr_t address, size_t bytes);
 void os_unmap(void *memory, size_t bytes);
 
 /* Gives the pages back, and keeps the addresses. `huge` is the range of any huge page round them.

@@ -51,6 +51,12 @@ void sheet_put(struct sheet *sheet, const char *format, ...)
     uselocale(callers);
 }
 
+void sheet_flush(struct sheet *sheet)
+{
+    if (sheet && !sheet->failure && fflush(sheet->file) != 0)
+        sheet->failure = errno;
+}
+
 void sheet_put_real(struct sheet *sheet, double value)
 {
     char digits[32] = "";

@@ -15,5 +15,6 @@ void sheet_put_real(struct sheet *sheet, double value);
 /* One cell, which a spreadsheet will not take for a formula. */
 void sheet_put_text(struct sheet *sheet, const char *text);
 
-/* It accepts NULL. */
+/* These accept NULL. */
+void sheet_flush(struct sheet *sheet);
 bool sheet_close(struct sheet *sheet, kw_error *error);

@@ -27,7 +27,7 @@ const struct finding finding_table[] = {
     {"stopped_by", KW_FIELD_TEXT, AT(stopped_by), STARTED},
     {"committed_time", KW_FIELD_REAL, AT(outcome.committed_time), IF(accepted)},
     {"last_event_time", KW_FIELD_REAL, AT(outcome.last_event_time), STARTED},
-    {"committed_events", KW_FIELD_COUNT, AT(outcome.counters.committed), IF(accepted)},
+    {"committed_events", KW_FIELD_COUNT, AT(committed), IF(accepted)},
     {"processed_events", KW_FIELD_COUNT, AT(outcome.counters.processed), STARTED},
     {"rolled_back_events", KW_FIELD_COUNT, AT(outcome.counters.rolled_back), STARTED},
     {"retried_events", KW_FIELD_COUNT, AT(outcome.counters.retried), STARTED},
@@ -78,6 +78,11 @@ const struct finding finding_table[] = {
     {"lps_moved", KW_FIELD_COUNT, AT(outcome.lps_moved), STARTED, .yields = true},
     {"held_back_by", KW_FIELD_TEXT, AT(held_back_by), STARTED, .yields = true},
     {"held_back_share", KW_FIELD_REAL, AT(held_back_share), STARTED, .yields = true},
+    {"restored_events", KW_FIELD_COUNT, AT(outcome.restored_events), IF(outcome.restored),
+     .yields = true},
+    {"checkpoints", KW_FIELD_COUNT, AT(outcome.checkpoints), IF(has_checkpoint), .yields = true},
+    {"checkpoint_time", KW_FIELD_REAL, AT(outcome.checkpoint_time), IF(has_checkpoint),
+     .yields = true},
     {0},
 };
 
@@ -145,6 +150,8 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
         outcome->counters.committed = 0;
         outcome->committed_time = 0;
     }
+    findings->committed = outcome->started ? outcome_committed(outcome) : 0;
+    findings->has_checkpoint = outcome->checkpoints > 0;
     findings->always = true;
     findings->accepted = outcome->status != KW_BAD_INPUT;
     findings->sized = outcome->buffer_bytes > 0;

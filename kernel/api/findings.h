@@ -15,7 +15,8 @@ struct findings {
 
     /* Set by findings_derive. */
     bool always, accepted, sized, limited_in_bytes, has_resident_bytes;
-    uint64_t format, handler_calls, resident_bytes;
+    bool has_checkpoint;
+    uint64_t committed, format, handler_calls, resident_bytes;
     double efficiency, event_rate, held_back_share;
     const char *held_back_by;
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;

@@ -143,6 +143,7 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .jitter = in_force->engine == ENGINE_VIRTUAL && config_was_given(config, "schedule-seed"),
         .schedule_seed = in_force->schedule_seed,
         .digest = in_force->digest,
+        .contains_faults = in_force->contain_faults,
         .check_invariants = in_force->check_invariants,
         .time_limit = in_force->time_limit,
         .progress = config->progress,

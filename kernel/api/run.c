@@ -2,6 +2,7 @@
  * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
  */
 #include "base/cpu.h"
+#include "kernel/api/checkpoints.h"
 #include "kernel/api/parse.h"
 #include "kernel/api/planning.h"
 #include "kernel/api/result.h"
@@ -24,6 +25,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.engine = ENGINE_SEQUENTIAL;
     sequential.pes = 1;
     sequential.rehearsal = true;
+    sequential.checkpoints = NULL;
     sequential.skip_work = plan->engine == ENGINE_VIRTUAL || plan->check_model;
     sequential.limit_from_extra = false;
     memset(sequential.sheets, 0, sizeof sequential.sheets);
@@ -53,18 +55,18 @@ static bool agree(const struct outcome *run, const struct outcome *rehearsal, kw
         return reject(difference, "the run ended with '%.200s', the sequential pass with '%.200s'",
                       ending(run), ending(rehearsal));
     if (run->started && (run->digest != rehearsal->digest ||
-                         run->counters.committed != rehearsal->counters.committed))
+                         outcome_committed(run) != rehearsal->counters.committed))
         return reject(difference,
                       "the run has digest %016" PRIx64 " after %" PRIu64 " events, the sequential "
                       "pass %016" PRIx64 " after %" PRIu64,
-                      run->digest, run->counters.committed, rehearsal->digest,
+                      run->digest, outcome_committed(run), rehearsal->digest,
                       rehearsal->counters.committed);
     return true;
 }
 
 static void note_sequential_need(struct findings *findings, const struct outcome *sequential)
 {
-    if (sequential->started && is_conclusive(sequential)) {
+    if (sequential->started && !sequential->restored && is_conclusive(sequential)) {
         findings->has_sequential_buffers = findings->has_sequential_bytes = true;
         findings->sequential = sequential->peak;
     }
@@ -94,7 +96,7 @@ static void compare(struct findings *findings, const struct outcome *rehearsal, 
         }
     }
     if (run->status == KW_OK && rehearsal->status == KW_OK && run->counters.committed > 0 &&
-        run->elapsed_seconds > 0)
+        !run->restored && run->elapsed_seconds > 0)
         findings->speedup = rehearsal->elapsed_seconds / run->elapsed_seconds;
 }
 
@@ -213,8 +215,12 @@ static void run_for_real(const kw_config *config, struct plan *plan, struct sett
                          struct findings *findings)
 {
     kw_error error;
-    if (open_sheets(plan, settings, &findings->outcome))
+    struct checkpoints checkpoints;
+    if (checkpoints_open(&checkpoints, config, settings, plan, &findings->outcome) &&
+        open_sheets(plan, settings, &findings->outcome))
         run_passes(config, plan, settings, findings);
+    checkpoints_close(&checkpoints);
+    plan->checkpoints = NULL;
     if (findings->outcome.finish_failure.text[0])
         fail(&findings->outcome, KW_MODEL_ERROR, "%s", findings->outcome.finish_failure.text);
     for (size_t kind = 0; kind < SHEETS; kind++)

@@ -185,6 +185,22 @@ const struct kernel_option kernel_options[] = {
      .yields = true},
     {.option = {"time-limit", KW_OPTION_DURATION, AT(time_limit), NULL, 1e-9, 1e9,
                 .help = "Stop a pass after this much real time, with what it has committed"}},
+    {.option = {"checkpoint", KW_OPTION_TEXT, AT(checkpoint),
+                .help = "Save the run to this file when a signal or --time-limit stops it"},
+     .yields = true},
+    {.option = {"checkpoint-every", KW_OPTION_DURATION, AT(checkpoint_every), NULL, 1e-3, 1e9,
+                .help = "Also save it after each such stretch of real time"},
+     .yields = true},
+    {.option =
+         {"restore", KW_OPTION_TEXT, AT(restore),
+          .help =
+              "Go on from this checkpoint, with the same model options, --seed, --ties and --end"},
+     .yields = true},
+    {.option = {"contain-faults", KW_OPTION_FLAG, AT(contain_faults),
+                .help = "Treat a crash or an endless loop in an event as a model error, which "
+                        "speculation forgets. "
+                        "It is on from the command line; give =false for a debugger"},
+     .yields = true},
     {.option = {"check-model", KW_OPTION_FLAG, AT(check_model),
                 .help = "First run, undo and rerun each event, to see that the model is "
                         "rollback-safe"}},

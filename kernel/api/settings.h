@@ -43,7 +43,9 @@ struct settings {
     struct machine machine;   /* from `machine_name` */
     const char *state_saving, *controller;
     struct policy_menu menus[MENUS]; /* the config owns what they point at */
-    bool digest, verify, check_model, check_invariants, locality;
+    const char *checkpoint, *restore;
+    double checkpoint_every;
+    bool contain_faults, digest, verify, check_model, check_invariants, locality;
 };
 
 struct kernel_option {

@@ -16,6 +16,7 @@ static bool advance(struct warp *warp, struct event_list *list)
     struct pe *pe = warp->pes;
     list->counters = (struct counters){0};
     list->committed_before = warp_committed(warp);
+    list->late_before = warp_late_sends(warp);
     const bool more = event_list_advance(list);
     handover_book(pe, &list->counters, list->last_time);
     meter_settle(&pe->meter, meter_now(&pe->meter));

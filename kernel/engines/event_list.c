@@ -1,6 +1,8 @@
 #include "kernel/engines/event_list.h"
 
 #include "base/clock.h"
+#include "kernel/checkpoint/save.h"
+#include "kernel/faults/guard.h"
 #include "kernel/model/compaction.h"
 
 static ALWAYS_INLINE void schedule_sends(const struct context *context, struct pending *pending,
@@ -53,7 +55,6 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bo
     struct pending *pending = self->pending;
     struct outcome *outcome = self->outcome;
     const struct effects *effects = &context->effects;
-    struct amount peak = outcome->peak, sum = {0};
     bool more = true;
     while (count-- > 0) {
         struct event *event = pending_first(pending);
@@ -84,8 +85,8 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bo
             context_commit(context, event, context->spare_note);
 
         const struct amount in_use = context->stock.used;
-        amount_raise_to(&peak, in_use);
-        amount_add(&sum, in_use);
+        amount_raise_to(&outcome->peak, in_use);
+        amount_add(&self->stride_sum, in_use);
         if (extras)
             context_commit_extras(context);
         self->counters.committed++;
@@ -93,9 +94,6 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bo
         self->last_time = event->key.time;
         context_free(context, event);
     }
-    outcome->peak = peak;
-    self->buffer_sum += (double)sum.buffers;
-    self->byte_sum += (double)sum.bytes;
     return more;
 }
 
@@ -108,7 +106,7 @@ static COLD void compact(struct event_list *self)
     compaction_end(&compaction);
 }
 
-static bool run_stride(struct event_list *self)
+static NOINLINE bool run_stride(struct event_list *self)
 {
     const struct world *world = &self->context->world;
     const uint32_t count = self->watch->stride;
@@ -122,13 +120,46 @@ static bool run_stride(struct event_list *self)
     return more;
 }
 
+/* Every fault here is real. */
+static NOINLINE bool run_guarded(struct event_list *self)
+{
+    struct guard *guard = self->context->guard;
+    if (!guard)
+        return run_stride(self);
+    guard_aim(guard, self->context, NULL);
+    if (setjmp(guard->landing) == 0)
+        return run_stride(self);
+    guard_recover(guard);
+    fail_at(self, self->context->event);
+    return false;
+}
+
+static COLD void save(const struct event_list *self)
+{
+    const struct snapshot snapshot = {&self->context->world,
+                                      {self->pending},
+                                      1,
+                                      self->committed_before + self->counters.committed,
+                                      self->late_before + self->counters.late_sends,
+                                      self->last_time,
+                                      self->reached.time};
+    checkpoint_save(&snapshot, self->outcome);
+}
+
 bool event_list_advance(struct event_list *self)
 {
     self->reached = KEY_LAST;
-    if (!run_stride(self) || self->pending->count == 0)
+    self->stride_sum = (struct amount){0};
+    const bool more = run_guarded(self);
+    self->buffer_sum += (double)self->stride_sum.buffers;
+    self->byte_sum += (double)self->stride_sum.bytes;
+    if (!more || self->pending->count == 0)
         return false;
     self->reached = pending_first(self->pending)->key;
     poll(self, self->reached.time);
+    const struct plan *plan = self->context->world.plan;
+    if (self->stop == KW_OK ? checkpoint_is_due(plan) : checkpoint_is_asked(plan))
+        save(self);
     if (self->stop != KW_OK)
         fail_on_request(self->outcome, self->stop, self->reached.time);
     return self->stop == KW_OK;

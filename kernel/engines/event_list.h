@@ -11,14 +11,15 @@ struct event_list {
     struct pending *pending;
     struct watch *watch;
     struct checker *checker;
-    struct outcome *outcome; /* gets the peak, and any failure */
-    uint64_t committed_before;
+    struct outcome *outcome;                /* gets the peak, and any failure */
+    uint64_t committed_before, late_before; /* in this run, but not in `counters` */
 
     struct counters counters;
     struct key reached; /* the next event's, or the one that failed */
     double last_time;
     kw_status stop;
-    double work_owed;            /* negative after burning a little too long */
+    double work_owed; /* negative after burning a little too long */
+    struct amount stride_sum;
     double buffer_sum, byte_sum; /* of what is in use during each event */
 };
 

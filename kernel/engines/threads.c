@@ -1,6 +1,7 @@
 /* A thread for each PE. The calling thread only watches the clock. */
 #include "kernel/engines/engines.h"
 
+#include "kernel/checkpoint/save.h"
 #include "kernel/engines/affinity.h"
 #include "kernel/engines/alone.h"
 #include "kernel/engines/backoff.h"
@@ -10,6 +11,7 @@
 #include "kernel/engines/locked_queues.h"
 #include "kernel/engines/stacks.h"
 #include "kernel/engines/watch.h"
+#include "kernel/faults/guard.h"
 #include "kernel/gvt/pause.h"
 #include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
@@ -29,6 +31,7 @@ struct worker {
     struct attendance attendance;
     struct thread_counters counters;
     struct escape escape;
+    struct guard guard;
 };
 
 struct threads {
@@ -169,12 +172,19 @@ static NOINLINE void drive_guarded(struct threads *engine, struct worker *worker
         barrier_leave(&engine->barrier, &worker->attendance);
 }
 
+static bool stop_is_wanted(void *warp)
+{
+    return LOAD(((struct warp *)warp)->gvt.stop) != KW_OK;
+}
+
 static void *worker_main(void *argument)
 {
     struct worker *worker = argument;
     struct threads *engine = worker->engine;
     affinity_apply(engine->affinity, worker->pe->index);
     pe_adopt(worker->pe, &worker->escape);
+    guard_open(&worker->guard, engine->warp.world->plan, stop_is_wanted, &engine->warp);
+    worker->pe->context.guard = guard_if_open(&worker->guard);
     counters_open(&worker->counters);
     line_up(engine);
     counters_start(&worker->counters);
@@ -186,6 +196,7 @@ static void *worker_main(void *argument)
     engine->end_ticks = meter_now(&worker->pe->meter);
     pthread_mutex_unlock(&engine->mutex);
     const struct machine_counts counts = counters_close(&worker->counters);
+    guard_close(&worker->guard);
 
     pthread_mutex_lock(&engine->mutex);
     engine->done++;
@@ -200,7 +211,9 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
     uint32_t started = 0;
     for (; started < engine->warp.pe_count; started++) {
         struct worker *worker = &engine->workers[started];
-        *worker = (struct worker){.engine = engine, .pe = &engine->warp.pes[started]};
+        *worker = (struct worker){.engine = engine,
+                                  .pe = &engine->warp.pes[started],
+                                  .guard.patience = worker->guard.patience};
         if (!stacks_start_thread(stacks, &worker->thread, worker_main, worker)) {
             pause_to_abandon(&engine->warp);
             engine->short_handed = true;
@@ -225,7 +238,7 @@ static void supervise(struct threads *engine, uint32_t workers)
                            atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
                            atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
         /* Asked again each time: a pause that was just ending may have wiped the request. */
-        if (stop != KW_OK)
+        if (stop != KW_OK || checkpoint_is_due(warp->world->plan))
             pause_to_stop(warp, stop);
         pthread_mutex_lock(&engine->mutex);
     }
@@ -253,12 +266,16 @@ static bool run_on_caller(struct threads *engine)
 {
     struct thread_counters counters;
     counters_open(&counters);
+    struct guard guard = {0};
+    guard_open(&guard, engine->warp.world->plan, watch_says_stop, &engine->watch);
+    engine->warp.pes->context.guard = guard_if_open(&guard);
     begin(engine);
     counters_start(&counters);
     const bool goes_on = run_alone(&engine->warp, &engine->watch, &engine->escape);
     engine->ended = clock_seconds();
     engine->end_ticks = meter_now(&engine->warp.pes->meter);
     const struct machine_counts counts = counters_close(&counters);
+    guard_close(&guard);
     add_counts(engine, &counts);
     return goes_on;
 }

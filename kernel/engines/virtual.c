@@ -2,11 +2,13 @@
  * The kernel charges its own actions as it takes them; this file only moves time and messages. */
 #include "kernel/engines/engines.h"
 
+#include "kernel/checkpoint/save.h"
 #include "kernel/engines/agenda.h"
 #include "kernel/engines/jitter.h"
 #include "kernel/engines/locked_model.h"
 #include "kernel/engines/mailbox.h"
 #include "kernel/engines/watch.h"
+#include "kernel/faults/guard.h"
 #include "kernel/gvt/gvt.h"
 #include "kernel/gvt/pause.h"
 #include "kernel/observe/audit.h"
@@ -30,6 +32,7 @@ struct virtual_engine {
     struct jitter jitter;
     struct locked_model inboxes;
     struct escape escape;
+    struct guard guard;
     struct watch watch;
 
     uint32_t starved[MAX_PES]; /* PEs to wake when the depot has buffers */
@@ -235,7 +238,8 @@ static void poll(struct virtual_engine *engine)
     struct warp *warp = &engine->warp;
     const kw_status stop =
         watch_poll(&engine->watch, warp->gvt.progress_time, warp->gvt.progress_events);
-    if (stop != KW_OK && warp->gvt.stop == KW_OK) {
+    if (stop != KW_OK ? warp->gvt.stop == KW_OK
+                      : checkpoint_is_due(engine->plan) && !pause_wanted(warp)) {
         pause_to_stop(warp, stop);
         const double now = agenda_time_of(&engine->agenda, agenda_first(&engine->agenda));
         for (uint32_t index = 0; index < warp->pe_count; index++)
@@ -297,9 +301,11 @@ static void run(struct virtual_engine *engine)
 {
     struct warp *warp = &engine->warp;
     int64_t initial_events = 0;
+    guard_open(&engine->guard, engine->plan, watch_says_stop, &engine->watch);
     jitter_init(&engine->jitter, engine->plan->schedule_seed);
     for (uint32_t index = 0; index < warp->pe_count; index++) {
         struct pe *pe = &warp->pes[index];
+        pe->context.guard = guard_if_open(&engine->guard);
         pe->meter.machine = &engine->plan->machine;
         batch_confine(&pe->steer.batch, engine->plan->jitter ? engine->jitter.longest_batch : 1);
         initial_events += pe->protocol.present.buffers - pe->protocol.kept.buffers;
@@ -312,6 +318,7 @@ static void run(struct virtual_engine *engine)
     do
         drive(engine);
     while (start_next_leg(engine));
+    guard_close(&engine->guard);
 
     struct outcome *outcome = warp->outcome;
     outcome->real_seconds = watch_elapsed(&engine->watch);

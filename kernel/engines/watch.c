@@ -32,7 +32,7 @@ double watch_next_due(const struct watch *watch)
     return limit > now ? fmin(limit - now, report_period) : report_period;
 }
 
-kw_status watch_poll(struct watch *watch, double committed_time, uint64_t committed_events)
+static kw_status look(struct watch *watch, double committed_time, uint64_t committed_events)
 {
     const struct plan *plan = watch->plan;
     const double now = watch_elapsed(watch);
@@ -41,6 +41,8 @@ kw_status watch_poll(struct watch *watch, double committed_time, uint64_t commit
     else if (now - watch->last_poll < poll_period && watch->stride < LONGEST_STRIDE)
         watch->stride *= 2;
     watch->last_poll = now;
+    watch->committed_time = committed_time;
+    watch->committed_events = committed_events;
 
     if (plan->time_limit > 0 && now >= plan->time_limit)
         return KW_TIME_LIMIT;
@@ -54,6 +56,20 @@ kw_status watch_poll(struct watch *watch, double committed_time, uint64_t commit
                                   .real_seconds = now,
                                   .warning = lost_delays_warning(watch->lost_delays)};
     return plan->progress(&progress, plan->progress_user) ? KW_OK : KW_INTERRUPTED;
+}
+
+/* A request stands, even if the callback makes it only once. */
+kw_status watch_poll(struct watch *watch, double committed_time, uint64_t committed_events)
+{
+    if (watch->stop == KW_OK)
+        watch->stop = look(watch, committed_time, committed_events);
+    return watch->stop;
+}
+
+bool watch_says_stop(void *watch)
+{
+    struct watch *self = watch;
+    return watch_poll(self, self->committed_time, self->committed_events) != KW_OK;
 }
 
 bool watch_allows_init(struct watch *watch, struct outcome *outcome)

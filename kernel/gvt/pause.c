@@ -13,6 +13,7 @@
 #include "kernel/reclaim/reclaim.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/throttle.h"
+#include "kernel/warp/snapshot.h"
 
 void pause_request(struct pe *pe)
 {
@@ -96,6 +97,12 @@ static bool is_at_rest(const struct warp *warp)
     return true;
 }
 
+static COLD void save(struct warp *warp)
+{
+    const struct snapshot snapshot = warp_snapshot(warp);
+    checkpoint_save(&snapshot, warp->outcome);
+}
+
 static enum phase after_collecting(struct warp *warp, struct pe *leader)
 {
     const struct key *gvt = &warp->board.key;
@@ -113,6 +120,13 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
     if (warp->outcome->stopped)
         return PHASE_END;
     const kw_status stop = atomic_load_explicit(&warp->gvt.stop, memory_order_relaxed);
+    const struct plan *plan = warp->world->plan;
+    if (stop != KW_OK ? checkpoint_is_asked(plan)
+                      : warp->reclaim.in_pause == 0 && checkpoint_is_due(plan)) {
+        if (!is_at_rest(warp))
+            return PHASE_DRAIN;
+        save(warp);
+    }
     if (stop != KW_OK) {
         fail_on_request(warp->outcome, stop, gvt->time);
         return PHASE_END;

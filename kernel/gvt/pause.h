@@ -23,7 +23,8 @@ static inline bool pause_wanted(const struct warp *warp)
 
 void pause_request(struct pe *pe);
 
-/* Asks the PEs to end the run at the current GVT. Any thread may call it. */
+/* Asks the PEs to end the run at the current GVT, or with KW_OK only to pause. Any thread may call
+ * it. */
 void pause_to_stop(struct warp *warp, kw_status reason);
 /* The same for a run that has lost a PE, and has no results. */
 void pause_to_abandon(struct warp *warp);

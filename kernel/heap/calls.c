@@ -25,14 +25,22 @@ void heap_call(struct context *context, void (*handler)(kw_context *context))
     struct call call;
     call.context = context;
     call.view = lp_heap_view(&context->world, context->visible.lp);
-    const uint32_t before = call.view.own->active;
+    context->tiers_before = call.view.own->active;
     current = &call;
     call_guarded(&call, handler);
+    context->effects.outside = true;
+    heap_end_call(context);
+}
+
+void heap_end_call(struct context *context)
+{
+    const struct heap_view view = lp_heap_view(&context->world, context->visible.lp);
+    const uint32_t before = context->tiers_before;
     current = NULL;
-    const uint32_t lost = blocks_drop_empty_tiers(call.view) & before;
+    const uint32_t lost = blocks_drop_empty_tiers(view) & before;
     if (context->replaying)
         return;
-    context->tiers = (struct tier_change){call.view.own->active & ~before, lost};
+    context->tiers = (struct tier_change){view.own->active & ~before, lost};
     const struct amount cost = tiers_amount(context->tiers.gained);
     if (cost.bytes && !stock_pay(&context->stock, context->visible.lp, cost)) {
         context_lack(context, cost);
@@ -76,12 +84,16 @@ static void *unless_full(struct call *call, void *block, size_t size)
 void *kw_heap_alloc(size_t size)
 {
     struct call *call = current_call();
+    SHIELD(call->context);
     return unless_full(call, blocks_take(call->view, size), size);
 }
 
 void kw_heap_free(void *block)
 {
-    if (block && room_of(current_call(), block))
+    if (!block)
+        return;
+    SHIELD(current_call()->context);
+    if (room_of(current, block))
         blocks_put(current->view, block);
 }
 
@@ -90,6 +102,7 @@ void *kw_heap_resize(void *block, size_t size)
     if (!block)
         return kw_heap_alloc(size);
     struct call *call = current_call();
+    SHIELD(call->context);
     const size_t room = room_of(call, block);
     if (size <= room && size >= room / 2)
         return block;

@@ -8,12 +8,12 @@ enum {
     RELEASED_TIER = 64 << 10 /* from this size on, a system call is cheaper than clearing */
 };
 
-bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes)
+bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t address)
 {
     *heaps = (struct heaps){.lps = lps, .largest = LEAST_TIER};
     while (heaps->largest < most_bytes + BLOCK_OVERHEAD)
         heaps->largest *= 2;
-    heaps->base = os_reserve(heaps_span(heaps));
+    heaps->base = os_reserve_at(address, heaps_span(heaps));
     return heaps->base != NULL;
 }
 

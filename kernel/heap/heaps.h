@@ -33,7 +33,8 @@ struct heap_view {
     uint32_t lp;
 };
 
-bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes);
+/* At that address, if it is not 0 and is free. */
+bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t address);
 void heaps_close(const struct heaps *heaps);
 
 static inline size_t heaps_span(const struct heaps *heaps)

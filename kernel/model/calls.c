@@ -9,6 +9,7 @@ void kw_fail(kw_context *context, const char *format, ...)
     struct context *self = context_of(context);
     if (self->effects.failed)
         return;
+    SHIELD(self);
     self->effects.failed = true;
     char *text = self->error.text;
     const int used =
@@ -94,6 +95,7 @@ static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double d
                                       const void *payload, size_t size)
 {
     struct context *self = context_of(context);
+    SHIELD(self);
     if (check_send(context, lp, payload, size) && check_delay(self, delay))
         stage(self, lp, context->now + delay, payload, size);
 }
@@ -132,6 +134,7 @@ void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload
 static NOINLINE void send_at_in_any_case(kw_context *context, uint32_t lp, double time,
                                          const void *payload, size_t size)
 {
+    SHIELD(context_of(context));
     if (!(time >= context->now))
         kw_fail(context, "sent for time %.17g, which is not now (%.17g) or later",
                 isnan(time) ? NAN : time, context->now);
@@ -166,6 +169,7 @@ void kw_cancel_timer(kw_context *context, kw_timer timer)
                               : NULL;
     if (!event)
         return;
+    SHIELD(self);
     pending_remove(self->pending, event);
     event->previous = self->cancelled;
     self->cancelled = event;
@@ -179,6 +183,7 @@ kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const voi
         kw_fail(context, "set a timer, but setup did not call kw_declare_timers");
         return 0;
     }
+    SHIELD(self);
     kw_cancel_timer(context, old);
     const uint64_t name = self->lp->names++ & COUNT_MASK >> SIZE_BITS;
     struct event *timer =
@@ -229,6 +234,7 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
     const struct mark mark = {(uint32_t)offset, (uint32_t)size};
     const size_t end = marks->size + size + sizeof mark;
     if (unlikely(end > marks->capacity)) {
+        SHIELD(self);
         escape_unless(self->escape, end <= LARGEST_BLOCK ? marks : NULL);
         marks->data = grow(self->escape, marks->data, &marks->capacity, end, 1);
     }

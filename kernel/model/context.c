@@ -12,6 +12,7 @@ bool context_init(struct context *context, const struct world *world, struct pen
     context->escape = escape;
     context->visible = (kw_context){.params = world->params};
     context->event = NULL;
+    context->effects.outside = true;
     context->world = *world;
     /* A spare line after each, so that no two PEs write to one. */
     context->padded = calloc(1, world->payload.size + (size_t)2 * CACHE_LINE);
@@ -117,6 +118,7 @@ double context_replay(struct context *context, struct lp *lp, const struct event
     const uint64_t position = lp->rng.position;
     const double end = context->world.end;
     context_show(context, lp, event, note);
+    context->effects.outside = true;
     context->effects.failed = true; /* so that it cannot replace the error of a stalled event */
     context->world.end = -INFINITY;
     context->replaying = true;

@@ -23,6 +23,10 @@ struct effects {
     bool starved;       /* the context's `missing` holds */
     int64_t sent_bytes; /* that the sends' buffers take */
     uint32_t late_sends;
+    /* For the guard, whose signal handlers run on this same thread. */
+    bool outside;    /* of `event` */
+    uint8_t shields; /* calls into the kernel that must not be interrupted */
+    bool ticked;     /* its timer has, in this call of the handler */
 };
 
 static inline struct amount effects_sent(const struct effects *effects)
@@ -49,6 +53,7 @@ struct context {
     struct world world; /* a copy, which saves the hot path a pointer */
     gsl_rng gsl;
     struct escape *escape;
+    struct guard *guard; /* NULL if faults are not contained */
     struct bytes *marks; /* where kw_touch saves to, while `visible.marking` */
     bool replaying;
     uint64_t rank;              /* of its next send, if that has a delay and ties are not random */
@@ -56,6 +61,7 @@ struct context {
     struct event *cancelled;    /* the timers that the handler took out; linked by `previous` */
     struct amount freed_timers; /* by the last context_commit_extras */
     struct tier_change tiers;
+    uint32_t tiers_before;  /* the handler ran */
     const uint16_t *owners; /* NULL on the sequential engine */
     uint64_t remote_sends;  /* counted only with the LPs' figures */
     struct amount missing;  /* what found no memory, when `effects.starved` */
@@ -76,6 +82,23 @@ static inline struct context *context_of(kw_context *visible)
 {
     return (struct context *)visible;
 }
+
+static inline struct effects *shield_raise(struct context *context)
+{
+    context->effects.shields++;
+    atomic_signal_fence(memory_order_seq_cst);
+    return &context->effects;
+}
+
+static inline void shield_lower(struct effects **effects)
+{
+    atomic_signal_fence(memory_order_seq_cst);
+    (*effects)->shields--;
+}
+
+/* Keeps the guard from interrupting the rest of the block. */
+#define SHIELD(context)                                                                            \
+    __attribute__((cleanup(shield_lower), unused)) struct effects *shielded = shield_raise(context)
 
 /* Where nothing can be undone: makes what the handler did to objects, timers and its heap final.
  * Returns what that freed. */
@@ -179,6 +202,8 @@ static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
     if (context->world.note.size)
         clear_words(note, context->world.note.size);
     context->world.event(&context->visible);
+    context->effects.outside = true;
+    atomic_signal_fence(memory_order_seq_cst);
 }
 
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. */

@@ -62,6 +62,7 @@ bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
     if (world->plan->cap_bytes)
         memset(lp_state(lp), 0, lp_type(world, lp)->state.size);
     context_enter(context, lp, id, 0);
+    context->effects.outside = true;
     visits_begin(&context->visits);
     dispatch(context, lp_type(world, lp)->declared.init);
     amount_add(in_use, amount_sum(effects_sent(effects), context->visits.versions));

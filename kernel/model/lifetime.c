@@ -73,7 +73,7 @@ void world_conclude(const struct world *world, struct outcome *outcome)
     const kw_status status = outcome->status;
     const bool states_hold = status == KW_OK || status == KW_INTERRUPTED || status == KW_TIME_LIMIT;
     if (outcome->counters.committed == 0)
-        outcome->last_event_time = NAN;
+        outcome->last_event_time = outcome->restored_events ? outcome->restored_time : NAN;
     if (status == KW_OK && !outcome->stopped && outcome->counters.late_sends &&
         isfinite(world->end))
         outcome->committed_time = world->end;

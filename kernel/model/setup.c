@@ -1,5 +1,6 @@
 #include "kernel/model/setup.h"
 
+#include "kernel/checkpoint/state.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
@@ -55,6 +56,12 @@ double kw_setup_end(const kw_setup *setup)
 kw_rng *kw_setup_rng(kw_setup *setup)
 {
     return &setup->rng;
+}
+
+void kw_declare_transfer(kw_setup *setup, kw_transfer_fn *transfer)
+{
+    setup->world->declares_transfer = true;
+    setup->world->transfer = transfer;
 }
 
 void kw_declare_timers(kw_setup *setup)
@@ -262,7 +269,8 @@ static void add_extras(kw_setup *setup)
     if ((world->object.size && !(world->spacetime = spacetime_new(world->object.size))) ||
         (figures && !(world->figures = calloc(world->lp_count, sizeof *world->figures))))
         fail_for_tables(setup->outcome);
-    if (setup->heap_bytes && !heaps_open(&world->heaps, world->lp_count, setup->heap_bytes))
+    if (setup->heap_bytes && !heaps_open(&world->heaps, world->lp_count, setup->heap_bytes,
+                                         checkpoint_heaps_address(world->plan->checkpoints)))
         kw_refuse(setup,
                   "the system refused %zu bytes of address space for the heaps of %" PRIu32
                   " LPs; lower the size in kw_declare_heap, or raise ulimit -v",

@@ -1,6 +1,7 @@
 #include "kernel/model/sizing.h"
 
 #include "base/os/os.h"
+#include "kernel/checkpoint/state.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -70,7 +71,10 @@ static void set_ceiling(struct world *world, uint64_t ram, uint64_t cap, struct 
 static bool lay_out_lps(struct world *world)
 {
     world->lp_bytes = bytes_of_lp(world, world->types);
-    world->lps = os_map(world->all_lp_bytes);
+    const uintptr_t address =
+        world->heaps.base ? checkpoint_lps_address(world->plan->checkpoints) : 0;
+    world->lps =
+        address ? os_reserve_at(address, world->all_lp_bytes) : os_map(world->all_lp_bytes);
     if (!world->lps || world->type_count == 1)
         return world->lps != NULL;
     world->offsets = malloc(world->lp_count * sizeof *world->offsets);

@@ -7,6 +7,7 @@
 #include "kernel/model/rank.h"
 #include "kernel/outcome.h"
 #include "kernel/plan.h"
+#include <kneewarp/checkpoint.h>
 
 /* One cache line, written only by the LP's own PE. The model's state follows it. */
 struct lp {
@@ -88,7 +89,9 @@ struct world {
     size_t timers_offset, heap_offset; /* likewise, where the model has them */
     size_t text_offset;                /* within the note, of the text for the event log */
     bool timers;
-    bool extras; /* it has objects, timers or heaps */
+    bool declares_transfer;
+    kw_transfer_fn *transfer; /* or NULL */
+    bool extras;              /* it has objects, timers or heaps */
     struct heaps heaps;
     struct ranking ranking;
     struct lp_figures *figures; /* by LP, if a file is to have them; or NULL */

@@ -16,6 +16,7 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
         kw_fail(visible, "used an object, but setup did not declare any");
         return NULL;
     }
+    SHIELD(context);
     const struct access wanted = {
         .key = context->event ? context->event->key : KEY_FIRST, .name = name, .lp = visible->lp};
     return visits_open(&context->visits, context->world.spacetime, context->escape, &wanted,
@@ -44,6 +45,7 @@ static void take_version(struct context *context, struct visit *visit, size_t si
 static void *change(kw_context *visible, struct visit *visit, size_t size, bool exists)
 {
     struct context *context = context_of(visible);
+    SHIELD(context);
     if (!visit->claimed && !context->visits.blocked) {
         visit->claimed = true;
         spacetime_claim(context->world.spacetime, &context->visits.client, visit->access);

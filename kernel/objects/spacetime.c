@@ -297,6 +297,12 @@ struct event *spacetime_commit(struct spacetime *spacetime, struct client *clien
     return unseen;
 }
 
+void spacetime_install(struct spacetime *spacetime, struct client *client, uint64_t name,
+                       struct event *version)
+{
+    find_or_add(shard_of(spacetime, name), client, name)->base = version;
+}
+
 const void *spacetime_final(const struct spacetime *spacetime, uint64_t name)
 {
     const struct object *object = *find(shard_of(spacetime, name), name);

@@ -86,7 +86,10 @@ bool spacetime_is_doomed(struct spacetime *spacetime, struct client *client,
 struct event *spacetime_commit(struct spacetime *spacetime, struct client *client,
                                struct access *access);
 
-/* For when no event is running. */
+/* For when no event is running. The first is for a name that is not in use, and takes the client's
+ * spare. */
+void spacetime_install(struct spacetime *spacetime, struct client *client, uint64_t name,
+                       struct event *version);
 const void *spacetime_final(const struct spacetime *spacetime, uint64_t name);
 typedef void object_visitor(uint64_t name, struct event **base, void *user);
 void spacetime_visit(const struct spacetime *spacetime, object_visitor *visit, void *user);

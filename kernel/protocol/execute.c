@@ -1,5 +1,6 @@
 #include "kernel/protocol/execute.h"
 
+#include "kernel/faults/guard.h"
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/extras.h"
 #include "kernel/protocol/rollback.h"
@@ -9,16 +10,7 @@
 
 enum {
     CAP_PARTS_FOR_LOGS = 64, /* they grow no further once they have this part of --max-memory */
-    MOST_PUT_OFF = 4,        /* in a batch; events further ahead would probably be undone */
     LARGE_STATE_BYTES = 512  /* above this, saving is slow enough to time apart from the event */
-};
-
-/* Events that would have to wait for an object, kept out of the pending set for one batch. What
- * runs meanwhile is later, and so cannot cancel them. */
-struct put_off {
-    struct event *events[MOST_PUT_OFF];
-    uint32_t count;
-    uint64_t releases_seen; /* when the first was */
 };
 
 /* An event that fails or cannot get its memory leaves no trace. It stays pending, and so holds GVT
@@ -100,6 +92,21 @@ static NOINLINE void make_way(struct pe *pe, struct lp *lp, const struct event *
     meter_switch(&pe->meter, TIME_EVENT);
 }
 
+static ALWAYS_INLINE void record_undo(struct pe *pe, struct lp *lp, const struct lp_type *type,
+                                      struct event *event, enum undo_kind kind, bool timed)
+{
+    if (kind == UNDO_OBJECTS)
+        versions_record(pe, event);
+    if (pe->context.world.extras)
+        extras_record(pe, event, pe->protocol.names_before);
+    if (type->saver->after) {
+        if (timed)
+            meter_switch(&pe->meter, TIME_SAVING);
+        type->saver->after(pe, lp, event);
+        meter_switch(&pe->meter, TIME_EVENT);
+    }
+}
+
 /* False if there was no memory to save the state, and so the handler was not called. */
 static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struct lp_type *type,
                                        struct event *event, enum undo_kind kind, bool first)
@@ -116,19 +123,14 @@ static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struc
         meter_switch(&pe->meter, TIME_EVENT);
     if (unlikely(!saved))
         return false;
-    const uint64_t names = lp->names;
+    if (!copies)
+        pe->protocol.names_before = lp->names;
     if (kind == UNDO_OBJECTS)
         versions_run(pe, lp, event);
     else
         context_run(context, lp, event, undo_note(&context->world, event));
-    if (!copies && context->world.extras)
-        extras_record(pe, event, names);
-    if (!copies && type->saver->after) {
-        if (timed)
-            meter_switch(&pe->meter, TIME_SAVING);
-        type->saver->after(pe, lp, event);
-        meter_switch(&pe->meter, TIME_EVENT);
-    }
+    if (!copies)
+        record_undo(pe, lp, type, event, kind, timed);
     return true;
 }
 
@@ -228,6 +230,7 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
         }
         remember(pe, lp, event);
         ran++;
+        pe->protocol.counters.processed++;
         if (unlikely(pe->meter.machine))
             add_dues(&dues, type->copied_bytes, effects->work > 0 ? NULL : effects->child);
         if (unlikely(effects->work > 0)) {
@@ -241,7 +244,6 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
     }
     if (unlikely(pe->meter.machine))
         charge_batch(pe, ran, &dues);
-    pe->protocol.counters.processed += ran;
     return ran;
 }
 
@@ -255,18 +257,67 @@ static NOINLINE uint32_t run_events_in_general(struct pe *pe, uint32_t most)
     return run_events(pe, most, UNDO_GENERAL, NULL);
 }
 
+static void take_up_put_off(struct pe *pe)
+{
+    struct put_off *put_off = &pe->protocol.put_off;
+    for (uint32_t i = 0; i < put_off->count; i++)
+        pending_put(&pe->protocol.pending, put_off->events[i]);
+    put_off->count = 0;
+}
+
 static NOINLINE uint32_t run_events_with_objects(struct pe *pe, uint32_t most)
 {
-    struct put_off put_off = {0};
-    const uint32_t ran = run_events(pe, most, UNDO_OBJECTS, &put_off);
-    for (uint32_t i = 0; i < put_off.count; i++)
-        pending_put(&pe->protocol.pending, put_off.events[i]);
-    if (put_off.count && ran == 0)
-        pe->protocol.stall = (struct stall){.event = put_off.events[0],
+    struct put_off *put_off = &pe->protocol.put_off;
+    const uint32_t ran = run_events(pe, most, UNDO_OBJECTS, put_off);
+    if (put_off->count && ran == 0)
+        pe->protocol.stall = (struct stall){.event = put_off->events[0],
                                             .kind = STALL_OBJECT,
                                             .provisional = true,
-                                            .releases_seen = put_off.releases_seen};
+                                            .releases_seen = put_off->releases_seen};
+    take_up_put_off(pe);
     return ran;
+}
+
+static NOINLINE uint32_t run_events_of_any_kind(struct pe *pe, uint32_t most)
+{
+    const enum undo_kind kind = pe->context.world.undo_kind;
+    if (kind == UNDO_PLAIN)
+        return run_events(pe, most, UNDO_PLAIN, NULL);
+    if (kind == UNDO_COPY)
+        return run_events_with_copies(pe, most);
+    return kind == UNDO_GENERAL ? run_events_in_general(pe, most)
+                                : run_events_with_objects(pe, most);
+}
+
+/* Ends a batch whose last handler did not return, as if that had failed. */
+static COLD void recover(struct pe *pe)
+{
+    struct context *context = &pe->context;
+    struct event *event = (struct event *)context->event;
+    struct lp *lp = context->lp;
+    const struct lp_type *type = lp_type(&context->world, lp);
+    const enum fault fault = context->guard->fault;
+    guard_recover(context->guard);
+    if (type->saver == &reverse_saver && !key_equal(&event->key, &pe->gvt.key)) {
+        pe->protocol.beyond_undoing = true;
+        longjmp(pe->escape->target, 1);
+    }
+    if (context->world.undo_kind >= UNDO_GENERAL)
+        record_undo(pe, lp, type, event, context->world.undo_kind, false);
+    stall(pe, lp, event);
+    pe->protocol.stall.provisional |= fault == FAULT_SLOW;
+    pe->protocol.counters.faults++;
+    take_up_put_off(pe);
+}
+
+static NOINLINE uint32_t run_events_guarded(struct pe *pe, uint32_t most)
+{
+    struct guard *guard = pe->context.guard;
+    guard_aim(guard, &pe->context, &pe->gvt.key);
+    if (setjmp(guard->landing) == 0)
+        return run_events_of_any_kind(pe, most);
+    recover(pe);
+    return 0;
 }
 
 static bool can_run(struct pe *pe)
@@ -309,13 +360,7 @@ uint32_t execute_batch(struct pe *pe, uint32_t most)
         grow(pe->escape, log->records, &log->capacity, log->count + most, sizeof *log->records);
     pe->protocol.stall.event = NULL;
     meter_switch(&pe->meter, TIME_EVENT);
-    const enum undo_kind kind = pe->context.world.undo_kind;
-    if (kind == UNDO_PLAIN)
-        return run_events(pe, most, UNDO_PLAIN, NULL);
-    if (kind == UNDO_COPY)
-        return run_events_with_copies(pe, most);
-    return kind == UNDO_GENERAL ? run_events_in_general(pe, most)
-                                : run_events_with_objects(pe, most);
+    return pe->context.guard ? run_events_guarded(pe, most) : run_events_of_any_kind(pe, most);
 }
 
 void execute_finish(struct pe *pe)

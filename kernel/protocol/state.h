@@ -31,6 +31,18 @@ struct stall {
     uint64_t releases_seen;
 };
 
+enum {
+    MOST_PUT_OFF = 4 /* in a batch; events further ahead would probably be undone */
+};
+
+/* Events that would have to wait for an object, kept out of the pending set for one batch. What
+ * runs meanwhile is later, and so cannot cancel them. */
+struct put_off {
+    struct event *events[MOST_PUT_OFF];
+    uint32_t count;
+    uint64_t releases_seen; /* when the first was */
+};
+
 struct kept_letter {
     struct letter letter;
     struct key parent;
@@ -49,6 +61,9 @@ struct protocol {
     struct event *running; /* its handler has run, but its sends wait for its synthetic work */
     double work_left;      /* in seconds */
     struct stall stall;
+    struct put_off put_off;
+    uint64_t names_before; /* the running handler; its LP's */
+    bool beyond_undoing;   /* a fault has left a state that cannot be put back */
     struct key halt; /* just after the event that stopped the run, to hold GVT there; or KEY_LAST */
 
     struct letter *outbox;

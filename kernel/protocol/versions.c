@@ -32,11 +32,16 @@ static void end_dealing(struct pe *pe)
 void versions_run(struct pe *pe, struct lp *lp, struct event *event)
 {
     struct context *context = &pe->context;
-    struct object_undo *info = undo_objects(event);
-    info->names = lp->names;
+    undo_objects(event)->names = lp->names;
     visits_begin(&context->visits);
     begin_dealing(pe);
     context_run(context, lp, event, undo_note(&context->world, event));
+}
+
+void versions_record(struct pe *pe, const struct event *event)
+{
+    const struct context *context = &pe->context;
+    struct object_undo *info = undo_objects(event);
     end_dealing(pe);
     info->accesses = context->visits.accesses;
     info->versions = context->visits.versions;

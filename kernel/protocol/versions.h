@@ -3,8 +3,9 @@
 
 #include "kernel/warp/warp.h"
 
-/* Calls the handler, and lists its accesses in the undo info. */
+/* The first calls the handler, and the second lists its accesses in the undo info. */
 void versions_run(struct pe *pe, struct lp *lp, struct event *event);
+void versions_record(struct pe *pe, const struct event *event);
 
 /* Shows the event's writes to others, as its sends leave. */
 void versions_publish(struct pe *pe, struct event *event);

@@ -4,6 +4,7 @@
 #include "kernel/observe/locality.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/warp/setup.h"
+#include <inttypes.h>
 
 enum {
     CAUSE_BYTES = 128 /* for the text of an errno */
@@ -88,12 +89,23 @@ static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
     return true;
 }
 
+static void report_lost_states(const struct warp *warp)
+{
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (pe->protocol.beyond_undoing)
+            fail(warp->outcome, KW_MODEL_ERROR,
+                 "%s. That may be only speculation's doing, but a reverse handler cannot undo half "
+                 "an event; use --state-saving copy",
+                 pe->context.error.text);
+}
+
 void warp_conclude(struct warp *warp, double now)
 {
     struct outcome *outcome = warp->outcome;
     warn_of_refusal(warp);
     if (atomic_load_explicit(&warp->board.abandoned, memory_order_relaxed)) {
         audit_report(warp);
+        report_lost_states(warp);
         fail_for_tables(outcome);
         return;
     }
@@ -111,6 +123,11 @@ void warp_conclude(struct warp *warp, double now)
         add_counters(&outcome->counters, &counters);
         outcome->last_event_time = fmax(outcome->last_event_time, pe->protocol.last_commit_time);
     }
+    if (outcome->counters.faults > 0 && outcome->status != KW_MODEL_ERROR)
+        add_warning(outcome,
+                    "%" PRIu64 " speculative events crashed or ran too long, and were undone; "
+                    "any message of a failed assert came from them, and the results stand",
+                    outcome->counters.faults);
     outcome->committed_time = warp->board.key.time;
     struct amount bound = warp->gvt.peak_bound;
     int64_t *units = warp->world->by_bytes ? &bound.bytes : &bound.buffers;

@@ -1,6 +1,7 @@
 #include "kernel/warp/setup.h"
 
 #include "base/os/os.h"
+#include "kernel/checkpoint/restore.h"
 #include "kernel/engines/watch.h"
 #include "kernel/mapping/review.h"
 #include "kernel/model/dispatch.h"
@@ -8,6 +9,7 @@
 #include "kernel/observe/locality.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
+#include "kernel/warp/snapshot.h"
 #include "memctl/pools/registry.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -136,7 +138,7 @@ static struct pending *pending_of(uint32_t lp, void *user)
     return &warp->pes[warp->owners[lp]].protocol.pending;
 }
 
-static bool start_lps(struct warp *warp)
+static bool init_lps(struct warp *warp, struct amount *held)
 {
     struct amount present = {0};
     struct pe *pe = &warp->pes[0];
@@ -157,6 +159,36 @@ static bool start_lps(struct warp *warp)
         protocol_keep(&pe->protocol, amount_less(amount_less(present, before), sent));
     }
     stock_recall(&pe->context.stock);
+    *held = present;
+    return true;
+}
+
+static bool restore_lps(struct warp *warp, struct amount *present)
+{
+    struct pe *pe = warp->pes;
+    struct restored held;
+    if (!restore_run(&pe->context, &held, warp->outcome, pending_of, warp))
+        return false;
+    protocol_hold(&pe->protocol, held.events);
+    protocol_keep(&pe->protocol, held.kept);
+    stock_recall(&pe->context.stock);
+    *present = amount_sum(held.events, held.kept);
+    return true;
+}
+
+static bool can_be_saved(struct warp *warp)
+{
+    const struct snapshot snapshot = warp_snapshot(warp);
+    return checkpoint_vet(&snapshot, warp->outcome);
+}
+
+static bool start_lps(struct warp *warp)
+{
+    const struct plan *plan = warp->world->plan;
+    struct amount present;
+    if (!(restore_is_asked(plan) ? restore_lps : init_lps)(warp, &present) ||
+        (checkpoint_is_asked(plan) && !can_be_saved(warp)))
+        return false;
     warp->pool.peak_issued = world_units(warp->world, warp->outcome->peak);
     allowance_start(warp, present);
     pool_deal(&warp->pool);

@@ -42,3 +42,12 @@ static inline uint64_t warp_committed(const struct warp *warp)
         committed += pe->protocol.counters.committed;
     return committed;
 }
+
+/* Likewise. */
+static inline uint64_t warp_late_sends(const struct warp *warp)
+{
+    uint64_t late = warp->outcome->counters.late_sends;
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
+        late += pe->protocol.counters.late_sends;
+    return late;
+}

@@ -7,6 +7,7 @@
 #include "workloads/circuit/file.h"
 #include "workloads/circuit/netlist.h"
 #include <inttypes.h>
+#include <kneewarp/checkpoint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <xxhash.h>
@@ -117,6 +118,13 @@ static bool prepare_outputs(struct circuit *circuit, kw_error *error)
     return circuit->sheet || circuit_blame(error, path, 0, "no memory for the outputs");
 }
 
+static void circuit_transfer(kw_archive *archive, void *params)
+{
+    const struct circuit *circuit = params;
+    if (circuit->sheet)
+        kw_transfer(archive, circuit->sheet, circuit->cycles * circuit->row_bytes);
+}
+
 static void circuit_setup(kw_setup *setup, void *params)
 {
     struct circuit *circuit = params;
@@ -137,6 +145,7 @@ static void circuit_setup(kw_setup *setup, void *params)
     kw_declare_state(setup, sizeof(struct net));
     kw_declare_payload(setup, sizeof(enum signal));
     kw_declare_note(setup, sizeof(struct sample));
+    kw_declare_transfer(setup, circuit_transfer);
 }
 
 static uint32_t circuit_map(const void *params, uint32_t lp, uint32_t pes)

@@ -1,0 +1,36 @@
+/* What follows the head of a checkpoint, in this order: the shape; each LP, with its state and its
+ * heap; each object and each event, with its data; and what the model transfers. No structure here
+ * has padding. A change to any of them needs a new format number. */
+#pragma once
+
+#include "kernel/model/world.h"
+
+enum {
+    MOST_IDENTITY_BYTES = 1 << 20
+};
+
+/* What `setup` declared, which another build of the model may have changed. */
+struct saved_shape {
+    uint64_t lps, state_bytes, payload_bytes, object_bytes, heap_bytes, timers;
+};
+
+struct saved_lp {
+    kw_rng rng;
+    uint64_t sent, digest, names;
+    uint64_t state_bytes;
+};
+
+struct saved_object {
+    uint64_t name, size;
+};
+
+struct saved_event {
+    struct key key;
+    uint64_t lp;
+};
+
+static inline struct saved_shape shape_of(const struct world *world)
+{
+    return (struct saved_shape){world->lp_count,    world->all_lp_bytes,  world->payload.size,
+                                world->object.size, world->heaps.largest, world->timers};
+}

@@ -1,0 +1,222 @@
+#include "kernel/checkpoint/restore.h"
+
+#include "kernel/checkpoint/format.h"
+#include <inttypes.h>
+#include <stdlib.h>
+
+enum {
+    SHOWN_BYTES = 100 /* of a line that differs */
+};
+
+static bool refuse(const struct checkpoints *checkpoints, struct outcome *outcome)
+{
+    fail(outcome, KW_BAD_INPUT, "--restore '%.120s': %s", checkpoints->source,
+         checkpoints->archive.error.text);
+    return false;
+}
+
+static void compare_identities(kw_archive *archive, const char *saved, const char *own)
+{
+    while (*saved || *own) {
+        const size_t saved_length = strcspn(saved, "\n"), length = strcspn(own, "\n");
+        if (saved_length != length || memcmp(saved, own, length) != 0) {
+            kw_transfer_fail(archive, "it was written with '%.*s', but this run has '%.*s'",
+                             (int)MIN(saved_length, SHOWN_BYTES), saved,
+                             (int)MIN(length, SHOWN_BYTES), own);
+            return;
+        }
+        saved += length + (saved[length] != '\0');
+        own += length + (own[length] != '\0');
+    }
+}
+
+static void check_identity(kw_archive *archive, const char *own)
+{
+    uint64_t length;
+    kw_transfer(archive, &length, sizeof length);
+    char *saved = length <= MOST_IDENTITY_BYTES ? calloc(length + 1, 1) : NULL;
+    if (!saved) {
+        kw_transfer_fail(archive, "its list of options is too long");
+        return;
+    }
+    kw_transfer(archive, saved, length);
+    compare_identities(archive, saved, own);
+    free(saved);
+}
+
+bool restore_open(struct checkpoints *checkpoints, bool digest, struct outcome *outcome)
+{
+    kw_archive *archive = &checkpoints->archive;
+    archive_open(archive, checkpoints->source);
+    checkpoints->is_open = true;
+    check_identity(archive, checkpoints->identity);
+    kw_transfer(archive, &checkpoints->restored, sizeof checkpoints->restored);
+    if (digest && !checkpoints->restored.has_digest)
+        kw_transfer_fail(
+            archive,
+            "it was written without --digest, so this run can have no --digest or --verify");
+    return archive_is_sound(archive) || refuse(checkpoints, outcome);
+}
+
+static void check_shape(kw_archive *archive, const struct world *world,
+                        const struct checkpoint_head *head)
+{
+    struct saved_shape saved;
+    kw_transfer(archive, &saved, sizeof saved);
+    const struct saved_shape own = shape_of(world);
+    const struct {
+        const char *what;
+        uint64_t saved, own;
+    } rows[] = {{"LPs", saved.lps, own.lps},
+                {"bytes for all the LPs", saved.state_bytes, own.state_bytes},
+                {"bytes of payload", saved.payload_bytes, own.payload_bytes},
+                {"bytes for an object", saved.object_bytes, own.object_bytes},
+                {"bytes for a heap", saved.heap_bytes, own.heap_bytes},
+                {"as its use of timers", saved.timers, own.timers}};
+    for (size_t i = 0; i < sizeof rows / sizeof *rows; i++)
+        if (rows[i].saved != rows[i].own)
+            kw_transfer_fail(archive,
+                             "its model declared %" PRIu64 " %s, but this one declares %" PRIu64,
+                             rows[i].saved, rows[i].what, rows[i].own);
+    if (world->heaps.base && (head->heaps_address != (uintptr_t)world->heaps.base ||
+                              head->lps_address != (uintptr_t)world->lps))
+        kw_transfer_fail(archive, "its heaps need addresses that are not free in this process");
+}
+
+struct reading_walk {
+    kw_archive *archive;
+    struct context *context;
+    struct restored *held;
+};
+
+static bool goes_on(const struct reading_walk *walk)
+{
+    return archive_is_sound(walk->archive) && !walk->context->effects.starved;
+}
+
+static void get_heap(const struct reading_walk *walk, uint32_t id)
+{
+    const struct heap_view view = lp_heap_view(&walk->context->world, id);
+    struct lp_heap saved;
+    kw_transfer(walk->archive, &saved, sizeof saved);
+    if (saved.active % LEAST_TIER || saved.active / 2 >= view.heaps->largest) {
+        kw_transfer_fail(walk->archive, "the heap of LP %" PRIu32 " is malformed", id);
+        return;
+    }
+    const struct amount cost = tiers_amount(saved.active);
+    if (cost.bytes && !stock_pay(&walk->context->stock, id, cost)) {
+        context_lack(walk->context, cost);
+        return;
+    }
+    amount_add(&walk->held->kept, cost);
+    *view.own = saved;
+    for (uint32_t tiers = saved.active; tiers; tiers &= tiers - 1)
+        kw_transfer(walk->archive, heap_address(view, tiers & -tiers), tiers & -tiers);
+}
+
+static void get_lp(const struct reading_walk *walk, uint32_t id)
+{
+    const struct world *world = &walk->context->world;
+    struct lp *lp = world_lp(world, id);
+    struct saved_lp saved;
+    kw_transfer(walk->archive, &saved, sizeof saved);
+    *lp = (struct lp){.rng = saved.rng,
+                      .sent = saved.sent,
+                      .last_time = -INFINITY,
+                      .type = world->type_of ? world->type_of[id] : 0,
+                      .digest = saved.digest,
+                      .names = saved.names};
+    const size_t size = lp_type(world, lp)->state.size;
+    if (saved.state_bytes != size)
+        kw_transfer_fail(walk->archive,
+                         "its LP %" PRIu32 " has %" PRIu64
+                         " bytes of state, but this model's has %zu",
+                         id, saved.state_bytes, size);
+    kw_transfer(walk->archive, lp_state(lp), size);
+    if (world->heaps.base)
+        get_heap(walk, id);
+}
+
+static void get_object(const struct reading_walk *walk)
+{
+    struct context *context = walk->context;
+    struct spacetime *spacetime = context->world.spacetime;
+    struct saved_object saved;
+    kw_transfer(walk->archive, &saved, sizeof saved);
+    if (!spacetime || saved.size == 0 || saved.size > context->world.object.size ||
+        spacetime_final(spacetime, saved.name)) {
+        kw_transfer_fail(walk->archive, "an object in it is malformed");
+        return;
+    }
+    escape_unless(context->escape, client_prepare(&context->visits.client) ? context : NULL);
+    struct event *version = context_take(context, 0, buffer_class(saved.size));
+    if (!version)
+        return;
+    *version = (struct event){.key.serial = saved.size};
+    kw_transfer(walk->archive, version_data(version), saved.size);
+    spacetime_install(spacetime, &context->visits.client, saved.name, version);
+    amount_add(&walk->held->kept, buffer_amount(buffer_class(saved.size)));
+}
+
+static bool is_possible(const struct world *world, const struct event *event)
+{
+    return event->key.time >= 0 && event->key.time < world->end &&
+           event_size(event) <= world->payload.size &&
+           rank_sender(&world->ranking, &event->key) < world->lp_count &&
+           (world->timers || !event_is_timer(event));
+}
+
+static void get_event(const struct reading_walk *walk, pending_finder *pending_of, void *user)
+{
+    struct context *context = walk->context;
+    struct saved_event saved;
+    kw_transfer(walk->archive, &saved, sizeof saved);
+    const struct event read = {.key = saved.key, .lp = (uint32_t)saved.lp};
+    if (saved.lp >= context->world.lp_count || !is_possible(&context->world, &read)) {
+        kw_transfer_fail(walk->archive, "an event in it is malformed");
+        return;
+    }
+    struct event *event = context_take(context, read.lp, event_class(&read));
+    if (!event)
+        return;
+    *event = read;
+    kw_transfer(walk->archive, event + 1, event_size(event));
+    pending_put(pending_of(read.lp, user), event);
+    amount_add(&walk->held->events, buffer_amount(event_class(event)));
+}
+
+bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
+                 pending_finder *pending_of, void *user)
+{
+    const struct world *world = &context->world;
+    struct checkpoints *checkpoints = world->plan->checkpoints;
+    const struct checkpoint_head *head = &checkpoints->restored;
+    const struct reading_walk walk = {&checkpoints->archive, context, held};
+    *held = (struct restored){0};
+    visits_begin(&context->visits);
+    check_shape(walk.archive, world, head);
+    for (uint32_t id = 0; id < world->lp_count && goes_on(&walk); id++)
+        get_lp(&walk, id);
+    for (uint64_t i = 0; i < head->objects && goes_on(&walk); i++)
+        get_object(&walk);
+    for (uint64_t i = 0; i < head->events && goes_on(&walk); i++)
+        get_event(&walk, pending_of, user);
+    const struct amount in_use = amount_sum(held->events, held->kept);
+    if (context->effects.starved) {
+        world_fail_for_memory(outcome, world, context->stock.pool->ceiling,
+                              amount_sum(in_use, context->missing), head->gvt);
+        return false;
+    }
+    if (world->transfer && goes_on(&walk))
+        world->transfer(walk.archive, world->params);
+    checkpoints->is_open = false;
+    if (!archive_close(walk.archive, true))
+        return refuse(checkpoints, outcome);
+    *world->doubtful_sum = head->doubtful_sum;
+    amount_raise_to(&outcome->peak, in_use);
+    outcome->counters.late_sends = head->late_sends;
+    outcome->restored = true;
+    outcome->restored_events = head->committed;
+    outcome->restored_time = head->last_event_time;
+    return true;
+}

@@ -1,0 +1,22 @@
+/* Reads a checkpoint. Nothing in it is trusted, beyond the states that are the model's own. */
+#pragma once
+
+#include "kernel/checkpoint/state.h"
+#include "kernel/model/dispatch.h"
+
+/* Opens the source, and checks that it is sound and is this run's. False, as bad input, if not. */
+bool restore_open(struct checkpoints *checkpoints, bool digest, struct outcome *outcome);
+
+static inline bool restore_is_asked(const struct plan *plan)
+{
+    return plan->checkpoints && plan->checkpoints->source;
+}
+
+/* What a restored run holds. */
+struct restored {
+    struct amount events, kept;
+};
+
+/* In place of every LP's `init`. All the memory comes from this context's stock. */
+bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
+                 pending_finder *pending_of, void *user);

@@ -1,0 +1,24 @@
+/* The process's handlers for crashes and for the guards' timers, and what a signal tells. */
+#pragma once
+
+#include <signal.h>
+#include <stdbool.h>
+
+enum {
+    TICK_SIGNAL = SIGVTALRM /* which debuggers pass on in silence */
+};
+
+typedef void signal_handler(int number, siginfo_t *info, void *machine);
+
+/* These nest, across threads too. The calling thread is made to accept the signals. */
+void signals_take(signal_handler *on_crash, signal_handler *on_tick, sigset_t *former_mask);
+void signals_give_back(const sigset_t *former_mask);
+
+/* Does what would have been done with the signal. */
+void signals_pass_on(int number, siginfo_t *info, void *machine);
+
+/* Whether the thread's own code caused it, and not a `kill`. */
+bool signal_is_own(int number, const siginfo_t *info);
+bool signal_is_overflow(const siginfo_t *info, const void *machine);
+/* Where a lock may be held. False in a fully static program, which hides that. */
+bool signal_is_in_c_library(const void *machine);
