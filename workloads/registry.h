@@ -14,6 +14,7 @@ extern const kw_model circuit_model;
 extern const kw_model fattree_model;
 extern const kw_model epidemic_model;
 extern const kw_model neurons_model;
+extern const kw_model echo_model;
 
 /* Ends with NULL. */
 extern const kw_model *const workloads[];

@@ -15,6 +15,7 @@ static const char *const short_runs[][2] = {
     {"fattree", "--ports 4 --timeout 600 --end 1200"},
     {"epidemic", "--people 500"},
     {"neurons", "--neurons 40 --fan-out 50 --end 300"},
+    {"echo", "--end 80 --grain 1us"},
 };
 
 static const char *const engines[] = {"--engine threads --pes 2", "--engine threads --pes 4",
@@ -128,6 +129,8 @@ static void values_that_would_hang_or_overflow_are_refused(UNUSED void **state)
         {&hphold_model, "levels", "31"},
         {&phased_model, "phase-length", "0"},
         {&phased_model, "phase", "calm"},
+        {&echo_model, "spread", "0.5"},
+        {&echo_model, "hop", "0"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
         kw_error error;
