@@ -22,12 +22,12 @@ experiment: $(PROGRAM) ## Sweep FILE=NAME.ini, and make its report
 	out="$$RESULTS/$$(basename -- "$$file" .ini)"; $(sweep) && $(knees) && $(report)
 
 knee: ## Find PHOLD's knee on real threads and on 8 virtual PEs
-adaptive: ## Set the controller against fixed limits, on 8 and 32 virtual PEs
+adaptive: ## Set the controller against tuned limits and throttles, where Time Warp thrashes
 adaptive-threads: ## The same on two real threads
 locks: ## Compare inboxes and barriers
 policies: ## Tune every throttle and reclamation policy, and compare them with the controller
 pools: ## Compare the buffer pools on real threads and on 48 virtual PEs
-salvage: ## Sweep the number of events that are reclaimed at a time
+salvage: ## Set fixed salvage values beside the one that the controller chooses
 sharks: ## Compare space-time memory with messages in Sharks World
 state-saving: ## Plot speed and memory against state size, and compare pruneback
 
