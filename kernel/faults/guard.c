@@ -4,6 +4,7 @@
 #include "kernel/faults/signals.h"
 #include "kernel/heap/calls.h"
 #include "kernel/saving/saver.h"
+#include <pthread.h>
 #include <unistd.h>
 
 enum {
@@ -23,10 +24,11 @@ static struct guard *guard_in_event(void)
     return guard && guard->context && !guard->context->effects.outside ? guard : NULL;
 }
 
-static void land(struct guard *guard, enum fault fault)
+static void land(struct guard *guard, enum fault fault, const void *machine)
 {
     guard->context->effects.outside = true;
     guard->fault = fault;
+    signal_restore_mask(machine);
     longjmp(guard->landing, 1);
 }
 
@@ -49,7 +51,7 @@ static void on_crash(int number, siginfo_t *info, void *machine)
     const enum fault fault = fault_of(number, info, machine);
     if (guard && signal_is_own(number, info) &&
         !(fault == FAULT_STACK && guard->context->effects.shields))
-        land(guard, fault);
+        land(guard, fault, machine);
     signals_pass_on(number, info, machine);
 }
 
@@ -111,9 +113,9 @@ static void on_tick(int number, siginfo_t *info, void *machine)
     /* A reverse handler could not undo half an event. */
     if (!real && ticks >= guard->patience &&
         lp_type(&context->world, context->lp)->saver != &reverse_saver)
-        land(guard, FAULT_SLOW);
+        land(guard, FAULT_SLOW, machine);
     if (ticks >= FIRST_PATIENCE && is_stuck(guard, ticks))
-        land(guard, FAULT_STUCK);
+        land(guard, FAULT_STUCK, machine);
 }
 
 /* With no timer, crashes are still contained. */
@@ -129,6 +131,18 @@ static void start_timer(struct guard *guard)
         timer_settime(guard->timer, 0, &period, NULL);
 }
 
+static const char *find_stack_end(void)
+{
+    pthread_attr_t attributes;
+    if (pthread_getattr_np(pthread_self(), &attributes) != 0)
+        return NULL;
+    void *lowest;
+    size_t size;
+    const bool known = pthread_attr_getstack(&attributes, &lowest, &size) == 0;
+    pthread_attr_destroy(&attributes);
+    return known ? (const char *)lowest - 1 : NULL;
+}
+
 void guard_open(struct guard *guard, const struct plan *plan, stop_query *must_stop, void *user)
 {
     *guard = (struct guard){.must_stop = must_stop,
@@ -140,6 +154,8 @@ void guard_open(struct guard *guard, const struct plan *plan, stop_query *must_s
     guard->stack = (stack_t){.ss_sp = os_reserve(STACK_BYTES), .ss_size = STACK_BYTES};
     if (guard->stack.ss_sp)
         sigaltstack(&guard->stack, &guard->former_stack);
+    guard->stack_end = find_stack_end();
+    (void)fegetenv(&guard->arithmetic);
     guard->outer = current;
     current = guard;
     signals_take(on_crash, on_tick, &guard->former_mask);
@@ -173,6 +189,7 @@ void guard_recover(struct guard *guard)
         [FAULT_STUCK] =
             "is stuck in its event, which was still running long after the run was told to stop"};
     struct context *context = guard->context;
+    (void)fesetenv(&guard->arithmetic);
     open_quick_sends(guard);
     kw_fail(&context->visible, "%s", causes[guard->fault]);
     if (context->world.heaps.base)

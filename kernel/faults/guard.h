@@ -10,6 +10,7 @@
 #pragma once
 
 #include "kernel/model/context.h"
+#include <fenv.h>
 #include <signal.h>
 #include <time.h>
 
@@ -46,6 +47,8 @@ struct guard {
     struct guard *outer;
     timer_t timer;
     stack_t stack, former_stack;
+    const char *stack_end; /* of the thread's own; NULL if that is not known */
+    fenv_t arithmetic;     /* the rounding and traps, which a signal handler starts without */
 };
 
 /* Both are for the thread to be guarded, and do nothing unless the plan asks. The signals' handlers
@@ -58,6 +61,7 @@ static inline void guard_aim(struct guard *guard, struct context *context, const
 {
     guard->context = context;
     guard->gvt = gvt;
+    context->stack_end = guard->stack_end;
 }
 
 /* After landing: leaves the context as if the handler had called kw_fail and returned. */

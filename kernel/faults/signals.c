@@ -61,10 +61,9 @@ void signals_take(signal_handler *on_crash, signal_handler *on_tick, sigset_t *f
         dl_iterate_phdr(note_library, NULL);
     }
     for (size_t i = 0; i < SIGNALS; i++) {
-        /* With no signal blocked meanwhile, a handler can leave by a plain longjmp. */
-        const struct sigaction action = {
-            .sa_sigaction = numbers[i] == TICK_SIGNAL ? on_tick : on_crash,
-            .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_NODEFER | SA_RESTART};
+        const struct sigaction action = {.sa_sigaction =
+                                             numbers[i] == TICK_SIGNAL ? on_tick : on_crash,
+                                         .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESTART};
         if (first)
             sigaction(numbers[i], &action, &process.former[i]);
         sigaddset(&ours, numbers[i]);
@@ -90,16 +89,24 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         i++;
     const struct sigaction *former = &process.former[i];
     if (former->sa_handler != SIG_DFL && former->sa_handler != SIG_IGN) {
+        /* Such a handler counts on the next signal to end the process. */
+        if (former->sa_flags & SA_RESETHAND && number != TICK_SIGNAL)
+            (void)signal(number, SIG_DFL);
         if (former->sa_flags & SA_SIGINFO)
             former->sa_sigaction(number, info, machine);
         else
             former->sa_handler(number);
-    } else if (number != TICK_SIGNAL) {
+    } else if (number != TICK_SIGNAL && (former->sa_handler == SIG_DFL || info->si_code > 0)) {
         /* A fault happens again on return, so that a core dump shows where. */
         sigaction(number, former, NULL);
         if (info->si_code <= 0)
             (void)raise(number);
     }
+}
+
+void signal_restore_mask(const void *machine)
+{
+    pthread_sigmask(SIG_SETMASK, &((const ucontext_t *)machine)->uc_sigmask, NULL);
 }
 
 bool signal_is_own(int number, const siginfo_t *info)

@@ -17,6 +17,9 @@ void signals_give_back(const sigset_t *former_mask);
 /* Does what would have been done with the signal. */
 void signals_pass_on(int number, siginfo_t *info, void *machine);
 
+/* Before a handler leaves by longjmp, which would keep signals blocked. */
+void signal_restore_mask(const void *machine);
+
 /* Whether the thread's own code caused it, and not a `kill`. */
 bool signal_is_own(int number, const siginfo_t *info);
 bool signal_is_overflow(const siginfo_t *info, const void *machine);

@@ -3,6 +3,11 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    MANY_MARK_BYTES = 1 << 20 /* beyond twice the state: more than marks that are worth having */
+};
 
 void kw_fail(kw_context *context, const char *format, ...)
 {
@@ -10,7 +15,6 @@ void kw_fail(kw_context *context, const char *format, ...)
     if (self->effects.failed)
         return;
     SHIELD(self);
-    self->effects.failed = true;
     char *text = self->error.text;
     const int used =
         snprintf(text, sizeof self->error.text, "LP %" PRIu32 " at time %.15g%s: ", context->lp,
@@ -19,6 +23,8 @@ void kw_fail(kw_context *context, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(text + used, sizeof self->error.text - (size_t)used, format, arguments);
     va_end(arguments);
+    /* Last, so that a crash on a wild argument is reported in place of half a message. */
+    self->effects.failed = true;
 }
 
 /* Says whether it may be sent. */
@@ -221,6 +227,30 @@ void kw_log(kw_context *context, const char *format, ...)
         kw_fail(context, "logged more than the %d bytes that an event may have", TEXT_BYTES - 1);
 }
 
+/* Replaces the marks by one of the whole state, or a loop would fill the memory with them. */
+static void merge_marks(struct context *self, size_t state_size)
+{
+    struct bytes *marks = self->marks;
+    const struct mark whole = {0, (uint32_t)state_size};
+    char *before = escape_unless(self->escape, malloc(MAX(state_size, 1)));
+    memcpy(before, self->visible.state, state_size);
+    marks_restore(before, marks->data, marks->size);
+    memcpy(marks->data, before, state_size);
+    memcpy(marks->data + state_size, &whole, sizeof whole);
+    marks->size = state_size + sizeof whole;
+    free(before);
+}
+
+static NOINLINE void make_room_for_mark(struct context *self, size_t state_size, size_t bytes)
+{
+    SHIELD(self);
+    struct bytes *marks = self->marks;
+    if (marks->size > 2 * state_size + MANY_MARK_BYTES)
+        merge_marks(self, state_size);
+    escape_unless(self->escape, marks->size + bytes <= LARGEST_BLOCK ? marks : NULL);
+    marks->data = grow(self->escape, marks->data, &marks->capacity, marks->size + bytes, 1);
+}
+
 void kw_mark_(kw_context *context, const void *part, size_t size)
 {
     struct context *self = context_of(context);
@@ -232,12 +262,9 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
     }
     struct bytes *marks = self->marks;
     const struct mark mark = {(uint32_t)offset, (uint32_t)size};
+    if (unlikely(marks->size + size + sizeof mark > marks->capacity))
+        make_room_for_mark(self, state_size, size + sizeof mark);
     const size_t end = marks->size + size + sizeof mark;
-    if (unlikely(end > marks->capacity)) {
-        SHIELD(self);
-        escape_unless(self->escape, end <= LARGEST_BLOCK ? marks : NULL);
-        marks->data = grow(self->escape, marks->data, &marks->capacity, end, 1);
-    }
     memcpy(marks->data + marks->size, part, size);
     memcpy(marks->data + end - sizeof mark, &mark, sizeof mark);
     marks->size = end;

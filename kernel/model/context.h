@@ -53,8 +53,9 @@ struct context {
     struct world world; /* a copy, which saves the hot path a pointer */
     gsl_rng gsl;
     struct escape *escape;
-    struct guard *guard; /* NULL if faults are not contained */
-    struct bytes *marks; /* where kw_touch saves to, while `visible.marking` */
+    struct guard *guard;            /* NULL if faults are not contained */
+    const volatile char *stack_end; /* the first byte beyond the stack, if there is a guard */
+    struct bytes *marks;            /* where kw_touch saves to, while `visible.marking` */
     bool replaying;
     uint64_t rank;              /* of its next send, if that has a delay and ties are not random */
     struct pending *pending;    /* which a timer enters and leaves at once */
@@ -83,8 +84,17 @@ static inline struct context *context_of(kw_context *visible)
     return (struct context *)visible;
 }
 
+enum {
+    SHIELDED_STACK_BYTES = 1 << 15 /* more than any call takes, with printf and the loader */
+};
+
+/* A stack that is about to run out does so here, where that can still be undone. */
 static inline struct effects *shield_raise(struct context *context)
 {
+    const uintptr_t room = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)context->stack_end;
+    if (unlikely(room < SHIELDED_STACK_BYTES) && !context->effects.shields)
+        (void)*context->stack_end;
+    atomic_signal_fence(memory_order_seq_cst);
     context->effects.shields++;
     atomic_signal_fence(memory_order_seq_cst);
     return &context->effects;

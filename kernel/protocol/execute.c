@@ -298,7 +298,8 @@ static COLD void recover(struct pe *pe)
     const struct lp_type *type = lp_type(&context->world, lp);
     const enum fault fault = context->guard->fault;
     guard_recover(context->guard);
-    if (type->saver == &reverse_saver && !key_equal(&event->key, &pe->gvt.key)) {
+    /* Even for a real event: given half of one, the reverse handler might crash in its turn. */
+    if (type->saver == &reverse_saver) {
         pe->protocol.beyond_undoing = true;
         longjmp(pe->escape->target, 1);
     }
@@ -314,10 +315,15 @@ static NOINLINE uint32_t run_events_guarded(struct pe *pe, uint32_t most)
 {
     struct guard *guard = pe->context.guard;
     guard_aim(guard, &pe->context, &pe->gvt.key);
+    const uint64_t before = pe->protocol.counters.processed;
     if (setjmp(guard->landing) == 0)
         return run_events_of_any_kind(pe, most);
     recover(pe);
-    return 0;
+    /* The batch's earlier events stand, though the tally of their sends is lost. */
+    const uint32_t ran = (uint32_t)(pe->protocol.counters.processed - before);
+    if (pe->meter.machine)
+        charge_batch(pe, ran, &(struct dues){0});
+    return ran;
 }
 
 static bool can_run(struct pe *pe)
