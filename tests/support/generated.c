@@ -1,6 +1,7 @@
 #include "tests/support/generated.h"
 
 #include "tests/support/generated_audit.h"
+#include "tests/support/generated_faults.h"
 #include <stdlib.h>
 
 static bool chance(kw_rng *rng, double probability)
@@ -81,6 +82,8 @@ static void setup(kw_setup *setup, void *params)
 
     shape->shared_names = 1 + kw_random_below(&rng, 2 * shape->lps);
 
+    if (shape->learns)
+        forget_real_states();
     if (shape->objects)
         declare_objects(setup, shape->mixed);
     if (shape->timers)
@@ -300,6 +303,10 @@ static void event(kw_context *context)
         const bool is_keeper = message->is_keeper && child == 0;
         emit(context, is_keeper, message->generations - !is_keeper, NULL, &note->sent);
     }
+    if (shape->learns)
+        learn_real_state(state->hash);
+    if (shape->faults)
+        crash_unless_real(context, state->hash);
 }
 
 static void cleanup(void *params)
@@ -331,6 +338,9 @@ static const kw_option options[] = {
     {"exact", KW_OPTION_FLAG, offsetof(struct shape, exact), .help = "Use kw_send_at"},
     {"stops", KW_OPTION_FLAG, offsetof(struct shape, stops), .help = "Perhaps call kw_stop"},
     {"heap", KW_OPTION_FLAG, offsetof(struct shape, heap), .help = "Use the heap"},
+    {"learns", KW_OPTION_FLAG, offsetof(struct shape, learns),
+     .help = "Note the states that a sequential run reaches"},
+    {"faults", KW_OPTION_FLAG, offsetof(struct shape, faults), .help = "Crash on some others"},
     {0},
 };
 

@@ -84,6 +84,7 @@ struct shape {
     bool objects;
     bool mixed, unmarked;
     bool timers, priorities, exact, stops, heap;
+    bool learns, faults;
 
     uint32_t shared_names;
     uint32_t lps, keepers, max_fan_out, generations;

@@ -64,6 +64,7 @@ static struct {
     uint64_t undone_with[LENGTH(features)][LENGTH(savers)], feats[LENGTH(feats)];
     uint64_t put_off, coasted, coasted_with_objects, pruned;
     bool modelled; /* real threads need not ever meet at an object, or roll back */
+    uint64_t runs_of_model, crashed;
     uint64_t runs, regenerated, ties, zero_delays, widest_fan_outs, extinctions;
 } seen;
 
@@ -111,6 +112,7 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const bool prunes = saver >= 2 && protocol < OPTIMAL_PROTOCOLS && kw_random_below(rng, 4) == 0;
     const char *interval = intervals[DRAW(rng, intervals)];
     const char *allot = allotments[DRAW(rng, allotments)];
+    const bool faults = strcmp(saving, "reverse") != 0 && seen.runs_of_model++ % 4 == 1;
     char memory[40] = "";
     if (limit)
         (void)snprintf(memory, sizeof memory, "--memory %" PRIu64 "%s", limit, unit);
@@ -118,10 +120,11 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const struct run *drawn =
         run(&generated_model,
             "%s %s --mapping %s --reclaim %s --gvt %s --control %s %s %s --throttle %s%s --pool %s "
-            "--state-saving %s --allot %s %s",
+            "--state-saving %s --allot %s %s%s",
             model, engine, mapping, prunes ? "pruneback" : protocols[protocol], gvt_algorithms[gvt],
             control, salvage, memory, throttled ? throttles[throttle] : "none",
-            throttled ? amount : "", pooled ? pools[pool] : "shared", saving, allot, interval);
+            throttled ? amount : "", pooled ? pools[pool] : "shared", saving, allot, interval,
+            faults ? " --faults --contain-faults" : "");
     seen.runs++;
     seen.modelled = strstr(engine, "virtual") != NULL;
     if (status_of(drawn) == KW_OK) {
@@ -134,6 +137,7 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
         seen.coasted_with_objects +=
             strstr(model, "--objects") ? count(drawn, "coasted_events") : 0;
         seen.in_bytes[saver] += unit[0] ? count(drawn, "cancelbacks") : 0;
+        seen.crashed += !is_null(drawn, "warning") && strstr(text(drawn, "warning"), "crashed");
         seen.put_off += count(drawn, "put_off_events");
         seen.coasted += count(drawn, "coasted_events");
         seen.pruned += count(drawn, "pruned_states");
@@ -148,7 +152,8 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
 /* Holds the sequential engine to the model's own audit, since it judges all the other runs. */
 static const struct run *run_reference(const char *model)
 {
-    const struct run *reference = run(&generated_model, "%s --engine sequential", model);
+    const struct run *reference = run(&generated_model, "%s --engine sequential --learns", model);
+    seen.runs_of_model = 0;
     assert_status(reference, KW_OK);
     assert_count(reference, "model.broken_links", 0);
     assert_count(reference, "model.unbalanced", 0);
@@ -274,6 +279,7 @@ static void assert_everything_was_exercised(void)
         assert_true(seen.feats[i] > 0);
     assert_true(seen.coasted > 0 && seen.coasted_with_objects > 0 && seen.pruned > 0);
     assert_true(seen.put_off > 0 || !seen.modelled);
+    assert_true(seen.crashed > 0 || !seen.modelled);
     assert_true(seen.regenerated > 0);
     assert_true(seen.ties > 0);
     assert_true(seen.zero_delays > 0);
