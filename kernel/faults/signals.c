@@ -90,7 +90,7 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
     const struct sigaction *former = &process.former[i];
     if (former->sa_handler != SIG_DFL && former->sa_handler != SIG_IGN) {
         /* Such a handler counts on the next signal to end the process. */
-        if (former->sa_flags & SA_RESETHAND && number != TICK_SIGNAL)
+        if ((unsigned)former->sa_flags & SA_RESETHAND && number != TICK_SIGNAL)
             (void)signal(number, SIG_DFL);
         if (former->sa_flags & SA_SIGINFO)
             former->sa_sigaction(number, info, machine);
