@@ -4,7 +4,7 @@
 
 static void events_come_at_the_rates_of_a_branching_process(UNUSED void **state)
 {
-    const struct replicas runs = replicate(&echo_model, 20, 2020, "--hop 2");
+    const struct replicas runs = replicate(&echo_model, 20, 2020, "--hop 2 --grain 0s");
     assert_ratio(&runs, "model.passes", "committed_time", 4 / 2.0, 0.02);
     assert_ratio(&runs, "model.ticks", "committed_time", 8, 0.02);
     assert_ratio(&runs, "model.sparks", "model.ticks", 0.25 / (1 - 2 * 0.4), 0.05);
