@@ -528,6 +528,24 @@ static void kw_run_takes_signals_only_if_asked_and_gives_them_back(void **state 
     }
 }
 
+static void signal_then_event(kw_context *context)
+{
+    if (context->now == 1)
+        kill(getpid(), SIGABRT);
+    event(context);
+}
+
+static void an_ignored_signal_does_not_end_containment(void **state UNUSED)
+{
+    kw_model signalling = model;
+    signalling.event = signal_then_event;
+    void (*const before)(int) = signal(SIGABRT, SIG_IGN);
+    const struct run *made =
+        run(&signalling, "--engine sequential --contain-faults --real --how %d", ASSERTION);
+    (void)signal(SIGABRT, before);
+    assert_message_has(made, "LP 1 at time 2: aborted");
+}
+
 static void report_and_die(int number)
 {
     sink = (int)write(STDERR_FILENO, "reported", strlen("reported"));
@@ -578,6 +596,7 @@ int main(int argc, char **argv)
         TEST(other_crashes_are_as_usual),
         TEST(a_signal_from_outside_is_not_contained),
         TEST(kw_run_takes_signals_only_if_asked_and_gives_them_back),
+        TEST(an_ignored_signal_does_not_end_containment),
         TEST(a_one_shot_handler_of_the_program_still_ends_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
