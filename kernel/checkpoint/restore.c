@@ -1,6 +1,7 @@
 #include "kernel/checkpoint/restore.h"
 
 #include "kernel/checkpoint/format.h"
+#include "kernel/heap/blocks.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -112,6 +113,8 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
     *view.own = saved;
     for (uint32_t tiers = saved.active; tiers; tiers &= tiers - 1)
         kw_transfer(walk->archive, heap_address(view, tiers & -tiers), tiers & -tiers);
+    if (!blocks_are_sound(view))
+        kw_transfer_fail(walk->archive, "the heap of LP %" PRIu32 " is malformed", id);
 }
 
 static void get_lp(const struct reading_walk *walk, uint32_t id)

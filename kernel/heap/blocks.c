@@ -2,6 +2,7 @@
 
 #include "base/cpu.h"
 #include <string.h>
+#include <xxhash.h>
 
 /* It comes before each block. */
 struct tag {
@@ -176,4 +177,44 @@ uint32_t blocks_drop_empty_tiers(struct heap_view view)
     }
     heap_clear_tiers(view, empty);
     return empty;
+}
+
+/* Two sets of offsets are taken to be equal if these have equal sums. */
+static uint64_t mark_of(uint32_t offset)
+{
+    return XXH64(&offset, sizeof offset, 0);
+}
+
+static bool tier_is_sound(struct heap_view view, uint32_t tier, uint64_t *free_marks)
+{
+    for (uint32_t at = 0, before = 0; at < tier; at += before) {
+        const struct tag *tag = tag_at(view, tier + at);
+        if (tag->size < LEAST_BLOCK || tag->size % sizeof *tag || tag->size > tier - at ||
+            tag->size_before != before || (tag->next == IN_USE && tag->previous != tier + at))
+            return false;
+        if (tag->next != IN_USE)
+            *free_marks += mark_of(tier + at);
+        before = tag->size;
+    }
+    return true;
+}
+
+bool blocks_are_sound(struct heap_view view)
+{
+    uint64_t free_marks = 0;
+    for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1)
+        if (!tier_is_sound(view, tiers & -tiers, &free_marks))
+            return false;
+    for (const uint32_t *bin = view.own->bins; bin < view.own->bins + HEAP_BINS; bin++) {
+        for (uint32_t offset = *bin, previous = 0; offset; offset = tag_at(view, offset)->next) {
+            if (offset % sizeof(struct tag) || !(view.own->active & tier_of(offset)))
+                return false;
+            const struct tag *tag = tag_at(view, offset);
+            if (tag->previous != previous || tag->size == 0 || bin_for(view, tag->size) != bin)
+                return false;
+            free_marks -= mark_of(offset);
+            previous = offset;
+        }
+    }
+    return free_marks == 0;
 }

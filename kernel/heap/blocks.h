@@ -15,5 +15,8 @@ size_t blocks_room(struct heap_view view, const void *block);
 
 void blocks_put(struct heap_view view, void *block);
 
+/* Whether the tags and the bins agree, in a heap that came from a file. */
+bool blocks_are_sound(struct heap_view view);
+
 /* Makes the tiers in which nothing is in use inactive, and returns them. */
 uint32_t blocks_drop_empty_tiers(struct heap_view view);
