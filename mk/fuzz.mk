@@ -11,6 +11,10 @@ FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c workloads/circuit/ne
     $(addprefix analysis/,stats/csv.c stats/numeral.c stats/table.c sweep/experiment.c \
     sweep/values.c) tests/fuzz/input.c
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o)
+# The checkpoint reader needs a whole kernel. What handles its data is instrumented; the library
+# supplies the rest.
+FUZZ_KERNEL := $(patsubst %.c,$(FUZZ)/obj/%.o,$(wildcard kernel/checkpoint/*.c kernel/heap/*.c \
+    kernel/pending/*.c kernel/objects/*.c) tests/support/depot.c)
 FUZZ_MAINS := $(FUZZ_TARGETS:%=$(FUZZ)/obj/tests/fuzz/fuzz_%.o)
 FUZZ_FLAGS = $(LANGUAGE) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all
 
@@ -18,12 +22,14 @@ FUZZ_FLAGS = $(LANGUAGE) -O1 -g -fsanitize=fuzzer,address,undefined -fno-sanitiz
 
 fuzz: $(FUZZ_RUNS) ## Fuzz each reader in FUZZ_TARGETS for FUZZ_SECONDS (default: all, 600)
 
-$(FUZZ_OBJECTS) $(FUZZ_MAINS): $(FUZZ)/obj/%.o: %.c | packages
+$(FUZZ_OBJECTS) $(FUZZ_KERNEL) $(FUZZ_MAINS): $(FUZZ)/obj/%.o: %.c | packages
 	@mkdir -p $(@D) && echo "  CC    $<" >&2
 	$(Q)$(FUZZ_CC) $(FUZZ_FLAGS) $(PACKAGE_CFLAGS) -MMD -MP -c $< -o $@
 
-$(FUZZ_TARGETS:%=$(FUZZ)/fuzz_%): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o $(FUZZ_OBJECTS) \
-    $(BUILD)/obj/profiles.c
+$(FUZZ)/fuzz_checkpoint: $(FUZZ_KERNEL) $(FUZZ)/obj/tests/fuzz/input.o $(LIBRARY)
+$(filter-out %_checkpoint,$(FUZZ_TARGETS:%=$(FUZZ)/fuzz_%)): $(FUZZ_OBJECTS) $(BUILD)/obj/profiles.c
+
+$(FUZZ_TARGETS:%=$(FUZZ)/fuzz_%): $(FUZZ)/%: $(FUZZ)/obj/tests/fuzz/%.o
 	@echo "  LINK  $@" >&2
 	$(Q)$(FUZZ_CC) $(FUZZ_FLAGS) $^ $(PACKAGE_LIBS) -o $@
 
@@ -35,4 +41,4 @@ $(FUZZ_RUNS): fuzz/%: $(FUZZ)/fuzz_%
 	    >$(FUZZ)/$*.log 2>&1 || { tail -n 60 $(FUZZ)/$*.log >&2; exit 1; }
 	@echo "$*: $$(tail -n 1 $(FUZZ)/$*.log)"
 
--include $(FUZZ_OBJECTS:.o=.d) $(FUZZ_MAINS:.o=.d)
+-include $(FUZZ_OBJECTS:.o=.d) $(FUZZ_KERNEL:.o=.d) $(FUZZ_MAINS:.o=.d)
