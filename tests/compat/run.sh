@@ -121,8 +121,23 @@ check_answers() {
         fail "no answers are stored for the maths functions $maths; see docs/compatibility.md"
 }
 
+check_checkpoints() {
+    # shellcheck disable=SC2046 # one word per flag
+    exits 0 gcc -O2 -I. "$tools/checkpoints/main.c" tests/support/depot.c -o "$scratch/depot" \
+        $(pkg-config --cflags --libs kneewarp)
+    for engine in sequential virtual; do
+        exits 0 "$scratch/depot" run --heap --follow --stop-at 50000 --digest --json \
+            --engine "$engine" --restore "$tools/checkpoints/format-1"
+        jq -r '"\(.digest) \(.committed_events) \(.model.tally)"' "$log" |
+            keeps "$tools/checkpoints/answer" "the checkpoint of format 1, $engine"
+    done
+}
+
 exits 0 make install PREFIX="$scratch/prefix" LIBDIR="$scratch/prefix/lib" DESTDIR=
 use "$scratch/prefix"
+
+echo '== stored checkpoints'
+check_checkpoints
 
 for set in "$tools"/[0-9]*; do
     version=${set##*/}
