@@ -163,13 +163,39 @@ static void get_object(const struct reading_walk *walk)
 
 static bool is_possible(const struct world *world, const struct event *event)
 {
-    return event->key.time >= 0 && event->key.time < world->end &&
-           event_size(event) <= world->payload.size &&
-           rank_sender(&world->ranking, &event->key) < world->lp_count &&
-           (world->timers || !event_is_timer(event));
+    const uint32_t sender = rank_sender(&world->ranking, &event->key);
+    if (!(event->key.time >= 0 && event->key.time < world->end) ||
+        event_size(event) > world->payload.size || sender >= world->lp_count)
+        return false;
+    /* Or a later send could get the same key. */
+    const uint64_t count = (event->key.serial & ~TIMER_BIT) >> SIZE_BITS;
+    const struct lp *lp = world_lp(world, sender);
+    return event_is_timer(event) ? world->timers && sender == event->lp && count < lp->names
+                                 : count < lp->sent;
 }
 
-static void get_event(const struct reading_walk *walk, pending_finder *pending_of, void *user)
+/* The events read so far, by key. Two with one key would roll each other back for ever. */
+struct seen {
+    const struct event **slots;
+    uint64_t count; /* more than the events */
+};
+
+static bool is_new(const struct seen *seen, const struct event *event)
+{
+    const struct key *key = &event->key;
+    uint64_t at =
+        kw_random_bits(&(kw_rng){.position = key->serial, .key = key->rank}) % seen->count;
+    for (; seen->slots[at]; at = (at + 1) % seen->count) {
+        const struct key *other = &seen->slots[at]->key;
+        if (other->serial == key->serial && other->rank == key->rank && other->time == key->time)
+            return false;
+    }
+    seen->slots[at] = event;
+    return true;
+}
+
+static void get_event(const struct reading_walk *walk, const struct seen *seen,
+                      pending_finder *pending_of, void *user)
 {
     struct context *context = walk->context;
     struct saved_event saved;
@@ -184,8 +210,29 @@ static void get_event(const struct reading_walk *walk, pending_finder *pending_o
         return;
     *event = read;
     kw_transfer(walk->archive, event + 1, event_size(event));
+    if (!is_new(seen, event))
+        kw_transfer_fail(walk->archive, "it holds an event twice");
     pending_put(pending_of(read.lp, user), event);
     amount_add(&walk->held->events, buffer_amount(event_class(event)));
+}
+
+static void get_events(const struct reading_walk *walk, uint64_t events, pending_finder *pending_of,
+                       void *user)
+{
+    kw_archive *archive = walk->archive;
+    if (events > (archive->left + archive->filled) / sizeof(struct saved_event)) {
+        kw_transfer_fail(archive, "it holds fewer events than it says");
+        return;
+    }
+    const uint64_t slots = 2 * events + 1;
+    const struct seen seen = {calloc(slots, sizeof(struct event *)), slots};
+    if (!seen.slots) {
+        kw_transfer_fail(archive, "there is no memory to check its events");
+        return;
+    }
+    for (uint64_t i = 0; i < events && goes_on(walk); i++)
+        get_event(walk, &seen, pending_of, user);
+    free(seen.slots);
 }
 
 bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
@@ -202,8 +249,7 @@ bool restore_run(struct context *context, struct restored *held, struct outcome 
         get_lp(&walk, id);
     for (uint64_t i = 0; i < head->objects && goes_on(&walk); i++)
         get_object(&walk);
-    for (uint64_t i = 0; i < head->events && goes_on(&walk); i++)
-        get_event(&walk, pending_of, user);
+    get_events(&walk, head->events, pending_of, user);
     const struct amount in_use = amount_sum(held->events, held->kept);
     if (context->effects.starved) {
         world_fail_for_memory(outcome, world, context->stock.pool->ceiling,
