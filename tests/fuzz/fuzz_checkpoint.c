@@ -34,7 +34,8 @@ static bool restores(const struct input *input, bool heap, bool parallel)
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
 {
     uint8_t *repaired = malloc(size + 1);
-    require(repaired != NULL);
+    if (!repaired)
+        return 0;
     memcpy(repaired, bytes, size);
     if (size >= sizeof(uint64_t)) {
         const uint64_t sum = XXH64(bytes, size - sizeof sum, 0);
