@@ -1,45 +1,46 @@
 #include "kernel/protocol/handover.h"
 
-#include <stdlib.h>
+#include <malloc.h>
 
+enum {
+    CHAINS = 16 /* walked side by side, so that their cache misses overlap */
+};
+
+/* It takes no memory, of which a cap may leave none: at rest, no parent needs its `sibling` links.
+ */
 struct parcel {
-    struct event **events;
-    size_t count;
+    struct event *chains[CHAINS];
+    uint64_t count;
 };
 
 static void pack(struct event **event, void *user)
 {
     struct parcel *parcel = user;
-    parcel->events[parcel->count++] = *event;
+    struct event **chain = &parcel->chains[parcel->count++ % CHAINS];
+    (*event)->sibling = *chain;
+    *chain = *event;
 }
 
 /* A calendar cannot give up some of its events cheaply, so it is made anew. */
-static uint64_t empty_out(struct pe *pe, bool alone, struct escape *escape, struct amount *held)
+static void empty_out(struct pending *pending, struct parcel *parcel, struct escape *escape)
 {
-    enum {
-        AHEAD = 8 /* events, to prefetch */
-    };
-    struct protocol *protocol = &pe->protocol;
-    struct warp *warp = pe->warp;
-    /* That list is empty at rest, and is freed even after an escape. */
-    protocol->doomed = grow(escape, protocol->doomed, &protocol->doomed_capacity,
-                            protocol->pending.count + 1, sizeof(struct event *));
-    struct parcel parcel = {protocol->doomed, 0};
-    pending_visit(&protocol->pending, pack, &parcel);
-    pending_destroy(&protocol->pending);
-    pending_init(&protocol->pending, escape);
-    for (size_t i = 0; i < parcel.count; i++) {
-        struct event *event = parcel.events[i];
-        cpu_prefetch(parcel.events[MIN(i + AHEAD, parcel.count - 1)]);
-        const uint32_t owner = alone ? 0 : warp->owners[event->lp];
-        pending_put(&warp->pes[owner].protocol.pending, event);
-        if (owner <= pe->index)
-            amount_add(held, buffer_amount(event_class(event)));
+    pending_visit(pending, pack, parcel);
+    pending_destroy(pending);
+    pending_init(pending, escape);
+}
+
+/* Returns the memory of the events. */
+static struct amount unpack(struct warp *warp, struct parcel *parcel, bool alone)
+{
+    struct amount held = {0};
+    for (uint64_t left = parcel->count; left-- > 0;) {
+        struct event **chain = &parcel->chains[left % CHAINS], *event = *chain;
+        *chain = event->sibling;
+        cpu_prefetch(*chain);
+        pending_put(&warp->pes[alone ? 0 : warp->owners[event->lp]].protocol.pending, event);
+        amount_add(&held, buffer_amount(event_class(event)));
     }
-    free(protocol->doomed);
-    protocol->doomed = NULL;
-    protocol->doomed_capacity = 0;
-    return parcel.count;
+    return held;
 }
 
 /* Only the sums of these amounts mean anything, so the first PE, which is in every leg, has all. */
@@ -57,18 +58,21 @@ static void gather_accounts(struct warp *warp)
 uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape)
 {
     gather_accounts(warp);
-    uint64_t seen = 0;
-    struct amount held = {0};
+    struct parcel parcel = {0};
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
         ASSUME(pe_uncommitted(pe) == 0 && !pe->protocol.running && pe->protocol.outbox_count == 0);
         pe->protocol.stall.event = NULL;
         pe->protocol.work_left = 0;
         if (pe->index > 0 || !alone)
-            seen += empty_out(pe, alone, escape, &held);
+            empty_out(&pe->protocol.pending, &parcel, escape);
     }
+    /* The old calendars were in other threads' arenas, where the new cannot reuse them. */
+    if (warp->world->plan->cap_bytes)
+        malloc_trim(0);
+    const struct amount held = unpack(warp, &parcel, alone);
     if (!alone)
         warp->pes->protocol.kept = amount_less(warp->pes->protocol.present, held);
-    return seen;
+    return parcel.count;
 }
 
 void handover_book(struct pe *pe, const struct counters *counters, double last_time)

@@ -15,7 +15,7 @@ static void what_was_not_measured_is_null(UNUSED void **state)
     foreach (name, absent)
         assert_run(plain, is_null(plain, name));
     assert_text(plain, "control", "adaptive");
-    assert_text(plain, "mapping", "block");
+    assert_text(plain, "mapping", "adaptive");
     const double committed = (double)count(plain, "committed_events");
     assert_true(real(plain, "event_rate") == committed / real(plain, "elapsed_seconds"));
     assert_true(real(plain, "efficiency") == committed / (double)count(plain, "processed_events"));

@@ -122,6 +122,16 @@ static void a_cap_holds_while_the_mix_of_sizes_turns_over(UNUSED void **state)
                 80 * MIB, (112 + 16) * MIB);
 }
 
+static void a_cap_holds_while_lps_move(UNUSED void **state)
+{
+    NEEDS_TRUE_RESIDENT_SIZE;
+    /* Its events fill all but a few MiB. */
+    const char *model = "phold --start-events 8000 --lookahead 1 --mean 0.1 --max-memory 176MiB "
+                        "--mapping shuffle --gvt-interval 16 --time-limit 1s";
+    foreach (engine, engines + 1)
+        assert_in_range((uint64_t)measure("resident_bytes", engine, model), 1, (176 + 16) * MIB);
+}
+
 static void moved_events_give_the_same_answer(UNUSED void **state)
 {
     const char *model = "--each 2000 --end 4";
@@ -236,6 +246,7 @@ int main(int argc, char **argv)
     const struct CMUnitTest tests[] = {
         TEST(large_states_stay_near_the_sequential_size),
         TEST(a_cap_holds_while_the_mix_of_sizes_turns_over),
+        TEST(a_cap_holds_while_lps_move),
         TEST(moved_events_give_the_same_answer),
         TEST(a_cap_stops_a_model_that_outgrows_it),
         TEST(a_cap_leaves_the_controller_on_and_must_hold_the_states),
