@@ -48,7 +48,8 @@ static bool may_shed_pes(const kw_config *config, const struct settings *setting
             return false;
     }
     return settings->engine == ENGINE_THREADS && config->settings.pes == 0 &&
-           settings->control == CONTROL_ADAPTIVE && settings->mapping == MAPPING_ADAPTIVE;
+           !settings->check_invariants && settings->control == CONTROL_ADAPTIVE &&
+           settings->mapping == MAPPING_ADAPTIVE;
 }
 
 static void settle_defaults(const kw_config *config, struct settings *settings)

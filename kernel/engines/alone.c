@@ -35,6 +35,8 @@ static NOINLINE bool run(struct warp *warp, struct watch *watch)
     struct pe *pe = warp->pes;
     struct event_list list = {&pe->context, &pe->protocol.pending, watch,
                               NULL,         warp->outcome,         .last_time = NAN};
+    /* The last leg may have come to rest before it saw the request, which is not made twice. */
+    list.stop = LOAD(warp->gvt.stop);
     watch->stride = 1;
     for (uint32_t strides = 1; advance(warp, &list); strides++) {
         const bool ends = review_alone(warp);

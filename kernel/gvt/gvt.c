@@ -108,6 +108,9 @@ struct gvt_report gvt_restart(struct warp *warp)
         }
     }
     tally.least = warp->board.key;
+    /* A PE alone has published neither, and progress must not seem to go back. */
+    STORE(warp->gvt.progress_time, tally.least.time);
+    STORE(warp->gvt.progress_events, tally.committed);
     const uint64_t round = LOAD(warp->board.round);
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
         pe->gvt = (struct pe_gvt){.key = tally.least,

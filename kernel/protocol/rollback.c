@@ -103,9 +103,12 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
     if (!lp->uncommitted || key_before(&lp->last->key, key))
         return;
     meter_switch(&pe->meter, TIME_TIMEWARP);
-    pe->protocol.counters.rollbacks += !pe->reclaim.undoing;
+    /* Neither reclaiming nor coming to rest counts as a rollback. */
+    const bool counts =
+        !pe->reclaim.undoing && !(pe->gvt.paused && pe->warp->gvt.pause.phase == PHASE_DRAIN);
+    pe->protocol.counters.rollbacks += counts;
     if (unlikely(pe->context.world.figures))
-        pe->context.world.figures[lp->last->lp].rollbacks += !pe->reclaim.undoing;
+        pe->context.world.figures[lp->last->lp].rollbacks += counts;
     while (!undo_last(pe, lp, key))
         continue;
 }
@@ -143,11 +146,9 @@ void rollback_cancel(struct pe *pe, struct event *event)
 void rollback_everything(struct pe *pe)
 {
     const struct log *log = &pe->protocol.log;
-    const uint64_t rollbacks = pe->protocol.counters.rollbacks;
     for (size_t i = log->first; i < log->count; i++)
         if (log->records[i].event)
             rollback_to(pe, world_lp(&pe->context.world, log->records[i].event->lp), &KEY_FIRST);
-    pe->protocol.counters.rollbacks = rollbacks; /* which counts those that stragglers cause */
 }
 
 void rollback_states(struct pe *pe)
