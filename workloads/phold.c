@@ -15,7 +15,7 @@ enum increments {
 struct phold {
     unsigned increments;
     uint64_t lps, start_events, neighbourhood, groups, payload, state_size, state_writes;
-    double remote, lookahead, mean, grain, slow_fraction, slow_factor;
+    double remote, lookahead, mean, grain, slow_fraction, slow_factor, slow_drift;
 };
 
 #define AT(field) offsetof(struct phold, field)
@@ -34,6 +34,8 @@ static const kw_option options[] = {
      .help = "Share of the LPs, from the first on, that are slow"},
     {"slow-factor", KW_OPTION_REAL, AT(slow_factor), "2", 1, 1e6,
      .help = "Multiplies the grain of a slow LP"},
+    {"slow-drift", KW_OPTION_REAL, AT(slow_drift), "0", 0, 1e9,
+     .help = "LPs by which the slow ones move on in a unit of time, wrapping round"},
     {"neighbourhood", KW_OPTION_COUNT, AT(neighbourhood), "0", 0, KW_MAX_LPS,
      .help = "Each group of LPs sends only to this many groups after it; 0 for anywhere"},
     {"groups", KW_OPTION_COUNT, AT(groups), "8", 1, KW_MAX_LPS,
@@ -135,6 +137,14 @@ static void phold_reverse(kw_context *context)
         count_event(context, -1);
 }
 
+static bool is_slow(const struct phold *phold, uint32_t lp, double now)
+{
+    const double lps = (double)phold->lps;
+    const double place =
+        phold->slow_drift > 0 ? lp - fmod(floor(phold->slow_drift * now), lps) : lp;
+    return (place < 0 ? place + lps : place) < phold->slow_fraction * lps;
+}
+
 static void phold_event(kw_context *context)
 {
     const struct phold *phold = context->params;
@@ -142,7 +152,7 @@ static void phold_event(kw_context *context)
     const double delay = draw_increment(phold, context->rng);
 
     if (phold->grain > 0) {
-        const bool slow = context->lp < phold->slow_fraction * (double)phold->lps;
+        const bool slow = is_slow(phold, context->lp, context->now);
         const double grain = phold->grain * (slow ? phold->slow_factor : 1);
         kw_work(context, kw_random_exponential(context->rng, grain));
     }

@@ -113,6 +113,19 @@ static void slow_lps_take_longer_by_their_factor(UNUSED void **state)
     assert_run(result, fabs(real(result, "elapsed_seconds") - 2 * events) < 4 * sqrt(10 * events));
 }
 
+static void the_slow_lps_drift_round_and_change_no_event(UNUSED void **state)
+{
+    const char *options = "--engine virtual --pes 2 --machine ideal --mapping block --lps 8 "
+                          "--remote 0 --end 400 --grain 1s --slow-fraction 0.5 --slow-factor 9 "
+                          "--memory 100000";
+    const struct run *still = run(&phold_model, "%s", options);
+    const struct run *drifting = run(&phold_model, "%s --slow-drift 0.2", options);
+    assert_same_history(drifting, still);
+    /* Each PE has the slow LPs for half of the time, so the busier has a mean grain of 5, not 9. */
+    const double ratio = real(drifting, "elapsed_seconds") / real(still, "elapsed_seconds");
+    assert_run(drifting, fabs(ratio - 5.0 / 9) < 0.05);
+}
+
 static void all_options_together_match_the_sequential_run(UNUSED void **state)
 {
     assert_matches_sequential(&phold_model,
@@ -129,6 +142,7 @@ int main(void)
         TEST(remote_is_the_chance_of_a_uniform_draw),
         TEST(a_group_sends_to_all_of_the_next_groups_and_no_others),
         TEST(slow_lps_take_longer_by_their_factor),
+        TEST(the_slow_lps_drift_round_and_change_no_event),
         TEST(all_options_together_match_the_sequential_run),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
