@@ -149,7 +149,7 @@ static void emit(kw_context *context, bool is_keeper, uint32_t generations, stru
 
     const bool remote = chance(context->rng, shape->remote_chance);
     const double delay = draw_delay(context);
-    const bool late = context->now + delay >= END_TIME;
+    const bool late = context->now + delay >= shape->span;
     const uint32_t to = remote ? (uint32_t)(message.token % shape->lps) : context->lp;
     const size_t size = offsetof(struct message, filler) + filler;
     message.order = draw_order(context, delay);
@@ -211,9 +211,11 @@ static void use_extras(kw_context *context)
         state->hash = mix(state->hash, note->heap_bytes);
     }
     /* It depends on the state, so speculation often stops where the real run does not. */
-    note->stops = shape->stops && context->now > END_TIME / 3 && state->hash % 50 == 0;
+    note->stops = shape->stops && context->now > shape->span / 3 && state->hash % 50 == 0;
     if (note->stops)
         kw_stop(context);
+    else if (shape->errors && context->now > shape->span / 3 && state->hash % 50 == 1)
+        kw_fail(context, "an unlucky hash");
 }
 
 static void init(kw_context *context)
@@ -341,6 +343,8 @@ static const kw_option options[] = {
     {"learns", KW_OPTION_FLAG, offsetof(struct shape, learns),
      .help = "Note the states that a sequential run reaches"},
     {"faults", KW_OPTION_FLAG, offsetof(struct shape, faults), .help = "Crash on some others"},
+    {"errors", KW_OPTION_FLAG, offsetof(struct shape, errors), .help = "Perhaps call kw_fail"},
+    {"span", KW_OPTION_REAL, offsetof(struct shape, span), "16", .help = "Must equal --end"},
     {0},
 };
 

@@ -10,6 +10,7 @@ void audit_init(struct ledger *ledger, const struct outflow *sent)
 
 static void tally_buffers(struct ledger *ledger, const struct note *note)
 {
+    ledger->sequence = mix(ledger->sequence, note->hash_after);
     ledger->growth += (int64_t)(note->sent.messages + note->objects.versions);
     if (ledger->growth > ledger->peak_growth)
         ledger->peak_growth = ledger->growth;
@@ -92,6 +93,8 @@ void audit_finish(kw_report *report, const void *params)
     kw_report_count(report, "widest_fan_out", total.widest_fan_out);
     kw_report_count(report, "ties", total.ties);
     kw_report_count(report, "zero_delays", total.zero_delays);
-    if (shape->tally_buffers)
+    if (shape->tally_buffers) {
         kw_report_count(report, "needed_buffers", (uint64_t)shape->ledger->peak_growth);
+        kw_report_count(report, "sequence", shape->ledger->sequence);
+    }
 }

@@ -4,7 +4,7 @@
 #include "tests/support/generated_heap.h"
 #include "tests/support/generated_objects.h"
 
-#define END_TIME 16.0
+#define END_TIME 16.0 /* unless --span says otherwise */
 #define WORK_SECONDS 5e-6
 
 enum {
@@ -76,6 +76,7 @@ struct account {
 struct ledger {
     struct account accounts[MAX_LPS];
     int64_t growth, peak_growth; /* in buffers, apart from heaps */
+    uint64_t sequence;           /* a hash of all the commits, in order */
 };
 
 struct shape {
@@ -83,7 +84,8 @@ struct shape {
     bool tally_buffers;
     bool objects;
     bool mixed, unmarked;
-    bool timers, priorities, exact, stops, heap;
+    bool timers, priorities, exact, stops, heap, errors;
+    double span;
     bool learns, faults;
 
     uint32_t shared_names;

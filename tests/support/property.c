@@ -2,13 +2,15 @@
 
 #include "tests/support/generated.h"
 #include "tests/support/harness.h"
+#include "tests/support/scratch.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum {
     DEFAULT_COUNT = 100,
-    OPTIMAL_PROTOCOLS = 2 /* the first in the list */
+    OPTIMAL_PROTOCOLS = 2, /* the first in the list */
+    LONG_SPAN = 600        /* of virtual time: enough events for a survey */
 };
 
 static const char *const mappings[] = {"block", "round-robin"};
@@ -68,6 +70,14 @@ static struct {
     uint64_t runs, regenerated, ties, zero_delays, widest_fan_outs, extinctions;
 } seen;
 
+/* The same, for the runs in which LPs moved. */
+static struct {
+    uint64_t saver[LENGTH(savers)], throttle[LENGTH(throttles)], gvt[LENGTH(gvt_algorithms)];
+    uint64_t feature[LENGTH(features)], objects, ordered, audited;
+    uint64_t stopped, failed, starved, least_buffers, least_bytes;
+    uint64_t recounted, alone, adapted;
+} moved;
+
 /* Set while a model is under test, so that the teardown can say how to replay a failure. */
 static char replay[80];
 
@@ -91,13 +101,47 @@ const char *draw_transport(kw_rng *rng)
     return kw_random_below(rng, 4) ? "" : others[DRAW(rng, others)];
 }
 
-/* A limit of 0 is none. Its unit is "" for buffers, or "B". */
+/* A tally needs the commits in one order. */
+static const kw_model *model_for(const char *options)
+{
+    static kw_model ordered;
+    ordered = generated_model;
+    ordered.commits_overlap = false;
+    return strstr(options, "--tally-buffers") ? &ordered : &generated_model;
+}
+
+static bool lps_moved(const struct run *drawn)
+{
+    return !is_null(drawn, "lps_moved") && count(drawn, "lps_moved") > 0;
+}
+
+static void note_moves(const struct run *drawn, const char *model, const char *engine)
+{
+    for (size_t i = 0; i < LENGTH(features); i++)
+        moved.feature[i] += strstr(model, features[i]) != NULL;
+    moved.objects += strstr(model, "--objects") != NULL;
+    moved.ordered += strstr(model, "--tally-buffers") != NULL;
+    moved.adapted += strstr(model, "--mapping adaptive") != NULL;
+    moved.audited += strstr(engine, "--check-invariants") != NULL;
+    moved.failed += status_of(drawn) == KW_MODEL_ERROR;
+    moved.starved += status_of(drawn) == KW_OUT_OF_MEMORY;
+    moved.stopped += status_of(drawn) == KW_OK && strcmp(text(drawn, "stopped_by"), "model") == 0;
+    /* A mean between two whole numbers shows a change of count. */
+    const double pes = is_null(drawn, "pes_in_use") ? 1 : real(drawn, "pes_in_use");
+    const bool recounted = fabs(pes - round(pes)) > 0.01;
+    moved.recounted += recounted;
+    moved.alone += recounted && pes < 2;
+}
+
+/* A limit of 0 is none. Its unit is "" for buffers, or "B". If `model` names a mapping, LPs move.
+ */
 static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, const char *model,
                                    uint64_t limit, const char *unit, uint32_t protocol)
 {
     char engine[ENGINE_OPTIONS_BYTES];
     draw_engine(rng, engine);
     const uint32_t gvt = DRAW(rng, gvt_algorithms);
+    const bool moves = strstr(model, "--mapping") != NULL;
     const char *mapping = mappings[DRAW(rng, mappings)];
     const char *control = controls[DRAW(rng, controls)];
     const char *salvage = salvages[DRAW(rng, salvages)];
@@ -105,7 +149,7 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const bool throttled = kw_random_below(rng, 2);
     const char *amount = amounts[DRAW(rng, amounts)];
     const uint32_t pool = DRAW(rng, pools);
-    const bool pooled = kw_random_below(rng, 2) && !unit[0];
+    const bool pooled = kw_random_below(rng, 2) && !unit[0] && !moves;
     const bool unmarked = strstr(model, "--unmarked") != NULL;
     const uint32_t saver = unmarked + kw_random_below(rng, LENGTH(savers) - unmarked);
     const char *saving = savers[saver];
@@ -118,16 +162,23 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
         (void)snprintf(memory, sizeof memory, "--memory %" PRIu64 "%s", limit, unit);
 
     const struct run *drawn =
-        run(&generated_model,
-            "%s %s --mapping %s --reclaim %s --gvt %s --control %s %s %s --throttle %s%s --pool %s "
+        run(model_for(model),
+            "--mapping %s %s %s --reclaim %s --gvt %s --control %s %s %s --throttle %s%s --pool %s "
             "--state-saving %s --allot %s %s%s",
-            model, engine, mapping, prunes ? "pruneback" : protocols[protocol], gvt_algorithms[gvt],
+            mapping, model, engine, prunes ? "pruneback" : protocols[protocol], gvt_algorithms[gvt],
             control, salvage, memory, throttled ? throttles[throttle] : "none",
             throttled ? amount : "", pooled ? pools[pool] : "shared", saving, allot, interval,
             faults ? " --faults --contain-faults" : "");
     seen.runs++;
     seen.modelled = strstr(engine, "virtual") != NULL;
-    if (status_of(drawn) == KW_OK) {
+    if (lps_moved(drawn)) {
+        assert_run(drawn, moves);
+        note_moves(drawn, model, engine);
+        moved.saver[saver]++;
+        moved.throttle[throttle] += throttled;
+        moved.gvt[gvt]++;
+    }
+    if (status_of(drawn) == KW_OK && !moves) {
         seen.throttled[throttle][gvt] += throttled;
         seen.recalls[pool] += pooled ? count(drawn, "recalls") : 0;
         seen.undone[saver] += count(drawn, "rolled_back_events");
@@ -212,6 +263,77 @@ static void check_limits_in_bytes(engine_drawer *draw_engine, kw_rng *rng, const
                       KW_OUT_OF_MEMORY);
 }
 
+static uint64_t hash_of_file(const char *path)
+{
+    FILE *file = fopen(path, "re");
+    assert_non_null(file);
+    uint64_t hash = 0;
+    for (int byte; (byte = getc_unlocked(file)) != EOF;)
+        hash = (hash ^ (uint64_t)byte) * 0x100000001b3;
+    assert_int_equal(fclose(file), 0);
+    return hash;
+}
+
+/* Models with a `log` also commit in order. */
+static void check_moves(engine_drawer *draw_engine, kw_rng *rng, const char *model, const char *log)
+{
+    const struct run *reference = run(model_for(model), "%s --engine sequential", model);
+    const uint64_t logged = log ? hash_of_file(log) : 0;
+    const uint64_t buffers = count(reference, "sequential_buffers"),
+                   bytes = count(reference, "sequential_bytes");
+    const struct {
+        uint64_t limit;
+        const char *unit;
+        uint64_t *moved;
+    } limits[] = {{0, "", NULL},
+                  {buffers + 1 + kw_random_below(rng, 50), "", NULL},
+                  {buffers, "", &moved.least_buffers},
+                  {bytes, "B", &moved.least_bytes}};
+    for (size_t i = 0; i < LENGTH(limits); i++) {
+        const struct run *drawn =
+            run_drawn(draw_engine, rng, model, limits[i].limit, limits[i].unit,
+                      kw_random_below(rng, OPTIMAL_PROTOCOLS));
+        assert_matches(drawn, reference);
+        if (status_of(reference) != KW_OK)
+            assert_text(drawn, "message", text(reference, "message"));
+        assert_run(drawn, !log || hash_of_file(log) == logged);
+        assert_run(drawn, count(drawn, "peak_buffers") >= buffers);
+        assert_run(drawn, count(drawn, "peak_bytes") >= bytes);
+        if (limits[i].unit[0] && bytes)
+            assert_run(drawn, count(drawn, "peak_bytes") <= bytes);
+        if (!limits[i].moved || limits[i].limit < 2)
+            continue;
+        *limits[i].moved += lps_moved(drawn);
+        const struct run *starved =
+            run_drawn(draw_engine, rng, model, limits[i].limit - 1, limits[i].unit,
+                      kw_random_below(rng, OPTIMAL_PROTOCOLS));
+        assert_status(starved, KW_OUT_OF_MEMORY);
+        const struct run *verdict =
+            run(model_for(model), "%s --engine sequential --memory %" PRIu64 "%s", model,
+                limits[i].limit - 1, limits[i].unit);
+        assert_text(starved, "message", text(verdict, "message"));
+        if (!is_null(verdict, "digest")) /* it got through initialisation */
+            assert_matches(starved, verdict);
+    }
+}
+
+static void check_mappings(engine_drawer *draw_engine, kw_rng *rng, const char *model)
+{
+    char options[400];
+    const char *log = kw_random_below(rng, 3) ? NULL : scratch_file("", 0);
+    (void)snprintf(options, sizeof options, "%s --mapping shuffle%s%s%s", model,
+                   kw_random_below(rng, 4) ? "" : " --errors",
+                   log ? " --tally-buffers --event-log " : "", log ? log : "");
+    check_moves(draw_engine, rng, options, log);
+    if (kw_random_below(rng, 4))
+        return;
+    (void)snprintf(options, sizeof options, "%s --mapping adaptive --span %d --end %d", model,
+                   LONG_SPAN, LONG_SPAN);
+    const struct run *reference = run(&generated_model, "%s --engine sequential", options);
+    const uint64_t limit = kw_random_below(rng, 4) ? 0 : count(reference, "sequential_buffers");
+    assert_matches(run_drawn(draw_engine, rng, options, limit, "", 0), reference);
+}
+
 /* A quarter of the models have none, since the kernel has quicker paths for those. */
 static void add_features(char *model, uint64_t seed)
 {
@@ -251,10 +373,30 @@ static void check_model(engine_drawer *draw_engine, uint64_t seed)
     check_limits_in_bytes(draw_engine, &rng, model, reference);
     for (size_t i = OPTIMAL_PROTOCOLS; i < LENGTH(protocols); i++)
         check_lesser_protocol(draw_engine, &rng, model, reference);
+    check_mappings(draw_engine, &rng, model);
+}
+
+static void assert_moves_were_exercised(void)
+{
+    for (size_t i = 0; i < LENGTH(savers); i++)
+        assert_true(moved.saver[i] > 0);
+    for (size_t i = 0; i < LENGTH(throttles); i++)
+        assert_true(moved.throttle[i] > 0);
+    for (size_t i = 0; i < LENGTH(gvt_algorithms); i++)
+        assert_true(moved.gvt[i] > 0);
+    for (size_t i = 0; i < LENGTH(features); i++)
+        assert_true(moved.feature[i] > 0);
+    assert_true(moved.objects > 0 && moved.ordered > 0 && moved.audited > 0);
+    assert_true(moved.stopped > 0 && moved.failed > 0 && moved.starved > 0);
+    assert_true(moved.least_buffers > 0 && moved.least_bytes > 0);
+    assert_true(moved.recounted > 0 && moved.alone > 0);
+    /* On threads it is the clock that decides. */
+    assert_true(moved.adapted > 0 || !seen.modelled);
 }
 
 static void assert_everything_was_exercised(void)
 {
+    assert_moves_were_exercised();
     for (size_t gvt = 0; gvt < LENGTH(gvt_algorithms); gvt++) {
         assert_true(seen.rollbacks[gvt] > 0);
         for (size_t protocol = 0; protocol < OPTIMAL_PROTOCOLS; protocol++)
@@ -304,7 +446,9 @@ void check_generated_models(engine_drawer *draw_engine)
         forget_runs(NULL);
     }
     replay[0] = '\0';
-    print_message("%" PRIu64 " runs of %" PRIu64 " models\n", seen.runs, models);
+    print_message("%" PRIu64 " runs of %" PRIu64 " models; LPs moved in %" PRIu64 ", %" PRIu64
+                  " of them adaptive, and %" PRIu64 " had one PE for a time\n",
+                  seen.runs, models, moved.gvt[0] + moved.gvt[1], moved.adapted, moved.alone);
     /* A replay of a few seeds cannot be expected to cover everything. */
     if (models >= DEFAULT_COUNT)
         assert_everything_was_exercised();
