@@ -114,8 +114,9 @@ test: $(PROGRAM) $(TESTS) ## Build and run the tests
 	if [ -n "$$failed" ]; then echo "Failed:$$failed" >&2; exit 1; fi; \
 	echo "All $(words $(TESTS)) test programs passed."
 
-bench: $(PROGRAM) ## Time the speed cases on both engines
+bench: $(PROGRAM) ## Time the speed cases on both engines, and each workload with no options
 	@analysis/bench.sh $(PROGRAM) $(YARDSTICK)
+	@echo && analysis/untuned.sh $(PROGRAM)
 
 clean: ## Remove the build folder
 	rm -rf $(BUILD)
@@ -136,7 +137,7 @@ help: ## Show this list
 	    ONLY=NAMES 'Test only these programs: ONLY=order means tests/*/test_order.c' \
 	    TEST_TIMEOUT=N 'Seconds allowed to each test program (default: $(TEST_TIMEOUT))' \
 	    ROUNDS=N 'Runs behind each median of bench (default: 3)' \
-	    PES=N 'Threads for bench' \
+	    PES=N 'Threads for the speed cases of bench' \
 	    RESULTS=DIR 'Put the results of experiments under DIR (default: results)' \
 	    OPTIONS=WORDS 'More options for the sweep of an experiment, such as --slurm' \
 	    YARDSTICK=PROGRAM 'Also give the speeds of bench as multiples of this program' \

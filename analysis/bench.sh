@@ -16,6 +16,9 @@ case $rounds in
     ;;
 esac
 
+# Always given, since the kernel may otherwise shed threads and leave Time Warp.
+pes=${PES:-$("$kneewarp" run phold --end 0 --json | jq .pes)}
+
 runs=$(mktemp)
 trap 'rm -f "$runs"' EXIT
 trap 'exit 130' INT TERM
@@ -33,7 +36,7 @@ time_engines() {
     label=$1
     shift
     for engine in sequential threads; do
-        record "$label" $engine "$kneewarp" run "$@" --engine $engine ${PES:+--pes "$PES"} --json
+        record "$label" $engine "$kneewarp" run "$@" --engine $engine --pes "$pes" --json
     done
 }
 
