@@ -103,6 +103,9 @@ static bool regulator_is_held_up(struct warp *warp)
         has_priority |= warp->pes[i].reclaim.regulator;
     if (!has_priority || warp->reclaim.in_pause > 0 || warp->gvt.stop != KW_OK)
         return false;
+    /* The mapping calls pauses of its own, and one that drains is audited twice. */
+    if (warp->mapping.wants_review || warp->mapping.wants_rest)
+        return false;
     const bool again = key_equal(&warp->observe.audited_gvt, &warp->board.key);
     warp->observe.audited_gvt = warp->board.key;
     return again;
