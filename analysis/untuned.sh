@@ -30,6 +30,7 @@ size_of() {
     circuit) echo --cycles 6000 ;;
     fattree) echo --end 550000 ;;
     epidemic) echo --people 700000 ;;
+    echo) echo --end 90 ;;
     esac
 }
 
