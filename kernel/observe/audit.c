@@ -98,13 +98,15 @@ static const char *find_fault(struct warp *warp)
 /* While the regulator has priority, only it calls a pause, and only once: to be served. */
 static bool regulator_is_held_up(struct warp *warp)
 {
+    /* The mapping calls pauses of its own, and a hand-over takes back what the regulator got. */
+    if (warp->mapping.wants_review || warp->mapping.wants_rest) {
+        warp->observe.audited_gvt = KEY_FIRST;
+        return false;
+    }
     bool has_priority = false;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         has_priority |= warp->pes[i].reclaim.regulator;
     if (!has_priority || warp->reclaim.in_pause > 0 || warp->gvt.stop != KW_OK)
-        return false;
-    /* The mapping calls pauses of its own, and one that drains is audited twice. */
-    if (warp->mapping.wants_review || warp->mapping.wants_rest)
         return false;
     const bool again = key_equal(&warp->observe.audited_gvt, &warp->board.key);
     warp->observe.audited_gvt = warp->board.key;
