@@ -23,6 +23,21 @@ static void slow_lps_are_shared_out(UNUSED void **state)
     assert_run(adaptive, real(adaptive, "speedup") > 1.3 * real(block, "speedup"));
 }
 
+static void a_hard_limit_is_kept(UNUSED void **state)
+{
+    const struct run *reference = modelled(SLOW " --lps 64 --end 100", "block");
+    foreach (extra, ((const char *const[]){"0", "0B", "100", "8kB", NULL})) {
+        const struct run *tight =
+            run(&phold_model,
+                "--engine virtual --pes 4 " SLOW
+                " --lps 64 --end 100 --mapping adaptive --check-invariants --extra %s",
+                extra);
+        assert_matches(tight, reference);
+        /* With nothing extra, events run one at a time, and no layout is better than another. */
+        assert_run(tight, count(tight, "lps_moved") > 0 || extra[0] == '0');
+    }
+}
+
 static void an_even_load_loses_little(UNUSED void **state)
 {
     const char *even = "--lps 1024 --grain 1ms --remote 0.25 --end 60";
@@ -71,6 +86,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(slow_lps_are_shared_out),
+        TEST(a_hard_limit_is_kept),
         TEST(an_even_load_loses_little),
         TEST(each_hindrance_is_named),
         TEST(nothing_holds_back_a_run_that_scales),

@@ -299,6 +299,8 @@ static void event(kw_context *context)
     note->hash_after = state->hash;
     if (context->lp == shape->slow_lp)
         kw_work(context, WORK_SECONDS);
+    if (shape->skew > 0 && context->lp < shape->lps / 2)
+        kw_work(context, shape->skew);
 
     const uint32_t fan_out = draw_fan_out(context, message);
     for (uint32_t child = 0; child < fan_out; child++) {
@@ -345,6 +347,8 @@ static const kw_option options[] = {
     {"faults", KW_OPTION_FLAG, offsetof(struct shape, faults), .help = "Crash on some others"},
     {"errors", KW_OPTION_FLAG, offsetof(struct shape, errors), .help = "Perhaps call kw_fail"},
     {"span", KW_OPTION_REAL, offsetof(struct shape, span), "16", .help = "Must equal --end"},
+    {"skew", KW_OPTION_DURATION, offsetof(struct shape, skew), "0s",
+     .help = "More work for the first half of the LPs"},
     {0},
 };
 

@@ -85,7 +85,7 @@ struct shape {
     bool objects;
     bool mixed, unmarked;
     bool timers, priorities, exact, stops, heap, errors;
-    double span;
+    double span, skew;
     bool learns, faults;
 
     uint32_t shared_names;

@@ -10,7 +10,7 @@
 enum {
     DEFAULT_COUNT = 100,
     OPTIMAL_PROTOCOLS = 2, /* the first in the list */
-    LONG_SPAN = 600        /* of virtual time: enough events for a survey */
+    LONG_SPAN = 1200       /* of virtual time: enough events for a survey */
 };
 
 static const char *const mappings[] = {"block", "round-robin"};
@@ -156,7 +156,9 @@ static const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, cons
     const bool prunes = saver >= 2 && protocol < OPTIMAL_PROTOCOLS && kw_random_below(rng, 4) == 0;
     const char *interval = intervals[DRAW(rng, intervals)];
     const char *allot = allotments[DRAW(rng, allotments)];
-    const bool faults = strcmp(saving, "reverse") != 0 && seen.runs_of_model++ % 4 == 1;
+    /* The real states were learnt over the usual span. */
+    const bool faults =
+        strcmp(saving, "reverse") != 0 && !strstr(model, "--span") && seen.runs_of_model++ % 4 == 1;
     char memory[40] = "";
     if (limit)
         (void)snprintf(memory, sizeof memory, "--memory %" PRIu64 "%s", limit, unit);
@@ -330,8 +332,9 @@ static void check_mappings(engine_drawer *draw_engine, kw_rng *rng, const char *
     (void)snprintf(options, sizeof options, "%s --mapping adaptive --span %d --end %d", model,
                    LONG_SPAN, LONG_SPAN);
     const struct run *reference = run(&generated_model, "%s --engine sequential", options);
-    const uint64_t limit = kw_random_below(rng, 4) ? 0 : count(reference, "sequential_buffers");
-    assert_matches(run_drawn(draw_engine, rng, options, limit, "", 0), reference);
+    /* Work changes no answer, and threads really have to do it. */
+    stpcpy(strchr(options, 0), seen.modelled ? " --skew 2ms" : " --skew 5us");
+    assert_matches(run_drawn(draw_engine, rng, options, 0, "", 0), reference);
 }
 
 /* A quarter of the models have none, since the kernel has quicker paths for those. */
