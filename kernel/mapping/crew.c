@@ -14,6 +14,8 @@ static const double most_patience = 8;
 static const double worth_more = 1.03;
 /* With so little time on events that stand, one PE will very likely do better. */
 static const double doubtful_ceiling = 1.15;
+/* And then the first trial may cost this part of the time so far. */
+static const double doubtful_budget = 0.25;
 /* Of the rival's rate: below this, the last trial's verdict no longer holds. */
 static const double upset = 0.85;
 
@@ -67,7 +69,7 @@ static bool trial_is_due(const struct crew *crew, const struct stint *stint)
     if (crew->rival_rate > 0)
         return stint->now >= crew->trial_due;
     /* The first is paid for from what the run has taken so far, or from what it seems to lose. */
-    const double budget = stint->ceiling < doubtful_ceiling ? 1 : trial_budget;
+    const double budget = stint->ceiling < doubtful_ceiling ? doubtful_budget : trial_budget;
     return budget * stint->now >= trial_cost(stint, 0.5);
 }
 

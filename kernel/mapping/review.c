@@ -7,14 +7,17 @@
 enum {
     SURVEY_ROUNDS = 8,     /* of GVT, at least */
     PROBATION_ROUNDS = 24, /* before a move is judged, for the controller to settle */
-    ROUNDS_PER_SLICE = 2,  /* a window, over which Time Warp evens out the load by itself */
-    SAMPLES_PER_PE = 192,  /* in a survey, */
-    LEAST_SAMPLES = 4096,  /* but enough to show a difference of some per cent */
-    SHUFFLE_ROUNDS = 16    /* at most, between the moves of --mapping shuffle */
+    /* On threads, a look at every brisk round would pass several cache lines from core to core. */
+    ROUNDS_PER_LOOK = 16,
+    ROUNDS_PER_SLICE = 2, /* a window, over which Time Warp evens out the load by itself */
+    SAMPLES_PER_PE = 192, /* in a survey, */
+    LEAST_SAMPLES = 4096, /* but enough to show a difference of some per cent */
+    SHUFFLE_ROUNDS = 16   /* at most, between the moves of --mapping shuffle */
 };
 
-/* The share of the makespan that a move must promise to save. Less may be the sample's noise. */
-static const double least_gain = 0.08;
+/* The share of the makespan that a move must promise to save. Less may be the sample's noise, or on
+ * threads the machine's. */
+static const double modelled_least_gain = 0.08, real_least_gain = 0.15;
 /* A move is undone if the rate falls to this share. Threads have noise of their own. */
 static const double modelled_regret = 0.96, real_regret = 0.85;
 /* Of the run's time, what surveys may cost in any case. The cube of the share that is lost to
@@ -22,7 +25,7 @@ static const double modelled_regret = 0.96, real_regret = 0.85;
 static const double survey_budget = 0.001;
 static const double most_patience = 16;
 /* Seconds, measured on one machine. Only their order of size matters. */
-static const double real_step_seconds = 4e-9, real_event_move_seconds = 30e-9,
+static const double real_step_seconds = 4e-9, real_event_move_seconds = 60e-9,
                     real_leg_seconds = 200e-6;
 /* Seconds. A survey on threads must outlast the machine's hiccups. */
 static const double real_survey_seconds = 2e-3;
@@ -36,6 +39,11 @@ static double step_seconds(const struct warp *warp)
 {
     const struct machine *machine = warp->pes->meter.machine;
     return machine ? machine->seconds[COST_SCAN] : real_step_seconds;
+}
+
+static double least_gain(const struct warp *warp)
+{
+    return warp->pes->meter.machine ? modelled_least_gain : real_least_gain;
 }
 
 static double hand_over_seconds(const struct warp *warp)
@@ -134,12 +142,16 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     if (likely(kind < MAPPING_ADAPTIVE) || !isfinite(tally->least.time) || mapping->wants_rest)
         return false;
     const uint64_t committed = tally->committed - mapping->committed;
+    if (mapping->brisk && mapping->sampling.stride == 0 && warp->gvt.rounds % ROUNDS_PER_LOOK != 0)
+        return false;
     mapping->committed = tally->committed;
     mapping->rounds += committed > 0;
     if (kind == MAPPING_SHUFFLE)
         return mapping->wants_review |=
                mapping->rounds > 1 + kw_random_below(&mapping->rng, SHUFFLE_ROUNDS);
     const double now = warp_seconds(closer);
+    mapping->brisk = !closer->meter.machine && now - mapping->looked_at < real_survey_seconds / 4;
+    mapping->looked_at = now;
     const struct milestone here =
         milestone_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
     const bool stint_over = time_stint(mapping, here);
@@ -186,7 +198,7 @@ static bool regrets_move(struct warp *warp, double rate)
                       warp->steer.epoch.waiting > mapping->former_waiting / 2;
     if (mapping->undoes) {
         mapping->patience = most_patience;
-        mapping->caution += least_gain;
+        mapping->caution += least_gain(warp);
         return true;
     }
     if (mapping->former_owners)
@@ -211,7 +223,7 @@ static bool review_balance(struct pe *leader, struct milestone here)
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
     /* The run is taken to have as long to go as it has had. */
-    if (proposal.gain < least_gain + mapping->caution ||
+    if (proposal.gain < least_gain(warp) + mapping->caution ||
         proposal.gain * here.seconds < hand_over_seconds(warp)) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);

@@ -33,6 +33,8 @@ struct shared_mapping {
     struct sampling sampling;
     bool wants_review; /* at the next pause */
     bool wants_rest;
+    bool brisk; /* the last two looks at the clock were close together */
+    double looked_at;
     bool alone; /* this leg is an event list on one PE, with no Time Warp */
 
     /* What the next leg is to have. With no grain in the layout, the owners stay. */

@@ -66,7 +66,7 @@ static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, 
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         span += spent[activity] = now->spent[activity] - then->spent[activity];
     if (span > 0) {
-        *on_events += share * spent[TIME_EVENT] / span;
+        *on_events += share * (spent[TIME_EVENT] + spent[TIME_FOSSIL]) / span;
         add_shares(&sample->all, spent, share / span);
         add_shares(&sample->pace, spent, pace / span);
         const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]) /
