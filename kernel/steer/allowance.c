@@ -7,7 +7,10 @@ enum {
     TYPICAL_INTERVAL = 4, /* events to a checkpoint, to guess what an event saves */
     /* A PE's share of the headroom has to last for the round that frees it and the one before. */
     ROUNDS_PER_SHARE = 4,
-    LONGEST_ROUND = 1024 /* events; any longer saves nothing and leaves fossils about */
+    RECENT_ROUNDS = 16,    /* over which their length is averaged */
+    BATCHES_PER_ROUND = 3, /* so that a batch spans a sixth of a window */
+    SHORTEST_FITTED = 16,  /* events; a shorter batch spends more on mail than it saves */
+    LONGEST_ROUND = 1024   /* events; any longer saves nothing and leaves fossils about */
 };
 
 /* Of the headroom; under fixed control it stays. */
@@ -71,6 +74,20 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
+/* Under a window the headroom is ample, and says nothing of how soon messages should leave. */
+static void fit_batches(struct pe *pe)
+{
+    struct pe_steer *steer = &pe->steer;
+    const uint64_t processed = pe->protocol.counters.processed;
+    steer->recent_events +=
+        processed - steer->processed_at_gvt - steer->recent_events / RECENT_ROUNDS;
+    steer->processed_at_gvt = processed;
+    const uint64_t fitting =
+        MAX(steer->recent_events / RECENT_ROUNDS / BATCHES_PER_ROUND, SHORTEST_FITTED);
+    steer->longest_batch =
+        steer->window < INFINITY ? MIN(fitting, steer->round_length) : steer->round_length;
+}
+
 void allowance_take(struct pe *pe)
 {
     const struct warp *warp = pe->warp;
@@ -83,6 +100,7 @@ void allowance_take(struct pe *pe)
         interval ? interval
                  : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
                                    LONGEST_ROUND);
+    fit_batches(pe);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;
     if (unlikely(pe->steer.throttle.on))

@@ -51,6 +51,8 @@ struct pe_steer {
     double window;            /* likewise */
     struct sampling sampling; /* likewise */
     uint64_t round_length;    /* likewise: the events that the PE runs before it asks for GVT */
+    uint64_t longest_batch;
+    uint64_t recent_events, processed_at_gvt; /* the first is a fading sum over rounds */
     struct throttle throttle;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;

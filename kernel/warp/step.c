@@ -51,7 +51,7 @@ static bool run_batch(struct pe *pe)
     if (!pe->protocol.running) {
         meter_switch(&pe->meter, TIME_TIMEWARP);
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
-                    pe->meter.spent[TIME_EVENT] - before, pe->steer.round_length);
+                    pe->meter.spent[TIME_EVENT] - before, pe->steer.longest_batch);
     }
     fossil_keep_pace(pe, ran);
     return true;
