@@ -21,7 +21,7 @@ trap 'exit 130' INT TERM
 size_of() {
     case $1 in
     phold) echo --end 25000 ;;
-    flow) echo --end 100 ;;
+    flow) echo --end 400 ;;
     hypercube) echo --end 40000 ;;
     pcs) echo --end 2200 ;;
     hphold) echo --end 1200 ;;
@@ -30,7 +30,7 @@ size_of() {
     circuit) echo --cycles 6000 ;;
     fattree) echo --end 550000 ;;
     epidemic) echo --people 700000 ;;
-    echo) echo --end 90 ;;
+    echo) echo --end 250 ;;
     esac
 }
 

@@ -16,7 +16,7 @@ static void assert_filled(const struct held *held, size_t size, unsigned char fi
 static void blocks_never_overlap_and_all_merge_again(UNUSED void **state)
 {
     struct heaps heaps;
-    assert_true(heaps_open(&heaps, 3, 60000));
+    assert_true(heaps_open(&heaps, 3, 60000, 0));
     struct lp_heap own = {0};
     const struct heap_view view = {&heaps, &own, 1};
     struct held all[200] = {0};
