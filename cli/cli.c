@@ -26,8 +26,9 @@ static void print_usage(const struct invocation *call, FILE *out)
     for (const struct command *command = commands; command->name; command++)
         fprintf(out, "  %-26s%s\n", command->usage, command->summary);
     fprintf(out, "  %-26s%s\n", "--version", "Show the version");
-    fprintf(out, "\nFor the options of a run: %s run %s --help\n", call->program,
-            call->parts->models[0]->name);
+    // NOLINTNEXTLINE(clang-analyzer-core.NullDereference): program_check has found a model
+    const char *example = call->parts->models[0]->name;
+    fprintf(out, "\nFor the options of a run: %s run %s --help\n", call->program, example);
 }
 
 static enum exit_code dispatch(const struct invocation *call, const char *name)

@@ -39,10 +39,11 @@ static struct gvt_report with_absent(const struct warp *warp, struct gvt_report 
     return tally;
 }
 
-void gvt_publish(struct pe *closer, const struct gvt_report *reported)
+void gvt_publish(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
-    const struct gvt_report whole = with_absent(warp, *reported), *tally = &whole;
+    const struct gvt_report whole = with_absent(warp, *tally);
+    tally = &whole;
     struct gvt_board *board = &warp->board;
     warp->gvt.rounds++;
     amount_raise_to(&warp->gvt.peak_bound, tally->high);

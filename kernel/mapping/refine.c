@@ -23,7 +23,7 @@ static void build(struct graph *graph, const struct survey *survey)
 {
     const struct sampled_event *const end = survey->events + survey->count;
     for (uint32_t run = 0; run < graph->runs; run++)
-        graph->table[run] = survey->owners[run * graph->grain];
+        graph->table[run] = survey->owners[(size_t)run * graph->grain];
     for (const struct sampled_event *event = survey->events; event < end; event++) {
         const uint32_t to = event->lp / graph->grain, from = event->sender / graph->grain;
         const double message = graph->table[to] == graph->table[from] ? 0 : graph->message;

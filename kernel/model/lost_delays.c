@@ -35,7 +35,7 @@ static bool make_room(struct lost_delays *lost)
 
 bool lost_delays_add(struct lost_delays *lost, const struct lost_delay *delay)
 {
-    if (lost_delays_warning(lost))
+    if (lost->settled)
         return true;
     pthread_mutex_lock(&lost->mutex);
     const bool room = make_room(lost);

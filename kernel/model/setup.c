@@ -182,7 +182,7 @@ void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t first, u
                   "the type '%.80s' is given %" PRIu64 " LPs from %" PRIu64
                   " on, but the LPs are 0 to %" PRIu32,
                   type->name, count, first, world->lp_count - 1);
-    if (!type || setup->outcome->status != KW_OK)
+    if (!type || world->lp_count == 0 || setup->outcome->status != KW_OK)
         return NULL;
     const size_t table_bytes = world->lp_count * sizeof *world->type_of;
     if (!world->type_of && (world->type_of = malloc(table_bytes)))
