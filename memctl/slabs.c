@@ -164,7 +164,7 @@ static struct slab *open_slab(struct slabs *slabs, uint32_t node, struct size_cl
     if (!lists->idle && !lists->absent && !add_segment(slabs, node))
         return NULL;
     struct slab *slab = lists->idle ? lists->idle : lists->absent;
-    if (!add_label(slab, slabs->placer, MOST_PER_SLAB, SLAB_BYTES))
+    if (!slab || !add_label(slab, slabs->placer, MOST_PER_SLAB, SLAB_BYTES))
         return NULL;
     unlink_slab(slab);
     slabs->idle_bytes -= slab->resident ? SLAB_BYTES : 0;

@@ -28,7 +28,7 @@ static const double spark_delay = 0.1;
 
 #define AT(field) offsetof(struct echo, field)
 static const kw_option options[] = {
-    {"pairs", KW_OPTION_COUNT, AT(pairs), "4", 1, KW_MAX_LPS / 2,
+    {"pairs", KW_OPTION_COUNT, AT(pairs), "4", 1, KW_MAX_LPS / 2.0,
      .help = "Pairs of LPs, each with a token"},
     {"hop", KW_OPTION_REAL, AT(hop), "1", 1e-3, 1e6,
      .help = "Mean time for a token to cross; an LP ticks once in a unit of time"},
