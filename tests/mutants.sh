@@ -47,7 +47,7 @@ plant 'a cancellation may be overtaken' kernel/engines/mailbox.c \
     if (delivery.message.time != CANCELLATION) *lane = delivery.arrival;/'
 plant 'the regulator has no priority' kernel/reclaim/reclaim.c \
     '/pool_set_priority(&warp->pool, (int32_t)regulator->index);/d'
-plant 'the hand-over leaves events with the former owner' kernel/protocol/handover.c \
-    's/alone ? 0 : warp->owners\[event->lp\]/alone ? 0 : pe->index/'
+plant 'the hand-over gives every event to the first PE' kernel/protocol/handover.c \
+    's/alone ? 0 : warp->owners\[event->lp\]/0/'
 plant 'the hand-over forgets the memory that a PE has in use' kernel/protocol/handover.c \
     's/stock_take_over(.*/pe->context.stock.used = (struct amount){0};/'

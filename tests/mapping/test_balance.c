@@ -158,7 +158,7 @@ static void refining_brings_strays_back_to_those_they_talk_to(UNUSED void **stat
 static void a_sparse_survey_is_refined_in_runs(UNUSED void **state)
 {
     struct survey survey = even_survey(BLOCK, 0.1);
-    for (survey.count = 0; survey.count < 2 * LPS; survey.count++) {
+    for (survey.count = 0; survey.count < (size_t)2 * LPS; survey.count++) {
         const struct layout layout = refine(&survey, &(uint64_t){0});
         assert_true(layout.grain > 1 && busiest(&layout) >= 1);
         free((void *)layout.table);
