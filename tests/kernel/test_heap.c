@@ -182,14 +182,16 @@ static void the_checker_sees_a_second_run_differ(UNUSED void **state)
     uint64_t counter = 0;
     calls = &counter;
     const kw_model *model = sketch((kw_model){.init = arm, .event = waver});
-    assert_status(run(model, "--lps 2 --end 9 --check-model"), KW_OK);
+    assert_status(run(model, "--engine sequential --lps 2 --end 9 --check-model"), KW_OK);
     for (size_t fault = 1; fault < LENGTH(causes); fault++) {
         counter = 0;
-        assert_message_has(run(model, "--lps 2 --end 9 --check-model --variant %zu", fault),
-                           causes[fault]);
+        assert_message_has(
+            run(model, "--engine sequential --lps 2 --end 9 --check-model --variant %zu", fault),
+            causes[fault]);
     }
     counter = 0;
-    const struct run *doubted = run(model, "--lps 2 --end 9 --check-model --variant 8");
+    const struct run *doubted =
+        run(model, "--engine sequential --lps 2 --end 9 --check-model --variant 8");
     assert_run(doubted, strstr(text(doubted, "warning"), "padding"));
     calls = NULL;
 }
