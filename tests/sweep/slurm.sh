@@ -110,10 +110,11 @@ workload = phold
 memory = 3
 END
 
-# Only real_seconds may differ. Cells before it hold commas, so it is counted from the right.
+# Only the real time and size may differ. Commas in quoted cells are first put out of the way.
 comparable() {
-    awk -F, -v OFS=, 'NR == 1 { for (i = 1; i <= NF; i++) if ($i == "real_seconds") back = NF - i }
-        { $(NF - back) = ""; print }' "$1/runs.csv"
+    awk -F'"' -v OFS='"' '{ for (i = 2; i <= NF; i += 2) gsub(",", ";", $i); print }' "$1/runs.csv" |
+        awk -F, -v OFS=, 'NR == 1 { for (i = 1; i <= NF; i++) real[i] = $i ~ /^(real_seconds|resident_bytes)$/ }
+            { for (i = 1; i <= NF; i++) if (real[i]) $i = ""; print }'
 }
 
 expect_local_rows() {
