@@ -45,7 +45,9 @@ ifdef SANITIZE
 MODE := -fsanitize=$(SANITIZE) -fno-sanitize-recover=all -fno-omit-frame-pointer -DKW_ASSERTIONS
 else
 # Fat objects also link without LTO, which spares each test an optimisation of the whole library.
-MODE := -flto=auto -ffat-lto-objects
+# Clang 14 has none, so its tests are optimised whole unless MODE is empty.
+FAT := $(if $(findstring clang,$(shell $(CC) --version 2>/dev/null)),,-ffat-lto-objects)
+MODE := -flto=auto $(FAT)
 endif
 # One set of objects serves the shared library too. Linking the program with LTO undoes the cost.
 # Pairing two counters in one vector makes a load wait for the separate stores before it.
@@ -102,7 +104,7 @@ $(PROGRAM): $(call objects,cli/main.c) $(BUILD)/obj/experiments.o $(LIBRARY)
 
 $(TESTS): $(BUILD)/%: $(BUILD)/obj/%.o $(call objects,$(SUPPORT_SOURCES)) $(CHECKED) $(LIBRARY)
 	@mkdir -p $(@D) && echo "  LINK  $@" >&2
-	$(Q)$(CC) $(FLAGS) -fno-lto $(LDFLAGS) $^ $(PACKAGE_LIBS) $(TEST_LIBS) $(CXX_LIBS) -o $@
+	$(Q)$(CC) $(FLAGS) $(if $(FAT),-fno-lto) $(LDFLAGS) $^ $(PACKAGE_LIBS) $(TEST_LIBS) $(CXX_LIBS) -o $@
 
 # One at a time, since the tests start threads of their own.
 test: $(PROGRAM) $(TESTS) ## Build and run the tests
