@@ -127,9 +127,6 @@ static void running_out_of_memory_gives_the_sequential_verdict(UNUSED void **sta
 
 static void memory_is_counted_once_across_legs(UNUSED void **state)
 {
-#ifdef __SANITIZE_THREAD__ /* too slow there, and shorter tests cover the same hand-overs */
-    skip();
-#endif
     const char *model = PHOLD " --end 1000";
     const struct run *reference = run(&phold_model, "%s --engine sequential", model);
     foreach (engine, engines) {
@@ -152,9 +149,6 @@ static void memory_is_counted_once_across_legs(UNUSED void **state)
 
 static void lps_move_under_a_cap(UNUSED void **state)
 {
-#ifdef __SANITIZE_THREAD__ /* its shadow memory would count against the cap */
-    skip();
-#endif
     const char *model = "--lps 64 --start-events 64 --payload 4000 --end 6 --max-memory 64MiB";
     const struct run *reference = run(&phold_model, "%s --engine sequential", model);
     assert_status(reference, KW_OK);
