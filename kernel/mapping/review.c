@@ -24,7 +24,7 @@ static const double modelled_regret = 0.96, real_regret = 0.85;
  * waiting and rollbacks is added, so a run in trouble looks at once. */
 static const double survey_budget = 0.001;
 static const double most_patience = 16;
-/* Seconds, measured on one machine. Only their order of size matters. */
+/* Seconds. They are estimates, and only their order of size matters. */
 static const double real_step_seconds = 4e-9, real_event_move_seconds = 60e-9,
                     real_leg_seconds = 200e-6;
 /* Seconds. A survey on threads must outlast the machine's hiccups. */
