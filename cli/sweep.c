@@ -1,6 +1,7 @@
 /* The `sweep` command. */
 #include "analysis/report/figure.h"
 #include "analysis/stats/claims.h"
+#include "analysis/sweep/command.h"
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/slurm.h"
 #include "analysis/sweep/vet.h"

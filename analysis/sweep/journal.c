@@ -1,23 +1,20 @@
 #include "analysis/sweep/journal.h"
 
-#include "base/text/number.h"
+#include "analysis/sweep/lines.h"
 #include "base/text/reject.h"
-#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-static const char suffix[] = ".jsonl";
-
 /* The first row of a job stands. */
-static bool take_line(struct journal *rows, const char *line)
+static bool take_line(const char *line, void *user)
 {
+    struct journal *rows = user;
     json_t *row = json_loads(line, 0, NULL);
-    const char *run = cell_of(row, "run"), *status = cell_of(row, "status");
-    uint64_t number = 0;
-    const bool fresh = run && status && read_count(run, &number) && number >= 1 &&
-                       number <= rows->plan->job_count && !rows->lines[number - 1];
+    const char *status = cell_of(row, "status");
+    const size_t number = row_number(row, rows->plan->job_count);
+    const bool fresh = number > 0 && !rows->lines[number - 1];
     const bool kept = fresh && (rows->lines[number - 1] = strdup(line));
     rows->jobs_done += kept;
     if (kept && number <= rows->plan->run_count) {
@@ -32,49 +29,10 @@ static bool take_line(struct journal *rows, const char *line)
     return kept || !fresh;
 }
 
-static bool read_journal(struct journal *rows, int folder, const char *name)
-{
-    const int fd = openat(folder, name, O_RDONLY | O_CLOEXEC);
-    FILE *file = fd < 0 ? NULL : fdopen(fd, "r");
-    if (!file)
-        return false;
-    json_int_t offset = json_integer_value(json_object_get(rows->offsets, name));
-    bool taken = fseeko(file, (off_t)offset, SEEK_SET) == 0;
-    char *line = NULL;
-    size_t capacity = 0;
-    for (ssize_t length;
-         taken && (length = getline(&line, &capacity, file)) > 0 && line[length - 1] == '\n';
-         offset += length)
-        taken = take_line(rows, line);
-    json_object_set_new(rows->offsets, name, json_integer(offset));
-    taken = taken && !ferror(file);
-    free(line);
-    fclose(file);
-    return taken;
-}
-
-static int is_journal(const struct dirent *entry)
-{
-    const char *dot = strrchr(entry->d_name, '.');
-    return dot && strcmp(dot, suffix) == 0;
-}
-
 bool journal_refresh(struct journal *rows, kw_error *error)
 {
-    struct dirent **entries = NULL;
-    const int folder = openat(rows->folder->fd, "journal", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    const int count = folder < 0 ? -1 : scandirat(folder, ".", &entries, is_journal, versionsort);
-    bool complete = count >= 0;
-    for (int i = 0; i < count; i++) {
-        complete = complete && read_journal(rows, folder, entries[i]->d_name);
-        free(entries[i]);
-    }
-    if (!complete)
-        reject(error, "cannot read %s/journal: %s", rows->folder->path, strerror(errno));
-    free(entries);
-    if (folder >= 0)
-        close(folder);
-    return complete;
+    return lines_read(rows->folder->fd, 0, rows->offsets, take_line, rows) ||
+           reject(error, "cannot read %s/journal: %s", rows->folder->path, strerror(errno));
 }
 
 bool journal_open(struct journal *rows, const struct sweep_plan *plan, const struct folder *folder,
@@ -107,8 +65,8 @@ void journal_close(struct journal *rows)
 static bool start_journal(struct journal *rows)
 {
     for (size_t number = json_object_size(rows->offsets) + 1; rows->fd < 0; number++) {
-        char name[48];
-        snprintf(name, sizeof name, "journal/%zu%s", number, suffix);
+        char name[LINES_NAME_BYTES];
+        lines_name(name, 0, number);
         rows->fd = openat(rows->folder->fd, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (rows->fd < 0 && errno != EEXIST)
             return false;
@@ -120,7 +78,7 @@ bool journal_add(struct journal *rows, json_t *row, kw_error *error)
 {
     char *line = json_dumps(row, JSON_COMPACT);
     const bool added = line && start_journal(rows) && dprintf(rows->fd, "%s\n", line) > 0 &&
-                       fdatasync(rows->fd) == 0 && take_line(rows, line);
+                       fdatasync(rows->fd) == 0 && take_line(line, rows);
     if (!added)
         folder_complain(rows->folder, "journal", error);
     free(line);
@@ -133,54 +91,15 @@ json_t *journal_get(const struct journal *rows, const struct job *job)
     return line ? json_loads(line, 0, NULL) : NULL;
 }
 
-/* A row stays on one line, and a spreadsheet takes no text for a formula. */
-static void put_cell(FILE *out, const char *text)
-{
-    double number;
-    const bool quoted = strpbrk(text, ",\";") != NULL;
-    if (quoted)
-        fputc('"', out);
-    if (*text && strchr("=+-@\t\r\n", *text) && !read_real(text, &number) &&
-        strcmp(text, "-inf") != 0)
-        fputc('\'', out);
-    for (; *text; text++) {
-        if (*text == '"')
-            fputc('"', out);
-        fputc((unsigned char)*text < ' ' ? ' ' : *text, out);
-    }
-    if (quoted)
-        fputc('"', out);
-}
-
 struct sheet {
     const struct journal *rows;
-    const char **columns;
-    size_t width;
+    json_t *columns;
 };
 
 static void write_sheet(FILE *out, const void *content)
 {
     const struct sheet *sheet = content;
-    const struct sweep_plan *plan = sheet->rows->plan;
-    for (size_t i = 0; i < sheet->width; i++) {
-        put_cell(out, sheet->columns[i]);
-        fputc(i + 1 < sheet->width ? ',' : '\n', out);
-    }
-    for (size_t run = 0; run < plan->run_count; run++) {
-        json_t *row = journal_get(sheet->rows, &plan->jobs[run]);
-        for (size_t i = 0; row && i < sheet->width; i++) {
-            const char *cell = cell_of(row, sheet->columns[i]);
-            put_cell(out, cell ? cell : "");
-            fputc(i + 1 < sheet->width ? ',' : '\n', out);
-        }
-        json_decref(row);
-    }
-}
-
-static void add_columns(struct sheet *sheet, json_t *names)
-{
-    for (void *at = json_object_iter(names); at; at = json_object_iter_next(names, at))
-        sheet->columns[sheet->width++] = json_object_iter_key(at);
+    lines_put_csv(out, sheet->rows->lines, sheet->rows->plan->run_count, sheet->columns);
 }
 
 static int by_name(const void *left, const void *right)
@@ -190,16 +109,22 @@ static int by_name(const void *left, const void *right)
 
 bool journal_write_csv(const struct journal *rows, kw_error *error)
 {
-    const size_t known = json_object_size(rows->plan->columns);
-    const size_t found = json_object_size(rows->model_columns);
-    struct sheet sheet = {rows, calloc(known + found, sizeof *sheet.columns), 0};
-    if (!sheet.columns)
+    const char **names = calloc(json_object_size(rows->model_columns) + 1, sizeof *names);
+    if (!names)
         return reject(error, "no memory for the columns");
-    add_columns(&sheet, rows->plan->columns);
-    add_columns(&sheet, rows->model_columns);
+    size_t count = 0;
+    for (void *at = json_object_iter(rows->model_columns); at;
+         at = json_object_iter_next(rows->model_columns, at))
+        names[count++] = json_object_iter_key(at);
     /* The header must not depend on which run ended first. */
-    qsort(sheet.columns + known, found, sizeof *sheet.columns, by_name);
-    const bool written = folder_replace(rows->folder, "runs.csv", write_sheet, &sheet, error);
-    free(sheet.columns);
+    qsort(names, count, sizeof *names, by_name);
+    const struct sheet sheet = {rows, json_copy(rows->plan->columns)};
+    bool written = sheet.columns != NULL;
+    for (size_t i = 0; written && i < count; i++)
+        written = json_object_set_new(sheet.columns, names[i], json_null()) == 0;
+    written = written ? folder_replace(rows->folder, "runs.csv", write_sheet, &sheet, error)
+                      : reject(error, "no memory for the columns");
+    json_decref(sheet.columns);
+    free(names);
     return written;
 }

@@ -1,27 +1,10 @@
 #include "analysis/sweep/plan.h"
 
-#include "base/text/number.h"
+#include "analysis/sweep/command.h"
 #include "base/text/reject.h"
 #include <inttypes.h>
 #include <stdlib.h>
 #include <xxhash.h>
-
-void put_shell_word(FILE *out, const char *word)
-{
-    static const char plain[] =
-        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=:,./";
-    if (*word && !word[strspn(word, plain)]) {
-        fputs(word, out);
-        return;
-    }
-    fputc('\'', out);
-    for (; *word; word++) {
-        if (*word == '\'')
-            fputs("'\\'", out);
-        fputc(*word, out);
-    }
-    fputc('\'', out);
-}
 
 char *plan_command(const struct sweep_plan *plan, const struct job *job)
 {
@@ -165,7 +148,7 @@ bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
     *plan = (struct sweep_plan){.program = program, .parts = parts, .experiment = experiment};
     if (!grid_lay_out(&plan->grid, experiment, parts, error))
         return false;
-    plan->columns = json_pack("{snsnsnsnsn}", "run", "group", "repetition", "swept", "command");
+    plan->columns = row_first_columns();
     if (!plan->columns || !add_jobs(plan))
         return reject(error, "no memory for the plan");
     take_fingerprint(plan);

@@ -3,6 +3,7 @@
 
 #include "analysis/sweep/grid.h"
 #include "analysis/sweep/program.h"
+#include "analysis/sweep/row.h"
 
 /* In the order in which one repetition does them. */
 enum job_kind {
@@ -36,17 +37,6 @@ bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
                const struct parts *parts, const char *program, kw_error *error);
 void plan_release(struct sweep_plan *plan);
 
-/* A point's options and a run's row are both objects of such cells. NULL if it is empty. */
-static inline const char *cell_of(const json_t *row, const char *name)
-{
-    return json_string_value(json_object_get(row, name));
-}
-
-static inline bool cell_is(const json_t *row, const char *name, const char *text)
-{
-    return cell_of(row, name) && strcmp(cell_of(row, name), text) == 0;
-}
-
 static inline bool job_is_timed(const struct job *job)
 {
     return job->kind == JOB_TIMED_REFERENCE || job->kind == JOB_TIMED_RUN;
@@ -67,6 +57,3 @@ char *job_simulation_key(const struct job *job);
 
 /* The command line that repeats a run; the caller frees it. NULL for want of memory. */
 char *plan_command(const struct sweep_plan *plan, const struct job *job);
-
-/* Writes a word so that a POSIX shell reads it back unchanged. */
-void put_shell_word(FILE *out, const char *word);

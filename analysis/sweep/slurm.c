@@ -2,6 +2,7 @@
  * tasks again, whenever the kill came. */
 #include "analysis/sweep/slurm.h"
 
+#include "analysis/sweep/command.h"
 #include "analysis/sweep/pool.h"
 #include "base/clock.h"
 #include "base/cpu.h"

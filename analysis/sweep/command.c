@@ -1,0 +1,72 @@
+#include "analysis/sweep/command.h"
+
+#include "analysis/sweep/row.h"
+#include <stdlib.h>
+
+void put_shell_word(FILE *out, const char *word)
+{
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=:,./";
+    if (*word && !word[strspn(word, plain)]) {
+        fputs(word, out);
+        return;
+    }
+    fputc('\'', out);
+    for (; *word; word++) {
+        if (*word == '\'')
+            fputs("'\\'", out);
+        fputc(*word, out);
+    }
+    fputc('\'', out);
+}
+
+/* Undoes put_shell_word in place. NULL at the end of the line. */
+static char *next_word(char **rest)
+{
+    char *at = *rest + strspn(*rest, " \n"), *word = at, *out = at;
+    if (!*at)
+        return NULL;
+    for (bool quoted = false; *at && (quoted || !strchr(" \n", *at)); at++) {
+        if (*at == '\'')
+            quoted = !quoted;
+        else
+            *out++ = !quoted && *at == '\\' && at[1] ? *++at : *at;
+    }
+    *rest = at + (*at != '\0');
+    *out = '\0';
+    return word;
+}
+
+static bool is_switch(const char *name)
+{
+    return strcmp(name, "slurm") == 0 || strcmp(name, "set-aside") == 0;
+}
+
+json_t *command_options(const char *command)
+{
+    char *copy = command ? strdup(command) : NULL, *rest = copy;
+    json_t *options = copy ? json_object() : NULL;
+    const char *waiting = NULL;
+    for (char *word; options && (word = next_word(&rest));) {
+        if (strncmp(word, "--", 2) == 0) {
+            const char *name = strsep(&word, "=") + 2;
+            json_object_set_new(options, name, json_string_nocheck(word ? word : "true"));
+            waiting = word || is_switch(name) ? NULL : name;
+        } else if (waiting) {
+            json_object_set_new(options, waiting, json_string_nocheck(word));
+            waiting = NULL;
+        }
+    }
+    free(copy);
+    return options;
+}
+
+bool row_is_reference(const json_t *row)
+{
+    json_t *asked = command_options(cell_of(row, "command"));
+    const bool reference =
+        (cell_of(asked, "extra") && !cell_of(row, "extra")) ||
+        (cell_is(row, "engine", "sequential") && !cell_is(asked, "engine", "sequential"));
+    json_decref(asked);
+    return reference;
+}

@@ -1,0 +1,15 @@
+/* The command lines that a sweep stores: its own in command.txt, and each run's in its row. */
+#pragma once
+
+#include <jansson.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+/* Writes a word so that a POSIX shell reads it back unchanged. */
+void put_shell_word(FILE *out, const char *word);
+
+/* A new object from each option's name to its value, which is "true" if it has none. */
+json_t *command_options(const char *command);
+
+/* A sequential pass has the command of a run that it serves, but not its `extra` or engine. */
+bool row_is_reference(const json_t *row);
