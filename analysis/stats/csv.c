@@ -18,6 +18,13 @@ bool same_name(const char *one, const char *other)
     return *one == *other;
 }
 
+bool name_among(const char *name, const char *const *names)
+{
+    while (*names && !same_name(name, *names))
+        names++;
+    return *names != NULL;
+}
+
 static const char *skip_blanks(const char *at, char separator)
 {
     while (*at == ' ' || (*at == '\t' && separator != '\t'))

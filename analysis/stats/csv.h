@@ -24,6 +24,8 @@ struct csv_record {
 
 /* Letter case is ignored, and spaces, dashes and underscores are alike. */
 bool same_name(const char *one, const char *other);
+/* The same for any of `names`, which end with NULL. */
+bool name_among(const char *name, const char *const *names);
 
 /* Reads a record, and writes its cells to `out`, which has room for the rest of the text. Returns
  * NULL, or what is wrong with the record. */

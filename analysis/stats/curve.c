@@ -96,7 +96,8 @@ static void make_points(struct curve *curve, struct reading *readings, size_t co
 bool curve_build(struct curve *curve, const struct rows *rows, size_t x, size_t y, enum axis axis,
                  kw_error *error)
 {
-    *curve = (struct curve){.points = calloc(rows->count + 1, sizeof *curve->points)};
+    *curve = (struct curve){.points = calloc(rows->count + 1, sizeof *curve->points),
+                            .direction = direction_of(table_name(rows->table, y))};
     struct reading *readings = calloc(rows->count + 1, sizeof *readings);
     double *values = calloc(rows->count + 1, sizeof *values);
     size_t count = 0;

@@ -1,6 +1,7 @@
 /* One column against another: the mean at each x, with its interval. */
 #pragma once
 
+#include "analysis/stats/direction.h"
 #include "analysis/stats/rows.h"
 
 struct point {
@@ -17,8 +18,9 @@ struct curve {
     struct point *points; /* by rising x, or in order of first appearance if categorical */
     size_t count;
     bool categorical;
-    size_t failed; /* rows left out for their status */
-    size_t blank;  /* rows left out for want of an x or y */
+    enum direction direction; /* of y, going by its name; a caller may change it */
+    size_t failed;            /* rows left out for their status */
+    size_t blank;             /* rows left out for want of an x or y */
 };
 
 enum axis {

@@ -1,6 +1,7 @@
 #include "analysis/stats/expression.h"
 
 #include "analysis/stats/numeral.h"
+#include "analysis/stats/parameters.h"
 #include "analysis/stats/query.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
@@ -89,6 +90,9 @@ static bool check_name(struct expression *in, const char *kind, const char *name
 static bool check_column(struct expression *in, const char *name)
 {
     size_t index;
+    for (const char *const *column = in->columns; column && *column; column++)
+        if (is_parameter_of(name, *column))
+            return true;
     return !in->columns || check_name(in, "column", name, in->columns, &index);
 }
 

@@ -8,6 +8,7 @@
 #include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
+#include <stdlib.h>
 
 enum {
     ROUNDS = 1000, /* resamplings behind an interval */
@@ -147,16 +148,8 @@ static void bootstrap(struct knee *knee, const struct sample *sample, const stru
     knee->high = gsl_stats_quantile_from_sorted_data(knees, 1, ROUNDS, 0.975);
 }
 
-bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error)
+static bool fit_gain(struct knee *knee, const struct curve *curve, kw_error *error)
 {
-    *knee = (struct knee){KNEE_TOO_FEW, NAN, NAN, NAN, NAN, false};
-    if (curve->categorical)
-        return reject(error, "a knee needs a number for every x");
-    if (curve->count > KNEE_MAX_POINTS)
-        return reject(error, "a curve has %zu values of x, and the limit is %d", curve->count,
-                      KNEE_MAX_POINTS);
-    if (curve->count < KNEE_MIN_POINTS)
-        return true;
     struct sample sample;
     if (!sample_prepare(&sample, curve))
         return reject(error, "a curve's numbers are too large to fit");
@@ -173,7 +166,50 @@ bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error)
     bootstrap(knee, &sample, shapes, rng);
     gsl_rng_free(rng);
     shapes_free(shapes);
+    knee->level = KNEE_LEVEL * knee->best;
     return true;
+}
+
+/* Fits 1 / y, or the drop from the highest mean if y touches zero. */
+static bool fit_cost(struct knee *knee, const struct curve *curve, kw_error *error)
+{
+    struct curve gain = {.points = calloc(curve->count, sizeof *gain.points),
+                         .count = curve->count};
+    if (!gain.points)
+        return reject(error, "no memory to fit a curve");
+    double lowest = INFINITY, highest = -INFINITY;
+    for (size_t i = 0; i < curve->count; i++) {
+        lowest = fmin(lowest, curve->points[i].mean);
+        highest = fmax(highest, curve->points[i].mean);
+    }
+    for (size_t i = 0; i < curve->count; i++) {
+        struct point point = curve->points[i];
+        if (lowest > 0)
+            point.deviation *= lowest / point.mean / point.mean;
+        point.mean = lowest > 0 ? lowest / point.mean : highest - point.mean;
+        gain.points[i] = point;
+    }
+    const bool fitted = fit_gain(knee, &gain, error);
+    free(gain.points);
+    knee->best = lowest > 0 ? lowest / knee->best : fmax(highest - knee->best, lowest);
+    knee->level = lowest > 0 ? lowest / knee->level : highest - knee->level;
+    if (knee->finding == KNEE_NOT_POSITIVE) /* there is no drop */
+        knee->finding = KNEE_FLAT;
+    return fitted;
+}
+
+bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error)
+{
+    *knee = (struct knee){KNEE_TOO_FEW, NAN, NAN, NAN, NAN, NAN, false, curve->direction};
+    if (curve->categorical)
+        return reject(error, "a knee needs a number for every x");
+    if (curve->count > KNEE_MAX_POINTS)
+        return reject(error, "a curve has %zu values of x, and the limit is %d", curve->count,
+                      KNEE_MAX_POINTS);
+    if (curve->count < KNEE_MIN_POINTS)
+        return true;
+    return curve->direction == LOWER_IS_BETTER ? fit_cost(knee, curve, error)
+                                               : fit_gain(knee, curve, error);
 }
 
 static const struct {
@@ -181,8 +217,8 @@ static const struct {
 } findings[FINDINGS] = {
     [KNEE_FOUND] = {"knee", "a knee"},
     [KNEE_FLAT] = {"flat", "no knee: the curve is flat, to within 10% or its noise"},
-    [KNEE_FALLING] = {"falling", "no knee: the curve starts near its best and falls"},
-    [KNEE_RISING] = {"rising", "no knee: the curve is still rising where the data end"},
+    [KNEE_FALLING] = {"falling", "no knee: the curve starts near its best and gets worse"},
+    [KNEE_RISING] = {"rising", "no knee: the curve is still improving where the data end"},
     [KNEE_TOO_FEW] = {"too-few-points", "no knee: a fit needs at least 4 values of x"},
     [KNEE_NOT_POSITIVE] = {"not-positive", "no knee: the curve never rises above zero"},
 };

@@ -112,13 +112,6 @@ bool rows_split(struct series_list *list, const struct rows *rows, const size_t 
                   error);
 }
 
-static bool named_among(const char *name, const char *const *names)
-{
-    while (*names && !same_name(name, *names))
-        names++;
-    return *names != NULL;
-}
-
 /* True of x itself, of `lps = $pes` against pes, and of the limit against what it yields. */
 static bool follows(const struct rows *rows, size_t column, size_t x)
 {
@@ -128,8 +121,8 @@ static bool follows(const struct rows *rows, size_t column, size_t x)
                                          "resident_bytes", NULL};
     if (x == NO_COLUMN)
         return false;
-    if (named_among(table_name(rows->table, column), memory) &&
-        named_among(table_name(rows->table, x), memory))
+    if (name_among(table_name(rows->table, column), memory) &&
+        name_among(table_name(rows->table, x), memory))
         return true;
     for (size_t i = 0; i < rows->count; i++) {
         const size_t row = rows->index[i];
@@ -149,6 +142,21 @@ static size_t add_column(size_t *columns, size_t count, size_t column)
     return count + (column != NO_COLUMN);
 }
 
+/* Against one of its parameters, a policy is its name and those of the others that vary. */
+static size_t add_other_parts(size_t *columns, size_t count, const struct rows *rows, size_t x)
+{
+    const struct table *table = rows->table;
+    for (size_t column = table_columns(table); column < table_all_columns(table); column++) {
+        if (column == x || table_source(table, column) != table_source(table, x))
+            continue;
+        const char *first = table_text(table, *rows->index, column);
+        for (size_t i = 1; i < rows->count; i++)
+            if (strcasecmp(first, table_text(table, rows->index[i], column)) != 0)
+                count = add_column(columns, count, column);
+    }
+    return count;
+}
+
 /* Lists the group and what it sweeps, for rows that agree on both. */
 static size_t list_settings(size_t *columns, const struct rows *rows, size_t x)
 {
@@ -163,7 +171,9 @@ static size_t list_settings(size_t *columns, const struct rows *rows, size_t x)
         snprintf(name, sizeof name, "%.*s", (int)length, at);
         at += length;
         const size_t column = table_find(table, name);
-        if (!same_name(name, "seed") && !follows(rows, column, x))
+        if (column != x && column == table_source(table, x))
+            count = add_other_parts(columns, count, rows, x);
+        else if (!same_name(name, "seed") && !follows(rows, column, x))
             count = add_column(columns, count, column);
     }
     return count;
@@ -179,7 +189,7 @@ bool rows_split_settings(struct series_list *list, const struct rows *rows, size
     bool split = rows_split(&groups, rows, sweep, parts, NULL);
     for (size_t i = 0; split && i < groups.count; i++) {
         const struct rows *group = &groups.series[i].rows;
-        size_t all[CSV_MAX_COLUMNS + 1], total = list_settings(all, group, x);
+        size_t all[TABLE_MAX_COLUMNS + 1], total = list_settings(all, group, x);
         for (size_t j = 0; j < count; j++)
             total = add_column(all, total, columns[j]);
         const size_t mixed = rows_unit(group, x) == UNIT_MIXED ? x : NO_COLUMN;

@@ -22,8 +22,9 @@ struct table {
     char separator;
     enum decimal_mark stated;
     unsigned file_marks;
-    unsigned marks[CSV_MAX_COLUMNS];
-    const char *names[CSV_MAX_COLUMNS];
+    unsigned marks[TABLE_MAX_COLUMNS];
+    const char *names[TABLE_MAX_COLUMNS];
+    struct derived derived;
 };
 
 static bool grow(struct table *table, kw_error *error)
@@ -122,6 +123,10 @@ static bool fill(struct table *table, const char *text, const struct table_hints
     table->stated = hints ? hints->decimal : DECIMAL_UNKNOWN;
     for (size_t column = 0; column < table->columns; column++)
         find_marks(table, column);
+    if (!derived_make(&table->derived, table->names, table->columns, table->cells, table->rows))
+        return reject_at(error, table->path, 0, "no memory to read it");
+    for (size_t i = 0; i < table->derived.count; i++)
+        table->names[table->columns + i] = table->derived.columns[i].name;
     return true;
 }
 
@@ -166,6 +171,7 @@ void table_free(struct table *table)
 {
     if (!table)
         return;
+    derived_release(&table->derived);
     free(table->path);
     free(table->text);
     free(table->cells);
@@ -183,6 +189,18 @@ size_t table_columns(const struct table *table)
     return table->columns;
 }
 
+size_t table_all_columns(const struct table *table)
+{
+    return table->columns + table->derived.count;
+}
+
+size_t table_source(const struct table *table, size_t column)
+{
+    return column == NO_COLUMN || column < table->columns
+               ? column
+               : table->derived.columns[column - table->columns].source;
+}
+
 const char *table_name(const struct table *table, size_t column)
 {
     return column == NO_COLUMN ? "" : table->names[column];
@@ -195,7 +213,7 @@ size_t table_line(const struct table *table, size_t row)
 
 static size_t find_from(const struct table *table, const char *name, size_t first)
 {
-    for (size_t column = first; column < table->columns; column++)
+    for (size_t column = first; column < table_all_columns(table); column++)
         if (same_name(table->names[column], name))
             return column;
     return NO_COLUMN;
@@ -211,7 +229,7 @@ static bool reject_unknown(const struct table *table, const char *name, kw_error
     struct hint hint = {.typed = name};
     char names[200] = "";
     size_t listed = 0;
-    for (size_t column = 0; column < table->columns; column++) {
+    for (size_t column = 0; column < table_all_columns(table); column++) {
         hint_consider(&hint, table->names[column]);
         const size_t length = strlen(names);
         if (listed == column && length + strlen(table->names[column]) + 4 < sizeof names)
@@ -231,18 +249,25 @@ bool table_require(const struct table *table, const char *name, size_t *column, 
     if (*column == NO_COLUMN)
         return reject_unknown(table, name, error);
     const size_t twin = find_from(table, name, *column + 1);
-    return twin == NO_COLUMN || reject_at(error, table->path, table->header_line,
-                                          "columns %zu and %zu are both named '%s'; rename one",
-                                          *column + 1, twin + 1, name);
+    return twin >= table->columns ||
+           reject_at(error, table->path, table->header_line,
+                     "columns %zu and %zu are both named '%s'; rename one", *column + 1, twin + 1,
+                     name);
 }
 
 const char *table_text(const struct table *table, size_t row, size_t column)
 {
-    return column == NO_COLUMN ? "" : table->cells[row * table->columns + column];
+    if (column < table->columns)
+        return table->cells[row * table->columns + column];
+    const char *text =
+        column == NO_COLUMN ? NULL : table->derived.columns[column - table->columns].cells[row];
+    return text ? text : "";
 }
 
 static unsigned marks_for(const struct table *table, size_t column, const char *text)
 {
+    if (column >= table->columns) /* a spreadsheet leaves the inside of a cell alone */
+        return DECIMAL_POINT;
     if (table->stated != DECIMAL_UNKNOWN)
         return table->stated;
     if (table->marks[column])

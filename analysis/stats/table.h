@@ -1,16 +1,21 @@
 /* A CSV file in memory, as a sweep writes it or as a spreadsheet saves it.
  *
  * Commas, semicolons, tabs or bars separate the cells. Titles above the header, blank rows and
- * repeats of the header are dropped, and so are spaces round a cell. */
+ * repeats of the header are dropped, and so are spaces round a cell.
+ *
+ * A column of policies gives further columns, which are found by name like any other: with
+ * `window:width=4` in `throttle`, `throttle.policy` is "window" and `throttle.width` is "4". */
 #pragma once
 
 #include "analysis/stats/csv.h"
+#include "analysis/stats/derived.h"
 #include "analysis/stats/numeral.h"
 #include <kneewarp/run.h>
 
 enum {
     TABLE_MAX_BYTES = 256 << 20,
-    TABLE_MAX_CELLS = 32 << 20
+    TABLE_MAX_CELLS = 32 << 20,
+    TABLE_MAX_COLUMNS = CSV_MAX_COLUMNS + DERIVED_MAX_COLUMNS
 };
 
 #define NO_COLUMN SIZE_MAX
@@ -30,7 +35,11 @@ struct table *table_parse(const char *path, const void *bytes, size_t size,
 void table_free(struct table *table);
 
 size_t table_rows(const struct table *table);
+/* The file's own columns; and those with the derived ones, which come after them. */
 size_t table_columns(const struct table *table);
+size_t table_all_columns(const struct table *table);
+/* The column from which this one is derived, or else itself. */
+size_t table_source(const struct table *table, size_t column);
 const char *table_name(const struct table *table, size_t column);
 /* The line of the file on which a row starts. */
 size_t table_line(const struct table *table, size_t row);

@@ -252,6 +252,24 @@ static void the_answer_repeats_and_follows_the_units(void **state UNUSED)
     assert_true(fabs((moved.x - 1025) / 64 / first.x - 1) < 1e-3);
 }
 
+static void a_time_has_the_knee_of_its_rate(void **state UNUSED)
+{
+    struct curve curve = make_curve(exponential, 40, (struct design){0, 1, 0});
+    const double truth = true_knee(exponential, 40);
+    struct knee time, waste;
+    curve.direction = LOWER_IS_BETTER;
+    for (size_t i = 0; i < curve.count; i++)
+        curve.points[i].mean = 5e6 / curve.points[i].mean;
+    assert_true(knee_fit(&time, &curve, NULL));
+    assert_true(time.low <= truth && truth <= time.high && fabs(time.x / truth - 1) < 0.05);
+    assert_true(fabs(time.best - 5) < 0.05 && fabs(time.level - 5 / 0.9) < 0.05);
+
+    for (size_t i = 0; i < curve.count; i++)
+        curve.points[i].mean = fmax(100 - curve.points[i].x, 0);
+    assert_true(knee_fit(&waste, &curve, NULL));
+    assert_true(waste.low <= 90 && 90 <= waste.high && fabs(waste.level - 10) < 1);
+}
+
 static int seed(void **state UNUSED)
 {
     rng = gsl_rng_alloc(gsl_rng_mt19937);
@@ -273,6 +291,7 @@ int main(void)
         SEEDED(exact_and_dense_curves_give_the_knee),
         SEEDED(curves_without_a_knee_say_so),
         SEEDED(one_disturbed_run_hardly_moves_the_knee),
+        SEEDED(a_time_has_the_knee_of_its_rate),
         SEEDED(the_answer_repeats_and_follows_the_units),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
