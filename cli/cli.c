@@ -3,7 +3,7 @@
 
 #include "base/text/hint.h"
 #include <errno.h>
-#include <kneewarp/run.h>
+#include <kneewarp/foreign.h>
 #include <locale.h>
 #include <stdio.h>
 
@@ -75,10 +75,9 @@ static enum exit_code perform(struct invocation *call, int argc, char **argv)
     return code == CODE_SUCCESS ? CODE_ERROR : code;
 }
 
-int cli_main(int argc, char **argv, const struct parts *parts,
-             const struct built_in_experiment *experiments)
+static int invoke(struct invocation call, int argc, char **argv)
 {
-    struct invocation call = {argc > 0 ? basename(argv[0]) : "kneewarp", parts, experiments, NULL};
+    call.program = argc > 0 ? basename(argv[0]) : "kneewarp";
     /* The caller may have chosen a locale whose decimal comma would spoil CSV and figures. */
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL), before = uselocale(plain);
     const enum exit_code code = perform(&call, argc, argv);
@@ -88,12 +87,33 @@ int cli_main(int argc, char **argv, const struct parts *parts,
     return (int)code;
 }
 
+int cli_main(int argc, char **argv, const struct parts *parts,
+             const struct built_in_experiment *experiments)
+{
+    return invoke((struct invocation){.parts = parts, .experiments = experiments}, argc, argv);
+}
+
+static int invoke_program(int argc, char **argv, const kw_program *program,
+                          const kw_controller *const *controllers,
+                          void (*observe)(const kw_result *result))
+{
+    static const struct built_in_experiment none[] = {{0}};
+    const kw_program given = program ? *program : (kw_program){0};
+    const struct parts parts = {given.models, given.throttles, given.reclaimers, controllers};
+    return invoke((struct invocation){.parts = &parts, .experiments = none, .observe = observe},
+                  argc, argv);
+}
+
 int kw_main_with_controllers(int argc, char **argv, const kw_program *program,
                              const kw_controller *const *controllers)
 {
-    const kw_program given = program ? *program : (kw_program){0};
-    const struct parts parts = {given.models, given.throttles, given.reclaimers, controllers};
-    return cli_main(argc, argv, &parts, (const struct built_in_experiment[]){{0}});
+    return invoke_program(argc, argv, program, controllers, NULL);
+}
+
+int kw_main_observed(int argc, char **argv, const kw_program *program,
+                     void (*observe)(const kw_result *result))
+{
+    return invoke_program(argc, argv, program, NULL, observe);
 }
 
 int kw_main(int argc, char **argv, const kw_program *program)

@@ -3,6 +3,7 @@
 
 #include "analysis/sweep/program.h"
 #include <kneewarp/catalogue.h>
+#include <kneewarp/run.h>
 
 enum exit_code {
     CODE_SUCCESS = 0,
@@ -21,7 +22,8 @@ struct invocation {
     const char *program;
     const struct parts *parts;
     const struct built_in_experiment *experiments;
-    const char *const *words; /* after the command's name; ends with NULL */
+    const char *const *words;                 /* after the command's name; ends with NULL */
+    void (*observe)(const kw_result *result); /* sees that of `run` before it is printed; or NULL */
 };
 
 enum exit_code command_run(const struct invocation *call);

@@ -109,6 +109,8 @@ static enum exit_code report(const struct invocation *call, const kw_result *res
         complain(call, "%s", kw_result_message(result));
     if (status == KW_BAD_INPUT)
         return CODE_USAGE;
+    if (call->observe)
+        call->observe(result);
     if (!json) {
         print_summary(result);
     } else if (!print_json(result)) {

@@ -84,6 +84,8 @@ struct outcome {
     uint64_t doubtful_digest; /* of the bytes that may be padding */
     uint64_t heap_digest;
     bool has_doubtful_bytes;
+    bool has_own_end; /* the model has replaced --end */
+    double own_end;
     bool stopped; /* by kw_stop */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;

@@ -104,5 +104,12 @@ struct plan {
     void *progress_user;
 };
 
+/* Whether the kernel has work to do for each committed event, whatever the model. */
+static inline bool plan_observes_commits(const struct plan *plan)
+{
+    return plan->digest || plan->engine == ENGINE_VIRTUAL || plan->sheets[SHEET_LPS] ||
+           plan->sheets[SHEET_PES];
+}
+
 /* The papers' pools and quotas deal in equal buffers. */
 bool plan_needs_equal_buffers(const struct plan *plan);

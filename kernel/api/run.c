@@ -2,6 +2,7 @@
  * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
  */
 #include "base/cpu.h"
+#include "kernel/api/apart.h"
 #include "kernel/api/checkpoints.h"
 #include "kernel/api/parse.h"
 #include "kernel/api/planning.h"
@@ -29,7 +30,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.skip_work = plan->engine == ENGINE_VIRTUAL || plan->check_model;
     sequential.limit_from_extra = false;
     memset(sequential.sheets, 0, sizeof sequential.sheets);
-    simulate(&sequential, rehearsal);
+    simulate_maybe_apart(&sequential, rehearsal);
     malloc_trim(0); /* what it has freed must not count against the run's cap */
 }
 
@@ -257,6 +258,8 @@ static kw_result *carry_out(const kw_config *config, __typeof__(run_for_real) *p
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;
     if (findings.outcome.started)
         settings.salvage = findings.outcome.salvage;
+    if (findings.outcome.has_own_end)
+        settings.end = findings.outcome.own_end;
     if (findings.outcome.state_saving[0])
         settings.state_saving = findings.outcome.state_saving;
     findings_derive(&findings, config->model, settings.digest);

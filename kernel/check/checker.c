@@ -1,5 +1,6 @@
 #include "kernel/check/checker.h"
 
+#include "kernel/check/symbols.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/outcome.h"
@@ -12,7 +13,8 @@ enum {
     /* Many variables are watched for this many bytes in all, and then only now and again. */
     WATCHED_BYTES_LOG2 = 32,
     WATCH_STRIDE = 1024,
-    CAUSE_BYTES = 300
+    CAUSE_BYTES = 300,
+    NAME_BYTES = 128
 };
 
 static const size_t none = SIZE_MAX;
@@ -117,16 +119,26 @@ static bool was_interrupted(const struct context *context)
     return plan->progress && !plan->progress(&progress, plan->progress_user);
 }
 
+static bool accuse_of_global(const struct checker *checker, struct context *context,
+                             const char *handler, uintptr_t address)
+{
+    char name[NAME_BYTES];
+    if (symbol_at(checker->globals.path, address, name, sizeof name))
+        return accuse(checker, context, "`%s` changed the global or static variable `%s`", handler,
+                      name);
+    return accuse(checker, context,
+                  "`%s` changed a global or static variable, first at byte 0x%" PRIxPTR
+                  " as `nm -n` lists them before the program is stripped",
+                  handler, address);
+}
+
 static bool kept_to_itself(const struct checker *checker, struct context *context,
                            const char *handler)
 {
     const struct world *world = &context->world;
     const uintptr_t global = watches_globals(checker) ? globals_first_change(&checker->globals) : 0;
     if (global && !was_interrupted(context))
-        return accuse(checker, context,
-                      "`%s` changed a global or static variable, first at byte 0x%" PRIxPTR
-                      " as `nm -n` lists them",
-                      handler, global);
+        return accuse_of_global(checker, context, handler, global);
     size_t at = first_difference(checker->params, world->params, world->model->params_size, NULL);
     if (at != none)
         return accuse(checker, context, "`%s` changed byte %zu of the parameters", handler, at);

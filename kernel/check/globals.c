@@ -67,6 +67,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *user)
         return 0;
 
     struct globals *globals = search->globals;
+    globals->path = module->dlpi_name[0] ? module->dlpi_name : "/proc/self/exe";
     globals->base = module->dlpi_addr;
     for (const ElfW(Phdr) *header = first; header < end; header++) {
         const struct range range = range_of(module, header);

@@ -15,6 +15,7 @@ struct span {
 };
 
 struct globals {
+    const char *path;
     uintptr_t base; /* what the loader added to the file's addresses */
     struct span spans[MOST_SPANS];
     size_t span_count, size;

@@ -20,8 +20,7 @@ bool world_open(struct world *world, const struct plan *plan, struct outcome *ou
                             .end = plan->end,
                             .by_bytes = !plan->limit_buffers && !plan_needs_equal_buffers(plan),
                             .tells = tells,
-                            .observed = tells || plan->digest || plan->engine == ENGINE_VIRTUAL ||
-                                        plan->sheets[SHEET_LPS] || plan->sheets[SHEET_PES],
+                            .observed = tells || plan_observes_commits(plan),
                             .orders_commits = ordered && plan->engine != ENGINE_SEQUENTIAL,
                             .lost_delays = lost_delays_new(),
                             .doubtful_sum = calloc(1, sizeof *world->doubtful_sum),

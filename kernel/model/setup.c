@@ -17,15 +17,6 @@ enum {
 
 static const uint16_t no_type = UINT16_MAX;
 
-struct kw_setup {
-    struct world *world;
-    struct outcome *outcome;
-    struct region state; /* these two are for a model that declares no types */
-    bool marks;
-    size_t heap_bytes;
-    kw_rng rng;
-};
-
 void kw_refuse(kw_setup *setup, const char *format, ...)
 {
     if (setup->outcome->status != KW_OK)
@@ -254,7 +245,8 @@ static void settle_mask(kw_setup *setup, struct region *region, const char *name
     size_t skipped = 0;
     while (skipped < region->size && !region->mask[skipped])
         skipped++;
-    if (region->size && skipped == region->size && (plan->digest || plan->check_model))
+    if (region->size && skipped == region->size && (plan->digest || plan->check_model) &&
+        !setup->world->foreign)
         add_warning(setup->outcome,
                     "no digest or check covers the model's %s, since its mask is all zeros; if the "
                     "model does not clear it, build the model again with these headers",

@@ -89,6 +89,7 @@ struct world {
     size_t timers_offset, heap_offset; /* likewise, where the model has them */
     size_t text_offset;                /* within the note, of the text for the event log */
     bool timers;
+    bool foreign; /* as kw_declare_foreign describes */
     bool declares_transfer;
     kw_transfer_fn *transfer; /* or NULL */
     bool extras;              /* it has objects, timers or heaps */

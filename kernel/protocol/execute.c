@@ -299,7 +299,7 @@ static COLD void recover(struct pe *pe)
     const enum fault fault = context->guard->fault;
     guard_recover(context->guard);
     /* Even for a real event: given half of one, the reverse handler might crash in its turn. */
-    if (type->saver == &reverse_saver) {
+    if (type->saver == &reverse_saver && !context->world.foreign) {
         pe->protocol.beyond_undoing = true;
         longjmp(pe->escape->target, 1);
     }

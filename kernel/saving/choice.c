@@ -36,6 +36,8 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
 {
     const struct plan *plan = world->plan;
     const struct saver *asked = plan->saver ? plan->saver : &copy_saver;
+    if (asked == &auto_saver && world->foreign)
+        return &reverse_saver;
     if (asked != &auto_saver && asked != &copy_saver)
         return asked;
     /* Pruneback saves by copy, but needs the copies apart from their events. */
@@ -58,6 +60,8 @@ static void check_saver(const struct world *world, const struct lp_type *type,
     const struct plan *plan = world->plan;
     const char *name = type->saver->policy.name;
     const char *objection = type->saver->objection ? type->saver->objection(type) : NULL;
+    if (world->foreign && type->saver != &reverse_saver)
+        objection = "keeps its state where only its reverse handler can undo it";
     if (objection)
         fail(outcome, KW_BAD_INPUT, "--state-saving %s cannot work: %s %s", name,
              type->declared.name, objection);

@@ -1,0 +1,22 @@
+#include "kernel/model/setup.h"
+#include <kneewarp/foreign.h>
+
+unsigned kw_setup_traits(const kw_setup *setup)
+{
+    const struct plan *plan = setup->world->plan;
+    return (plan->engine != ENGINE_SEQUENTIAL ? KW_PASS_SPECULATES : 0U) |
+           (plan->check_model ? KW_PASS_CHECKS : 0U) | (plan->digest ? KW_PASS_DIGESTS : 0U);
+}
+
+void kw_declare_foreign(kw_setup *setup, double end, bool commits)
+{
+    struct world *world = setup->world;
+    if (!(end >= 0))
+        kw_refuse(setup, "the model's end time is %g; it must be 0 or more", end);
+    world->foreign = setup->outcome->has_own_end = true;
+    world->end = setup->outcome->own_end = end;
+    if (!commits && !world->plan->sheets[SHEET_EVENTS]) {
+        world->tells = world->orders_commits = false;
+        world->observed = plan_observes_commits(world->plan);
+    }
+}
