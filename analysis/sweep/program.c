@@ -1,11 +1,9 @@
 #include "analysis/sweep/program.h"
 
+#include "base/os/checksum.h"
 #include "base/text/reject.h"
 #include <link.h>
-#include <stdio.h>
 #include <strings.h>
-#include <sys/stat.h>
-#include <xxhash.h>
 
 static bool has_option(const kw_model *model, const char *name)
 {
@@ -50,16 +48,8 @@ bool program_check(const struct parts *program, kw_error *error)
 
 uint64_t hash_of_file(const char *path)
 {
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return 0;
     uint64_t hash = 1;
-    char block[1 << 14];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
-        hash = XXH64(block, size, hash);
-    fclose(file);
-    return hash;
+    return os_hash_file(path, &hash) ? hash : 0;
 }
 
 struct search {

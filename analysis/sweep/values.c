@@ -2,6 +2,7 @@
 
 #include "analysis/stats/unit.h"
 #include "base/text/ascii.h"
+#include "base/text/digits.h"
 #include "base/text/hint.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
@@ -26,13 +27,8 @@ struct list {
 
 json_t *values_exact(double number)
 {
-    char text[32];
-    for (int digits = 15; digits <= 17; digits++) {
-        snprintf(text, sizeof text, "%.*g", digits, number);
-        if (strtod(text, NULL) == number)
-            break;
-    }
-    return json_string(text);
+    char text[DIGITS_BYTES];
+    return json_string(exact_digits(text, number));
 }
 
 /* A model may have a `max-memory` of its own, which is most likely a number. */

@@ -1,9 +1,9 @@
 #include "base/text/sheet.h"
 
+#include "base/text/digits.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
 #include <errno.h>
-#include <float.h>
 #include <locale.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -59,15 +59,8 @@ void sheet_flush(struct sheet *sheet)
 
 void sheet_put_real(struct sheet *sheet, double value)
 {
-    char digits[32] = "";
-    const locale_t callers = uselocale(sheet->plain);
-    for (int count = DBL_DIG; !isnan(value) && count <= DBL_DECIMAL_DIG; count++) {
-        (void)snprintf(digits, sizeof digits, "%.*g", count, value);
-        if (strtod(digits, NULL) == value)
-            break;
-    }
-    uselocale(callers);
-    sheet_put(sheet, "%s", digits);
+    char digits[DIGITS_BYTES];
+    sheet_put(sheet, "%s", isnan(value) ? "" : exact_digits(digits, value));
 }
 
 void sheet_put_text(struct sheet *sheet, const char *text)

@@ -1,45 +1,26 @@
 #include "kernel/api/checkpoints.h"
 
+#include "base/os/checksum.h"
+#include "base/text/digits.h"
 #include "kernel/checkpoint/restore.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <sys/stat.h>
-#include <xxhash.h>
-
-enum {
-    BLOCK_BYTES = 1 << 14 /* of an input file, hashed at a time */
-};
 
 /* So that the file may move, but not change. False if it cannot be read twice. */
 static bool describe_input(FILE *text, const char *path)
 {
-    struct stat status;
-    FILE *file = stat(path, &status) == 0 && S_ISREG(status.st_mode) ? fopen(path, "rbe") : NULL;
-    if (!file)
-        return false;
     uint64_t hash = 0;
-    char block[BLOCK_BYTES];
-    for (size_t size; (size = fread(block, 1, sizeof block, file)) > 0;)
-        hash = XXH64(block, size, hash);
-    (void)fclose(file);
+    if (!os_hash_file(path, &hash))
+        return false;
     (void)fprintf(text, "a file with checksum %016" PRIx64, hash);
     return true;
 }
 
-/* Exact, and the same in every locale. */
 static void describe_real(FILE *text, double value)
 {
-    char digits[32];
-    for (int precision = 15; precision <= 17; precision++) {
-        (void)snprintf(digits, sizeof digits, "%.*g", precision, value);
-        if (strtod(digits, NULL) == value)
-            break;
-    }
-    char *comma = strchr(digits, ',');
-    if (comma)
-        *comma = '.';
-    (void)fputs(digits, text);
+    char digits[DIGITS_BYTES];
+    (void)fputs(exact_digits(digits, value), text);
 }
 
 static void describe_option(FILE *text, const kw_option *option, const void *params)
