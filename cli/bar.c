@@ -1,6 +1,9 @@
 #include "cli/bar.h"
 
 #include "base/clock.h"
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
 #include <unistd.h>
 
 enum {
@@ -10,36 +13,55 @@ enum {
 static const double terminal_period = 0.2; /* seconds between redrawings in place */
 static const double log_period = 10;       /* seconds; longer, since a log keeps every line */
 
-void bar_begin(struct bar *bar)
+void bar_begin(struct bar *bar, double patience)
 {
     *bar = (struct bar){.terminal = isatty(STDERR_FILENO)};
-    bar->next_draw = bar->terminal ? 0 : clock_seconds() + log_period;
+    bar->next_draw = bar->terminal ? 0 : clock_seconds() + patience;
 }
 
-void bar_draw(const struct journal *rows, double seconds_left, void *user)
+/* Starts a line, if one is due. */
+static bool draw_cells(struct bar *bar, size_t done, size_t all)
 {
-    struct bar *bar = user;
     const double now = clock_seconds();
     if (now < bar->next_draw)
-        return;
+        return false;
     bar->next_draw = now + (bar->terminal ? terminal_period : log_period);
     bar->drawn = bar->terminal;
-
-    const size_t done = rows->runs_done, all = rows->plan->run_count;
-    char cells[BAR_CELLS + 1] = "", eta[48] = "unknown";
+    char cells[BAR_CELLS + 1] = "";
     memset(cells, '.', BAR_CELLS);
     memset(cells, '#', BAR_CELLS * done / all);
+    fprintf(stderr, "%s[%s] ", bar->terminal ? "\r" : "", cells);
+    return true;
+}
+
+static const char *line_end(const struct bar *bar)
+{
+    return bar->terminal ? "\033[K" : "\n";
+}
+
+void bar_draw_runs(struct bar *bar, size_t done, size_t all, double seconds_left)
+{
+    if (!draw_cells(bar, done, all))
+        return;
+    char eta[48] = "unknown";
     if (isfinite(seconds_left)) {
         const unsigned long seconds = (unsigned long)ceil(seconds_left);
         snprintf(eta, sizeof eta, "%lu:%02lu:%02lu", seconds / 3600, seconds / 60 % 60,
                  seconds % 60);
     }
-    fprintf(stderr, "%s[%s] %zu of %zu runs, ETA %s%s", bar->terminal ? "\r" : "", cells, done, all,
-            eta, bar->terminal ? "\033[K" : "\n");
+    fprintf(stderr, "%zu of %zu runs, ETA %s%s", done, all, eta, line_end(bar));
 }
 
-void bar_end(const struct bar *bar)
+void bar_draw_check(struct bar *bar, size_t done, size_t all, size_t settings)
+{
+    if (draw_cells(bar, done, all))
+        fprintf(stderr, "checking %zu settings, %zu%%%s", settings, 100 * done / all,
+                line_end(bar));
+}
+
+void bar_end(struct bar *bar)
 {
     if (bar->drawn)
         fputs("\r\033[K", stderr);
+    bar->drawn = false;
 }

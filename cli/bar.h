@@ -1,15 +1,19 @@
 /* A sweep's progress on standard error: a bar on a terminal, and an occasional line in a log. */
 #pragma once
 
-#include "analysis/sweep/runner.h"
+#include <stdbool.h>
+#include <stddef.h>
 
 struct bar {
     bool terminal, drawn;
     double next_draw;
 };
 
-void bar_begin(struct bar *bar);
-void bar_end(const struct bar *bar);
+/* A log gets its first line after `patience` seconds. */
+void bar_begin(struct bar *bar, double patience);
+/* Clears the line, until the next drawing. */
+void bar_end(struct bar *bar);
 
-/* A sweep_progress_fn whose `user` is the bar. */
-void bar_draw(const struct journal *rows, double seconds_left, void *user);
+/* `seconds_left` may be NaN. */
+void bar_draw_runs(struct bar *bar, size_t done, size_t all, double seconds_left);
+void bar_draw_check(struct bar *bar, size_t done, size_t all, size_t settings);

@@ -4,6 +4,8 @@
 #include "analysis/sweep/command.h"
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/slurm.h"
+#include "analysis/sweep/slurm_array.h"
+#include "analysis/sweep/tenancy.h"
 #include "analysis/sweep/vet.h"
 #include "base/os/os.h"
 #include "base/text/hint.h"
@@ -19,15 +21,19 @@ enum {
     MAX_JOBS = 4096
 };
 
+/* Seconds before the first line of progress in a log. */
+static const double check_patience = 1, run_patience = 10;
+
 static const char help[] =
-    "Runs an experiment into DIR/runs.csv. After an interruption, the same command resumes.\n\n"
+    "Runs an experiment into DIR/runs.csv. After an interruption, the same command resumes.\n"
+    "With more values or repetitions, or a longer time-out, it does only the missing runs.\n\n"
     "  --out DIR            The folder for the results\n"
     "  --dry-run            Check the file and list the runs; write nothing\n"
     "  --jobs N             Virtual runs at once (default: the CPUs that the process may use,\n"
     "                       within its cgroup quota); with --slurm, the most tasks in an array\n"
     "                       (default: 1000)\n"
     "  --slurm              Submit the runs as Slurm job arrays, and wait for them\n"
-    "  --set-aside          If DIR is from another experiment or build, rename it DIR.old-N\n"
+    "  --set-aside          If DIR has other runs, or is from another build, rename it DIR.old-N\n"
     "  --repetitions N      Replaces the file's setting\n"
     "  --timeout DURATION   Replaces the file's time-out for each run\n"
     "  --NAME VALUES        Any option of run, or workload; replaces the file's in every group\n";
@@ -88,7 +94,7 @@ static bool take_option(struct request *request, const char *name, const char *v
                 request->jobs <= MAX_JOBS) ||
                reject(error, "--jobs takes a whole number from 1 to %d", MAX_JOBS);
     if (strcmp(name, "task") == 0)
-        return (request->task = slurm_read_share(value, &request->share)) ||
+        return (request->task = array_read_share(value, &request->share)) ||
                reject(error, "--task is for the tasks that --slurm submits");
     return experiment_override(&request->experiment, name, value, error);
 }
@@ -203,12 +209,49 @@ static void print_outcome(const struct journal *rows, size_t done_before)
     putchar('\n');
 }
 
+struct display {
+    const struct invocation *call;
+    const struct sweep_plan *plan;
+    struct bar bar;
+};
+
+static struct bar *bar_of(void *user)
+{
+    struct display *display = user;
+    if (watch_take_query())
+        display->bar.next_draw = 0;
+    return &display->bar;
+}
+
 static void show_progress(const struct journal *rows, double seconds_left, void *user)
 {
-    struct bar *bar = user;
-    if (watch_take_query())
-        bar->next_draw = 0;
-    bar_draw(rows, seconds_left, bar);
+    bar_draw_runs(bar_of(user), rows->runs_done, rows->plan->run_count, seconds_left);
+}
+
+static void show_check(size_t done, size_t all, void *user)
+{
+    const struct display *display = user;
+    bar_draw_check(bar_of(user), done, all, display->plan->grid.count);
+}
+
+static void show_notice(const char *text, void *user)
+{
+    struct display *display = user;
+    bar_end(&display->bar);
+    complain(display->call, "%s", text);
+}
+
+static bool check_plan(const struct request *request, struct sweep_plan *plan, kw_error *error)
+{
+    if (*plan->grid.doubt.text)
+        complain(request->call, "warning: %s", plan->grid.doubt.text);
+    struct display display = {.call = request->call, .plan = plan};
+    bar_begin(&display.bar, check_patience);
+    const bool sound = vet_options(plan, show_check, &display, error) &&
+                       check_figures_and_claims(plan, error) &&
+                       vet_models(plan, show_check, &display, error);
+    bar_end(&display.bar);
+    return sound;
 }
 
 static enum sweep_end fill_rows(const struct request *request, struct journal *rows,
@@ -224,12 +267,14 @@ static enum sweep_end fill_rows(const struct request *request, struct journal *r
     if (!describe_experiment(request, rows, error))
         return SWEEP_FAILED;
     const size_t done_before = rows->runs_done;
-    struct bar bar;
-    bar_begin(&bar);
+    struct display display = {.call = request->call};
+    bar_begin(&display.bar, run_patience);
     options.progress = show_progress;
-    options.user = &bar;
-    enum sweep_end end = (request->slurm ? slurm_run : runner_run)(rows, &options, error);
-    bar_end(&bar);
+    options.notice = show_notice;
+    options.user = &display;
+    enum sweep_end end = request->slurm ? slurm_run(rows, &options, error)
+                                        : runner_run(rows, &options, error);
+    bar_end(&display.bar);
     if (!journal_write_csv(rows, end == SWEEP_FAILED ? NULL : error))
         end = SWEEP_FAILED;
     if (end != SWEEP_FAILED)
@@ -242,14 +287,8 @@ static enum sweep_end use_folder(const struct request *request, const struct swe
 {
     struct journal rows;
     enum sweep_end end = journal_open(&rows, plan, folder, error) ? SWEEP_DONE : SWEEP_FAILED;
-    if (end == SWEEP_DONE && folder->other_build && rows.jobs_done < plan->job_count) {
-        reject(error,
-               "%s was begun by another build of %s, whose rows must not mix with this one's; "
-               "choose another folder, or rename this one with --set-aside. To finish it all the "
-               "same, delete the 'build' line of its journal/identity",
-               folder->path, plan->program);
-        end = SWEEP_REFUSED;
-    }
+    if (end == SWEEP_DONE && folder->other_build && rows.jobs_done < plan->job_count)
+        end = tenancy_refuse_build(folder, plan, error);
     if (end == SWEEP_DONE) {
         sigset_t before;
         pool_begin(&before);
@@ -272,10 +311,14 @@ static enum sweep_end carry_out(const struct request *request, const struct swee
                                   : request->set_aside ? FOLDER_SET_ASIDE
                                                        : FOLDER_RESUME;
     struct folder folder;
-    enum sweep_end end = folder_open(&folder, request->out, plan, role, error);
+    enum sweep_end end = tenancy_begin(&folder, request->out, plan, role, error);
     if (folder.set_aside)
         complain(request->call, "results of another experiment or build are now in %s",
                  folder.set_aside);
+    if (folder.no_locks && !request->task)
+        complain(request->call,
+                 "warning: cannot lock %s (%s), so see to it that no other sweep uses the folder",
+                 folder.path, strerror(folder.no_locks));
     if (end == SWEEP_DONE)
         end = use_folder(request, plan, &folder, error);
     folder_close(&folder);
@@ -306,8 +349,7 @@ enum exit_code command_sweep(const struct invocation *call)
     enum sweep_end end = SWEEP_REFUSED;
     if (read_words(&request, &error) && read_experiment(&request, &error) &&
         plan_make(&plan, &request.experiment, call->parts, call->program, &error) &&
-        vet_options(&plan, &error) && check_figures_and_claims(&plan, &error) &&
-        (request.task || vet_models(&plan, &error)))
+        (request.task || check_plan(&request, &plan, &error)))
         end = carry_out(&request, &plan, &error);
     if (end == SWEEP_INTERRUPTED)
         complain(call, "interrupted; the same command resumes");

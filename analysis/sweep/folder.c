@@ -3,23 +3,16 @@
 #include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
-#include <inttypes.h>
 #include <kneewarp/text.h>
 #include <limits.h>
 #include <stdlib.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-enum {
-    IDENTITY_BYTES = 96
-};
-
-enum tenant {
-    TENANT_NONE,
-    TENANT_SAME,
-    TENANT_ANY_BUILD, /* the user took out the build's line, to let this one carry on */
-    TENANT_OTHER_BUILD,
-    TENANT_OTHER_PLAN
+/* Bytes of journal/lock. */
+enum lock {
+    LOCK_OF_SWEEP,
+    LOCK_OF_TASKS
 };
 
 bool folder_complain(const struct folder *folder, const char *name, kw_error *error)
@@ -31,7 +24,9 @@ bool folder_complain(const struct folder *folder, const char *name, kw_error *er
 bool folder_replace(const struct folder *folder, const char *name, file_writer *writer,
                     const void *content, kw_error *error)
 {
-    static const char draft[] = "journal/draft";
+    char draft[48] = "journal/draft";
+    if (folder->no_locks) /* another sweep may be writing one */
+        snprintf(draft, sizeof draft, "journal/draft-%ld", (long)getpid());
     const int fd = openat(folder->fd, draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
     bool written = out != NULL;
@@ -90,40 +85,52 @@ static bool holds_strange_files(const struct folder *folder, const struct experi
            (holds(folder, "experiment.ini") && !same);
 }
 
-static enum tenant find_tenant(const struct folder *folder, const char *identity)
+/* Returns 0 or an errno. A record lock goes with its process however that dies, and no child
+ * inherits it. */
+static int set_lock(const struct folder *folder, enum lock lock, short type)
 {
-    char found[IDENTITY_BYTES] = "";
-    const int fd = openat(folder->fd, "journal/identity", O_RDONLY | O_CLOEXEC);
-    if (fd < 0)
-        return errno == ENOENT ? TENANT_NONE : TENANT_OTHER_PLAN;
-    const bool readable = read(fd, found, sizeof found - 1) > 0;
-    close(fd);
-    const size_t plan_length = strcspn(identity, "\n");
-    if (!readable || strncmp(found, identity, plan_length) != 0)
-        return TENANT_OTHER_PLAN;
-    const char *build = found + plan_length;
-    if (build[strspn(build, " \r\n")] == '\0')
-        return TENANT_ANY_BUILD;
-    return strcmp(found, identity) == 0 ? TENANT_SAME : TENANT_OTHER_BUILD;
+    const struct flock range = {.l_type = type, .l_whence = SEEK_SET, .l_start = lock, .l_len = 1};
+    return fcntl(folder->lock, F_SETLK, &range) == 0 ? 0 : errno;
 }
 
-/* A record lock goes with its process however that dies, and no child inherits it. */
-static enum sweep_end take_lock(struct folder *folder, kw_error *error)
+static bool is_taken(int cause)
+{
+    return cause == EAGAIN || cause == EACCES;
+}
+
+static enum sweep_end take_lock(struct folder *folder, bool task, kw_error *error)
 {
     if (mkdirat(folder->fd, "journal", 0777) == 0 || errno == EEXIST)
         folder->lock = openat(folder->fd, "journal/lock", O_RDWR | O_CREAT | O_CLOEXEC, 0666);
-    if (folder->lock >= 0 && lockf(folder->lock, F_TLOCK, 0) == 0)
-        return SWEEP_DONE;
-    if (folder->lock >= 0 && (errno == EAGAIN || errno == EACCES)) {
+    if (folder->lock < 0) {
+        folder_complain(folder, "journal/lock", error);
+        return SWEEP_FAILED;
+    }
+    const int cause =
+        task ? set_lock(folder, LOCK_OF_TASKS, F_RDLCK) : set_lock(folder, LOCK_OF_SWEEP, F_WRLCK);
+    if (is_taken(cause)) {
         reject(error, "%s is in use by another sweep", folder->path);
         return SWEEP_REFUSED;
     }
-    folder_complain(folder, "journal/lock", error);
-    return SWEEP_FAILED;
+    folder->no_locks = cause;
+    return SWEEP_DONE;
 }
 
-static enum sweep_end enter(struct folder *folder, const struct sweep_plan *plan,
-                            enum folder_role role, kw_error *error)
+bool folder_exclude_tasks(const struct folder *folder, kw_error *error)
+{
+    return !is_taken(set_lock(folder, LOCK_OF_TASKS, F_WRLCK)) ||
+           reject(error,
+                  "%s is in use by Slurm tasks of its earlier sweep; wait for them, or cancel them",
+                  folder->path);
+}
+
+void folder_admit_tasks(const struct folder *folder)
+{
+    set_lock(folder, LOCK_OF_TASKS, F_UNLCK);
+}
+
+enum sweep_end folder_enter(struct folder *folder, const struct experiment *experiment, bool task,
+                            kw_error *error)
 {
     make_folders(folder->path);
     const int cause = errno;
@@ -133,12 +140,12 @@ static enum sweep_end enter(struct folder *folder, const struct sweep_plan *plan
                strerror(errno == ENOENT ? cause : errno));
         return SWEEP_FAILED;
     }
-    if (holds_strange_files(folder, plan->experiment)) {
+    if (holds_strange_files(folder, experiment)) {
         reject(error, "%s holds a different experiment, with no journal; choose another folder",
                folder->path);
         return SWEEP_REFUSED;
     }
-    return role == FOLDER_TASK ? SWEEP_DONE : take_lock(folder, error);
+    return take_lock(folder, task, error);
 }
 
 static void leave(struct folder *folder)
@@ -150,7 +157,7 @@ static void leave(struct folder *folder)
     folder->fd = folder->lock = -1;
 }
 
-static bool move_away(struct folder *folder, kw_error *error)
+bool folder_move_away(struct folder *folder, kw_error *error)
 {
     char name[PATH_MAX];
     int length = (int)strlen(folder->path);
@@ -165,45 +172,6 @@ static bool move_away(struct folder *folder, kw_error *error)
     folder->set_aside = strdup(name);
     leave(folder);
     return true;
-}
-
-static bool make_room_for_traces(const struct folder *folder, const struct sweep_plan *plan,
-                                 kw_error *error)
-{
-    for (size_t i = 0; i < plan->grid.count; i++)
-        if (job_is_traced(&plan->jobs[i]))
-            return mkdirat(folder->fd, "traces", 0777) == 0 || errno == EEXIST ||
-                   folder_complain(folder, "traces", error);
-    return true;
-}
-
-enum sweep_end folder_open(struct folder *folder, const char *path, const struct sweep_plan *plan,
-                           enum folder_role role, kw_error *error)
-{
-    *folder = (struct folder){.path = path, .fd = -1, .lock = -1};
-    char identity[IDENTITY_BYTES];
-    snprintf(identity, sizeof identity, "plan %016" PRIx64 "\nbuild %016" PRIx64 "\n",
-             plan->fingerprint, program_build(plan->parts));
-    enum sweep_end end = enter(folder, plan, role, error);
-    if (end == SWEEP_DONE && role == FOLDER_SET_ASIDE &&
-        find_tenant(folder, identity) >= TENANT_OTHER_BUILD)
-        end = move_away(folder, error) ? enter(folder, plan, role, error) : SWEEP_FAILED;
-    if (end != SWEEP_DONE)
-        return end;
-
-    const enum tenant tenant = find_tenant(folder, identity);
-    folder->other_build = tenant == TENANT_OTHER_BUILD;
-    if (tenant == TENANT_OTHER_PLAN || (tenant == TENANT_NONE && role == FOLDER_TASK)) {
-        reject(error,
-               "%s holds a different experiment (see its experiment.ini and command.txt); choose "
-               "another folder, or rename this one with --set-aside",
-               path);
-        return SWEEP_REFUSED;
-    }
-    const bool unclaimed = tenant == TENANT_NONE || tenant == TENANT_ANY_BUILD;
-    if (unclaimed && !folder_put_text(folder, "journal/identity", identity, error))
-        return SWEEP_FAILED;
-    return make_room_for_traces(folder, plan, error) ? SWEEP_DONE : SWEEP_FAILED;
 }
 
 void folder_close(struct folder *folder)

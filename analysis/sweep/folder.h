@@ -1,8 +1,8 @@
-/* The folder of a sweep: whose it is, who is using it, and files that are never seen half-written.
+/* The folder of a sweep: who is using it, and files that are never seen half-written.
  *
  *   experiment.ini, command.txt, runs.csv, traces/    for people and for `report`
- *   journal/identity    the plan and the build that the rows belong to
- *   journal/lock        held by the sweep that is at work
+ *   journal/identity    whose the rows are; see identity.h
+ *   journal/lock        its first byte is locked by the sweep at work, its second by Slurm's tasks
  *   journal/NAME.jsonl  the rows; see journal.h */
 #pragma once
 
@@ -15,23 +15,25 @@ enum sweep_end {
     SWEEP_INTERRUPTED
 };
 
-enum folder_role {
-    FOLDER_RESUME,
-    FOLDER_SET_ASIDE, /* another plan's or build's folder is renamed, not refused */
-    FOLDER_TASK       /* a Slurm task, which works under its submitter's lock */
-};
-
 struct folder {
     const char *path;
     int fd, lock;
+    uint64_t stage;
+    int no_locks;     /* the errno of a file system that has none; else 0 */
     bool other_build; /* made the rows that are there */
     char *set_aside;  /* the new name of the folder that was in the way */
 };
 
-/* Close the folder in any case. */
-enum sweep_end folder_open(struct folder *folder, const char *path, const struct sweep_plan *plan,
-                           enum folder_role role, kw_error *error);
+/* Makes, opens and locks the folder. It is refused if it has a sweep's files but no journal. */
+enum sweep_end folder_enter(struct folder *folder, const struct experiment *experiment, bool task,
+                            kw_error *error);
+/* Renames it PATH.old-N, and leaves it. */
+bool folder_move_away(struct folder *folder, kw_error *error);
 void folder_close(struct folder *folder);
+
+/* False if a Slurm task is at work. Otherwise none can start until they are admitted again. */
+bool folder_exclude_tasks(const struct folder *folder, kw_error *error);
+void folder_admit_tasks(const struct folder *folder);
 
 typedef void file_writer(FILE *out, const void *content);
 

@@ -30,35 +30,6 @@ struct layout {
     size_t axis_count;
 };
 
-const char *point_group(const struct point *point)
-{
-    const char *name = experiment_group(point->section);
-    return name ? name : "main";
-}
-
-json_t *point_model_options(const struct point *point)
-{
-    json_t *options = json_object();
-    json_object_set(options, "end", json_object_get(point->options, "end"));
-    json_object_set(options, "ties", json_object_get(point->options, "ties"));
-    for (const kw_option *option = point->model->options; option && option->name; option++)
-        json_object_set(options, option->name, json_object_get(point->options, option->name));
-    return options;
-}
-
-static bool model_has(const kw_model *model, const char *name)
-{
-    for (const kw_option *option = model->options; option && option->name; option++)
-        if (strcmp(option->name, name) == 0)
-            return true;
-    return false;
-}
-
-bool point_model_has(const struct point *point, const char *name)
-{
-    return model_has(point->model, name);
-}
-
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name)
 {
@@ -98,8 +69,17 @@ static bool names_one_file(const kw_model *model, const char *name)
                                           "checkpoint-every"};
     for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
         if (strcmp(name, outputs[i]) == 0)
-            return !model_has(model, name);
+            return !program_model_has(model, name);
     return false;
+}
+
+/* A command line has bare commas as a rule. */
+static void note_doubt(struct layout *layout, const kw_option *option,
+                       const struct inifile_entry *entry)
+{
+    kw_error *doubt = &layout->grid->doubt;
+    if (entry->line > 0 && !*doubt->text && values_are_doubtful(option, entry->value, doubt))
+        experiment_blame(layout->experiment, entry, doubt);
 }
 
 static bool add_axis(struct layout *layout, const kw_option *option)
@@ -126,6 +106,7 @@ static bool add_axis(struct layout *layout, const kw_option *option)
                                 entry->value, quoted, layout->error);
     if (!axis->values)
         return blame(layout, entry);
+    note_doubt(layout, option, entry);
     if (json_array_size(axis->values) > 1)
         note_swept(layout, option->name);
     return check_values(layout, axis, axis->values);

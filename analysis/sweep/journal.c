@@ -31,7 +31,7 @@ static bool take_line(const char *line, void *user)
 
 bool journal_refresh(struct journal *rows, kw_error *error)
 {
-    return lines_read(rows->folder->fd, 0, rows->offsets, take_line, rows) ||
+    return lines_read(rows->folder->fd, rows->folder->stage, rows->offsets, take_line, rows) ||
            reject(error, "cannot read %s/journal: %s", rows->folder->path, strerror(errno));
 }
 
@@ -66,7 +66,7 @@ static bool start_journal(struct journal *rows)
 {
     for (size_t number = json_object_size(rows->offsets) + 1; rows->fd < 0; number++) {
         char name[LINES_NAME_BYTES];
-        lines_name(name, 0, number);
+        lines_name(name, rows->folder->stage, number);
         rows->fd = openat(rows->folder->fd, name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
         if (rows->fd < 0 && errno != EEXIST)
             return false;

@@ -108,8 +108,6 @@ static void mix(uint64_t *hash, const char *text)
 /* `seen` keeps each file's hash, since many points name one file. */
 static void mix_file(uint64_t *hash, const char *path, json_t *seen)
 {
-    if (!path)
-        return;
     const json_t *known = json_object_get(seen, path);
     const uint64_t contents = known ? (uint64_t)json_integer_value(known) : hash_of_file(path);
     json_object_set_new_nocheck(seen, path, json_integer((json_int_t)contents));
@@ -119,7 +117,6 @@ static void mix_file(uint64_t *hash, const char *path, json_t *seen)
 /* A file that is edited between two sittings changes the runs as much as an option does. */
 static void take_fingerprint(struct sweep_plan *plan)
 {
-    json_t *seen = json_object();
     const double head[] = {(double)plan->experiment->repetitions, plan->experiment->timeout};
     uint64_t hash = XXH64(head, sizeof head, 0);
     for (size_t i = 0; i < plan->grid.count; i++) {
@@ -133,12 +130,10 @@ static void take_fingerprint(struct sweep_plan *plan)
             mix(&hash, name);
             mix(&hash, json_string_value(value));
         }
-        mix_file(&hash, cell_of(point->options, "machine"), seen);
-        for (const kw_option *option = point->model->options; option && option->name; option++)
-            if (option->input)
-                mix_file(&hash, cell_of(point->options, option->name), seen);
+        const char *path;
+        for (size_t at = 0; point_next_input(point, &at, &path);)
+            mix_file(&hash, path, plan->inputs);
     }
-    json_decref(seen);
     plan->fingerprint = hash;
 }
 
@@ -149,7 +144,8 @@ bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
     if (!grid_lay_out(&plan->grid, experiment, parts, error))
         return false;
     plan->columns = row_first_columns();
-    if (!plan->columns || !add_jobs(plan))
+    plan->inputs = json_object();
+    if (!plan->columns || !plan->inputs || !add_jobs(plan))
         return reject(error, "no memory for the plan");
     take_fingerprint(plan);
     return true;
@@ -160,4 +156,5 @@ void plan_release(struct sweep_plan *plan)
     grid_release(&plan->grid);
     free(plan->jobs);
     json_decref(plan->columns);
+    json_decref(plan->inputs);
 }

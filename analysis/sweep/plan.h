@@ -29,6 +29,7 @@ struct sweep_plan {
     struct job *jobs; /* the runs, by repetition; then the references. Job i has number i + 1. */
     size_t run_count, job_count;
     json_t *columns;      /* as keys, in order; a model's own results are not known beforehand */
+    json_t *inputs;       /* from the path of each file that the runs read to its hash */
     uint64_t fingerprint; /* of all that decides the rows, apart from the program */
 };
 

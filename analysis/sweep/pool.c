@@ -1,9 +1,10 @@
 #include "analysis/sweep/pool.h"
 
+#include "analysis/sweep/row.h"
 #include "base/clock.h"
 #include <errno.h>
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
@@ -12,6 +13,11 @@
 enum {
     ANSWER_BYTES = 16 << 20 /* only the pages written are ever backed */
 };
+
+static const char timeout_message[] = "killed at the time-out of ";
+
+/* Seconds by which a wait may overrun before the process is taken to have been frozen. */
+static const double frozen_after = 0.5;
 
 static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
 
@@ -47,19 +53,39 @@ void pool_end(const sigset_t *before)
 static int await(const sigset_t *set, double seconds)
 {
     const struct timespec patience = {(time_t)seconds, (long)(fmod(seconds, 1) * 1e9)};
-    const int number = sigtimedwait(set, NULL, &patience);
-    /* Linux ends the wait with EINTR after a suspension, and leaves SIGCONT pending. */
-    return number < 0 && errno == EINTR ? sigtimedwait(set, NULL, &(struct timespec){0}) : number;
+    return sigtimedwait(set, NULL, &patience);
 }
 
+static bool was_continued(void)
+{
+    sigset_t pending;
+    return sigpending(&pending) == 0 && sigismember(&pending, SIGCONT) == 1;
+}
+
+/* Linux ends a wait with EINTR after a suspension, and leaves SIGCONT pending. So one that itself
+ * ends the wait, and on time, follows none. Of one that came between waits, we cannot tell. */
 enum pool_event pool_wait(double seconds)
 {
     sigset_t set = awaited_signals();
+    const bool earlier = was_continued();
+    const double late = clock_seconds() + seconds + frozen_after;
     int number = await(&set, seconds);
+    if (number == SIGCONT && !earlier && clock_seconds() < late)
+        return POOL_NOTHING;
     sigdelset(&set, SIGCHLD);
-    if (number == SIGCHLD)
+    if (number == SIGCHLD || number < 0)
         number = await(&set, 0);
     return number < 0 ? POOL_NOTHING : number == SIGCONT ? POOL_CONTINUED : POOL_STOP;
+}
+
+bool pool_rest(double seconds)
+{
+    const double end = clock_seconds() + seconds;
+    do
+        if (pool_wait(fmax(end - clock_seconds(), 0)) == POOL_STOP)
+            return false;
+    while (clock_seconds() < end);
+    return true;
 }
 
 /* Set only in a child, for its signal handler. */
@@ -108,7 +134,7 @@ bool child_start(struct child *child, child_fn *function, const void *argument, 
     if (child->answer == MAP_FAILED)
         return false;
     fflush(NULL);
-    child->started = clock_seconds();
+    child->seen = clock_seconds();
     const pid_t parent = getpid(), pid = fork();
     if (pid == 0)
         be_child(child, parent);
@@ -140,14 +166,37 @@ static json_t *failure(const char *status, json_t *message)
     return json_pack("{ssso}", "status", status, "message", message);
 }
 
+void child_resume(struct child *child, double seconds)
+{
+    const double now = clock_seconds();
+    child->ran += fmin(now - child->seen, seconds);
+    child->seen = now;
+}
+
+bool pool_timed_out_before(const json_t *row, double timeout)
+{
+    const char *message = cell_is(row, "status", "timeout") ? cell_of(row, "message") : NULL;
+    if (!message || strncmp(message, timeout_message, strlen(timeout_message)) != 0)
+        return false;
+    char rounded[32];
+    snprintf(rounded, sizeof rounded, "%g", timeout);
+    return strtod(message + strlen(timeout_message), NULL) < strtod(rounded, NULL);
+}
+
 json_t *child_collect(struct child *child)
 {
+    const double now = clock_seconds();
+    /* The caller must hear of the suspension first. */
+    if (was_continued())
+        return NULL;
+    child->ran += now - child->seen;
+    child->seen = now;
     int status = 0;
     if (waitpid(child->pid, &status, WNOHANG) == 0) {
-        if (clock_seconds() - child->started < child->timeout)
+        if (child->ran < child->timeout)
             return NULL;
         child_kill(child);
-        return failure("timeout", json_sprintf("killed at the time-out of %g s", child->timeout));
+        return failure("timeout", json_sprintf("%s%g s", timeout_message, child->timeout));
     }
     json_t *answer = status == 0 ? json_loads(child->answer, 0, NULL) : NULL;
     vacate(child);
@@ -162,15 +211,18 @@ json_t *child_collect(struct child *child)
 
 json_t *pool_call(child_fn *function, const void *argument, double timeout)
 {
+    static const double look = 0.1; /* seconds */
     sigset_t ended, before;
     sigemptyset(&ended);
     sigaddset(&ended, SIGCHLD);
+    sigaddset(&ended, SIGCONT);
     pthread_sigmask(SIG_BLOCK, &ended, &before);
     struct child child;
     json_t *answer = NULL;
     child_start(&child, function, argument, timeout);
     while (child.pid != 0 && !(answer = child_collect(&child)))
-        await(&ended, 0.1);
+        if (await(&ended, look) == SIGCONT)
+            child_resume(&child, look);
     pthread_sigmask(SIG_SETMASK, &before, NULL);
     return answer;
 }

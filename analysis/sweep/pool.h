@@ -11,14 +11,15 @@ struct child {
     pid_t pid; /* 0 while the place is free */
     child_fn *function;
     const void *argument;
-    double started, timeout;
-    char *answer; /* shared with the process, so that a full disk cannot lose it */
+    double timeout, ran; /* seconds, without those of a suspension */
+    double seen;         /* when `ran` was last brought up to date */
+    char *answer;        /* shared with the process, so that a full disk cannot lose it */
 };
 
 enum pool_event {
     POOL_NOTHING,
     POOL_STOP,     /* SIGINT, SIGTERM, SIGHUP or SIGXCPU */
-    POOL_CONTINUED /* after a suspension, which has spoilt the children's clocks */
+    POOL_CONTINUED /* after a suspension; a SIGCONT without one is nothing */
 };
 
 /* Between these two, the signals above wait for pool_wait. */
@@ -28,6 +29,9 @@ void pool_end(const sigset_t *before);
 /* Returns early when a child ends. */
 enum pool_event pool_wait(double seconds);
 
+/* Waits out the whole time. False if told to stop. */
+bool pool_rest(double seconds);
+
 /* False, with errno, if the process cannot be made. */
 bool child_start(struct child *child, child_fn *function, const void *argument, double timeout);
 
@@ -35,6 +39,12 @@ bool child_start(struct child *child, child_fn *function, const void *argument, 
  * `message`. */
 json_t *child_collect(struct child *child);
 void child_kill(struct child *child);
+
+/* After POOL_CONTINUED: at most `seconds` of the time since it was last looked at count. */
+void child_resume(struct child *child, double seconds);
+
+/* Whether the row is that of a child which was given less time than this, and ran out of it. */
+bool pool_timed_out_before(const json_t *row, double timeout);
 
 /* Starts one child and waits for it. NULL if it cannot be made. */
 json_t *pool_call(child_fn *function, const void *argument, double timeout);

@@ -5,7 +5,7 @@
 #include <link.h>
 #include <strings.h>
 
-static bool has_option(const kw_model *model, const char *name)
+bool program_model_has(const kw_model *model, const char *name)
 {
     for (const kw_option *option = model->options; option && option->name; option++)
         if (strcmp(option->name, name) == 0)
@@ -16,7 +16,7 @@ static bool has_option(const kw_model *model, const char *name)
 kw_config *program_config(const struct parts *program, const kw_model *model, kw_error *error)
 {
     kw_config *config = kw_config_new(model, error);
-    bool made = config && (has_option(model, "contain-faults") ||
+    bool made = config && (program_model_has(model, "contain-faults") ||
                            kw_config_set(config, "contain-faults", "true", error));
     for (const kw_throttle *const *each = program->throttles; made && each && *each; each++)
         made = kw_config_add_throttle(config, *each, error);

@@ -22,6 +22,9 @@ static inline bool program_has_one_model(const struct parts *program)
     return program->models[1] == NULL;
 }
 
+/* Whether the model has an option of this name, which then hides the kernel's. */
+bool program_model_has(const kw_model *model, const char *name);
+
 /* A hash of a regular file's bytes; 0 if there is no such file. */
 uint64_t hash_of_file(const char *path);
 

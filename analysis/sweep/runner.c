@@ -12,9 +12,15 @@ static const double tick = 0.1; /* seconds between looks at the time-outs */
 /* Rewriting runs.csv may take one part in this many of the time. */
 static const double csv_patience = 20;
 
+enum {
+    /* Of a run that a suspension has spoilt. Under gang scheduling, a long one always is. */
+    MOST_RESTARTS = 2
+};
+
 struct slot {
     struct child child;
     struct trial trial;
+    unsigned suspensions;
 };
 
 struct runner {
@@ -85,6 +91,7 @@ static bool start_jobs(struct runner *runner)
         if (slot->child.pid != 0)
             continue;
         const struct job *job = runner->queue[runner->next++];
+        slot->suspensions = 0;
         json_decref(slot->trial.reference);
         slot->trial =
             (struct trial){rows->plan, job, rows->folder->path, journal_get(rows, job->reference)};
@@ -96,10 +103,13 @@ static bool start_jobs(struct runner *runner)
     return true;
 }
 
-static bool restart_jobs(struct runner *runner)
+static bool resume_jobs(struct runner *runner)
 {
     for (struct slot *slot = runner->slots; slot < runner->slots + runner->width; slot++) {
         if (slot->child.pid == 0)
+            continue;
+        child_resume(&slot->child, tick);
+        if (!trial_is_clocked(slot->trial.job) || ++slot->suspensions > MOST_RESTARTS)
             continue;
         child_kill(&slot->child);
         if (!launch(runner, slot))
@@ -135,8 +145,10 @@ static bool collect_jobs(struct runner *runner)
         runner->busy--;
         runner->left[kind]--;
         runner->done[kind]++;
+        if (slot->suspensions > MOST_RESTARTS)
+            trial_drop_times(slot->trial.job, result);
         recorded = record(runner, &slot->trial, result);
-        runner->spent[kind] += clock_seconds() - slot->child.started;
+        runner->spent[kind] += slot->child.ran;
         json_decref(result);
     }
     return recorded;
@@ -182,7 +194,7 @@ static enum sweep_end work(struct runner *runner, const struct runner_options *o
         const enum pool_event event = pool_wait(tick);
         if (event == POOL_STOP)
             return SWEEP_INTERRUPTED;
-        if (!(event == POOL_CONTINUED ? restart_jobs(runner) : collect_jobs(runner)) ||
+        if ((event == POOL_CONTINUED && !resume_jobs(runner)) || !collect_jobs(runner) ||
             (!options->share && !keep_csv_fresh(runner)))
             return SWEEP_FAILED;
         if (options->progress)

@@ -16,6 +16,7 @@ struct runner_options {
     size_t width;              /* virtual runs at once; only slurm_run takes 0, for its default */
     const struct share *share; /* NULL for every job; only then is runs.csv kept up to date */
     sweep_progress_fn *progress;
+    void (*notice)(const char *text, void *user);
     void *user;
 };
 

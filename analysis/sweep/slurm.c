@@ -1,203 +1,222 @@
-/* The arrays go by a name that is made from the folder's path. So a sweep that was killed finds its
- * tasks again, whenever the kill came. */
 #include "analysis/sweep/slurm.h"
 
-#include "analysis/sweep/command.h"
 #include "analysis/sweep/pool.h"
+#include "analysis/sweep/slurm_array.h"
 #include "base/clock.h"
-#include "base/cpu.h"
-#include "base/text/number.h"
 #include "base/text/reject.h"
-#include <errno.h>
-#include <fcntl.h>
-#include <inttypes.h>
-#include <limits.h>
-#include <spawn.h>
 #include <stdlib.h>
-#include <sys/wait.h>
 #include <unistd.h>
-#include <xxhash.h>
+
+/* NFS may show a stale folder or file for 60 s, unless it is mounted otherwise. */
+struct slurm_patience slurm_patience = {.first_pause = 0.1, .outage = 900, .lost_submission = 20, .late_rows = 90};
 
 enum {
-    DEFAULT_TASKS = 1000, /* Slurm's default MaxArraySize allows these */
-    QUERY_ATTEMPTS = 5
+    ATTEMPTS = 5 /* at a command that fails for another reason than an outage */
 };
 
-/* Seconds between questions to the controller, which others share. */
-static const double shortest_pause = 0.5;
-/* Seconds. The pause grows with the wait, and this bounds how late the end is seen. */
+/* Seconds. This bounds how late the end is seen. */
 static const double longest_pause = 30;
 
 struct cluster {
     struct journal *rows;
     const struct runner_options *options;
     kw_error *error;
-    char folder[PATH_MAX], program[PATH_MAX], start[PATH_MAX];
-    char name[32], user[32];
-    struct share array;
+    struct array array;
+    struct reply reply;
+    char user[32];
+    bool saw_tasks;
     double began;
     size_t done_before;
 };
 
-/* Runs one of Slurm's commands, whose complaints go to our standard error. */
-static bool call(const char *const *words, bool *printed, kw_error *error)
+/* Pauses that double. */
+struct backoff {
+    double waited;
+    unsigned failures;
+};
+
+/* False if the sweep is told to stop. */
+static bool back_off(struct backoff *backoff)
 {
-    *printed = false;
-    int ends[2];
-    if (pipe2(ends, O_CLOEXEC) != 0)
-        return reject(error, "cannot run %s: %s", words[0], strerror(errno));
-    sigset_t none;
-    sigemptyset(&none);
-    posix_spawnattr_t attributes;
-    posix_spawnattr_init(&attributes);
-    posix_spawnattr_setsigmask(&attributes, &none);
-    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, ends[1], STDOUT_FILENO);
-    pid_t pid;
-    const int cause =
-        posix_spawnp(&pid, words[0], &actions, &attributes, (char *const *)words, environ);
-    posix_spawn_file_actions_destroy(&actions);
-    posix_spawnattr_destroy(&attributes);
-    close(ends[1]);
-    for (char block[512]; read(ends[0], block, sizeof block) > 0;)
-        *printed = true;
-    close(ends[0]);
-    if (cause)
-        return reject(error, "--slurm needs Slurm's %s: %s", words[0], strerror(cause));
-    int status;
-    return (waitpid(pid, &status, 0) == pid && status == 0) || reject(error, "%s failed", words[0]);
+    const double pause = fmin(slurm_patience.first_pause + backoff->waited, longest_pause);
+    backoff->waited += pause;
+    backoff->failures++;
+    return pool_rest(pause);
 }
 
-static void show_progress(const struct cluster *cluster)
+static bool may_retry(const struct cluster *cluster, const struct backoff *backoff)
 {
-    const struct journal *rows = cluster->rows;
+    return reply_is_outage(&cluster->reply) ? backoff->waited < slurm_patience.outage
+                                            : backoff->failures + 1 < ATTEMPTS;
+}
+
+static void say(const struct cluster *cluster, const char *text)
+{
+    if (cluster->options->notice)
+        cluster->options->notice(text, cluster->options->user);
+}
+
+static enum sweep_end fail(const struct cluster *cluster, const char *command)
+{
+    const char *cause = cluster->reply.err;
+    reject(cluster->error, "%s failed%s%.*s; the same command resumes", command, *cause ? ": " : "",
+           (int)strcspn(cause, "\n"), cause);
+    return SWEEP_FAILED;
+}
+
+/* For a command that does no harm if it is carried out twice. */
+static enum sweep_end insist(struct cluster *cluster, const char *const *words, bool briefly)
+{
+    for (struct backoff backoff = {0};;) {
+        if (!slurm_call(words, &cluster->reply, cluster->error))
+            return SWEEP_FAILED;
+        if (cluster->reply.succeeded)
+            return SWEEP_DONE;
+        if (!may_retry(cluster, &backoff) || (briefly && backoff.failures + 1 == ATTEMPTS))
+            return fail(cluster, words[0]);
+        if (!back_off(&backoff) && !briefly)
+            return SWEEP_INTERRUPTED;
+    }
+}
+
+static bool take_rows(const struct cluster *cluster)
+{
+    struct journal *rows = cluster->rows;
+    const size_t before = rows->runs_done;
+    if (!journal_refresh(rows, cluster->error) ||
+        (rows->runs_done > before && !journal_write_csv(rows, cluster->error)))
+        return false;
     const double done = (double)(rows->runs_done - cluster->done_before);
     const double left = (double)(rows->plan->run_count - rows->runs_done);
     if (cluster->options->progress)
         cluster->options->progress(
             rows, done > 0 ? (clock_seconds() - cluster->began) * left / done : NAN,
             cluster->options->user);
+    return true;
+}
+
+/* With --clusters, squeue may name each cluster, whether or not it has jobs. */
+static bool lists_jobs(const char *text)
+{
+    while (*(text += strspn(text, " \n"))) {
+        if (strncmp(text, "CLUSTER:", strlen("CLUSTER:")) != 0)
+            return true;
+        text = strchrnul(text, '\n');
+    }
+    return false;
 }
 
 static enum sweep_end await_tasks(struct cluster *cluster)
 {
-    const char *const query[] = {"squeue",      "--noheader", "--format=%i", "--all", "--name",
-                                 cluster->name, "--user",     cluster->user, NULL};
-    const char *const cancel[] = {"scancel", "--name",      cluster->name,
-                                  "--user",  cluster->user, NULL};
+    const char *const query[] = {"squeue", "--noheader",  "--format=%i",
+                                 "--all",  "--name",      cluster->array.name,
+                                 "--user", cluster->user, NULL};
     const double began = clock_seconds();
-    for (unsigned failures = 0;;) {
-        bool queued;
-        const bool answered = call(query, &queued, cluster->error);
-        const size_t before = cluster->rows->runs_done;
-        failures = answered ? 0 : failures + 1;
-        if (failures == QUERY_ATTEMPTS || !journal_refresh(cluster->rows, cluster->error) ||
-            (cluster->rows->runs_done > before &&
-             !journal_write_csv(cluster->rows, cluster->error)))
+    for (;;) {
+        const enum sweep_end end = insist(cluster, query, false);
+        if (end != SWEEP_DONE)
+            return end;
+        if (!take_rows(cluster))
             return SWEEP_FAILED;
-        show_progress(cluster);
-        if (answered && !queued)
+        if (!lists_jobs(cluster->reply.out))
             return SWEEP_DONE;
-        const double pause = fmin(shortest_pause + (clock_seconds() - began) / 20, longest_pause);
-        if (pool_wait(0) == POOL_STOP || pool_wait(pause) == POOL_STOP)
-            return call(cancel, &queued, cluster->error) ? SWEEP_INTERRUPTED : SWEEP_FAILED;
+        cluster->saw_tasks = true;
+        if (!pool_rest(fmin(2 * slurm_patience.first_pause + (clock_seconds() - began) / 10, longest_pause)))
+            return SWEEP_INTERRUPTED;
     }
 }
 
-static void write_script(FILE *out, const void *content)
+/* A submission that timed out may have been accepted, or may still be in the controller's backlog.
+ * `found` says whether the queue or the journal came to show a trace of its tasks. */
+static enum sweep_end seek_tasks(struct cluster *cluster, bool *found)
 {
-    const struct cluster *cluster = content;
-    const struct inifile *overrides = &cluster->rows->plan->experiment->overrides;
-    fputs("#!/bin/sh\ncd ", out);
-    put_shell_word(out, cluster->start);
-    fputs(" && exec ", out);
-    put_shell_word(out, cluster->program);
-    fputs(" sweep ", out);
-    put_shell_word(out, cluster->folder);
-    fputs("/experiment.ini --out ", out);
-    put_shell_word(out, cluster->folder);
-    for (size_t i = 0; i < overrides->count; i++) {
-        fprintf(out, " --%s=", overrides->entries[i].name);
-        put_shell_word(out, overrides->entries[i].value);
+    const size_t jobs_before = cluster->rows->jobs_done;
+    cluster->saw_tasks = *found = false;
+    for (struct backoff backoff = {0}; !*found && backoff.waited < slurm_patience.lost_submission;) {
+        const enum sweep_end end = back_off(&backoff) ? await_tasks(cluster) : SWEEP_INTERRUPTED;
+        if (end != SWEEP_DONE)
+            return end;
+        *found = cluster->saw_tasks || cluster->rows->jobs_done > jobs_before;
     }
-    fprintf(out, " --jobs 1 --task \"%u:%" PRIu64 ":$SLURM_ARRAY_TASK_ID\"\n",
-            (unsigned)cluster->array.kind, cluster->array.count);
+    return SWEEP_DONE;
 }
 
-bool slurm_read_share(const char *text, struct share *share)
+static enum sweep_end submit_and_wait(struct cluster *cluster)
 {
-    char copy[64], *rest = copy;
-    snprintf(copy, sizeof copy, "%s", text);
-    uint64_t parts[3];
-    for (size_t i = 0; i < 3; i++)
-        if (!rest || !read_count(strsep(&rest, ":"), &parts[i]))
-            return false;
-    *share = (struct share){.kind = (enum job_kind)parts[0], .count = parts[1], .index = parts[2]};
-    return !rest && parts[0] < JOB_KINDS && share->index < share->count;
-}
-
-/* A timed task takes a whole node, so that nothing runs beside it. */
-static bool submit(struct cluster *cluster, bool timed)
-{
-    char array[48], journal[PATH_MAX + 16], script[PATH_MAX + 32];
-    snprintf(array, sizeof array, "--array=0-%" PRIu64, cluster->array.count - 1);
-    snprintf(journal, sizeof journal, "%s/journal", cluster->folder);
-    snprintf(script, sizeof script, "%s/task.sh", journal);
-    const char *const words[] = {"sbatch",
-                                 "--parsable",
-                                 "--job-name",
-                                 cluster->name,
-                                 array,
-                                 "--nodes=1",
-                                 timed ? "--exclusive" : "--cpus-per-task=1",
-                                 "--chdir",
-                                 journal,
-                                 "--output=slurm-%A.log",
-                                 "--open-mode=append",
-                                 script,
-                                 NULL};
-    bool printed;
-    return folder_replace(cluster->rows->folder, "journal/task.sh", write_script, cluster,
-                          cluster->error) &&
-           call(words, &printed, cluster->error);
-}
-
-/* Of one kind: the jobs that have no row, and all of them. */
-struct tally {
-    size_t missing, all;
-    bool timed;
-};
-
-static struct tally tally_jobs(const struct journal *rows, enum job_kind kind)
-{
-    struct tally tally = {0};
-    for (const struct job *job = rows->plan->jobs; job < rows->plan->jobs + rows->plan->job_count;
-         job++) {
-        if (job->kind != kind)
+    for (struct backoff backoff = {0};;) {
+        const bool asked_memory = cluster->array.asks_memory;
+        if (!array_submit(&cluster->array, &cluster->reply, cluster->error))
+            return SWEEP_FAILED;
+        if (cluster->reply.succeeded)
+            return await_tasks(cluster);
+        if (!pool_rest(0))
+            return SWEEP_INTERRUPTED;
+        if (array_concede(&cluster->array, &cluster->reply)) {
+            say(cluster, asked_memory == cluster->array.asks_memory
+                             ? "trying again with fewer tasks"
+                             : "trying again with the cluster's default memory; set "
+                               "SBATCH_MEM_PER_NODE to choose");
             continue;
-        tally.all++;
-        tally.missing += !journal_has(rows, job);
-        tally.timed = job_is_timed(job);
+        }
+        if (!reply_is_outage(&cluster->reply) || !may_retry(cluster, &backoff))
+            return fail(cluster, "sbatch");
+        say(cluster, "watching the queue, in case the tasks were accepted all the same");
+        bool found = false;
+        const enum sweep_end end = back_off(&backoff) ? seek_tasks(cluster, &found) : SWEEP_INTERRUPTED;
+        if (end != SWEEP_DONE || found)
+            return end;
     }
-    return tally;
 }
 
-static enum sweep_end run_array(struct cluster *cluster, enum job_kind kind)
+static enum sweep_end await_rows(struct cluster *cluster)
 {
-    const struct tally tally = tally_jobs(cluster->rows, kind);
-    if (tally.missing == 0)
-        return SWEEP_DONE;
-    const size_t most = cluster->options->width ? cluster->options->width : DEFAULT_TASKS;
-    cluster->array = (struct share){.kind = kind, .count = MIN(tally.all, most)};
-    const enum sweep_end end = submit(cluster, tally.timed) ? await_tasks(cluster) : SWEEP_FAILED;
-    const size_t missing = tally_jobs(cluster->rows, kind).missing;
-    if (end != SWEEP_DONE || missing == 0)
-        return end;
-    reject(cluster->error, "Slurm's tasks ended with %zu runs not done; see %s/journal/slurm-*.log",
-           missing, cluster->rows->folder->path);
-    return SWEEP_FAILED;
+    const double patience = slurm_patience.late_rows;
+    kw_error text;
+    for (struct backoff backoff = {0}; array_missing(&cluster->array) > 0;) {
+        reject(&text, "Slurm's tasks ended with %zu runs not done; see %s/journal/slurm-*.log",
+               array_missing(&cluster->array), cluster->rows->folder->path);
+        if (backoff.waited >= patience) {
+            *cluster->error = text;
+            return SWEEP_FAILED;
+        }
+        if (backoff.failures == ATTEMPTS) {
+            const kw_error cause = text;
+            reject(&text, "%s. Waiting %g s for a slow file system", cause.text, patience);
+            say(cluster, text.text);
+        }
+        if (!back_off(&backoff))
+            return SWEEP_INTERRUPTED;
+        /* NFS may have shown the end of a line before its start. */
+        if (backoff.waited >= patience)
+            json_object_clear(cluster->rows->offsets);
+        if (!take_rows(cluster))
+            return SWEEP_FAILED;
+    }
+    return SWEEP_DONE;
+}
+
+static enum sweep_end run_arrays(struct cluster *cluster)
+{
+    if (!slurm_call((const char *const[]){"sbatch", "--version", NULL}, &cluster->reply,
+                    cluster->error))
+        return SWEEP_FAILED;
+    if (!cluster->reply.succeeded)
+        return fail(cluster, "sbatch");
+    array_fit(&cluster->array, &cluster->reply);
+    /* An earlier sweep of this folder may have left tasks. */
+    enum sweep_end end = await_tasks(cluster);
+    for (unsigned kind = 0; end == SWEEP_DONE && kind < JOB_KINDS; kind++) {
+        cluster->array.kind = (enum job_kind)kind;
+        if (array_missing(&cluster->array) > 0)
+            end = submit_and_wait(cluster);
+        if (end == SWEEP_DONE)
+            end = await_rows(cluster);
+    }
+    const char *const cancel[] = {"scancel", "--name",      cluster->array.name,
+                                  "--user",  cluster->user, NULL};
+    if (end == SWEEP_INTERRUPTED && insist(cluster, cancel, true) != SWEEP_DONE)
+        return SWEEP_FAILED;
+    return end;
 }
 
 enum sweep_end slurm_run(struct journal *rows, const struct runner_options *options,
@@ -205,22 +224,11 @@ enum sweep_end slurm_run(struct journal *rows, const struct runner_options *opti
 {
     struct cluster cluster = {.rows = rows,
                               .options = options,
+                              
                               .error = error,
                               .began = clock_seconds(),
                               .done_before = rows->runs_done};
-    if (!realpath(rows->folder->path, cluster.folder) ||
-        !realpath("/proc/self/exe", cluster.program) || !realpath(".", cluster.start)) {
-        reject(error, "cannot find the paths for Slurm's tasks: %s", strerror(errno));
-        return SWEEP_FAILED;
-    }
-    snprintf(cluster.name, sizeof cluster.name, "kneewarp-%016" PRIx64,
-             (uint64_t)XXH64(cluster.folder, strlen(cluster.folder), 0));
     snprintf(cluster.user, sizeof cluster.user, "%u", (unsigned)getuid());
-    bool printed;
-    if (!call((const char *const[]){"sbatch", "--version", NULL}, &printed, error))
-        return SWEEP_FAILED;
-    enum sweep_end end = await_tasks(&cluster);
-    for (unsigned kind = 0; end == SWEEP_DONE && kind < JOB_KINDS; kind++)
-        end = run_array(&cluster, (enum job_kind)kind);
-    return end;
+    return array_prepare(&cluster.array, rows, options->width, error) ? run_arrays(&cluster)
+                                                                      : SWEEP_FAILED;
 }

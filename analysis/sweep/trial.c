@@ -147,7 +147,8 @@ static void compare_with_reference(json_t *row, const json_t *reference)
     /* Times from two nodes of a cluster do not make a speedup. */
     if (cell_is(row, "engine", "threads") && cell_is(row, "status", "ok") &&
         cell_is(reference, "status", "ok") && host && cell_is(reference, "host", host) &&
-        !cell_is(row, "committed_events", "0") &&
+        !cell_is(row, "committed_events", "0") && cell_of(reference, "elapsed_seconds") &&
+        cell_of(row, "elapsed_seconds") &&
         read_real(cell_of(reference, "elapsed_seconds"), &sequential) &&
         read_real(cell_of(row, "elapsed_seconds"), &parallel) && parallel > 0)
         json_object_set_new(row, "speedup", values_exact(sequential / parallel));
@@ -168,26 +169,70 @@ static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
     json_object_set_new(row, "swept", names);
 }
 
+/* The cells that say where the job stands in its plan. */
+static bool label(const struct sweep_plan *plan, const struct job *job, const json_t *asked,
+                  json_t *row)
+{
+    const size_t number = job_index(plan, job) + 1;
+    char *command = plan_command(plan, job);
+    if (!command)
+        return false;
+    json_object_set_new(row, "run", json_sprintf("%zu", number));
+    json_object_set_new(row, "group", text_cell(point_group(job->point)));
+    json_object_set_new(row, "repetition", json_sprintf("%" PRIu64, job->repetition));
+    json_object_set_new(row, "command", text_cell(command));
+    free(command);
+    describe_sweep(row, asked, job->point->swept);
+    if (job_is_traced(job) && cell_of(row, "trace"))
+        json_object_set_new(row, "trace", json_sprintf("traces/%zu.csv", number));
+    if (job->kind < JOB_VIRTUAL_RUN && !cell_of(row, "pass.timed"))
+        json_object_set_new(row, "pass.timed", json_string(job_is_timed(job) ? "true" : "false"));
+    return true;
+}
+
+bool trial_relabel(const struct sweep_plan *plan, const struct job *job, json_t *row)
+{
+    /* These cells keep the spelling of their option. */
+    static const char *const sizes[] = {"memory", "extra", "max_memory"};
+    json_t *asked = trial_probe(job, false);
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
+        if (cell_of(row, sizes[i]) && cell_of(asked, sizes[i]))
+            json_object_set(row, sizes[i], json_object_get(asked, sizes[i]));
+    const bool labelled = asked && label(plan, job, asked, row);
+    json_decref(asked);
+    return labelled;
+}
+
+bool trial_is_clocked(const struct job *job)
+{
+    return job_is_timed(job) || cell_of(job->point->options, "time-limit");
+}
+
+void trial_drop_times(const struct job *job, json_t *result)
+{
+    static const char *const times[] = {"elapsed_seconds", "event_rate",    "speedup",
+                                        "real_seconds",    "time_event",    "time_memory",
+                                        "time_wait",       "time_timewarp", "time_idle"};
+    for (size_t i = 0; job_is_timed(job) && i < sizeof times / sizeof *times; i++)
+        if (cell_of(result, times[i]))
+            json_object_set_new(result, times[i], json_null());
+    const char *before = cell_of(result, "warning");
+    json_object_set_new(result, "warning",
+                        json_sprintf("%s%sthe run was suspended at each attempt, so %s",
+                                     before ? before : "", before ? "\n" : "",
+                                     job_is_timed(job) ? "its times are left out"
+                                                       : "it had less than its time limit"));
+}
+
 json_t *trial_row(const struct trial *trial, json_t *result)
 {
-    const struct job *job = trial->job;
-    const size_t number = job_index(trial->plan, job) + 1;
-    json_t *asked = trial_probe(job, false), *row = json_copy(asked);
-    char *command = plan_command(trial->plan, job);
-    if (command && json_object_update(row, result) == 0) {
-        json_object_set_new(row, "run", json_sprintf("%zu", number));
-        json_object_set_new(row, "group", text_cell(point_group(job->point)));
-        json_object_set_new(row, "repetition", json_sprintf("%" PRIu64, job->repetition));
-        json_object_set_new(row, "command", text_cell(command));
-        describe_sweep(row, asked, job->point->swept);
-        if (job_is_traced(job) && cell_of(result, "trace"))
-            json_object_set_new(row, "trace", json_sprintf("traces/%zu.csv", number));
+    json_t *asked = trial_probe(trial->job, false), *row = json_copy(asked);
+    if (json_object_update(row, result) == 0 && label(trial->plan, trial->job, asked, row)) {
         compare_with_reference(row, trial->reference);
     } else {
         json_decref(row);
         row = NULL;
     }
-    free(command);
     json_decref(asked);
     return row;
 }

@@ -17,5 +17,13 @@ json_t *trial_probe(const struct job *job, bool ask_model);
 /* Runs the model in this process. */
 json_t *trial_run(const struct trial *trial);
 
+/* Makes the row of an equal job of another plan this job's. */
+bool trial_relabel(const struct sweep_plan *plan, const struct job *job, json_t *row);
+
+/* Whether real time goes into the job's result. */
+bool trial_is_clocked(const struct job *job);
+/* Takes that time, and all that follows from it, out of what trial_run gave. */
+void trial_drop_times(const struct job *job, json_t *result);
+
 /* The whole row, from what trial_run gave or from a mere status and message. */
 json_t *trial_row(const struct trial *trial, json_t *result);

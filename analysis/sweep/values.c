@@ -1,6 +1,7 @@
 #include "analysis/sweep/values.h"
 
 #include "analysis/stats/unit.h"
+#include "analysis/sweep/commas.h"
 #include "base/text/ascii.h"
 #include "base/text/digits.h"
 #include "base/text/hint.h"
@@ -59,6 +60,22 @@ static const char *identity(const kw_option *option, const char *text, char buff
     else
         return text;
     return buffer;
+}
+
+json_t *values_plain(const kw_option *option, const char *text)
+{
+    char digits[DIGITS_BYTES];
+    uint64_t count;
+    double real;
+    if ((option->type == KW_OPTION_COUNT || is_memory(option)) && read_count(text, &count))
+        return json_sprintf("%" PRIu64, count);
+    if (option->type == KW_OPTION_REAL && read_real(text, &real))
+        return values_exact(real);
+    if (option->type == KW_OPTION_DURATION && read_duration(text, &real))
+        return json_sprintf("%.15gs", real);
+    if (is_memory(option) && read_size(text, &real))
+        return json_sprintf("%sB", exact_digits(digits, real));
+    return json_string_nocheck(text);
 }
 
 /* NULL stands for `default`. */
@@ -207,12 +224,24 @@ static bool same_unit(const char *unit, const char *other)
     return unit && other && strcmp(unit, other) == 0;
 }
 
+/* 1.000 is a whole number, but hardly meant as 1. */
+static bool has_thousands_point(const char *text)
+{
+    const char *point = strstr(text, ".000");
+    return point && !point[strlen(".000") + strspn(point + strlen(".000"), " ")];
+}
+
 static bool parse_range(struct list *list, char *first, char *last)
 {
     const kw_option *option = list->option;
     char *factor = cut_at(last, " times "), *step = factor ? NULL : cut_at(last, " step ");
     struct range range = {.stride = 1, .geometric = factor != NULL};
     range.whole = option->type == KW_OPTION_COUNT || is_memory(option);
+    const char *const ends[] = {first, last, step};
+    for (size_t i = 0; range.whole && i < sizeof ends / sizeof *ends; i++)
+        if (ends[i] && has_thousands_point(ends[i]))
+            return reject(list->error, "'%.40s' has a point in a count; write 1000, not 1.000",
+                          ends[i]);
     range.unit = read_amount(option, first, &range.first);
     if (!same_unit(range.unit, read_amount(option, last, &range.last)) ||
         (factor && !read_real(trim(factor), &range.stride)) ||
@@ -256,6 +285,11 @@ static bool add_policy(struct list *list, char *text)
     return parse_range(&numbers, equals + 1, last);
 }
 
+static bool is_numeric(const kw_option *option)
+{
+    return option->type <= KW_OPTION_DURATION || is_memory(option);
+}
+
 static bool add_item(struct list *list, char *item)
 {
     if (*item == '\0')
@@ -264,11 +298,19 @@ static bool add_item(struct list *list, char *item)
         return add(list, NULL);
     if (is_policy(list->option))
         return add_policy(list, item);
-    const bool numeric = list->option->type <= KW_OPTION_DURATION || is_memory(list->option);
+    const bool numeric = is_numeric(list->option);
     for (char *tab = item; numeric && (tab = strchr(tab, '\t'));)
         *tab = ' ';
     char *last = numeric ? cut_at(item, " to ") : NULL;
     return last ? parse_range(list, item, last) : add_single(list, item);
+}
+
+/* A policy goes on past a comma that another of its parameters follows. */
+static char *last_parameter(char *item)
+{
+    for (char *comma; (comma = strchr(item, ',')) && comma[1 + strcspn(comma + 1, ",:=")] == '=';)
+        item = comma + 1;
+    return item;
 }
 
 static bool add_items(struct list *list, char *rest)
@@ -279,7 +321,7 @@ static bool add_items(struct list *list, char *rest)
         char *closing = quoted ? strchr(item + 1, *item) : item;
         if (!closing)
             return reject(list->error, "a quote is not closed");
-        rest = closing;
+        rest = !quoted && is_policy(list->option) ? last_parameter(item) : closing;
         strsep(&rest, ",");
         if (quoted && *trim(closing + 1))
             return reject(list->error, "a comma must follow a quoted value");
@@ -293,6 +335,22 @@ static bool add_items(struct list *list, char *rest)
     return true;
 }
 
+/* No policy's name starts with a digit, so there a comma before one is always in a number. */
+static enum commas judge_commas(const kw_option *option, const char *text, bool literal,
+                                kw_error *remark)
+{
+    if (!is_numeric(option) && !is_policy(option))
+        return COMMAS_SEPARATE;
+    const bool sized = is_memory(option) && strchr(text, 'B');
+    const bool fractional = sized || (option->type != KW_OPTION_COUNT && !is_memory(option));
+    return commas_judge(text, fractional, literal || is_policy(option), remark);
+}
+
+bool values_are_doubtful(const kw_option *option, const char *text, kw_error *remark)
+{
+    return judge_commas(option, text, false, remark) == COMMAS_DOUBTFUL;
+}
+
 json_t *values_parse(const kw_option *option, const char *text, bool literal, kw_error *error)
 {
     struct list list = {option, json_array(), json_object(), error, NULL};
@@ -300,6 +358,8 @@ json_t *values_parse(const kw_option *option, const char *text, bool literal, kw
     bool parsed;
     if (!copy || !list.values || !list.seen)
         parsed = reject(error, "no memory for the values");
+    else if (judge_commas(option, text, literal, error) == COMMAS_IN_NUMBER)
+        parsed = false;
     else if (literal && option->type == KW_OPTION_TEXT && !is_memory(option) && !is_policy(option))
         parsed = add(&list, copy);
     else

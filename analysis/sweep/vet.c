@@ -3,8 +3,13 @@
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/readonly.h"
 #include "analysis/sweep/trial.h"
+#include "base/clock.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
+#include <sys/mman.h>
+
+/* How long one process goes on to further settings. It bounds what their setups can leak. */
+static const double batch_seconds = 0.1;
 
 /* Points at the line of an option that the message names, the last one in the file. */
 static bool refuse(const struct sweep_plan *plan, const struct job *job, const char *message,
@@ -41,42 +46,89 @@ static bool check_options(struct sweep_plan *plan, const struct job *job, kw_err
     return sound;
 }
 
-bool vet_options(struct sweep_plan *plan, kw_error *error)
+bool vet_options(struct sweep_plan *plan, vet_progress_fn *progress, void *user, kw_error *error)
 {
-    for (size_t i = 0; i < plan->grid.count; i++)
+    for (size_t i = 0; i < plan->grid.count; i++) {
         if (!check_options(plan, &plan->jobs[i], error))
             return false;
+        progress(i + 1, 2 * plan->grid.count, user);
+    }
     return true;
 }
 
-static json_t *probe_model(const void *job)
+/* Starting a process costs far more than most setups do, so one tries many settings. */
+struct batch {
+    const struct job **jobs; /* one for each set of model options */
+    size_t count, first;
+    volatile size_t
+        *reached; /* shared with the process: the setting that it tries, or tried last */
+};
+
+/* Returns the row of the last setting that it tried. */
+static json_t *probe_batch(const void *argument)
 {
-    return forbid_file_changes() ? trial_probe(job, true) : json_object();
+    const struct batch *batch = argument;
+    if (!forbid_file_changes()) {
+        *batch->reached = batch->count - 1;
+        return json_object();
+    }
+    const double end = clock_seconds() + batch_seconds;
+    for (size_t i = batch->first;; i++) {
+        *batch->reached = i;
+        json_t *row = trial_probe(batch->jobs[i], true);
+        if (cell_of(row, "message") || i + 1 == batch->count || clock_seconds() > end)
+            return row;
+        json_decref(row);
+    }
 }
 
 /* A model's setup may crash, hang or be stopped from writing a file. That is left for the rows to
- * report. */
-static bool check_model(const struct sweep_plan *plan, const struct job *job, kw_error *error)
+ * report. A refusal counts only from a fresh process, as a run would have. */
+static bool check_batch(const struct sweep_plan *plan, struct batch *batch, kw_error *error)
 {
-    json_t *row = pool_call(probe_model, job, plan->experiment->timeout);
+    *batch->reached = batch->first;
+    json_t *row = pool_call(probe_batch, batch, plan->experiment->timeout);
+    const size_t last = *batch->reached;
     const char *mistake = cell_is(row, "status", "bad-input") ? cell_of(row, "message") : NULL;
-    const bool sound = !mistake || refuse(plan, job, mistake, error);
+    const bool fresh = last == batch->first;
+    const bool sound = !mistake || !fresh || refuse(plan, batch->jobs[last], mistake, error);
+    batch->first = fresh || !mistake ? last + 1 : last;
     json_decref(row);
     return sound;
 }
 
-bool vet_models(const struct sweep_plan *plan, kw_error *error)
+static void list_settings(const struct sweep_plan *plan, struct batch *batch)
 {
-    json_t *checked = json_object();
-    bool sound = true;
-    for (size_t i = 0; sound && i < plan->grid.count; i++) {
+    json_t *listed = json_object();
+    for (size_t i = 0; i < plan->grid.count; i++) {
         struct job unseeded = plan->jobs[i];
         unseeded.seed = 0;
         char *key = job_simulation_key(&unseeded);
-        sound = json_object_get(checked, key) || check_model(plan, &plan->jobs[i], error);
-        json_object_set_new(checked, key, json_true());
+        if (!json_object_get(listed, key))
+            batch->jobs[batch->count++] = &plan->jobs[i];
+        json_object_set_new(listed, key, json_true());
         free(key);
     }
-    json_decref(checked);
+    json_decref(listed);
+}
+
+bool vet_models(const struct sweep_plan *plan, vet_progress_fn *progress, void *user,
+                kw_error *error)
+{
+    const size_t points = plan->grid.count;
+    void *shared =
+        mmap(NULL, sizeof(size_t), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    if (shared == MAP_FAILED)
+        return reject(error, "no memory for the plan");
+    struct batch batch = {.jobs = calloc(points, sizeof(const struct job *)), .reached = shared};
+    bool sound = batch.jobs || reject(error, "no memory for the plan");
+    if (batch.jobs)
+        list_settings(plan, &batch);
+    while (sound && batch.first < batch.count) {
+        sound = check_batch(plan, &batch, error);
+        progress(points + points * batch.first / batch.count, 2 * points, user);
+    }
+    free(batch.jobs);
+    munmap(shared, sizeof(size_t));
     return sound;
 }

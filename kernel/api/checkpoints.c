@@ -6,6 +6,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/stat.h>
 
 /* So that the file may move, but not change. False if it cannot be read twice. */
 static bool describe_input(FILE *text, const char *path)

@@ -89,6 +89,35 @@ check_folders() {
     exits 0 grep -q "^$(head -n 5 columns | tr '\n' ,)" afresh/runs.csv
 }
 
+# grows FOLDER: it gains a repetition, and a value that renumbers the runs.
+grows() {
+    cp -R "$set/$1" "grown-$1"
+    journal_cells "$set/$1" | grep -Ev '^run [0-9]+ (run|swept|command|trace)=' >old.cells
+    exits 2 kneewarp sweep more.ini --out "grown-$1"
+    said 'another build'
+    sed -i '/^build/d' "grown-$1/journal/identity"
+    cp profile.ini profile.kept
+    echo '# edited' >>profile.ini
+    exits 2 kneewarp sweep more.ini --out "grown-$1"
+    said 'profile.ini, which has changed'
+    mv profile.kept profile.ini
+    exits 0 kneewarp sweep more.ini --out "grown-$1"
+    said "$((2 * runs + 2)) ok \\($(grep -c ' status=' old.cells) were done before"
+    cells "grown-$1/runs.csv" >grown.cells
+    awk '{ $2 -= 1; print }' grown.cells | keeps old.cells "the rows of $1, grown"
+    keeps whole.cells "$1, grown, against a sweep made at once" <grown.cells
+}
+
+check_growth() {
+    { echo 'repetitions = 2' && sed 's/^extra = /&1, /' sweep.ini; } >more.ini
+    exits 0 kneewarp sweep more.ini --out whole
+    cells whole/runs.csv |
+        grep -E ' (group|repetition|swept|command|committed_events|digest|extra|seed|trace)=' >whole.cells
+    grows finished
+    exits 0 cmp "$set"/finished/traces/*.csv "grown-finished/traces/$runs.csv"
+    grows unfinished
+}
+
 # The help of these commands is written apart from their parsers, so it proves nothing of them.
 check_flags() {
     exits 0 kneewarp sweep sweep.ini --dry-run --slurm --jobs 2 --timeout 1min --repetitions 2 --lps 8
@@ -162,6 +191,7 @@ for set in "$tools"/[0-9]*; do
 
     echo "== $version: sweep folders"
     check_folders
+    check_growth
     check_flags
     check_answers
 done

@@ -12,7 +12,8 @@ enum fault {
     FAULT_CRASH,
     FAULT_EXIT,
     FAULT_HANG,
-    FAULT_EXPLODE
+    FAULT_EXPLODE,
+    FAULT_WAIT
 };
 
 struct fickle {
@@ -53,6 +54,8 @@ static void fickle_event(kw_context *context)
         _exit(0);
     while (fickle->fault == FAULT_HANG)
         pause();
+    while (fickle->fault == FAULT_WAIT && access("go", F_OK) != 0)
+        usleep(1000);
     for (int sends = fickle->fault == FAULT_EXPLODE ? 2 : 1; sends > 0; sends--)
         kw_send(context, 0, 1, NULL, 0);
 }
@@ -75,7 +78,7 @@ static const kw_model fickle_model = {
     .options =
         (const kw_option[]){
             {"fault", KW_OPTION_CHOICE, offsetof(struct fickle, fault), "none",
-             .choices = (const char *const[]){"none", "crash", "exit", "hang", "explode", NULL}},
+             .choices = (const char *const[]){"none", "crash", "exit", "hang", "explode", "wait", NULL}},
             {"tag", KW_OPTION_COUNT, offsetof(struct fickle, tag), .preset = "0"},
             {"log", KW_OPTION_TEXT, offsetof(struct fickle, log), .preset = NULL},
             {"say", KW_OPTION_TEXT, offsetof(struct fickle, say), .preset = "hello"},
@@ -186,6 +189,20 @@ const char *cell(const struct table *table, size_t row, const char *name)
 {
     assert_true(row < table_rows(table) && table_find(table, name) != NO_COLUMN);
     return table_text(table, row, table_find(table, name));
+}
+
+void assert_same_runs(const struct table *one, const struct table *other)
+{
+    assert_int_equal(table_rows(one), table_rows(other));
+    assert_int_equal(table_columns(one), table_columns(other));
+    for (size_t column = 0; column < table_columns(one); column++) {
+        const char *name = table_name(one, column);
+        assert_string_equal(name, table_name(other, column));
+        if (strcmp(name, "real_seconds") == 0 || strcmp(name, "resident_bytes") == 0)
+            continue;
+        for (size_t row = 0; row < table_rows(one); row++)
+            assert_string_equal(table_text(one, row, column), table_text(other, row, column));
+    }
 }
 
 void assert_column(const struct table *table, const char *name, const char *cells)

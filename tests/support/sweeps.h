@@ -2,7 +2,8 @@
  * and `fickle` for models; without them it runs itself as a child, in a scratch folder.
  *
  * `fickle` misbehaves as `--fault` says. With `--log FILE`, each pass appends "+TAG PID" as it
- * begins and "-TAG PID" as it ends. Its result `said` is the value of `--say`. */
+ * begins and "-TAG PID" as it ends. Its result `said` is the value of `--say`. With
+ * `--fault wait` it goes on once there is a file named `go`. */
 #pragma once
 
 #include "analysis/stats/table.h"
@@ -25,5 +26,7 @@ void await_occurrences(const char *path, const char *part, size_t count);
 /* Fails unless FOLDER/runs.csv has one header and whole rows. It lasts until the test ends. */
 const struct table *rows_in(const char *folder);
 const char *cell(const struct table *table, size_t row, const char *name);
+/* In every cell but those of real time and size. */
+void assert_same_runs(const struct table *one, const struct table *other);
 /* The cells from top to bottom, with a bar between them. */
 void assert_column(const struct table *table, const char *name, const char *cells);

@@ -26,6 +26,10 @@ static void lists_and_ranges_give_their_values(UNUSED void **state)
          "['w:a=1,b=2','up to 3','default']"},
         {KW_OPTION_TEXT, "throttle", "w:a=0.1, w:a=1 to 4 times 2, \"w:a=1,b=2 to 3\", none",
          "['w:a=0.1','w:a=1','w:a=2','w:a=4','w:a=1,b=2','w:a=1,b=3','none']"},
+        {KW_OPTION_TEXT, "throttle", "w:a=1,b=2, none,w:a=3", "['w:a=1,b=2','none','w:a=3']"},
+        {KW_OPTION_COUNT, "n", "0,100,200,1000", "['0','100','200','1000']"},
+        {KW_OPTION_COUNT, "n", "2,4, 001,002", "['2','4','001','002']"},
+        {KW_OPTION_REAL, "x", "0,0.5,1,1.05,2e-05,100", "['0','0.5','1','1.05','2e-05','100']"},
         {KW_OPTION_FLAG, "f", "Yes, off", "['true','false']"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {
@@ -41,6 +45,68 @@ static void lists_and_ranges_give_their_values(UNUSED void **state)
         free(text);
         json_decref(values);
     }
+}
+
+static void a_comma_in_a_number_is_refused_by_name(UNUSED void **state)
+{
+    static const struct {
+        kw_option_type type;
+        const char *name, *text, *number;
+    } cases[] = {
+        {KW_OPTION_COUNT, "extra", "250, 3,000", "'3,000'"},
+        {KW_OPTION_COUNT, "n", "20,000,000", "'20,000,000'"},
+        {KW_OPTION_COUNT, "n", "750, 1,250, 1,750", "'1,250'"},
+        {KW_OPTION_COUNT, "n", "1,00,000", "'1,00,000'"},
+        {KW_OPTION_COUNT, "n", "5, 4, 000", "'4, 000'"},
+        {KW_OPTION_COUNT, "n", "1 to 2,500", "'2,500'"},
+        {KW_OPTION_COUNT, "n", "1.000 to 4.000", "'1.000'"},
+        {KW_OPTION_TEXT, "memory", "1,024KiB", "'1,024'"},
+        {KW_OPTION_TEXT, "memory", "1MiB, 1,5MiB", "'1,5'"},
+        {KW_OPTION_REAL, "x", "0,25, 0,5", "'0,25'"},
+        {KW_OPTION_REAL, "x", "0,05", "'0,05'"},
+        {KW_OPTION_REAL, "x", "2.5, 1,200.5", "'1,200'"},
+        {KW_OPTION_DURATION, "t", "1ms, 0,5ms", "'0,5'"},
+        {KW_OPTION_TEXT, "throttle", "w:a=2,5", "'2,5'"},
+    };
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        kw_error error;
+        const kw_option option = {.name = cases[i].name, .type = cases[i].type};
+        assert_null(values_parse(&option, cases[i].text, false, &error));
+        assert_contains(error.text, cases[i].number);
+    }
+}
+
+static void a_comma_that_could_be_either_is_a_warning_in_a_file(UNUSED void **state)
+{
+    put_file("e.ini", PHOLD "pes = 1,2\nextra = 2,500\n");
+    struct process process = {.program = SELF};
+    process_expect(&process, 0, "sweep e.ini --dry-run");
+    assert_contains(process.err, "warning: e.ini:4: '2,500' is read as a list");
+    process_expect(&process, 0, "sweep e.ini --dry-run --extra 16,256");
+    assert_string_equal(process.err, "");
+}
+
+static void a_lone_quoted_policy_keeps_its_comma(UNUSED void **state)
+{
+    const kw_option throttle = {.name = "throttle", .type = KW_OPTION_TEXT};
+    kw_error error;
+    json_t *values = values_parse(&throttle, "w:a=1,b=2 to 3", true, &error);
+    assert_int_equal(json_array_size(values), 2);
+    assert_string_equal(json_string_value(json_array_get(values, 1)), "w:a=1,b=3");
+    json_decref(values);
+}
+
+static void many_settings_share_a_process_and_each_is_checked(UNUSED void **state)
+{
+    put_file("e.ini", "[options]\nevent-log = 10 to 309\n");
+    struct process process = {.program = SELF};
+    process_expect(&process, 0, "own sweep e.ini --dry-run");
+    assert_in_range(occurrences(process.err, "first"), 1, 150);
+
+    /* Neither a crash nor a refusal that depends on an earlier setup ends the check. */
+    put_file("e.ini", "[options]\nevent-log = 10, 3, 11, 4, 12, 5, 13\n");
+    process_expect(&process, 2, "own sweep e.ini --dry-run");
+    assert_contains(process.err, "five (in: ");
 }
 
 static void a_dry_run_lists_the_runs_and_writes_nothing(UNUSED void **state)
@@ -144,8 +210,16 @@ static void each_order_of_ties_has_its_own_sequential_run(UNUSED void **state)
     assert_contains(process.out, "2 sequential");
 }
 
-static void one_lp(kw_setup *setup, UNUSED void *params)
+static void one_lp(kw_setup *setup, void *params)
 {
+    static unsigned earlier;
+    const uint64_t value = *(const uint64_t *)params;
+    if (earlier++ == 0)
+        fputs("first\n", stderr);
+    if (value == 3)
+        _exit(1);
+    if (value == 5 || (value == 4 && earlier > 1))
+        kw_refuse(setup, "%s", value == 5 ? "five" : "four");
     kw_declare_lps(setup, 1);
 }
 
@@ -170,6 +244,10 @@ int main(int argc, char **argv)
         return sweeps_cli(argc, argv);
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lists_and_ranges_give_their_values),
+        cmocka_unit_test(a_comma_in_a_number_is_refused_by_name),
+        cmocka_unit_test(a_lone_quoted_policy_keeps_its_comma),
+        SWEEP_TEST(a_comma_that_could_be_either_is_a_warning_in_a_file),
+        SWEEP_TEST(many_settings_share_a_process_and_each_is_checked),
         SWEEP_TEST(a_dry_run_lists_the_runs_and_writes_nothing),
         SWEEP_TEST(a_mistake_is_reported_with_its_line_before_any_run),
         SWEEP_TEST(the_command_line_wins_and_a_conflict_is_refused),

@@ -1,10 +1,15 @@
 /* A sweep that is killed, runs out of disk, or finds its folder taken. */
 #include "tests/support/sweeps.h"
+#include <errno.h>
+#include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
+#include <sys/syscall.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -133,7 +138,7 @@ static void another_experiment_is_refused_or_set_aside(UNUSED void **state)
     put_file("e.ini", "title = New\n" SMALL);
     expect(0, command, "");
     expect(2, "sweep e.ini --out out --end 5", "different experiment");
-    put_file("e.ini", "repetitions = 2\n" SMALL);
+    put_file("e.ini", "repetitions = 2\n" SMALL "seed = 5\n");
     expect(2, command, "different experiment");
     assert_string_equal(file_text("out/experiment.ini"), "title = New\n" SMALL);
     assert_rows_among(before, rows_in("out"), true);
@@ -169,6 +174,7 @@ static void rows_of_two_builds_never_mix(UNUSED void **state)
     struct process process = {.program = SELF};
     process_expect(&process, 0, "%s", command);
     assert_contains(process.out, "by another build");
+    expect(2, "sweep e.ini --out out --tag 1,2,3", "another build");
     unlink("out/journal/1.jsonl");
     expect(2, command, "another build");
     expect(0, "sweep e.ini --out out --set-aside", "out.old-1");
@@ -178,12 +184,12 @@ static void a_folder_that_names_no_build_goes_to_the_next(UNUSED void **state)
 {
     put_file("e.ini", SMALL);
     expect(0, command, "");
-    char identity[96], plan[96];
+    char identity[128], plan[96];
     snprintf(identity, sizeof identity, "%s", file_text("out/journal/identity"));
     snprintf(plan, sizeof plan, "%.22s", identity);
     put_file("out/journal/identity", plan);
-    unlink("out/journal/1.jsonl");
     expect(2, "sweep e.ini --out out --seed 99", "different experiment");
+    unlink("out/journal/1.jsonl");
     expect(0, command, "");
     assert_string_equal(file_text("out/journal/identity"), identity);
 }
@@ -212,23 +218,33 @@ static void a_busy_folder_is_refused_and_no_run_outlives_its_sweep(UNUSED void *
     }
 }
 
-static void a_suspended_run_starts_again(UNUSED void **state)
+static void a_file_system_without_locks_is_a_warning(UNUSED void **state)
 {
-    put_file("e.ini", SMALL "fault = hang\n");
-    struct process process = {.program = SELF};
-    process_start(&process, command);
-    await_occurrences("log", "\n", 2);
-    kill(process.pid, SIGSTOP);
-    waitpid(process.pid, NULL, WUNTRACED);
-    kill(process.pid, SIGCONT);
-    await_occurrences("log", "\n", 4);
-    kill(process.pid, SIGTERM);
-    process_wait(&process);
-    assert_int_equal(table_rows(rows_in("out")), 0);
+    put_file("e.ini", SMALL);
+    expect(0, "lockless sweep e.ini --out out", "warning: cannot lock out (No locks available)");
+    expect(0, "lockless sweep e.ini --out out --tag 3,2,1", "warning: cannot lock");
+    assert_column(rows_in("out"), "tag", "3|2|1");
+}
+
+/* As on NFS without its lock service. */
+static bool take_locks_away(void)
+{
+    struct sock_filter rules[] = {
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fcntl, 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(struct seccomp_data, args[1])),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, F_SETLK, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ERRNO | ENOLCK),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW)};
+    const struct sock_fprog filter = {LENGTH(rules), rules};
+    return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+           prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &filter) == 0;
 }
 
 int main(int argc, char **argv)
 {
+    if (argc > 1 && strcmp(argv[1], "lockless") == 0)
+        return take_locks_away() ? sweeps_cli(argc - 1, argv + 1) : EXIT_FAILURE;
     if (argc > 1)
         return sweeps_cli(argc, argv);
     const struct CMUnitTest tests[] = {
@@ -241,7 +257,7 @@ int main(int argc, char **argv)
         SWEEP_TEST(an_edited_input_is_another_experiment),
         SWEEP_TEST(rows_of_two_builds_never_mix),
         SWEEP_TEST(a_folder_that_names_no_build_goes_to_the_next),
-        SWEEP_TEST(a_suspended_run_starts_again),
+        SWEEP_TEST(a_file_system_without_locks_is_a_warning),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,20 @@
+/* Runs one of Slurm's commands, so that it sees the jobs that sbatch makes for this user. */
+#pragma once
+
+#include <kneewarp/run.h>
+
+enum {
+    SLURM_MAX_WORDS = 24
+};
+
+struct reply {
+    bool succeeded;
+    char out[1 << 16], err[2048]; /* the start of each */
+};
+
+/* `words` ends with NULL. False if the command cannot be started. Whatever it writes to standard
+ * error also goes to ours. */
+bool slurm_call(const char *const *words, struct reply *reply, kw_error *error);
+
+/* Whether the controller was busy or away. It may have carried out the request all the same. */
+bool reply_is_outage(const struct reply *reply);
