@@ -272,8 +272,8 @@ static enum sweep_end fill_rows(const struct request *request, struct journal *r
     options.progress = show_progress;
     options.notice = show_notice;
     options.user = &display;
-    enum sweep_end end = request->slurm ? slurm_run(rows, &options, error)
-                                        : runner_run(rows, &options, error);
+    enum sweep_end end =
+        request->slurm ? slurm_run(rows, &options, error) : runner_run(rows, &options, error);
     bar_end(&display.bar);
     if (!journal_write_csv(rows, end == SWEEP_FAILED ? NULL : error))
         end = SWEEP_FAILED;

@@ -4,7 +4,7 @@ RESULTS ?= results
 
 .PHONY: experiment paper test-slurm $(EXPERIMENTS)
 
-# A folder from another build or an edited experiment is renamed, and the runs are done afresh.
+# A folder from another build, or with runs that the experiment lacks, is renamed.
 sweep = $(PROGRAM) sweep "$$file" --out "$$out" --set-aside $(OPTIONS)
 report = $(PROGRAM) report "$$out"
 

@@ -1,7 +1,7 @@
 #include "analysis/sweep/command.h"
 
-#include "analysis/sweep/row.h"
 #include <stdlib.h>
+#include <string.h>
 
 void put_shell_word(FILE *out, const char *word)
 {
@@ -59,14 +59,4 @@ json_t *command_options(const char *command)
     }
     free(copy);
     return options;
-}
-
-bool row_is_reference(const json_t *row)
-{
-    json_t *asked = command_options(cell_of(row, "command"));
-    const bool reference =
-        (cell_of(asked, "extra") && !cell_of(row, "extra")) ||
-        (cell_is(row, "engine", "sequential") && !cell_is(asked, "engine", "sequential"));
-    json_decref(asked);
-    return reference;
 }

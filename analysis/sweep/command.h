@@ -10,6 +10,3 @@ void put_shell_word(FILE *out, const char *word);
 
 /* A new object from each option's name to its value, which is "true" if it has none. */
 json_t *command_options(const char *command);
-
-/* A sequential pass has the command of a run that it serves, but not its `extra` or engine. */
-bool row_is_reference(const json_t *row);

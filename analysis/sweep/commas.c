@@ -36,12 +36,6 @@ static struct chain chain_at(const char *text, const char *start)
     return chain;
 }
 
-/* Whoever puts a space after one comma, or spells out a range, means something by a bare one. */
-static bool is_spaced(const char *text)
-{
-    return strstr(text, ", ") || strstr(text, ",\t") || strcasestr(text, " to ");
-}
-
 static enum commas judge_chain(const struct chain *chain, const char *text, bool fractional,
                                bool one_value)
 {
@@ -52,7 +46,10 @@ static enum commas judge_chain(const struct chain *chain, const char *text, bool
     const bool decimal = fractional && chain->groups == 2 && !strchr(text, '.');
     if (!chain->thousands && !decimal)
         return chain->falls ? COMMAS_DOUBTFUL : COMMAS_SEPARATE;
-    return one_value || is_spaced(text) ? COMMAS_IN_NUMBER : COMMAS_DOUBTFUL;
+    /* Whoever puts a space after one comma means something by a bare one. */
+    const bool spaced = strstr(text, ", ") || strstr(text, ",\t");
+    const bool in_range = chain->thousands && strcasestr(text, " to ");
+    return one_value || spaced || in_range ? COMMAS_IN_NUMBER : COMMAS_DOUBTFUL;
 }
 
 /* A lone 000 is what is left of "1, 000". */

@@ -1,6 +1,10 @@
 #include "analysis/sweep/former.h"
 
 #include "analysis/sweep/command.h"
+#include "analysis/sweep/lines.h"
+#include "analysis/sweep/plan.h"
+#include "analysis/sweep/values.h"
+#include "base/cpu.h"
 #include <kneewarp/text.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -17,10 +21,11 @@ static char *read_file(const char *folder, const char *name)
     return kw_read_text(path, MAX_FILE_BYTES, &ignored);
 }
 
-bool former_open(struct former *former, const char *folder, const struct parts *parts)
+/* The plan that the folder's experiment.ini and command.txt state, which may have been edited. */
+static bool plan_again(struct sweep_plan *plan, struct experiment *experiment, const char *folder,
+                       const struct parts *parts)
 {
     static const char *const not_of_runs[] = {"out", "jobs", "slurm", "set-aside"};
-    *former = (struct former){0};
     char *command = read_file(folder, "command.txt"), *text = read_file(folder, "experiment.ini");
     json_t *options = command_options(command);
     for (size_t i = 0; i < sizeof not_of_runs / sizeof *not_of_runs; i++)
@@ -28,18 +33,69 @@ bool former_open(struct former *former, const char *folder, const struct parts *
     kw_error ignored;
     bool made = text && options;
     for (void *at = json_object_iter(options); made && at; at = json_object_iter_next(options, at))
-        made = experiment_override(&former->experiment, json_object_iter_key(at),
+        made = experiment_override(experiment, json_object_iter_key(at),
                                    json_string_value(json_object_iter_value(at)), &ignored);
-    made = made && experiment_adopt(&former->experiment, folder, text, &ignored) &&
-           plan_make(&former->plan, &former->experiment, parts, "", &ignored);
+    made = made && experiment_adopt(experiment, folder, text, &ignored) &&
+           plan_make(plan, experiment, parts, "", &ignored);
     json_decref(options);
     free(text);
     free(command);
     return made;
 }
 
-void former_close(struct former *former)
+struct search {
+    size_t first_pass; /* the lowest number that is known to be a sequential pass's */
+    json_t *suspects;  /* from a command to the number of the row */
+};
+
+/* A pass has the command of the first run that it serves, and its row comes before that run's. A
+ * virtual pass was run with --pes 1 --extra 0, so its row may look just like the run's. */
+static bool look_for_passes(const char *line, void *user)
 {
-    plan_release(&former->plan);
-    experiment_release(&former->experiment);
+    struct search *search = user;
+    json_t *row = json_loads(line, 0, NULL), *asked = command_options(cell_of(row, "command"));
+    const size_t number = row_number(row, 2 * (size_t)SWEEP_MAX_RUNS);
+    const char *extra = cell_of(asked, "extra");
+    const bool served =
+        extra && !cell_of(asked, "time-limit") && !cell_of(asked, "sequential-buffers");
+    const bool bare =
+        cell_is(row, "engine", "virtual") && cell_is(row, "pes", "1") && cell_is(row, "extra", "0");
+    const bool certain =
+        (cell_is(row, "engine", "sequential") && !cell_is(asked, "engine", "sequential")) ||
+        (served && (!cell_of(row, "extra") || (bare && extra[strspn(extra, "0")]))) ||
+        (served && bare && search->first_pass == SIZE_MAX);
+    json_t *place = json_pack("[s?s?s?]", cell_of(row, "group"), cell_of(row, "repetition"),
+                              cell_of(row, "command"));
+    char *key = json_dumps(place, JSON_COMPACT);
+    const size_t twin = (size_t)json_integer_value(json_object_get(search->suspects, key));
+    if (number > 0 && (certain || twin > number))
+        search->first_pass = MIN(search->first_pass, certain ? number : twin);
+    else if (served && bare)
+        json_object_set_new(search->suspects, key, json_integer((json_int_t)number));
+    free(key);
+    json_decref(place);
+    json_decref(asked);
+    json_decref(row);
+    return true;
+}
+
+struct former former_recall(const char *path, int folder, const struct identity *identity,
+                            const struct parts *parts)
+{
+    struct experiment experiment = {0};
+    struct sweep_plan plan = {0};
+    struct former former = {0};
+    if (parts && plan_again(&plan, &experiment, path, parts))
+        former =
+            (struct former){plan.run_count, plan.run_count, plan.fingerprint == identity->plan};
+    plan_release(&plan);
+    experiment_release(&experiment);
+    if (former.same_inputs)
+        return former;
+    struct search search = {SIZE_MAX, json_object()};
+    lines_read(folder, identity->stage, NULL, look_for_passes, &search);
+    json_decref(search.suspects);
+    former.last_run = MIN(search.first_pass - 1, (size_t)SWEEP_MAX_RUNS);
+    former.planned = MIN(former.planned, former.last_run);
+    return former;
 }

@@ -1,14 +1,15 @@
-/* The plan that a folder's experiment.ini and command.txt state. Release 0.1.0 kept no other record
- * of how many runs a sweep has, or of the files that they read. */
+/* Works out what the identity of a folder of release 0.1.0 does not say. */
 #pragma once
 
-#include "analysis/sweep/plan.h"
+#include "analysis/sweep/identity.h"
+#include "analysis/sweep/program.h"
 
 struct former {
-    struct experiment experiment;
-    struct sweep_plan plan;
+    size_t planned;   /* runs; 0 if unknown */
+    size_t last_run;  /* a row with a higher number is a sequential pass */
+    bool same_inputs; /* the files that the runs read are sure to be unchanged */
 };
 
-/* False if this program cannot make it. Close it in any case. */
-bool former_open(struct former *former, const char *folder, const struct parts *parts);
-void former_close(struct former *former);
+/* `parts` may be NULL. */
+struct former former_recall(const char *path, int folder, const struct identity *identity,
+                            const struct parts *parts);

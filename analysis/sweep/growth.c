@@ -24,7 +24,7 @@ struct survey {
     json_t *rules;
     char **lines; /* by their old numbers, until a job takes them */
     size_t last;
-    bool same_inputs; /* for a folder that does not list them */
+    struct former former;
 };
 
 static bool keep_line(const char *line, void *user)
@@ -37,11 +37,6 @@ static bool keep_line(const char *line, void *user)
         return true;
     survey->last = number > survey->last ? number : survey->last;
     return (survey->lines[number - 1] = strdup(line)) != NULL;
-}
-
-static bool is_reference(const struct survey *survey, const json_t *row, size_t number)
-{
-    return survey->found->runs ? number > survey->found->runs : row_is_reference(row);
 }
 
 /* Takes over `form`. The caller frees the key. */
@@ -94,7 +89,7 @@ static void place_rows(struct survey *survey, bool in_place)
         json_t *row = survey->lines[i] ? json_loads(survey->lines[i], 0, NULL) : NULL;
         if (!row)
             continue;
-        const bool reference = is_reference(survey, row, i + 1);
+        const bool reference = i >= survey->former.last_run;
         char *key = key_of(likeness_of_row(survey->rules, row, reference), reference,
                            in_place ? cell_of(row, "group") : NULL,
                            in_place ? cell_of(row, "repetition") : NULL);
@@ -120,7 +115,7 @@ static bool every_run_has_a_place(const struct survey *survey, kw_error *error)
     size_t count = 0;
     for (size_t i = 0; i < survey->last; i++) {
         json_t *row = survey->lines[i] ? json_loads(survey->lines[i], 0, NULL) : NULL;
-        if (row && !is_reference(survey, row, i + 1) && count++ == 0)
+        if (row && i < survey->former.last_run && count++ == 0)
             example = json_incref(row);
         json_decref(row);
     }
@@ -140,7 +135,7 @@ static const char *changed_input(const struct survey *survey, const struct job *
         const uint64_t contents =
             (uint64_t)json_integer_value(json_object_get(survey->growth->plan->inputs, path));
         if (survey->found->runs ? !identity_has_input(survey->found, path, contents)
-                                : contents != 0 && !survey->same_inputs)
+                                : contents != 0 && !survey->former.same_inputs)
             return path;
     }
     return NULL;
@@ -197,17 +192,6 @@ static bool relabel(const struct growth *growth)
     return true;
 }
 
-/* Only the fingerprint of a folder of release 0.1.0 knows what its input files held. */
-static bool has_former_inputs(const struct folder *folder, const struct identity *found,
-                              const struct parts *parts)
-{
-    struct former former;
-    const bool same =
-        former_open(&former, folder->path, parts) && former.plan.fingerprint == found->plan;
-    former_close(&former);
-    return same;
-}
-
 static enum sweep_end match(struct survey *survey, const struct folder *folder, kw_error *error)
 {
     if (!survey->growth->jobs || !survey->rules || !survey->lines ||
@@ -236,8 +220,9 @@ enum sweep_end growth_survey(struct growth *growth, const struct folder *folder,
                             .found = found,
                             .rules = likeness_rules(plan->parts, !released && found->has_build),
                             .lines = calloc(MOST_JOBS, sizeof *survey.lines),
-                            .same_inputs =
-                                released && has_former_inputs(folder, found, plan->parts)};
+                            .former = {.last_run = found->runs}};
+    if (released)
+        survey.former = former_recall(folder->path, folder->fd, found, plan->parts);
     const enum sweep_end end = match(&survey, folder, error);
     for (size_t i = 0; i < survey.last; i++)
         free(survey.lines[i]);

@@ -1,11 +1,10 @@
 #include "analysis/sweep/results.h"
 
-#include "analysis/sweep/command.h"
 #include "analysis/sweep/former.h"
 #include "analysis/sweep/identity.h"
 #include "analysis/sweep/join.h"
 #include "analysis/sweep/lines.h"
-#include "analysis/sweep/values.h"
+#include "analysis/sweep/row.h"
 #include "base/cpu.h"
 #include "base/text/reject.h"
 #include <errno.h>
@@ -20,8 +19,8 @@ static const char sheet_name[] = "runs.csv";
 
 /* The runs in a folder's journals. */
 struct finished {
-    size_t planned; /* 0 if the folder does not say */
-    char **lines;   /* by run */
+    struct former plan;
+    char **lines; /* by run */
     size_t count, last;
     json_t *columns;
 };
@@ -30,9 +29,8 @@ static bool take_run(const char *line, void *user)
 {
     struct finished *runs = user;
     json_t *row = json_loads(line, 0, NULL);
-    const size_t number = row_number(row, runs->planned ? runs->planned : SWEEP_MAX_RUNS);
-    const bool fresh =
-        number > 0 && !runs->lines[number - 1] && (runs->planned || !row_is_reference(row));
+    const size_t number = row_number(row, runs->plan.last_run);
+    const bool fresh = number > 0 && !runs->lines[number - 1];
     const bool kept = fresh && (runs->lines[number - 1] = strdup(line));
     if (kept) {
         runs->count++;
@@ -64,16 +62,9 @@ static struct table *tabulate(const struct finished *runs, const char *path, kw_
     return table;
 }
 
-static void note_missing(struct results_source *source, const struct finished *runs, size_t done,
-                         const struct parts *parts)
+static void note_missing(struct results_source *source, const struct finished *runs, size_t done)
 {
-    size_t planned = runs->planned;
-    if (planned == 0 && parts) {
-        struct former former;
-        if (former_open(&former, source->folder, parts))
-            planned = former.plan.run_count;
-        former_close(&former);
-    }
+    const size_t planned = runs->plan.planned;
     if (done < MAX(planned, runs->last))
         snprintf(source->note, sizeof source->note, "unfinished: %zu of %s%zu runs", done,
                  planned < runs->last ? "at least " : "", MAX(planned, runs->last));
@@ -87,9 +78,11 @@ static struct table *read_sweep(struct results_source *source, const char *path,
     struct table *table = table_read(path, hints, error);
     if (table && identity->runs > 0 && table_rows(table) >= identity->runs)
         return table;
-    struct finished runs = {.planned = identity->runs,
-                            .lines = calloc(SWEEP_MAX_RUNS, sizeof *runs.lines),
+    struct finished runs = {.plan = {identity->runs, identity->runs, true},
                             .columns = row_first_columns()};
+    if (identity->runs == 0)
+        runs.plan = former_recall(source->folder, folder, identity, parts);
+    runs.lines = calloc(runs.plan.last_run + 1, sizeof *runs.lines);
     if (!runs.lines || !runs.columns ||
         !lines_read(folder, identity->stage, NULL, take_run, &runs)) {
         reject(error, "cannot read %s/journal: %s", source->folder, strerror(errno));
@@ -100,7 +93,7 @@ static struct table *read_sweep(struct results_source *source, const char *path,
         table = tabulate(&runs, path, error);
     }
     if (table)
-        note_missing(source, &runs, table_rows(table), parts);
+        note_missing(source, &runs, table_rows(table));
     for (size_t i = 0; i < runs.last; i++)
         free(runs.lines[i]);
     free(runs.lines);

@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 /* NFS may show a stale folder or file for 60 s, unless it is mounted otherwise. */
-struct slurm_patience slurm_patience = {.first_pause = 0.1, .outage = 900, .lost_submission = 20, .late_rows = 90};
+struct slurm_patience slurm_patience = {
+    .first_pause = 0.1, .outage = 900, .lost_submission = 20, .late_rows = 90};
 
 enum {
     ATTEMPTS = 5 /* at a command that fails for another reason than an outage */
@@ -121,7 +122,8 @@ static enum sweep_end await_tasks(struct cluster *cluster)
         if (!lists_jobs(cluster->reply.out))
             return SWEEP_DONE;
         cluster->saw_tasks = true;
-        if (!pool_rest(fmin(2 * slurm_patience.first_pause + (clock_seconds() - began) / 10, longest_pause)))
+        if (!pool_rest(fmin(2 * slurm_patience.first_pause + (clock_seconds() - began) / 10,
+                            longest_pause)))
             return SWEEP_INTERRUPTED;
     }
 }
@@ -132,7 +134,8 @@ static enum sweep_end seek_tasks(struct cluster *cluster, bool *found)
 {
     const size_t jobs_before = cluster->rows->jobs_done;
     cluster->saw_tasks = *found = false;
-    for (struct backoff backoff = {0}; !*found && backoff.waited < slurm_patience.lost_submission;) {
+    for (struct backoff backoff = {0};
+         !*found && backoff.waited < slurm_patience.lost_submission;) {
         const enum sweep_end end = back_off(&backoff) ? await_tasks(cluster) : SWEEP_INTERRUPTED;
         if (end != SWEEP_DONE)
             return end;
@@ -162,7 +165,8 @@ static enum sweep_end submit_and_wait(struct cluster *cluster)
             return fail(cluster, "sbatch");
         say(cluster, "watching the queue, in case the tasks were accepted all the same");
         bool found = false;
-        const enum sweep_end end = back_off(&backoff) ? seek_tasks(cluster, &found) : SWEEP_INTERRUPTED;
+        const enum sweep_end end =
+            back_off(&backoff) ? seek_tasks(cluster, &found) : SWEEP_INTERRUPTED;
         if (end != SWEEP_DONE || found)
             return end;
     }
@@ -224,7 +228,7 @@ enum sweep_end slurm_run(struct journal *rows, const struct runner_options *opti
 {
     struct cluster cluster = {.rows = rows,
                               .options = options,
-                              
+
                               .error = error,
                               .began = clock_seconds(),
                               .done_before = rows->runs_done};

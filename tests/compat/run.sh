@@ -112,7 +112,7 @@ check_growth() {
     { echo 'repetitions = 2' && sed 's/^extra = /&1, /' sweep.ini; } >more.ini
     exits 0 kneewarp sweep more.ini --out whole
     cells whole/runs.csv |
-        grep -E ' (group|repetition|swept|command|committed_events|digest|extra|seed|trace)=' >whole.cells
+        grep -E ' (group|repetition|swept|command|committed_events|digest|extra|seed)=' >whole.cells
     grows finished
     exits 0 cmp "$set"/finished/traces/*.csv "grown-finished/traces/$runs.csv"
     grows unfinished

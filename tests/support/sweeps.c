@@ -78,7 +78,8 @@ static const kw_model fickle_model = {
     .options =
         (const kw_option[]){
             {"fault", KW_OPTION_CHOICE, offsetof(struct fickle, fault), "none",
-             .choices = (const char *const[]){"none", "crash", "exit", "hang", "explode", "wait", NULL}},
+             .choices =
+                 (const char *const[]){"none", "crash", "exit", "hang", "explode", "wait", NULL}},
             {"tag", KW_OPTION_COUNT, offsetof(struct fickle, tag), .preset = "0"},
             {"log", KW_OPTION_TEXT, offsetof(struct fickle, log), .preset = NULL},
             {"say", KW_OPTION_TEXT, offsetof(struct fickle, say), .preset = "hello"},

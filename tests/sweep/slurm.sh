@@ -77,14 +77,15 @@ TaskPlugin=task/none
 MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres
-SelectTypeParameters=CR_CPU
+SelectTypeParameters=CR_CPU_Memory
+MaxArraySize=3
 SchedulerParameters=batch_sched_delay=0,sched_interval=1
 SlurmdParameters=config_overrides
 StateSaveLocation=$dir/state
 SlurmdSpoolDir=$dir/spool
 SlurmctldPidFile=$dir/slurmctld.pid
 SlurmdPidFile=$dir/slurmd.pid
-NodeName=n1 NodeHostname=$host NodeAddr=127.0.0.1 CPUs=2
+NodeName=n1 NodeHostname=$host NodeAddr=127.0.0.1 CPUs=3 RealMemory=8192
 PartitionName=p Nodes=n1 Default=YES State=UP
 END
 (umask 077 && head -c 128 /dev/urandom >munge.key)
@@ -128,14 +129,17 @@ comparable local >expected
     fail "the local sweep has other rows than it should"
 
 out="it's 100% \$odd"
-"$kneewarp" sweep virtual.ini --out "$out" --pes 2,4 --slurm --jobs 3
-[ "$(squeue --noheader --array --states=completed | wc -l)" = 6 ] || fail "expected 6 tasks"
+SQUEUE_STATES=failed SQUEUE_PARTITION=other \
+    "$kneewarp" sweep virtual.ini --out "$out" --pes 2,4 --slurm 2>complaints
+! grep error complaints || fail "the first array did not fit the cluster"
+[ "$(squeue --noheader --array --states=completed --format=%m | grep -cx 2G)" = 6 ] ||
+    fail "expected 6 tasks of 2 GiB"
 expect_local_rows "$out" "a job array"
 
 # While the partition is down, tasks wait in the queue.
 submit_held() {
     scontrol update PartitionName=p State=DOWN
-    "$kneewarp" sweep virtual.ini --out "$1" --pes 2,4 --slurm --jobs 2 &
+    SCANCEL_STATE=RUNNING "$kneewarp" sweep virtual.ini --out "$1" --pes 2,4 --slurm --jobs 2 &
     sweep=$!
     await queue_has pending || fail "nothing was submitted"
     kill -s "$2" $sweep
@@ -154,9 +158,9 @@ scontrol update PartitionName=p State=UP
 [ "$(squeue --noheader --array --states=completed | wc -l)" = 10 ] || fail "tasks were repeated"
 expect_local_rows killed "a killed sweep finds its tasks again"
 
-printf '[options]\nworkload = phold\nend = 20\npes = 2\nextra = 50, 500\n' >timed.ini
+printf '[options]\nworkload = phold\nend = 20\npes = 2\nextra = 50\n' >timed.ini
 "$kneewarp" sweep timed.ini --out timed --slurm
-[ "$(grep -c ,ok, timed/runs.csv)" = 2 ] || fail "the timed runs failed"
-[ "$(squeue --noheader --array --states=completed --format=%h | grep -c NO)" = 3 ] ||
+[ "$(grep -c ,ok, timed/runs.csv)" = 1 ] || fail "the timed run failed"
+[ "$(squeue --noheader --array --states=completed --format=%h | grep -c NO)" = 2 ] ||
     fail "timed tasks did not have the node to themselves"
 echo "ok: timed runs have a node each"

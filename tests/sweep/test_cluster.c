@@ -136,8 +136,7 @@ static void a_lost_submission_is_made_again_and_an_accepted_one_is_not(UNUSED vo
 
 static void an_outage_is_waited_out_but_not_a_mistake(UNUSED void **state)
 {
-    stand_in("squeue",
-             "for n in 1 2 3 4 5 6; do once away$n && " TIMED_OUT "; done; exit 0");
+    stand_in("squeue", "for n in 1 2 3 4 5 6; do once away$n && " TIMED_OUT "; done; exit 0");
     sweep(0, "");
     stand_in("sbatch", "echo 'error: invalid partition specified: x' >&2; exit 1");
     assert_contains(sweep(1, "--tag 1,2"), "sbatch failed: error: invalid partition");

@@ -28,8 +28,9 @@ static void lists_and_ranges_give_their_values(UNUSED void **state)
          "['w:a=0.1','w:a=1','w:a=2','w:a=4','w:a=1,b=2','w:a=1,b=3','none']"},
         {KW_OPTION_TEXT, "throttle", "w:a=1,b=2, none,w:a=3", "['w:a=1,b=2','none','w:a=3']"},
         {KW_OPTION_COUNT, "n", "0,100,200,1000", "['0','100','200','1000']"},
-        {KW_OPTION_COUNT, "n", "2,4, 001,002", "['2','4','001','002']"},
+        {KW_OPTION_COUNT, "n", "3,4, 001,002", "['3','4','001','002']"},
         {KW_OPTION_REAL, "x", "0,0.5,1,1.05,2e-05,100", "['0','0.5','1','1.05','2e-05','100']"},
+        {KW_OPTION_REAL, "x", "0,1 to 2", "['0','1','2']"},
         {KW_OPTION_FLAG, "f", "Yes, off", "['true','false']"},
     };
     for (size_t i = 0; i < LENGTH(cases); i++) {

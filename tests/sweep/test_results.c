@@ -3,6 +3,7 @@
 #include "tests/support/sweeps.h"
 #include "workloads/registry.h"
 #include <stdlib.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #define PHOLD "[options]\nworkload = phold\nengine = virtual\npes = 2\nlps = 4\nend = 2\n"
@@ -59,6 +60,23 @@ static void a_killed_sweep_gives_every_finished_run(UNUSED void **state)
     assert_int_equal(access("out/runs.csv", F_OK), -1);
 }
 
+/* A row as release 0.1.0 wrote it, for a run with these options or for the pass that serves it. */
+#define ROW(run, seed)                                                                             \
+    "{\"run\":\"" run "\",\"status\":\"ok\",\"engine\":\"virtual\",\"pes\":\"1\",\"extra\":\"0\"," \
+    "\"command\":\"k run m --engine virtual --pes 1 --extra 0 --seed " seed "\"}\n"
+
+static void a_released_pass_that_looks_like_a_run_is_not_one(UNUSED void **state)
+{
+    assert_int_equal(mkdir("out", 0777) | mkdir("out/journal", 0777), 0);
+    put_file("out/journal/identity", "plan 1\nbuild 2\n");
+    put_file("out/journal/1.jsonl",
+             ROW("5", "2") ROW("4", "1") ROW("6", "3") ROW("1", "1") ROW("3", "3"));
+    struct results results = load("out", NULL, &parts);
+    assert_column(results.table, "run", "1|3");
+    assert_string_equal(results.sources->note, "unfinished: 2 of at least 3 runs");
+    results_release(&results);
+}
+
 static void folders_join_and_one_named_twice_counts_once(UNUSED void **state)
 {
     sweep("--out a --extra 1,2");
@@ -104,6 +122,7 @@ int main(int argc, char **argv)
         return sweeps_cli(argc, argv);
     const struct CMUnitTest tests[] = {
         SWEEP_TEST(a_killed_sweep_gives_every_finished_run),
+        SWEEP_TEST(a_released_pass_that_looks_like_a_run_is_not_one),
         SWEEP_TEST(folders_join_and_one_named_twice_counts_once),
         SWEEP_TEST(each_file_keeps_its_columns_and_its_decimal_mark),
     };
