@@ -4,22 +4,14 @@
 #include "analysis/sweep/command.h"
 #include "analysis/sweep/pool.h"
 #include "analysis/sweep/slurm.h"
-#include "analysis/sweep/slurm_array.h"
 #include "analysis/sweep/tenancy.h"
 #include "analysis/sweep/vet.h"
 #include "base/os/os.h"
-#include "base/text/hint.h"
-#include "base/text/number.h"
 #include "base/text/reject.h"
 #include "cli/bar.h"
-#include "cli/command.h"
+#include "cli/sweep_request.h"
 #include "cli/watch.h"
 #include <stdlib.h>
-#include <sys/stat.h>
-
-enum {
-    MAX_JOBS = 4096
-};
 
 /* Seconds before the first line of progress in a log. */
 static const double check_patience = 1, run_patience = 10;
@@ -37,114 +29,6 @@ static const char help[] =
     "  --repetitions N      Replaces the file's setting\n"
     "  --timeout DURATION   Replaces the file's time-out for each run\n"
     "  --NAME VALUES        Any option of run, or workload; replaces the file's in every group\n";
-
-struct request {
-    const struct invocation *call;
-    const char *file, *out;
-    bool dry_run, slurm, set_aside, task;
-    uint64_t jobs;
-    struct share share;
-    struct experiment experiment;
-};
-
-static bool is_run_option(const struct invocation *call, const char *name, kw_option_type *type)
-{
-    bool found = false;
-    for (const kw_model *const *model = call->parts->models; !found && *model; model++) {
-        kw_config *config = kw_config_new(*model, NULL);
-        const kw_option *option;
-        for (size_t i = 0; config && !found && (option = kw_config_option(config, i)); i++)
-            if ((found = strcmp(option->name, name) == 0))
-                *type = strcmp(name, "trace") == 0 ? KW_OPTION_FLAG : option->type;
-        kw_config_free(config);
-    }
-    return found;
-}
-
-static bool *find_switch(struct request *request, const char *name)
-{
-    return strcmp(name, "dry-run") == 0     ? &request->dry_run
-           : strcmp(name, "slurm") == 0     ? &request->slurm
-           : strcmp(name, "set-aside") == 0 ? &request->set_aside
-                                            : NULL;
-}
-
-static bool take_option(struct request *request, const char *name, const char *value,
-                        kw_error *error)
-{
-    static const char *const own[] = {"out", "jobs", "dry-run", "slurm", "set-aside"};
-    struct hint hint = {.typed = name};
-    for (size_t i = 0; i < sizeof own / sizeof *own; i++)
-        hint_consider(&hint, own[i]);
-    kw_option_type type = KW_OPTION_TEXT;
-    if (!is_run_option(request->call, name, &type) && hint.nearest &&
-        strcmp(hint.typed, hint.nearest) != 0)
-        return reject(error, "unknown option --%s; did you mean --%s?", name, hint.nearest);
-    if (!value && type == KW_OPTION_FLAG)
-        value = "true";
-    if (!value || !*value)
-        return reject(error, "--%s needs a value, or is unknown; see '%s sweep --help'", name,
-                      request->call->program);
-    if (strcmp(name, "out") == 0) {
-        request->out = value;
-        return true;
-    }
-    if (strcmp(name, "jobs") == 0)
-        return (read_count(value, &request->jobs) && request->jobs > 0 &&
-                request->jobs <= MAX_JOBS) ||
-               reject(error, "--jobs takes a whole number from 1 to %d", MAX_JOBS);
-    if (strcmp(name, "task") == 0)
-        return (request->task = array_read_share(value, &request->share)) ||
-               reject(error, "--task is for the tasks that --slurm submits");
-    return experiment_override(&request->experiment, name, value, error);
-}
-
-static bool read_words(struct request *request, kw_error *error)
-{
-    for (const char *const *word = request->call->words; *word; word++) {
-        if (strncmp(*word, "--", 2) != 0) {
-            if (request->file)
-                return reject(error, "unexpected '%s'; sweep takes one experiment file", *word);
-            request->file = *word;
-            continue;
-        }
-        const char *equals = strchrnul(*word, '='), *value = *equals ? equals + 1 : NULL;
-        char name[128];
-        snprintf(name, sizeof name, "%.*s", (int)(equals - *word - 2), *word + 2);
-        bool *flag = find_switch(request, name);
-        if (flag && value)
-            return reject(error, "--%s takes no value", name);
-        if (!flag && !value && word[1] && strncmp(word[1], "--", 2) != 0)
-            value = *++word;
-        if (flag)
-            *flag = true;
-        else if (!take_option(request, name, value, error))
-            return false;
-    }
-    return true;
-}
-
-/* A file wins over a built-in experiment. A folder does not: it may well hold the results. */
-static bool read_experiment(struct request *request, kw_error *error)
-{
-    if (!request->file || !(request->out || request->dry_run))
-        return reject(error, "sweep needs a file and a folder, as in '%s sweep FILE.ini --out DIR'",
-                      request->call->program);
-    struct stat status;
-    struct hint hint = {.typed = request->file};
-    const bool is_file = stat(request->file, &status) == 0 && !S_ISDIR(status.st_mode);
-    for (const struct built_in_experiment *each = request->call->experiments;
-         !is_file && each->name; each++) {
-        if (strcmp(each->name, request->file) == 0)
-            return experiment_adopt(&request->experiment, each->name, each->text, error);
-        hint_consider(&hint, each->name);
-    }
-    if (experiment_read(&request->experiment, request->file, error))
-        return true;
-    const kw_error cause = *error;
-    return hint.nearest &&
-           reject(error, "%s; did you mean the built-in '%s'?", cause.text, hint.nearest);
-}
 
 static bool check_figures_and_claims(const struct sweep_plan *plan, kw_error *error)
 {
@@ -187,7 +71,7 @@ static void write_command(FILE *out, const void *content)
     fputc('\n', out);
 }
 
-static bool describe_experiment(const struct request *request, const struct journal *rows,
+static bool describe_experiment(const struct sweep_request *request, const struct journal *rows,
                                 kw_error *error)
 {
     return folder_put_text(rows->folder, "experiment.ini", request->experiment.text, error) &&
@@ -241,7 +125,8 @@ static void show_notice(const char *text, void *user)
     complain(display->call, "%s", text);
 }
 
-static bool check_plan(const struct request *request, struct sweep_plan *plan, kw_error *error)
+static bool check_plan(const struct sweep_request *request, struct sweep_plan *plan,
+                       kw_error *error)
 {
     if (*plan->grid.doubt.text)
         complain(request->call, "warning: %s", plan->grid.doubt.text);
@@ -254,7 +139,7 @@ static bool check_plan(const struct request *request, struct sweep_plan *plan, k
     return sound;
 }
 
-static enum sweep_end fill_rows(const struct request *request, struct journal *rows,
+static enum sweep_end fill_rows(const struct sweep_request *request, struct journal *rows,
                                 kw_error *error)
 {
     struct runner_options options = {.width = request->jobs};
@@ -282,7 +167,7 @@ static enum sweep_end fill_rows(const struct request *request, struct journal *r
     return end;
 }
 
-static enum sweep_end use_folder(const struct request *request, const struct sweep_plan *plan,
+static enum sweep_end use_folder(const struct sweep_request *request, const struct sweep_plan *plan,
                                  const struct folder *folder, kw_error *error)
 {
     struct journal rows;
@@ -300,7 +185,7 @@ static enum sweep_end use_folder(const struct request *request, const struct swe
     return end;
 }
 
-static enum sweep_end carry_out(const struct request *request, const struct sweep_plan *plan,
+static enum sweep_end carry_out(const struct sweep_request *request, const struct sweep_plan *plan,
                                 kw_error *error)
 {
     if (request->dry_run) {
@@ -343,11 +228,11 @@ enum exit_code command_sweep(const struct invocation *call)
     signal(SIGCHLD, SIG_DFL);
     watch_accept_queries();
 
-    struct request request = {.call = call};
+    struct sweep_request request = {.call = call};
     struct sweep_plan plan = {0};
     kw_error error;
     enum sweep_end end = SWEEP_REFUSED;
-    if (read_words(&request, &error) && read_experiment(&request, &error) &&
+    if (sweep_request_read(&request, &error) &&
         plan_make(&plan, &request.experiment, call->parts, call->program, &error) &&
         (request.task || check_plan(&request, &plan, &error)))
         end = carry_out(&request, &plan, &error);

@@ -1,7 +1,7 @@
 #include "analysis/sweep/likeness.h"
 
 #include "analysis/sweep/command.h"
-#include "analysis/sweep/values.h"
+#include "analysis/sweep/spelling.h"
 #include "base/text/reject.h"
 #include <inttypes.h>
 
@@ -30,7 +30,7 @@ static json_t *rules_of(const struct parts *parts, const kw_model *model, bool s
         json_object_set_new(rules, option->name,
                             json_pack("{sisbso?}", "type", (int)option->type, "simulated",
                                       option_is_simulated(model, option->name), "default",
-                                      preset ? values_plain(option, preset) : NULL));
+                                      preset ? spelling_plain(option, preset) : NULL));
     }
     kw_config_free(config);
     return rules;
@@ -67,7 +67,7 @@ static json_t *form_of(const json_t *rules, const char *workload, json_t *option
         const json_t *type = json_object_get(rule, "type");
         const kw_option option = {
             .name = name, .type = type ? (kw_option_type)json_integer_value(type) : KW_OPTION_TEXT};
-        json_t *value = values_plain(&option, text);
+        json_t *value = spelling_plain(&option, text);
         if (!json_equal(value, json_object_get(rule, "default")))
             json_object_set(form, name, value);
         json_decref(value);

@@ -1,6 +1,6 @@
 #include "analysis/sweep/trial.h"
 
-#include "analysis/sweep/values.h"
+#include "analysis/sweep/spelling.h"
 #include "base/text/number.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -29,7 +29,7 @@ static json_t *cell_for(const kw_field *field)
     case KW_FIELD_COUNT:
         return json_sprintf("%" PRIu64, field->count);
     case KW_FIELD_REAL:
-        return isnan(field->real) ? json_null() : values_exact(field->real);
+        return isnan(field->real) ? json_null() : spelling_exact(field->real);
     case KW_FIELD_FLAG:
         return json_string(field->count ? "true" : "false");
     case KW_FIELD_TEXT:
@@ -151,7 +151,7 @@ static void compare_with_reference(json_t *row, const json_t *reference)
         cell_of(row, "elapsed_seconds") &&
         read_real(cell_of(reference, "elapsed_seconds"), &sequential) &&
         read_real(cell_of(row, "elapsed_seconds"), &parallel) && parallel > 0)
-        json_object_set_new(row, "speedup", values_exact(sequential / parallel));
+        json_object_set_new(row, "speedup", spelling_exact(sequential / parallel));
 }
 
 /* A swept column holds what was asked for, also where the kernel moves it or chooses for it. */

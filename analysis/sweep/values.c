@@ -2,12 +2,11 @@
 
 #include "analysis/stats/unit.h"
 #include "analysis/sweep/commas.h"
+#include "analysis/sweep/spelling.h"
 #include "base/text/ascii.h"
-#include "base/text/digits.h"
 #include "base/text/hint.h"
 #include "base/text/number.h"
 #include "base/text/reject.h"
-#include <inttypes.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -26,63 +25,11 @@ struct list {
     const char *prefix; /* of each value of a range over a policy's parameter, or NULL */
 };
 
-json_t *values_exact(double number)
-{
-    char text[DIGITS_BYTES];
-    return json_string(exact_digits(text, number));
-}
-
-/* A model may have a `max-memory` of its own, which is most likely a number. */
-static bool is_memory(const kw_option *option)
-{
-    return strcmp(option->name, "memory") == 0 || strcmp(option->name, "extra") == 0 ||
-           (strcmp(option->name, "max-memory") == 0 && option->type == KW_OPTION_TEXT);
-}
-
-/* Not those of `memory`: their spelling is in the fingerprints of released folders. */
-static bool tidies_sizes(const kw_option *option)
-{
-    return is_memory(option) && strcmp(option->name, "memory") != 0;
-}
-
-/* So that 1000 and 1e3, 1MiB and 1024KiB, or 1ms and 1000us, count as one value. */
-static const char *identity(const kw_option *option, const char *text, char buffer[32])
-{
-    uint64_t count;
-    double real;
-    if (option->type == KW_OPTION_COUNT && read_count(text, &count))
-        snprintf(buffer, 32, "%" PRIu64, count);
-    else if ((option->type == KW_OPTION_REAL && read_real(text, &real)) ||
-             (option->type == KW_OPTION_DURATION && read_duration(text, &real)))
-        snprintf(buffer, 32, "%.15g", real);
-    else if (tidies_sizes(option) && read_size(text, &real))
-        snprintf(buffer, 32, "%.15gB", real);
-    else
-        return text;
-    return buffer;
-}
-
-json_t *values_plain(const kw_option *option, const char *text)
-{
-    char digits[DIGITS_BYTES];
-    uint64_t count;
-    double real;
-    if ((option->type == KW_OPTION_COUNT || is_memory(option)) && read_count(text, &count))
-        return json_sprintf("%" PRIu64, count);
-    if (option->type == KW_OPTION_REAL && read_real(text, &real))
-        return values_exact(real);
-    if (option->type == KW_OPTION_DURATION && read_duration(text, &real))
-        return json_sprintf("%.15gs", real);
-    if (is_memory(option) && read_size(text, &real))
-        return json_sprintf("%sB", exact_digits(digits, real));
-    return json_string_nocheck(text);
-}
-
 /* NULL stands for `default`. */
 static bool add(struct list *list, const char *text)
 {
     char buffer[32];
-    const char *key = text ? identity(list->option, text, buffer) : "\n";
+    const char *key = text ? spelling_in_list(list->option, text, buffer) : "\n";
     if (json_object_get(list->seen, key))
         return true;
     if (json_array_size(list->values) == SWEEP_MAX_RUNS)
@@ -151,7 +98,7 @@ static bool add_single(struct list *list, char *text)
         snprintf(plain, sizeof plain, "%.15gs", seconds);
         return add(list, plain);
     }
-    return add(list, is_memory(list->option) ? join_unit(text) : text);
+    return add(list, option_is_memory(list->option) ? join_unit(text) : text);
 }
 
 /* The unit in which the number is given; NULL if the text is none of the option's numbers. */
@@ -162,7 +109,7 @@ static const char *read_amount(const kw_option *option, char *text, double *amou
         return read_written_duration(text, amount) ? "s" : NULL;
     if (read_real(text, amount))
         return "";
-    return is_memory(option) && read_size(join_unit(text), amount) ? "B" : NULL;
+    return option_is_memory(option) && read_size(join_unit(text), amount) ? "B" : NULL;
 }
 
 /* Ends `text` before `word`, and returns what follows that. */
@@ -209,7 +156,7 @@ static bool add_range(struct list *list, const struct range *range)
         snprintf(text, sizeof text, range->whole ? "%s%.0f%s" : "%s%.14g%s",
                  list->prefix ? list->prefix : "", range->whole ? round(value) : value,
                  range->unit);
-        if (*range->unit && tidies_sizes(list->option)) {
+        if (*range->unit && option_tidies_sizes(list->option)) {
             const struct size_unit unit = whole_unit(round(value));
             snprintf(text, sizeof text, "%.0f%s", round(value) / unit.bytes, unit.name);
         }
@@ -236,7 +183,7 @@ static bool parse_range(struct list *list, char *first, char *last)
     const kw_option *option = list->option;
     char *factor = cut_at(last, " times "), *step = factor ? NULL : cut_at(last, " step ");
     struct range range = {.stride = 1, .geometric = factor != NULL};
-    range.whole = option->type == KW_OPTION_COUNT || is_memory(option);
+    range.whole = option->type == KW_OPTION_COUNT || option_is_memory(option);
     const char *const ends[] = {first, last, step};
     for (size_t i = 0; range.whole && i < sizeof ends / sizeof *ends; i++)
         if (ends[i] && has_thousands_point(ends[i]))
@@ -262,13 +209,6 @@ static bool parse_range(struct list *list, char *first, char *last)
     return add_range(list, &range);
 }
 
-static bool is_policy(const kw_option *option)
-{
-    return strcmp(option->name, "throttle") == 0 || strcmp(option->name, "reclaim") == 0 ||
-           strcmp(option->name, "pool") == 0 || strcmp(option->name, "inbox") == 0 ||
-           strcmp(option->name, "state-saving") == 0 || strcmp(option->name, "controller") == 0;
-}
-
 /* The last parameter may be a range, as in window:width=1 to 8 times 2. */
 static bool add_policy(struct list *list, char *text)
 {
@@ -285,20 +225,15 @@ static bool add_policy(struct list *list, char *text)
     return parse_range(&numbers, equals + 1, last);
 }
 
-static bool is_numeric(const kw_option *option)
-{
-    return option->type <= KW_OPTION_DURATION || is_memory(option);
-}
-
 static bool add_item(struct list *list, char *item)
 {
     if (*item == '\0')
         return reject(list->error, "a value of %s is empty", list->option->name);
     if (strcasecmp(item, "default") == 0)
         return add(list, NULL);
-    if (is_policy(list->option))
+    if (option_is_policy(list->option))
         return add_policy(list, item);
-    const bool numeric = is_numeric(list->option);
+    const bool numeric = option_is_numeric(list->option);
     for (char *tab = item; numeric && (tab = strchr(tab, '\t'));)
         *tab = ' ';
     char *last = numeric ? cut_at(item, " to ") : NULL;
@@ -321,14 +256,14 @@ static bool add_items(struct list *list, char *rest)
         char *closing = quoted ? strchr(item + 1, *item) : item;
         if (!closing)
             return reject(list->error, "a quote is not closed");
-        rest = !quoted && is_policy(list->option) ? last_parameter(item) : closing;
+        rest = !quoted && option_is_policy(list->option) ? last_parameter(item) : closing;
         strsep(&rest, ",");
         if (quoted && *trim(closing + 1))
             return reject(list->error, "a comma must follow a quoted value");
         if (quoted)
             *closing = '\0';
         bool (*const add_quoted)(struct list *, char *) =
-            is_policy(list->option) ? add_policy : add_single;
+            option_is_policy(list->option) ? add_policy : add_single;
         if (!(quoted ? add_quoted(list, item + 1) : add_item(list, trim(item))))
             return false;
     } while (rest && rest[strspn(rest, " \t")]);
@@ -339,11 +274,11 @@ static bool add_items(struct list *list, char *rest)
 static enum commas judge_commas(const kw_option *option, const char *text, bool literal,
                                 kw_error *remark)
 {
-    if (!is_numeric(option) && !is_policy(option))
+    if (!option_is_numeric(option) && !option_is_policy(option))
         return COMMAS_SEPARATE;
-    const bool sized = is_memory(option) && strchr(text, 'B');
-    const bool fractional = sized || (option->type != KW_OPTION_COUNT && !is_memory(option));
-    return commas_judge(text, fractional, literal || is_policy(option), remark);
+    const bool sized = option_is_memory(option) && strchr(text, 'B');
+    const bool fractional = sized || (option->type != KW_OPTION_COUNT && !option_is_memory(option));
+    return commas_judge(text, fractional, literal || option_is_policy(option), remark);
 }
 
 bool values_are_doubtful(const kw_option *option, const char *text, kw_error *remark)
@@ -360,7 +295,8 @@ json_t *values_parse(const kw_option *option, const char *text, bool literal, kw
         parsed = reject(error, "no memory for the values");
     else if (judge_commas(option, text, literal, error) == COMMAS_IN_NUMBER)
         parsed = false;
-    else if (literal && option->type == KW_OPTION_TEXT && !is_memory(option) && !is_policy(option))
+    else if (literal && option->type == KW_OPTION_TEXT && !option_is_memory(option) &&
+             !option_is_policy(option))
         parsed = add(&list, copy);
     else
         parsed = add_items(&list, copy);

@@ -14,9 +14,3 @@ json_t *values_parse(const kw_option *option, const char *text, bool literal, kw
 
 /* Whether a text that was accepted may have been meant as one number, and what to say of that. */
 bool values_are_doubtful(const kw_option *option, const char *text, kw_error *remark);
-
-/* One spelling for all those of a value, such as 1000 and 1e3, or 1MiB and 1024KiB. */
-json_t *values_plain(const kw_option *option, const char *text);
-
-/* The fewest digits, from 15 up, that read back as the same number. */
-json_t *values_exact(double number);
