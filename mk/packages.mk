@@ -21,6 +21,7 @@ NEEDS := $(COMPILER)=command:$(firstword $(CC)) libc6-dev=header:stdio.h pkg-con
     $(if $(call goal,bench test-compat),jq=command:jq) \
     $(if $(call goal,fuzz),clang=command:clang libclang-rt-dev=runtime:fuzzer) \
     $(if $(call goal,test test-install test-compat $(REPORTS)),gnuplot-nox=command:gnuplot) \
+    $(if $(call goal,test),poppler-utils=command:pdftotext) \
     $(if $(call goal,test test-install $(BUILD)/tests/cxx/%),g++=command:$(firstword $(CXX))) \
     $(if $(call goal,test-install),clang=command:clang++ groff-base=command:groff) \
     $(if $(call goal,test-compat),gcc=command:gcc) \

@@ -15,15 +15,28 @@ struct line *chart_add(struct chart *chart, const char *label, enum stroke strok
         return NULL;
     }
     const size_t style = chart->count ? lines[chart->count - 1].style + 1 : 0;
-    lines[chart->count] = (struct line){
-        .label = phrase("%s", label), .stroke = stroke, .style = style, .points = points};
+    lines[chart->count] = (struct line){.label = phrase("%s", label),
+                                        .stroke = stroke,
+                                        .style = style,
+                                        .points = points,
+                                        .evidence = chart->evidence};
     return &lines[chart->count++];
+}
+
+void chart_dress(struct chart *chart, const struct figure *figure)
+{
+    chart->x.label = figure->x_label;
+    chart->y.label = figure->y_label;
+    chart->log_y = figure->log_y == CHOICE_YES;
+    chart->size = figure->size;
 }
 
 void chart_clear(struct chart *chart)
 {
-    for (size_t i = 0; i < chart->count; i++)
+    for (size_t i = 0; i < chart->count; i++) {
         free(chart->lines[i].points);
+        free(chart->lines[i].findings);
+    }
     free(chart->lines);
     chart->lines = NULL;
     chart->count = chart->category_count = 0;

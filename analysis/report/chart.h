@@ -29,8 +29,10 @@ struct line {
     size_t style;         /* a level shares that of its curve */
     struct point *points; /* the chart owns them */
     size_t count;
+    enum evidence evidence; /* the chart's, unless it is set afresh */
     bool fitted;
     struct knee knee;
+    enum knee_finding *findings; /* owned too: one for each point, if the points are knees */
 };
 
 struct chart {
@@ -38,6 +40,8 @@ struct chart {
     struct quantity x, y;
     enum evidence evidence;
     enum choice log_x;
+    bool log_y;
+    struct print_size size;
     const char *categories[CHART_MAX_CATEGORIES];
     size_t category_count; /* 0 if x is a number */
     struct line *lines;
@@ -48,9 +52,12 @@ struct chart {
  * the next call. */
 struct line *chart_add(struct chart *chart, const char *label, enum stroke stroke, size_t room,
                        kw_error *error);
+/* Takes the labels, the size and the kind of y axis that the figure asks for. */
+void chart_dress(struct chart *chart, const struct figure *figure);
 /* Drops the lines and categories, and keeps the rest. */
 void chart_clear(struct chart *chart);
 
-/* Writes a gnuplot script for one SVG picture, with the charts one above another on one x axis.
- * The first gives the titles. */
-void chart_write_script(FILE *script, const struct chart *charts, size_t count);
+static inline bool line_has_knee(const struct line *line)
+{
+    return line->fitted && line->knee.finding == KNEE_FOUND;
+}

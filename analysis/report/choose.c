@@ -1,24 +1,28 @@
 /* The figures of an experiment that names none. */
 #include "analysis/report/figure.h"
 
+#include "analysis/stats/knee.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum {
     MOST_PROFILES = 4, /* for a group; each is a picture */
-    MOST_PROFILE_BARS = 32
+    MOST_PROFILE_BARS = 32,
+    LEAST_PARAMETER_VALUES = 3 /* to make a curve */
 };
 
 /* What may have been swept, in a table that does not say. */
-static const char usual_options[] =
-    "extra memory max_memory salvage workload engine pes lps start_events grain "
-    "reclaim throttle gvt control controller pool machine";
+static const char *const usual_options[] = {
+    "extra", "memory",  "max_memory",   "salvage", "workload", "engine",
+    "pes",   "lps",     "start_events", "grain",   "reclaim",  "throttle",
+    "gvt",   "control", "controller",   "pool",    "machine",  NULL};
 
 struct chooser {
     const struct table *table;
     struct figure figure;
     struct items swept, unswept; /* the group's options; the groups that sweep none */
+    const char *memory;          /* the limit that the group sweeps, or NULL */
     figure_fn *visit;
     void *user;
 };
@@ -46,27 +50,38 @@ static size_t count_values(const struct rows *rows, const char *name)
     return count;
 }
 
-static void find_swept(struct chooser *chooser, const struct rows *rows)
-{
-    const size_t column = table_find(rows->table, "swept");
-    const char *names =
-        column == NO_COLUMN ? usual_options : table_text(rows->table, rows->index[0], column);
-    chooser->swept.count = 0;
-    while (*(names += strspn(names, " "))) {
-        const size_t length = strcspn(names, " ");
-        const struct phrase name = phrase("%.*s", (int)length, names);
-        if (!same_name(name.text, "seed") && count_values(rows, name.text) > 1)
-            add(&chooser->swept, name.text);
-        names += length;
-    }
-}
-
 static bool is_swept(const struct chooser *chooser, const char *name)
 {
     for (size_t i = 0; i < chooser->swept.count; i++)
         if (same_name(chooser->swept.item[i].name.text, name))
             return true;
     return false;
+}
+
+static void add_swept(struct chooser *chooser, const struct rows *rows, const char *name)
+{
+    if (!same_name(name, "seed") && !is_swept(chooser, name) && count_values(rows, name) > 1)
+        add(&chooser->swept, name);
+}
+
+/* In a sweep's table, this is also what differs between folders. */
+static void find_swept(struct chooser *chooser, const struct rows *rows)
+{
+    chooser->swept.count = 0;
+    struct series_list settings;
+    if (!has(chooser, "swept")) {
+        for (const char *const *name = usual_options; *name; name++)
+            add_swept(chooser, rows, *name);
+    } else if (rows_split_settings(&settings, rows, NO_COLUMN, NULL, 0, NULL)) {
+        bool seen[TABLE_MAX_COLUMNS] = {false};
+        for (const struct series *at = settings.series; at < settings.series + settings.count; at++)
+            for (size_t i = 0; i < at->column_count; i++) {
+                if (!seen[at->columns[i]])
+                    add_swept(chooser, rows, table_name(rows->table, at->columns[i]));
+                seen[at->columns[i]] = true;
+            }
+        series_release(&settings);
+    }
 }
 
 static bool is_numeric(const struct rows *rows, const char *name)
@@ -78,6 +93,21 @@ static bool is_numeric(const struct rows *rows, const char *name)
         if (!table_number(rows->table, rows->index[i], column, &number, &ignored))
             return false;
     return true;
+}
+
+/* The option if it is a number; or a policy's parameter that is, and varies; or NULL. */
+static const char *numeric_axis(const struct rows *rows, const char *option)
+{
+    const struct table *table = rows->table;
+    if (is_numeric(rows, option))
+        return option;
+    for (size_t column = table_columns(table); column < table_all_columns(table); column++) {
+        const char *name = table_name(table, column);
+        if (table_source(table, column) == table_find(table, option) && is_numeric(rows, name) &&
+            count_values(rows, name) >= LEAST_PARAMETER_VALUES)
+            return name;
+    }
+    return NULL;
 }
 
 static bool offer(struct chooser *chooser, const char *group, enum figure_kind kind, const char *x,
@@ -94,12 +124,15 @@ static bool offer(struct chooser *chooser, const char *group, enum figure_kind k
     }
     if (x)
         add(&figure->x, x);
+    if (kind == FIGURE_KNEES)
+        add(&figure->along, chooser->memory);
     /* Different models' speeds do not belong on one axis. */
     if (is_swept(chooser, "workload") && (x || chooser->swept.count > 1))
         add(&figure->panels, "workload");
     for (size_t i = 0; i < chooser->swept.count && !has(chooser, "swept"); i++) {
         const char *name = chooser->swept.item[i].name.text;
-        if (!x || !same_name(name, x))
+        if ((!x || !same_name(name, x)) &&
+            (kind != FIGURE_KNEES || !same_name(name, chooser->memory)))
             add(&figure->series, name);
     }
     return chooser->visit(figure, chooser->user);
@@ -114,7 +147,15 @@ static bool offer_memory(struct chooser *chooser, const struct rows *rows, const
             profiles *= count_values(rows, chooser->swept.item[i].name.text);
     const bool profiled = profiles <= MOST_PROFILES && count_values(rows, x) <= MOST_PROFILE_BARS &&
                           has(chooser, "time_event") && has(chooser, "elapsed_seconds");
+    chooser->memory = x;
+    /* Of `pes` and `lps = $pes`, the first is the one that was chosen. */
+    const char *against = is_swept(chooser, "pes") ? "pes" : NULL;
+    for (size_t i = 0; i < chooser->swept.count && !against; i++)
+        if (!same_name(chooser->swept.item[i].name.text, x))
+            against = numeric_axis(rows, chooser->swept.item[i].name.text);
     return offer(chooser, group, FIGURE_CURVE, x, "knee") &&
+           (!against || count_values(rows, x) < KNEE_MIN_POINTS ||
+            offer(chooser, group, FIGURE_KNEES, against, "knees")) &&
            (!profiled || offer(chooser, group, FIGURE_PROFILE, x, "profile"));
 }
 
@@ -138,8 +179,7 @@ static bool offer_group(struct chooser *chooser, const struct rows *rows, bool a
                                                            : NULL;
     const char *x = is_swept(chooser, "salvage") ? "salvage" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !memory && !x; i++)
-        if (is_numeric(rows, chooser->swept.item[i].name.text))
-            x = chooser->swept.item[i].name.text;
+        x = numeric_axis(rows, chooser->swept.item[i].name.text);
     /* Of memory and salvage, only one with enough values makes a curve. */
     if (memory && x && count_values(rows, memory) < 4 && count_values(rows, x) >= 4)
         memory = NULL;

@@ -1,7 +1,7 @@
 /* Curves and scatter plots. Runs of different settings are never averaged together. */
+#include "analysis/report/idle.h"
 #include "analysis/report/panel.h"
 
-#include "base/text/reject.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -67,23 +67,6 @@ static bool make_relative(const struct panel *panel, struct curve *curve)
     return true;
 }
 
-static bool place_categories(struct panel *panel, struct line *line)
-{
-    struct chart *chart = &panel->chart;
-    for (struct point *point = line->points; point < line->points + line->count; point++) {
-        size_t at = 0;
-        while (at < chart->category_count && strcmp(chart->categories[at], point->label) != 0)
-            at++;
-        if (at == CHART_MAX_CATEGORIES)
-            return reject(panel->error, "figure '%s': x has more than the limit of %d categories",
-                          panel->figure->name.text, CHART_MAX_CATEGORIES);
-        chart->categories[at] = point->label;
-        chart->category_count += at == chart->category_count;
-        point->x = (double)at;
-    }
-    return true;
-}
-
 static bool wants_knee(const struct panel *panel)
 {
     const char *x = table_name(panel->table, panel->x), *y = table_name(panel->table, panel->y);
@@ -91,7 +74,8 @@ static bool wants_knee(const struct panel *panel)
         return panel->figure->knee == CHOICE_YES;
     return (same_name(x, "extra") || same_name(x, "memory") || same_name(x, "max_memory")) &&
            !panel->figure->relative_to.count &&
-           (same_name(y, "event_rate") || same_name(y, "speedup"));
+           (same_name(y, "event_rate") || same_name(y, "speedup") ||
+            same_name(y, "elapsed_seconds"));
 }
 
 /* Adds the rows as one line, and counts those that it could draw. */
@@ -109,12 +93,13 @@ static bool add_line(struct panel *panel, const struct rows *rows, const char *n
         sound = (line = chart_add(&panel->chart, name, stroke, curve.count, panel->error)) != NULL;
     if (line) {
         line->count = curve.count;
+        line->evidence = rows_evidence(rows);
         for (size_t i = 0; i < curve.count; i++) {
             line->points[i] = curve.points[i];
             *drawn += curve.points[i].count;
         }
         line->fitted = !level && axis == AXIS_NUMERIC && wants_knee(panel);
-        sound = line->fitted ? knee_fit(&line->knee, &curve, panel->error)
+        sound = line->fitted ? panel_fit(panel, &line->knee, &curve)
                              : axis == AXIS_NUMERIC || place_categories(panel, line);
     }
     curve_release(&curve);
@@ -125,10 +110,8 @@ static bool add_line(struct panel *panel, const struct rows *rows, const char *n
 static bool add_series(struct panel *panel, const struct rows *rows, const char *name,
                        enum axis axis, size_t *drawn)
 {
-    const enum choice join = panel->figure->join;
-    const bool joined = join == CHOICE_AUTO ? axis == AXIS_NUMERIC : join == CHOICE_YES;
     const size_t before = panel->chart.count;
-    if (!add_line(panel, rows, name, joined ? STROKE_JOINED : STROKE_MARKS, axis, drawn))
+    if (!add_line(panel, rows, name, panel_stroke(panel, axis == AXIS_NUMERIC), axis, drawn))
         return false;
     struct rows unset;
     if (axis == AXIS_ANY)
@@ -170,6 +153,30 @@ static void note_undrawn(const struct panel *panel, size_t drawn)
                           .text);
 }
 
+/* Lines that are flat for one reason share a note. */
+static void note_idle(const struct panel *panel, const struct series_list *list)
+{
+    const char *option = table_name(panel->table, panel->x);
+    struct phrase reason = {{0}}, names = {{0}};
+    for (size_t i = 0; i <= list->count; i++) {
+        const struct rows *rows = i < list->count ? &list->series[i].rows : NULL;
+        const struct phrase own = rows && column_varies(rows, panel->x) ? idle_reason(rows, option)
+                                                                        : (struct phrase){{0}};
+        if (rows && !*own.text)
+            continue;
+        if (*reason.text && strcmp(own.text, reason.text) != 0) {
+            page_add_note(panel->page, phrase("'%s' had nothing to act on%s%s: %s", option,
+                                              *names.text ? " with " : "",
+                                              phrase_shorten(names.text, 100).text, reason.text)
+                                           .text);
+            names.text[0] = '\0';
+        }
+        reason = own;
+        if (rows)
+            phrase_add(&names, "; ", series_name(list, i).text);
+    }
+}
+
 bool draw_curves(struct panel *panel)
 {
     struct series_list list;
@@ -189,6 +196,7 @@ bool draw_curves(struct panel *panel)
                 (axis == AXIS_ANY || !panel->chart.count || add_paths(panel)) && panel_flush(panel);
     }
     note_undrawn(panel, drawn);
+    note_idle(panel, &list);
     series_release(&list);
     return sound;
 }
@@ -205,10 +213,11 @@ static bool add_cloud(struct panel *panel, const struct rows *rows, const char *
     struct series_list settings;
     if (!rows_split_settings(&settings, rows, NO_COLUMN, NULL, 0, panel->error))
         return false;
-    struct line *line = chart_add(&panel->chart, name,
-                                  panel->figure->join == CHOICE_YES ? STROKE_JOINED : STROKE_MARKS,
-                                  settings.count, panel->error);
+    struct line *line =
+        chart_add(&panel->chart, name, panel_stroke(panel, false), settings.count, panel->error);
     bool sound = line != NULL;
+    if (line)
+        line->evidence = rows_evidence(rows);
     for (size_t i = 0; sound && i < settings.count; i++) {
         struct point x, *point = &line->points[line->count];
         sound = mean_of(&settings.series[i].rows, panel->x, &x, panel->error) &&

@@ -13,15 +13,8 @@ static const struct kind {
     [FIGURE_SCATTER] = {"mean_buffers", "event_rate", draw_scatter},
     [FIGURE_TIMELINE] = {NULL, NULL, draw_timelines},
     [FIGURE_TABLE] = {NULL, "event_rate", draw_ranking},
+    [FIGURE_KNEES] = {"extra", "event_rate", draw_knees},
 };
-
-static bool find_columns(const struct panel *panel, const struct items *names, size_t *columns)
-{
-    for (size_t i = 0; i < names->count; i++)
-        if (!table_require(panel->table, names->item[i].name.text, &columns[i], panel->error))
-            return false;
-    return true;
-}
 
 static bool find_axis(const struct panel *panel, const struct items *given, const char *otherwise,
                       size_t *column, struct quantity *quantity)
@@ -37,13 +30,17 @@ static bool find_axis(const struct panel *panel, const struct items *given, cons
 
 static struct phrase default_title(const struct panel *panel)
 {
-    struct phrase x = panel->chart.x.name;
+    struct phrase x = panel->figure->kind == FIGURE_KNEES
+                          ? quantity_of(table_name(panel->table, panel->against)).name
+                          : panel->chart.x.name;
     if (x.text[0] >= 'A' && x.text[0] <= 'Z' && x.text[1] >= 'a')
         x.text[0] = (char)(x.text[0] - 'A' + 'a');
     switch (panel->figure->kind) {
     case FIGURE_CURVE:
     case FIGURE_SCATTER:
         return phrase("%s against %s", panel->chart.y.name.text, x.text);
+    case FIGURE_KNEES:
+        return phrase("The knee against %s", x.text);
     case FIGURE_PROFILE:
         return phrase("Where the time goes, against %s", x.text);
     case FIGURE_TIMELINE:
@@ -108,6 +105,14 @@ static struct phrase sequential_need(const struct rows *rows)
     return need;
 }
 
+static bool is_unfinished(const struct panel *panel)
+{
+    for (size_t i = 0; i < panel->rows.count; i++)
+        if (*results_source_of(panel->page->results, panel->rows.index[i])->note)
+            return true;
+    return false;
+}
+
 static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
 {
     struct page *page = panel->page;
@@ -115,9 +120,11 @@ static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
     panel->chart.evidence = rows_evidence(&panel->rows);
     panel->chart.subtitle = setting_of(panel, splits, count);
     phrase_add(&panel->chart.subtitle, " · ", failures.text);
+    phrase_add(&panel->chart.subtitle, " · ", is_unfinished(panel) ? "unfinished sweep" : "");
     panel->chart.x = quantity_in(&panel->rows, panel->x);
     if (!panel->figure->relative_to.count)
         panel->chart.y = quantity_in(&panel->rows, panel->y);
+    chart_dress(&panel->chart, panel->figure);
     if (panel->chart.x.sized)
         phrase_add(&panel->chart.subtitle, " · ", sequential_need(&panel->rows).text);
     if (!require_one_unit(&panel->rows, panel->y, panel->error))
@@ -202,7 +209,10 @@ bool draw_figure(struct page *page, const struct figure *figure, const struct ta
     struct panel panel = {page, figure, table, page->error, .series_count = figure->series.count};
     const struct kind *kind = &kinds[figure->kind];
     size_t splits[FIGURE_MAX_ITEMS];
-    if (!find_axis(&panel, &figure->x, kind->x, &panel.x, &panel.chart.x) ||
+    const bool knees = figure->kind == FIGURE_KNEES;
+    if ((knees && !find_columns(&panel, &figure->x, &panel.against)) ||
+        !find_axis(&panel, knees ? &figure->along : &figure->x, kind->x, &panel.x,
+                   &panel.chart.x) ||
         !find_axis(&panel, &figure->y, kind->y, &panel.y, &panel.chart.y) ||
         !find_columns(&panel, &figure->series, panel.series) ||
         !find_columns(&panel, &figure->panels, splits))
@@ -212,6 +222,7 @@ bool draw_figure(struct page *page, const struct figure *figure, const struct ta
     if (figure->relative_to.count) {
         const struct item *baseline = figure->relative_to.item;
         panel.chart.y.sized = false;
+        phrase_add(&panel.chart.y.column, "_", "ratio");
         panel.chart.y.unit =
             same_name(baseline->name.text, "group")
                 ? phrase("× that of %s", baseline->value.text)

@@ -1,12 +1,13 @@
 #include "analysis/report/figure.h"
 
+#include "analysis/stats/parameters.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
 #include <string.h>
 
 static const char *const kinds[] = {"curve",    "profile", "ranking", "scatter",
-                                    "timeline", "table",   NULL};
+                                    "timeline", "table",   "knees",   NULL};
 static const char *const yes_no[] = {"yes", "no", "true", "false", NULL};
 static const char *const lowest_highest[] = {"lowest", "highest", NULL};
 static const char *const trace_columns[] = {
@@ -18,6 +19,8 @@ static const char *const trace_columns[] = {
 
 enum content {
     TEXT,
+    LABEL,
+    SIZE,
     KIND,
     YES_NO,
     DIRECTION,
@@ -33,7 +36,9 @@ enum {
     SCATTER = 1 << FIGURE_SCATTER,
     TIMELINE = 1 << FIGURE_TIMELINE,
     RANKED = 1 << FIGURE_RANKING | 1 << FIGURE_TABLE,
-    ALL = CURVE | PROFILE | SCATTER | TIMELINE | RANKED,
+    KNEES = 1 << FIGURE_KNEES,
+    POINTS = CURVE | SCATTER | KNEES,
+    ALL = CURVE | KNEES | PROFILE | SCATTER | TIMELINE | RANKED,
     MANY = FIGURE_MAX_ITEMS
 };
 
@@ -52,15 +57,20 @@ static const struct key {
     {"where", FILTERS, ALL, AT(where), MANY},
     {"x", AXIS, ALL & ~RANKED, AT(x), 1},
     {"y", AXIS, ALL & ~PROFILE, AT(y), 1},
+    {"along", COLUMNS, KNEES, AT(along), 1},
+    {"x-label", LABEL, ALL & ~RANKED, AT(x_label), 1},
+    {"y-label", LABEL, ALL, AT(y_label), 1},
+    {"size", SIZE, ALL & ~(1 << FIGURE_TABLE), AT(size), 1},
     {"series", COLUMNS, ALL, AT(series), MANY},
     {"panels", COLUMNS, ALL, AT(panels), MANY},
     {"columns", COLUMNS, RANKED, AT(columns), MANY},
     {"path", GROUPS, CURVE, AT(path), MANY},
     {"relative-to", FILTERS, CURVE | RANKED, AT(relative_to), 1},
     {"knee", YES_NO, CURVE, AT(knee), 1},
-    {"log-x", YES_NO, CURVE | SCATTER, AT(log_x), 1},
-    {"join", YES_NO, CURVE | SCATTER, AT(join), 1},
-    {"best", DIRECTION, RANKED, AT(lowest), 1},
+    {"log-x", YES_NO, POINTS, AT(log_x), 1},
+    {"log-y", YES_NO, POINTS | TIMELINE, AT(log_y), 1},
+    {"join", YES_NO, POINTS, AT(join), 1},
+    {"best", DIRECTION, CURVE | KNEES | RANKED, AT(lowest), 1},
     {0},
 };
 
@@ -111,7 +121,7 @@ static bool check_column(const struct reader *reader, const char *const *columns
 {
     struct hint hint = {.typed = name};
     for (; *columns; columns++) {
-        if (same_name(*columns, name))
+        if (same_name(*columns, name) || is_parameter_of(name, *columns))
             return true;
         hint_consider(&hint, *columns);
     }
@@ -122,15 +132,19 @@ static bool check_column(const struct reader *reader, const char *const *columns
 static bool check_group(const struct reader *reader, const char *name)
 {
     struct hint hint = {.typed = name};
+    bool named = false;
     for (size_t i = 0; i < reader->file->count; i++) {
         const char *section = reader->file->entries[i].section;
         if (strncmp(section, "runs-", strlen("runs-")) != 0)
             continue;
+        named = true;
         if (same_name(section + strlen("runs-"), name))
             return true;
         hint_consider(&hint, section + strlen("runs-"));
     }
-    return reject_unknown(reader, "group of runs", &hint);
+    if (!named)
+        hint_consider(&hint, "main");
+    return (!named && same_name(name, "main")) || reject_unknown(reader, "group of runs", &hint);
 }
 
 /* Takes the text up to one of `stops`, or between quotes. */
@@ -197,14 +211,24 @@ static bool read_entry(const struct reader *reader)
     if (!key->name)
         return reject_unknown(reader, "figure setting", &hint);
     if (!(key->kinds & 1U << reader->figure->kind))
-        return REJECT(reader, "a %s has no use for '%s'", kinds[reader->figure->kind], key->name);
+        return REJECT(reader, "a %s%s has no use for '%s'", kinds[reader->figure->kind],
+                      reader->figure->kind == FIGURE_KNEES ? " figure" : "", key->name);
 
     void *member = (char *)reader->figure + key->offset;
     size_t index = 0;
     switch (key->content) {
     case TEXT:
+    case LABEL:
         *(const char **)member = reader->entry->value;
-        return true;
+        return key->content == TEXT || count_characters(reader->entry->value) <= FIGURE_MAX_LABEL ||
+               REJECT(reader, "'%s' is longer than the limit of %d characters", key->name,
+                      FIGURE_MAX_LABEL);
+    case SIZE:
+        return print_size_read(member, reader->entry->value) ||
+               REJECT(reader,
+                      "'size' takes a width or WIDTH x HEIGHT, such as 8.5cm x 6cm, in in, cm, mm "
+                      "or pt, from 5cm x 2cm to 50cm x 50cm; not '%s'",
+                      reader->entry->value);
     case KIND:
         if (!read_word(reader, kinds, &index))
             return false;
@@ -221,6 +245,22 @@ static bool read_entry(const struct reader *reader)
     }
 }
 
+static bool check_whole(struct reader *reader, const char *section)
+{
+    const struct figure *figure = reader->figure;
+    reader->entry = inifile_find(reader->file, section, "kind");
+    if (figure->kind == FIGURE_KNEES && !figure->x.count)
+        return REJECT(reader, "knees need 'x', the swept option to plot them against");
+    if (figure->kind == FIGURE_KNEES &&
+        same_name(figure->x.item->name.text, first_name(&figure->along, "extra")))
+        return REJECT(reader, "knees need an 'x' other than '%s', along which they are found",
+                      figure->x.item->name.text);
+    reader->entry = inifile_find(reader->file, section, "y-label");
+    if (figure->kind == FIGURE_TIMELINE && figure->y_label && figure->y.count != 1)
+        return REJECT(reader, "on a timeline, 'y-label' needs a single 'y'");
+    return true;
+}
+
 /* The kind comes first, since it decides what the other settings may be. */
 static bool read_section(struct reader *reader, const char *section)
 {
@@ -235,7 +275,7 @@ static bool read_section(struct reader *reader, const char *section)
         if (strcmp(reader->entry->section, section) == 0 && !read_entry(reader))
             return false;
     }
-    return true;
+    return check_whole(reader, section);
 }
 
 static bool opens_section(const struct inifile *file, size_t entry)

@@ -2,12 +2,14 @@
 #pragma once
 
 #include "analysis/report/phrase.h"
+#include "analysis/report/size.h"
 #include "analysis/stats/rows.h"
 #include "base/text/inifile.h"
 
 enum {
-    FIGURE_MAX_ITEMS = 32, /* in a list */
-    FIGURE_MAX_STRIPS = 6, /* of a timeline */
+    FIGURE_MAX_ITEMS = 32,  /* in a list */
+    FIGURE_MAX_STRIPS = 6,  /* of a timeline */
+    FIGURE_MAX_LABEL = 100, /* characters */
     REPORT_MAX_FIGURES = 100
 };
 
@@ -17,7 +19,8 @@ enum figure_kind {
     FIGURE_RANKING,
     FIGURE_SCATTER,
     FIGURE_TIMELINE,
-    FIGURE_TABLE
+    FIGURE_TABLE,
+    FIGURE_KNEES
 };
 
 enum choice {
@@ -38,10 +41,11 @@ struct items {
 
 struct figure {
     struct phrase name;
-    const char *title, *caption; /* NULL if not given; they live as long as the file */
+    const char *title, *caption, *x_label, *y_label; /* NULL, or as long-lived as the file */
     enum figure_kind kind;
-    struct items runs, where, x, y, series, panels, columns, path, relative_to;
-    enum choice knee, log_x, join, lowest;
+    struct items runs, where, x, y, along, series, panels, columns, path, relative_to;
+    enum choice knee, log_x, log_y, join, lowest;
+    struct print_size size;
 };
 
 /* Returns false to stop, with the reason in the error that its caller was given. */

@@ -32,9 +32,10 @@ void gnuplot_quote(FILE *script, const char *text, bool tic)
     fputc('"', script);
 }
 
-static char *read_back(int stream)
+static char *read_back(int stream, size_t *length)
 {
     const off_t size = lseek(stream, 0, SEEK_END);
+    *length = (size_t)size;
     char *text = size < 0 ? NULL : calloc((size_t)size + 1, 1);
     if (text && pread(stream, text, (size_t)size, 0) == size)
         return text;
@@ -62,7 +63,8 @@ static int spawn(pid_t *child, const int streams[STREAMS])
 /* The cause is on the last line of its messages. */
 static void explain(int messages, kw_error *error)
 {
-    char *text = read_back(messages), *rest = NULL;
+    size_t size = 0;
+    char *text = read_back(messages, &size), *rest = NULL;
     const char *last = "it gave no reason";
     for (char *line = text ? strtok_r(text, "\n", &rest) : NULL; line;
          line = strtok_r(NULL, "\n", &rest))
@@ -71,7 +73,7 @@ static void explain(int messages, kw_error *error)
     free(text);
 }
 
-static char *converse(const int streams[STREAMS], kw_error *error)
+static char *converse(const int streams[STREAMS], size_t *size, kw_error *error)
 {
     pid_t child = 0;
     const int failure = spawn(&child, streams);
@@ -85,16 +87,14 @@ static char *converse(const int streams[STREAMS], kw_error *error)
     int status = 0;
     while (waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
-    char *picture = status == 0 ? read_back(streams[STDOUT_FILENO]) : NULL;
-    if (picture && strstr(picture, "<svg") && strstr(picture, "</svg>"))
-        return picture;
-    free(picture);
-    explain(streams[STDERR_FILENO], error);
-    return NULL;
+    char *output = status == 0 ? read_back(streams[STDOUT_FILENO], size) : NULL;
+    if (!output)
+        explain(streams[STDERR_FILENO], error);
+    return output;
 }
 
 /* Files in memory, unlike pipes, can neither fill up nor break. */
-char *gnuplot_run(const char *script, kw_error *error)
+char *gnuplot_run(const char *script, size_t *size, kw_error *error)
 {
     int streams[STREAMS];
     bool ready = true;
@@ -102,14 +102,14 @@ char *gnuplot_run(const char *script, kw_error *error)
         streams[i] = memfd_create("gnuplot", MFD_CLOEXEC);
         ready &= streams[i] >= 0;
     }
-    const size_t size = strlen(script);
-    char *picture = NULL;
-    if (ready && pwrite(streams[STDIN_FILENO], script, size, 0) == (ssize_t)size)
-        picture = converse(streams, error);
+    const size_t length = strlen(script);
+    char *output = NULL;
+    if (ready && pwrite(streams[STDIN_FILENO], script, length, 0) == (ssize_t)length)
+        output = converse(streams, size, error);
     else
         reject(error, "cannot hand a script to gnuplot: %s", strerror(errno));
     for (int i = 0; i < STREAMS; i++)
         if (streams[i] >= 0)
             close(streams[i]);
-    return picture;
+    return output;
 }

@@ -8,5 +8,6 @@
  * which gnuplot reads as a format. The terminal must be `noenhanced`. */
 void gnuplot_quote(FILE *script, const char *text, bool tic);
 
-/* Returns what the script wrote on standard output, which the caller frees; NULL on failure. */
-char *gnuplot_run(const char *script, kw_error *error);
+/* Returns what the script wrote on standard output, with a terminator after its `size` bytes. The
+ * caller frees it. NULL on failure. */
+char *gnuplot_run(const char *script, size_t *size, kw_error *error);

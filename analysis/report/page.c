@@ -1,11 +1,8 @@
 #include "analysis/report/page.h"
 
-#include "analysis/report/gnuplot.h"
 #include "analysis/report/markup.h"
 #include "base/text/reject.h"
 #include <errno.h>
-#include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 static const char head[] =
@@ -22,6 +19,8 @@ static const char head[] =
     "svg{display:block;max-width:100%;height:auto}\n"
     "figcaption,.note,summary{font-size:.875rem;color:#444}\n"
     ".note{margin:.5rem 0}summary{cursor:pointer}a{color:#005a8c}\n"
+    ".warning{border-left:4px solid #a84400;background:#fdf3ea;padding:.5rem .8rem}\n"
+    "figcaption a{margin-right:.8rem}\n"
     "pre{font-size:.8rem;background:#f4f4f4;padding:.6rem;margin:0;white-space:pre-wrap}\n"
     ".wide{overflow-x:auto}\n"
     "table{border-collapse:collapse;font-size:.875rem;margin:.5rem 0}\n"
@@ -39,11 +38,17 @@ bool page_fault(struct page *page, const char *action, const char *object)
     return reject(page->error, "cannot %s %s: %s", action, object, strerror(errno));
 }
 
-bool page_open(struct page *page, const char *title, const char *about)
+struct document *page_add_document(struct page *page, const char *name)
 {
     struct document *document = &page->documents[page->count++];
-    snprintf(document->name, sizeof document->name, "report.html");
-    page->html = open_memstream(&document->text, &document->size);
+    snprintf(document->name, sizeof document->name, "%.95s", name);
+    return document;
+}
+
+bool page_open(struct page *page, const char *title, const char *about)
+{
+    page_add_document(page, "report.html");
+    page->html = document_open(&page->draft);
     if (!page->html)
         return page_fault(page, "start", "the page");
     fputs(head, page->html);
@@ -57,10 +62,17 @@ bool page_open(struct page *page, const char *title, const char *about)
 
 void page_release(struct page *page)
 {
-    if (page->html)
-        fclose(page->html);
+    document_release(&page->draft);
+    for (size_t i = 0; i < MEDIA; i++)
+        document_release(&page->scripts[i]);
     for (size_t i = 0; i < page->count; i++)
-        free(page->documents[i].text);
+        document_release(&page->documents[i]);
+}
+
+void page_warn(struct page *page, const char *text)
+{
+    markup_element(page->html, "p class=\"warning\"", text);
+    page->request->warn(text, page->request->user);
 }
 
 void page_add_note(struct page *page, const char *text)
@@ -93,120 +105,11 @@ void page_end_figure(struct page *page)
                                    "and %d for a report. Choose among them with 'where'.",
                                    page->figure_omitted, FIGURE_MAX_PICTURES, PAGE_MAX_PICTURES)
                                 .text);
-    page_add_note(page, "To make this figure:");
-    fputs("<pre>", page->html);
-    if (page->sweep) {
-        markup_text(page->html, page->sweep);
-        fputc('\n', page->html);
-    }
-    markup_text(page->html, page->command.text);
-    fputs("</pre>\n</section>\n", page->html);
+    page_add_command(page, "To make this figure:", page->commands);
+    fputs("</section>\n", page->html);
 }
 
-/* figure-NAME.svg, with a number if that is taken. Only letters and digits of the name are used. */
-static void name_picture(struct page *page, struct document *picture)
-{
-    char stem[64] = "figure-";
-    size_t length = strlen(stem);
-    for (const char *at = page->name.text; *at && length < sizeof stem - 1; at++) {
-        if ((*at >= 'a' && *at <= 'z') || (*at >= '0' && *at <= '9'))
-            stem[length++] = *at;
-        else if (stem[length - 1] != '-')
-            stem[length++] = '-';
-    }
-    stem[length - (stem[length - 1] == '-')] = '\0';
-    snprintf(picture->name, sizeof picture->name, "%s.svg", stem);
-    size_t number = 2;
-    for (const struct document *other = page->documents; other < picture;) {
-        if (strcmp(other++->name, picture->name) != 0)
-            continue;
-        snprintf(picture->name, sizeof picture->name, "%s-%zu.svg", stem, number++);
-        other = page->documents;
-    }
-}
-
-static void put_point(FILE *html, const struct chart *chart, const struct line *line,
-                      const struct point *point)
-{
-    const struct phrase x = chart->category_count
-                                ? phrase("%s", chart->categories[(size_t)point->x])
-                            : point->label ? phrase("%s", point->label)
-                                           : phrase_number(point->x);
-    fputs("<tr>", html);
-    markup_element(html, "td", line->label.text);
-    markup_element(html, "td class=\"n\"", line->stroke == STROKE_LEVEL ? "" : x.text);
-    const double numbers[] = {point->mean, point->low, point->high, (double)point->count};
-    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
-        markup_element(html, "td class=\"n\"", phrase_number(numbers[i]).text);
-    fputs("</tr>\n", html);
-}
-
-static void put_numbers(FILE *html, const struct chart *chart)
-{
-    fputs("<details><summary>The numbers</summary><div class=\"wide\"><table>\n<tr><th>Series</th>",
-          html);
-    markup_element(html, "th class=\"n\"", quantity_label(&chart->x, "", "").text);
-    markup_element(html, "th class=\"n\"",
-                   quantity_label(&chart->y, "", evidence_name(chart->evidence)).text);
-    fputs("<th class=\"n\">95% from</th><th class=\"n\">to</th><th class=\"n\">Runs</th></tr>\n",
-          html);
-    for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++)
-        for (size_t i = 0; i < line->count && line->stroke != STROKE_PATH; i++)
-            put_point(html, chart, line, &line->points[i]);
-    fputs("</table></div></details>\n", html);
-}
-
-static bool close_stream(FILE *stream)
-{
-    const bool sound = !ferror(stream);
-    return fclose(stream) == 0 && sound;
-}
-
-static char *draw(struct page *page, const struct chart *charts, size_t count)
-{
-    char *script = NULL, *svg = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&script, &size);
-    if (stream)
-        chart_write_script(stream, charts, count);
-    if (stream && close_stream(stream))
-        svg = gnuplot_run(script, page->error);
-    else
-        page_fault(page, "draw", "a figure");
-    page->faulted |= !svg;
-    free(script);
-    return svg;
-}
-
-bool page_add_picture(struct page *page, const struct chart *charts, size_t count)
-{
-    if (charts->count == 0)
-        return true;
-    if (page->figure_pictures == FIGURE_MAX_PICTURES || page->count > PAGE_MAX_PICTURES) {
-        page->figure_omitted++;
-        return true;
-    }
-    char *svg = draw(page, charts, count);
-    if (!svg)
-        return false;
-    struct document *picture = &page->documents[page->count++];
-    page->figure_pictures++;
-    name_picture(page, picture);
-    FILE *file = open_memstream(&picture->text, &picture->size);
-    if (file)
-        markup_picture(file, svg, charts->title.text, phrase("p%zu-", page->count - 1).text);
-    free(svg);
-    if (!file || !close_stream(file))
-        return page_fault(page, "draw", picture->name);
-    fprintf(page->html,
-            "<figure>\n%s<figcaption>" PICTURE_LINK "%s\">%s</a></figcaption>\n</figure>\n",
-            picture->text, picture->name, picture->name);
-    if (charts->lines[0].stroke != STROKE_TRACE && charts->lines[0].stroke != STROKE_BAR)
-        put_numbers(page->html, charts);
-    return true;
-}
-
-void page_add_claims(struct page *page, const struct claims *claims)
+void page_add_claims(struct page *page, const struct claims *claims, const char *folder)
 {
     static const char *const verdict_tags[] = {
         [VERDICT_REPRODUCED] = "td class=\"yes\"",
@@ -216,7 +119,8 @@ void page_add_claims(struct page *page, const struct claims *claims)
     FILE *html = page->html;
     if (claims->count == 0)
         return;
-    fputs("<h2>Claims</h2>\n<div class=\"wide\"><table>\n<tr><th>Claim</th><th>Source</th>"
+    markup_element(html, "h2", folder ? phrase("Claims of %s", folder).text : "Claims");
+    fputs("<div class=\"wide\"><table>\n<tr><th>Claim</th><th>Source</th>"
           "<th>Evidence</th><th>Our figures</th><th>Verdict</th><th>Note</th></tr>\n",
           html);
     for (const struct claim *claim = claims->claims; claim < claims->claims + claims->count;

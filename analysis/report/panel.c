@@ -1,11 +1,17 @@
 #include "analysis/report/panel.h"
 
+#include "analysis/report/picture.h"
+#include "analysis/stats/parameters.h"
+#include "base/text/reject.h"
 #include <math.h>
 #include <string.h>
 
 struct phrase cell_name(const struct table *table, size_t row, size_t column)
 {
     const char *name = table_name(table, column), *text = table_text(table, row, column);
+    if (same_name(name,
+                  phrase("%s." POLICY_PART, table_name(table, table_source(table, column))).text))
+        name = table_name(table, table_source(table, column));
     const bool speaks = same_name(name, "group") || same_name(name, "workload");
     return speaks ? phrase("%s", text) : phrase("%s = %s", name, *text ? text : "default");
 }
@@ -141,7 +147,45 @@ struct phrase failures_of(const struct rows *rows)
 
 bool panel_flush(struct panel *panel)
 {
-    const bool drawn = page_add_picture(panel->page, &panel->chart, 1);
+    const bool drawn = picture_add(panel->page, &panel->chart, 1, NULL);
     chart_clear(&panel->chart);
     return drawn;
+}
+
+enum stroke panel_stroke(const struct panel *panel, bool numeric)
+{
+    const enum choice join = panel->figure->join;
+    return (join == CHOICE_AUTO ? numeric : join == CHOICE_YES) ? STROKE_JOINED : STROKE_MARKS;
+}
+
+bool place_categories(struct panel *panel, struct line *line)
+{
+    struct chart *chart = &panel->chart;
+    for (struct point *point = line->points; point < line->points + line->count; point++) {
+        size_t at = 0;
+        while (at < chart->category_count && strcmp(chart->categories[at], point->label) != 0)
+            at++;
+        if (at == CHART_MAX_CATEGORIES)
+            return reject(panel->error, "figure '%s': x has more than the limit of %d categories",
+                          panel->figure->name.text, CHART_MAX_CATEGORIES);
+        chart->categories[at] = point->label;
+        chart->category_count += at == chart->category_count;
+        point->x = (double)at;
+    }
+    return true;
+}
+
+bool panel_fit(const struct panel *panel, struct knee *knee, struct curve *curve)
+{
+    if (panel->figure->lowest != CHOICE_AUTO)
+        curve->direction = panel->figure->lowest == CHOICE_YES ? LOWER_IS_BETTER : HIGHER_IS_BETTER;
+    return knee_fit(knee, curve, panel->error);
+}
+
+bool find_columns(const struct panel *panel, const struct items *names, size_t *columns)
+{
+    for (size_t i = 0; i < names->count; i++)
+        if (!table_require(panel->table, names->item[i].name.text, &columns[i], panel->error))
+            return false;
+    return true;
 }

@@ -10,11 +10,13 @@ struct panel {
     kw_error *error;
     struct rows rows; /* failed runs too; never empty */
     size_t x, y;      /* NO_COLUMN where the kind has none */
+    size_t against;   /* the x axis of a figure of knees, whose curves have the x above */
     size_t series[FIGURE_MAX_ITEMS], series_count;
     struct chart chart; /* with titles and axes, and no lines between pictures */
 };
 
 bool draw_curves(struct panel *panel);
+bool draw_knees(struct panel *panel);
 bool draw_scatter(struct panel *panel);
 bool draw_profiles(struct panel *panel);
 bool draw_ranking(struct panel *panel); /* or a table */
@@ -24,10 +26,18 @@ bool draw_timelines(struct panel *panel);
 bool add_paths(struct panel *panel);
 /* `chart` gives the titles, and `figure`, which may be NULL, the columns. */
 bool draw_trace(struct page *page, const struct figure *figure, const struct chart *chart,
-                const char *file);
+                const char *folder, const char *file);
+
+bool find_columns(const struct panel *panel, const struct items *names, size_t *columns);
 
 /* Draws the chart, if it has lines, and clears it. */
 bool panel_flush(struct panel *panel);
+/* Joined, unless the figure or the axis says otherwise. */
+enum stroke panel_stroke(const struct panel *panel, bool numeric);
+/* Gives each of the line's points the place of its label among the chart's categories. */
+bool place_categories(struct panel *panel, struct line *line);
+/* In the direction that the figure asks for. */
+bool panel_fit(const struct panel *panel, struct knee *knee, struct curve *curve);
 
 /* Names a series by the columns in which it differs from the rest of the list. */
 struct phrase series_name(const struct series_list *list, size_t index);

@@ -80,9 +80,8 @@ static bool replace(struct page *page, int folder)
 
 bool page_publish(struct page *page)
 {
-    fputs("</body>\n</html>\n", page->html);
-    if (fflush(page->html) != 0 || ferror(page->html))
-        return page_fault(page, "finish", "the page");
+    if (page->request->out && mkdir(page->folder, 0777) != 0 && errno != EEXIST)
+        return page_fault(page, "make", page->folder);
     const int folder = open(page->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (folder < 0)
         return page_fault(page, "open", page->folder);

@@ -1,6 +1,7 @@
 #include "analysis/report/quantity.h"
 
 #include <math.h>
+#include <string.h>
 
 static const struct {
     const char *column, *name, *unit;
@@ -33,6 +34,8 @@ static const struct {
     {"handler_calls", "Handler calls", "per run", true},
     {"buffer_bytes", "Buffer size", "bytes", true},
     {"salvage", "Salvage", "events per reclamation", false},
+    {"throttle.width", "Window width", "virtual time", false},
+    {"gvt_interval", "GVT interval", "events", false},
     {"pes", "Processors", "PEs", false},
     {"lps", "Logical processes", "LPs", false},
     {"start_events", "Message density", "messages per LP", false},
@@ -71,8 +74,9 @@ struct quantity quantity_of(const char *column)
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
         if (same_name(known[i].column, column))
             return (struct quantity){phrase("%s", known[i].name), phrase("%s", known[i].unit),
-                                     known[i].cost, unit_of(column, "1") == UNIT_BYTES};
-    return (struct quantity){.name = phrase("%s", column)};
+                                     known[i].cost, unit_of(column, "1") == UNIT_BYTES,
+                                     .column = phrase("%s", column)};
+    return (struct quantity){.name = phrase("%s", column), .column = phrase("%s", column)};
 }
 
 struct quantity quantity_in(const struct rows *rows, size_t column)
@@ -95,6 +99,10 @@ struct phrase quantity_value(const struct quantity *quantity, double value)
 struct phrase quantity_label(const struct quantity *quantity, const char *multiple,
                              const char *remark)
 {
+    if (quantity->label)
+        return strcasestr(quantity->label, remark) ? phrase("%s", quantity->label)
+               : *quantity->label                  ? phrase("%s (%s)", quantity->label, remark)
+                                                   : phrase("(%s)", remark);
     struct phrase unit = phrase("%s", multiple);
     if (!quantity->sized || !*multiple)
         phrase_add(&unit, " ", quantity->unit.text);

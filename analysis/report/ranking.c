@@ -1,6 +1,8 @@
 /* Rankings and tables: each series at its best over the other swept options. */
 #include "analysis/report/markup.h"
+#include "analysis/report/numbers.h"
 #include "analysis/report/panel.h"
+#include "analysis/report/picture.h"
 
 #include "base/text/reject.h"
 #include <math.h>
@@ -57,7 +59,7 @@ static bool make_relative(const struct panel *panel, const struct series *series
     bool sound = baseline_rows(panel, &rows, &named);
     if (sound && entry->best.count)
         keep_workload(&rows, entry->best.row, named);
-    bool choice[CSV_MAX_COLUMNS];
+    bool choice[TABLE_MAX_COLUMNS + 1];
     for (size_t i = 0; sound && i < series->column_count; i++)
         choice[i] = series->columns[i] != named && column_varies(&rows, series->columns[i]);
     for (size_t i = 0; sound && i < series->column_count; i++)
@@ -115,7 +117,8 @@ static void put_entry(const struct panel *panel, const struct entry *entry, cons
     fputs("</tr>\n", html);
 }
 
-static bool put_table(const struct panel *panel, const struct entry *entries, size_t count)
+static void put_table(const struct panel *panel, const struct entry *entries, size_t count,
+                      const size_t *columns)
 {
     FILE *html = panel->page->html;
     const struct items *names = &panel->figure->columns;
@@ -131,10 +134,7 @@ static bool put_table(const struct panel *panel, const struct entry *entries, si
             tuned ? "<th>Best setting</th><th class=\"n\">Settings tried</th>" : "");
     markup_element(html, "th class=\"n\"", quantity_label(&panel->chart.y, "", evidence).text);
     fputs("<th class=\"n\">95% interval</th><th class=\"n\">Runs</th>", html);
-    size_t columns[FIGURE_MAX_ITEMS];
     for (size_t i = 0; i < names->count; i++) {
-        if (!table_require(panel->table, names->item[i].name.text, &columns[i], panel->error))
-            return false;
         const struct quantity quantity = quantity_in(&panel->rows, columns[i]);
         markup_element(html, "th class=\"n\"", quantity_label(&quantity, "", "").text);
     }
@@ -142,10 +142,43 @@ static bool put_table(const struct panel *panel, const struct entry *entries, si
     for (size_t i = 0; i < count; i++)
         put_entry(panel, &entries[i], columns, tuned);
     fprintf(html, "</table></div>%s\n", folded ? "</details>" : "");
-    return true;
 }
 
-static bool draw_bars(struct panel *panel, const struct entry *entries, size_t count)
+static void put_csv_row(FILE *csv, const struct panel *panel, const struct entry *entry,
+                        const size_t *columns)
+{
+    const struct point *best = &entry->best;
+    csv_put_text(csv, entry->name.text);
+    csv_put_text(csv, entry->setting.text);
+    const double numbers[] = {(double)entry->tried, best->mean, best->low, best->high,
+                              (double)best->count};
+    for (size_t i = 0; i < sizeof numbers / sizeof *numbers; i++)
+        csv_put_number(csv, numbers[i]);
+    for (size_t i = 0; i < panel->figure->columns.count; i++) {
+        struct point mean = {.mean = NAN};
+        if (entry->rows.count == 0 || mean_of(&entry->rows, columns[i], &mean, NULL))
+            csv_put_number(csv, mean.mean);
+        else
+            csv_put_text(csv, table_text(panel->table, best->row, columns[i]));
+    }
+    csv_end_row(csv, &panel->chart, rows_evidence(&entry->rows));
+}
+
+static void put_csv(FILE *csv, const struct panel *panel, const struct entry *entries, size_t count,
+                    const size_t *columns)
+{
+    fputs("series,best_setting,settings_tried,", csv);
+    csv_put_text(csv, panel->chart.y.column.text);
+    fputs("low,high,runs,", csv);
+    for (size_t i = 0; i < panel->figure->columns.count; i++)
+        csv_put_text(csv, table_name(panel->table, columns[i]));
+    csv_end_header(csv);
+    for (size_t i = 0; i < count; i++)
+        put_csv_row(csv, panel, &entries[i], columns);
+}
+
+static bool draw_bars(struct panel *panel, const struct entry *entries, size_t count,
+                      const char *csv)
 {
     struct phrase missing = {{0}};
     size_t omitted = 0;
@@ -170,11 +203,29 @@ static bool draw_bars(struct panel *panel, const struct entry *entries, size_t c
     if (omitted)
         phrase_add(&panel->chart.subtitle, " · ",
                    phrase("the best %d of %zu", CHART_MAX_BARS, CHART_MAX_BARS + omitted).text);
-    if (!panel_flush(panel))
+    if (!picture_add(panel->page, &panel->chart, 1, csv))
         return false;
     if (*missing.text)
         page_add_note(panel->page, phrase("No value for: %s.", missing.text).text);
     return true;
+}
+
+static bool present(struct panel *panel, const struct entry *entries, size_t count)
+{
+    size_t columns[FIGURE_MAX_ITEMS];
+    if (!find_columns(panel, &panel->figure->columns, columns))
+        return false;
+    struct document csv = {.text = NULL};
+    if (document_open(&csv))
+        put_csv(csv.stream, panel, entries, count, columns);
+    const bool table = panel->figure->kind == FIGURE_TABLE;
+    bool sound = document_close(&csv) || reject(panel->error, "no memory for a ranking");
+    sound = sound && (table || draw_bars(panel, entries, count, csv.text));
+    if (sound)
+        put_table(panel, entries, count, columns);
+    sound = sound && (!table || picture_add_table(panel->page, csv.text));
+    document_release(&csv);
+    return sound;
 }
 
 /* With no series named, the groups compete; within one group, its settings do. */
@@ -209,8 +260,7 @@ bool draw_ranking(struct panel *panel)
     }
     if (sound) {
         qsort(entries, list.count, sizeof *entries, by_merit);
-        sound = (panel->figure->kind == FIGURE_TABLE || draw_bars(panel, entries, list.count)) &&
-                put_table(panel, entries, list.count);
+        sound = present(panel, entries, list.count);
     }
     for (size_t i = 0; i < list.count; i++)
         rows_release(&entries[i].rows);

@@ -1,27 +1,16 @@
 #include "analysis/report/scale.h"
 
-#include "analysis/report/gnuplot.h"
+#include <float.h>
 #include <gsl/gsl_sort.h>
 #include <math.h>
 
 enum {
-    MOST_GRID = 40,   /* values of x that may each get a tic */
-    LONGEST_TIC = 22, /* characters */
-    TIC_BYTES = 45,   /* gnuplot cuts a longer label, even within a character */
-    CHARACTER = 8,    /* pixels */
-    TIC_LINE = 24,
     GEOMETRIC_SPAN = 16 /* most over least, from which an axis may be logarithmic */
 };
 
-/* The values of x, in order. `count` is 0 if they are too many to be a grid of settings. */
-struct grid {
-    double value[MOST_GRID];
-    size_t count;
-};
-
-static struct grid grid_of(const struct chart *chart)
+struct x_values x_values_of(const struct chart *chart)
 {
-    struct grid grid = {.count = 0};
+    struct x_values grid = {.count = 0};
     for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++) {
         if (line->stroke != STROKE_JOINED && line->stroke != STROKE_MARKS)
             continue;
@@ -29,8 +18,8 @@ static struct grid grid_of(const struct chart *chart)
             size_t at = 0;
             while (at < grid.count && grid.value[at] != line->points[i].x)
                 at++;
-            if (at == MOST_GRID)
-                return (struct grid){.count = 0};
+            if (at == MOST_X_VALUES)
+                return (struct x_values){.count = 0};
             grid.value[at] = line->points[i].x;
             grid.count += at == grid.count;
         }
@@ -55,8 +44,30 @@ static struct scale linear(const struct quantity *quantity, double least, double
     return scale;
 }
 
+/* False if no point is above zero. */
+static bool fit_logarithmic_y(struct scale *scale, const struct chart *chart)
+{
+    double least = INFINITY, most = 0;
+    for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++)
+        for (const struct point *at = line->points; at < line->points + line->count; at++)
+            if (at->mean > 0) {
+                least = fmin(least, fmax(fmin(at->mean, at->low), at->mean / 2));
+                most = fmax(most, fmin(fmax(at->mean, at->high), at->mean * 2));
+            }
+    if (least > most)
+        return false;
+    const double margin = fmax((log(most) - log(least)) / 16, 0.1);
+    *scale = (struct scale){log(least) - margin, log(most) + margin, 1, "", .logarithmic = true};
+    scale->least = fmax(exp(scale->from), DBL_MIN);
+    scale->most = exp(scale->to);
+    return true;
+}
+
 struct scale scale_y(const struct chart *chart)
 {
+    struct scale scale;
+    if (chart->log_y && fit_logarithmic_y(&scale, chart))
+        return scale;
     double least = 0, most = 0;
     for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++)
         for (const struct point *at = line->points; at < line->points + line->count; at++) {
@@ -69,7 +80,7 @@ struct scale scale_y(const struct chart *chart)
 
 static bool looks_geometric(const struct chart *chart, double least, double most)
 {
-    const struct grid grid = grid_of(chart);
+    const struct x_values grid = x_values_of(chart);
     return grid.count >= 4 && most >= GEOMETRIC_SPAN * least &&
            grid.value[(grid.count - 1) / 2] < most / 4;
 }
@@ -114,119 +125,15 @@ double scale_place(const struct scale *scale, double value)
 {
     if (!scale->logarithmic)
         return value / scale->divisor;
-    if (value >= scale->least)
-        return log(value);
+    if (value >= scale->least || scale->gap == 0)
+        return value > 0 ? log(value) : NAN;
     return log(scale->least) - scale->gap * (1 - value / scale->least);
 }
 
-static struct phrase tic_text(const char *text)
+struct phrase scale_suffix(const struct scale *scale, const struct quantity *quantity)
 {
-    size_t characters = LONGEST_TIC;
-    while (prefix_length(text, characters) > TIC_BYTES)
-        characters--;
-    return phrase_shorten(text, characters);
-}
-
-static void add_tic(FILE *script, const char *text, double place)
-{
-    fputs("set xtics add (", script);
-    gnuplot_quote(script, tic_text(text).text, true);
-    fprintf(script, " %.12g)\n", place);
-}
-
-static double widest_category(const struct chart *chart)
-{
-    double widest = 0;
-    for (size_t i = 0; i < chart->category_count; i++)
-        widest = fmax(widest, (double)count_characters(tic_text(chart->categories[i]).text));
-    return widest * CHARACTER;
-}
-
-static bool slanted(const struct chart *chart, double width)
-{
-    for (size_t i = 1; i < chart->category_count; i++) {
-        const size_t pair = count_characters(tic_text(chart->categories[i - 1]).text) +
-                            count_characters(tic_text(chart->categories[i]).text);
-        if ((double)(pair + 1) * CHARACTER / 2 > width / (double)chart->category_count)
-            return true;
-    }
-    return false;
-}
-
-double scale_depth(const struct chart *chart, double width)
-{
-    return TIC_LINE + (slanted(chart, width) ? widest_category(chart) * M_SQRT1_2 : 0);
-}
-
-/* 1, 2, 5, 10 and so on, or only the powers of ten over a wide range. */
-static struct grid round_values(const struct scale *scale)
-{
-    static const double steps[] = {1, 2, 5}, fine[] = {1, 1.2, 1.5, 2, 3, 4, 5, 6, 8};
-    const double span = scale->most / scale->least;
-    const double *values = fine;
-    size_t count = sizeof fine / sizeof *fine;
-    if (span >= 10) {
-        values = steps;
-        count = span < 1e5 ? sizeof steps / sizeof *steps : 1;
-    }
-    struct grid grid = {.count = scale->zero};
-    for (int power = (int)floor(log10(scale->least)); power <= log10(scale->most); power++)
-        for (size_t i = 0; i < count && grid.count < MOST_GRID; i++) {
-            const double value = values[i] * pow(10, power);
-            if (value >= scale->least && log(value) <= scale->to)
-                grid.value[grid.count++] = value;
-        }
-    return grid;
-}
-
-/* A swept setting has a label as the table gave it; a measured x has none. */
-static bool is_swept(const struct chart *chart)
-{
-    for (size_t i = 0; i < chart->count; i++)
-        if (chart->lines[i].count && chart->lines[i].points[0].label)
-            return true;
-    return false;
-}
-
-static void write_grid(FILE *script, const struct scale *scale, const struct grid *grid, bool sized,
-                       double width)
-{
-    double taken = -INFINITY; /* the pixel where the last label ends */
-    for (size_t i = 0; i < grid->count; i++) {
-        const struct phrase text =
-            sized && scale->logarithmic
-                ? phrase("%s", size_text(grid->value[i]).text)
-                : phrase(sized ? "%.4g" : "%.10g", grid->value[i] / scale->divisor);
-        const double place = scale_place(scale, grid->value[i]);
-        const double middle = (place - scale->from) / (scale->to - scale->from) * width;
-        const double half = (double)(count_characters(text.text) + 1) * CHARACTER / 2;
-        const bool fits = middle - half >= taken;
-        add_tic(script, fits ? text.text : "", place);
-        taken = fits ? middle + half : taken;
-    }
-}
-
-void scale_write_x(FILE *script, const struct scale *scale, const struct chart *chart, double width)
-{
-    fprintf(script, "set xrange [%.12g:%.12g]\n", scale->from, scale->to);
-    struct grid grid = is_swept(chart) ? grid_of(chart) : (struct grid){.count = 0};
-    if (scale->logarithmic && grid.count == 0)
-        grid = round_values(scale);
-    if (!chart->category_count && (grid.count == 0 || (!scale->logarithmic && grid.count > 10)))
-        return;
-    fprintf(script, "set xtics (\"\" %.12g) %s\n", scale->to + fabs(scale->to) + 1,
-            slanted(chart, width) ? "rotate by 45 right" : "");
-    for (size_t i = 0; i < chart->category_count; i++)
-        add_tic(script, chart->categories[i], (double)i);
-    if (!chart->category_count)
-        write_grid(script, scale, &grid, chart->x.sized, width);
-    if (!scale->zero)
-        return;
-    for (int side = -1; side <= 1; side += 2) {
-        const double place = scale_place(scale, scale->least * (0.5 + side * 0.05));
-        fprintf(script,
-                "set arrow from first %.12g, graph -0.018 to first %.12g, graph 0.018 nohead "
-                "front lc rgb 'black'\n",
-                place - scale->gap / 20, place + scale->gap / 20);
-    }
+    if (!quantity->label || scale->divisor == 1)
+        return (struct phrase){{0}};
+    return quantity->sized ? phrase(" %s", scale->multiple)
+                           : phrase("%s", scale->divisor == 1e3 ? "k" : "M");
 }

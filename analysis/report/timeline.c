@@ -1,6 +1,7 @@
 /* What is drawn from `--trace` files: timelines, and a run's path over a curve. */
 #include "analysis/report/panel.h"
 
+#include "analysis/report/picture.h"
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -52,7 +53,7 @@ static double highest(const struct line *line)
 static struct quantity traced_quantity(const char *column)
 {
     return same_name(column, "gvt")
-               ? (struct quantity){phrase("GVT"), phrase("virtual time"), false, false}
+               ? (struct quantity){phrase("GVT"), phrase("virtual time"), .column = phrase("gvt")}
                : quantity_of(column);
 }
 
@@ -90,11 +91,12 @@ static const char *usual_strip(const struct table *trace, size_t index)
 }
 
 /* A missing file is a note on the page, and gives NULL; a damaged one is a failure. */
-static bool read_trace(struct page *page, const char *file, struct table **trace)
+static bool read_trace(struct page *page, const char *folder, const char *file,
+                       struct table **trace)
 {
     char *path = NULL;
     *trace = NULL;
-    if (asprintf(&path, "%s/%s", *file == '/' ? "" : page->folder, file) < 0)
+    if (asprintf(&path, "%s/%s", *file == '/' ? "" : folder, file) < 0)
         return page_fault(page, "read", file);
     const bool missing = access(path, F_OK) != 0;
     if (missing)
@@ -106,10 +108,10 @@ static bool read_trace(struct page *page, const char *file, struct table **trace
 }
 
 bool draw_trace(struct page *page, const struct figure *figure, const struct chart *chart,
-                const char *file)
+                const char *folder, const char *file)
 {
     struct table *trace = NULL;
-    if (!read_trace(page, file, &trace))
+    if (!read_trace(page, folder, file, &trace))
         return false;
     if (!trace || table_rows(trace) == 0) {
         table_free(trace);
@@ -130,8 +132,10 @@ bool draw_trace(struct page *page, const struct figure *figure, const struct cha
             sound &&
             add_strip(&strips[i], trace, figure ? first_name(&figure->x, "seconds") : "seconds",
                       chosen ? figure->y.item[i].name.text : usual_strip(trace, i), page->error);
+        if (figure)
+            chart_dress(&strips[i], figure);
     }
-    sound = sound && page_add_picture(page, strips, count);
+    sound = sound && picture_add(page, strips, count, NULL);
     for (size_t i = 0; i < count; i++)
         chart_clear(&strips[i]);
     table_free(trace);
@@ -154,6 +158,11 @@ static const char *cell(const struct panel *panel, size_t row, const char *colum
     return table_text(panel->table, row, table_find(panel->table, column));
 }
 
+static const char *folder_of(const struct panel *panel, size_t row)
+{
+    return results_source_of(panel->page->results, row)->folder;
+}
+
 bool draw_timelines(struct panel *panel)
 {
     struct series_list list;
@@ -162,13 +171,14 @@ bool draw_timelines(struct panel *panel)
         return false;
     bool sound = true;
     for (size_t i = 0; sound && i < list.count; i++) {
-        const size_t row = traced_row(&list.series[i].rows), before = panel->page->count;
+        const size_t row = traced_row(&list.series[i].rows), before = panel->page->picture_count;
         if (row == SIZE_MAX)
             continue;
         struct chart chart = {.title = panel->chart.title, .subtitle = series_name(&list, i)};
         phrase_add(&chart.subtitle, " · ", panel->chart.subtitle.text);
-        sound = draw_trace(panel->page, panel->figure, &chart, cell(panel, row, "trace"));
-        if (panel->page->count > before && *cell(panel, row, "command"))
+        sound = draw_trace(panel->page, panel->figure, &chart, folder_of(panel, row),
+                           cell(panel, row, "trace"));
+        if (panel->page->picture_count > before && *cell(panel, row, "command"))
             page_add_command(panel->page, "The run shown:", cell(panel, row, "command"));
     }
     series_release(&list);
@@ -237,7 +247,7 @@ bool add_paths(struct panel *panel)
         if (row == SIZE_MAX || rows_evidence(&list.series[i].rows) != panel->chart.evidence)
             continue;
         const struct phrase name = series_name(&list, i);
-        sound = read_trace(panel->page, cell(panel, row, "trace"), &trace);
+        sound = read_trace(panel->page, folder_of(panel, row), cell(panel, row, "trace"), &trace);
         const bool fits = trace && (!panel->chart.x.sized || has_limit_in_bytes(trace));
         if (fits)
             sound = add_path(

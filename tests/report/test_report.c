@@ -1,113 +1,6 @@
-/* `kneewarp report` on small folders whose numbers are known. */
-#include "analysis/report/figure.h"
-#include "tests/support/process.h"
-#include <ftw.h>
-#include <kneewarp/text.h>
-#include <signal.h>
-#include <stdlib.h>
-#include <sys/resource.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#define IN_FOLDER(name) cmocka_unit_test_setup_teardown(name, enter_folder, leave_folder)
-
-static char folder[64], *last_read;
-static struct process process;
-
-static int enter_folder(UNUSED void **state)
-{
-    snprintf(folder, sizeof folder, "/tmp/kneewarp-report-XXXXXX");
-    process = (struct process){0};
-    return mkdtemp(folder) ? chdir(folder) : -1;
-}
-
-static int remove_entry(const char *path, UNUSED const struct stat *status, UNUSED int kind,
-                        UNUSED struct FTW *walk)
-{
-    return remove(path);
-}
-
-static int leave_folder(UNUSED void **state)
-{
-    free(last_read);
-    last_read = NULL;
-    return chdir("/") || nftw(folder, remove_entry, 8, FTW_DEPTH | FTW_PHYS);
-}
-
-static FILE *create(const char *name)
-{
-    FILE *file = fopen(name, "w");
-    assert_non_null(file);
-    return file;
-}
-
-static void save(const char *name, const char *content)
-{
-    FILE *file = create(name);
-    fputs(content, file);
-    assert_int_equal(fclose(file), 0);
-}
-
-/* The result lasts until the next call. */
-static const char *contents(const char *name)
-{
-    kw_error error;
-    free(last_read);
-    last_read = kw_read_text(name, 1 << 24, &error);
-    if (!last_read)
-        fail_msg("%s", error.text);
-    return last_read;
-}
-
-static void assert_lacks(const char *whole, const char *part)
-{
-    if (strstr(whole, part))
-        fail_msg("found '%s' in: %.200s", part, strstr(whole, part));
-}
-
-static bool exists(const char *name)
-{
-    return access(name, F_OK) == 0;
-}
-
-/* Rates level off at 100 times `pes` from 16 buffers on; the three runs are 1 apart. */
-static void save_runs(void)
-{
-    FILE *file = create("runs.csv");
-    fputs("group,swept,status,engine,pes,extra,event_rate,mean_buffers,elapsed_seconds,"
-          "time_event,time_wait,time_timewarp,time_memory\n",
-          file);
-    for (int pes = 2; pes <= 4; pes += 2)
-        for (int extra = 0; extra <= 256; extra = extra ? 2 * extra : 2)
-            for (int noise = -1; noise <= 1; noise++)
-                fprintf(file, "a,pes extra,ok,virtual,%d,%d,%d,%d,8,0.5,0.25,0.1875,0.0625\n", pes,
-                        extra, pes * (20 + 5 * (extra < 16 ? extra : 16)) + noise, 50 + extra);
-    fputs("a,pes extra,crashed,virtual,2,0,999999,,,,,,\n", file);
-    assert_int_equal(fclose(file), 0);
-}
-
-static void save_trace(const char *name)
-{
-    save(name, "seconds,modelled,gvt,present,limit,headroom,salvage,event_rate,buffers,efficiency\n"
-               "0.1,true,1,50,60,10,1,100,55,1\n0.2,true,2,50,90,40,2,,70,0.9\n"
-               "0.3,true,3,50,80,30,2,300,65,0.9\n");
-}
-
-static const char *report_on(const char *figures)
-{
-    save("experiment.ini", figures);
-    process_expect(&process, 0, "report .");
-    return contents("report.html");
-}
-
-/* Cells that stand side by side in a table; each after the first is set as a number. */
-static void assert_cells(const char *page, const char *cells)
-{
-    struct phrase row = phrase(">");
-    for (; *cells; cells++)
-        phrase_add(&row, "", *cells == '|' ? "</td>\n<td class=\"n\">" : (char[]){*cells, '\0'});
-    assert_contains(page, phrase("%s</td>", row.text).text);
-}
+/* The figures that `kneewarp report` draws of small folders whose numbers are known. */
+#include "tests/report/folder.h"
+#include <math.h>
 
 static void runs_alone_get_a_knee_and_profiles(UNUSED void **state)
 {
@@ -198,166 +91,6 @@ static void a_trace_alone_gets_a_timeline(UNUSED void **state)
     assert_contains(contents("figure-mine.svg"), "Headroom (buffers, modelled)");
 }
 
-/* Each would make the file `ran`, or vanish from the picture, if it were taken as anything but
- * text. */
-static const struct {
-    const char *typed, *in_page, *in_plot;
-} awkward[] = {
-    {"<script>a()</script>", "&lt;script&gt;a()&lt;/script&gt;",
-     "&lt;script&gt;a()&lt;/script&gt;"},
-    {"`touch ran` $(id)", "`touch ran` $(id)", "`touch ran` $(id)"},
-    {"a'.system('>ran').'", "a&#39;.system(&#39;&gt;ran&#39;).&#39;", "a'.system('&gt;ran').'"},
-    {"a\".system(\">ran\").\"", "a&quot;.system(&quot;&gt;ran&quot;).&quot;",
-     "a\".system(\"&gt;ran\").\""},
-    {"@a b_c^{d} &e ~1 %s", "@a b_c^{d} &amp;e ~1 %s", "@a b_c^{d} &amp;e ~1 %s"},
-    {"µ]]>\\n\\101!7\\", "µ]]&gt;\\n\\101!7\\", "µ]]&gt;\\n\\101!7\\"},
-    {"a\n!touch ran\nb", "a\n!touch ran\nb", "a !touch ran b"},
-};
-
-static void put_cell(FILE *file, const char *cell)
-{
-    fputc('"', file);
-    for (; *cell; cell++)
-        fprintf(file, *cell == '"' ? "\"%c" : "%c", *cell);
-    fputs("\",", file);
-}
-
-static void assert_plain(const char *file, const char *format, const char *shown)
-{
-    const char *mark = strchr(format, '*');
-    assert_contains(contents(file),
-                    phrase("%.*s%s%s", (int)(mark - format), format, shown, mark + 1).text);
-    assert_lacks(last_read, "<script");
-    assert_false(exists("ran"));
-}
-
-static void users_text_stays_text(UNUSED void **state)
-{
-    for (size_t i = 0; i < LENGTH(awkward); i++) {
-        const char *typed = awkward[i].typed, *title = strchr(typed, '\n') ? "plain" : typed;
-        FILE *file = create("runs.csv");
-        fputs("group,note,swept,status,event_rate\n", file);
-        put_cell(file, typed);
-        put_cell(file, typed);
-        fputs("note,ok,5\nother,more,note,ok,4\n", file);
-        assert_int_equal(fclose(file), 0);
-        save("command.txt", typed);
-        file = create("experiment.ini");
-        fprintf(file,
-                "title = %s\nabout = %s\n[figure <a`>/../x]\ntitle = %s\ncaption = %s\nx = note\n"
-                "[figure bars]\nkind = ranking\ncolumns = note\n",
-                title, title, title, title);
-        assert_int_equal(fclose(file), 0);
-        process_expect(&process, 0, "report .");
-
-        assert_plain("report.html", "<td>*</td>", awkward[i].in_page);
-        assert_plain("report.html", "<pre>*\n", awkward[i].in_page);
-        assert_plain("figure-bars.svg", ">*</text>", awkward[i].in_plot);
-        assert_plain("figure-a-x.svg", ">*</text>", awkward[i].in_plot);
-        size_t places = 0; /* the tic, the key and the title */
-        const struct phrase element = phrase(">%s</text>", awkward[i].in_plot);
-        for (const char *at = last_read; (at = strstr(at, element.text)); at++)
-            places++;
-        assert_int_equal(places, 2 + (title == typed));
-        if (title == typed)
-            assert_plain("report.html", "<h1>*</h1>", awkward[i].in_page);
-    }
-}
-
-static void expect_with_path(const char *path, int code)
-{
-    const char *now = getenv("PATH");
-    char *saved = strdup(now ? now : "");
-    setenv("PATH", path, 1);
-    process_start(&process, "report .");
-    setenv("PATH", saved, 1);
-    free(saved);
-    process_wait(&process);
-    assert_int_equal(process.code, code);
-}
-
-static void a_failure_leaves_the_old_report(UNUSED void **state)
-{
-    save_runs();
-    char *before = strdup(report_on("[figure old]\nx = extra\n"));
-    save("experiment.ini", "[figure new]\nx = extra\n");
-    expect_with_path(folder, 1);
-    assert_contains(process.err, "gnuplot draws the figures, and is not on the PATH");
-
-    save("gnuplot", "#!/bin/sh\necho '<svg>'; echo 'no terminal' >&2; exit 1\n");
-    assert_int_equal(chmod("gnuplot", 0700), 0);
-    expect_with_path(folder, 1);
-    assert_contains(process.err, "gnuplot could not draw a figure: no terminal");
-
-    /* Room for the picture but not the page, as on a disk that fills. */
-    struct rlimit usual;
-    assert_int_equal(getrlimit(RLIMIT_FSIZE, &usual), 0);
-    signal(SIGXFSZ, SIG_IGN);
-    setrlimit(RLIMIT_FSIZE, &(struct rlimit){strlen(before) - 1000, usual.rlim_max});
-    process_start(&process, "report .");
-    setrlimit(RLIMIT_FSIZE, &usual);
-    process_wait(&process);
-    assert_int_equal(process.code, 1);
-    assert_contains(process.err, "cannot write ./report.html");
-
-    save("experiment.ini", "[figure new]\nx = extra\n[figure bad]\ny = event_rat\n");
-    process_expect(&process, 2, "report .");
-    assert_contains(process.err,
-                    "experiment.ini:4: unknown column 'event_rat'; did you mean 'event_rate'?");
-
-    assert_string_equal(contents("report.html"), before);
-    assert_true(exists("figure-old.svg") && !exists("figure-new.svg"));
-    free(before);
-}
-
-static void only_its_own_stale_pictures_are_removed(UNUSED void **state)
-{
-    save_runs();
-    report_on("[figure old]\nx = extra\n");
-    save("figure-mine.svg", "mine");
-    report_on("[figure new]\nx = extra\n");
-    assert_true(!exists("figure-old.svg") && exists("figure-new.svg") && exists("figure-mine.svg"));
-}
-
-static void folders_without_results_are_explained(UNUSED void **state)
-{
-    process_expect(&process, 2, "report .");
-    assert_contains(process.err, "neither a sweep's runs.csv nor a --trace file");
-    process_expect(&process, 2, "report absent");
-    assert_contains(process.err, "absent: No such file");
-    save("runs.csv", "status,extra,event_rate\n");
-    process_expect(&process, 2, "report .");
-    assert_contains(process.err, "no runs yet");
-    save("runs.csv", "status,extra,event_rate\ncrashed,1,\ntimeout,2,\n");
-    assert_contains(report_on("title = T\n"),
-                    "Nothing to draw: 2 of 2 runs left out (1 crashed, 1 timeout)");
-}
-
-static void mistakes_in_figures_name_their_line(UNUSED void **state)
-{
-    static const char *const cases[][2] = {
-        {"kind = pie", "f:4: 'kind' takes curve, profile"},
-        {"seris = pes", "f:4: unknown figure setting 'seris'; did you mean 'series'?"},
-        {"runs = smal", "did you mean 'small'?"},
-        {"where = pes", "'where' takes COLUMN=VALUE"},
-        {"series = pes,", "empty or half-quoted item"},
-        {"x = pes, extra", "at most 1 item"},
-        {"y = ratio", "a ratio needs 'relative-to"},
-        {"knee = yes\nkind = table", "f:4: a table has no use for 'knee'"},
-        {"kind = timeline\ny = headrom", "f:5: unknown column 'headrom'; did you mean 'headroom'?"},
-    };
-    for (size_t i = 0; i < LENGTH(cases); i++) {
-        struct inifile file;
-        kw_error error;
-        assert_true(inifile_parse(
-            &file, "f", phrase("[runs small]\npes = 2\n[figure a]\n%s\n", cases[i][0]).text,
-            &error));
-        assert_false(figures_check(&file, "f", (const char *[]){"pes", "extra", NULL}, &error));
-        assert_contains(error.text, cases[i][1]);
-        inifile_release(&file);
-    }
-}
-
 static void buffers_and_sizes_never_share_an_axis(UNUSED void **state)
 {
     FILE *file = create("runs.csv");
@@ -399,6 +132,70 @@ static void a_limit_in_bytes_gets_a_timeline_in_bytes(UNUSED void **state)
     assert_contains(contents("figure-t.svg"), ">limit<");
 }
 
+static void the_csv_holds_the_numbers_in_their_own_units(UNUSED void **state)
+{
+    save("runs.csv", "group,swept,engine,extra,event_rate\n"
+                     "a,extra,threads,1KiB,2500000\na,extra,threads,1KiB,2500002\n"
+                     "a,extra,threads,2MiB,7000000.25\na,extra,threads,,9\n");
+    report_on("[figure c]\nknee = no\n[figure t]\nkind = table\ncolumns = engine\n");
+    assert_contains(contents("figure-c.csv"), "series,extra,event_rate,low,high,runs,evidence,");
+    assert_contains(last_read, "\n,2097152,7000000.25,,,1,measured,");
+    assert_contains(last_read, "\nextra not set,,9,,,1,measured,");
+    assert_true(number_at("figure-c.csv", 0, "extra") == 1024);
+    assert_true(fabs(number_at("figure-c.csv", 0, "high") - 2500013.706) < 1e-3); /* t(1) = 12.7 */
+    assert_contains(contents("figure-t.csv"), "\nextra = 2MiB,,1,7000000.25,,,1,threads,measured,");
+}
+
+static void labels_and_a_logarithmic_y_can_be_set(UNUSED void **state)
+{
+    save("runs.csv", "engine,pes,event_rate\nvirtual,1,0\nvirtual,2,300\nvirtual,3,3000\n"
+                     "virtual,4,30000\nvirtual,5,300000\n");
+    const char *page = report_on("[figure log]\nx = pes\nlog-y = yes\n"
+                                 "[figure own]\nx = pes\nx-label = Cores\ny-label = Events/s\n");
+    assert_contains(page, "cannot show the 1 point at or below 0");
+    assert_contains(contents("figure-log.svg"), "log scale, modelled)<");
+    assert_contains(last_read, ">1000</text>");
+    assert_contains(last_read, ">100k</text>");
+    assert_contains(contents("figure-own.svg"), ">Cores<");
+    assert_contains(last_read, ">Events/s (modelled)<");
+    assert_contains(last_read, ">200k</text>"); /* the label no longer says "thousand" */
+}
+
+static void a_policys_parameter_is_a_numeric_axis(UNUSED void **state)
+{
+    save("runs.csv", "group,swept,throttle,event_rate\n"
+                     "a,throttle,window:width=10,3\na,throttle,window:width=0.5,1\n"
+                     "a,throttle,window:width=2,2\na,throttle,bounded:width=2,5\n"
+                     "a,throttle,none,4\n");
+    process_expect(&process, 0, "report .");
+    assert_contains(contents("figure-throttle-width.csv"), "\nthrottle = window,0.5,1,");
+    assert_contains(last_read, "\nthrottle = bounded,2,5,");
+    assert_true(number_at("figure-throttle-width.csv", 2, "throttle.width") == 10);
+}
+
+/* gnuplot numbers its marks from 0 here: 6 is a disc, 3 an open square and 7 an open triangle. */
+static void identical_series_stay_visible(UNUSED void **state)
+{
+    FILE *file = create("runs.csv");
+    fputs("group,swept,pes,lps,event_rate\n", file);
+    for (int lps = 1; lps <= 4; lps++)
+        for (int pes = 5; pes <= 7; pes++)
+            fprintf(file, "a,pes lps,%d,%d,%d\n", pes, lps, lps < 4 ? 10 * pes : pes);
+    assert_int_equal(fclose(file), 0);
+    report_on("[figure f]\nx = pes\n");
+    const char *picture = contents("figure-f.svg");
+    assert_int_equal(count_in(picture, "(the same as lps = 1)"), 2);
+    static const char *const marks[] = {"gpPt6' t", "gpPt3' t", "gpPt7' t"};
+    double inner = 0;
+    for (size_t i = 0; i < LENGTH(marks); i++) {
+        assert_int_equal(count_in(picture, marks[i]), 4); /* with the key's */
+        const double size = strtod(strstr(strstr(picture, marks[i]), "scale(") + 6, NULL);
+        assert_true(size > 1.2 * inner);
+        inner = size;
+    }
+    assert_int_equal(count_in(picture, "gpPt10' t"), 4); /* the line apart keeps its filled mark */
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -410,11 +207,10 @@ int main(void)
         IN_FOLDER(a_trace_alone_gets_a_timeline),
         IN_FOLDER(buffers_and_sizes_never_share_an_axis),
         IN_FOLDER(a_limit_in_bytes_gets_a_timeline_in_bytes),
-        IN_FOLDER(users_text_stays_text),
-        IN_FOLDER(a_failure_leaves_the_old_report),
-        IN_FOLDER(only_its_own_stale_pictures_are_removed),
-        IN_FOLDER(folders_without_results_are_explained),
-        cmocka_unit_test(mistakes_in_figures_name_their_line),
+        IN_FOLDER(the_csv_holds_the_numbers_in_their_own_units),
+        IN_FOLDER(labels_and_a_logarithmic_y_can_be_set),
+        IN_FOLDER(a_policys_parameter_is_a_numeric_axis),
+        IN_FOLDER(identical_series_stay_visible),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,162 @@
+/* The knee itself against a swept option: each point is that of a whole curve. */
+#include "analysis/report/panel.h"
+
+#include "base/text/reject.h"
+#include <math.h>
+#include <stdlib.h>
+
+/* Counts, for each column, whether it tells settings apart when `x` is left free. */
+static bool tally_settings(const struct panel *panel, size_t x, unsigned char *tally)
+{
+    struct series_list list;
+    if (!rows_split_settings(&list, &panel->rows, x, panel->series, panel->series_count,
+                             panel->error))
+        return false;
+    bool seen[TABLE_MAX_COLUMNS] = {false};
+    for (const struct series *at = list.series; at < list.series + list.count; at++)
+        for (size_t i = 0; i < at->column_count; i++) {
+            const size_t column = at->columns[i];
+            seen[column] = true;
+            /* Against its parameter, a policy is split by its other parts. */
+            if (x == panel->x && column == table_source(panel->table, panel->against))
+                for (size_t part = 0; part < table_all_columns(panel->table); part++)
+                    seen[part] |= table_source(panel->table, part) == column;
+        }
+    for (size_t column = 0; column < TABLE_MAX_COLUMNS; column++)
+        tally[column] += seen[column];
+    series_release(&list);
+    return true;
+}
+
+/* A line holds every setting but the two axes, and what follows either. */
+static bool split_lines(const struct panel *panel, struct series_list *lines)
+{
+    unsigned char tally[TABLE_MAX_COLUMNS] = {0};
+    if (!tally_settings(panel, panel->x, tally) || !tally_settings(panel, panel->against, tally))
+        return false;
+    size_t columns[TABLE_MAX_COLUMNS], count = 0;
+    for (size_t column = 0; column < TABLE_MAX_COLUMNS; column++)
+        if (tally[column] == 2 && column != panel->against)
+            columns[count++] = column;
+    return rows_split(lines, &panel->rows, columns, count, panel->error);
+}
+
+static bool fit_point(const struct panel *panel, const struct rows *rows, struct point *point,
+                      enum knee_finding *finding)
+{
+    struct curve curve;
+    struct knee knee;
+    if (!curve_build(&curve, rows, panel->x, panel->y, AXIS_NUMERIC, panel->error))
+        return false;
+    const bool sound = panel_fit(panel, &knee, &curve);
+    for (size_t i = 0; i < curve.count; i++)
+        point->count += curve.points[i].count;
+    curve_release(&curve);
+    if (!sound)
+        return false;
+    *finding = knee.finding;
+    point->mean = knee.x;
+    point->low = knee.low;
+    point->high = knee.high;
+    return true;
+}
+
+static int by_x(const void *one, const void *other, void *user)
+{
+    const struct panel *panel = user;
+    double x[2] = {NAN, NAN};
+    const struct series *const curves[] = {one, other};
+    for (size_t i = 0; i < 2; i++)
+        table_number(panel->table, *curves[i]->rows.index, panel->against, &x[i], NULL);
+    return (x[0] > x[1]) - (x[0] < x[1]);
+}
+
+static bool add_points(struct panel *panel, struct line *line, const struct series_list *curves,
+                       bool numeric)
+{
+    struct phrase missing = {{0}};
+    for (const struct series *at = curves->series; at < curves->series + curves->count; at++) {
+        const size_t row = *at->rows.index;
+        const char *label = table_text(panel->table, row, panel->against);
+        struct point *point = &line->points[line->count];
+        enum knee_finding *finding = &line->findings[line->count++];
+        *point = (struct point){.label = *label ? label : "default", .row = row};
+        if ((numeric &&
+             !table_number(panel->table, row, panel->against, &point->x, panel->error)) ||
+            !fit_point(panel, &at->rows, point, finding))
+            return false;
+        if (*finding != KNEE_FOUND)
+            phrase_add(&missing, ", ",
+                       phrase("%s (%s)", cell_name(panel->table, row, panel->against).text,
+                              knee_finding_name(*finding))
+                           .text);
+    }
+    if (*missing.text)
+        page_add_note(panel->page, phrase("No knee%s%s at %s.", *line->label.text ? " for " : "",
+                                          line->label.text, missing.text)
+                                       .text);
+    return numeric || place_categories(panel, line);
+}
+
+static bool add_knees(struct panel *panel, const struct rows *rows, const char *name, bool numeric)
+{
+    struct series_list curves;
+    if (!rows_split_settings(&curves, rows, panel->x, &panel->against, 1, panel->error))
+        return false;
+    if (numeric)
+        qsort_r(curves.series, curves.count, sizeof *curves.series, by_x, panel);
+    struct line *line =
+        chart_add(&panel->chart, name, panel_stroke(panel, numeric), curves.count, panel->error);
+    bool sound = line != NULL;
+    if (line) {
+        line->evidence = rows_evidence(rows);
+        line->findings = calloc(curves.count + 1, sizeof *line->findings);
+        sound = line->findings ? add_points(panel, line, &curves, numeric)
+                               : reject(panel->error, "no memory for a figure");
+    }
+    series_release(&curves);
+    return sound;
+}
+
+/* An unset option has no place among numbers, so it makes them all names. */
+static bool is_numeric(const struct panel *panel)
+{
+    for (size_t i = 0; i < panel->rows.count; i++) {
+        double x = NAN;
+        if (!table_number(panel->table, panel->rows.index[i], panel->against, &x, NULL) ||
+            !isfinite(x))
+            return false;
+    }
+    return rows_unit(&panel->rows, panel->against) != UNIT_MIXED;
+}
+
+static void name_axes(struct panel *panel)
+{
+    struct chart *chart = &panel->chart;
+    phrase_add(&chart->subtitle, " · ",
+               phrase("knees of %s against %s", chart->y.column.text, chart->x.column.text).text);
+    chart->y = chart->x;
+    chart->y.name = same_name(chart->x.column.text, "extra")
+                        ? phrase("Extra memory at the knee")
+                        : phrase("%s at the knee", chart->x.name.text);
+    chart->y.column = phrase("knee");
+    chart->x = quantity_in(&panel->rows, panel->against);
+    chart_dress(chart, panel->figure);
+}
+
+bool draw_knees(struct panel *panel)
+{
+    const bool numeric = is_numeric(panel);
+    struct series_list lines;
+    if (!split_lines(panel, &lines))
+        return false;
+    name_axes(panel);
+    bool sound = true;
+    for (size_t i = 0; sound && i < lines.count; i++) {
+        sound = add_knees(panel, &lines.series[i].rows, line_name(panel, &lines, i).text, numeric);
+        if (sound && (panel->chart.count == CHART_STYLES || i == lines.count - 1))
+            sound = panel_flush(panel);
+    }
+    series_release(&lines);
+    return sound;
+}
