@@ -37,7 +37,7 @@ CHECKED := $(if $(SANITIZE),,$(patsubst %.c,$(BUILD)/checked/%.o,$(filter kernel
 
 all: $(PROGRAM) ## Build the program and the libraries
 
-include mk/packages.mk mk/lint.mk mk/soak.mk mk/experiments.mk mk/install.mk mk/compat.mk
+include mk/packages.mk mk/ross.mk mk/lint.mk mk/soak.mk mk/experiments.mk mk/install.mk mk/compat.mk
 -include mk/fuzz.mk
 
 # Fused multiply-adds would make a model's answer depend on the processor.

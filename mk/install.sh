@@ -40,6 +40,22 @@ Libs.private: -pthread
 END
 }
 
+# The headers have a folder of their own, where they cannot hide ROSS's or MPI's. Older models define
+# their variables in a header, which needs -fcommon.
+describe_ross() {
+    cat <<END
+prefix=$(escaped "$PREFIX")
+libdir=$(escaped "$LIBDIR")
+
+Name: Kneewarp for ROSS models
+Description: ROSS's interface for models, on Kneewarp
+Version: $version
+Requires: kneewarp = $version
+Cflags: -I\${prefix}/include/kneewarp-ross -fcommon
+Libs: -L\${libdir} -lkneewarp-ross
+END
+}
+
 # put MODE SOURCE TARGET, where the mode "link" makes a symbolic link.
 put() {
     if [ "$action" = uninstall ]; then
@@ -59,15 +75,23 @@ put link "$soname" "$lib/libkneewarp.so"
 for header in kernel/include/kneewarp/*.h; do
     put 644 "$header" "$root/${header#kernel/}"
 done
+put 644 "$build/libkneewarp-ross.a" "$lib/libkneewarp-ross.a"
+for header in compat/ross/include/*.h; do
+    put 644 "$header" "$root/include/kneewarp-ross/${header##*/}"
+done
 put 644 docs/kneewarp.1 "$root/share/man/man1/kneewarp.1"
 description=$(mktemp)
 trap 'rm -f "$description"' EXIT
 describe >"$description"
 put 644 "$description" "$lib/pkgconfig/kneewarp.pc"
+describe_ross >"$description"
+put 644 "$description" "$lib/pkgconfig/kneewarp-ross.pc"
 
 if [ "$action" = install ]; then
     printf 'Installed in %s. If pkg-config does not find kneewarp, add %s to PKG_CONFIG_PATH.\n' \
         "$root" "$LIBDIR/pkgconfig"
-elif [ -d "$root/include/kneewarp" ]; then
-    rmdir --ignore-fail-on-non-empty -- "$root/include/kneewarp"
+else
+    for folder in "$root/include/kneewarp" "$root/include/kneewarp-ross"; do
+        [ ! -d "$folder" ] || rmdir --ignore-fail-on-non-empty -- "$folder"
+    done
 fi

@@ -1,11 +1,12 @@
 # Static checks. Each file is a target of its own, so that `make -j lint` uses every core.
 
-ALL_SOURCES := $(SOURCES) $(wildcard tests/*/*.c)
-HEADERS := $(wildcard $(FOLDERS:=/*.h) kernel/include/kneewarp/*.h tests/*/*.h)
+PRODUCT_SOURCES := $(SOURCES) $(ROSS_SOURCES)
+ALL_SOURCES := $(PRODUCT_SOURCES) $(wildcard tests/*/*.c) $(ROSS_MODELS)
+HEADERS := $(wildcard $(FOLDERS:=/*.h) kernel/include/kneewarp/*.h compat/*/*.h compat/*/include/*.h tests/*/*.h)
 SCRIPTS := $(wildcard .ci/run mk/*.sh analysis/*.sh tests/*.sh tests/*/*.sh)
 TIDY_CHECKS := $(ALL_SOURCES:%=tidy/%)
-TYPE_CHECKS := $(SOURCES:%=types/%)
-LAYOUT_OBJECTS := $(SOURCES:%.c=$(BUILD)/layout/%.o)
+TYPE_CHECKS := $(PRODUCT_SOURCES:%=types/%)
+LAYOUT_OBJECTS := $(PRODUCT_SOURCES:%.c=$(BUILD)/layout/%.o)
 
 .PHONY: lint format check-format check-scripts check-layout test-layout $(TIDY_CHECKS) $(TYPE_CHECKS)
 
@@ -38,7 +39,7 @@ $(TYPE_CHECKS): types/%: | packages
 # Without carets clang does not count aloud the warnings that it hides in system headers.
 # The analyser gets a third of its usual budget for each function, to keep within CI's time.
 $(TIDY_CHECKS): tidy/%: | packages
-	$(Q)clang-tidy --quiet $* -- $(LANGUAGE) $(PACKAGE_CFLAGS) -fno-caret-diagnostics \
+	$(Q)clang-tidy --quiet $* -- $(LANGUAGE) $(ROSS_INCLUDE) $(PACKAGE_CFLAGS) -fno-caret-diagnostics \
 	    -Xclang -analyzer-config -Xclang max-nodes=75000
 
 -include $(LAYOUT_OBJECTS:.o=.d)

@@ -1,0 +1,64 @@
+/* The calls that leave data with an event. Only a program that uses one links this file, and so
+ * the others need not hear of commits. */
+#include "compat/ross/call.h"
+#include "compat/ross/fatal.h"
+
+static __attribute__((constructor)) void announce(void)
+{
+    kw_ross_pass.attaches = true;
+}
+
+static bool may_be_undone(void)
+{
+    return kw_ross_call.phase == PHASE_EVENT && kw_ross_pass.undoes;
+}
+
+static char *attach(bool is_text, size_t size)
+{
+    struct note *note = kw_ross_call.context->note;
+    struct attachment *attachment = kw_ross_need(malloc(sizeof *attachment + size + 1));
+    *attachment = (struct attachment){note->attachments, is_text, size};
+    note->attachments = attachment;
+    return attachment->data;
+}
+
+int tw_output(tw_lp *lp, const char *format, ...)
+{
+    (void)lp;
+    va_list arguments, again;
+    va_start(arguments, format);
+    va_copy(again, arguments);
+    const bool later = may_be_undone() || kw_ross_call.phase == PHASE_REVERSE;
+    const int length = later ? vsnprintf(NULL, 0, format, arguments) : vprintf(format, arguments);
+    if (may_be_undone() && length > 0)
+        (void)vsnprintf(attach(true, (size_t)length), (size_t)length + 1, format, again);
+    va_end(again);
+    va_end(arguments);
+    return length;
+}
+
+void tw_snapshot(tw_lp *lp, size_t size)
+{
+    if (may_be_undone())
+        memcpy(attach(false, size), lp->cur_state, size);
+}
+
+/* The copy is kept as it is, and not as a difference. */
+long tw_snapshot_delta(tw_lp *lp, size_t size)
+{
+    (void)lp;
+    return (long)size;
+}
+
+void tw_snapshot_restore(tw_lp *lp, size_t size)
+{
+    const struct call *call = &kw_ross_call;
+    const struct attachment *saved =
+        call->phase == PHASE_REVERSE ? ((struct note *)call->context->note)->attachments : NULL;
+    while (saved && saved->is_text)
+        saved = saved->next;
+    if (saved && saved->size >= size)
+        memcpy(lp->cur_state, saved->data, size);
+    else
+        kw_ross_raise("tw_snapshot_restore needs a tw_snapshot in the event that it undoes");
+}
