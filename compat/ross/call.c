@@ -66,6 +66,16 @@ void tw_error(const char *file, int line, const char *format, ...)
     kw_ross_raise("%s:%d: %s", file, line, text);
 }
 
+void kw_ross_exit(int code)
+{
+    struct call *call = &kw_ross_call;
+    if (call->phase != PHASE_EVENT || (code == 0 && call->errors == 0))
+        (exit)(code);
+    kw_fail(call->context, "called exit with code %d", code);
+    call->ending = ENDING_CUT_SHORT;
+    _longjmp(call->escape, 1);
+}
+
 void tw_lp_suspend(tw_lp *lp, int reverse_this_event, int code)
 {
     struct call *call = &kw_ross_call;

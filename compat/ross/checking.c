@@ -57,10 +57,8 @@ static void expect_state(kw_context *context, const tw_lp *lp, void *copy, const
     const crv_checkpointer *own = comparer_of(lp);
     const size_t at = own ? none : first_difference(copy, lp->cur_state, lp->type->state_sz);
     if (at != none)
-        kw_fail(
-            context,
-            "the event is not rollback-safe: %s, byte %zu of the state is 0x%02x and not 0x%02x",
-            when, at, ((const uint8_t *)lp->cur_state)[at], ((const uint8_t *)copy)[at]);
+        kw_fail(context, "the event is not rollback-safe: %s, byte %zu of the state differs", when,
+                at);
     if (own && !own->check_lps(lp->cur_state, copy))
         kw_fail(context,
                 "the event is not rollback-safe: %s, the model's check_lps finds another state",

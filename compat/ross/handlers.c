@@ -158,7 +158,7 @@ static void undo_half_an_event(struct call *call, const kw_context *context, con
     kw_ross_end_call(call, false);
     if (!kw_ross_copy_is_whole(call) && !(call->has_copy && call->errors > 0))
         kw_ross_die(CODE_ERROR,
-                    "LP %" PRIu32 " at time %.15g crashed in an event. That may be only "
+                    "LP %" PRIu32 " at time %.15g crashed or exited in an event. That may be only "
                     "speculation's doing, but a reverse handler cannot undo half an event; "
                     "--synch=1 will tell",
                     context->lp, context->now);

@@ -134,6 +134,26 @@ for compiler in "$CXX" clang++; do
     said '"verified": true'
 done
 
+follow docs/ross.md
+said 'Net Events Processed +102076$'
+said 'matches the sequential run: yes'
+said 'relay-knee/runs.csv: 33 of 33 runs, 33 ok'
+succeeds grep -i knee relay-knee/figure-knee.svg
+
+# builds_ross 'COMPILER AND FLAGS' [--static]
+builds_ross() {
+    succeeds sh -c "$1 '$scratch/reader/relay.c' -o relay $(pkg-config --cflags --libs ${2:+"$2"} kneewarp-ross)"
+    succeeds ./relay --end=100 --pes=2 --extra=0 --verify
+    said 'Net Events Processed +102076$'
+}
+
+echo '== a ROSS model, static and in C++'
+builds_ross "$CC -std=c11 -Wall -pedantic -Werror -static" --static
+builds_ross "$CXX -x c++ -Wall -Werror"
+printf '#include <ross.h>\nvoid hook(void) { tw_trigger_gvt_hook_every(1); }\n' >hook.c
+refuses sh -c "$CC -c hook.c $(pkg-config --cflags kneewarp-ross)"
+said 'Kneewarp does not support tw_trigger_gvt_hook_every'
+
 echo '== uninstall'
 cd "$source"
 at "$prefix" '' uninstall
@@ -157,6 +177,7 @@ cd "$scratch"
 rm -r unpacked
 PKG_CONFIG_PATH=$prefix/lib/pkgconfig:$PKG_CONFIG_PATH
 builds "$CC" gsl
+builds_ross "$CC"
 for _ in begun resumed; do
     succeeds "$prefix/bin/kneewarp" sweep knee --out knee --repetitions 1 --end 10 --extra 0,16,64,256,1024
     said '10 of 10 runs, 10 ok'

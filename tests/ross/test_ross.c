@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#define VIRTUAL "--engine=virtual --pes=2"
+#define VIRTUAL "--engine=virtual --pes=2 --control=fixed"
 
 static const char *const parallel[] = {"--synch=3",
                                        "--pes=2 --mapping=shuffle",
@@ -129,14 +129,15 @@ static void rehearsals_leave_no_trace(UNUSED void **state)
 static void errors_in_speculation_are_forgiven(UNUSED void **state)
 {
     use("shop");
-    for (int how = 0; how <= 6; how++) {
+    for (int how = 0; how <= 7; how++) {
         for (int pointer = 0; pointer <= (how != 3); pointer++) {
             process_expect(&process, 0, "--how=%d --pointer=%d --verify --json " VIRTUAL, how,
                            pointer);
             assert_contains(process.err, "sold 28, left 1\n");
             assert_true(field("handler_calls") >
                         field("processed_events") + field("retried_events"));
-            process_expect(&process, 0, "--how=%d --pointer=%d --pes=2 --verify", how, pointer);
+            process_expect(&process, 0, "--how=%d --pointer=%d --pes=2 --control=fixed --verify",
+                           how, pointer);
             assert_contains(process.out, "sold 28, left 1\n");
         }
     }
@@ -174,10 +175,10 @@ static void flaws_are_named(UNUSED void **state)
         {"--flaw=2 --check-model", 1, "LP 1 at time 2: "},
         {"--flaw=2 --synch=6", 1, "the global or static variable `till`"},
         {"--flaw=2 " VIRTUAL, 0, ""},
-        {"--flaw=3 --synch=4", 1, "after its reverse handler, byte 8 of the state is 0x01 and not"},
+        {"--flaw=3 --synch=4", 1, "after its reverse handler, byte 8 of the state differs"},
         {"--flaw=3 --check-model --own-check=1", 0, ""},
         {"--flaw=3 --check-model --own-check=2", 1, "check_lps"},
-        {"--flaw=3 --how=5 --verify --extra=0 --engine=virtual --pes=1", 4, "digest"},
+        {"--flaw=3 --how=5 --verify --extra=0 " VIRTUAL, 4, "digest"},
         {"--flaw=4", 0, ""},
         {"--flaw=4 --synch=2", 0, "--synch=2 runs sequentially"},
         {"--flaw=4 --synch=3", 2, "LP 0 has no reverse handler"},

@@ -128,6 +128,12 @@ void tw_warning(const char *file, int line, const char *format, ...);
 /* In speculation it may return, so that the reverse handler has a whole event to undo. */
 void tw_error(const char *file, int line, const char *format, ...);
 
+/* Many handlers give up with exit(1). In speculation that counts as a crash. */
+NORETURN void kw_ross_exit(int code);
+#ifndef __cplusplus
+#define exit(code) kw_ross_exit(code)
+#endif
+
 /* The memory lasts as long as the process, and must not be freed. */
 void *tw_calloc(const char *file, int line, const char *purpose, size_t size, size_t count);
 

@@ -9,7 +9,8 @@ enum how {
     CRASH,
     SUSPEND_FIRST,
     SUSPEND_LAST,
-    BAD_SEND
+    BAD_SEND,
+    ERROR_THEN_EXIT
 };
 
 enum flaw {
@@ -62,10 +63,12 @@ static void begin(struct shop *shop, tw_lp *lp)
 static void sell(struct shop *shop, tw_lp *lp)
 {
     const bool empty = *stock_of(shop) == 0;
-    if (empty && (how == ERROR_FIRST || how == ERROR_THEN_CRASH))
+    if (empty && (how == ERROR_FIRST || how == ERROR_THEN_CRASH || how == ERROR_THEN_EXIT))
         tw_error(TW_LOC, "nothing to sell after %ld sales\n", shop->sold);
     if (empty && (how == ERROR_THEN_CRASH || how == CRASH))
         abort();
+    if (empty && how == ERROR_THEN_EXIT)
+        exit(5);
     if (empty && how == SUSPEND_FIRST) {
         tw_lp_suspend(lp, 0, 7);
         return;
