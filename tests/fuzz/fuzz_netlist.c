@@ -4,12 +4,14 @@
 
 static void check_gate(const struct netlist *netlist, const struct gate *gate)
 {
-    require(gate->kind != GATE_UNDRIVEN && (gate->fan_in == 0) == (gate->kind == GATE_INPUT));
+    require(gate->kind != GATE_UNDRIVEN &&
+            (gate->kind == GATE_AND || (gate->fan_in == 0) == (gate->kind == GATE_INPUT)));
     require(gate->place < netlist->count && gate->level <= netlist->depth);
     require(gate->resting_value ==
-            (!gate_is_clocked(gate) && gate_value(gate, gate->resting_ones)));
+            (!gate_is_clocked(gate) && gate_value(netlist, gate, gate->resting_ones)));
     for (uint32_t i = 0; i < gate->fan_out; i++) {
-        const struct gate *reader = &netlist->gates[netlist->readers[gate->first_reader + i]];
+        const struct gate *reader =
+            &netlist->gates[netlist->readers[gate->first_reader + i] & READER_MASK];
         require(reader->kind == GATE_DFF ||
                 (reader->level > gate->level && reader->place > gate->place));
     }

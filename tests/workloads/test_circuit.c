@@ -107,6 +107,37 @@ static void each_gate_has_its_truth_table(UNUSED void **state)
     assert_outputs(FILES, "010101100\n011010000\n011001110\n101010010\n010101100\n");
 }
 
+static void constants_and_multiplexers_are_read_as_abc_does(UNUSED void **state)
+{
+    put("net",
+        "INPUT(s)\nINPUT(p)\nINPUT(q)\nOUTPUT(m)\nOUTPUT(i)\nOUTPUT(hi)\nOUTPUT(lo)\n"
+        "OUTPUT(k)\nOUTPUT(d)\nm = MUX(s, p, q)\ni = inv(s)\nhi = vdd # r\xe9sum\xe9\nlo = GND()\n"
+        "k = LUT 0x20 ( vdd, lo, p )\nd = DFFRSE( hi, gnd, gnd, gnd, gnd )\n");
+    put("in", "000\n001\n010\n110\n101\n");
+    assert_outputs(FILES, "011000\n111001\n011011\n101011\n001001\n");
+}
+
+static void a_lut_gives_the_row_that_its_inputs_choose(UNUSED void **state)
+{
+    enum {
+        INPUTS = 7,
+        ROWS = 1 << INPUTS
+    };
+    const uint64_t halves[] = {0x9e3779b97f4a7c15, 0x00c2b2ae3d27d4eb};
+    char in[ROWS * (INPUTS + 1) + 1] = "", out[2 * ROWS + 1] = "", *in_end = in, *out_end = out;
+    for (uint64_t i = 0; i < ROWS; i++) {
+        const uint64_t row = i * 37 % ROWS;
+        in_end = put_bits(in_end, row, INPUTS);
+        out_end = put_bits(out_end, halves[row / 64] >> row % 64, 1);
+        *in_end++ = *out_end++ = '\n';
+    }
+    put("net", "INPUT(a)\nINPUT(b)\nINPUT(c)\nINPUT(d)\nINPUT(e)\nINPUT(f)\nINPUT(g)\nOUTPUT(y)\n"
+               "n = LUT 0x1 ( c )\nsame = NOT(n)\n"
+               "y = LUT 0xC2B2AE3D27D4EB9e3779b97f4a7c15 ( a, b, same, d, e, f, g )\n");
+    put("in", in);
+    assert_outputs(FILES, out);
+}
+
 static void flip_flops_start_at_zero_and_are_clocked_together(UNUSED void **state)
 {
     put("net", counter);
@@ -191,7 +222,14 @@ static void bad_files_are_refused_with_line_and_name(UNUSED void **state)
         {"INPUT(a)\n\x01", "1", "net:2: binary data"},
         {"INPUT(a) OUTPUT(a)", "1", "net:1: 'INPUT(a) OUTPUT(a)' is no line"},
         {"INPUT(a)\nb = AND(a,", "1", "net:2: 'b = AND(a,' is no line"},
-        {"INPUT(a)\nb = MUX(a)", "1", "net:2: unknown gate 'MUX' for net 'b'"},
+        {"INPUT(a)\nb = MAJ(a)", "1", "net:2: unknown gate 'MAJ' for net 'b'"},
+        {"INPUT(a)\nb = MUX(a)", "1", "net:2: MUX takes three inputs, but net 'b' gives it 1"},
+        {"INPUT(a)\nb = vdd(a)", "1", "net:2: VDD takes no input"},
+        {"INPUT(a)\nb = LUT 0x4 (a)", "1", "net:2: the table '0x4' of net 'b' has more rows"},
+        {"INPUT(a)\nb = LUT 10 (a)", "1", "'10' of net 'b' is not a hexadecimal number"},
+        {"INPUT(a)\nb = LUT (a)", "1", "is not a hexadecimal number"},
+        {"INPUT(a)\nb = LUT 0x1 (a,a,a,a,a,a,a,a,a,a,a,a,a,a,a,a,a)", "1", "the limit is 16"},
+        {"INPUT(a)\nb = DFFRSE(a, a, gnd, gnd, gnd)", "1", "only gnd after its first input"},
         {"INPUT(a)\nb = NOT(a, a)", "1", "net:2: NOT takes one input, but net 'b'"},
         {"INPUT(a)\nOUTPUT(b)\nb = OR(a, c)", "1", "net:3: net 'c' has no driver"},
         {"INPUT(a)\nOUTPUT(b)", "1", "net:2: net 'b' has no driver"},
@@ -295,6 +333,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(the_multiplier_multiplies),
         TEST(each_gate_has_its_truth_table),
+        TEST(constants_and_multiplexers_are_read_as_abc_does),
+        TEST(a_lut_gives_the_row_that_its_inputs_choose),
         TEST(flip_flops_start_at_zero_and_are_clocked_together),
         TEST(files_read_as_people_save_them),
         TEST(the_digests_follow_the_seed_and_not_the_engine),

@@ -39,6 +39,7 @@ struct net {
     uint8_t filler[6]; /* in place of padding, so that every compiler gives one digest */
 };
 
+/* An event holds one of these. A RISE or FALL has its reader's power of two above it. */
 enum signal {
     RISE,
     FALL,
@@ -143,7 +144,7 @@ static void circuit_setup(kw_setup *setup, void *params)
     /* The deepest gate's change reaches a flip-flop one unit before the tick. */
     circuit->period = circuit->netlist.depth + 2;
     kw_declare_state(setup, sizeof(struct net));
-    kw_declare_payload(setup, sizeof(enum signal));
+    kw_declare_payload(setup, sizeof(uint32_t));
     kw_declare_note(setup, sizeof(struct sample));
     kw_declare_transfer(setup, circuit_transfer);
 }
@@ -154,7 +155,7 @@ static uint32_t circuit_map(const void *params, uint32_t lp, uint32_t pes)
     return (uint32_t)((uint64_t)netlist->gates[lp].place * pes / netlist->count);
 }
 
-static void send_signal(kw_context *context, uint32_t lp, double units, enum signal signal)
+static void send_signal(kw_context *context, uint32_t lp, double units, uint32_t signal)
 {
     const struct circuit *circuit = context->params;
     kw_send(context, lp, units * circuit->unit, &signal, sizeof signal);
@@ -181,7 +182,8 @@ static void drive(kw_context *context, const struct gate *gate, bool value, doub
     net->value = value;
     const uint32_t *readers = &circuit->netlist.readers[gate->first_reader];
     for (uint32_t i = 0; i < gate->fan_out; i++)
-        send_signal(context, readers[i], units, value ? RISE : FALL);
+        send_signal(context, readers[i] & READER_MASK, units,
+                    (readers[i] & ~(uint32_t)READER_MASK) | (value ? RISE : FALL));
 }
 
 static bool input_value(kw_context *context, const struct gate *gate, uint64_t cycle)
@@ -215,16 +217,18 @@ static void circuit_event(kw_context *context)
 {
     const struct circuit *circuit = context->params;
     const struct gate *gate = &circuit->netlist.gates[context->lp];
-    const enum signal signal = *(const enum signal *)context->payload;
+    const uint32_t signal = *(const uint32_t *)context->payload;
     struct net *net = context->state;
     if (signal == TICK) {
         tick(context, gate);
     } else if (signal == DECIDE) {
         net->deciding = false;
-        drive(context, gate, gate_value(gate, net->ones), 0.5);
+        drive(context, gate, gate_value(&circuit->netlist, gate, net->ones), 0.5);
     } else {
-        net->ones = signal == RISE ? net->ones + 1 : net->ones - 1;
-        if (gate->kind != GATE_DFF && !net->deciding && gate_value(gate, net->ones) != net->value) {
+        const uint32_t weight = UINT32_C(1) << (signal >> POWER_SHIFT);
+        net->ones = (signal & READER_MASK) == RISE ? net->ones + weight : net->ones - weight;
+        if (gate->kind != GATE_DFF && !net->deciding &&
+            gate_value(&circuit->netlist, gate, net->ones) != net->value) {
             net->deciding = true;
             send_signal(context, context->lp, 0.5, DECIDE);
         }

@@ -23,5 +23,6 @@ void netlist_release(struct netlist *netlist)
     free(netlist->sources.at);
     free(netlist->inputs.at);
     free(netlist->outputs.at);
+    free(netlist->tables.at);
     free(netlist->readers);
 }

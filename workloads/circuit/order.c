@@ -30,11 +30,11 @@ static void place(struct walk *walk, uint32_t index)
     uint32_t ones = 0;
     for (uint32_t pin = 0; pin < gate->fan_in; pin++) {
         const struct gate *source = &netlist->gates[netlist->sources.at[gate->first_source + pin]];
-        ones += source->resting_value;
+        ones += (uint32_t)source->resting_value << pin_power(gate, pin);
         if (source->level >= gate->level)
             gate->level = source->level + 1;
     }
-    gate->resting_value = gate_value(gate, ones);
+    gate->resting_value = gate_value(netlist, gate, ones);
     if (gate->level > netlist->depth)
         netlist->depth = gate->level;
 }
@@ -89,8 +89,9 @@ static void connect(struct netlist *netlist)
     for (uint32_t i = netlist->count; i-- > 0;) {
         for (uint32_t pin = 0; pin < gates[i].fan_in; pin++) {
             struct gate *source = &gates[netlist->sources.at[gates[i].first_source + pin]];
-            netlist->readers[--source->first_reader] = i;
-            gates[i].resting_ones += source->resting_value;
+            const uint32_t power = pin_power(&gates[i], pin);
+            netlist->readers[--source->first_reader] = i | power << POWER_SHIFT;
+            gates[i].resting_ones += (uint32_t)source->resting_value << power;
         }
     }
     for (uint32_t i = 0; i < netlist->inputs.count; i++)

@@ -5,21 +5,34 @@
 #include <stdlib.h>
 #include <xxhash.h>
 
+enum {
+    ANY = -1 /* number of inputs, from one up */
+};
+
 static const struct gate_type {
     const char *name;
     enum gate_kind kind;
-    bool inverts, single;
+    bool inverts;
+    int inputs;
+    const char *table;
 } gate_types[] = {
-    {"AND", GATE_AND, false, false},
-    {"NAND", GATE_AND, true, false},
-    {"OR", GATE_OR, false, false},
-    {"NOR", GATE_OR, true, false},
-    {"XOR", GATE_XOR, false, false},
-    {"XNOR", GATE_XOR, true, false},
-    {"NOT", GATE_AND, true, true},
-    {"BUF", GATE_AND, false, true},
-    {"BUFF", GATE_AND, false, true},
-    {"DFF", GATE_DFF, false, true},
+    {"AND", GATE_AND, false, ANY, NULL},
+    {"NAND", GATE_AND, true, ANY, NULL},
+    {"OR", GATE_OR, false, ANY, NULL},
+    {"NOR", GATE_OR, true, ANY, NULL},
+    {"XOR", GATE_XOR, false, ANY, NULL},
+    {"XNOR", GATE_XOR, true, ANY, NULL},
+    {"NXOR", GATE_XOR, true, ANY, NULL},
+    {"NOT", GATE_AND, true, 1, NULL},
+    {"INV", GATE_AND, true, 1, NULL},
+    {"BUF", GATE_AND, false, 1, NULL},
+    {"BUFF", GATE_AND, false, 1, NULL},
+    {"DFF", GATE_DFF, false, 1, NULL},
+    {"DFFRSE", GATE_DFF, false, 1, NULL},
+    {"MUX", GATE_LUT, false, 3, "0xD8"}, /* as ABC reads it: first ? second : third */
+    {"LUT", GATE_LUT, false, ANY, NULL},
+    {"VDD", GATE_AND, false, 0, NULL},
+    {"GND", GATE_AND, true, 0, NULL},
     {0},
 };
 
@@ -172,38 +185,88 @@ static bool take_port(struct parser *parser, struct word keyword)
            append(parser, input ? &parser->netlist->inputs : &parser->netlist->outputs, index);
 }
 
-static bool take_gate(struct parser *parser, struct word net)
+static const struct gate_type *find_type(struct word keyword)
 {
-    struct netlist *netlist = parser->netlist;
-    const struct word keyword = take_word(parser);
-    if (keyword.name_length == 0 || !take_sign(parser, '('))
-        return blame_syntax(parser);
     const struct gate_type *type = gate_types;
     while (type->name && !is_keyword(keyword, type->name))
         type++;
-    if (!type->name)
-        return BLAME(parser,
-                     "unknown gate '%.*s' for net '%.*s'; the gates are AND, NAND, OR, NOR, XOR, "
-                     "XNOR, NOT, BUF, BUFF and DFF",
-                     GATE_NAME(&keyword), GATE_NAME(&net));
-    uint32_t index = 0, source = 0;
-    if (!find_gate(parser, net, &index) || !drive(parser, index, type->kind))
-        return false;
-    const uint32_t first = netlist->sources.count;
+    return type->name ? type : NULL;
+}
+
+/* ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd). */
+static bool take_tied_controls(struct parser *parser, struct word net)
+{
+    while (take_sign(parser, ','))
+        if (!is_keyword(take_word(parser), "GND"))
+            return BLAME(parser, "the DFFRSE of net '%.*s' may have only gnd after its first input",
+                         GATE_NAME(&net));
+    return true;
+}
+
+static bool take_sources(struct parser *parser, const struct gate_type *type, struct word net)
+{
+    if (!take_sign(parser, '('))
+        return type->inputs == 0 || blame_syntax(parser);
+    if (type->inputs == 0 && take_sign(parser, ')'))
+        return true;
     do {
+        uint32_t source = 0;
         if (!find_gate(parser, take_word(parser), &source) ||
-            !append(parser, &netlist->sources, source))
+            !append(parser, &parser->netlist->sources, source) ||
+            (strcmp(type->name, "DFFRSE") == 0 && !take_tied_controls(parser, net)))
             return false;
     } while (take_sign(parser, ','));
-    if (!take_sign(parser, ')'))
+    return take_sign(parser, ')') || blame_syntax(parser);
+}
+
+static bool add_table(const struct parser *parser, struct gate *gate, struct word table)
+{
+    struct indices *tables = &parser->netlist->tables;
+    if (gate->fan_in > LUT_MAX_INPUTS)
+        return BLAME(parser, "the LUT of net '%.*s' has %u inputs, and the limit is %d",
+                     GATE_NAME(gate), gate->fan_in, LUT_MAX_INPUTS);
+    const uint32_t words = ((UINT32_C(1) << gate->fan_in) + 31) / 32;
+    if (tables->count + words > CIRCUIT_MAX_PINS)
+        return BLAME(parser, "the LUTs have more rows than the limit of %d", 32 * CIRCUIT_MAX_PINS);
+    gate->table = tables->count;
+    for (uint32_t i = 0; i < words; i++)
+        if (!append(parser, tables, 0))
+            return false;
+    const char *fault =
+        lut_read(&tables->at[gate->table], gate->fan_in, table.name, table.name_length);
+    return !fault || BLAME(parser, "the table '%.*s' of net '%.*s' %s", GATE_NAME(&table),
+                           GATE_NAME(gate), fault);
+}
+
+static bool take_gate(struct parser *parser, struct word net)
+{
+    static const char *const counts[] = {"no input", "one input", "two inputs", "three inputs"};
+    struct netlist *netlist = parser->netlist;
+    const struct word keyword = take_word(parser);
+    const struct gate_type *type = find_type(keyword);
+    if (!type && (keyword.name_length == 0 || at_line_end(parser)))
         return blame_syntax(parser);
+    if (!type)
+        return BLAME(parser,
+                     "unknown gate '%.*s' for net '%.*s'; the gates are AND, NAND, OR, NOR, XOR, "
+                     "XNOR, NOT, INV, BUF, BUFF, MUX, LUT, DFF, vdd and gnd",
+                     GATE_NAME(&keyword), GATE_NAME(&net));
+    struct word table = {type->table, type->table ? (uint32_t)strlen(type->table) : 0};
+    if (type->kind == GATE_LUT && !type->table)
+        table = take_word(parser);
+    const uint32_t first = netlist->sources.count;
+    uint32_t index = 0;
+    if (!find_gate(parser, net, &index) || !drive(parser, index, type->kind) ||
+        !take_sources(parser, type, net))
+        return false;
     struct gate *gate = &netlist->gates[index];
     gate->inverts = type->inverts;
     gate->first_source = first;
     gate->fan_in = netlist->sources.count - first;
-    return !type->single || gate->fan_in == 1 ||
-           BLAME(parser, "%s takes one input, but net '%.*s' gives it %u", type->name,
-                 GATE_NAME(gate), gate->fan_in);
+    if (type->inputs != ANY && gate->fan_in != (uint32_t)type->inputs)
+        return BLAME(parser, "%s takes %s, but net '%.*s' gives it %u", type->name,
+                     counts[type->inputs], GATE_NAME(gate), gate->fan_in);
+    return type->kind != GATE_LUT || add_table(parser, gate, table);
 }
 
 static bool take_line(struct parser *parser)
@@ -218,13 +281,19 @@ static bool take_line(struct parser *parser)
     return taken && (at_line_end(parser) || blame_syntax(parser));
 }
 
-static bool check_whole(const struct netlist *netlist, const char *path, kw_error *error)
+static bool check_whole(struct netlist *netlist, const char *path, kw_error *error)
 {
     for (uint32_t i = 0; i < netlist->count; i++) {
-        const struct gate *gate = &netlist->gates[i];
-        if (gate->kind == GATE_UNDRIVEN)
+        struct gate *gate = &netlist->gates[i];
+        if (gate->kind != GATE_UNDRIVEN)
+            continue;
+        /* Nets named vdd and gnd need no driver. */
+        const struct gate_type *type = find_type((struct word){gate->name, gate->name_length});
+        if (!type || type->inputs != 0)
             return circuit_blame(error, path, gate->line, "net '%.*s' has no driver",
                                  GATE_NAME(gate));
+        gate->kind = type->kind;
+        gate->inverts = type->inverts;
     }
     return netlist->outputs.count > 0 ||
            circuit_blame(error, path, 0, "a .bench netlist needs at least one OUTPUT(NET) line");
