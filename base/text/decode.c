@@ -1,5 +1,6 @@
 #include "base/text/decode.h"
 
+#include "base/text/legacy.h"
 #include "base/text/reject.h"
 #include <iconv.h>
 #include <stdlib.h>
@@ -90,13 +91,22 @@ static bool convert(const char *path, char *bytes, size_t size, char *text, size
     iconv_t converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)converter == -1)
         return reject_at(error, path, 0, "this system cannot read %s; save it as UTF-8", encoding);
-    char *end = text;
+    char *const first = bytes, *end = text;
     iconv(converter, &bytes, &size, &end, &room);
     iconv_close(converter);
+
+    const bool narrow = strcmp(encoding, "UTF-8") == 0;
+    const bool zeros_left = narrow && memchr(bytes, 0, size);
+    char *legacy_end = narrow && size > 0 && !zeros_left
+                           ? legacy_convert(first, (size_t)(bytes - first) + size, text)
+                           : NULL;
+    if (legacy_end) {
+        end = legacy_end;
+        size = 0;
+    }
     *end = '\0';
 
     size_t line = 1;
-    const bool zeros_left = strcmp(encoding, "UTF-8") == 0 && memchr(bytes, 0, size);
     if (!clean(text, end, &line) || zeros_left)
         return reject_at(error, path, line, "binary data, where text was expected");
     if (size > 0)
@@ -107,7 +117,9 @@ static bool convert(const char *path, char *bytes, size_t size, char *text, size
 
 char *decode_text(const char *path, char *bytes, size_t size, kw_error *error)
 {
-    const size_t room = size + size / 2; /* two bytes of UTF-16 may need three of UTF-8 */
+    size_t room = size + size / 2; /* two bytes of UTF-16 may need three of UTF-8 */
+    for (size_t i = 0; i < size; i++)
+        room += bytes[i] & 0x80 ? 2 : 0; /* and so may one of a legacy encoding */
     char *text = malloc(room + 1);
     if (!text)
         reject_at(error, path, 0, "no memory to read it");

@@ -6,6 +6,7 @@
 
 #include "base/cpu.h"
 #include "base/text/ascii.h"
+#include "base/text/legacy.h"
 #include "base/text/reject.h"
 #include <ini.h>
 #include <stdio.h>
@@ -71,7 +72,9 @@ static void check_heading(struct parser *parser)
     if (memchr(parser->start, ']', length) != parser->end - 1)
         fail(parser, "a heading is written [section], alone on its line");
     else if (length > INIFILE_MAX_NAME + strlen("[]"))
-        fail(parser, "the section's name is too long");
+        parser->failed =
+            !reject_at(parser->error, parser->path, parser->line,
+                       "the section's name is longer than the limit of %d bytes", INIFILE_MAX_NAME);
 }
 
 static char *next_line(char *buffer, int capacity, void *user)
@@ -137,7 +140,13 @@ static bool add_entry(struct parser *parser, const char *section, const char *na
     if (first)
         return reject_at(parser->error, path, line, "'%s' was already given on line %zu",
                          entry.name, first->line);
-    return append(parser, entry) || reject_at(parser->error, path, line, "no memory to read it");
+    if (!append(parser, entry))
+        return reject_at(parser->error, path, line, "no memory to read it");
+    const char *value = parser->file->entries[parser->file->count - 1].value;
+    if (text_is_foreign(section))
+        return reject_at(parser->error, path, entry.section_line, "the heading is " FOREIGN_TEXT);
+    return (!text_is_foreign(name) && !text_is_foreign(value)) ||
+           reject_at(parser->error, path, line, "this line is " FOREIGN_TEXT);
 }
 
 /* Only a line with no value counts as an error of inih's. */

@@ -69,10 +69,12 @@ static void the_first_mistake_is_named_with_its_line(UNUSED void **state)
     assert_refused("\n[s\n", "f:2: a heading");
     assert_refused("[s] a = 1\n", "f:1: a heading");
     assert_refused("= 1\n", "f:1: a name has");
+    assert_refused("# \uf7e0\na = 1 ; \uf7e1\nb = \uf7e2\n",
+                   "f:3: this line is in a legacy encoding");
 
     static char input[16 * INIFILE_MAX_ENTRIES];
     snprintf(input, sizeof input, "[%0*d]", INIFILE_MAX_NAME + 1, 0);
-    assert_refused(input, "too long");
+    assert_refused(input, "longer than the limit of 48 bytes");
     snprintf(input, sizeof input, "%0*d = 1", INIFILE_MAX_NAME + 1, 0);
     assert_refused(input, "a name has");
     for (int i = 0, used = 0; i <= INIFILE_MAX_ENTRIES; i++)

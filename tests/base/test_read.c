@@ -41,6 +41,10 @@ static void every_encoding_and_line_ending_reads_clean(UNUSED void **state)
         SAMPLE("x\u00a0=\u202f\u200b\u00b5\t", "x = \u00b5\t"),
         SAMPLE("\xff\xfex\0\r\0\n\0\xac\x20", "x\n\u20ac"),
         SAMPLE("\xfe\xff\0x\xd8\x3d\xde\0", "x\U0001f600"),
+        SAMPLE("x\r\n5\xa0\xb5s \x96 \x80", "x\n5 \u00b5s \u2013 \u20ac"),
+        SAMPLE("\u00e9\r\xe9 \x97\x97\x97\x97\x97",
+               "\u00e9\n\u00e9 \u2014\u2014\u2014\u2014\u2014"),
+        SAMPLE("# \xf2\xe5\xf1\xf2\nx\x81", "# \uf7f2\uf7e5\uf7f1\uf7f2\nx\uf781"),
         SAMPLE("x\0y\0", "xy"),
         SAMPLE("\0x\0y", "xy"),
         SAMPLE("\xff\xfe\0\0x\0\0\0", "x"),
@@ -55,7 +59,7 @@ static void every_encoding_and_line_ending_reads_clean(UNUSED void **state)
 static void what_is_not_text_is_refused_with_its_line(UNUSED void **state)
 {
     static const struct sample samples[] = {
-        SAMPLE("x\r\n5\xb5s", ":2: byte 0xB5 is not valid UTF-8"),
+        SAMPLE("5\xb5s\n\1", ":2: binary"),
         SAMPLE("xy\n\nz\0z", ":3: binary"),
         SAMPLE("\x89PNG\r\n\x1a\n\0\0", ":1: binary"),
         SAMPLE("PK\3\4", ":1: binary"),

@@ -1,0 +1,17 @@
+/* Text in an encoding from before Unicode. Such a file does not say which. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/* Ends a sentence such as "the value is ...". */
+#define FOREIGN_TEXT "in a legacy encoding other than Windows-1252; save the file as UTF-8"
+
+/* Copies lines that are UTF-8, and converts the others from Windows-1252. If they look like another
+ * script, each byte above 127 becomes a private-use character instead, so that different words stay
+ * different. `out` has room for `size` bytes, and two more for each above 127. Returns its end, or
+ * NULL if iconv lacks the encoding. */
+char *legacy_convert(char *bytes, size_t size, char *out);
+
+/* Whether some of the text came from such bytes. */
+bool text_is_foreign(const char *text);
