@@ -1,6 +1,8 @@
 #include "analysis/stats/cell.h"
 
 #include "analysis/stats/numeral.h"
+#include "base/text/number.h"
+#include <math.h>
 #include <string.h>
 
 enum memory_unit unit_of(const char *column, const char *text)
@@ -24,4 +26,21 @@ enum memory_unit cell_unit(const struct table *table, size_t row, size_t column)
     if (strcmp(text, "0") == 0 && table_find(table, "swept") == NO_COLUMN)
         return UNIT_NONE;
     return unit_of(table_name(table, column), text);
+}
+
+bool cell_matches(const struct table *table, size_t row, size_t column, const char *value)
+{
+    const char *text = table_text(table, row, column);
+    if (strcasecmp(text, value) == 0 || (!*text && strcasecmp(value, "default") == 0))
+        return true;
+    const char *name = table_name(table, column);
+    if (same_name(name, "extra") && unit_of(name, text) != unit_of(name, value))
+        return false;
+    uint64_t one, other; /* a seed has more digits than a double */
+    if (read_count(text, &one) && read_count(value, &other))
+        return one == other;
+    const double wanted = numeral_value(value, DECIMAL_POINT);
+    double number;
+    return !isnan(wanted) && table_number(table, row, column, &number, NULL) &&
+           fabs(number - wanted) <= 1e-12 * fabs(wanted);
 }

@@ -1,4 +1,4 @@
-/* Whether one cell counts memory in buffers or in bytes. */
+/* What one cell means: whether it counts buffers or bytes, and which values it matches. */
 #pragma once
 
 #include "analysis/stats/table.h"
@@ -13,3 +13,7 @@ enum memory_unit {
 /* The unit that `text` would have as a cell of the column. */
 enum memory_unit unit_of(const char *column, const char *text);
 enum memory_unit cell_unit(const struct table *table, size_t row, size_t column);
+
+/* Numbers match by value (8 and 8.0, 1ms and 1000us), and text in any letter case. The value
+ * `default` also matches an empty cell. In `extra`, a count never matches a size. */
+bool cell_matches(const struct table *table, size_t row, size_t column, const char *value);

@@ -5,8 +5,7 @@
 #include <stddef.h>
 
 enum {
-    CSV_MAX_COLUMNS = 1024,
-    CSV_MAX_TITLE_LINES = 100 /* above the header */
+    CSV_MAX_COLUMNS = 1024
 };
 
 struct csv_cursor {
@@ -30,8 +29,3 @@ bool name_among(const char *name, const char *const *names);
 /* Reads a record, and writes its cells to `out`, which has room for the rest of the text. Returns
  * NULL, or what is wrong with the record. */
 const char *csv_next(struct csv_cursor *cursor, struct csv_record *record, char *out);
-
-/* Finds the separator and the header: the first line that names most of `wanted`, which ends with
- * NULL, and failing that the first widest. `scratch` is as `out`. False if no line has a cell. */
-bool csv_find_header(struct csv_cursor *header, const char *text, const char *const *wanted,
-                     char *scratch);

@@ -59,8 +59,8 @@ static bool take_readings(struct curve *curve, const struct rows *rows, size_t x
             curve->failed++;
             continue;
         }
-        if (numeral_is_missing(table_text(table, row, y)) ||
-            (axis == AXIS_NUMERIC && numeral_is_missing(label))) {
+        if (numeral_is_unusable(table_text(table, row, y)) ||
+            (axis == AXIS_NUMERIC && numeral_is_unusable(label))) {
             curve->blank++;
             continue;
         }

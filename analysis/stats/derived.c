@@ -1,7 +1,7 @@
 #include "analysis/stats/derived.h"
 
+#include "analysis/stats/asked.h"
 #include "analysis/stats/csv.h"
-#include "analysis/stats/parameters.h"
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -45,11 +45,33 @@ static bool take_apart(struct derived *derived, const struct source *source, siz
     return set;
 }
 
+static bool add_asked(struct derived *derived, const char *const *commands, size_t column,
+                      size_t stride)
+{
+    static const char *const moved[] = {"salvage", "state_saving", NULL};
+    for (const char *const *name = moved; *name; name++) {
+        const struct source source = {*name, column, derived->count};
+        bool alike = true;
+        for (size_t row = 1; alike && row < derived->rows; row++)
+            alike = asked_alike(commands[column], commands[row * stride + column], *name);
+        for (size_t row = 0; !alike && row < derived->rows; row++) {
+            struct parameter part = asked_for(commands[row * stride + column], *name);
+            part.key = ASKED_PART;
+            part.key_length = strlen(ASKED_PART);
+            if (!set_cell(derived, &source, row, &part))
+                return false;
+        }
+    }
+    return true;
+}
+
 bool derived_make(struct derived *derived, const char *const *names, size_t columns,
                   const char *const *cells, size_t rows)
 {
     *derived = (struct derived){.rows = rows};
     for (size_t column = 0; column < columns; column++) {
+        if (same_name(names[column], "command") && !add_asked(derived, cells, column, columns))
+            return false;
         const struct source source = {names[column], column, derived->count};
         bool policies = false;
         for (size_t row = 0; row < rows && !policies; row++)

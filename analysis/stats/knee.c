@@ -1,114 +1,27 @@
-/* A bootstrap over shapes and noise. Each round draws a shape by its weight, refits it to means
- * with fresh noise, and reads off a knee. The interval so reflects doubt about the shape too. */
+/* Two accounts of a curve compete: a smooth shape, which is precise where it fits, and pieces of no
+ * set shape, which fit anything. Each gets a share of the bootstrap's rounds by its probability. */
 #include "analysis/stats/knee.h"
 
-#include "analysis/stats/shapes.h"
+#include "analysis/stats/means.h"
+#include "analysis/stats/pieces.h"
+#include "analysis/stats/smooth.h"
 #include "base/text/reject.h"
-#include <gsl/gsl_randist.h>
-#include <gsl/gsl_sort_double.h>
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 #include <stdlib.h>
 
 enum {
-    ROUNDS = 1000, /* resamplings behind an interval */
-    BISECTIONS = 16,
+    ROUNDS = 1000,             /* resamplings behind an interval */
+    TAIL = ROUNDS * 25 / 1000, /* those beyond each of its ends */
     FINDINGS = KNEE_NOT_POSITIVE + 1
 };
 
-static const double KNEE_LEVEL = 0.9;
-/* A curve is still rising if its last slope would add this share for each doubling of x. */
-static const double RISING_GAIN = 0.05;
-/* Nothing was measured between two points. Midway, a crossing is unsure by this share of the gap.
- */
-static const double GAP_DOUBT = 0.06;
 /* The share of rounds that must find a knee. */
 static const double QUORUM = 2.0 / 3;
-
-/* One round's curve: a shape, and at each point the correction for what the shape misses. */
-struct fit {
-    const struct sample *sample;
-    const struct shapes *shapes;
-    struct shape shape;
-    double bend; /* moves a crossing within its gap */
-    double correction[SAMPLE_MAX_POINTS], level[SAMPLE_MAX_POINTS];
-};
-
-/* The share of the residuals that is real. Repetitions show how much of them noise explains. */
-static double misfit_share(const struct sample *sample, const struct shapes *shapes)
-{
-    const double noise = 2 * (double)sample->count; /* more than noise alone is likely to leave */
-    const double squares = shapes_best(shapes).squares;
-    return sample->noise_known && squares > noise ? 1 - noise / squares : 0;
-}
-
-static void resample(struct fit *fit, double misfit, double uniform, gsl_rng *rng)
-{
-    const struct sample *sample = fit->sample;
-    fit->shape = shapes_draw(fit->shapes, uniform);
-    fit->bend = gsl_ran_gaussian_ziggurat(rng, 4 * GAP_DOUBT);
-    double freedom, y[SAMPLE_MAX_POINTS];
-    const double squares = shape_noise(fit->shapes, &fit->shape, &freedom);
-    const double variance = squares / gsl_ran_chisq(rng, freedom);
-    for (size_t i = 0; i < sample->count; i++) {
-        const double residual = sample->y[i] - shape_at(fit->shapes, &fit->shape, sample->x[i]);
-        fit->correction[i] = misfit * residual;
-        y[i] = sample->y[i] + gsl_ran_gaussian_ziggurat(rng, sqrt(variance / sample->weight[i]));
-    }
-    shape_refit(fit->shapes, &fit->shape, y);
-    for (size_t i = 0; i < sample->count; i++)
-        fit->level[i] = shape_at(fit->shapes, &fit->shape, sample->x[i]) + fit->correction[i];
-}
-
-/* Where the fit reaches `target`, between point `after` and the one before. */
-static double crossing(const struct fit *fit, size_t after, double target)
-{
-    const double start = fit->sample->x[after - 1], width = fit->sample->x[after] - start;
-    double low = 0, high = 1;
-    for (int i = 0; i < BISECTIONS; i++) {
-        const double middle = (low + high) / 2;
-        const double y = shape_at(fit->shapes, &fit->shape, start + middle * width) +
-                         (1 - middle) * fit->correction[after - 1] +
-                         middle * fit->correction[after];
-        if (y < target)
-            low = middle;
-        else
-            high = middle;
-    }
-    return start + (high + fit->bend * high * (1 - high)) * width;
-}
-
-static bool still_rising(const struct fit *fit, double best)
-{
-    const size_t last = fit->sample->count - 1;
-    const double end = fit->sample->x[last], before = fit->sample->x[last - 1];
-    const double gain =
-        shape_at(fit->shapes, &fit->shape, end) - shape_at(fit->shapes, &fit->shape, before);
-    return gain > RISING_GAIN * best * log2(end / before);
-}
-
-/* In the sample's units. Without a knee, x is still the least that reaches the level. */
-static struct knee read_knee(const struct fit *fit)
-{
-    const size_t count = fit->sample->count;
-    struct knee knee = {.best = gsl_stats_max(fit->level, 1, count)};
-    const double target = KNEE_LEVEL * knee.best;
-    if (!(knee.best > 0)) {
-        knee.finding = KNEE_NOT_POSITIVE;
-        return knee;
-    }
-    knee.falls = fit->level[count - 1] < target;
-    size_t first = 0;
-    while (first < count - 1 && fit->level[first] < target)
-        first++;
-    if (first == 0) {
-        knee.finding = knee.falls ? KNEE_FALLING : KNEE_FLAT;
-        return knee;
-    }
-    knee.x = crossing(fit, first, target);
-    knee.finding = first == count - 1 || still_rising(fit, knee.best) ? KNEE_RISING : KNEE_FOUND;
-    return knee;
-}
+/* Before any data: most curves are smooth. */
+static const double PIECES_ODDS = 0.2;
+/* If noise lifts the highest mean by less than this share, the means are taken at their word. */
+static const double SLIGHT_NOISE = 0.02;
 
 static enum knee_finding count_votes(const size_t *votes)
 {
@@ -121,51 +34,94 @@ static enum knee_finding count_votes(const size_t *votes)
     return finding;
 }
 
-static void bootstrap(struct knee *knee, const struct sample *sample, const struct shapes *shapes,
-                      gsl_rng *rng)
+static void summarise(struct knee *knee, const struct sample *sample, const struct round *rounds)
 {
-    struct fit fit = {.sample = sample, .shapes = shapes};
-    const double misfit = misfit_share(sample, shapes);
-    double knees[ROUNDS], bests[ROUNDS];
-    size_t votes[FINDINGS] = {0}, falls = 0;
-    for (size_t round = 0; round < ROUNDS; round++) {
-        /* Evenly spaced draws give each shape its share of the rounds, with no luck in it. */
-        resample(&fit, misfit, ((double)round + 0.5) / ROUNDS, rng);
-        const struct knee found = read_knee(&fit);
-        knees[round] = sample->origin + found.x * sample->x_unit;
-        bests[round] = found.best;
-        votes[found.finding]++;
-        falls += found.falls;
+    double xs[ROUNDS], lows[ROUNDS], highs[ROUNDS], bests[ROUNDS];
+    size_t votes[FINDINGS] = {0}, falls = 0, climbs = 0;
+    for (size_t i = 0; i < ROUNDS; i++) {
+        xs[i] = rounds[i].x;
+        lows[i] = rounds[i].low;
+        highs[i] = rounds[i].high;
+        bests[i] = rounds[i].best;
+        votes[rounds[i].finding]++;
+        falls += rounds[i].falls;
+        climbs += rounds[i].climbs;
     }
     knee->finding = count_votes(votes);
     knee->best = gsl_stats_median(bests, 1, ROUNDS) * sample->y_unit;
     knee->falls = falls > ROUNDS / 2;
+    knee->climbs = climbs > ROUNDS / 2;
     if (knee->finding != KNEE_FOUND)
         return;
-    gsl_sort(knees, 1, ROUNDS);
-    knee->x = gsl_stats_median_from_sorted_data(knees, 1, ROUNDS);
-    knee->low = gsl_stats_quantile_from_sorted_data(knees, 1, ROUNDS, 0.025);
-    knee->high = gsl_stats_quantile_from_sorted_data(knees, 1, ROUNDS, 0.975);
+    knee->x = sample->origin + sample->x_unit * gsl_stats_median(xs, 1, ROUNDS);
+    knee->low = sample->origin + sample->x_unit * gsl_stats_select(lows, 1, ROUNDS, TAIL);
+    knee->high =
+        sample->origin + sample->x_unit * gsl_stats_select(highs, 1, ROUNDS, ROUNDS - 1 - TAIL);
+}
+
+/* Rescaling leaves an end that is at a point a hair away from it. */
+static double nearest_point(const struct curve *curve, const struct sample *sample, double x)
+{
+    for (size_t i = 0; i < curve->count; i++)
+        if (fabs(curve->points[i].x - x) <= 1e-14 * (fabs(sample->origin) + fabs(x)))
+            return curve->points[i].x;
+    return x;
+}
+
+/* With no shape to go by, the estimate is a place where the means themselves cross the level. */
+static void follow_means(struct knee *knee, const struct curve *curve)
+{
+    const double highest = means_highest(curve);
+    const double first = means_crossing(curve, KNEE_LEVEL * highest, curve->points[0].x);
+    const double nearest = means_crossing(curve, KNEE_LEVEL * knee->best, knee->x);
+    if (highest <= (1 + SLIGHT_NOISE) * knee->best && knee->low <= first && first <= knee->high) {
+        knee->x = first;
+        knee->best = highest;
+    } else if (knee->low <= nearest && nearest <= knee->high) {
+        knee->x = nearest;
+    }
+}
+
+static bool bootstrap(struct knee *knee, const struct sample *sample)
+{
+    struct shapes *shapes = shapes_weigh(sample);
+    struct pieces *pieces = pieces_weigh(sample);
+    struct round *rounds = calloc(ROUNDS, sizeof *rounds);
+    gsl_rng *rng = shapes && pieces && rounds ? gsl_rng_alloc(gsl_rng_taus2) : NULL;
+    const bool allocated = rng != NULL;
+    if (allocated) {
+        gsl_rng_set(rng, 1);
+        const double against =
+            PIECES_ODDS * exp(pieces_evidence(pieces) - smooth_evidence(sample, shapes));
+        const size_t smooth = against >= 0 ? (size_t)round(ROUNDS / (1 + against)) : 0;
+        smooth_rounds(rounds, smooth, sample, shapes, rng);
+        for (size_t i = smooth; i < ROUNDS; i++)
+            rounds[i] = pieces_round(pieces, rng);
+        summarise(knee, sample, rounds);
+        knee->smooth = smooth > ROUNDS / 2;
+        gsl_rng_free(rng);
+    }
+    free(rounds);
+    free(pieces);
+    shapes_free(shapes);
+    return allocated;
 }
 
 static bool fit_gain(struct knee *knee, const struct curve *curve, kw_error *error)
 {
     struct sample sample;
-    if (!sample_prepare(&sample, curve))
-        return reject(error, "a curve's numbers are too large to fit");
-    if (sample.count < KNEE_MIN_POINTS)
-        return true;
-
-    struct shapes *shapes = shapes_weigh(&sample);
-    gsl_rng *rng = shapes ? gsl_rng_alloc(gsl_rng_taus2) : NULL;
-    if (!rng) {
-        shapes_free(shapes);
+    if (!sample_prepare(&sample, curve, error))
+        return false;
+    if (!bootstrap(knee, &sample))
         return reject(error, "no memory to fit a curve");
-    }
-    gsl_rng_set(rng, 1);
-    bootstrap(knee, &sample, shapes, rng);
-    gsl_rng_free(rng);
-    shapes_free(shapes);
+    knee->best = fmin(knee->best, means_highest(curve));
+    if (!(knee->best > 0))
+        *knee = (struct knee){KNEE_NOT_POSITIVE,           NAN, NAN, NAN, knee->best,
+                              .direction = knee->direction};
+    knee->low = nearest_point(curve, &sample, knee->low);
+    knee->high = nearest_point(curve, &sample, knee->high);
+    if (knee->finding == KNEE_FOUND && !knee->smooth)
+        follow_means(knee, curve);
     knee->level = KNEE_LEVEL * knee->best;
     return true;
 }
@@ -200,7 +156,7 @@ static bool fit_cost(struct knee *knee, const struct curve *curve, kw_error *err
 
 bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error)
 {
-    *knee = (struct knee){KNEE_TOO_FEW, NAN, NAN, NAN, NAN, NAN, false, curve->direction};
+    *knee = (struct knee){KNEE_TOO_FEW, NAN, NAN, NAN, NAN, NAN, .direction = curve->direction};
     if (curve->categorical)
         return reject(error, "a knee needs a number for every x");
     if (curve->count > KNEE_MAX_POINTS)

@@ -6,6 +6,8 @@
 
 #include "analysis/stats/curve.h"
 
+#define KNEE_LEVEL 0.9
+
 enum {
     KNEE_MIN_POINTS = 4,
     KNEE_MAX_POINTS = 100000
@@ -26,6 +28,8 @@ struct knee {
     double best;         /* the fitted best level of y; NaN with too few points */
     double level;        /* the y that marks the knee; NaN likewise */
     bool falls;          /* it gets worse than `level` again, at larger x */
+    bool climbs;         /* it is still improving at the last x, so more data may move the knee */
+    bool smooth;         /* a smooth shape fits; otherwise the interval ends at points */
     enum direction direction;
 };
 

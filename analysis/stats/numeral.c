@@ -81,12 +81,36 @@ double numeral_value(const char *text, enum decimal_mark mark)
     return plain_value(plain);
 }
 
+bool numeral_is_number(const char *text)
+{
+    return !isnan(numeral_value(text, DECIMAL_POINT)) || !isnan(numeral_value(text, DECIMAL_COMMA));
+}
+
+static bool is_among(const char *text, const char *const *words)
+{
+    while (*words && strcasecmp(text, *words) != 0)
+        words++;
+    return *words != NULL;
+}
+
+/* Such as #DIV/0!, #NAME? and #WERT!, or LibreOffice's Err:502. */
+static bool is_formula_error(const char *text)
+{
+    if (strncmp(text, "Err:", 4) == 0)
+        return digits_at(text + 4) > 0;
+    return *text == '#' && strchr("!?", text[strlen(text) - 1]);
+}
+
 bool numeral_is_missing(const char *text)
 {
-    static const char *const words[] = {"",    "-",    "--",  "\u2013", "\u2014", "na",
-                                        "n/a", "#n/a", "nan", "null",   "none",   NULL};
-    for (const char *const *word = words; *word; word++)
-        if (strcasecmp(text, *word) == 0)
-            return true;
-    return false;
+    static const char *const words[] = {"",     "-",         "--",   "\u2013", "\u2014", "na",
+                                        "n/a",  "n.a.",      "<na>", "#n/a",   "#nv",    "nan",
+                                        "-nan", "-nan(ind)", "null", "none",   NULL};
+    return digits_at(text) == 0 && (is_among(text, words) || is_formula_error(text));
+}
+
+bool numeral_is_unusable(const char *text)
+{
+    static const char *const infinite[] = {"inf", "infinity", "\u221e", NULL};
+    return numeral_is_missing(text) || is_among(text + (*text == '-' || *text == '+'), infinite);
 }

@@ -13,5 +13,10 @@ enum decimal_mark {
  * the other mark, spaces or apostrophes. A percent sign or a unit of time or size may follow. */
 double numeral_value(const char *text, enum decimal_mark mark);
 
-/* Whether the cell is empty, or holds one of the usual words for no value. */
+/* With either decimal mark. */
+bool numeral_is_number(const char *text);
+
+/* Whether the cell is empty, or holds a usual word for no value, or a spreadsheet's error. */
 bool numeral_is_missing(const char *text);
+/* The same, or infinite. */
+bool numeral_is_unusable(const char *text);

@@ -1,10 +1,7 @@
 #include "analysis/stats/rows.h"
 
-#include "analysis/stats/cell.h"
-#include "analysis/stats/numeral.h"
-#include "base/text/number.h"
+#include "analysis/stats/surplus.h"
 #include "base/text/reject.h"
-#include <math.h>
 #include <stdlib.h>
 
 static bool allocate(struct rows *rows, const struct table *table, size_t count, kw_error *error)
@@ -17,8 +14,15 @@ bool rows_all(struct rows *rows, const struct table *table, kw_error *error)
 {
     if (!allocate(rows, table, table_rows(table), error))
         return false;
-    for (; rows->count < table_rows(table); rows->count++)
-        rows->index[rows->count] = rows->count;
+    enum surplus *surplus = surplus_find(table);
+    if (!surplus) {
+        rows_release(rows);
+        return reject(error, "no memory for %zu rows", table_rows(table));
+    }
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (surplus[row] == SURPLUS_NONE)
+            rows->index[rows->count++] = row;
+    free(surplus);
     return true;
 }
 
@@ -35,23 +39,6 @@ void rows_release(struct rows *rows)
 {
     free(rows->index);
     *rows = (struct rows){.table = rows->table};
-}
-
-bool cell_matches(const struct table *table, size_t row, size_t column, const char *value)
-{
-    const char *text = table_text(table, row, column);
-    if (strcasecmp(text, value) == 0 || (!*text && strcasecmp(value, "default") == 0))
-        return true;
-    const char *name = table_name(table, column);
-    if (same_name(name, "extra") && unit_of(name, text) != unit_of(name, value))
-        return false;
-    uint64_t one, other; /* a seed has more digits than a double */
-    if (read_count(text, &one) && read_count(value, &other))
-        return one == other;
-    const double wanted = numeral_value(value, DECIMAL_POINT);
-    double number;
-    return !isnan(wanted) && table_number(table, row, column, &number, NULL) &&
-           fabs(number - wanted) <= 1e-12 * fabs(wanted);
 }
 
 typedef bool matcher(const struct table *table, size_t row, size_t column, const char *value);

@@ -1,7 +1,7 @@
 /* Chooses rows of a table, and splits them into series. */
 #pragma once
 
-#include "analysis/stats/table.h"
+#include "analysis/stats/cell.h"
 
 struct rows {
     const struct table *table;
@@ -10,13 +10,12 @@ struct rows {
 };
 
 /* Each that can fail leaves its result empty, and safe to release. */
+
+/* All but totals and copies; see surplus.h. */
 bool rows_all(struct rows *rows, const struct table *table, kw_error *error);
 bool rows_copy(struct rows *copy, const struct rows *rows, kw_error *error);
 void rows_release(struct rows *rows);
 
-/* Numbers match by value (8 and 8.0, 1ms and 1000us), and text in any letter case. The value
- * `default` also matches an empty cell. In `extra`, a count never matches a size. */
-bool cell_matches(const struct table *table, size_t row, size_t column, const char *value);
 /* Keeps the rows that match any of the values. */
 void rows_keep(struct rows *rows, size_t column, const char *const *values, size_t count);
 /* Keeps the rows of these groups, whose names compare as in `same_name`. */
@@ -55,8 +54,9 @@ struct series_list {
 bool rows_split(struct series_list *list, const struct rows *rows, const size_t *columns,
                 size_t count, kw_error *error);
 /* One series for each setting: rows are split by `columns` and, in a sweep's table, by the group
- * and by all that it sweeps, except for the seed, the column `x` (which may be NO_COLUMN) and
- * options that merely follow x. A setting whose x mixes buffers and sizes gives a series of each.
+ * and by every option that differs, except for the seed, the column `x` (which may be NO_COLUMN)
+ * and options that merely follow x. A setting whose x mixes buffers and sizes gives a series of
+ * each.
  */
 bool rows_split_settings(struct series_list *list, const struct rows *rows, size_t x,
                          const size_t *columns, size_t count, kw_error *error);

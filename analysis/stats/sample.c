@@ -1,9 +1,10 @@
 #include "analysis/stats/sample.h"
 
-#include <math.h>
+#include "base/text/reject.h"
+#include <gsl/gsl_math.h>
+#include <stdlib.h>
 
 static const double SMALLEST_STEP = 1e-7; /* of the range of x */
-static const double LOWEST_LEVEL = 0.2;   /* of the highest: noise does not vanish with y */
 /* Of the highest y. No listed shape is exact, so no mean may bind the fit more tightly. */
 static const double SHAPE_ERROR = 0.008;
 /* The drop, as a share, from which a curve counts as fallen. */
@@ -12,112 +13,135 @@ static const double FALLEN = 0.08;
  * Otherwise the rise would be bent to suit the far end of a fall. */
 static const double FALL_ERROR = 0.25;
 static const double USUAL_NOISE = 0.03; /* to set against that doubt, if nothing is repeated */
-/* A point's own scatter counts against this many degrees of freedom of the whole curve's, so that
- * a disturbed run lowers its point's weight and three lucky ones hardly raise it. */
-static const double POOLED_FREEDOM = 8;
+static const double LOW_LEVEL = 0.7, LOW_ERROR = 0.1; /* of the highest y; of a shortfall from it */
+/* A cut that saves this many squares is at a real change, even among 100,000 points. */
+static const double REAL_CHANGE = 40;
 
-static const double ENOUGH_FREEDOM = 4; /* for repetitions to give the noise */
-
-struct scatter {
-    double runs[SAMPLE_MAX_POINTS], squares[SAMPLE_MAX_POINTS];
+/* Sums over the points before one. */
+struct sums {
+    double runs, x, y, noise;
 };
 
-/* On a dense curve, neighbours on a logarithmic axis are merged as if they were repetitions. */
-static void gather(struct sample *sample, struct scatter *scatter, const struct curve *curve)
+/* Neighbours that are merged into one point, and where they would best be parted. */
+struct bin {
+    size_t start, end, cut;
+    double saving;
+};
+
+static struct bin make_bin(const struct sums *sums, size_t start, size_t end)
 {
-    const double bins_per_log = (SAMPLE_MAX_POINTS - 1) / log1p(1 / sample->step);
-    size_t last_bin = SIZE_MAX;
+    struct bin bin = {start, end, (start + end) / 2, 0};
+    const struct sums *first = &sums[start], *last = &sums[end];
+    const double runs = last->runs - first->runs, noise = (last->noise - first->noise) / runs;
+    for (const struct sums *cut = first + 1; cut < last; cut++) {
+        const double left = cut->runs - first->runs, right = runs - left;
+        const double gap = (cut->y - first->y) / left - (last->y - cut->y) / right;
+        const double saving = gap * gap * left * right / runs / noise;
+        if (saving > fmax(bin.saving, REAL_CHANGE))
+            bin = (struct bin){start, end, (size_t)(cut - sums), saving};
+    }
+    return bin;
+}
+
+/* Cuts go by turns to the clearest change and to the longest bin, so no step is averaged away. */
+static void cut_bins(struct bin *bins, const struct sums *sums, size_t points)
+{
+    bins[0] = make_bin(sums, 0, points);
+    for (size_t count = 1; count < SAMPLE_MAX_POINTS; count++) {
+        size_t longest = 0, clearest = 0;
+        for (size_t i = 1; i < count; i++) {
+            if (bins[i].end - bins[i].start > bins[longest].end - bins[longest].start)
+                longest = i;
+            if (bins[i].saving > bins[clearest].saving)
+                clearest = i;
+        }
+        const bool change = count % 3 != 0 && bins[clearest].saving > 0;
+        const size_t at = change ? clearest : longest;
+        const struct bin old = bins[at];
+        const size_t cut = change ? old.cut : (old.start + old.end) / 2;
+        memmove(&bins[at + 1], &bins[at], (count - at) * sizeof *bins);
+        bins[at] = make_bin(sums, old.start, cut);
+        bins[at + 1] = make_bin(sums, cut, old.end);
+    }
+}
+
+static bool merge_neighbours(struct sample *sample, const struct noise *noise)
+{
+    const struct curve *curve = noise->curve;
+    struct sums *sums = calloc(curve->count + 1, sizeof *sums);
+    if (!sums)
+        return false;
     for (size_t i = 0; i < curve->count; i++) {
         const struct point *point = &curve->points[i];
-        const double x = (point->x - sample->origin) / sample->x_unit;
-        const size_t bin = curve->count <= SAMPLE_MAX_POINTS
-                               ? i
-                               : (size_t)(log1p(x / sample->step) * bins_per_log);
-        sample->count += bin != last_bin;
-        last_bin = bin;
-        const size_t at = sample->count - 1;
-        const double runs = (double)point->count, share = runs / (scatter->runs[at] + runs);
-        const double gap = point->mean / sample->y_unit - sample->y[at];
-        if (point->count > 1)
-            scatter->squares[at] += (runs - 1) * pow(point->deviation / sample->y_unit, 2);
-        scatter->squares[at] += gap * gap * scatter->runs[at] * share;
-        scatter->runs[at] += runs;
-        sample->x[at] += (x - sample->x[at]) * share;
-        sample->y[at] += gap * share;
-        sample->scatter_freedom += runs;
+        const double runs = (double)point->count;
+        sums[i + 1] = (struct sums){
+            sums[i].runs + runs, sums[i].x + runs * ((point->x - sample->origin) / sample->x_unit),
+            sums[i].y + runs * (point->mean / sample->y_unit),
+            sums[i].noise + runs * runs * noise_at(noise, i)};
     }
-    sample->scatter_freedom -= (double)sample->count;
-}
-
-static double level(const struct sample *sample, size_t i, double power)
-{
-    return pow(fmax(fabs(sample->y[i]), LOWEST_LEVEL), power);
-}
-
-static double pooled_variance(const struct sample *sample, const struct scatter *scatter,
-                              double power)
-{
-    double squares = 0;
-    for (size_t i = 0; i < sample->count; i++)
-        squares += scatter->squares[i] / level(sample, i, power);
-    return squares > 0 ? squares / sample->scatter_freedom : 0;
-}
-
-/* Variance goes as y to the power 0 (constant noise), 2 (proportional noise) or 1. The middle
- * stands unless the repetitions make another clearly likelier. */
-static double variance_power(const struct sample *sample, const struct scatter *scatter)
-{
-    double best = 1, least = INFINITY;
-    for (int power = 0; power <= 2 && pooled_variance(sample, scatter, 0) > 0; power++) {
-        double deviance = sample->scatter_freedom * log(pooled_variance(sample, scatter, power));
-        for (size_t i = 0; i < sample->count; i++)
-            deviance += (scatter->runs[i] - 1) * log(level(sample, i, power));
-        deviance += power == 1 ? 0 : 2;
-        if (deviance < least) {
-            least = deviance;
-            best = power;
-        }
+    struct bin bins[SAMPLE_MAX_POINTS];
+    cut_bins(bins, sums, curve->count);
+    for (size_t i = 0; i < SAMPLE_MAX_POINTS; i++) {
+        const struct sums *first = &sums[bins[i].start], *last = &sums[bins[i].end];
+        const double runs = last->runs - first->runs;
+        sample->x[i] = (last->x - first->x) / runs;
+        sample->y[i] = (last->y - first->y) / runs;
+        sample->noise[i] = fmax(last->noise - first->noise, GSL_DBL_EPSILON) / (runs * runs);
     }
-    return best;
+    sample->count = SAMPLE_MAX_POINTS;
+    free(sums);
+    return true;
 }
 
-static bool weigh(struct sample *sample, const struct scatter *scatter)
+static void weigh(struct sample *sample, const struct noise *noise)
 {
-    const double power = variance_power(sample, scatter);
-    const double pooled = pooled_variance(sample, scatter, power);
     const double least = SHAPE_ERROR * SHAPE_ERROR;
-    sample->noise_known = sample->scatter_freedom >= ENOUGH_FREEDOM;
-    sample->scatter =
-        sample->noise_known ? sample->scatter_freedom : pooled * sample->scatter_freedom;
-    sample->least_variance = sample->noise_known ? 0 : least;
-    double highest_later = -1;
+    sample->noise_freedom = noise->firmness;
+    sample->noise_known = noise->repeated;
+    sample->scatter_freedom = noise->freedom;
+    sample->scatter = noise->repeated ? noise->freedom : noise->squares;
+    sample->least_variance = noise->repeated ? 0 : least;
+    double highest = -1, highest_later = -1;
+    for (size_t i = 0; i < sample->count; i++)
+        highest = fmax(highest, sample->y[i]);
     for (size_t i = sample->count; i-- > 0;) {
         highest_later = fmax(highest_later, sample->y[i]);
-        const double doubt = pow(FALL_ERROR * fmax(1 - FALLEN - highest_later, 0), 2);
-        const double runs = scatter->runs[i], usual = level(sample, i, power);
-        const double variance =
-            (POOLED_FREEDOM * pooled * usual + scatter->squares[i]) / (POOLED_FREEDOM + runs - 1);
-        sample->weight[i] = sample->noise_known
-                                ? 1 / (variance / runs + least + doubt)
-                                : 1 / (usual / runs + doubt / (USUAL_NOISE * USUAL_NOISE));
+        const double doubt = gsl_pow_2(FALL_ERROR * fmax(highest - FALLEN - highest_later, 0));
+        sample->leeway[i] = gsl_pow_2(LOW_ERROR * fmax(LOW_LEVEL - sample->y[i], 0));
+        sample->slack[i] = least + doubt;
+        sample->weight[i] = 1 / (noise->repeated ? sample->noise[i] + sample->slack[i]
+                                                 : sample->noise[i] / noise->variance +
+                                                       doubt / (USUAL_NOISE * USUAL_NOISE));
     }
-    return isfinite(pooled);
 }
 
-bool sample_prepare(struct sample *sample, const struct curve *curve)
+bool sample_prepare(struct sample *sample, const struct curve *curve, kw_error *error)
 {
     const struct point *points = curve->points;
     *sample =
         (struct sample){.origin = points[0].x, .x_unit = points[curve->count - 1].x - points[0].x};
     for (size_t i = 0; i < curve->count; i++)
         sample->y_unit = fmax(sample->y_unit, fabs(points[i].mean));
-    if (!isfinite(sample->x_unit) || !isfinite(sample->y_unit))
-        return false;
     if (sample->y_unit == 0)
         sample->y_unit = 1;
     sample->step = fmax((points[1].x - points[0].x) / sample->x_unit, SMALLEST_STEP);
 
-    struct scatter scatter = {0};
-    gather(sample, &scatter, curve);
-    return weigh(sample, &scatter);
+    struct noise noise;
+    if (!noise_measure(&noise, curve, sample->y_unit))
+        return reject(error, "no memory to fit a curve");
+    if (!isfinite(sample->x_unit) || !isfinite(sample->y_unit) || !isfinite(noise.squares))
+        return reject(error,
+                      "a curve's numbers, or their spread, are beyond the limit of about 1e308");
+    if (curve->count <= SAMPLE_MAX_POINTS) {
+        for (size_t i = 0; i < curve->count; i++) {
+            sample->x[i] = (points[i].x - sample->origin) / sample->x_unit;
+            sample->y[i] = points[i].mean / sample->y_unit;
+            sample->noise[i] = noise_at(&noise, i);
+        }
+        sample->count = curve->count;
+    } else if (!merge_neighbours(sample, &noise)) {
+        return reject(error, "no memory to fit a curve");
+    }
+    weigh(sample, &noise);
+    return true;
 }

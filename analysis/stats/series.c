@@ -1,5 +1,6 @@
 /* Splits rows into series. */
 #include "analysis/stats/rows.h"
+#include "analysis/stats/settings.h"
 #include "analysis/stats/unit.h"
 #include "base/text/reject.h"
 #include <stdio.h>
@@ -112,88 +113,22 @@ bool rows_split(struct series_list *list, const struct rows *rows, const size_t 
                   error);
 }
 
-/* True of x itself, of `lps = $pes` against pes, and of the limit against what it yields. */
-static bool follows(const struct rows *rows, size_t column, size_t x)
-{
-    static const char *const memory[] = {"extra",          "memory",
-                                         "memory_limit",   "peak_buffers",
-                                         "mean_buffers",   "memory_limit_bytes",
-                                         "resident_bytes", NULL};
-    if (x == NO_COLUMN)
-        return false;
-    if (name_among(table_name(rows->table, column), memory) &&
-        name_among(table_name(rows->table, x), memory))
-        return true;
-    for (size_t i = 0; i < rows->count; i++) {
-        const size_t row = rows->index[i];
-        const char *text = table_text(rows->table, row, column);
-        if (*text && !cell_matches(rows->table, row, x, text))
-            return false;
-    }
-    return true;
-}
-
-static size_t add_column(size_t *columns, size_t count, size_t column)
-{
-    for (size_t i = 0; i < count; i++)
-        if (columns[i] == column)
-            return count;
-    columns[count] = column;
-    return count + (column != NO_COLUMN);
-}
-
-/* Against one of its parameters, a policy is its name and those of the others that vary. */
-static size_t add_other_parts(size_t *columns, size_t count, const struct rows *rows, size_t x)
-{
-    const struct table *table = rows->table;
-    for (size_t column = table_columns(table); column < table_all_columns(table); column++) {
-        if (column == x || table_source(table, column) != table_source(table, x))
-            continue;
-        const char *first = table_text(table, *rows->index, column);
-        for (size_t i = 1; i < rows->count; i++)
-            if (strcasecmp(first, table_text(table, rows->index[i], column)) != 0)
-                count = add_column(columns, count, column);
-    }
-    return count;
-}
-
-/* Lists the group and what it sweeps, for rows that agree on both. */
-static size_t list_settings(size_t *columns, const struct rows *rows, size_t x)
-{
-    const struct table *table = rows->table;
-    const size_t group = table_find(table, "group"), swept = table_find(table, "swept");
-    size_t count = 0;
-    if (swept != NO_COLUMN && group != x && *table_text(table, *rows->index, group))
-        count = add_column(columns, count, group);
-    for (const char *at = table_text(table, *rows->index, swept); *at; at += strspn(at, " ")) {
-        const size_t length = strcspn(at, " ");
-        char name[128];
-        snprintf(name, sizeof name, "%.*s", (int)length, at);
-        at += length;
-        const size_t column = table_find(table, name);
-        if (column != x && column == table_source(table, x))
-            count = add_other_parts(columns, count, rows, x);
-        else if (!same_name(name, "seed") && !follows(rows, column, x))
-            count = add_column(columns, count, column);
-    }
-    return count;
-}
-
 bool rows_split_settings(struct series_list *list, const struct rows *rows, size_t x,
                          const size_t *columns, size_t count, kw_error *error)
 {
-    const size_t sweep[] = {table_find(rows->table, "swept"), table_find(rows->table, "group")};
-    const size_t parts = sweep[0] == NO_COLUMN ? 0 : sweep[1] == x ? 1 : 2;
+    const size_t swept = table_find(rows->table, "swept"), named = table_find(rows->table, "group");
     *list = (struct series_list){0};
     struct series_list groups;
-    bool split = rows_split(&groups, rows, sweep, parts, NULL);
+    bool split = rows_split(&groups, rows, named == x ? &swept : &named, swept != NO_COLUMN, NULL);
     for (size_t i = 0; split && i < groups.count; i++) {
         const struct rows *group = &groups.series[i].rows;
-        size_t all[TABLE_MAX_COLUMNS + 1], total = list_settings(all, group, x);
-        for (size_t j = 0; j < count; j++)
-            total = add_column(all, total, columns[j]);
+        struct setting_columns all;
+        split = settings_find(&all, rows->table, group->index, group->count, x);
+        for (size_t j = 0; split && j < count; j++)
+            settings_add(&all, columns[j]);
         const size_t mixed = rows_unit(group, x) == UNIT_MIXED ? x : NO_COLUMN;
-        split = add_split(list, group, (struct key){rows->table, all, total, mixed});
+        split =
+            split && add_split(list, group, (struct key){rows->table, all.at, all.count, mixed});
     }
     series_release(&groups);
     return finish(list, split, error);

@@ -42,11 +42,19 @@ static const double SCALE_MARGIN = 8;
 static const double FALL_ODDS = 0.2;
 /* Of the highest y. A larger gain and loss would only cancel each other. */
 static const double MOST_CHANGE = 3;
+/* Candidates whose weight is this far below the best, as a logarithm, add up to less than a round.
+ */
+static const double NEGLIGIBLE = 20;
 
 /* A term at the sample's points: less its weighted mean, and times the root of the weight. */
 struct term {
     double value[SAMPLE_MAX_POINTS];
     double mean, squares, range;
+};
+
+/* Of y with each term. Many candidates share them. */
+struct products {
+    double rise, fall;
 };
 
 struct shapes {
@@ -55,6 +63,7 @@ struct shapes {
     double scales[SCALES], onsets[ONSETS];
     struct term falls[FALLS];
     size_t best;
+    double log_odds;
     double cumulative[CANDIDATES];
 };
 
@@ -119,12 +128,12 @@ static void tabulate(const struct shapes *shapes, struct term *term,
 /* Least squares, by making the fall orthogonal to the rise. Returns the squares that are left of
  * the fall; if none are, the data cannot tell it from the rise and it is left out. */
 static double solve(const struct shapes *shapes, struct shape *shape, const struct term *rise,
-                    const struct term *y)
+                    const struct term *y, struct products products)
 {
     const struct term *fall = &shapes->falls[shape->fall];
     const double inverse = rise->squares > 0 ? 1 / rise->squares : 0;
-    const double rise_y = dot(shapes, rise, y), rise_fall = dot(shapes, rise, fall);
-    const double fall_y = dot(shapes, fall, y) - rise_fall * rise_y * inverse;
+    const double rise_y = products.rise, rise_fall = dot(shapes, rise, fall);
+    const double fall_y = products.fall - rise_fall * rise_y * inverse;
     const double left = fall->squares - rise_fall * rise_fall * inverse;
     const bool distinct = left > 1e-9 * fall->squares;
     shape->loss = distinct ? -fall_y / left : 0;
@@ -153,11 +162,16 @@ static double term_odds(double size, const struct term *term, double squares, do
     return fmin(term->range * sqrt(2 * M_PI * variance / squares), 1) / choices;
 }
 
-/* The logarithm of the likelihood, with the linear terms and the noise integrated out. */
-static double log_weight(const struct shapes *shapes, struct shape *shape, const struct term *rise,
-                         const struct term *y)
+/* The likelihood falls as this power of the squares. */
+static double exponent(const struct shapes *shapes)
 {
-    const double left = solve(shapes, shape, rise, y);
+    return ((double)shapes->sample->count + shapes->sample->scatter_freedom - 1) / 2;
+}
+
+/* The logarithm of the likelihood, with the linear terms and the noise integrated out. */
+static double log_weight(const struct shapes *shapes, const struct shape *shape,
+                         const struct term *rise, double left)
+{
     double freedom, odds = 1;
     const double squares = shape_noise(shapes, shape, &freedom), variance = squares / freedom;
     if (shape->rise)
@@ -165,9 +179,7 @@ static double log_weight(const struct shapes *shapes, struct shape *shape, const
     if (shape->fall)
         odds *= FALL_ODDS *
                 term_odds(shape->loss, &shapes->falls[shape->fall], left, variance, FALLS - 1);
-    const struct sample *sample = shapes->sample;
-    const double runs = (double)sample->count + sample->scatter_freedom;
-    return odds > 0 ? log(odds) - (runs - 1) / 2 * log(squares) : -INFINITY;
+    return odds > 0 ? log(odds) - exponent(shapes) * log(squares) : -INFINITY;
 }
 
 static void lay_out(struct shapes *shapes)
@@ -195,23 +207,42 @@ struct shapes *shapes_weigh(const struct sample *sample)
     lay_out(shapes);
     struct term y, rise;
     make_term(shapes, &y, sample->y);
-    double *weights = shapes->cumulative;
+    double *weights = shapes->cumulative, fall_y[FALLS], rise_y = 0, hopeless = INFINITY, freedom;
+    for (size_t fall = 0; fall < FALLS; fall++)
+        fall_y[fall] = dot(shapes, &shapes->falls[fall], &y);
     for (size_t i = 0; i < CANDIDATES; i++) {
         struct shape shape = {.rise = i / FALLS, .fall = i % FALLS};
-        if (shape.fall == 0)
+        if (shape.fall == 0) {
             tabulate(shapes, &rise, rise_at, shape.rise);
-        weights[i] = log_weight(shapes, &shape, &rise, &y);
-        if (weights[i] > weights[shapes->best])
+            rise_y = dot(shapes, &rise, &y);
+        }
+        const double left =
+            solve(shapes, &shape, &rise, &y, (struct products){rise_y, fall_y[shape.fall]});
+        weights[i] = shape_noise(shapes, &shape, &freedom) > hopeless
+                         ? -INFINITY
+                         : log_weight(shapes, &shape, &rise, left);
+        if (weights[i] > weights[shapes->best]) {
             shapes->best = i;
+            hopeless = exp((NEGLIGIBLE - weights[i]) / exponent(shapes));
+        }
     }
     const double most = weights[shapes->best];
     double sum = 0;
     for (size_t i = 0; i < CANDIDATES; i++) {
-        if (weights[i] - most > GSL_LOG_DBL_EPSILON)
+        if (most - weights[i] < NEGLIGIBLE)
             sum += exp(weights[i] - most);
         shapes->cumulative[i] = sum;
     }
+    const struct shape best = shapes_best(shapes);
+    const double squares = shape_noise(shapes, &best, &freedom);
+    shapes->log_odds = most + log(sum) + exponent(shapes) * log(squares) +
+                       log(2 * M_PI * squares / freedom / shapes->total_weight) / 2;
     return shapes;
+}
+
+double shapes_log_odds(const struct shapes *shapes)
+{
+    return shapes->log_odds;
 }
 
 void shapes_free(struct shapes *shapes)
@@ -224,7 +255,9 @@ void shape_refit(const struct shapes *shapes, struct shape *shape, const double 
     struct term values, rise;
     make_term(shapes, &values, y);
     tabulate(shapes, &rise, rise_at, shape->rise);
-    solve(shapes, shape, &rise, &values);
+    solve(shapes, shape, &rise, &values,
+          (struct products){dot(shapes, &rise, &values),
+                            dot(shapes, &shapes->falls[shape->fall], &values)});
 }
 
 static struct shape candidate(const struct shapes *shapes, size_t index)

@@ -22,6 +22,9 @@ void shapes_free(struct shapes *shapes);
 struct shape shapes_best(const struct shapes *shapes);
 struct shape shapes_draw(const struct shapes *shapes, double uniform);
 
+/* The logarithm of the likelihood of all candidates, over that of the best when it is given. */
+double shapes_log_odds(const struct shapes *shapes);
+
 /* Fits the same rise and fall to other values at the sample's points. */
 void shape_refit(const struct shapes *shapes, struct shape *shape, const double *y);
 double shape_at(const struct shapes *shapes, const struct shape *shape, double x);

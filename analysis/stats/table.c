@@ -1,8 +1,10 @@
 #include "analysis/stats/table.h"
 
+#include "analysis/stats/header.h"
 #include "base/cpu.h"
 #include "base/text/decode.h"
 #include "base/text/hint.h"
+#include "base/text/legacy.h"
 #include "base/text/reject.h"
 #include <kneewarp/text.h>
 #include <math.h>
@@ -20,6 +22,8 @@ struct table {
     size_t *lines;
     size_t rows, columns, capacity, header_line;
     char separator;
+    bool headerless;
+    char places[CSV_MAX_COLUMNS][sizeof "1024"]; /* the names, if so */
     enum decimal_mark stated;
     unsigned file_marks;
     unsigned marks[TABLE_MAX_COLUMNS];
@@ -48,7 +52,7 @@ static bool repeats_header(const struct table *table, const struct csv_record *r
     for (size_t i = 0; i < table->columns; i++)
         if (i >= record->count || strcmp(record->cells[i], table->names[i]) != 0)
             return false;
-    return true;
+    return !table->headerless;
 }
 
 static bool add_row(struct table *table, const struct csv_record *record, size_t line,
@@ -56,9 +60,10 @@ static bool add_row(struct table *table, const struct csv_record *record, size_t
 {
     if (record->used > table->columns)
         return reject_at(error, table->path, line,
-                         "%zu cells, but the header on line %zu has %zu; put quotes round a cell "
+                         "%zu cells, but the %s on line %zu has %zu; put quotes round a cell "
                          "that holds the separator",
-                         record->used, table->header_line, table->columns);
+                         record->used, table->headerless ? "first row" : "header",
+                         table->header_line, table->columns);
     if (unfinished && record->count > 1 && record->count < table->columns)
         return reject_at(error, table->path, line,
                          "the file stops in the middle of a row, after %zu of %zu cells",
@@ -77,8 +82,14 @@ static bool read_rows(struct table *table, struct csv_cursor *cursor, kw_error *
     table->separator = cursor->separator;
     table->header_line = cursor->line;
     csv_next(cursor, &record, record.end);
-    table->columns = record.used;
-    memcpy(table->names, record.cells, record.used * sizeof *record.cells);
+    table->columns = table->headerless ? record.count : record.used;
+    for (size_t i = 0; i < table->columns; i++) {
+        snprintf(table->places[i], sizeof *table->places, "%u",
+                 (unsigned)(i % CSV_MAX_COLUMNS + 1));
+        table->names[i] = table->headerless ? table->places[i] : record.cells[i];
+    }
+    if (table->headerless && !add_row(table, &record, table->header_line, false, error))
+        return false;
     while (*cursor->at) {
         const size_t line = cursor->line;
         const char *fault = csv_next(cursor, &record, record.end);
@@ -97,7 +108,7 @@ static void find_marks(struct table *table, size_t column)
     bool numeric = true;
     for (size_t row = 0; row < table->rows; row++) {
         const char *text = table_text(table, row, column);
-        if (text[strspn(text, "0123456789")] == '\0' || numeral_is_missing(text))
+        if (text[strspn(text, "0123456789")] == '\0' || numeral_is_unusable(text))
             continue;
         const bool point = !isnan(numeral_value(text, DECIMAL_POINT));
         const bool comma = !isnan(numeral_value(text, DECIMAL_COMMA));
@@ -109,16 +120,29 @@ static void find_marks(struct table *table, size_t column)
         table->file_marks |= table->marks[column];
 }
 
+static bool find_start(struct table *table, struct csv_cursor *cursor, const char *text,
+                       const char *const *wanted, kw_error *error)
+{
+    const enum header_finding finding = header_find(cursor, text, wanted, table->text);
+    table->headerless = finding == HEADER_ABSENT;
+    if (finding == HEADER_TOO_WIDE)
+        return reject_at(error, table->path, cursor->line, "more columns than the limit of %d",
+                         CSV_MAX_COLUMNS);
+    if (finding == HEADER_TOO_LATE)
+        return reject_at(error, table->path, cursor->line,
+                         "the header follows more lines of titles than the limit of %d",
+                         CSV_MAX_TITLE_LINES);
+    return finding != HEADER_NO_CELLS ||
+           reject_at(error, table->path, 0, "no header and no row in its first %d lines",
+                     CSV_MAX_TITLE_LINES + 1);
+}
+
 static bool fill(struct table *table, const char *text, const struct table_hints *hints,
                  kw_error *error)
 {
     struct csv_cursor cursor;
-    if (!csv_find_header(&cursor, text, hints ? hints->columns : NULL, table->text))
-        return reject_at(error, table->path, 0,
-                         "no header: a row of at most %d column names must follow at most %d "
-                         "lines of titles",
-                         CSV_MAX_COLUMNS, CSV_MAX_TITLE_LINES);
-    if (!read_rows(table, &cursor, error))
+    if (!find_start(table, &cursor, text, hints ? hints->columns : NULL, error) ||
+        !read_rows(table, &cursor, error))
         return false;
     table->stated = hints ? hints->decimal : DECIMAL_UNKNOWN;
     for (size_t column = 0; column < table->columns; column++)
@@ -179,6 +203,11 @@ void table_free(struct table *table)
     free(table);
 }
 
+bool table_has_header(const struct table *table)
+{
+    return !table->headerless;
+}
+
 size_t table_rows(const struct table *table)
 {
     return table->rows;
@@ -226,10 +255,17 @@ size_t table_find(const struct table *table, const char *name)
 
 static bool reject_unknown(const struct table *table, const char *name, kw_error *error)
 {
+    if (table->headerless)
+        return reject_at(error, table->path, table->header_line,
+                         "no column '%s'; there is no header, so the columns are named 1 to %zu",
+                         name, table->columns);
     struct hint hint = {.typed = name};
     char names[200] = "";
     size_t listed = 0;
     for (size_t column = 0; column < table_all_columns(table); column++) {
+        if (text_is_foreign(table->names[column]))
+            return reject_at(error, table->path, table->header_line,
+                             "no column '%s', and the header is " FOREIGN_TEXT, name);
         hint_consider(&hint, table->names[column]);
         const size_t length = strlen(names);
         if (listed == column && length + strlen(table->names[column]) + 4 < sizeof names)
@@ -288,6 +324,9 @@ bool table_number(const struct table *table, size_t row, size_t column, double *
         return true;
     const double point = numeral_value(text, DECIMAL_POINT);
     const double comma = strpbrk(text, ".,") ? numeral_value(text, DECIMAL_COMMA) : point;
+    if (isnan(point) && isnan(comma) && text_is_foreign(text))
+        return reject_at(error, table->path, line, "the cell in column '%s' is " FOREIGN_TEXT,
+                         name);
     if (isnan(point) && isnan(comma))
         return reject_at(error, table->path, line, "'%.60s' in column '%s' is not a number", text,
                          name);

@@ -1,7 +1,8 @@
 /* A CSV file in memory, as a sweep writes it or as a spreadsheet saves it.
  *
  * Commas, semicolons, tabs or bars separate the cells. Titles above the header, blank rows and
- * repeats of the header are dropped, and so are spaces round a cell.
+ * repeats of the header are dropped, and so are spaces round a cell. With no header, the columns
+ * are named 1, 2 and so on.
  *
  * A column of policies gives further columns, which are found by name like any other: with
  * `window:width=4` in `throttle`, `throttle.policy` is "window" and `throttle.width` is "4". */
@@ -34,6 +35,7 @@ struct table *table_parse(const char *path, const void *bytes, size_t size,
                           const struct table_hints *hints, kw_error *error);
 void table_free(struct table *table);
 
+bool table_has_header(const struct table *table);
 size_t table_rows(const struct table *table);
 /* The file's own columns; and those with the derived ones, which come after them. */
 size_t table_columns(const struct table *table);

@@ -7,7 +7,7 @@ static void check_column(const struct input *input, const struct table *table, s
     kw_error error = {""};
     size_t found;
     if (table_require(table, table_name(table, column), &found, &error))
-        require(found == column);
+        require(found == column || column >= table_columns(table));
     for (size_t row = 0; row < table_rows(table); row++) {
         require(row == 0 || table_line(table, row) > table_line(table, row - 1));
         double number;
@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     size_t found;
     if (!table || !table_require(table, "event rate", &found, &error))
         require_reason(&input, &error);
-    for (size_t column = 0; table && column < table_columns(table); column++)
+    for (size_t column = 0; table && column < table_all_columns(table); column++)
         check_column(&input, table, column);
     table_free(table);
     input_close(&input);

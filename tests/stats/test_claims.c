@@ -161,11 +161,38 @@ static void a_foreign_file_is_one_curve_unless_split(void **state UNUSED)
     static const char *const mistakes[][2] = {
         {"", "--x and --y choose the columns"}, {"--x mb --y rate", "is ambiguous"},
         {"--jsn", "did you mean --json?"},      {"--y", "--y needs a value"},
-        {"--decimal dot", "point or comma"},    {"other.csv", "one file"}};
+        {"--decimal dot", "point or comma"},    {"other.csv", "other.csv: No such"},
+        {"--better up", "higher or lower"},     {"--csv --json", "not both"}};
     for (size_t i = 0; i < LENGTH(mistakes); i++) {
         process_expect(&process, 2, "knee %s %s", file, mistakes[i][0]);
         assert_contains(process.err, mistakes[i][1]);
     }
+}
+
+static void knees_print_as_csv_and_follow_the_direction(void **state UNUSED)
+{
+    char text[1024] = "site,mb,cost\n";
+    for (int mb = 1; mb <= 16; mb++)
+        snprintf(text + strlen(text), sizeof text - strlen(text), "\"=a,b\",%d,%d\nc,%d,%d\n", mb,
+                 mb < 6 ? 20 : 10, mb, mb < 9 ? 20 : 10);
+    const char *file = scratch_file(text, strlen(text));
+    struct process process = {0};
+    process_expect(&process, 0, "knee %s --x mb --y cost --by site --better lower --csv", file);
+    assert_contains(process.out, "site,knee,low,high,finding,best,better,");
+    assert_contains(process.out, "\n\"'=a,b\",5.8,5,6,knee,10,lower,");
+    assert_contains(process.out, "\nc,8.8,8,9,knee,10,lower,");
+    process_expect(&process, 0, "knee %s --x mb --y cost", file);
+    assert_contains(process.out, "starts near its best");
+    assert_contains(process.out, "pooled: rows that differ in 'site'");
+}
+
+static void a_total_and_a_missing_header_are_spoken_of(void **state UNUSED)
+{
+    static const char text[] = "1,1\n2,1\n3,1\n4,5\n5,5\n6,5\n7,5\nSum,23\n";
+    struct process process = {0};
+    process_expect(&process, 0, "knee %s", scratch_file(text, strlen(text)));
+    assert_contains(process.out, "knee at column 1 = 3.88");
+    assert_contains(process.out, "left out: the 'Sum' row on line 8");
 }
 
 #define ON_SWEEP(name) cmocka_unit_test_setup_teardown(name, write_sweep, free_sweep)
@@ -176,6 +203,8 @@ int main(void)
         ON_SWEEP(verdicts_come_from_the_rows),
         cmocka_unit_test(mistakes_are_found_before_any_run),
         ON_SWEEP(the_command_gives_an_entry_for_each_curve),
+        cmocka_unit_test(knees_print_as_csv_and_follow_the_direction),
+        cmocka_unit_test(a_total_and_a_missing_header_are_spoken_of),
         cmocka_unit_test(a_foreign_file_is_one_curve_unless_split),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

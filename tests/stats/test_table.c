@@ -47,6 +47,13 @@ static const char *const spellings[] = {
     "\"Run 5, a, b, c\n\nPHOLD;;\nnote;extra;event-rate\n\"a;\"\"\nb\";0;1234,5\n;2048;1,25e6\n",
     "extra,event_rate\n0,1234.5\nextra,event_rate\n2048,1250000\n4096,#N/A\nFrom the lab's machine",
     "extra,event_rate,status\n0,1234,ok\n0,1235,time-limit\n2048,1250000,OK\n9,1,crashed\n",
+    "extra,event_rate\n0,1234.5\n0,#DIV/"
+    "0!\n0,inf\n2048,1250000\n2048,-Infinity\nInf,7\n1,Err:502\n",
+    "site;extra;event_rate\nZ\xfcrich;0;1\xa0"
+    "234,5\n\x93M\xe1laga\x94;2048;1250000\n",
+    "site,extra,event_rate\n\x93\x8c\x8b\x9e,0,1234.5\n\x91\xe5\x8d\xe3,2048,1250000\n",
+    "extra,event_rate\n0,1234.5\n2048,1250000\nTotal,1251234.5\nAverage:,625617.25\n",
+    "site,extra,event_rate\na,0,1234.5\na,2048,1250000\nGrand total,2048,1251234.5\n",
     NULL};
 
 static void every_spelling_gives_the_same_numbers(void **state UNUSED)
@@ -79,7 +86,10 @@ static void mistakes_name_their_line_and_cause(void **state UNUSED)
         {"extra;event_rate\n0;1,5\n1;2.5\n", "mixes decimal points and decimal commas"},
         {"extra,event_rate\n0,1,5\n", ":2: 3 cells, but the header on line 1 has 2"},
         {"extra,event_rate\n0,1\n\n1,fast\n", ":4: 'fast' in column 'event_rate' is not a number"},
-        {"extra,event_rate\n0,inf\n", "not a number"},
+        {"extra,event_rate\n0,\xe1\xfb\xf1\xf2\xf0\xee\n",
+         ":2: the cell in column 'event_rate' is in a legacy encoding"},
+        {"\xef\xe0\xec\xff\xf2\xfc,event_rate\n0,1\n", "the header is in a legacy encoding"},
+        {"0,1,2\n3,4,5\n", "there is no header, so the columns are named 1 to 3"},
         {"extra,event_rate\n0,1e999\n", "not a number"},
         {"extra,event_rate\n0,12 34\n", "not a number"},
         {"extra,event_rate\n0,18.12.2026\n", "not a number"},
@@ -125,6 +135,50 @@ static void a_damaged_file_is_read_or_refused(void **state UNUSED)
     assert_in_range(refused, 1, tried - 1);
 }
 
+static void a_file_may_lack_a_header(void **state UNUSED)
+{
+    static const char *const places[] = {"1", "2", NULL};
+    static const char *const files[] = {
+        "1,2.5\n2,3.5\n",       "1;2,5\n2;3,5\n",
+        "1\t2,5\r\n\r\n2\t3,5", "Second try\n\n1,2.5,alpha\n2,3.5,beta\n",
+        "1,2.5,\n2,3.5,8\n",    NULL};
+    foreach (file, files) {
+        struct table *table = table_parse("t.csv", file, strlen(file),
+                                          &(struct table_hints){.columns = places}, NULL);
+        double first = 0;
+        assert_true(table && !table_has_header(table) && table_rows(table) == 2);
+        assert_true(table_number(table, 0, table_find(table, "2"), &first, NULL) && first == 2.5);
+        table_free(table);
+    }
+    static const char *const headed[] = {"size,1,2\n8,5,6\n", ",1,2\n8,5,6\n", NULL};
+    foreach (file, headed) {
+        struct table *table = table_parse("t.csv", file, strlen(file),
+                                          &(struct table_hints){.columns = places}, NULL);
+        assert_true(table && table_has_header(table) && table_find(table, "2") == 2);
+        table_free(table);
+    }
+}
+
+static void assert_past_limit(const char *part, size_t times, const char *message)
+{
+    static char text[16384];
+    char *end = text;
+    for (size_t i = 0; i < times; i++)
+        end = stpcpy(end, part);
+    end = stpcpy(end, "extra,event_rate\n0,1\n");
+    struct curve curve;
+    kw_error error;
+    assert_false(read_curve(&curve, text, (size_t)(end - text), DECIMAL_UNKNOWN, &error));
+    assert_contains(error.text, message);
+}
+
+static void a_limit_is_named(void **state UNUSED)
+{
+    assert_past_limit("c,", 1023, ":1: more columns than the limit of 1024");
+    assert_past_limit("a title\n", 101,
+                      ":102: the header follows more lines of titles than the limit of 100");
+}
+
 static void a_point_has_students_interval(void **state UNUSED)
 {
     struct point point;
@@ -143,6 +197,8 @@ int main(void)
         cmocka_unit_test(a_stated_mark_or_plain_csv_settles_a_number),
         cmocka_unit_test(mistakes_name_their_line_and_cause),
         cmocka_unit_test(a_damaged_file_is_read_or_refused),
+        cmocka_unit_test(a_file_may_lack_a_header),
+        cmocka_unit_test(a_limit_is_named),
         cmocka_unit_test(a_point_has_students_interval),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

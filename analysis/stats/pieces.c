@@ -1,0 +1,198 @@
+#include "analysis/stats/pieces.h"
+
+#include <gsl/gsl_math.h>
+#include <gsl/gsl_randist.h>
+#include <gsl/gsl_sf_gamma.h>
+#include <stdlib.h>
+
+enum kind { /* a set of these */
+    SLOPED = 1,
+    EXACT = 2,
+    KINDS = 4
+};
+
+enum {
+    LAST_GAPS = 3 /* a curve that is still rising has done so for at least this long */
+};
+
+static const double USUAL_CUTS = 2;
+static const double SLOPED_SHARE = 0.4, EXACT_SHARE = 0.03; /* of pieces, before any data */
+static const double SLOPE_RANGE = 1; /* of the change along a piece, as a share of the highest y */
+
+/* Weighted sums over a piece, taken about its means. */
+struct moments {
+    size_t count;
+    double weight, log_weights, x, y, xx, xy, yy, span;
+};
+
+struct pieces {
+    const struct sample *sample;
+    double axis[SAMPLE_MAX_POINTS];         /* along which a piece is straight */
+    double log_norm[SAMPLE_MAX_POINTS + 1]; /* of Student's density, by spare points */
+    double evidence[SAMPLE_MAX_POINTS + 1]; /* of the first so many points */
+    /* Given a cut after a point, the chance of each start and kind for the piece that ends there.
+     */
+    double chance[SAMPLE_MAX_POINTS][SAMPLE_MAX_POINTS][KINDS];
+};
+
+static void add_point(struct moments *sums, const struct pieces *pieces, size_t point,
+                      double weight)
+{
+    const double x = pieces->axis[point] - sums->x, y = pieces->sample->y[point] - sums->y;
+    const double share = weight / (sums->weight + weight), part = sums->weight * share;
+    sums->count++;
+    sums->weight += weight;
+    sums->x += share * x;
+    sums->y += share * y;
+    sums->xx += part * x * x;
+    sums->xy += part * x * y;
+    sums->yy += part * y * y;
+}
+
+static double weight_of(const struct pieces *pieces, size_t point, unsigned kind)
+{
+    return 1 / (kind & EXACT ? LEAST_NOISE * LEAST_NOISE
+                             : pieces->sample->noise[point] + pieces->sample->leeway[point]);
+}
+
+static size_t spare_points(const struct moments *sums, unsigned kind)
+{
+    return sums->count - (kind & SLOPED ? 2 : 1);
+}
+
+/* With the squares that stand for what was known of the noise beforehand. */
+static double squares_of(const struct pieces *pieces, const struct moments *sums, unsigned kind)
+{
+    const double explained = kind & SLOPED ? sums->xy * sums->xy / sums->xx : 0;
+    return pieces->sample->noise_freedom + fmax(sums->yy - explained, 0);
+}
+
+/* With the level, the slope and the noise integrated out. */
+static double log_likelihood(const struct pieces *pieces, const struct moments *sums, unsigned kind)
+{
+    if ((kind & SLOPED) && !(sums->xx > 0))
+        return -INFINITY;
+    const size_t spare = spare_points(sums, kind);
+    double odds = (kind & EXACT ? EXACT_SHARE : 1 - EXACT_SHARE) / sqrt(sums->weight);
+    odds *=
+        kind & SLOPED ? SLOPED_SHARE * sums->span / SLOPE_RANGE / sqrt(sums->xx) : 1 - SLOPED_SHARE;
+    return log(odds) + sums->log_weights / 2 + pieces->log_norm[spare] -
+           (pieces->sample->noise_freedom + (double)spare) / 2 *
+               log(squares_of(pieces, sums, kind));
+}
+
+/* x or its logarithm, whichever spreads the points more evenly. */
+static void choose_axis(struct pieces *pieces)
+{
+    const struct sample *sample = pieces->sample;
+    double plain = 0, logarithmic = 0;
+    for (size_t i = 0; i < sample->count; i++)
+        pieces->axis[i] = log1p(sample->x[i] / sample->step) / log1p(1 / sample->step);
+    for (size_t i = 1; i < sample->count; i++) {
+        plain += gsl_pow_2(sample->x[i] - sample->x[i - 1]);
+        logarithmic += gsl_pow_2(pieces->axis[i] - pieces->axis[i - 1]);
+    }
+    for (size_t i = 0; plain <= logarithmic && i < sample->count; i++)
+        pieces->axis[i] = sample->x[i];
+}
+
+static void weigh_ending(struct pieces *pieces, size_t last)
+{
+    const double cut = USUAL_CUTS / (USUAL_CUTS + (double)pieces->sample->count);
+    const double log_cut = log(cut), log_join = log1p(-cut);
+    double(*chance)[KINDS] = pieces->chance[last], most = -INFINITY, total = 0;
+    for (unsigned exact = 0; exact <= EXACT; exact += EXACT) {
+        struct moments sums = {0};
+        for (size_t start = last + 1; start-- > 0;) {
+            const double weight = weight_of(pieces, start, exact);
+            add_point(&sums, pieces, start, weight);
+            sums.log_weights += log(weight);
+            sums.span = pieces->axis[last] - pieces->axis[start];
+            const double before = pieces->evidence[start] + (start > 0 ? log_cut : 0) +
+                                  (double)(last - start) * log_join;
+            for (unsigned kind = exact; kind <= (exact | SLOPED); kind++) {
+                chance[start][kind] = before + log_likelihood(pieces, &sums, kind);
+                most = fmax(most, chance[start][kind]);
+            }
+        }
+    }
+    for (size_t start = 0; start <= last; start++)
+        for (unsigned kind = 0; kind < KINDS; kind++)
+            total += chance[start][kind] = exp(chance[start][kind] - most);
+    for (size_t start = 0; start <= last; start++)
+        for (unsigned kind = 0; kind < KINDS; kind++)
+            chance[start][kind] /= total;
+    pieces->evidence[last + 1] = most + log(total);
+}
+
+struct pieces *pieces_weigh(const struct sample *sample)
+{
+    struct pieces *pieces = calloc(1, sizeof *pieces);
+    if (!pieces)
+        return NULL;
+    pieces->sample = sample;
+    choose_axis(pieces);
+    const double half = sample->noise_freedom / 2;
+    for (size_t spare = 0; spare <= sample->count; spare++)
+        pieces->log_norm[spare] = gsl_sf_lngamma(half + (double)spare / 2) - gsl_sf_lngamma(half) +
+                                  half * log(2 * half) - (double)spare / 2 * M_LNPI;
+    for (size_t last = 0; last < sample->count; last++)
+        weigh_ending(pieces, last);
+    return pieces;
+}
+
+double pieces_evidence(const struct pieces *pieces)
+{
+    return pieces->evidence[pieces->sample->count];
+}
+
+/* Draws the piece that ends at `last`, fills in its levels, and returns where it starts. */
+static size_t draw_piece(const struct pieces *pieces, size_t last, double *levels, gsl_rng *rng)
+{
+    size_t start = last;
+    unsigned kind = 0;
+    for (double left = gsl_rng_uniform_pos(rng); (left -= pieces->chance[last][start][kind]) > 0;) {
+        kind = (kind + 1) % KINDS;
+        if (kind == 0 && start == 0) /* rounding left a little over */
+            break;
+        start -= kind == 0;
+    }
+    struct moments sums = {0};
+    for (size_t point = last + 1; point-- > start;)
+        add_point(&sums, pieces, point, weight_of(pieces, point, kind));
+    const double freedom = pieces->sample->noise_freedom + (double)spare_points(&sums, kind);
+    const double variance = squares_of(pieces, &sums, kind) / gsl_ran_chisq(rng, freedom);
+    const double level = sums.y + gsl_ran_gaussian_ziggurat(rng, sqrt(variance / sums.weight));
+    const double slope =
+        kind & SLOPED ? sums.xy / sums.xx + gsl_ran_gaussian_ziggurat(rng, sqrt(variance / sums.xx))
+                      : 0;
+    for (size_t point = start; point <= last; point++)
+        levels[point] = level + slope * (pieces->axis[point] - sums.x);
+    return start;
+}
+
+struct round pieces_round(const struct pieces *pieces, gsl_rng *rng)
+{
+    const struct sample *sample = pieces->sample;
+    const size_t last = sample->count - 1;
+    double levels[SAMPLE_MAX_POINTS] = {0};
+    bool starts[SAMPLE_MAX_POINTS + 1] = {0};
+    starts[sample->count] = true;
+    for (size_t end = sample->count; end > 0; starts[end] = true)
+        end = draw_piece(pieces, end - 1, levels, rng);
+
+    struct round round;
+    const size_t first = round_read(&round, sample, levels);
+    if (first == 0)
+        return round;
+    round.climbs = gap_climbs(sample, last, levels[last] - levels[last - 1], round.best);
+    /* A pause on the way makes it a flight of stairs. Noise can fake one where pieces meet. */
+    bool steady = round.climbs;
+    for (size_t i = GSL_MIN(first, sample->count - LAST_GAPS); steady && i < last; i++) {
+        const double doubt = starts[i] ? 2 * sqrt(sample->noise[i - 1] + sample->noise[i]) : 0;
+        steady = gap_climbs(sample, i, levels[i] - levels[i - 1] + doubt, round.best);
+    }
+    if (steady)
+        round.finding = KNEE_RISING;
+    return round;
+}

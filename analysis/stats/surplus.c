@@ -1,0 +1,159 @@
+#include "analysis/stats/surplus.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum {
+    RARE = 6 /* a label on more than one row in this many names a series */
+};
+
+/* The columns in which copies of a run agree. */
+struct identity {
+    const struct table *table;
+    size_t columns[TABLE_MAX_COLUMNS + 1], count;
+};
+
+static int compare_runs(const struct identity *identity, size_t one, size_t other)
+{
+    int order = 0;
+    for (size_t i = 0; order == 0 && i < identity->count; i++)
+        order = strcmp(table_text(identity->table, one, identity->columns[i]),
+                       table_text(identity->table, other, identity->columns[i]));
+    return order;
+}
+
+static int compare_rows(const void *left, const void *right, void *identity)
+{
+    const size_t one = *(const size_t *)left, other = *(const size_t *)right;
+    const int order = compare_runs(identity, one, other);
+    return order ? order : (one > other) - (one < other);
+}
+
+static bool mark_copies(enum surplus *marks, const struct table *table)
+{
+    static const char *const incidental[] = {
+        "run",          "repetition",     "swept", "command", "host",
+        "real_seconds", "resident_bytes", "trace", "cpu",     NULL};
+    const size_t engine = table_find(table, "engine"), seed = table_find(table, "seed");
+    size_t *rows = calloc(table_rows(table) + 1, sizeof *rows), count = 0;
+    if (!rows)
+        return false;
+    for (size_t row = 0; row < table_rows(table); row++)
+        if (*table_text(table, row, seed) && same_name(table_text(table, row, engine), "virtual"))
+            rows[count++] = row;
+    /* The time comes first, since it settles most comparisons. */
+    struct identity identity = {table, {table_find(table, "elapsed_seconds")}, 1};
+    for (size_t column = 0; column < table_all_columns(table); column++)
+        if (!name_among(table_name(table, column), incidental))
+            identity.columns[identity.count++] = column;
+    qsort_r(rows, count, sizeof *rows, compare_rows, &identity);
+    for (size_t i = 1; i < count; i++)
+        if (compare_runs(&identity, rows[i - 1], rows[i]) == 0)
+            marks[rows[i]] = SURPLUS_COPY;
+    free(rows);
+    return true;
+}
+
+static size_t first_filled(const struct table *table, size_t row)
+{
+    size_t column = 0;
+    while (column + 1 < table_columns(table) && !*table_text(table, row, column))
+        column++;
+    return column;
+}
+
+/* Its first or last word counts, as in "Total (all hosts)", "Sum:" and "alpha Total". */
+static bool names_summary(const char *text)
+{
+    static const char *const words[] = {
+        "total",      "totals", "subtotal", "sum",    "average", "avg",    "mean",
+        "median",     "min",    "max",      "stdev",  "summe",   "gesamt", "gesamtergebnis",
+        "mittelwert", "somme",  "moyenne",  "totale", "totaal",  "suma",   NULL};
+    const char *space = strrchr(text, ' ');
+    const char *const starts[] = {text, space ? space + 1 : text};
+    for (size_t i = 0; i < 2; i++) {
+        char word[32];
+        snprintf(word, sizeof word, "%.*s", (int)strcspn(starts[i], " :."), starts[i]);
+        if (name_among(word, words))
+            return true;
+    }
+    return false;
+}
+
+/* Whether the row has no value, or a word, where the one above has a value or a number. */
+static bool breaks_pattern(const struct table *table, size_t row, size_t above)
+{
+    for (size_t column = 0; column < table_columns(table); column++)
+        if (*table_text(table, above, column) && !*table_text(table, row, column))
+            return true;
+    return numeral_is_number(table_text(table, above, first_filled(table, row)));
+}
+
+static void mark_summaries(enum surplus *marks, const struct table *table)
+{
+    size_t labelled = 0;
+    for (size_t row = 0; row < table_rows(table); row++) {
+        if (names_summary(table_text(table, row, first_filled(table, row)))) {
+            marks[row] = SURPLUS_SUMMARY;
+            labelled++;
+        }
+    }
+    if (labelled == 1)
+        return;
+    /* Subtotals stand alone, and a footer has each label once. Otherwise the label is data. */
+    const bool rare = labelled * RARE <= table_rows(table);
+    size_t data = 0;
+    while (data + 1 < table_rows(table) && marks[data] == SURPLUS_SUMMARY)
+        data++;
+    for (size_t row = 0; row < table_rows(table); row++) {
+        if (marks[row] != SURPLUS_SUMMARY)
+            continue;
+        const size_t column = first_filled(table, row);
+        const char *label = table_text(table, row, column);
+        const bool series =
+            (row > 0 && strcmp(label, table_text(table, row - 1, column)) == 0) ||
+            (row + 1 < table_rows(table) && strcmp(label, table_text(table, row + 1, column)) == 0);
+        if (!breaks_pattern(table, row, data) && (series || !rare))
+            marks[row] = SURPLUS_NONE;
+    }
+}
+
+enum surplus *surplus_find(const struct table *table)
+{
+    enum surplus *marks = calloc(table_rows(table) + 1, sizeof *marks);
+    if (!marks)
+        return NULL;
+    mark_summaries(marks, table);
+    if (mark_copies(marks, table))
+        return marks;
+    free(marks);
+    return NULL;
+}
+
+struct surplus_note surplus_note(const struct table *table)
+{
+    enum surplus *marks = surplus_find(table);
+    size_t copies = 0, summaries = 0, first = 0;
+    for (size_t row = table_rows(table); marks && row-- > 0;) {
+        copies += marks[row] == SURPLUS_COPY;
+        summaries += marks[row] == SURPLUS_SUMMARY;
+        first = marks[row] == SURPLUS_SUMMARY ? row : first;
+    }
+    free(marks);
+    char summary[120] = "", more[40] = "", copy[60] = "";
+    if (summaries > 1)
+        snprintf(more, sizeof more, " and %zu more like it", summaries - 1);
+    if (summaries) {
+        const char *label = table_text(table, first, first_filled(table, first));
+        snprintf(summary, sizeof summary, "the '%s' row on line %zu%s",
+                 strlen(label) < 32 ? label : "total", table_line(table, first), more);
+    }
+    if (copies)
+        snprintf(copy, sizeof copy, "%zu %s", copies,
+                 copies == 1 ? "copy of a virtual run" : "copies of virtual runs");
+    struct surplus_note note = {""};
+    if (summaries || copies)
+        snprintf(note.text, sizeof note.text, "left out: %s%s%s", summary,
+                 summaries && copies ? "; " : "", copy);
+    return note;
+}
