@@ -27,10 +27,12 @@ static char *next_word(char **rest)
     if (!*at)
         return NULL;
     for (bool quoted = false; *at && (quoted || !strchr(" \n", *at)); at++) {
-        if (*at == '\'')
+        if (*at == '\'') {
             quoted = !quoted;
-        else
-            *out++ = !quoted && *at == '\\' && at[1] ? *++at : *at;
+            continue;
+        }
+        at += !quoted && *at == '\\' && at[1];
+        *out++ = *at;
     }
     *rest = at + (*at != '\0');
     *out = '\0';

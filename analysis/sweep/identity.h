@@ -29,8 +29,8 @@ enum identity_state {
 enum identity_state identity_read(struct identity *identity, int folder);
 void identity_release(struct identity *identity);
 
-/* A file_writer. */
-void identity_write(FILE *out, const void *identity);
+/* A file_writer of an identity. */
+void identity_write(FILE *out, const void *content);
 
 void identity_add_input(struct identity *identity, const char *path, uint64_t contents);
 bool identity_has_input(const struct identity *identity, const char *path, uint64_t contents);

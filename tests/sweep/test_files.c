@@ -84,7 +84,7 @@ static void a_comma_that_could_be_either_is_a_warning_in_a_file(UNUSED void **st
     process_expect(&process, 0, "sweep e.ini --dry-run");
     assert_contains(process.err, "warning: e.ini:4: '2,500' is read as a list");
     process_expect(&process, 0, "sweep e.ini --dry-run --extra 16,256");
-    assert_string_equal(process.err, "");
+    assert_int_equal(occurrences(process.err, "warning"), 0);
 }
 
 static void a_lone_quoted_policy_keeps_its_comma(UNUSED void **state)

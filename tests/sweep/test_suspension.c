@@ -41,9 +41,9 @@ static const struct table *finish(struct process *process, size_t attempts)
 static void a_virtual_run_carries_on_and_its_time_out_stands_still(UNUSED void **state)
 {
     struct process process;
-    start(&process, "timeout = 0.7s\n" FICKLE "engine = virtual\nfault = wait\n");
+    start(&process, "timeout = 1s\n" FICKLE "engine = virtual\nfault = wait\n");
     await_occurrences("log", "+", 1);
-    suspend(&process, 750000);
+    suspend(&process, 1050000);
     usleep(20000);
     assert_column(finish(&process, 1), "status", "ok");
 }
@@ -66,6 +66,7 @@ static const struct table *suspend_timed_run(size_t times, size_t attempts)
     start(&process, FICKLE "engine = sequential\nfault = wait\n");
     for (size_t i = 1; i <= times; i++) {
         await_occurrences("log", "+", i);
+        usleep(10000);
         suspend(&process, 0);
     }
     await_occurrences("log", "+", attempts);
