@@ -153,7 +153,8 @@ static void real_errors_end_the_run(UNUSED void **state)
                                          "aborted",
                                          "tw_lp_suspend with code 7",
                                          "tw_lp_suspend",
-                                         "sent to LP 99, which does not"};
+                                         "sent to LP 99, which does not",
+                                         ": nothing to sell"};
     use("shop");
     for (int how = 0; how <= 6; how++) {
         foreach (engine, ((const char *[]){"--synch=1", VIRTUAL " --extra=0", NULL})) {
