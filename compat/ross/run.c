@@ -1,5 +1,6 @@
 /* tw_init, tw_run and tw_end. A run is the kernel's `run` command, with its options sorted out. */
 #include "compat/ross/arguments.h"
+#include "compat/ross/call.h"
 #include "compat/ross/clcg4.h"
 #include "compat/ross/commands.h"
 #include "compat/ross/fatal.h"
@@ -165,6 +166,7 @@ void tw_run(void)
         words[count++] = arguments.words[i];
 
     const int code = invoke(count, words);
+    kw_ross_end_call(&kw_ross_call, false); /* a crash may have left one open */
     if (code != 0)
         exit(code);
     if (arguments.json)
