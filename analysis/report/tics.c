@@ -33,7 +33,7 @@ static void add_value(struct tics *tics, const struct scale *scale, const struct
                                 value == 0 ? "" : scale_suffix(scale, quantity).text);
     if (quantity->sized && scale->logarithmic)
         text = phrase("%s", size_text(value).text);
-    else if (scale->logarithmic && value >= 1e4 && fmod(value, 1e3) == 0)
+    else if (scale->logarithmic && value >= 1e4 && value < 1e10 && fmod(value, 1e3) == 0)
         text = value < 1e6 ? phrase("%.10gk", value / 1e3) : phrase("%.10gM", value / 1e6);
     add(tics, scale_place(scale, value), text.text);
 }
