@@ -46,7 +46,9 @@ static struct phrase entry_text(const struct canvas *canvas, const struct chart 
                           quantity_value(&chart->x, line->knee.low).text,
                           quantity_value(&chart->x, line->knee.high).text)
                        .text);
-    else if (line->fitted)
+    if (line_has_knee(line) && line->knee.climbs)
+        phrase_add(&text, ", ", "still improving at the end");
+    if (line->fitted && !line_has_knee(line))
         phrase_add(&text, ": ", knee_finding_text(line->knee.finding));
     return text;
 }

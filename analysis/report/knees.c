@@ -1,48 +1,54 @@
 /* The knee itself against a swept option: each point is that of a whole curve. */
 #include "analysis/report/panel.h"
 
+#include "analysis/stats/settings.h"
 #include "base/text/reject.h"
 #include <math.h>
 #include <stdlib.h>
 
-/* Counts, for each column, whether it tells settings apart when `x` is left free. */
-static bool tally_settings(const struct panel *panel, size_t x, unsigned char *tally)
+/* Marks the columns that would tell lines apart if x were the only axis. */
+static bool mark_settings(const struct panel *panel, bool *marked)
 {
+    const struct table *table = panel->table;
     struct series_list list;
-    if (!rows_split_settings(&list, &panel->rows, x, panel->series, panel->series_count,
-                             panel->error))
+    if (!rows_split_settings(&list, &panel->rows, panel->against, panel->series,
+                             panel->series_count, panel->error))
         return false;
-    bool seen[TABLE_MAX_COLUMNS] = {false};
     for (const struct series *at = list.series; at < list.series + list.count; at++)
-        for (size_t i = 0; i < at->column_count; i++) {
-            const size_t column = at->columns[i];
-            seen[column] = true;
-            /* Against its parameter, a policy is split by its other parts. */
-            if (x == panel->x && column == table_source(panel->table, panel->against))
-                for (size_t part = 0; part < table_all_columns(panel->table); part++)
-                    seen[part] |= table_source(panel->table, part) == column;
-        }
-    for (size_t column = 0; column < TABLE_MAX_COLUMNS; column++)
-        tally[column] += seen[column];
+        for (size_t i = 0; i < at->column_count; i++)
+            marked[at->columns[i]] = true;
     series_release(&list);
+    /* Along one of its parameters, a policy is its other parts. */
+    const size_t policy = table_source(table, panel->x);
+    for (size_t part = table_columns(table); part < table_all_columns(table); part++)
+        marked[part] |= marked[policy] && table_source(table, part) == policy;
+    marked[panel->against] = false;
     return true;
 }
 
-/* A line holds every setting but the two axes, and what follows either. */
+/* A line is a setting of all that stays the same within each curve. */
 static bool split_lines(const struct panel *panel, struct series_list *lines)
 {
-    unsigned char tally[TABLE_MAX_COLUMNS] = {0};
-    if (!tally_settings(panel, panel->x, tally) || !tally_settings(panel, panel->against, tally))
+    bool marked[TABLE_MAX_COLUMNS] = {false};
+    struct series_list curves;
+    if (!mark_settings(panel, marked) ||
+        !rows_split_settings(&curves, &panel->rows, panel->x, &panel->against, 1, panel->error))
         return false;
-    size_t columns[TABLE_MAX_COLUMNS], count = 0;
-    for (size_t column = 0; column < TABLE_MAX_COLUMNS; column++)
-        if (tally[column] == 2 && column != panel->against)
-            columns[count++] = column;
-    return rows_split(lines, &panel->rows, columns, count, panel->error);
+    struct setting_columns columns = {.count = 0};
+    for (size_t i = 0; i < panel->series_count; i++)
+        settings_add(&columns, panel->series[i]);
+    for (size_t column = 0; column < TABLE_MAX_COLUMNS; column++) {
+        for (size_t i = 0; marked[column] && i < curves.count; i++)
+            marked[column] = !column_varies(&curves.series[i].rows, column);
+        if (marked[column])
+            settings_add(&columns, column);
+    }
+    series_release(&curves);
+    return rows_split(lines, &panel->rows, columns.at, columns.count, panel->error);
 }
 
 static bool fit_point(const struct panel *panel, const struct rows *rows, struct point *point,
-                      enum knee_finding *finding)
+                      enum knee_finding *finding, bool *climbs)
 {
     struct curve curve;
     struct knee knee;
@@ -55,6 +61,7 @@ static bool fit_point(const struct panel *panel, const struct rows *rows, struct
     if (!sound)
         return false;
     *finding = knee.finding;
+    *climbs = knee.climbs;
     point->mean = knee.x;
     point->low = knee.low;
     point->high = knee.high;
@@ -74,26 +81,33 @@ static int by_x(const void *one, const void *other, void *user)
 static bool add_points(struct panel *panel, struct line *line, const struct series_list *curves,
                        bool numeric)
 {
-    struct phrase missing = {{0}};
+    struct phrase missing = {{0}}, unsettled = {{0}};
     for (const struct series *at = curves->series; at < curves->series + curves->count; at++) {
         const size_t row = *at->rows.index;
         const char *label = table_text(panel->table, row, panel->against);
         struct point *point = &line->points[line->count];
         enum knee_finding *finding = &line->findings[line->count++];
+        bool climbs = false;
         *point = (struct point){.label = *label ? label : "default", .row = row};
         if ((numeric &&
              !table_number(panel->table, row, panel->against, &point->x, panel->error)) ||
-            !fit_point(panel, &at->rows, point, finding))
+            !fit_point(panel, &at->rows, point, finding, &climbs))
             return false;
+        if (climbs && *finding == KNEE_FOUND)
+            phrase_add(&unsettled, ", ", cell_name(panel->table, row, panel->against).text);
         if (*finding != KNEE_FOUND)
             phrase_add(&missing, ", ",
                        phrase("%s (%s)", cell_name(panel->table, row, panel->against).text,
                               knee_finding_name(*finding))
                            .text);
     }
+    const struct phrase whose = phrase("%s%s", *line->label.text ? " for " : "", line->label.text);
     if (*missing.text)
-        page_add_note(panel->page, phrase("No knee%s%s at %s.", *line->label.text ? " for " : "",
-                                          line->label.text, missing.text)
+        page_add_note(panel->page, phrase("No knee%s at %s.", whose.text, missing.text).text);
+    if (*unsettled.text)
+        page_add_note(panel->page, phrase("The curve%s is still improving at its end at %s, so a "
+                                          "wider sweep may move the knee.",
+                                          whose.text, unsettled.text)
                                        .text);
     return numeric || place_categories(panel, line);
 }

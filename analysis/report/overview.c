@@ -4,6 +4,7 @@
 #include "analysis/report/idle.h"
 #include "analysis/report/markup.h"
 #include "analysis/report/panel.h"
+#include "analysis/stats/surplus.h"
 #include "base/text/reject.h"
 #include <string.h>
 
@@ -29,6 +30,7 @@ static void add_summary(struct page *page, const struct rows *rows)
 {
     struct phrase text = phrase("%zu run%s", rows->count, rows->count == 1 ? "" : "s");
     phrase_add(&text, " · ", failures_of(rows).text);
+    phrase_add(&text, " · ", surplus_note(rows->table).text);
     const struct phrase version = values_in(rows, "version"), host = values_in(rows, "host");
     if (*version.text)
         phrase_add(&text, " · ", phrase("Kneewarp %s", version.text).text);
@@ -49,6 +51,29 @@ static void add_summary(struct page *page, const struct rows *rows)
                                    phrase_shorten(source->path, 60).text, source->note)
                                 .text);
     }
+}
+
+/* A modelled figure does not depend on the host. */
+static void warn_if_pooled(struct page *page, const struct rows *rows)
+{
+    static const char *const origins[] = {"version", "host"};
+    struct series_list settings = {0};
+    for (size_t n = 0; n < sizeof origins / sizeof *origins; n++) {
+        const size_t column = table_find(rows->table, origins[n]);
+        bool pooled = false;
+        if (!column_varies(rows, column) ||
+            (!settings.count && !rows_split_settings(&settings, rows, NO_COLUMN, NULL, 0, NULL)))
+            continue;
+        for (const struct series *at = settings.series; at < settings.series + settings.count; at++)
+            pooled |= column_varies(&at->rows, column) &&
+                      (n == 0 || rows_evidence(&at->rows) != EVIDENCE_MODELLED);
+        if (pooled)
+            page_warn(page, phrase("Runs that differ in '%s' count as repetitions. To keep them "
+                                   "apart, give a figure 'series = %s'.",
+                                   origins[n], origins[n])
+                                .text);
+    }
+    series_release(&settings);
 }
 
 static void warn_if_idle(struct page *page, const struct rows *rows, const char *group,
@@ -201,6 +226,7 @@ bool overview_add(struct page *page, const struct rows *rows)
                 reject(page->error, "no memory to list the options");
     if (sound) {
         add_summary(page, rows);
+        warn_if_pooled(page, rows);
         warn_of_all(page, rows, &groups, given);
         sound = put_options(page, &groups, given);
     }

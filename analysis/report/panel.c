@@ -1,7 +1,7 @@
 #include "analysis/report/panel.h"
 
 #include "analysis/report/picture.h"
-#include "analysis/stats/parameters.h"
+#include "analysis/stats/asked.h"
 #include "base/text/reject.h"
 #include <math.h>
 #include <string.h>
@@ -9,9 +9,10 @@
 struct phrase cell_name(const struct table *table, size_t row, size_t column)
 {
     const char *name = table_name(table, column), *text = table_text(table, row, column);
-    if (same_name(name,
-                  phrase("%s." POLICY_PART, table_name(table, table_source(table, column))).text))
-        name = table_name(table, table_source(table, column));
+    const char *option = table_name(table, table_source(table, column));
+    if (table_source(table, column) != column &&
+        name_among(name + strlen(option) + 1, (const char *[]){POLICY_PART, ASKED_PART, NULL}))
+        name = option;
     const bool speaks = same_name(name, "group") || same_name(name, "workload");
     return speaks ? phrase("%s", text) : phrase("%s = %s", name, *text ? text : "default");
 }

@@ -1,5 +1,6 @@
 #include "analysis/report/quantity.h"
 
+#include "analysis/stats/asked.h"
 #include <math.h>
 #include <string.h>
 
@@ -72,7 +73,8 @@ static const struct {
 struct quantity quantity_of(const char *column)
 {
     for (size_t i = 0; i < sizeof known / sizeof *known; i++)
-        if (same_name(known[i].column, column))
+        if (same_name(known[i].column, column) ||
+            same_name(phrase("%s." ASKED_PART, known[i].column).text, column))
             return (struct quantity){phrase("%s", known[i].name), phrase("%s", known[i].unit),
                                      known[i].cost, unit_of(column, "1") == UNIT_BYTES,
                                      .column = phrase("%s", column)};

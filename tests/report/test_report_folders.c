@@ -75,6 +75,35 @@ static void folders_without_results_are_explained(UNUSED void **state)
                     "Nothing to draw: 2 of 2 runs left out (1 crashed, 1 timeout)");
 }
 
+static const char small_sweep[] =
+    "repetitions = 2\n[options]\nworkload = phold\nengine = virtual\nlps = 8\nend = 10\n"
+    "extra = 0, 16\ntrace = yes\n[figure f]\nruns = main\n[figure t]\nkind = timeline\n"
+    "where = extra=16\n[claim c]\nclaim = Two PEs\ntest = mean(y=pes) == 2\n";
+
+static void folders_of_different_settings_are_not_pooled(UNUSED void **state)
+{
+    save("a.ini", small_sweep);
+    process_expect(&process, 0, "sweep a.ini --out two --pes 2");
+    process_expect(&process, 0, "sweep a.ini --out four --pes 4");
+    assert_int_equal(rename("two/traces", "two/gone"), 0);
+    process_expect(&process, 0, "report two four ./two --out both");
+    assert_contains(process.out, "reproduced      Two PEs\n  folder        two\n");
+    assert_contains(process.out, "not reproduced  Two PEs\n  folder        four\n");
+    assert_contains(process.out, "both/report.html\n");
+    assert_true(!exists("two/report.html") && !exists("both/figure-f-2.svg"));
+    assert_int_equal(count_in(contents("both/figure-f.csv"), "\npes = 2,"), 2);
+    assert_int_equal(count_in(last_read, "\npes = 4,"), 2);
+    assert_true(number_at("both/figure-f.csv", 0, "runs") == 2);
+    assert_contains(contents("both/figure-t.svg"), "pes = 4"); /* each folder has its own traces */
+    assert_contains(contents("both/report.html"), "is missing.");
+    assert_contains(last_read, "--pes 4\nkneewarp report two four --out both</pre>");
+
+    process_expect(&process, 2, "report two --out");
+    assert_contains(process.err, "--out needs a folder");
+    process_expect(&process, 2, "report two both");
+    assert_contains(process.err, "both: it holds neither");
+}
+
 static void keep_lines(const char *name, size_t count)
 {
     const char *end = contents(name);
@@ -103,12 +132,14 @@ static void a_killed_sweep_gives_all_its_finished_runs(UNUSED void **state)
 
 static void the_page_lists_the_options_and_the_runs_cpu(UNUSED void **state)
 {
-    save("runs.csv", "group,swept,workload,cpu,pes,gvt,event_rate,command\n"
-                     "a,pes,phold,Zilog <Z80>,2,async,1,k run phold --grain 5ms --pes 2\n"
-                     "a,pes,phold,Zilog <Z80>,4,async,2,k run phold --grain 5ms --pes 4\n");
+    save("runs.csv", "group,swept,workload,host,cpu,pes,gvt,event_rate,command\n"
+                     "a,pes,phold,one,Zilog <Z80>,2,async,1,k run phold --grain 5ms --pes 2\n"
+                     "a,pes,phold,two,Zilog <Z80>,2,async,1,k run phold --grain 5ms --pes 2\n"
+                     "a,pes,phold,one,Zilog <Z80>,4,async,2,k run phold --grain 5ms --pes 4\n");
     assert_contains(report_on("title = T\n"), "CPU: Zilog &lt;Z80&gt;<");
     assert_contains(last_read, "<td>pes = 2, 4</td>\n<td>grain = 5ms<details>");
     assert_contains(last_read, "</summary>gvt = async</details>");
+    assert_contains(process.err, "Runs that differ in 'host' count as repetitions");
 }
 
 int main(void)
@@ -117,6 +148,7 @@ int main(void)
         IN_FOLDER(a_failure_leaves_the_old_report),
         IN_FOLDER(only_its_own_stale_pictures_are_removed),
         IN_FOLDER(folders_without_results_are_explained),
+        IN_FOLDER(folders_of_different_settings_are_not_pooled),
         IN_FOLDER(a_killed_sweep_gives_all_its_finished_runs),
         IN_FOLDER(the_page_lists_the_options_and_the_runs_cpu),
     };

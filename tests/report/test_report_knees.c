@@ -75,6 +75,21 @@ static void both_axes_may_be_a_policys_parameters(UNUSED void **state)
     assert_contains(contents("figure-k.csv"), "\n,4,");
 }
 
+/* Two sweeps joined, of which the second also has another grain. */
+static void knees_of_different_settings_are_not_joined(UNUSED void **state)
+{
+    FILE *file = create("runs.csv");
+    fputs("group,swept,pes,grain,extra,event_rate,command\n", file);
+    for (int pes = 2; pes <= 4; pes += 2)
+        for (int extra = 8; extra <= 80; extra += 8)
+            fprintf(file, "a,extra,%d,%d,%d,%g,k run --pes %d --grain %ds --extra %d\n", pes,
+                    pes + 1, extra, fmin(1, extra / (10.0 * pes)), pes, pes + 1, extra);
+    assert_int_equal(fclose(file), 0);
+    report_on("[figure k]\nkind = knees\nx = pes\n");
+    assert_contains(contents("figure-k.csv"), "\ngrain = 3,2,");
+    assert_contains(last_read, "\ngrain = 5,4,");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -82,6 +97,7 @@ int main(void)
         IN_FOLDER(a_sweep_of_memory_and_another_number_gets_them_unasked),
         IN_FOLDER(a_cost_has_the_knee_of_its_rate),
         IN_FOLDER(both_axes_may_be_a_policys_parameters),
+        IN_FOLDER(knees_of_different_settings_are_not_joined),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
