@@ -12,6 +12,13 @@ struct amount {
     int64_t buffers, bytes;
 };
 
+/* For counts that have just changed. A plain copy is one wide load, which cannot be served from two
+ * narrow stores, and so waits for every store before them, however far its line is. */
+static inline struct amount amount_read(const volatile struct amount *amount)
+{
+    return (struct amount){amount->buffers, amount->bytes};
+}
+
 static inline void amount_add(struct amount *sum, struct amount part)
 {
     sum->buffers += part.buffers;

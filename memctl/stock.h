@@ -94,10 +94,26 @@ static ALWAYS_INLINE void *stock_pop(struct stock *stock, struct free_list *list
     return list->blocks[--list->count];
 }
 
+/* Buffers migrate, so neighbours belong to different cores, whose prefetchers pull at each other's
+ * lines. Writing to one would then wait for a transfer. */
+static ALWAYS_INLINE void stock_prefetch(const struct free_list *list, struct size_class size)
+{
+    enum {
+        AHEAD = 8 /* sends; longer than a transfer takes */
+    };
+    if (list->count < AHEAD)
+        return;
+    const char *block = list->blocks[list->count - AHEAD];
+    cpu_prefetch(block);
+    if (size.bytes > CACHE_LINE)
+        cpu_prefetch(block + CACHE_LINE);
+}
+
 /* A buffer holds an event for that LP, or a version of an object. */
 static ALWAYS_INLINE void *stock_take(struct stock *stock, uint32_t lp, struct size_class size)
 {
     struct free_list *list = &stock->buffers[size.index];
+    stock_prefetch(list, size);
     return likely(stock_has_at_hand(stock, list, buffer_amount(size)))
                ? stock_pop(stock, list, buffer_amount(size))
                : stock->ops->take(stock, lp, size);

@@ -47,10 +47,31 @@ static COLD void fail_at(struct event_list *self, const struct event *event)
     self->reached = event->key;
 }
 
-/* False when the run is over. */
-static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bool checked,
-                                     bool extras)
+/* The loop is compiled for each. */
+enum need {
+    NEED_NOTHING, /* events have no state, payload or note, and nobody observes them */
+    NEED_DATA,
+    NEED_EXTRAS,
+    NEED_CHECKS
+};
+
+static ALWAYS_INLINE void run_handler(struct event_list *self, struct event *event, enum need need)
 {
+    struct context *context = self->context;
+    context_prefetch(context, self->pending, need == NEED_NOTHING ? UNDO_PLAIN : UNDO_GENERAL);
+    struct lp *lp = world_find_lp(&context->world, event->lp, need == NEED_NOTHING);
+    if (need == NEED_CHECKS)
+        checker_run(self->checker, context, event);
+    else if (need == NEED_NOTHING)
+        context_run_bare(context, lp, event);
+    else
+        context_run(context, lp, event, context->spare_note);
+}
+
+/* False when the run is over. */
+static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, enum need need)
+{
+    const bool extras = need >= NEED_EXTRAS;
     struct context *context = self->context;
     struct pending *pending = self->pending;
     struct outcome *outcome = self->outcome;
@@ -62,11 +83,7 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bo
         if (unlikely(!more))
             break;
         pending_pop(pending, event);
-        context_prefetch(context, pending);
-        if (checked)
-            checker_run(self->checker, context, event);
-        else
-            context_run(context, world_lp(&context->world, event->lp), event, context->spare_note);
+        run_handler(self, event, need);
         if (unlikely(effects->failed || effects->starved || effects->stops)) {
             more = false;
             count = 0;
@@ -81,18 +98,21 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, bo
             count = self->stop == KW_OK ? count : 0;
         }
         schedule_sends(context, pending, extras);
-        if (context->world.observed)
+        if (need != NEED_NOTHING && context->world.observed)
             context_commit(context, event, context->spare_note);
 
         const struct amount in_use = context->stock.used;
-        amount_raise_to(&outcome->peak, in_use);
+        if (unlikely(in_use.bytes > outcome->peak.bytes) ||
+            unlikely(in_use.buffers > outcome->peak.buffers))
+            amount_raise_to(&outcome->peak, in_use);
         amount_add(&self->stride_sum, in_use);
         if (extras)
             context_commit_extras(context);
         self->counters.committed++;
         self->counters.late_sends += effects->late_sends;
         self->last_time = event->key.time;
-        context_free(context, event);
+        stock_put(&context->stock, event,
+                  need == NEED_NOTHING ? buffer_class(0) : event_class(event));
     }
     return more;
 }
@@ -110,9 +130,12 @@ static NOINLINE bool run_stride(struct event_list *self)
 {
     const struct world *world = &self->context->world;
     const uint32_t count = self->watch->stride;
-    const bool more = world->plan->check_model ? run_events(self, count, true, true)
-                      : world->extras          ? run_events(self, count, false, true)
-                                               : run_events(self, count, false, false);
+    const bool bare =
+        !world->state_line && !world->payload.size && !world->note.size && !world->observed;
+    const bool more = world->plan->check_model ? run_events(self, count, NEED_CHECKS)
+                      : world->extras          ? run_events(self, count, NEED_EXTRAS)
+                      : bare                   ? run_events(self, count, NEED_NOTHING)
+                                               : run_events(self, count, NEED_DATA);
     if (unlikely(lost_delays_listed(world->lost_delays)))
         lost_delays_commit(world->lost_delays, &KEY_LAST);
     if (more && unlikely(LOAD(self->context->stock.pool->slabs.wants_compaction)))

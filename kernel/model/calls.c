@@ -117,6 +117,7 @@ static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
+    stock_prefetch(list, block);
     fill(self, event, lp, time, self->rank, size, block);
     copy_few_bytes(event + 1, payload, size);
     return true;
@@ -251,23 +252,37 @@ static NOINLINE void make_room_for_mark(struct context *self, size_t state_size,
     marks->data = grow(self->escape, marks->data, &marks->capacity, marks->size + bytes, 1);
 }
 
+static ALWAYS_INLINE void add_mark(struct bytes *marks, const void *part, struct mark mark)
+{
+    char *place = marks->data + marks->size;
+    copy_bytes(place, part, mark.size);
+    memcpy(place + mark.size, &mark, sizeof mark);
+    marks->size += mark.size + sizeof mark;
+}
+
+static NOINLINE void mark_in_any_case(struct context *self, const void *part, size_t size)
+{
+    const size_t offset = (uintptr_t)part - (uintptr_t)self->visible.state;
+    const size_t state_size = lp_type(&self->world, self->lp)->state.size;
+    if (size > state_size || offset > state_size - size) {
+        kw_fail(&self->visible, "marked %zu bytes that are not all within its state", size);
+        return;
+    }
+    if (self->marks->size + size + sizeof(struct mark) > self->marks->capacity)
+        make_room_for_mark(self, state_size, size + sizeof(struct mark));
+    add_mark(self->marks, part, (struct mark){(uint32_t)offset, (uint32_t)size});
+}
+
 void kw_mark_(kw_context *context, const void *part, size_t size)
 {
     struct context *self = context_of(context);
     const size_t offset = (uintptr_t)part - (uintptr_t)context->state;
     const size_t state_size = lp_type(&self->world, self->lp)->state.size;
-    if (unlikely(size > state_size || offset > state_size - size)) {
-        kw_fail(context, "marked %zu bytes that are not all within its state", size);
-        return;
-    }
-    struct bytes *marks = self->marks;
-    const struct mark mark = {(uint32_t)offset, (uint32_t)size};
-    if (unlikely(marks->size + size + sizeof mark > marks->capacity))
-        make_room_for_mark(self, state_size, size + sizeof mark);
-    const size_t end = marks->size + size + sizeof mark;
-    memcpy(marks->data + marks->size, part, size);
-    memcpy(marks->data + end - sizeof mark, &mark, sizeof mark);
-    marks->size = end;
+    if (likely(size <= CACHE_LINE && offset < state_size && offset + size <= state_size &&
+               self->marks->size + size + sizeof(struct mark) <= self->marks->capacity))
+        add_mark(self->marks, part, (struct mark){(uint32_t)offset, (uint32_t)size});
+    else
+        mark_in_any_case(self, part, size);
 }
 
 /* Latest first, since marks may overlap. */

@@ -32,7 +32,7 @@ void context_destroy(struct context *context, struct outcome *outcome)
     free(context->spare_note);
 }
 
-static void log_event(struct sheet *log, const kw_committed *event, const char *text)
+static NOINLINE void log_event(struct sheet *log, const kw_committed *event, const char *text)
 {
     sheet_put_real(log, event->time);
     sheet_put(log, ",%" PRIu32 ",%" PRIu32 ",", event->lp, event->sender);
@@ -40,7 +40,8 @@ static void log_event(struct sheet *log, const kw_committed *event, const char *
     sheet_put(log, "\n");
 }
 
-void context_tell_model(struct context *context, const struct event *event, const void *note)
+static ALWAYS_INLINE void tell_model(struct context *context, const struct event *event,
+                                     const void *note)
 {
     const struct world *world = &context->world;
     const kw_committed committed = {.time = event->key.time,
@@ -57,6 +58,11 @@ void context_tell_model(struct context *context, const struct event *event, cons
                   (const char *)note + world->text_offset);
 }
 
+void context_tell_model(struct context *context, const struct event *event, const void *note)
+{
+    tell_model(context, event, note);
+}
+
 void context_commit(struct context *context, const struct event *event, const void *note)
 {
     const struct world *world = &context->world;
@@ -65,7 +71,7 @@ void context_commit(struct context *context, const struct event *event, const vo
     if (world->figures)
         world->figures[event->lp].committed++;
     if (world->tells && !world->orders_commits)
-        context_tell_model(context, event, note);
+        tell_model(context, event, note);
 }
 
 struct amount context_free_timers(struct context *context, struct event *cancelled)

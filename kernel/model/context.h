@@ -205,21 +205,45 @@ static ALWAYS_INLINE void context_show(struct context *context, struct lp *lp,
     context->visible.note = note;
 }
 
+static ALWAYS_INLINE void context_call(struct context *context)
+{
+    context->world.event(&context->visible);
+    context->effects.outside = true;
+    atomic_signal_fence(memory_order_seq_cst);
+}
+
 static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
                                       const struct event *event, void *note)
 {
     context_show(context, lp, event, note);
     if (context->world.note.size)
         clear_words(note, context->world.note.size);
-    context->world.event(&context->visible);
-    context->effects.outside = true;
-    atomic_signal_fence(memory_order_seq_cst);
+    context_call(context);
 }
 
-/* Starts fetching what the next few events will touch: first an event, later the LP it names. */
-static ALWAYS_INLINE void context_prefetch(const struct context *context,
-                                           const struct pending *pending)
+/* For a model with no payload and no note. */
+static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *lp,
+                                           const struct event *event)
 {
-    cpu_prefetch(pending_upcoming(pending, FRONT_PADDING - 1));
-    cpu_prefetch(world_lp(&context->world, pending_upcoming(pending, FRONT_PADDING / 3)->lp));
+    context_enter(context, lp, event->lp, event->key.time);
+    context->event = event;
+    context->visible.payload = event + 1;
+    context->visible.note = context->spare_note;
+    context_call(context);
+}
+
+/* Starts fetching what the next few events will touch: first an event, later the LP it names. A
+ * payload from another core would otherwise stall its handler for a whole transfer. */
+static ALWAYS_INLINE void context_prefetch(const struct context *context,
+                                           const struct pending *pending, enum undo_kind kind)
+{
+    const struct world *world = &context->world;
+    const char *event = (const char *)pending_upcoming(pending, FRONT_PADDING - 1);
+    const char *lp = (const char *)world_find_lp(
+        world, pending_upcoming(pending, FRONT_PADDING / 3)->lp, kind < UNDO_GENERAL);
+    cpu_prefetch(event);
+    cpu_prefetch(event + world->payload_line);
+    cpu_prefetch(lp);
+    if (kind != UNDO_PLAIN)
+        cpu_prefetch(lp + world->state_line);
 }

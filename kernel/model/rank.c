@@ -51,14 +51,11 @@ uint64_t rank_make(const struct ranking *ranking, double time, uint64_t depth, i
            sender;
 }
 
-uint32_t rank_sender(const struct ranking *ranking, const struct key *key)
+uint32_t rank_unshuffle(const struct ranking *ranking, const struct key *key)
 {
-    uint32_t sender = (uint32_t)key->rank;
-    if (ranking->random) {
-        uint32_t keys[SHUFFLE_ROUNDS];
-        draw_keys(ranking, key->time, rank_depth(ranking, key->rank), keys);
-        for (size_t round = SHUFFLE_ROUNDS; round-- > 0;)
-            sender = fold(ranking, sender) * inverse - keys[round];
-    }
+    uint32_t sender = (uint32_t)key->rank, keys[SHUFFLE_ROUNDS];
+    draw_keys(ranking, key->time, rank_depth(ranking, key->rank), keys);
+    for (size_t round = SHUFFLE_ROUNDS; round-- > 0;)
+        sender = fold(ranking, sender) * inverse - keys[round];
     return sender & ((UINT32_C(1) << ranking->sender_bits) - 1);
 }

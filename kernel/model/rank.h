@@ -23,7 +23,14 @@ struct ranking ranking_for(uint32_t lps, bool random, uint64_t seed);
 
 uint64_t rank_make(const struct ranking *ranking, double time, uint64_t depth, int32_t priority,
                    uint32_t sender);
-uint32_t rank_sender(const struct ranking *ranking, const struct key *key);
+uint32_t rank_unshuffle(const struct ranking *ranking, const struct key *key);
+
+static inline uint32_t rank_sender(const struct ranking *ranking, const struct key *key)
+{
+    return unlikely(ranking->random)
+               ? rank_unshuffle(ranking, key)
+               : (uint32_t)(key->rank & ((UINT64_C(1) << ranking->sender_bits) - 1));
+}
 
 static inline uint64_t rank_depth(const struct ranking *ranking, uint64_t rank)
 {

@@ -75,7 +75,12 @@ static bool lay_out_lps(struct world *world)
         world->heaps.base ? checkpoint_lps_address(world->plan->checkpoints) : 0;
     world->lps =
         address ? os_reserve_at(address, world->all_lp_bytes) : os_map(world->all_lp_bytes);
-    if (!world->lps || world->type_count == 1)
+    bool alike = true;
+    for (uint32_t i = 1; i < world->type_count; i++)
+        alike &= bytes_of_lp(world, &world->types[i]) == world->lp_bytes;
+    world->state_line = alike && world->lp_bytes == sizeof(struct lp) ? 0 : sizeof(struct lp);
+    world->payload_line = world->payload.size ? sizeof(struct event) : 0;
+    if (!world->lps || alike)
         return world->lps != NULL;
     world->offsets = malloc(world->lp_count * sizeof *world->offsets);
     uint64_t offset = 0;

@@ -22,7 +22,8 @@ struct lp {
 };
 
 enum {
-    TEXT_BYTES = 1024 /* for an event's text in the log: a long line */
+    TEXT_BYTES = 1024,      /* for an event's text in the log: a long line */
+    LARGE_STATE_BYTES = 512 /* above this, saving is slow enough to time apart from the event */
 };
 
 /* Written only by the LP's own PE. */
@@ -41,7 +42,7 @@ struct region {
 /* What events need in order to be undone. The hot loops are compiled for each. */
 enum undo_kind {
     UNDO_PLAIN, /* no undo info: there is no state to save, no note and no extras */
-    UNDO_COPY,  /* there is one type, whose state is copied, and no extras */
+    UNDO_COPY,  /* there is one type, whose small state is copied, and no extras */
     UNDO_GENERAL,
     UNDO_OBJECTS
 };
@@ -74,8 +75,9 @@ struct world {
     uint32_t lp_count;
     uint32_t quick_lps; /* the same, or 0 if no send may take the quick path */
     char *lps;
-    size_t lp_bytes;   /* of each, if there is one type */
-    uint64_t *offsets; /* of each, if there are several; or NULL */
+    size_t lp_bytes;                 /* of each, if all have one size */
+    uint64_t *offsets;               /* of each, if not; or NULL */
+    size_t state_line, payload_line; /* offsets to prefetch at; 0 if there is no such line */
     size_t all_lp_bytes;
     void (*event)(kw_context *context); /* the one type's, or one that finds the LP's own */
     struct lp_type *types;
@@ -118,10 +120,16 @@ static inline int64_t world_units(const struct world *world, struct amount amoun
     return amount_units(amount, world->by_bytes);
 }
 
+/* `alike` promises that all LPs have one size. */
+static ALWAYS_INLINE struct lp *world_find_lp(const struct world *world, uint32_t id, bool alike)
+{
+    const bool listed = !alike && unlikely(world->offsets);
+    return (struct lp *)(world->lps + (listed ? world->offsets[id] : id * world->lp_bytes));
+}
+
 static inline struct lp *world_lp(const struct world *world, uint32_t id)
 {
-    return (struct lp *)(world->lps +
-                         (unlikely(world->offsets) ? world->offsets[id] : id * world->lp_bytes));
+    return world_find_lp(world, id, false);
 }
 
 static inline void *lp_state(struct lp *lp)

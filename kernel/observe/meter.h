@@ -40,7 +40,7 @@ static inline void meter_settle(struct meter *meter, double now)
     now = MAX(now, meter->since);
     const double span = now - meter->since;
     meter->spent[meter->activity] += span;
-    const struct amount used = *meter->used, twice = amount_sum(meter->used_then, used);
+    const struct amount used = amount_read(meter->used), twice = amount_sum(meter->used_then, used);
     meter->buffer_time += 0.5 * (double)twice.buffers * span;
     meter->byte_time += 0.5 * (double)twice.bytes * span;
     meter->used_then = used;

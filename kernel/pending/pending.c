@@ -28,10 +28,12 @@ static void make_buckets(struct pending *pending, size_t count)
     pending->next = 0;
 }
 
-void pending_init(struct pending *pending, struct escape *escape)
+void pending_init(struct pending *pending, bool payloads, struct escape *escape)
 {
-    *pending = (struct pending){
-        .heap = {INFINITY, INFINITY}, .timers.heap = {INFINITY, INFINITY}, .store.escape = escape};
+    *pending = (struct pending){.heap = {INFINITY, INFINITY},
+                                .timers.heap = {INFINITY, INFINITY},
+                                .store.escape = escape,
+                                .payloads = payloads};
     front_clear(&pending->front);
     make_buckets(pending, 0);
 }
@@ -136,6 +138,8 @@ static void prefetch_front(const struct pending *pending)
                                                         : FRONT_PADDING - 1;
     for (size_t i = 0; i < ahead; i++)
         cpu_prefetch(pending->front.head[i].event);
+    for (size_t i = 0; pending->payloads && i < FRONT_PADDING - 1; i++)
+        cpu_prefetch(pending->front.head[i].event + 1);
 }
 
 static void load_next_bucket(struct pending *pending)

@@ -27,9 +27,10 @@ struct pending {
     size_t laid_out_for; /* the population at the last layout */
     size_t heap_pushes;  /* since then */
     struct timers timers;
+    bool payloads; /* follow the events, and are worth prefetching */
 };
 
-void pending_init(struct pending *pending, struct escape *escape);
+void pending_init(struct pending *pending, bool payloads, struct escape *escape);
 void pending_destroy(struct pending *pending);
 
 void pending_push_early(struct pending *pending, struct entry entry);

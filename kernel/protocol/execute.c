@@ -9,8 +9,7 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    CAP_PARTS_FOR_LOGS = 64, /* they grow no further once they have this part of --max-memory */
-    LARGE_STATE_BYTES = 512  /* above this, saving is slow enough to time apart from the event */
+    CAP_PARTS_FOR_LOGS = 64 /* they grow no further once they have this part of --max-memory */
 };
 
 /* An event that fails or cannot get its memory leaves no trace. It stays pending, and so holds GVT
@@ -114,12 +113,12 @@ static ALWAYS_INLINE bool save_and_run(struct pe *pe, struct lp *lp, const struc
     struct context *context = &pe->context;
     const bool copies = kind == UNDO_COPY;
     /* Only the virtual engine can afford to time each saving apart. */
-    const bool timed = unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
-                                (!copies && pe->meter.machine && type->saver->before));
+    const bool timed = !copies && unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
+                                           (pe->meter.machine && type->saver->before));
     if (timed)
         meter_switch(&pe->meter, TIME_SAVING);
     const bool saved = undo_prepare(pe, lp, type, event, copies, first);
-    if (timed || !copies)
+    if (!copies)
         meter_switch(&pe->meter, TIME_EVENT);
     if (unlikely(!saved))
         return false;
@@ -141,7 +140,7 @@ static ALWAYS_INLINE void remember(struct pe *pe, struct lp *lp, struct event *e
     ASSUME(pe->protocol.log.count < pe->protocol.log.capacity);
     event->child = effects->child;
     event->previous = lp->last;
-    event->slot = (uint32_t)pe->protocol.log.count;
+    event->slot = pe->protocol.log.base + (uint32_t)pe->protocol.log.count;
     lp->last = event;
     lp->last_time = event->key.time;
     lp->uncommitted++;
@@ -149,8 +148,6 @@ static ALWAYS_INLINE void remember(struct pe *pe, struct lp *lp, struct event *e
         (struct record){event->key.time,     event,          effects->work,
                         effects->sent_bytes, effects->sends, effects->late_sends};
     pe_add_futures(pe, effects_sent(effects));
-    if (unlikely(regeneration_possible(&pe->reclaim.regeneration, event->key.time)))
-        regeneration_match(&pe->reclaim.regeneration, effects->child);
 }
 
 /* What the virtual engine charges for. */
@@ -158,11 +155,23 @@ struct dues {
     uint64_t copied_bytes, sends, payload_bytes;
 };
 
-static NOINLINE void add_dues(struct dues *dues, size_t copied_bytes, const struct event *child)
+static void add_dues(struct dues *dues, size_t copied_bytes, const struct event *child)
 {
     dues->copied_bytes += copied_bytes;
     for (; child; child = child->sibling, dues->sends++)
         dues->payload_bytes += event_size(child);
+}
+
+/* What few batches need after each event, so that the rest pay for one test. */
+static NOINLINE void watch_event(struct pe *pe, const struct event *event, struct dues *dues)
+{
+    const struct context *context = &pe->context;
+    const struct effects *effects = &context->effects;
+    if (regeneration_possible(&pe->reclaim.regeneration, event->key.time))
+        regeneration_match(&pe->reclaim.regeneration, effects->child);
+    if (pe->meter.machine)
+        add_dues(dues, lp_type(&context->world, context->lp)->copied_bytes,
+                 effects->work > 0 ? NULL : effects->child);
 }
 
 static void charge_sends(struct pe *pe, const struct dues *dues)
@@ -188,28 +197,29 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
 {
     struct context *context = &pe->context;
     const struct effects *effects = &context->effects;
-    const double horizon = pe->steer.throttle.restraint.horizon;
+    /* The caller has admitted the first event. One beyond the horizon is the GVT event, alone. */
+    const double horizon = most > 1 ? pe->steer.throttle.restraint.horizon : INFINITY;
+    const bool watched = pe->meter.machine || pe->reclaim.regeneration.used;
+    const struct lp_type only = *context->world.types; /* a copy, which no store can change */
     uint32_t ran = 0;
     struct dues dues = {0};
     while (ran < most) {
         struct event *event = pending_first(&pe->protocol.pending);
         if (unlikely(!event))
             break;
-        /* The caller has admitted the first, which may be the GVT event. */
-        if (unlikely(event->key.time >= horizon) && ran > 0)
+        if (unlikely(event->key.time >= horizon) && (!put_off || ran > 0))
             break;
         pending_pop(&pe->protocol.pending, event);
-        context_prefetch(context, &pe->protocol.pending);
+        context_prefetch(context, &pe->protocol.pending, kind);
         if (put_off && lp_is_put_off(put_off, event->lp)) {
             if (set_aside(pe, put_off, event))
                 continue;
             break;
         }
-        struct lp *lp = world_lp(&context->world, event->lp);
+        struct lp *lp = world_find_lp(&context->world, event->lp, kind < UNDO_GENERAL);
         if (unlikely(event->key.time <= lp->last_time))
             make_way(pe, lp, event);
-        const struct lp_type *type =
-            kind == UNDO_COPY ? context->world.types : lp_type(&context->world, lp);
+        const struct lp_type *type = kind < UNDO_GENERAL ? &only : lp_type(&context->world, lp);
         if (kind == UNDO_PLAIN) {
             event->saved_rng = lp->rng.position;
             context_run(context, lp, event, context->spare_note);
@@ -231,8 +241,8 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
         remember(pe, lp, event);
         ran++;
         pe->protocol.counters.processed++;
-        if (unlikely(pe->meter.machine))
-            add_dues(&dues, type->copied_bytes, effects->work > 0 ? NULL : effects->child);
+        if (unlikely(watched))
+            watch_event(pe, event, &dues);
         if (unlikely(effects->work > 0)) {
             pe->protocol.running = event;
             pe->protocol.work_left += effects->work;

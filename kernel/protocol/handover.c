@@ -26,7 +26,7 @@ static void empty_out(struct pending *pending, struct parcel *parcel, struct esc
 {
     pending_visit(pending, pack, parcel);
     pending_destroy(pending);
-    pending_init(pending, escape);
+    pending_init(pending, pending->payloads, escape);
 }
 
 /* Returns the memory of the events. */

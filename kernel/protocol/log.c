@@ -5,7 +5,7 @@
 
 void log_erase(struct log *log, const struct event *event)
 {
-    log->records[event->slot].event = NULL;
+    log->records[log_index(log, event)].event = NULL;
     while (log->count && !log->records[log->count - 1].event)
         log->count--;
     log->first = MIN(log->first, log->count);
@@ -18,8 +18,8 @@ void log_forget_start(struct log *log)
     log->sorted = MAX(log->sorted, gone);
     if (2 * gone <= log->count)
         return;
-    for (size_t i = gone; i < log->count; i++)
-        log_place(log, i - gone, &log->records[i]);
+    memmove(log->records, log->records + gone, (log->count - gone) * sizeof *log->records);
+    log->base += (uint32_t)gone;
     log->first = 0;
     log->sorted -= gone;
     log->count -= gone;

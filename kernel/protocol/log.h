@@ -28,18 +28,25 @@ struct log {
     size_t first;  /* the records before this are empty */
     size_t sorted; /* and those before this are in key order */
     size_t kept;   /* unsorted, by the last fossil collection */
+    uint32_t base; /* the `slot` of the first record, so that all can move with no event touched */
 };
+
+static inline uint32_t log_index(const struct log *log, const struct event *event)
+{
+    return event->slot - log->base;
+}
 
 static inline bool log_holds(const struct log *log, const struct event *event)
 {
-    return event->slot < log->count && log->records[event->slot].event == event;
+    const uint32_t index = log_index(log, event);
+    return index < log->count && log->records[index].event == event;
 }
 
-static inline void log_place(struct log *log, size_t slot, const struct record *record)
+static inline void log_place(struct log *log, size_t index, const struct record *record)
 {
-    log->records[slot] = *record;
+    log->records[index] = *record;
     if (record->event)
-        record->event->slot = (uint32_t)slot;
+        record->event->slot = log->base + (uint32_t)index;
 }
 
 void log_erase(struct log *log, const struct event *event);

@@ -35,8 +35,10 @@ void receive_messages(struct pe *pe, bool everything)
         meter_charge(&pe->meter, COST_RECEIVE, count);
         if (unlikely(pe->observe.audited))
             audit_messages(pe, messages, count);
-        for (size_t i = 0; i < count; i++)
+        for (size_t i = 0; i < count; i++) {
             cpu_prefetch(messages[i].event);
+            cpu_prefetch((const char *)messages[i].event + pe->context.world.payload_line);
+        }
         for (size_t i = 0; i < count; i++) {
             if (likely(messages[i].time >= 0))
                 pending_push(&pe->protocol.pending, messages[i].event, messages[i].time);

@@ -66,9 +66,10 @@ static void count_undone(struct pe *pe, const struct event *event)
 static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
 {
     struct event *event = lp->last;
-    ASSUME(log_holds(&pe->protocol.log, event) && !key_before(&event->key, &pe->gvt.key));
-    const struct amount sent = record_sent(&pe->protocol.log.records[event->slot]);
-    log_erase(&pe->protocol.log, event);
+    struct log *log = &pe->protocol.log;
+    ASSUME(log_holds(log, event) && !key_before(&event->key, &pe->gvt.key));
+    const struct amount sent = record_sent(&log->records[log_index(log, event)]);
+    log_erase(log, event);
 
     const bool last = lp->uncommitted == 1 || key_before(&event->previous->key, key);
     restore_state(pe, lp, event, (uint32_t)sent.buffers, last);

@@ -91,7 +91,8 @@ static void lay_out_undo_info(struct world *world)
     }
     for (uint32_t i = 0; plain && i < world->type_count; i++)
         world->types[i].undo_size = (struct size_class){0};
-    const bool copied = !world->extras && world->type_count == 1 && world->types->saver->copies;
+    const bool copied = !world->extras && world->type_count == 1 && world->types->saver->copies &&
+                        world->types->state.size <= LARGE_STATE_BYTES;
     world->undo_kind = world->spacetime ? UNDO_OBJECTS
                        : plain          ? UNDO_PLAIN
                        : copied         ? UNDO_COPY

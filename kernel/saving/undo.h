@@ -39,8 +39,9 @@ static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type
     struct context *context = &pe->context;
     const struct amount own = {0, event->undo->cost};
     struct amount stashed = {0};
-    if (!copies && type->saver->chunk_bytes)
-        stashed = stash_drop(pe, type, undo_saved(&context->world, event));
+    struct stash *stash = undo_saved(&context->world, event);
+    if (!copies && type->saver->chunk_bytes && stash->block)
+        stashed = stash_drop(pe, type, stash);
     if (!copies && context->world.heaps.base)
         amount_add(&stashed, stash_drop(pe, NULL, &undo_heap(&context->world, event)->saved));
     stock_put_saved(&context->stock, event->undo, type->undo_size, own);

@@ -10,7 +10,8 @@ enum {
     RECENT_ROUNDS = 16,    /* over which their length is averaged */
     BATCHES_PER_ROUND = 3, /* so that a batch spans a sixth of a window */
     SHORTEST_FITTED = 16,  /* events; a shorter batch spends more on mail than it saves */
-    LONGEST_ROUND = 1024   /* events; any longer saves nothing and leaves fossils about */
+    LONGEST_ROUND = 1024,  /* events; any longer saves nothing and leaves fossils about */
+    CACHED_ROUND = 256     /* on threads; saved states that wait longer leave the cache */
 };
 
 /* Of the headroom; under fixed control it stays. */
@@ -94,12 +95,15 @@ void allowance_take(struct pe *pe)
     const struct allowance *allowance = &warp->allowance;
     pe->steer.room = allowance->room;
     const uint64_t interval = pe->context.world.plan->gvt_interval;
+    const int64_t longest = pe->meter.machine || pe->context.world.undo_kind == UNDO_PLAIN
+                                ? LONGEST_ROUND
+                                : CACHED_ROUND;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.round_length =
         interval ? interval
                  : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
-                                   LONGEST_ROUND);
+                                   longest);
     fit_batches(pe);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;

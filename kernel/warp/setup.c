@@ -127,7 +127,7 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
         stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]);
         if (!context_init(&pe->context, world, &pe->protocol.pending, escape))
             return false;
-        pending_init(&pe->protocol.pending, escape);
+        pending_init(&pe->protocol.pending, world->payload.size > 0, escape);
     }
     return true;
 }

@@ -108,7 +108,7 @@ static void events_come_out_in_key_order(UNUSED void **state)
         fail();
     for (size_t i = 0; i < LENGTH(increments); i++) {
         struct pending pending;
-        pending_init(&pending, &escape);
+        pending_init(&pending, false, &escape);
         exercise(&pending, increments[i]);
         pending_destroy(&pending);
     }
