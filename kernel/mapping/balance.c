@@ -25,10 +25,15 @@ static double take_busiest(double *loads, uint32_t pes)
     return busiest;
 }
 
+struct price {
+    double makespan, work;
+};
+
 /* Of the present layout, for NULL. */
-static double makespan(const struct survey *survey, const struct layout *layout)
+static struct price price_of(const struct survey *survey, const struct layout *layout)
 {
-    double loads[MAX_PES] = {0}, sum = 0;
+    double loads[MAX_PES] = {0};
+    struct price price = {0};
     for (size_t i = 0; i < survey->count; i++) {
         const struct sampled_event *event = &survey->events[i];
         const uint32_t to = owner_of(survey, layout, event->lp),
@@ -36,10 +41,11 @@ static double makespan(const struct survey *survey, const struct layout *layout)
         const double message = from == to ? 0 : survey->message_seconds;
         loads[to] += event->seconds + message;
         loads[from] += message;
+        price.work += event->seconds + 2 * message;
         if (i + 1 == survey->count || event[1].slice != event->slice)
-            sum += take_busiest(loads, survey->pes);
+            price.makespan += take_busiest(loads, survey->pes);
     }
-    return sum;
+    return price;
 }
 
 static struct survey third_of(const struct survey *survey, size_t which)
@@ -50,14 +56,17 @@ static struct survey third_of(const struct survey *survey, size_t which)
     return third;
 }
 
-/* The lesser of its gains on the two later thirds, since one gain alone may be luck. */
+/* The lesser of its gains on the two later thirds, since one gain alone may be luck. Slices may be
+ * uneven with no PE waiting, so it can save no more than the time lost and the work removed. */
 static double gain_of(const struct survey *survey, const struct layout *layout,
-                      const double present[2], uint64_t *steps)
+                      const struct price present[2], uint64_t *steps)
 {
     double gain = 1;
     for (size_t i = 0; i < 2 && gain > 0; i++) {
         const struct survey third = third_of(survey, 1 + i);
-        gain = MIN(gain, 1 - makespan(&third, layout) / present[i]);
+        const struct price price = price_of(&third, layout);
+        gain = MIN(gain, 1 - MAX(price.makespan / present[i].makespan,
+                                 survey->useful * price.work / present[i].work));
         *steps += third.count;
     }
     return gain;
@@ -67,9 +76,9 @@ struct proposal balance_propose(const struct survey *survey)
 {
     const struct survey first = third_of(survey, 0), second = third_of(survey, 1),
                         last = third_of(survey, 2);
-    const double present[2] = {makespan(&second, NULL), makespan(&last, NULL)};
+    const struct price present[2] = {price_of(&second, NULL), price_of(&last, NULL)};
     struct proposal best = {.layout.grain = 1, .steps = 2 * first.count};
-    if (!(present[0] > 0 && present[1] > 0))
+    if (!(present[0].work > 0 && present[1].work > 0))
         return best;
 
     const uint32_t block = (survey->lps + survey->pes - 1) / survey->pes;

@@ -1,18 +1,16 @@
 #include "kernel/mapping/review.h"
 
 #include "kernel/mapping/balance.h"
+#include "kernel/mapping/costs.h"
+#include "kernel/mapping/deal.h"
 #include "kernel/mapping/sampler.h"
+#include "kernel/mapping/schedule.h"
 #include <stdlib.h>
 
 enum {
-    SURVEY_ROUNDS = 8,     /* of GVT, at least */
-    PROBATION_ROUNDS = 24, /* before a move is judged, for the controller to settle */
     /* On threads, a look at every brisk round would pass several cache lines from core to core. */
     ROUNDS_PER_LOOK = 16,
-    ROUNDS_PER_SLICE = 2, /* a window, over which Time Warp evens out the load by itself */
-    SAMPLES_PER_PE = 192, /* in a survey, */
-    LEAST_SAMPLES = 4096, /* but enough to show a difference of some per cent */
-    SHUFFLE_ROUNDS = 16   /* at most, between the moves of --mapping shuffle */
+    SHUFFLE_ROUNDS = 16 /* at most, between the moves of --mapping shuffle */
 };
 
 /* The share of the makespan that a move must promise to save. Less may be the sample's noise, or on
@@ -20,37 +18,11 @@ enum {
 static const double modelled_least_gain = 0.08, real_least_gain = 0.15;
 /* A move is undone if the rate falls to this share. Threads have noise of their own. */
 static const double modelled_regret = 0.96, real_regret = 0.85;
-/* Of the run's time, what surveys may cost in any case. The cube of the share that is lost to
- * waiting and rollbacks is added, so a run in trouble looks at once. */
-static const double survey_budget = 0.001;
 static const double most_patience = 16;
-/* Seconds. They are estimates, and only their order of size matters. */
-static const double real_step_seconds = 4e-9, real_event_move_seconds = 60e-9,
-                    real_leg_seconds = 200e-6;
-/* Seconds. A survey on threads must outlast the machine's hiccups. */
-static const double real_survey_seconds = 2e-3;
-
-static uint64_t survey_size(const struct warp *warp)
-{
-    return MAX((uint64_t)SAMPLES_PER_PE * warp->pe_count, LEAST_SAMPLES);
-}
-
-static double step_seconds(const struct warp *warp)
-{
-    const struct machine *machine = warp->pes->meter.machine;
-    return machine ? machine->seconds[COST_SCAN] : real_step_seconds;
-}
 
 static double least_gain(const struct warp *warp)
 {
     return warp->pes->meter.machine ? modelled_least_gain : real_least_gain;
-}
-
-static double hand_over_seconds(const struct warp *warp)
-{
-    const double present = (double)warp->steer.budget.present;
-    return warp->pes->meter.machine ? (present + warp->world->lp_count) * step_seconds(warp)
-                                    : real_leg_seconds + present * real_event_move_seconds;
 }
 
 static struct milestone milestone_of(uint64_t committed, int64_t present, double now)
@@ -87,42 +59,6 @@ void review_start(struct warp *warp)
                                 .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
-static bool survey_is_due(const struct warp *warp, double now)
-{
-    const struct shared_mapping *mapping = &warp->mapping;
-    if (mapping->rounds < (mapping->former_owners ? PROBATION_ROUNDS : SURVEY_ROUNDS / 2))
-        return false;
-    const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
-    const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
-    /* A move is judged soon, and a trial of more PEs is unfair without one. */
-    return mapping->former_owners ||
-           (crew_is_on_trial(&mapping->crew, warp->pe_count) && !mapping->retried) ||
-           now >= mapping->surveyed_at + mapping->patience * cost / budget;
-}
-
-static void steer_sampling(struct warp *warp, double now, uint64_t committed)
-{
-    struct shared_mapping *mapping = &warp->mapping;
-    struct sampling *sampling = &mapping->sampling;
-    mapping->per_round += ((double)committed - mapping->per_round) / 4;
-    if (sampling->stride == 0) {
-        if (!survey_is_due(warp, now))
-            return;
-        mapping->rounds = mapping->sampled = 0;
-        mapping->surveyed_at = now;
-        sampling->stride = 1;
-    }
-    mapping->sampled += committed / sampling->stride;
-    const double wanted = (double)survey_size(warp), spent = now - mapping->surveyed_at;
-    const double rounds =
-        warp->pes->meter.machine || spent <= 0
-            ? SURVEY_ROUNDS
-            : fmax(SURVEY_ROUNDS, real_survey_seconds * (double)mapping->rounds / spent);
-    sampling->stride = (uint32_t)CLAMP(mapping->per_round * rounds / wanted, 1, UINT16_MAX);
-    sampling->slice = (uint32_t)(mapping->rounds / ROUNDS_PER_SLICE);
-    mapping->surveyed = (double)mapping->rounds >= rounds && (double)mapping->sampled >= wanted / 2;
-}
-
 /* Says whether the stint has run its length. */
 static bool time_stint(struct shared_mapping *mapping, struct milestone here)
 {
@@ -142,10 +78,11 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     if (likely(kind < MAPPING_ADAPTIVE) || !isfinite(tally->least.time) || mapping->wants_rest)
         return false;
     const uint64_t committed = tally->committed - mapping->committed;
-    if (mapping->brisk && mapping->sampling.stride == 0 && warp->gvt.rounds % ROUNDS_PER_LOOK != 0)
+    const uint64_t rounds = mapping->brisk && !mapping->sampling.stride ? ROUNDS_PER_LOOK : 1;
+    if (warp->gvt.rounds % rounds != 0)
         return false;
     mapping->committed = tally->committed;
-    mapping->rounds += committed > 0;
+    mapping->rounds += committed > 0 ? rounds : 0;
     if (kind == MAPPING_SHUFFLE)
         return mapping->wants_review |=
                mapping->rounds > 1 + kw_random_below(&mapping->rng, SHUFFLE_ROUNDS);
@@ -156,7 +93,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         milestone_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
     const bool stint_over = time_stint(mapping, here);
     if (warp->pe_count > 1)
-        steer_sampling(warp, now, committed);
+        schedule_sampling(warp, now, committed / rounds);
     /* A stint waits a little for a survey that is under way. */
     const bool overdue = now >= mapping->crew_due + real_survey_seconds;
     return mapping->wants_review =
@@ -223,8 +160,11 @@ static bool review_balance(struct pe *leader, struct milestone here)
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
     /* The run is taken to have as long to go as it has had. */
-    if (proposal.gain < least_gain(warp) + mapping->caution ||
-        proposal.gain * here.seconds < hand_over_seconds(warp)) {
+    const bool repays = proposal.gain >= least_gain(warp) + mapping->caution &&
+                        proposal.gain * here.seconds >= hand_over_seconds(warp);
+    /* A thread that loses its core for a moment looks overloaded, so the next survey must agree. */
+    mapping->suspects = repays && !leader->meter.machine && !mapping->suspects;
+    if (!repays || mapping->suspects) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);
         return false;
@@ -253,15 +193,17 @@ static void review(struct pe *leader)
     const bool surveyed = mapping->surveyed,
                trial = crew_is_on_trial(&mapping->crew, warp->pe_count);
     const bool moves = surveyed && !(trial && mapping->retried) && review_balance(leader, here);
-    if (moves && isfinite(mapping->crew_due)) {
-        /* The rate so far was that of another mapping. */
+    const bool unsettled = moves || (surveyed && mapping->suspects);
+    if (unsettled && isfinite(mapping->crew_due)) {
+        /* The rate so far may be that of another mapping. */
         begin_stint(
             mapping, here,
             (struct crew_order){warp->pe_count, real_survey_seconds / 2, 2 * real_survey_seconds});
-    } else if (!moves && mapping->warm_up == 0 && here.seconds >= mapping->crew_due) {
+    } else if (!unsettled && mapping->warm_up == 0 && here.seconds >= mapping->crew_due) {
         review_crew(warp, here);
     }
-    mapping->retried |= surveyed && trial && mapping->next_pes == warp->pe_count;
+    mapping->retried |=
+        surveyed && trial && !mapping->suspects && mapping->next_pes == warp->pe_count;
     if (surveyed) {
         mapping->surveyed = false;
         mapping->surveyed_at = here.seconds;
@@ -300,37 +242,6 @@ bool review_alone(struct warp *warp)
     return mapping->wants_rest = change_is_wanted(warp);
 }
 
-static uint32_t next_owner(const struct warp *warp, uint32_t lp)
-{
-    const struct shared_mapping *mapping = &warp->mapping;
-    if (mapping->undoes)
-        return mapping->former_owners[lp];
-    return mapping->next_layout.grain
-               ? layout_pe(&mapping->next_layout, lp, mapping->next_pes)
-               : planned_pe(warp->world, lp, mapping->next_pes) % mapping->next_pes;
-}
-
-static uint64_t deal(struct warp *warp)
-{
-    struct shared_mapping *mapping = &warp->mapping;
-    const size_t bytes = warp->world->lp_count * sizeof *warp->owners;
-    const bool on_probation = !mapping->undoes && mapping->next_pes == warp->pe_count &&
-                              warp->world->plan->mapping == MAPPING_ADAPTIVE;
-    uint16_t *former = on_probation ? malloc(bytes) : NULL;
-    if (former)
-        memcpy(former, warp->owners, bytes);
-    uint64_t moved = 0;
-    for (uint32_t lp = 0; lp < warp->world->lp_count; lp++) {
-        const uint16_t owner = (uint16_t)next_owner(warp, lp);
-        moved += owner != warp->owners[lp];
-        warp->owners[lp] = owner;
-    }
-    free(mapping->former_owners);
-    mapping->former_owners = former;
-    mapping->dealt = mapping->next_pes;
-    return moved;
-}
-
 uint64_t review_apply(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
@@ -339,14 +250,14 @@ uint64_t review_apply(struct warp *warp)
     /* A PE alone needs no owners, so they are kept for the others' return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||
                                            mapping->dealt != mapping->next_pes);
-    const uint64_t moved = deals ? deal(warp) : 0;
+    const uint64_t moved = deals ? deal_lps(warp) : 0;
     if (mapping->next_pes != warp->pe_count) {
         free(mapping->former_owners);
         mapping->former_owners = NULL;
     }
     free((void *)mapping->next_layout.table);
     mapping->next_layout = (struct layout){0};
-    mapping->undoes = mapping->wants_rest = mapping->surveyed = false;
+    mapping->undoes = mapping->wants_rest = mapping->surveyed = mapping->suspects = false;
     mapping->rounds = 0;
     mapping->committed = warp_committed(warp);
     mapping->moved += moved;

@@ -26,7 +26,9 @@ void sampler_read_log(struct pe *pe)
     const struct ranking *ranking = &pe->context.world.ranking;
     if (own->count == 0) {
         own->busy_ticks = busy_ticks(&pe->meter);
+        own->all_ticks = pe->meter.since;
         own->processed = pe->protocol.counters.processed;
+        own->rolled_back = pe->protocol.counters.rolled_back;
     }
     size_t at = log->first + own->skip;
     const size_t before = own->count;
@@ -64,6 +66,18 @@ static void price(struct pe *pe, double ticks_per_second, double message_seconds
         own->events[i].seconds += (float)rest;
 }
 
+static double useful_share(const struct pe *pe)
+{
+    const struct pe_mapping *own = &pe->mapping;
+    const struct counters *counters = &pe->protocol.counters;
+    const double ticks = pe->meter.since - own->all_ticks;
+    if (own->count == 0 || ticks <= 0 || counters->processed == own->processed)
+        return 0;
+    const double undone = (double)(counters->rolled_back - own->rolled_back) /
+                          (double)(counters->processed - own->processed);
+    return fmax(1 - undone, 0) * (busy_ticks(&pe->meter) - own->busy_ticks) / ticks;
+}
+
 /* Each PE's samples are in order of slice already. */
 static void merge(const struct warp *warp, struct sampled_event *events, size_t count)
 {
@@ -88,6 +102,7 @@ struct survey sampler_gather(struct warp *warp, double ticks_per_second)
     uint32_t ends[MAX_PES] = {0};
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
         survey.count += pe->mapping.count;
+        survey.useful += useful_share(pe) / warp->pe_count;
         for (size_t i = 0; i < pe->mapping.count; i++) {
             const uint32_t from = warp->owners[pe->mapping.events[i].sender];
             ends[from] += from != pe->index;

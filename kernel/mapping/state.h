@@ -19,9 +19,9 @@ struct sampling {
 struct pe_mapping {
     struct sampled_event *events;
     size_t count, capacity;
-    uint32_t skip;     /* events, before the next sample */
-    double busy_ticks; /* these two when sampling began */
-    uint64_t processed;
+    uint32_t skip;                /* events, before the next sample */
+    double busy_ticks, all_ticks; /* these four when sampling began */
+    uint64_t processed, rolled_back;
 };
 
 /* Where a run stood. Its progress counts sends as well as events, so that a burst shows. */
@@ -53,6 +53,7 @@ struct shared_mapping {
     double caution;     /* the further gain that a move must promise, after some were undone */
     double surveyed_at; /* when the last survey ended, or this one began */
     bool surveyed;      /* it has enough */
+    bool suspects;      /* the last one found a gain, which this one is to confirm */
     uint64_t rounds, sampled; /* since the last review, and since sampling began */
     uint64_t committed;       /* at the last round */
     double per_round;         /* a fading mean of the events committed */

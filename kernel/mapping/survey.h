@@ -16,4 +16,5 @@ struct survey {
     uint32_t lps, pes;
     const uint16_t *owners;
     double message_seconds; /* at each end of a remote send */
+    double useful; /* the share of the PEs' time that went on events that stood; 0 if unknown */
 };

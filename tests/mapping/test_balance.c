@@ -23,7 +23,7 @@ static struct survey even_survey(uint32_t grain, double message_seconds)
         owners[lp] = (uint16_t)(lp / grain % PES);
     for (uint32_t i = 0; i < SAMPLES; i++)
         events[i] = (struct sampled_event){i % LPS, i % LPS, i / PER_SLICE, 1};
-    return (struct survey){events, SAMPLES, LPS, PES, owners, message_seconds};
+    return (struct survey){events, SAMPLES, LPS, PES, owners, message_seconds, 0};
 }
 
 /* Over the mean. */

@@ -1,0 +1,24 @@
+/* What looking at the mapping and changing it are taken to cost, in seconds. On threads these are
+ * estimates, and only their order of size matters. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* A survey on threads must outlast the machine's hiccups. */
+static const double real_survey_seconds = 2e-3;
+
+/* Of one step through a sample or a table. */
+static inline double step_seconds(const struct warp *warp)
+{
+    const double real_step = 4e-9;
+    const struct machine *machine = warp->pes->meter.machine;
+    return machine ? machine->seconds[COST_SCAN] : real_step;
+}
+
+static inline double hand_over_seconds(const struct warp *warp)
+{
+    const double real_leg = 200e-6, real_event_move = 60e-9;
+    const double present = (double)warp->steer.budget.present;
+    return warp->pes->meter.machine ? (present + warp->world->lp_count) * step_seconds(warp)
+                                    : real_leg + present * real_event_move;
+}

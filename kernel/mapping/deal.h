@@ -1,0 +1,7 @@
+/* Gives each LP the owner that a review has chosen for the next leg. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Between legs. Returns how many LPs have a new owner. */
+uint64_t deal_lps(struct warp *warp);
