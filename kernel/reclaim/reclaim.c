@@ -188,8 +188,10 @@ static bool is_content(struct warp *warp, struct pe *regulator, int64_t need)
 enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regulator)
 {
     const struct key *gvt = &warp->board.key;
-    const bool critical =
-        awaits_buffers(regulator) && key_equal(&regulator->protocol.stall.event->key, gvt);
+    /* Reclamation itself may have set it coasting. Left unserved, it would call another pause. */
+    const bool waits =
+        warp->reclaim.in_pause ? pe_is_starved(regulator) : awaits_buffers(regulator);
+    const bool critical = waits && key_equal(&regulator->protocol.stall.event->key, gvt);
     const int64_t need = critical ? need_of(regulator) : 0;
     const struct gvt_report tally = gvt_tally(warp);
     allowance_update(warp, tally.present, need);

@@ -1,4 +1,5 @@
 /* The property test on seeded virtual schedules, where every failure replays exactly. */
+#include "tests/support/generated.h"
 #include "tests/support/harness.h"
 #include "tests/support/property.h"
 #include <stdio.h>
@@ -25,10 +26,23 @@ static void a_stop_that_is_cancelled_at_gvt_is_forgotten(void **state UNUSED)
     check_generated_model(draw_schedule, 2207);
 }
 
+static void a_regulator_that_reclamation_sets_coasting_is_served(void **state UNUSED)
+{
+    const char *model = "--shape 64 --seed 64 --mixed --timers --priorities --exact --heap "
+                        "--span 1200 --end 1200 --skew 2ms";
+    assert_matches(
+        run(&generated_model,
+            "%s --engine virtual --pes 5 --schedule-seed 2 --gvt barrier --salvage 1 "
+            "--memory 58 --state-saving periodic:interval=3 --allot first-come --check-invariants",
+            model),
+        run(&generated_model, "%s --engine virtual --pes 1", model));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(generated_models_match_on_seeded_schedules, say_how_to_replay),
-        TEST(a_stop_that_is_cancelled_at_gvt_is_forgotten)};
+        TEST(a_stop_that_is_cancelled_at_gvt_is_forgotten),
+        TEST(a_regulator_that_reclamation_sets_coasting_is_served)};
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -66,6 +66,20 @@ static void an_even_load_is_left_alone(UNUSED void **state)
     free((void *)layout.table);
 }
 
+static void a_move_promises_no_more_than_the_time_lost(UNUSED void **state)
+{
+    struct survey survey = even_survey(BLOCK, 0);
+    for (uint32_t i = 0; i < SAMPLES; i++)
+        events[i].seconds = events[i].lp < BLOCK ? 9 : 1;
+    const double useful[] = {0, 0.9}, gains[] = {2.0 / 3, 0.1};
+    for (size_t i = 0; i < LENGTH(useful); i++) {
+        survey.useful = useful[i];
+        const struct proposal proposal = balance_propose(&survey);
+        assert_true(fabs(proposal.gain - gains[i]) < 0.01);
+        free((void *)proposal.layout.table);
+    }
+}
+
 static void a_survey_with_next_to_nothing_gains_nothing(UNUSED void **state)
 {
     struct survey survey = even_survey(BLOCK, 0.1);
@@ -169,6 +183,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(an_even_load_is_left_alone),
+        TEST(a_move_promises_no_more_than_the_time_lost),
         TEST(a_survey_with_next_to_nothing_gains_nothing),
         TEST(a_heavy_block_is_shared_out),
         TEST(work_that_goes_round_the_blocks_is_interleaved),

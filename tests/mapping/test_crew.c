@@ -96,6 +96,16 @@ static void a_short_run_does_not_pay_for_a_dear_trial(UNUSED void **state)
     assert_true(follow(&course, scaling, 2) > 0.999 * scaling[MOST]);
 }
 
+/* One unlucky trial must not cost the run for long. */
+static void a_wrong_verdict_is_soon_put_right(UNUSED void **state)
+{
+    struct course course = begin(2, 2e-4);
+    while (course.crew.settled == 2)
+        follow(&course, thrashing, 1e-3);
+    follow(&course, scaling, 0.15);
+    assert_int_equal(course.crew.settled, 2);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -104,6 +114,7 @@ int main(void)
         TEST(a_run_that_thrashes_sheds_at_once),
         TEST(pes_that_gain_next_to_nothing_are_shed),
         TEST(the_count_follows_a_model_that_changes),
+        TEST(a_wrong_verdict_is_soon_put_right),
         TEST(a_short_run_does_not_pay_for_a_dear_trial),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

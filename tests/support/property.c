@@ -334,7 +334,9 @@ static void check_mappings(engine_drawer *draw_engine, kw_rng *rng, const char *
     const struct run *reference = run(&generated_model, "%s --engine sequential", options);
     /* Work changes no answer, and threads really have to do it. */
     stpcpy(strchr(options, 0), seen.modelled ? " --skew 2ms" : " --skew 5us");
-    assert_matches(run_drawn(draw_engine, rng, options, 0, "", 0), reference);
+    const uint64_t limit =
+        kw_random_below(rng, 2) ? count(reference, "sequential_buffers") + 20 : 0;
+    assert_matches(run_drawn(draw_engine, rng, options, limit, "", 0), reference);
 }
 
 /* A quarter of the models have none, since the kernel has quicker paths for those. */
