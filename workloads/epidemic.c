@@ -109,6 +109,7 @@ static void epidemic_setup(kw_setup *setup, void *params)
     else if (!build_graph(epidemic, kw_setup_rng(setup)))
         kw_refuse(setup, "no memory for the graph; lower --people or --links");
     kw_declare_lps(setup, epidemic->people);
+    kw_declare_parallel_init(setup);
     kw_declare_state(setup, sizeof(struct person));
     kw_declare_payload(setup, sizeof(struct change));
 }

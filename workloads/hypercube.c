@@ -55,6 +55,7 @@ static void hypercube_setup(kw_setup *setup, void *params)
         kw_refuse(setup, "--hot-fraction makes all %" PRIu32 " nodes hot; give 0 for even traffic",
                   cube->nodes);
     kw_declare_lps(setup, cube->nodes);
+    kw_declare_parallel_init(setup);
     /* Every field has eight bytes, so there is no padding. */
     kw_declare_state(setup, sizeof(struct node) + cube->dimension * sizeof(double));
     kw_declare_payload(setup, sizeof(struct message));

@@ -55,6 +55,7 @@ static void pcs_setup(kw_setup *setup, void *params)
     pcs->busy_hang_up = hang_up / busy;
     pcs->busy_stay = (hang_up + call) / busy;
     kw_declare_lps(setup, pcs->side * pcs->side);
+    kw_declare_parallel_init(setup);
     kw_declare_state(setup, sizeof(struct cell));
     kw_declare_payload(setup, sizeof(struct portable));
     kw_declare_note(setup, sizeof(bool)); /* whether the portable found no channel */

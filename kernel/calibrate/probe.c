@@ -140,7 +140,7 @@ bool probe_undo(struct probe probe, struct undo_time *time, kw_error *error)
         const uint32_t node = 0;
         struct escape escape;
         struct warp warp;
-        timed = warp_open(&warp, &world, NULL, &node, &escape, &outcome) &&
+        timed = warp_open(&warp, &world, NULL, &node, NULL, &escape, &outcome) &&
                 time_undoing_guarded(warp.pes, time);
         warp_close(&warp);
     }

@@ -316,7 +316,8 @@ void run_threads(const struct world *world, struct outcome *outcome)
     struct affinity affinity;
     affinity_choose(&affinity, world->plan);
     struct threads engine = {.affinity = &affinity};
-    if (warp_open(&engine.warp, world, &transport, affinity.nodes, &engine.escape, outcome)) {
+    if (warp_open(&engine.warp, world, &transport, affinity.nodes, &affinity, &engine.escape,
+                  outcome)) {
         affinity_settle(&affinity, world->plan->pin, engine.warp.pe_count, outcome);
         engine.cores_shared = engine.warp.pe_count > affinity.allowed;
         engine.workers = calloc(engine.warp.pe_count, sizeof *engine.workers);

@@ -340,7 +340,7 @@ void run_virtual(const struct world *world, struct outcome *outcome)
     for (uint32_t index = 0; topology->nodes && index < world->plan->pes; index++)
         nodes[index] = index / topology->cores_per_node % topology->nodes;
     struct virtual_engine engine = {.plan = world->plan};
-    if (warp_open(&engine.warp, world, &transport, nodes, &engine.escape, outcome)) {
+    if (warp_open(&engine.warp, world, &transport, nodes, NULL, &engine.escape, outcome)) {
         engine.processors = calloc(engine.warp.pe_count, sizeof *engine.processors);
         const uint32_t pes = engine.warp.pe_count;
         const struct inbox_layout layout =

@@ -60,6 +60,7 @@ struct context {
     uint64_t rank;              /* of its next send, if that has a delay and ties are not random */
     struct pending *pending;    /* which a timer enters and leaves at once */
     struct event *cancelled;    /* the timers that the handler took out; linked by `previous` */
+    struct event *undelivered;  /* by dispatch_init; linked by `previous` */
     struct amount freed_timers; /* by the last context_commit_extras */
     struct tier_change tiers;
     uint32_t tiers_before;  /* the handler ran */

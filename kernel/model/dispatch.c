@@ -49,6 +49,16 @@ void dispatch_reverse(kw_context *visible)
     dispatch(context, lp_type(&context->world, context->lp)->declared.reverse);
 }
 
+static void deliver(struct context *context, struct event *event, struct pending *pending)
+{
+    if (pending) {
+        pending_push(pending, event, event->key.time);
+    } else {
+        event->previous = context->undelivered;
+        context->undelivered = event;
+    }
+}
+
 bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
                    struct outcome *outcome, pending_finder *pending_of, void *user)
 {
@@ -76,7 +86,7 @@ bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
     for (struct event *child = effects->child; child && outcome->status == KW_OK;
          child = child->sibling)
         if (!event_is_timer(child))
-            pending_push(pending_of(child->lp, user), child, child->key.time);
+            deliver(context, child, pending_of(child->lp, user));
     *in_use = amount_less(*in_use, context_commit_extras(context));
     /* Until a store is dealt it draws only on the depot, so what `init` frees must go back there.
      */

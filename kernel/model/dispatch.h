@@ -11,7 +11,8 @@ void dispatch_event(kw_context *visible);
 typedef struct pending *pending_finder(uint32_t lp, void *user);
 
 /* Seeds an LP, calls `init`, delivers its sends, and adds what it keeps to the memory `in_use`. It
- * records the peak, or why it failed. */
+ * records the peak, or why it failed. A send for which `pending_of` finds no place is left in the
+ * context's `undelivered`. */
 bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
                    struct outcome *outcome, pending_finder *pending_of, void *user);
 

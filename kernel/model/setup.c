@@ -60,6 +60,11 @@ void kw_declare_timers(kw_setup *setup)
     setup->world->timers = true;
 }
 
+void kw_declare_parallel_init(kw_setup *setup)
+{
+    setup->world->parallel_init = true;
+}
+
 void kw_declare_heap(kw_setup *setup, size_t most_bytes)
 {
     if (most_bytes == 0 || most_bytes > KW_MAX_HEAP_BYTES)

@@ -90,7 +90,7 @@ struct world {
     size_t note_offset, saved_offset;  /* within undo info */
     size_t timers_offset, heap_offset; /* likewise, where the model has them */
     size_t text_offset;                /* within the note, of the text for the event log */
-    bool timers;
+    bool timers, parallel_init;
     bool foreign; /* as kw_declare_foreign describes */
     bool declares_transfer;
     kw_transfer_fn *transfer; /* or NULL */

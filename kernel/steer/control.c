@@ -4,8 +4,7 @@
 #include <math.h>
 
 enum {
-    TURNOVERS = 4,            /* of the buffers beyond the present events, in an epoch */
-    LEAST_EVENTS_PER_PE = 64, /* in an epoch, or its rates would be noise */
+    TURNOVERS = 4,     /* of the buffers beyond the present events, in an epoch */
     HASTY_EPOCHS = 16, /* on threads; at a cold start the errors are plain through any noise */
     LEAST_BUFFERS_PER_PE = 2 /* the running event's send, and one to run ahead with */
 };

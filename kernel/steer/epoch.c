@@ -4,7 +4,6 @@
 #include "kernel/steer/control.h"
 
 enum {
-    LEAST_EVENTS_PER_PE = 64,   /* before a shift of population may end an epoch */
     ROOMY_EPOCHS_TO_SHRINK = 32 /* longer than the controller's swings */
 };
 

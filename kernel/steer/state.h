@@ -11,6 +11,10 @@
 #include "kernel/steer/batch.h"
 #include "memctl/budget.h"
 
+enum {
+    LEAST_EVENTS_PER_PE = 64 /* in an epoch, or its rates would be noise */
+};
+
 #define UNRESTRAINED                                                                               \
     ((kw_restraint){INFINITY, UINT64_MAX, UINT64_MAX, INFINITY, INFINITY, UINT64_MAX})
 

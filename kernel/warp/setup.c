@@ -2,13 +2,12 @@
 
 #include "base/os/os.h"
 #include "kernel/checkpoint/restore.h"
-#include "kernel/engines/watch.h"
 #include "kernel/mapping/review.h"
-#include "kernel/model/dispatch.h"
 #include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
+#include "kernel/warp/init.h"
 #include "kernel/warp/snapshot.h"
 #include "memctl/pools/registry.h"
 #include <inttypes.h>
@@ -132,42 +131,11 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
     return true;
 }
 
-static struct pending *pending_of(uint32_t lp, void *user)
-{
-    struct warp *warp = user;
-    return &warp->pes[warp->owners[lp]].protocol.pending;
-}
-
-static bool init_lps(struct warp *warp, struct amount *held)
-{
-    struct amount present = {0};
-    struct pe *pe = &warp->pes[0];
-    struct watch watch;
-    watch_start(&watch, warp->world);
-    for (uint32_t id = 0; id < warp->world->lp_count; id++) {
-        /* Credit left in another PE's stock could make a model that just fits fail. */
-        if (pe->index != warp->owners[id] && stock_credit(&pe->context.stock) > 0)
-            stock_recall(&pe->context.stock);
-        pe = &warp->pes[warp->owners[id]];
-        const struct amount before = present;
-        if (!watch_allows_init(&watch, warp->outcome) ||
-            !dispatch_init(&pe->context, id, &present, warp->outcome, pending_of, warp))
-            return false;
-        const struct amount sent =
-            amount_less(effects_sent(&pe->context.effects), pe->context.freed_timers);
-        protocol_hold(&pe->protocol, sent);
-        protocol_keep(&pe->protocol, amount_less(amount_less(present, before), sent));
-    }
-    stock_recall(&pe->context.stock);
-    *held = present;
-    return true;
-}
-
 static bool restore_lps(struct warp *warp, struct amount *present)
 {
     struct pe *pe = warp->pes;
     struct restored held;
-    if (!restore_run(&pe->context, &held, warp->outcome, pending_of, warp))
+    if (!restore_run(&pe->context, &held, warp->outcome, pending_of_owner, warp))
         return false;
     protocol_hold(&pe->protocol, held.events);
     protocol_keep(&pe->protocol, held.kept);
@@ -182,11 +150,12 @@ static bool can_be_saved(struct warp *warp)
     return checkpoint_vet(&snapshot, warp->outcome);
 }
 
-static bool start_lps(struct warp *warp)
+static bool start_lps(struct warp *warp, const struct affinity *affinity)
 {
     const struct plan *plan = warp->world->plan;
     struct amount present;
-    if (!(restore_is_asked(plan) ? restore_lps : init_lps)(warp, &present) ||
+    if (!(restore_is_asked(plan) ? restore_lps(warp, &present)
+                                 : init_lps(warp, affinity, &present)) ||
         (checkpoint_is_asked(plan) && !can_be_saved(warp)))
         return false;
     warp->pool.peak_issued = world_units(warp->world, warp->outcome->peak);
@@ -200,7 +169,8 @@ static bool start_lps(struct warp *warp)
     return true;
 }
 
-static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct escape *escape)
+static NOINLINE bool build(struct warp *warp, const uint32_t *nodes,
+                           const struct affinity *affinity, struct escape *escape)
 {
     escape->most_resident = warp->world->most_with_tables;
     if (setjmp(escape->target))
@@ -218,7 +188,7 @@ static NOINLINE bool build(struct warp *warp, const uint32_t *nodes, struct esca
     const kw_controller *controller = warp->world->plan->controller;
     warp->steer = (struct shared_steer){
         .controller_state = controller ? new_state(&controller->policy, escape) : NULL};
-    return start_lps(warp);
+    return start_lps(warp, affinity);
 }
 
 static const struct gvt_algorithm *choose_gvt(const struct plan *plan)
@@ -229,7 +199,8 @@ static const struct gvt_algorithm *choose_gvt(const struct plan *plan)
 }
 
 bool warp_open(struct warp *warp, const struct world *world, const struct transport *transport,
-               const uint32_t *nodes, struct escape *escape, struct outcome *outcome)
+               const uint32_t *nodes, const struct affinity *affinity, struct escape *escape,
+               struct outcome *outcome)
 {
     *warp = (struct warp){.world = world,
                           .transport = transport,
@@ -237,7 +208,7 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
                           .algorithm = choose_gvt(world->plan),
                           .board.key = KEY_FIRST,
                           .gvt.pause.serial = 1};
-    outcome->started = build(warp, nodes, escape);
+    outcome->started = build(warp, nodes, affinity, escape);
     if (!outcome->started)
         fail_for_tables(outcome);
     return outcome->started;

@@ -1,12 +1,14 @@
 /* How an engine sets the PEs up and winds them down. */
 #pragma once
 
+#include "kernel/engines/affinity.h"
 #include "kernel/warp/warp.h"
 
 /* Maps the LPs and initialises them. `nodes` has the NUMA node for each of the plan's PEs.
- * Call warp_close whether or not it succeeds. */
+ * `affinity` is NULL unless they will have threads. Call warp_close whether or not it succeeds. */
 bool warp_open(struct warp *warp, const struct world *world, const struct transport *transport,
-               const uint32_t *nodes, struct escape *escape, struct outcome *outcome);
+               const uint32_t *nodes, const struct affinity *affinity, struct escape *escape,
+               struct outcome *outcome);
 void warp_close(struct warp *warp);
 
 /* Starts the PEs' meters. `coreless` is the share of them that have no core at any moment. */

@@ -57,7 +57,7 @@ typedef struct kw_model {
     void (*setup)(kw_setup *setup, void *params);
     /* The PE, below `pes`, of an LP. It must affect nothing but speed. */
     uint32_t (*map)(const void *params, uint32_t lp, uint32_t pes);
-    /* Called for each LP in turn at time 0. */
+    /* Called for each LP at time 0: in turn, but for kw_declare_parallel_init. */
     void (*init)(kw_context *context);
     void (*event)(kw_context *context);
     /* The place for side effects. Calls come one at a time, in the same order on every engine. */
@@ -109,6 +109,9 @@ KW_API void kw_declare_marks(kw_setup *setup);
 
 /* Needed before kw_set_timer. */
 KW_API void kw_declare_timers(kw_setup *setup);
+
+/* Allows `init` to run for several LPs at once, in any order and on other threads. */
+KW_API void kw_declare_parallel_init(kw_setup *setup);
 
 KW_API uint64_t kw_setup_seed(const kw_setup *setup);
 KW_API double kw_setup_end(const kw_setup *setup);

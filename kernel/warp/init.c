@@ -1,0 +1,185 @@
+#include "kernel/warp/init.h"
+
+#include "kernel/engines/stacks.h"
+#include "kernel/engines/watch.h"
+#include "kernel/model/dispatch.h"
+#include <stdlib.h>
+
+enum {
+    POLL_NS = 5000000 /* between looks for a stop, while the threads work */
+};
+
+/* Seconds of initialising in turn, after which threads are worth starting. */
+static const double patience = 2e-3;
+
+/* One PE's part. Its thread writes all of it, and the caller reads it after the join. */
+struct share {
+    OWN_LINE struct pe *pe;
+    const struct affinity *affinity;
+    _Atomic uint32_t *end; /* of the LPs still wanted; it orders nothing */
+    uint32_t next;         /* LP; it stays at one that fails */
+    bool threaded;
+    pthread_t thread;
+    struct amount held;
+    struct escape escape;
+    struct outcome outcome;
+};
+
+struct pending *pending_of_owner(uint32_t lp, void *warp)
+{
+    struct warp *self = warp;
+    return &self->pes[self->owners[lp]].protocol.pending;
+}
+
+static struct pending *pending_if_own(uint32_t lp, void *user)
+{
+    struct pe *pe = user;
+    return pe->owners[lp] == pe->index ? &pe->protocol.pending : NULL;
+}
+
+static bool init_lp(struct pe *pe, uint32_t id, struct amount *held, struct outcome *outcome,
+                    bool alone)
+{
+    const struct amount before = *held;
+    if (!(alone ? dispatch_init(&pe->context, id, held, outcome, pending_of_owner, pe->warp)
+                : dispatch_init(&pe->context, id, held, outcome, pending_if_own, pe)))
+        return false;
+    const struct amount sent =
+        amount_less(effects_sent(&pe->context.effects), pe->context.freed_timers);
+    protocol_hold(&pe->protocol, sent);
+    protocol_keep(&pe->protocol, amount_less(amount_less(*held, before), sent));
+    return true;
+}
+
+static void lower_end(_Atomic uint32_t *end, uint32_t lp)
+{
+    for (uint32_t seen = LOAD(*end); lp < seen && !atomic_compare_exchange_weak(end, &seen, lp);)
+        continue;
+}
+
+/* After a failure the others go on as far as that LP, so the error is the sequential engine's. */
+static void *init_share(void *argument)
+{
+    struct share *share = argument;
+    struct pe *pe = share->pe;
+    pe_adopt(pe, &share->escape);
+    if (setjmp(share->escape.target))
+        fail_for_tables(&share->outcome);
+    while (share->outcome.status == KW_OK && share->next < LOAD(*share->end))
+        if (pe->owners[share->next] != pe->index ||
+            init_lp(pe, share->next, &share->held, &share->outcome, false))
+            share->next++;
+    lower_end(share->end, share->next);
+    return NULL;
+}
+
+static void *init_share_on_thread(void *argument)
+{
+    const struct share *share = argument;
+    affinity_apply(share->affinity, share->pe->index);
+    return init_share(argument);
+}
+
+static bool joins_soon(pthread_t thread)
+{
+    struct timespec until;
+    clock_gettime(CLOCK_REALTIME, &until);
+    const long nanoseconds = until.tv_nsec + POLL_NS;
+    until = (struct timespec){until.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
+    return pthread_timedjoin_np(thread, NULL, &until) == 0;
+}
+
+static void run_shares(struct warp *warp, struct share *shares, struct watch *watch)
+{
+    struct stacks stacks = stacks_for(warp->pe_count);
+    for (struct share *share = shares; share < shares + warp->pe_count; share++)
+        share->threaded = stacks_start_thread(&stacks, &share->thread, init_share_on_thread, share);
+    for (struct share *share = shares; share < shares + warp->pe_count; share++) {
+        if (!share->threaded)
+            init_share(share);
+        while (share->threaded && !joins_soon(share->thread))
+            if (!watch_allows_init(watch, warp->outcome))
+                lower_end(share->end, 0);
+    }
+}
+
+/* The PEs' peaks need not have come together, so their sum is a bound. */
+static void add_up(struct warp *warp, const struct share *shares, struct amount *held)
+{
+    struct outcome *outcome = warp->outcome;
+    const struct share *failed = NULL;
+    struct amount peak = *held;
+    for (const struct share *share = shares; share < shares + warp->pe_count; share++) {
+        amount_add(held, share->held);
+        amount_add(&peak, share->outcome.peak);
+        outcome->counters.late_sends += share->outcome.counters.late_sends;
+        if (share->outcome.status != KW_OK && (!failed || share->next < failed->next))
+            failed = share;
+    }
+    amount_raise_to(&outcome->peak, peak);
+    const struct context *context = failed ? &failed->pe->context : NULL;
+    if (context && context->effects.starved && !context->effects.failed)
+        world_fail_for_memory(outcome, warp->world, warp->pool.ceiling,
+                              amount_sum(*held, context->missing), 0);
+    else if (failed)
+        fail(outcome, failed->outcome.status, "%s", failed->outcome.error.text);
+}
+
+static void deliver_rest(struct warp *warp, struct context *context)
+{
+    for (struct event *event; (event = context->undelivered);) {
+        context->undelivered = event->previous;
+        pending_push(pending_of_owner(event->lp, warp), event, event->key.time);
+    }
+}
+
+static bool init_together(struct warp *warp, const struct affinity *affinity, uint32_t first,
+                          struct watch *watch, struct amount *held)
+{
+    struct escape *escape = warp->pes->escape;
+    struct share *shares = escape_unless(
+        escape, aligned_alloc(_Alignof(struct share), warp->pe_count * sizeof *shares));
+    _Atomic uint32_t end = warp->world->lp_count;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        shares[i] = (struct share){&warp->pes[i], affinity, &end, .next = first};
+    run_shares(warp, shares, watch);
+    add_up(warp, shares, held);
+    free(shares);
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        pe_adopt(pe, escape);
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
+        deliver_rest(warp, &pe->context);
+        stock_recall(&pe->context.stock);
+    }
+    return warp->outcome->status == KW_OK;
+}
+
+/* Under a limit, credit in one PE's stock could fail another's LP. Objects are made in LP order. */
+static bool may_init_together(const struct warp *warp)
+{
+    const struct world *world = warp->world;
+    return world->parallel_init && warp->pe_count > 1 && world->ceiling_from == BOUND_BY_RAM &&
+           !world->spacetime && !warp->pool.store && !warp->placer.tracked_pes;
+}
+
+bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount *held)
+{
+    const bool may_share = affinity && may_init_together(warp);
+    struct pe *pe = warp->pes;
+    struct watch watch;
+    watch_start(&watch, warp->world);
+    *held = (struct amount){0};
+    for (uint32_t id = 0; id < warp->world->lp_count; id++) {
+        if (may_share && watch_elapsed(&watch) > patience)
+            return init_together(warp, affinity, id, &watch, held);
+        /* Credit left in another PE's stock could make a model that just fits fail. */
+        if (pe->index != warp->owners[id] && stock_credit(&pe->context.stock) > 0)
+            stock_recall(&pe->context.stock);
+        pe = &warp->pes[warp->owners[id]];
+        if (!watch_allows_init(&watch, warp->outcome) ||
+            !init_lp(pe, id, held, warp->outcome, true))
+            return false;
+    }
+    stock_recall(&pe->context.stock);
+    return true;
+}

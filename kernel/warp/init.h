@@ -1,0 +1,12 @@
+/* Calls `init` for every LP. If that proves slow and the model allows it, each PE's thread takes
+ * over its own LPs. */
+#pragma once
+
+#include "kernel/engines/affinity.h"
+#include "kernel/warp/warp.h"
+
+/* `affinity` is NULL if there are to be no threads. `held` is the memory then in use. */
+bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount *held);
+
+/* A pending_finder, for the warp. */
+struct pending *pending_of_owner(uint32_t lp, void *warp);
