@@ -12,9 +12,9 @@ static const struct command {
     enum exit_code (*perform)(const struct invocation *call);
 } commands[] = {
     {"run", "run WORKLOAD [options]", "Run one simulation", command_run},
-    {"sweep", "sweep FILE.ini --out DIR", "Run an experiment, or resume it", command_sweep},
+    {"sweep", "sweep FILE.ini --out DIR", "Run, resume or grow an experiment", command_sweep},
     {"knee", "knee FILE.csv [options]", "Find the knee of each curve", command_knee},
-    {"report", "report DIR", "Draw the figures of a sweep into a page", command_report},
+    {"report", "report DIR...", "Draw the figures of sweeps into a page", command_report},
     {"list", "list", "List what can be chosen by name", command_list},
     {"calibrate", "calibrate", "Print this machine's cost profile", command_calibrate},
     {0},

@@ -26,8 +26,8 @@ NEEDS := $(COMPILER)=command:$(firstword $(CC)) libc6-dev=header:stdio.h pkg-con
     $(if $(call goal,test-install),clang=command:clang++ groff-base=command:groff) \
     $(if $(call goal,test-compat),gcc=command:gcc) \
     $(if $(call goal,test-slurm),$(CLUSTER)) \
-    $(if $(call goal,lint format),clang-format=command:clang-format) \
-    $(if $(call goal,lint),clang-tidy=command:clang-tidy shellcheck=command:shellcheck)
+    $(if $(call goal,lint format check-format),clang-format=command:clang-format) \
+    $(if $(call goal,lint check-format),clang-tidy=command:clang-tidy shellcheck=command:shellcheck)
 
 .PHONY: packages
 packages:

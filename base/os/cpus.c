@@ -5,6 +5,7 @@
 #include "base/os/cgroup.h"
 #include "base/os/file.h"
 #include <stdlib.h>
+#include <string.h>
 
 /* Rounded down: a thread beyond the quota would get them all stopped for part of each period. */
 static uint64_t whole_cpus(uint64_t quota, uint64_t period)
@@ -72,4 +73,23 @@ void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
         cpus[at] = cpu;
         turns[at] = turn;
     }
+}
+
+/* x86 has the first key and POWER the second. ARM gives only the number of its part. */
+bool os_cpu_name(const char *root, char *name, size_t size)
+{
+    static const char *const keys[] = {"model name\t", "cpu\t", "CPU part\t"};
+    FILE *file = os_open_in(root, "proc/cpuinfo");
+    bool found = false;
+    for (char line[256]; file && !found && fgets(line, sizeof line, file);)
+        for (size_t i = 0; !found && i < sizeof keys / sizeof *keys; i++) {
+            const char *value = strstr(line, ": ");
+            found = value && strncmp(line, keys[i], strlen(keys[i])) == 0;
+            if (found)
+                snprintf(name, size, "%s%.*s", line[0] == 'C' ? "ARM part " : "",
+                         (int)strcspn(value + 2, "\n"), value + 2);
+        }
+    if (file)
+        fclose(file);
+    return found;
 }

@@ -26,6 +26,9 @@ uint32_t os_usable_cpus(const char *root);
  * otherwise stays. */
 void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count);
 
+/* The first processor's model, as /proc/cpuinfo names it. False if it does not. */
+bool os_cpu_name(const char *root, char *name, size_t size);
+
 /* Pins the calling thread. A refusal is ignored: it costs only speed. */
 void os_pin(uint32_t cpu);
 

@@ -83,6 +83,7 @@ const struct finding finding_table[] = {
     {"checkpoints", KW_FIELD_COUNT, AT(outcome.checkpoints), IF(has_checkpoint), .yields = true},
     {"checkpoint_time", KW_FIELD_REAL, AT(outcome.checkpoint_time), IF(has_checkpoint),
      .yields = true},
+    {"cpu", KW_FIELD_TEXT, AT(cpu), ALWAYS, .yields = true},
     {0},
 };
 
@@ -178,6 +179,8 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     join_warnings(findings);
     if (gethostname(findings->host_text, sizeof findings->host_text - 1) == 0)
         findings->host = findings->host_text;
+    if (os_cpu_name("", findings->cpu_text, sizeof findings->cpu_text))
+        findings->cpu = findings->cpu_text;
     if (digest) {
         snprintf(findings->digest_text, sizeof findings->digest_text, "%016" PRIx64,
                  outcome->digest);

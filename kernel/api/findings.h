@@ -20,7 +20,8 @@ struct findings {
     double efficiency, event_rate, held_back_share;
     const char *held_back_by;
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;
-    char host_text[256], digest_text[17];
+    const char *cpu;
+    char host_text[256], cpu_text[128], digest_text[17];
     char warning_text[MAX_WARNINGS * sizeof(kw_error)]; /* a line for each */
 };
 

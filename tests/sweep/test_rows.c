@@ -23,6 +23,7 @@ static void every_run_has_a_whole_row_however_it_ends(UNUSED void **state)
     assert_string_equal(cell(rows, 0, "committed_events"), "");
     assert_string_equal(cell(rows, 2, "committed_events"), "11");
     assert_true(*cell(rows, 0, "host"));
+    assert_true(*cell(rows, 0, "cpu"));
 }
 
 static void a_run_that_hangs_is_timed_out_and_so_is_its_sequential_pass(UNUSED void **state)
