@@ -41,7 +41,7 @@ static void raise_text(const char *text)
         !kw_ross_copy_is_whole(call))
         return;
     call->ending = ENDING_CUT_SHORT;
-    _longjmp(call->escape, 1);
+    ESCAPE(call);
 }
 
 void kw_ross_raise(const char *format, ...)
@@ -73,7 +73,7 @@ void kw_ross_exit(int code)
         (exit)(code);
     kw_fail(call->context, "called exit with code %d", code);
     call->ending = ENDING_CUT_SHORT;
-    _longjmp(call->escape, 1);
+    ESCAPE(call);
 }
 
 void tw_lp_suspend(tw_lp *lp, int reverse_this_event, int code)
@@ -111,7 +111,10 @@ tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender)
         event = draft_elsewhere(call);
     }
     *event = (tw_event){.recv_ts = sender->now + offset, .dest_lpid = gid};
-    memset(event + 1, 0, kw_ross_pass.message_bytes);
+    if (bytes <= sizeof *event + SMALL_BYTES) /* a fixed size needs no call */
+        memset(event + 1, 0, SMALL_BYTES);
+    else
+        memset(event + 1, 0, kw_ross_pass.message_bytes);
     return event;
 }
 

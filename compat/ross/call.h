@@ -11,6 +11,16 @@ enum {
     COPIED_STATE_BYTES = 2048 /* beyond this, the copy would cost more than a light event */
 };
 
+/* Every event marks a place for tw_error to jump to. GCC's own way takes a third of the time of the
+ * C library's, but sanitizers cannot follow it. */
+#if defined(__clang__) || defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define MARK_ESCAPE(call) _setjmp((call)->escape)
+#define ESCAPE(call) _longjmp((call)->escape, 1)
+#else
+#define MARK_ESCAPE(call) __builtin_setjmp((void **)(call)->escape)
+#define ESCAPE(call) __builtin_longjmp((void **)(call)->escape, 1)
+#endif
+
 enum phase {
     PHASE_NONE,
     PHASE_INIT,

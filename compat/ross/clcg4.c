@@ -14,18 +14,6 @@ static tw_rng_stream first_stream;
 /* Each row moves a stream's start on by twice as many streams as the row before. */
 static uint32_t leaps[NUMBER_BITS][PARTS];
 
-static inline uint32_t times(uint32_t a, uint32_t b, size_t part)
-{
-    return (uint32_t)((uint64_t)a * b % clcg4_moduli[part]);
-}
-
-static inline void multiply(tw_rng_stream *stream, const uint32_t factors[PARTS])
-{
-#pragma GCC unroll 4 /* so that each division is by a constant */
-    for (size_t part = 0; part < PARTS; part++)
-        stream->Cg[part] = (int32_t)times((uint32_t)stream->Cg[part], factors[part], part);
-}
-
 void kw_ross_set_stream(tw_rng_stream *stream, const uint32_t seed[4])
 {
     for (size_t part = 0; part < PARTS; part++)
@@ -45,7 +33,7 @@ void kw_ross_seed_generator(const int32_t *given, uint64_t seed)
         for (size_t log2 = 0; log2 < SPACING_LOG2 + NUMBER_BITS; log2++) {
             if (log2 >= SPACING_LOG2)
                 leaps[log2 - SPACING_LOG2][part] = power;
-            power = times(power, power, part);
+            power = clcg4_product(power, power, part);
         }
     }
     kw_ross_set_stream(&first_stream, start);
@@ -55,7 +43,7 @@ void kw_ross_seed_stream(tw_rng_stream *stream, tw_lpid number)
 {
     *stream = first_stream;
     for (; number; number &= number - 1)
-        multiply(stream, leaps[__builtin_ctzll(number)]);
+        clcg4_multiply(stream, leaps[__builtin_ctzll(number)]);
 }
 
 void rng_get_state(const tw_rng_stream *stream, uint32_t seed[4])
@@ -78,6 +66,6 @@ double tw_rand_unif(tw_rng_stream *stream)
 double tw_rand_reverse_unif(tw_rng_stream *stream)
 {
     stream->count--;
-    multiply(stream, inverses);
+    clcg4_multiply(stream, inverses);
     return clcg4_value(stream);
 }

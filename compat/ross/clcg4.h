@@ -4,6 +4,9 @@
 #pragma once
 
 #include "compat/ross/include/ross.h"
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 enum {
     PARTS = 4
@@ -16,41 +19,75 @@ static const uint32_t clcg4_multipliers[PARTS] = {45991, 207707, 138556, 49689};
  * other than 1 moves that start. */
 void kw_ross_seed_generator(const int32_t *given, uint64_t seed);
 
-/* Each modulus is just under 2^31, so the product's high bits fold down with no division. */
-static inline void clcg4_step(tw_rng_stream *stream, size_t part)
+static inline uint32_t clcg4_product(uint32_t a, uint32_t b, size_t part)
 {
-    const uint32_t modulus = clcg4_moduli[part], gap = (UINT32_C(1) << 31) - modulus;
-    const uint64_t product = (uint64_t)(uint32_t)stream->Cg[part] * clcg4_multipliers[part];
-    const uint32_t folded = ((uint32_t)product & INT32_MAX) + (uint32_t)(product >> 31) * gap;
-    stream->Cg[part] = (int32_t)(folded < modulus ? folded : folded - modulus);
+    return (uint32_t)((uint64_t)a * b % clcg4_moduli[part]);
 }
 
-static inline double clcg4_fraction(const tw_rng_stream *stream, size_t part)
+static inline void clcg4_multiply(tw_rng_stream *stream, const uint32_t factors[PARTS])
 {
-    return 1.0 / clcg4_moduli[part] * stream->Cg[part];
+#pragma GCC unroll 4 /* so that each division is by a constant */
+    for (size_t part = 0; part < PARTS; part++)
+        stream->Cg[part] = (int32_t)clcg4_product((uint32_t)stream->Cg[part], factors[part], part);
 }
+
+typedef int32_t four_parts __attribute__((vector_size(16)));
+typedef double two_reals __attribute__((vector_size(16)));
+typedef int64_t two_masks __attribute__((vector_size(16)));
+
+#ifdef __SSE2__
+/* Steps two parts, in the even lanes. Each modulus is just under 2^31, so the product's high bits
+ * fold down with no division. The results are below twice the moduli. */
+static inline __m128i clcg4_fold(__m128i parts, size_t first)
+{
+    const int64_t top = INT64_C(1) << 31;
+    const __m128i gaps = _mm_set_epi64x(top - clcg4_moduli[first + 2], top - clcg4_moduli[first]);
+    const __m128i products = _mm_mul_epu32(
+        parts, _mm_set_epi64x(clcg4_multipliers[first + 2], clcg4_multipliers[first]));
+    return _mm_add_epi64(_mm_and_si128(products, _mm_set1_epi64x(INT32_MAX)),
+                         _mm_mul_epu32(_mm_srli_epi64(products, 31), gaps));
+}
+
+static inline void clcg4_step(tw_rng_stream *stream)
+{
+    const __m128i parts = _mm_loadu_si128((const __m128i *)stream->Cg);
+    const __m128i moduli = _mm_loadu_si128((const __m128i *)clcg4_moduli);
+    const __m128i odd = _mm_slli_epi64(clcg4_fold(_mm_srli_epi64(parts, 32), 1), 32);
+    const __m128i less = _mm_sub_epi32(_mm_or_si128(clcg4_fold(parts, 0), odd), moduli);
+    _mm_storeu_si128((__m128i *)stream->Cg,
+                     _mm_add_epi32(less, _mm_and_si128(_mm_srai_epi32(less, 31), moduli)));
+}
+#else
+static inline void clcg4_step(tw_rng_stream *stream)
+{
+    clcg4_multiply(stream, clcg4_multipliers);
+}
+#endif
 
 /* The order of the sums decides the last bit. Each wrap is a toss-up, so masks replace branches. */
 static inline double clcg4_value(const tw_rng_stream *stream)
 {
-    typedef double reals __attribute__((vector_size(16)));
-    typedef int64_t masks __attribute__((vector_size(16)));
-    const reals zero = {0}, one = {1};
-    reals sum = {clcg4_fraction(stream, 0) - clcg4_fraction(stream, 1)};
-    sum += (reals)((masks)(sum < zero) & (masks)one);
-    sum += (reals){clcg4_fraction(stream, 2)};
-    sum -= (reals)((masks)(sum >= one) & (masks)one);
-    sum -= (reals){clcg4_fraction(stream, 3)};
-    sum += (reals)((masks)(sum < zero) & (masks)one);
+    typedef double four_reals __attribute__((vector_size(32)));
+    four_parts parts;
+    memcpy(&parts, stream->Cg, sizeof parts);
+    const four_reals reals = __builtin_convertvector(parts, four_reals);
+    const two_reals zero = {0}, one = {1};
+    const two_reals front =
+        (two_reals){reals[0], reals[1]} * (two_reals){1.0 / clcg4_moduli[0], 1.0 / clcg4_moduli[1]};
+    const two_reals back =
+        (two_reals){reals[2], reals[3]} * (two_reals){1.0 / clcg4_moduli[2], 1.0 / clcg4_moduli[3]};
+    two_reals sum = front - (two_reals){front[1], front[1]}; /* only its first lane counts */
+    sum += (two_reals)((two_masks)(sum < zero) & (two_masks)one);
+    sum += back;
+    sum -= (two_reals)((two_masks)(sum >= one) & (two_masks)one);
+    sum -= (two_reals){back[1], back[1]};
+    sum += (two_reals)((two_masks)(sum < zero) & (two_masks)one);
     return sum[0];
 }
 
 static inline __attribute__((always_inline)) double clcg4_next(tw_rng_stream *stream)
 {
     stream->count++;
-    clcg4_step(stream, 0);
-    clcg4_step(stream, 1);
-    clcg4_step(stream, 2);
-    clcg4_step(stream, 3);
+    clcg4_step(stream);
     return clcg4_value(stream);
 }

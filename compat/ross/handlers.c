@@ -26,7 +26,7 @@ static bool start_lp(kw_context *context, struct slot *slot, init_f handler)
     struct call *call = &kw_ross_call;
     call_begin(call, PHASE_INIT, context, slot);
     if (handler) {
-        if (_setjmp(call->escape) == 0)
+        if (MARK_ESCAPE(call) == 0)
             handler(slot->lp.cur_state, &slot->lp);
     }
     kw_ross_end_call(call, true);
@@ -57,21 +57,35 @@ void kw_ross_init(kw_context *context)
     g_tw_sim_started = 1;
 }
 
+/* Most messages and states are too small to be worth a call. The two halves may overlap. */
+static inline void copy(char *into, const char *from, size_t size)
+{
+    if (size >= 8 && size <= 16) {
+        memcpy(into, from, 8);
+        memcpy(into + size - 8, from + size - 8, 8);
+    } else if (size > 16 && size <= 32) {
+        memcpy(into, from, 16);
+        memcpy(into + size - 16, from + size - 16, 16);
+    } else {
+        memcpy(into, from, size);
+    }
+}
+
 /* The streams are saved since no reverse handler can bring back the spare of a pair of normals. */
 static inline void save(struct call *call, const struct slot *slot, struct note *note)
 {
     const size_t size = slot->lp.type->state_sz;
     note->time_before = slot->lp.now;
-    for (unsigned i = 0; i < kw_ross_pass.saved_streams; i++)
-        note->streams[i] = slot->streams[i];
+    copy((char *)note->streams, (const char *)slot->streams,
+         kw_ross_pass.saved_streams * sizeof *note->streams);
     call->has_copy = size <= sizeof call->state_before;
     if (call->has_copy)
-        memcpy(call->state_before, slot->lp.cur_state, size);
+        copy(call->state_before, slot->lp.cur_state, size);
 }
 
 static __attribute__((noinline)) void call_event(struct call *call, tw_lp *lp, struct note *note)
 {
-    if (_setjmp(call->escape) != 0)
+    if (MARK_ESCAPE(call) != 0)
         return;
     if (lp->type->event)
         lp->type->event(lp->cur_state, &note->bits, note_message(note), lp);
@@ -86,7 +100,7 @@ static inline __attribute__((always_inline)) void run_event(kw_context *context,
     struct note *note = context->note;
     tw_lp *lp = &slot->lp;
     lock(slot);
-    memcpy(note_message(note), context->payload, kw_ross_pass.message_bytes);
+    copy(note_message(note), context->payload, kw_ross_pass.message_bytes);
     if (kw_ross_pass.undoes)
         save(call, slot, note);
     if (kw_ross_pass.digests)

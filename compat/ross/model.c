@@ -85,7 +85,8 @@ static void plan_pass(struct pass *pass, unsigned traits)
     pass->saved_streams = pass->undoes ? ROSS_MIN(kw_ross_lps.streams, MOST_SAVED_STREAMS) : 0;
     pass->message_offset = sizeof(struct note) + pass->saved_streams * sizeof(tw_rng_stream);
     pass->message_bytes = g_tw_msg_sz;
-    pass->draft_bytes = sizeof(tw_event) + (g_tw_msg_sz + unit - 1) / unit * unit;
+    pass->draft_bytes =
+        sizeof(tw_event) + ROSS_MAX((g_tw_msg_sz + unit - 1) / unit * unit, SMALL_BYTES);
 }
 
 void kw_ross_declare(kw_setup *setup)

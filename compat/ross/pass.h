@@ -3,6 +3,10 @@
 
 #include "compat/ross/include/ross.h"
 
+enum {
+    SMALL_BYTES = 48 /* the least room for a message that is being written */
+};
+
 struct pass {
     bool undoes;   /* events may be undone */
     bool digests;  /* each LP keeps a summary */
