@@ -1,12 +1,9 @@
 #include "compat/ross/lps.h"
 
 #include "compat/ross/fatal.h"
+#include "compat/ross/old_types.h"
 #include "compat/ross/variables.h"
 #include <kneewarp/model.h>
-
-enum {
-    LEAST_CODE_ADDRESS = 1 << 16 /* Linux maps nothing below it */
-};
 
 struct lps kw_ross_lps;
 
@@ -151,22 +148,8 @@ void tw_lp_setup_types(void)
         g_tw_lp[id]->type = &g_tw_lp_types[g_tw_lp_typemap(g_tw_lp[id]->gid)];
 }
 
-/* A table from before `pre_run` and `commit` still compiles, with its size in a handler's place. */
-static bool is_outdated(const tw_lptype *type)
-{
-    return type->state_sz == 0 && ((uintptr_t)type->map - 1 < LEAST_CODE_ADDRESS ||
-                                   (uintptr_t)type->final - 1 < LEAST_CODE_ADDRESS);
-}
-
 static size_t state_bytes(const tw_lp *lp)
 {
-    if (!lp->type)
-        kw_ross_die(CODE_ERROR, "LP %" PRIu64 " has no type; call tw_lp_settype", lp->gid);
-    if (is_outdated(lp->type))
-        kw_ross_die(CODE_ERROR,
-                    "the tw_lptype of LP %" PRIu64 " has too few fields; they are init, pre_run, "
-                    "event, revent, commit, final, map and state_sz",
-                    lp->gid);
     if (lp->type->state_sz > PTRDIFF_MAX / KW_MAX_LPS)
         kw_ross_die(CODE_USAGE, "the state of LP %" PRIu64 " is larger than 8 GiB", lp->gid);
     return lp->cur_state ? 0 : rounded(lp->type->state_sz, _Alignof(max_align_t));
@@ -175,8 +158,13 @@ static size_t state_bytes(const tw_lp *lp)
 static void give_states(void)
 {
     size_t total = 0;
-    for (uint32_t id = 0; id < kw_ross_lps.count; id++)
-        total += state_bytes(&slot_at(id)->lp);
+    for (uint32_t id = 0; id < kw_ross_lps.count; id++) {
+        tw_lp *lp = &slot_at(id)->lp;
+        if (!lp->type)
+            kw_ross_die(CODE_ERROR, "LP %" PRIu64 " has no type; call tw_lp_settype", lp->gid);
+        lp->type = kw_ross_current_type(lp->type);
+        total += state_bytes(lp);
+    }
     char *next = take_lines("states", total);
     for (uint32_t id = 0; id < kw_ross_lps.count; id++) {
         tw_lp *lp = &slot_at(id)->lp;

@@ -19,8 +19,7 @@ enum flaw {
     WRITES_GLOBAL,
     FORGETS_TO_UNDO,
     HAS_NO_REVERSE,
-    REVERSE_IS_AN_ERROR,
-    HAS_OLD_TYPES
+    REVERSE_IS_AN_ERROR
 };
 
 enum kind {
@@ -39,7 +38,7 @@ struct shop {
     long *shelf; /* the stock, if it is kept behind a pointer */
 };
 
-static unsigned how, flaw, pointer, own_check;
+static unsigned how, flaw, pointer, own_check, fields = 8;
 unsigned long till;
 
 static void post(tw_lp *lp, tw_lpid gid, double offset, enum kind kind)
@@ -125,11 +124,19 @@ static bool has_same_sales(void *state, const void *saved)
     return ((struct shop *)state)->sold == ((const struct shop *)saved)->sold;
 }
 
+static void drop_field(tw_lptype *type, size_t offset)
+{
+    char *field = (char *)type + offset;
+    memmove(field, field + sizeof(init_f), sizeof *type - offset - sizeof(init_f));
+    type->state_sz = 0;
+}
+
 static const tw_optdef options[] = {
     TWOPT_UINT("how", how, "What an empty shelf does"),
     TWOPT_UINT("flaw", flaw, "What is wrong"),
     TWOPT_UINT("pointer", pointer, "Keep the stock behind one"),
     TWOPT_UINT("own-check", own_check, "1 compares only the stock, and 2 only the sales"),
+    TWOPT_UINT("fields", fields, "Of the LP type, which had fewer in old versions of ROSS"),
     TWOPT_END(),
 };
 
@@ -143,10 +150,10 @@ int main(int argc, char **argv)
     tw_opt_add(options);
     tw_init(&argc, &argv);
     type.revent = flaw == HAS_NO_REVERSE ? NULL : (revent_f)untrade;
-    if (flaw == HAS_OLD_TYPES) {
-        memcpy(&type.map, &type.state_sz, sizeof type.map);
-        type.state_sz = 0;
-    }
+    if (fields < 8)
+        drop_field(&type, offsetof(tw_lptype, commit));
+    if (fields < 7)
+        drop_field(&type, offsetof(tw_lptype, pre_run));
     if (own_check)
         crv_add_custom_state_checkpoint(&(crv_checkpointer){
             &type, .check_lps = own_check == 1 ? has_same_stock : has_same_sales});
