@@ -17,7 +17,7 @@ enum {
 static struct arguments arguments = {.seed = 1};
 static kw_model model;
 static tw_synch asked_synch;
-static bool finished; /* the `final` handlers have run, so main has results to print */
+static bool finished;        /* the `final` handlers have run, so main has results to print */
 static int json_output = -1; /* the real standard output, while the model's goes to the other */
 
 static void set_up(kw_setup *setup, void *params)
@@ -35,7 +35,7 @@ static void send_output_to(int file)
 
 static void observe(const kw_result *result)
 {
-    finished = kw_result_find(result, "committed_events")->type != KW_FIELD_NULL;
+    finished = kw_result_find(result, "processed_events")->type != KW_FIELD_NULL;
     if (arguments.json)
         send_output_to(json_output);
     else

@@ -52,14 +52,13 @@ extern tw_peid g_tw_mynode, g_tw_masternode, g_tw_npe;
 extern tw_pe *g_tw_pe;
 
 void tw_pe_settype(const tw_petype *type);
-
-#define tw_nnodes() 1U
-#define tw_ismaster() 1
-#define tw_net_barrier() ((void)0)
-#define tw_net_abort() MPI_Abort(MPI_COMM_ROSS, 1)
-#define tw_comm_set(communicator) ((void)(communicator))
-#define tw_getpe(id) ((void)(id), g_tw_pe)
-#define tw_pe_next(last) ((last) ? (tw_pe *)NULL : g_tw_pe)
+unsigned tw_nnodes(void);
+int tw_ismaster(void);
+tw_pe *tw_getpe(tw_peid id);
+tw_pe *tw_pe_next(const tw_pe *last);
+void tw_comm_set(MPI_Comm comm);
+void tw_net_barrier(void);
+void tw_net_abort(void);
 
 /* ---- LPs, their types and their mapping ---- */
 

@@ -1,3 +1,4 @@
+/* What MPI and ROSS say of ranks, where there is only one. */
 #include "compat/ross/call.h"
 #include "compat/ross/fatal.h"
 
@@ -102,4 +103,40 @@ int MPI_Allgather(const void *from, int count, MPI_Datatype type, void *into, in
                   MPI_Datatype into_type, MPI_Comm comm)
 {
     return MPI_Gather(from, count, type, into, into_count, into_type, 0, comm);
+}
+
+unsigned tw_nnodes(void)
+{
+    return 1;
+}
+
+int tw_ismaster(void)
+{
+    return 1;
+}
+
+tw_pe *tw_getpe(tw_peid id)
+{
+    (void)id;
+    return g_tw_pe;
+}
+
+tw_pe *tw_pe_next(const tw_pe *last)
+{
+    return last ? NULL : g_tw_pe;
+}
+
+void tw_comm_set(MPI_Comm comm)
+{
+    MPI_COMM_ROSS = comm;
+}
+
+void tw_net_barrier(void)
+{
+    MPI_Barrier(MPI_COMM_ROSS);
+}
+
+void tw_net_abort(void)
+{
+    MPI_Abort(MPI_COMM_ROSS, 1);
 }
