@@ -172,7 +172,8 @@ static const struct {
     const char *name, *text;
 } findings[FINDINGS] = {
     [KNEE_FOUND] = {"knee", "a knee"},
-    [KNEE_FLAT] = {"flat", "no knee: the curve is flat, to within 10% or its noise"},
+    [KNEE_FLAT] = {"flat",
+                   "no knee: the curve is flat within its noise, or starts within 10% of its best"},
     [KNEE_FALLING] = {"falling", "no knee: the curve starts near its best and gets worse"},
     [KNEE_RISING] = {"rising", "no knee: the curve is still improving where the data end"},
     [KNEE_TOO_FEW] = {"too-few-points", "no knee: a fit needs at least 4 values of x"},

@@ -83,7 +83,7 @@ static bool follows(const struct search *search, size_t column, size_t leader)
     return true;
 }
 
-static void add_option(struct setting_columns *columns, const struct search *search, size_t column)
+static void add_option(struct setting_columns *columns, struct search *search, size_t column)
 {
     const struct table *table = search->table;
     if (column == search->x || column != table_source(table, search->x)) {
@@ -91,10 +91,13 @@ static void add_option(struct setting_columns *columns, const struct search *sea
             settings_add(columns, column);
         return;
     }
-    /* Against one of its parameters, a policy is its name and those of the others that vary. */
-    for (size_t part = table_columns(table); part < table_all_columns(table); part++)
-        if (part != search->x && table_source(table, part) == column && varies(search, part))
+    /* Against one of its parameters, a policy is its name and such others as tell rows apart. */
+    for (size_t part = table_columns(table); part < table_all_columns(table); part++) {
+        search->key = *columns;
+        if (part != search->x && table_source(table, part) == column &&
+            splits_further(search, part))
             settings_add(columns, part);
+    }
 }
 
 static size_t find_named(const struct table *table, const char *start, size_t length,
@@ -105,14 +108,14 @@ static size_t find_named(const struct table *table, const char *start, size_t le
     return table_find(table, name);
 }
 
-static void add_swept(struct setting_columns *columns, const struct search *search)
+static void add_swept(struct setting_columns *columns, struct search *search, const size_t *rows)
 {
     const struct table *table = search->table;
     const size_t swept = table_find(table, "swept"), seed = table_find(table, "seed");
     const bool joined = varies(search, swept);
     for (size_t i = 0; i < search->count; i++) {
-        const char *at = cell_at(search, i, swept);
-        if (i > 0 && strcmp(at, cell_at(search, i - 1, swept)) == 0)
+        const char *at = table_text(table, rows[i], swept);
+        if (i > 0 && strcmp(at, table_text(table, rows[i - 1], swept)) == 0)
             continue;
         for (size_t length; (length = strcspn(at, " ")) > 0; at += strspn(at, " ")) {
             const size_t column = find_named(table, at, length, "");
@@ -214,7 +217,7 @@ bool settings_find(struct setting_columns *columns, const struct table *table, c
     columns->count = 0;
     if (table_find(table, "swept") != NO_COLUMN && group != x && *cell_at(&search, 0, group))
         settings_add(columns, group);
-    add_swept(columns, &search);
+    add_swept(columns, &search, rows);
     add_unswept(columns, &search);
     free(search.rows);
     return true;

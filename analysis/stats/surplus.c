@@ -4,7 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    RARE = 6 /* a label on more than one row in this many names a series */
+    LONGEST_FOOTER = 10, /* rows */
+    RARE = 6             /* a label on more than one row in this many names a series */
 };
 
 /* The columns in which copies of a run agree. */
@@ -62,19 +63,20 @@ static size_t first_filled(const struct table *table, size_t row)
     return column;
 }
 
-/* Its first or last word counts, as in "Total (all hosts)", "Sum:" and "alpha Total". */
+/* Some words count at either end of a longer label too, as in "Total (all)" and "alpha Total". */
 static bool names_summary(const char *text)
 {
-    static const char *const words[] = {
-        "total",      "totals", "subtotal", "sum",    "average", "avg",    "mean",
-        "median",     "min",    "max",      "stdev",  "summe",   "gesamt", "gesamtergebnis",
-        "mittelwert", "somme",  "moyenne",  "totale", "totaal",  "suma",   NULL};
+    static const char *const ends[] = {"total", "totals", "subtotal", "average", NULL};
+    static const char *const whole[] = {
+        "sum",     "avg",    "mean",   "median",         "min",        "max",
+        "stdev",   "summe",  "gesamt", "gesamtergebnis", "mittelwert", "somme",
+        "moyenne", "totale", "totaal", "suma",           NULL};
     const char *space = strrchr(text, ' ');
     const char *const starts[] = {text, space ? space + 1 : text};
     for (size_t i = 0; i < 2; i++) {
         char word[32];
         snprintf(word, sizeof word, "%.*s", (int)strcspn(starts[i], " :."), starts[i]);
-        if (name_among(word, words))
+        if (name_among(word, ends) || (!space && name_among(word, whole)))
             return true;
     }
     return false;
@@ -89,31 +91,37 @@ static bool breaks_pattern(const struct table *table, size_t row, size_t above)
     return numeral_is_number(table_text(table, above, first_filled(table, row)));
 }
 
+/* Whether another row, from `start` up to `end`, has the same label. */
+static bool label_recurs(const struct table *table, size_t row, size_t start, size_t end)
+{
+    const size_t column = first_filled(table, row);
+    for (size_t other = start; other < end && other < table_rows(table); other++)
+        if (other != row &&
+            strcmp(table_text(table, row, column), table_text(table, other, column)) == 0)
+            return true;
+    return false;
+}
+
+/* Subtotals stand apart, and a footer has each label once. Otherwise the label is data. */
 static void mark_summaries(enum surplus *marks, const struct table *table)
 {
-    size_t labelled = 0;
-    for (size_t row = 0; row < table_rows(table); row++) {
+    const size_t rows = table_rows(table);
+    size_t labelled = 0, data = 0;
+    for (size_t row = 0; row < rows; row++) {
         if (names_summary(table_text(table, row, first_filled(table, row)))) {
             marks[row] = SURPLUS_SUMMARY;
             labelled++;
         }
     }
-    if (labelled == 1)
-        return;
-    /* Subtotals stand alone, and a footer has each label once. Otherwise the label is data. */
-    const bool rare = labelled * RARE <= table_rows(table);
-    size_t data = 0;
-    while (data + 1 < table_rows(table) && marks[data] == SURPLUS_SUMMARY)
+    while (data + 1 < rows && marks[data] == SURPLUS_SUMMARY)
         data++;
-    for (size_t row = 0; row < table_rows(table); row++) {
-        if (marks[row] != SURPLUS_SUMMARY)
+    for (size_t row = 0; row < rows; row++) {
+        if (marks[row] != SURPLUS_SUMMARY || breaks_pattern(table, row, data))
             continue;
-        const size_t column = first_filled(table, row);
-        const char *label = table_text(table, row, column);
-        const bool series =
-            (row > 0 && strcmp(label, table_text(table, row - 1, column)) == 0) ||
-            (row + 1 < table_rows(table) && strcmp(label, table_text(table, row + 1, column)) == 0);
-        if (!breaks_pattern(table, row, data) && (series || !rare))
+        const bool series = labelled * RARE <= rows
+                                ? label_recurs(table, row, row - (row > 0), row + 2)
+                                : labelled > LONGEST_FOOTER || label_recurs(table, row, 0, rows);
+        if (series)
             marks[row] = SURPLUS_NONE;
     }
 }

@@ -94,6 +94,8 @@ static void a_total_is_left_out_unless_it_names_a_series(void **state UNUSED)
     assert_curves("day,note,extra,event_rate\nmon,a,1,2\nmon Total,,1,2\ntue,b,3,4\n"
                   "tue Total,,3,4\nGrand Total,,4,6\n",
                   "extra", ": 1=2*1 3=4*1|");
+    assert_curves("host,extra,event_rate\nMax Planck,1,2\nb,3,4\nSum,4,6\nMean,2,3\n", "extra",
+                  ": 1=2*1 3=4*1|");
     assert_curves("kind,extra,event_rate\nuser,1,2\ntotal,1,4\nuser,2,3\ntotal,2,5\n", "extra",
                   ": 1=3*2 2=4*2|");
 }
