@@ -11,9 +11,8 @@
 #include <stdlib.h>
 
 enum {
-    ROUNDS = 1000,             /* resamplings behind an interval */
-    TAIL = ROUNDS * 25 / 1000, /* those beyond each of its ends */
-    FINDINGS = KNEE_NOT_POSITIVE + 1
+    ROUNDS = 1000,            /* resamplings behind an interval */
+    TAIL = ROUNDS * 25 / 1000 /* those beyond each of its ends */
 };
 
 /* The share of rounds that must find a knee. */
@@ -37,7 +36,7 @@ static enum knee_finding count_votes(const size_t *votes)
 static void summarise(struct knee *knee, const struct sample *sample, const struct round *rounds)
 {
     double xs[ROUNDS], lows[ROUNDS], highs[ROUNDS], bests[ROUNDS];
-    size_t votes[FINDINGS] = {0}, falls = 0, climbs = 0;
+    size_t votes[KNEE_FINDINGS] = {0}, falls = 0, climbs = 0;
     for (size_t i = 0; i < ROUNDS; i++) {
         xs[i] = rounds[i].x;
         lows[i] = rounds[i].low;
@@ -166,26 +165,4 @@ bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error)
         return true;
     return curve->direction == LOWER_IS_BETTER ? fit_cost(knee, curve, error)
                                                : fit_gain(knee, curve, error);
-}
-
-static const struct {
-    const char *name, *text;
-} findings[FINDINGS] = {
-    [KNEE_FOUND] = {"knee", "a knee"},
-    [KNEE_FLAT] = {"flat",
-                   "no knee: the curve is flat within its noise, or starts within 10% of its best"},
-    [KNEE_FALLING] = {"falling", "no knee: the curve starts near its best and gets worse"},
-    [KNEE_RISING] = {"rising", "no knee: the curve is still improving where the data end"},
-    [KNEE_TOO_FEW] = {"too-few-points", "no knee: a fit needs at least 4 values of x"},
-    [KNEE_NOT_POSITIVE] = {"not-positive", "no knee: the curve never rises above zero"},
-};
-
-const char *knee_finding_name(enum knee_finding finding)
-{
-    return findings[finding].name;
-}
-
-const char *knee_finding_text(enum knee_finding finding)
-{
-    return findings[finding].text;
 }

@@ -5,21 +5,11 @@
 #pragma once
 
 #include "analysis/stats/curve.h"
-
-#define KNEE_LEVEL 0.9
+#include "analysis/stats/finding.h"
 
 enum {
     KNEE_MIN_POINTS = 4,
     KNEE_MAX_POINTS = 100000
-};
-
-enum knee_finding {
-    KNEE_FOUND,
-    KNEE_FLAT,    /* no rise that stands out from the noise, or within 10% of its best at once */
-    KNEE_FALLING, /* at its best from the first x, and lower later */
-    KNEE_RISING,  /* still rising at the last x */
-    KNEE_TOO_FEW,
-    KNEE_NOT_POSITIVE /* the best level is not above 0, so 90% of it means nothing */
 };
 
 struct knee {
@@ -35,7 +25,3 @@ struct knee {
 
 /* The same curve always gives the same answer. Fails for a categorical or oversized curve. */
 bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error);
-
-/* One word for scripts, as in "rising", and a phrase for people, as in "no knee: ...". */
-const char *knee_finding_name(enum knee_finding finding);
-const char *knee_finding_text(enum knee_finding finding);

@@ -1,7 +1,7 @@
 /* One round of a knee's bootstrap: a curve that the data allow, and what is read off it. */
 #pragma once
 
-#include "analysis/stats/knee.h"
+#include "analysis/stats/finding.h"
 #include "analysis/stats/sample.h"
 #include <gsl/gsl_rng.h>
 

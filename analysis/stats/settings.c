@@ -5,6 +5,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+enum {
+    MOST_OPTIONS = 64 /* in a usual command */
+};
+
 /* The rows, in an order that sorting may change. */
 struct search {
     const struct table *table;
@@ -137,6 +141,25 @@ static bool asked_differs(const struct search *search, size_t command, const cha
     return false;
 }
 
+/* Sets `named` for the column of each option that some command gives. */
+static void mark_named(bool *named, const struct search *search, size_t command)
+{
+    struct parameter last[MOST_OPTIONS] = {0}; /* at each place, to spare most searches by name */
+    for (size_t i = 0; i < search->count; i++) {
+        size_t place = 0;
+        for (struct parameter option = {0}; asked_next(cell_at(search, i, command), &option);) {
+            struct parameter *seen = &last[place++ % MOST_OPTIONS];
+            if (seen->key && seen->key_length == option.key_length &&
+                memcmp(seen->key, option.key, option.key_length) == 0)
+                continue;
+            *seen = option;
+            const size_t column = find_named(search->table, option.key, option.key_length, "");
+            if (column != NO_COLUMN)
+                named[column] = true;
+        }
+    }
+}
+
 /* Sets `differing` for each column of an option on which the commands disagree. */
 static void mark_asked(bool *differing, const struct search *search, size_t command)
 {
@@ -144,8 +167,12 @@ static void mark_asked(bool *differing, const struct search *search, size_t comm
     static const char *const others[] = {
         "seed", "trace", "digest", "sequential_buffers", "sequential_bytes", NULL};
     const struct table *table = search->table;
+    bool named[TABLE_MAX_COLUMNS] = {0};
+    mark_named(named, search, command);
     for (size_t column = 0; column < table_columns(table); column++) {
         const char *name = table_name(table, column);
+        if (!named[column] && !same_name(name, "workload"))
+            continue;
         const size_t asked = find_named(table, name, strlen(name), "." ASKED_PART);
         const size_t shown = asked == NO_COLUMN || column == search->x ? column : asked;
         differing[shown] = varies(search, shown) && !name_among(name, others) &&

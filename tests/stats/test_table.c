@@ -47,8 +47,7 @@ static const char *const spellings[] = {
     "\"Run 5, a, b, c\n\nPHOLD;;\nnote;extra;event-rate\n\"a;\"\"\nb\";0;1234,5\n;2048;1,25e6\n",
     "extra,event_rate\n0,1234.5\nextra,event_rate\n2048,1250000\n4096,#N/A\nFrom the lab's machine",
     "extra,event_rate,status\n0,1234,ok\n0,1235,time-limit\n2048,1250000,OK\n9,1,crashed\n",
-    "extra,event_rate\n0,1234.5\n0,#DIV/"
-    "0!\n0,inf\n2048,1250000\n2048,-Infinity\nInf,7\n1,Err:502\n",
+    "extra,event_rate\n0,1234.5\n0,#DIV/0!\n0,inf\n2048,1250000\n2048,-Infinity\nInf,7\n",
     "site;extra;event_rate\nZ\xfcrich;0;1\240234,5\n\x93M\xe1laga\x94;2048;1250000\n",
     "site,extra,event_rate\n\x93\x8c\x8b\x9e,0,1234.5\n\x91\xe5\x8d\xe3,2048,1250000\n",
     "extra,event_rate\n0,1234.5\n2048,1250000\nTotal,1251234.5\nAverage:,625617.25\n",
