@@ -6,11 +6,10 @@ FUZZ_TARGETS ?= $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c)
 
 FUZZ := $(BUILD)/fuzz
 FUZZ_RUNS := $(FUZZ_TARGETS:%=fuzz/%)
-FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c workloads/circuit/netlist.c \
-    workloads/circuit/lut.c workloads/circuit/parse.c workloads/circuit/order.c workloads/circuit/vectors.c) \
-    $(addprefix analysis/,stats/asked.c stats/csv.c stats/derived.c stats/header.c \
-    stats/numeral.c stats/parameters.c stats/table.c sweep/experiment.c \
-    sweep/values.c) tests/fuzz/input.c
+FUZZ_SOURCES := $(wildcard base/text/*.c kernel/machine/*.c) \
+    $(patsubst %,workloads/circuit/%.c,lut netlist order parse vectors) \
+    $(patsubst %,analysis/stats/%.c,asked cell csv derived header numeral parameters table unit) \
+    $(patsubst %,analysis/sweep/%.c,commas experiment spelling values) tests/fuzz/input.c
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ)/obj/%.o)
 # The checkpoint reader needs a whole kernel. What handles its data is instrumented; the library
 # supplies the rest.
