@@ -10,12 +10,12 @@ static __attribute__((constructor)) void announce(void)
 
 static bool may_be_undone(void)
 {
-    return kw_ross_call.phase == PHASE_EVENT && kw_ross_pass.undoes;
+    return this_call()->phase == PHASE_EVENT && kw_ross_pass.undoes;
 }
 
 static char *attach(bool is_text, size_t size)
 {
-    struct note *note = kw_ross_call.context->note;
+    struct note *note = this_call()->context->note;
     struct attachment *attachment = kw_ross_need(malloc(sizeof *attachment + size + 1));
     *attachment = (struct attachment){note->attachments, is_text, size};
     note->attachments = attachment;
@@ -28,7 +28,7 @@ int tw_output(tw_lp *lp, const char *format, ...)
     va_list arguments, again;
     va_start(arguments, format);
     va_copy(again, arguments);
-    const bool later = may_be_undone() || kw_ross_call.phase == PHASE_REVERSE;
+    const bool later = may_be_undone() || this_call()->phase == PHASE_REVERSE;
     const int length = later ? vsnprintf(NULL, 0, format, arguments) : vprintf(format, arguments);
     if (may_be_undone() && length > 0)
         (void)vsnprintf(attach(true, (size_t)length), (size_t)length + 1, format, again);
@@ -52,7 +52,7 @@ long tw_snapshot_delta(tw_lp *lp, size_t size)
 
 void tw_snapshot_restore(tw_lp *lp, size_t size)
 {
-    const struct call *call = &kw_ross_call;
+    const struct call *call = this_call();
     const struct attachment *saved =
         call->phase == PHASE_REVERSE ? ((struct note *)call->context->note)->attachments : NULL;
     while (saved && saved->is_text)

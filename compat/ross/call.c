@@ -29,7 +29,7 @@ bool kw_ross_copy_is_whole(const struct call *call)
  * handler goes on. */
 static void raise_text(const char *text)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     if (call->phase == PHASE_REVERSE && call->errors > 0 && ++call->errors < 2 * MOST_ERRORS)
         return;
     if (call->phase != PHASE_INIT && call->phase != PHASE_EVENT)
@@ -68,7 +68,7 @@ void tw_error(const char *file, int line, const char *format, ...)
 
 void kw_ross_exit(int code)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     if (call->phase != PHASE_EVENT || (code == 0 && call->errors == 0))
         (exit)(code);
     kw_fail(call->context, "called exit with code %d", code);
@@ -78,7 +78,7 @@ void kw_ross_exit(int code)
 
 void tw_lp_suspend(tw_lp *lp, int reverse_this_event, int code)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     if (call->phase != PHASE_EVENT || lp != &call->slot->lp)
         kw_ross_die(CODE_ERROR, "tw_lp_suspend works only in an event, and on that event's LP");
     kw_fail(call->context, "called tw_lp_suspend with code %d, and no rollback can lift that",
@@ -100,7 +100,7 @@ static __attribute__((noinline)) tw_event *draft_elsewhere(struct call *call)
 /* A bad time or LP is an error when the event is sent, so that the handler need not be left. */
 tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     const size_t bytes = kw_ross_pass.draft_bytes;
     tw_event *event;
     if ((call->phase == PHASE_EVENT || call->phase == PHASE_INIT) &&
@@ -160,7 +160,7 @@ tw_event *tw_event_new_user_prio(tw_lpid gid, tw_stime offset, tw_lp *sender, tw
 
 void tw_event_send(tw_event *event)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     if (event->sent || (call->phase != PHASE_EVENT && call->phase != PHASE_INIT)) {
         kw_ross_raise("tw_event_send takes an event once, in the handler that made it");
         return;

@@ -46,6 +46,15 @@ struct call {
 
 extern _Thread_local struct call kw_ross_call __attribute__((tls_model("initial-exec")));
 
+/* The address is hidden from the compiler. UBSan's test for NULL would use the flags of an addition
+ * that the linker replaces. */
+static inline struct call *this_call(void)
+{
+    struct call *call = &kw_ross_call;
+    __asm__("" : "+r"(call));
+    return call;
+}
+
 static inline void call_begin(struct call *call, enum phase phase, kw_context *context,
                               struct slot *slot)
 {

@@ -23,7 +23,7 @@ static void unlock(struct slot *slot)
 /* False after an error. */
 static bool start_lp(kw_context *context, struct slot *slot, init_f handler)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     call_begin(call, PHASE_INIT, context, slot);
     if (handler) {
         if (MARK_ESCAPE(call) == 0)
@@ -95,7 +95,7 @@ static __attribute__((noinline)) void call_event(struct call *call, tw_lp *lp, s
 
 static inline __attribute__((always_inline)) void run_event(kw_context *context, bool send)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     struct slot *slot = slot_at(context->lp);
     struct note *note = context->note;
     tw_lp *lp = &slot->lp;
@@ -181,7 +181,7 @@ static void undo_half_an_event(struct call *call, const kw_context *context, con
 
 void kw_ross_reverse(kw_context *context)
 {
-    struct call *call = &kw_ross_call;
+    struct call *call = this_call();
     struct slot *slot = slot_at(context->lp);
     struct note *note = context->note;
     if (note->ending == ENDING_WHOLE) {

@@ -168,7 +168,7 @@ void tw_run(void)
         words[count++] = arguments.words[i];
 
     const int code = invoke(count, words);
-    kw_ross_end_call(&kw_ross_call, false); /* a crash may have left one open */
+    kw_ross_end_call(this_call(), false); /* a crash may have left one open */
     if (code != 0 || !finished)
         exit(code);
     if (arguments.json)
