@@ -5,6 +5,7 @@
 #include "kernel/saving/undo.h"
 
 enum {
+    FETCH_AHEAD = 16,     /* records */
     SHORT_LOG = 64,       /* records; so few are cheap to read at every GVT */
     FOSSILS_PER_EVENT = 2 /* on the fly; more than one, so that a backlog shrinks */
 };
@@ -97,6 +98,18 @@ static ALWAYS_INLINE void book(struct pe *pe, const struct haul *haul)
     protocol_hold(&pe->protocol, amount_less(haul->sends, haul->events));
 }
 
+/* First an event, and later what it leads to. Their misses would otherwise come one by one. */
+static ALWAYS_INLINE void fetch_ahead(const struct world *world, const struct record *record,
+                                      enum undo_kind kind)
+{
+    const struct event *near = record[FETCH_AHEAD / 2].event;
+    __builtin_prefetch(record[FETCH_AHEAD].event);
+    if (likely(near)) {
+        __builtin_prefetch(near->undo);
+        __builtin_prefetch(world_find_lp(world, near->lp, kind < UNDO_GENERAL));
+    }
+}
+
 /* Commits records from the start, as far as `end` or the first that must stay. */
 static ALWAYS_INLINE void collect_in_order(struct pe *pe, size_t end, struct haul *haul,
                                            enum undo_kind kind)
@@ -109,6 +122,8 @@ static ALWAYS_INLINE void collect_in_order(struct pe *pe, size_t end, struct hau
             continue;
         if (!is_fossil(record, &gvt))
             break;
+        if (kind != UNDO_PLAIN && last - record > FETCH_AHEAD)
+            fetch_ahead(&pe->context.world, record, kind);
         commit(pe, record, haul, kind);
     }
     log->first = (size_t)(record - log->records);
