@@ -51,15 +51,15 @@ static COLD void fail_at(struct event_list *self, const struct event *event)
 enum need {
     NEED_NOTHING, /* events have no state, payload or note, and nobody observes them */
     NEED_DATA,
+    NEED_SIZES, /* LPs have several */
     NEED_EXTRAS,
     NEED_CHECKS
 };
 
-static ALWAYS_INLINE void run_handler(struct event_list *self, struct event *event, enum need need)
+static ALWAYS_INLINE void run_handler(struct event_list *self, struct context *context,
+                                      struct event *event, enum need need)
 {
-    struct context *context = self->context;
-    context_prefetch(context, self->pending, need == NEED_NOTHING ? UNDO_PLAIN : UNDO_GENERAL);
-    struct lp *lp = world_find_lp(&context->world, event->lp, need == NEED_NOTHING);
+    struct lp *lp = world_find_lp(&context->world, event->lp, need < NEED_SIZES);
     if (need == NEED_CHECKS)
         checker_run(self->checker, context, event);
     else if (need == NEED_NOTHING)
@@ -83,7 +83,8 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, en
         if (unlikely(!more))
             break;
         pending_pop(pending, event);
-        run_handler(self, event, need);
+        context_prefetch(context, pending, need != NEED_NOTHING, need < NEED_SIZES);
+        run_handler(self, context, event, need);
         if (unlikely(effects->failed || effects->starved || effects->stops)) {
             more = false;
             count = 0;
@@ -106,7 +107,7 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, en
             unlikely(in_use.buffers > outcome->peak.buffers))
             amount_raise_to(&outcome->peak, in_use);
         amount_add(&self->stride_sum, in_use);
-        if (extras)
+        if (extras && context_has_extras_to_commit(context))
             context_commit_extras(context);
         self->counters.committed++;
         self->counters.late_sends += effects->late_sends;
@@ -134,6 +135,7 @@ static NOINLINE bool run_stride(struct event_list *self)
         !world->state_line && !world->payload.size && !world->note.size && !world->observed;
     const bool more = world->plan->check_model ? run_events(self, count, NEED_CHECKS)
                       : world->extras          ? run_events(self, count, NEED_EXTRAS)
+                      : world->offsets         ? run_events(self, count, NEED_SIZES)
                       : bare                   ? run_events(self, count, NEED_NOTHING)
                                                : run_events(self, count, NEED_DATA);
     if (unlikely(lost_delays_listed(world->lost_delays)))

@@ -117,7 +117,8 @@ static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
-    stock_prefetch(list, block);
+    if (self->owners) /* there are other PEs */
+        stock_prefetch(list, block);
     fill(self, event, lp, time, self->rank, size, block);
     copy_few_bytes(event + 1, payload, size);
     return true;

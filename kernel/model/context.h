@@ -115,6 +115,11 @@ static inline void shield_lower(struct effects **effects)
  * Returns what that freed. */
 struct amount context_commit_extras(struct context *context);
 
+static inline bool context_has_extras_to_commit(const struct context *context)
+{
+    return context->cancelled || context->world.spacetime || context->world.heaps.base;
+}
+
 /* For a list of cancelled timers. The first returns what they held. */
 struct amount context_free_timers(struct context *context, struct event *cancelled);
 void context_restore_timers(struct context *context, struct event *cancelled);
@@ -236,15 +241,15 @@ static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *l
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. A
  * payload from another core would otherwise stall its handler for a whole transfer. */
 static ALWAYS_INLINE void context_prefetch(const struct context *context,
-                                           const struct pending *pending, enum undo_kind kind)
+                                           const struct pending *pending, bool states, bool alike)
 {
     const struct world *world = &context->world;
     const char *event = (const char *)pending_upcoming(pending, FRONT_PADDING - 1);
-    const char *lp = (const char *)world_find_lp(
-        world, pending_upcoming(pending, FRONT_PADDING / 3)->lp, kind < UNDO_GENERAL);
+    const char *lp =
+        (const char *)world_find_lp(world, pending_upcoming(pending, FRONT_PADDING / 3)->lp, alike);
     cpu_prefetch(event);
     cpu_prefetch(event + world->payload_line);
     cpu_prefetch(lp);
-    if (kind != UNDO_PLAIN)
+    if (states)
         cpu_prefetch(lp + world->state_line);
 }

@@ -5,7 +5,7 @@
 
 enum {
     CELLS_PER_ENTRY = 2,
-    CROWD = 24,
+    CROWD = 31,     /* all ones, so that a bitwise or finds a larger count */
     MOST_DEALS = 6, /* then a comparison sort bounds the worst case */
     PREFETCH_AHEAD = 16
 };
@@ -47,14 +47,15 @@ static uint32_t *clear_tallies(struct sorter *sorter, size_t cell_count, struct 
 /* Turns each cell's count into its first index, and says whether any holds a crowd. */
 static bool accumulate(uint32_t *tallies, size_t cell_count)
 {
-    uint32_t before = 0, most = 0;
+    uint32_t before = 0, bits = 0;
+#pragma GCC unroll 4
     for (size_t cell = 0; cell < cell_count; cell++) {
         const uint32_t tally = tallies[cell];
         tallies[cell] = before;
         before += tally;
-        most = MAX(most, tally);
+        bits |= tally;
     }
-    return most > CROWD;
+    return bits > CROWD;
 }
 
 static void insertion_sort(struct entry *entries, size_t count)

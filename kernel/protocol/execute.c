@@ -210,7 +210,7 @@ static ALWAYS_INLINE uint32_t run_events(struct pe *pe, uint32_t most, enum undo
         if (unlikely(event->key.time >= horizon) && (!put_off || ran > 0))
             break;
         pending_pop(&pe->protocol.pending, event);
-        context_prefetch(context, &pe->protocol.pending, kind);
+        context_prefetch(context, &pe->protocol.pending, kind != UNDO_PLAIN, kind < UNDO_GENERAL);
         if (put_off && lp_is_put_off(put_off, event->lp)) {
             if (set_aside(pe, put_off, event))
                 continue;
