@@ -13,7 +13,7 @@ static const struct command {
 } commands[] = {
     {"run", "run WORKLOAD [options]", "Run one simulation", command_run},
     {"sweep", "sweep FILE.ini --out DIR", "Run, resume or grow an experiment", command_sweep},
-    {"knee", "knee FILE.csv [options]", "Find the knee of each curve", command_knee},
+    {"knee", "knee DIR|CSV... [options]", "Find the knee of each curve", command_knee},
     {"report", "report DIR...", "Draw the figures of sweeps into a page", command_report},
     {"list", "list", "List what can be chosen by name", command_list},
     {"calibrate", "calibrate", "Print this machine's cost profile", command_calibrate},

@@ -7,11 +7,12 @@ enum {
     TYPICAL_INTERVAL = 4, /* events to a checkpoint, to guess what an event saves */
     /* A PE's share of the headroom has to last for the round that frees it and the one before. */
     ROUNDS_PER_SHARE = 4,
-    RECENT_ROUNDS = 16,    /* over which their length is averaged */
-    BATCHES_PER_ROUND = 3, /* so that a batch spans a sixth of a window */
-    SHORTEST_FITTED = 16,  /* events; a shorter batch spends more on mail than it saves */
-    LONGEST_ROUND = 1024,  /* events; any longer saves nothing and leaves fossils about */
-    CACHED_ROUND = 256     /* on threads; saved states that wait longer leave the cache */
+    RECENT_ROUNDS = 16,     /* over which their length is averaged */
+    BATCHES_PER_ROUND = 3,  /* so that a batch spans a sixth of a window */
+    BATCHES_PER_WINDOW = 4, /* on threads, where a look for mail costs a transfer */
+    SHORTEST_FITTED = 16,   /* events; a shorter batch spends more on mail than it saves */
+    LONGEST_ROUND = 1024,   /* events; any longer saves nothing and leaves fossils about */
+    CACHED_ROUND = 256      /* on threads, where fossils that wait longer leave the cache */
 };
 
 /* Of the headroom; under fixed control it stays. */
@@ -75,6 +76,20 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
+/* The PE's events in a window, at their recent density; 0 while GVT stands among ties. */
+static double events_in_window(struct pe *pe)
+{
+    struct pe_steer *steer = &pe->steer;
+    const double gvt = MAX(pe->gvt.key.time, 0);
+    if (gvt == INFINITY)
+        return 0;
+    steer->recent_advance += gvt - steer->time_at_gvt - steer->recent_advance / RECENT_ROUNDS;
+    steer->time_at_gvt = gvt;
+    return steer->recent_advance > 0
+               ? (double)steer->recent_events * (steer->window / steer->recent_advance)
+               : 0;
+}
+
 /* Under a window the headroom is ample, and says nothing of how soon messages should leave. */
 static void fit_batches(struct pe *pe)
 {
@@ -83,8 +98,11 @@ static void fit_batches(struct pe *pe)
     steer->recent_events +=
         processed - steer->processed_at_gvt - steer->recent_events / RECENT_ROUNDS;
     steer->processed_at_gvt = processed;
-    const uint64_t fitting =
+    uint64_t fitting =
         MAX(steer->recent_events / RECENT_ROUNDS / BATCHES_PER_ROUND, SHORTEST_FITTED);
+    const double part = pe->meter.machine ? 0 : events_in_window(pe) / BATCHES_PER_WINDOW;
+    if (part > (double)fitting)
+        fitting = (uint64_t)MIN(part, LONGEST_ROUND);
     steer->longest_batch =
         steer->window < INFINITY ? MIN(fitting, steer->round_length) : steer->round_length;
 }
@@ -95,9 +113,7 @@ void allowance_take(struct pe *pe)
     const struct allowance *allowance = &warp->allowance;
     pe->steer.room = allowance->room;
     const uint64_t interval = pe->context.world.plan->gvt_interval;
-    const int64_t longest = pe->meter.machine || pe->context.world.undo_kind == UNDO_PLAIN
-                                ? LONGEST_ROUND
-                                : CACHED_ROUND;
+    const int64_t longest = pe->meter.machine ? LONGEST_ROUND : CACHED_ROUND;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.round_length =

@@ -57,6 +57,7 @@ struct pe_steer {
     uint64_t round_length;    /* likewise: the events that the PE runs before it asks for GVT */
     uint64_t longest_batch;
     uint64_t recent_events, processed_at_gvt; /* the first is a fading sum over rounds */
+    double recent_advance, time_at_gvt;       /* likewise, in virtual time */
     struct throttle throttle;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;
