@@ -171,6 +171,17 @@ static size_t draw_piece(const struct pieces *pieces, size_t last, double *level
     return start;
 }
 
+/* A long sloped piece can climb on through means that have plainly stopped: over the last two
+ * doublings of x, they gain less than a rising curve does in one. */
+static bool means_have_stopped(const struct sample *sample, double best)
+{
+    const size_t last = sample->count - 1;
+    size_t from = last;
+    while (from > 0 && sample->x[from] > sample->x[last] / 4)
+        from--;
+    return fabs(sample->y[last] - sample->y[from]) < RISING_GAIN * best;
+}
+
 struct round pieces_round(const struct pieces *pieces, gsl_rng *rng)
 {
     const struct sample *sample = pieces->sample;
@@ -187,7 +198,7 @@ struct round pieces_round(const struct pieces *pieces, gsl_rng *rng)
         return round;
     round.climbs = gap_climbs(sample, last, levels[last] - levels[last - 1], round.best);
     /* A pause on the way makes it a flight of stairs. Noise can fake one where pieces meet. */
-    bool steady = round.climbs;
+    bool steady = round.climbs && !means_have_stopped(sample, round.best);
     for (size_t i = GSL_MIN(first, sample->count - LAST_GAPS); steady && i < last; i++) {
         const double doubt = starts[i] ? 2 * sqrt(sample->noise[i - 1] + sample->noise[i]) : 0;
         steady = gap_climbs(sample, i, levels[i] - levels[i - 1] + doubt, round.best);

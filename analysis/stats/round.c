@@ -3,8 +3,6 @@
 #include <gsl/gsl_statistics_double.h>
 #include <math.h>
 
-static const double RISING_GAIN = 0.05;
-
 size_t round_read(struct round *round, const struct sample *sample, const double *levels)
 {
     const size_t last = sample->count - 1;

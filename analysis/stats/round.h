@@ -5,6 +5,9 @@
 #include "analysis/stats/sample.h"
 #include <gsl/gsl_rng.h>
 
+/* Of the best level, for each doubling of x: a curve that gains more is still rising. */
+static const double RISING_GAIN = 0.05;
+
 /* In the sample's units. */
 struct round {
     enum knee_finding finding;

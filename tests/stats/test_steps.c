@@ -219,6 +219,20 @@ static void five_points_that_level_off_have_a_knee(void **state UNUSED)
     assert_true(16 < knee.x && knee.x < 64);
 }
 
+static void a_slow_climb_that_has_stopped_has_a_knee(void **state UNUSED)
+{
+    static const double y[][2] = {{3.4, 3.4},   {6.9, 7.4},   {9.6, 9.8},   {14.8, 15.1},
+                                  {28.5, 29.6}, {32.4, 33.8}, {34.6, 35.0}, {39.3, 41.2},
+                                  {38.9, 41.1}, {38.9, 42.8}};
+    struct point points[LENGTH(y)];
+    for (size_t i = 0; i < LENGTH(y); i++) {
+        points[i].x = i ? pow(2, (double)i - 1) : 0;
+        point_summarise(&points[i], y[i], 2);
+    }
+    const struct knee knee = fit(&(struct curve){.points = points, .count = LENGTH(y)});
+    assert_true(32 < knee.x && knee.x < 64);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -226,6 +240,7 @@ int main(void)
         cmocka_unit_test(exact_data_give_the_gap_that_holds_the_knee),
         cmocka_unit_test(the_first_crossing_counts_even_if_a_dip_follows),
         cmocka_unit_test(five_points_that_level_off_have_a_knee),
+        cmocka_unit_test(a_slow_climb_that_has_stopped_has_a_knee),
         cmocka_unit_test(a_last_jump_is_a_knee_and_a_last_climb_is_not),
     };
     rng = gsl_rng_alloc(gsl_rng_mt19937);
