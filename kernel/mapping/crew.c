@@ -17,6 +17,8 @@ static const double worth_more = 1.03;
 static const double doubtful_ceiling = 1.15;
 /* And then the first trial comes so many times as soon. */
 static const double doubtful_haste = 8;
+/* Of the settled count's rate. */
+static const double heavy_loss = 0.7;
 /* Of the rival's rate: below this, the last trial's verdict no longer holds. */
 static const double upset = 0.85;
 
@@ -50,12 +52,22 @@ static double spacing(const struct stint *stint, double slower_share, double pat
            trial_budget;
 }
 
+/* A heavy loss that the PEs' use of their time also shows needs less checking. */
+static bool loss_was_foreseen(const struct crew *crew, const struct stint *stint)
+{
+    return stint->rate < heavy_loss * crew->rate &&
+           (stint->pes > crew->settled ? stint->ceiling < doubtful_ceiling
+                                       : heavy_loss * crew->ceiling > stint->pes);
+}
+
 static struct crew_order end_trial(struct crew *crew, const struct stint *stint)
 {
     const double hurdle = stint->pes > crew->settled ? worth_more : 1 / worth_more;
     const bool won = stint->rate > hurdle * crew->rate;
     const double slower = fmin(stint->rate, crew->rate), faster = fmax(stint->rate, crew->rate);
-    crew->patience = won ? least_patience : fmin(patience_growth * crew->patience, most_patience);
+    const double growth =
+        loss_was_foreseen(crew, stint) ? patience_growth * patience_growth : patience_growth;
+    crew->patience = won ? least_patience : fmin(growth * crew->patience, most_patience);
     crew->trial_due = stint->now + spacing(stint, faster > 0 ? slower / faster : 0, crew->patience);
     crew->rival_rate = won ? crew->rate : stint->rate;
     if (won) {
@@ -84,6 +96,7 @@ struct crew_order crew_review(struct crew *crew, const struct stint *stint)
     const double last = crew->last_rate > 0 ? crew->last_rate : stint->rate;
     crew->rate = (last + stint->rate) / 2;
     crew->last_rate = stint->rate;
+    crew->ceiling = stint->ceiling;
     if (fmax(last, stint->rate) < upset * crew->rival_rate)
         crew->trial_due = stint->now + (crew->trial_due - stint->now) / 4 - watch_seconds;
     if (!trial_is_due(crew, stint))

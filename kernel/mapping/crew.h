@@ -8,11 +8,11 @@
 /* Times are in seconds. */
 struct crew {
     uint32_t most;
-    uint32_t settled;  /* the count to go back to after a trial */
-    uint32_t turn;     /* among the rivals */
-    double rate;       /* of the settled count, lately */
-    double last_rate;  /* in its last stint */
-    double rival_rate; /* at the last trial */
+    uint32_t settled;          /* the count to go back to after a trial */
+    uint32_t turn;             /* among the rivals */
+    double rate;               /* of the settled count, lately */
+    double last_rate, ceiling; /* in its last stint */
+    double rival_rate;         /* at the last trial */
     double trial_due;
     double patience; /* grows while trials fail */
 };
