@@ -31,6 +31,7 @@ void affinity_choose(struct affinity *affinity, const struct plan *plan)
         put_node_first(cpus, allowed, os_current_node());
     os_spread_over_cores("", cpus, allowed);
     affinity->allowed = allowed;
+    affinity->pinned = false; /* until the count of threads is known */
     for (uint32_t pe = 0; pe < plan->pes; pe++) {
         affinity->cpus[pe] = pe < allowed ? cpus[pe] : affinity->cpus[pe - allowed];
         affinity->nodes[pe] = os_node_of_cpu(affinity->cpus[pe]);

@@ -50,7 +50,7 @@ journal_cells() {
 # opens FOLDER
 opens() {
     exits 0 kneewarp knee "$1/runs.csv" --json
-    jq -r '"rows \([.knees[].rows] | add)"' "$log" >"$scratch/rows" || true
+    grep '^{' "$log" | jq -r '"rows \([.knees[].rows] | add)"' >"$scratch/rows" || true
     echo "rows $(grep -c '^[0-9]*,memory,' "$1/runs.csv")" | keeps "$scratch/rows" "knee of $1"
     exits 0 kneewarp report "$1"
     cp "$log" "$scratch/verdicts"

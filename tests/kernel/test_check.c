@@ -134,6 +134,16 @@ static void each_fault_is_named_with_its_lp_event_and_byte(void **state UNUSED)
     }
 }
 
+/* Each call of a handler compares all this program's variables, so few LPs must do. */
+static const char *smaller(const kw_model *model)
+{
+    return model == &epidemic_model  ? "--people 500"
+           : model == &neurons_model ? "--neurons 40 --fan-out 50"
+           : model == &hphold_model  ? "--lps 100 --levels 3"
+           : model == &pcs_model     ? "--side 6"
+                                     : "";
+}
+
 static void sound_models_pass_in_sequential_memory(void **state UNUSED)
 {
     const struct run *reference = run(&suspect, "--engine sequential");
@@ -145,7 +155,8 @@ static void sound_models_pass_in_sequential_memory(void **state UNUSED)
                           shape % 2 ? "true" : "false"),
                       KW_OK);
     for (const kw_model *const *model = workloads; *model; model++)
-        assert_status(run(*model, "--check-model true --engine virtual --end 2"), KW_OK);
+        assert_status(
+            run(*model, "--check-model true --engine virtual --end 2 %s", smaller(*model)), KW_OK);
     assert_status(run(&phold_model, "--check-model true --end 5 --state-size 100"), KW_OK);
 }
 

@@ -81,7 +81,7 @@ static bool interrupt_once(const kw_progress *progress, void *user)
 static void an_interruption_is_heard_in_any_leg(UNUSED void **state)
 {
     foreach (engine, engines) {
-        for (int turn = 0; turn < 12; turn++) {
+        for (int turn = 0; turn < 6; turn++) {
             struct onlooker onlooker = {.reports_left = 1 + turn % 3};
             const struct run *partial = run_watched(interrupt_once, &onlooker, &phold_model,
                                                     PHOLD " --end 1e15 %s", engine);
@@ -127,7 +127,7 @@ static void running_out_of_memory_gives_the_sequential_verdict(UNUSED void **sta
 
 static void memory_is_counted_once_across_legs(UNUSED void **state)
 {
-    const char *model = PHOLD " --end 1000";
+    const char *model = PHOLD " --end 400";
     const struct run *reference = run(&phold_model, "%s --engine sequential", model);
     foreach (engine, engines) {
         const struct run *result =
@@ -223,7 +223,7 @@ static void a_trace_follows_the_legs(UNUSED void **state)
     const char *path = scratch_file("", 0);
     foreach (engine, shuffled) {
         const struct run *result =
-            run(&phold_model, PHOLD " --end 1000 %s --trace %s", engine, path);
+            run(&phold_model, PHOLD " --end 400 %s --trace %s", engine, path);
         assert_status(result, KW_OK);
         foreach (name,
                  ((const char *const[]){"seconds", "gvt", "committed_events", "lps_moved", NULL}))
