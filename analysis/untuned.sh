@@ -21,7 +21,7 @@ trap 'exit 130' INT TERM
 size_of() {
     case $1 in
     phold) echo --end 25000 ;;
-    flow) echo --end 400 ;;
+    flow) echo --end 900 ;;
     hypercube) echo --end 40000 ;;
     pcs) echo --end 2200 ;;
     hphold) echo --end 1200 ;;

@@ -95,7 +95,8 @@ static ALWAYS_INLINE void *stock_pop(struct stock *stock, struct free_list *list
 }
 
 /* Buffers migrate, so neighbours belong to different cores, whose prefetchers pull at each other's
- * lines. Writing to one would then wait for a transfer. */
+ * lines. Writing to one would then wait for a transfer. It is for small blocks only: a large one
+ * may be on a page that was never touched, and fetching that costs a page walk every time. */
 static ALWAYS_INLINE void stock_prefetch(const struct free_list *list, struct size_class size)
 {
     enum {
@@ -113,7 +114,6 @@ static ALWAYS_INLINE void stock_prefetch(const struct free_list *list, struct si
 static ALWAYS_INLINE void *stock_take(struct stock *stock, uint32_t lp, struct size_class size)
 {
     struct free_list *list = &stock->buffers[size.index];
-    stock_prefetch(list, size);
     return likely(stock_has_at_hand(stock, list, buffer_amount(size)))
                ? stock_pop(stock, list, buffer_amount(size))
                : stock->ops->take(stock, lp, size);

@@ -62,9 +62,11 @@ bool run_alone(struct warp *warp, struct watch *watch, struct escape *escape)
     context->stock.share = 0;
     context->world.orders_commits = false;
     context->owners = NULL;
+    context->visits.client.alone = true;
     visits_begin(&context->visits);
     const bool goes_on = run(warp, watch);
     context->world.orders_commits = warp->world->orders_commits;
     context->owners = warp->owners;
+    context->visits.client.alone = false;
     return goes_on;
 }

@@ -55,6 +55,7 @@ static void run(struct sequential *self)
     struct outcome *outcome = self->outcome;
     stock_init(&self->context.stock, &self->pool, 0, self->pool.slabs.node_count - 1);
     pending_init(&self->pending, self->context.world.payload.size > 0, &self->escape);
+    self->context.visits.client.alone = true;
     if (!start_lps(self))
         return;
     pending_first(&self->pending); /* laying out the calendar is part of the set-up */

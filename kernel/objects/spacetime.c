@@ -83,7 +83,8 @@ static struct shard *lock_shard(const struct spacetime *spacetime, struct client
                                 uint64_t name)
 {
     struct shard *shard = shard_of(spacetime, name);
-    spinlock_lock(&shard->lock, &client->contention);
+    if (!client->alone)
+        spinlock_lock(&shard->lock, &client->contention);
     return shard;
 }
 

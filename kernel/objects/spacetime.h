@@ -46,6 +46,7 @@ struct spacetime {
 /* One PE's dealings with space-time memory. */
 struct client {
     struct contention contention;
+    bool alone;            /* no other PE runs, so it need take no lock */
     struct object *spare;  /* so that nothing is allocated under a lock */
     struct event *notices; /* to post, linked by `sibling`; each has only a key and an LP */
     bool lost_notice;      /* for want of memory */
