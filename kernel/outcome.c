@@ -35,6 +35,48 @@ void add_warnings(struct outcome *outcome, const struct outcome *other)
         add_warning(outcome, "%s", other->warnings[i].text);
 }
 
+void fail_for_output(struct outcome *outcome, const char *format, ...)
+{
+    kw_error lost;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(lost.text, sizeof lost.text, format, arguments);
+    va_end(arguments);
+    for (uint32_t i = 0; i < outcome->lost_output_count; i++)
+        if (strcmp(outcome->lost_outputs[i].text, lost.text) == 0)
+            return;
+    if (outcome->lost_output_count < MAX_LOST_OUTPUTS)
+        outcome->lost_outputs[outcome->lost_output_count++] = lost;
+}
+
+static void add_to_error(struct outcome *outcome, const char *message)
+{
+    char *text = outcome->error.text;
+    const char *separator = text[0] ? "; " : "";
+    if (strlen(text) + strlen(separator) + strlen(message) < sizeof outcome->error.text)
+        stpcpy(stpcpy(text + strlen(text), separator), message);
+    else
+        add_warning(outcome, "%s", message);
+}
+
+void outcome_settle(struct outcome *outcome)
+{
+    if (outcome->finish_failure.text[0])
+        fail_for_output(outcome, "%s", outcome->finish_failure.text);
+    if (outcome->lost_output_count == 0)
+        return;
+    const bool cut_short = outcome->status == KW_TIME_LIMIT || outcome->status == KW_INTERRUPTED;
+    const kw_error ending = outcome->error;
+    if (cut_short || outcome->status == KW_OK) {
+        outcome->status = KW_MODEL_ERROR;
+        outcome->error.text[0] = '\0';
+    }
+    for (uint32_t i = 0; i < outcome->lost_output_count; i++)
+        add_to_error(outcome, outcome->lost_outputs[i].text);
+    if (cut_short)
+        add_to_error(outcome, ending.text);
+}
+
 void fail_for_tables(struct outcome *outcome)
 {
     outcome->started = false;

@@ -5,7 +5,8 @@
 #include <kneewarp/run.h>
 
 enum {
-    MAX_WARNINGS = 8 /* more than there are kinds */
+    MAX_LOST_OUTPUTS = 8, /* more than a run has outputs */
+    MAX_WARNINGS = 16     /* more than there are kinds, with one for each lost output */
 };
 
 /* The paper's four uses of a PE's time, and four that it counts within those. */
@@ -89,7 +90,9 @@ struct outcome {
     bool stopped; /* by kw_stop */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;
-    kw_error finish_failure; /* not yet in `status`, since --verify compares that */
+    kw_error finish_failure;                 /* not yet in `status`, since --verify compares that */
+    kw_error lost_outputs[MAX_LOST_OUTPUTS]; /* likewise; see fail_for_output */
+    uint32_t lost_output_count;
 
     bool pooled;  /* the pool has rules of its own, so `recalls` holds */
     bool tracked; /* the next two hold */
@@ -114,6 +117,16 @@ void fail(struct outcome *outcome, kw_status status, const char *format, ...) KW
 /* Adds to the run's warning, unless it says that already. */
 void add_warning(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
 void add_warnings(struct outcome *outcome, const struct outcome *other);
+
+/* Records that something which the run was asked to write was not written. The message should
+ * name the file and the cause. It may be called at any point of the real pass: the status changes
+ * only in outcome_settle, so `finish` and --verify still see how the simulation itself ended. */
+void fail_for_output(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
+
+/* Called once, when every output is closed. A lost output makes a run that succeeded, reached its
+ * time limit or was interrupted a KW_MODEL_ERROR. Any other failure keeps its status. Either way,
+ * every message is kept: in the error while there is room, and then as a warning. */
+void outcome_settle(struct outcome *outcome);
 
 /* The system refused memory for something other than buffers. No results can be trusted. */
 void fail_for_tables(struct outcome *outcome);

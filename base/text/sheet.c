@@ -8,6 +8,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 struct sheet {
     FILE *file;
@@ -55,6 +56,17 @@ void sheet_flush(struct sheet *sheet)
 {
     if (sheet && !sheet->failure && fflush(sheet->file) != 0)
         sheet->failure = errno;
+}
+
+bool sheet_sync(struct sheet *sheet, kw_error *error)
+{
+    if (!sheet)
+        return true;
+    sheet_flush(sheet);
+    /* A pipe or a terminal has nothing to sync, and says so with one of these two. */
+    if (!sheet->failure && fdatasync(fileno(sheet->file)) != 0 && errno != EINVAL && errno != EROFS)
+        sheet->failure = errno;
+    return !sheet->failure || reject_sheet(sheet->option, sheet->path, sheet->failure, error);
 }
 
 void sheet_put_real(struct sheet *sheet, double value)

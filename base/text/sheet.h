@@ -17,4 +17,6 @@ void sheet_put_text(struct sheet *sheet, const char *text);
 
 /* These accept NULL. */
 void sheet_flush(struct sheet *sheet);
+/* False, with the reason, unless every row so far is on the disk. */
+bool sheet_sync(struct sheet *sheet, kw_error *error);
 bool sheet_close(struct sheet *sheet, kw_error *error);

@@ -222,11 +222,10 @@ static void run_for_real(const kw_config *config, struct plan *plan, struct sett
         run_passes(config, plan, settings, findings);
     checkpoints_close(&checkpoints);
     plan->checkpoints = NULL;
-    if (findings->outcome.finish_failure.text[0])
-        fail(&findings->outcome, KW_MODEL_ERROR, "%s", findings->outcome.finish_failure.text);
     for (size_t kind = 0; kind < SHEETS; kind++)
         if (!sheet_close(plan->sheets[kind], &error))
-            fail(&findings->outcome, KW_MODEL_ERROR, "%s", error.text);
+            fail_for_output(&findings->outcome, "%s", error.text);
+    outcome_settle(&findings->outcome);
 }
 
 static void only_rehearse(const kw_config *config, struct plan *plan, struct settings *settings,
