@@ -2,6 +2,7 @@
 
 #include "base/os/os.h"
 #include "kernel/checkpoint/state.h"
+#include "kernel/saving/saver.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -28,14 +29,45 @@ static size_t bytes_of_lp(const struct world *world, const struct lp_type *type)
                     CACHE_LINE);
 }
 
-/* The largest event or version, and what is saved with it on this engine. */
+/* The largest event or version, with nothing saved. */
+static uint64_t largest_bare_bytes(const struct world *world)
+{
+    return (uint64_t)buffer_class(MAX(world->payload.size, world->object.size)).bytes + INDEX_BYTES;
+}
+
+/* The same, and what is saved with it on this engine. */
 static uint64_t buffer_bytes(const struct world *world)
 {
     uint32_t undo_bytes = 0;
     for (uint32_t i = 0; i < world->type_count; i++)
         undo_bytes = MAX(undo_bytes, world->types[i].undo_size.bytes);
-    return (uint64_t)buffer_class(MAX(world->payload.size, world->object.size)).bytes +
-           INDEX_BYTES + undo_bytes;
+    return largest_bare_bytes(world) + undo_bytes;
+}
+
+/* Whether some saved state counts as buffers of its own, apart from its event. */
+static bool counts_chunks(const struct world *world)
+{
+    bool chunks = false;
+    for (uint32_t i = 0; i < world->type_count; i++)
+        chunks |= world->types[i].saver && world->types[i].saver->chunk_bytes;
+    return chunks && !world->by_bytes;
+}
+
+/* The smallest thing that counts as a buffer, if every event has the declared size and has not run.
+ * Each context lowers the figure later, if its model sent anything smaller. */
+static uint64_t least_buffer_bytes(const struct world *world)
+{
+    if (counts_chunks(world))
+        return CACHE_LINE;
+    const uint64_t bare = largest_bare_bytes(world);
+    return world->heaps.base ? MIN(bare, LEAST_TIER) : bare;
+}
+
+uint64_t world_most_bytes(const struct world *world, uint64_t buffers)
+{
+    return world->heaps.base || counts_chunks(world) || world->by_bytes
+               ? INT64_MAX
+               : buffers * buffer_bytes(world);
 }
 
 static void lower_ceiling(struct world *world, uint64_t units, enum bound bound)
@@ -50,7 +82,8 @@ static void lower_ceiling(struct world *world, uint64_t units, enum bound bound)
 static void set_ceiling(struct world *world, uint64_t ram, uint64_t cap, struct outcome *outcome)
 {
     const struct plan *plan = world->plan;
-    outcome->least_buffer_bytes = outcome->buffer_bytes = buffer_bytes(world);
+    outcome->buffer_bytes = buffer_bytes(world);
+    outcome->least_buffer_bytes = least_buffer_bytes(world);
     /* Where buffers differ in size, only the resident size can tell how many fit. */
     const uint64_t unit = world->by_bytes                  ? 1
                           : plan_needs_equal_buffers(plan) ? outcome->buffer_bytes

@@ -4,3 +4,7 @@
 #include "kernel/model/world.h"
 
 bool world_size(struct world *world, struct outcome *outcome);
+
+/* The most that so many buffers can take, with their saved state; INT64_MAX if there is no bound.
+ */
+uint64_t world_most_bytes(const struct world *world, uint64_t buffers);

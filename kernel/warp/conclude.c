@@ -1,5 +1,6 @@
 /* Turns what the PEs counted into the run's outcome. */
 #include "kernel/model/figures.h"
+#include "kernel/model/sizing.h"
 #include "kernel/observe/audit.h"
 #include "kernel/observe/locality.h"
 #include "kernel/protocol/rollback.h"
@@ -132,6 +133,7 @@ void warp_conclude(struct warp *warp, double now)
     struct amount bound = warp->gvt.peak_bound;
     int64_t *units = warp->world->by_bytes ? &bound.bytes : &bound.buffers;
     *units = MIN(*units, warp->pool.peak_issued);
+    bound.bytes = MIN(bound.bytes, (int64_t)world_most_bytes(warp->world, (uint64_t)bound.buffers));
     amount_raise_to(&outcome->peak, bound);
     outcome->pooled = warp->pool.ops->has_rules;
     if (warp->world->figures)

@@ -29,6 +29,27 @@ static void every_pool_matches_the_sequential_run(UNUSED void **state)
                                reference);
 }
 
+static void the_peak_lies_between_the_mean_and_the_limit(UNUSED void **state)
+{
+    const char *const model = "--side 4 --end 10";
+    const char *const engines[] = {"--pes 1", "--pes 2", "--engine virtual --pes 3", NULL};
+    const char *const limits[] = {"--control adaptive", "--extra 0", "--memory 256KiB", NULL};
+    const struct run *reference = run(&pcs_model, "%s --engine sequential", model);
+    foreach (pool, pools) {
+        foreach (engine, engines) {
+            foreach (limit, limits) {
+                const struct run *r =
+                    run(&pcs_model, "%s --pool %s %s %s", model, pool, engine, limit);
+                assert_matches(r, reference);
+                assert_run(r, count(r, "peak_buffers") >= count(reference, "sequential_buffers"));
+                assert_run(r, real(r, "mean_buffers") <= (double)count(r, "peak_buffers"));
+                assert_run(r, real(r, "mean_bytes") <= (double)count(r, "peak_bytes"));
+                assert_run(r, !strstr(limit, "KiB") || count(r, "peak_bytes") <= 256 << 10);
+            }
+        }
+    }
+}
+
 static void bna_leaks_on_a_ring_and_its_repairs_do_not(UNUSED void **state)
 {
     const struct run *reference = run(&phold_model, RING " --engine sequential");
@@ -126,6 +147,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(every_pool_matches_the_sequential_run),
+        TEST(the_peak_lies_between_the_mean_and_the_limit),
         TEST(bna_leaks_on_a_ring_and_its_repairs_do_not),
         TEST(more_pairs_than_free_buffers_do_not_cost_a_recall_for_each_event),
         TEST(locality_is_null_unless_it_is_followed),
