@@ -1,8 +1,8 @@
-/* Chooses the command, and makes sure that its output was written. */
+/* Chooses the command. */
 #include "cli/cli.h"
 
 #include "base/text/hint.h"
-#include <errno.h>
+#include "cli/delivery.h"
 #include <kneewarp/foreign.h>
 #include <locale.h>
 #include <stdio.h>
@@ -66,13 +66,7 @@ static enum exit_code perform(struct invocation *call, int argc, char **argv)
         return CODE_USAGE;
     }
     call->words = (const char *const *)argv + 2;
-    const enum exit_code code = dispatch(call, argv[1]);
-
-    errno = 0;
-    if (fflush(stdout) == 0 && !ferror(stdout))
-        return code;
-    complain(call, "cannot write to standard output: %s", strerror(errno ? errno : EIO));
-    return code == CODE_SUCCESS ? CODE_ERROR : code;
+    return dispatch(call, argv[1]);
 }
 
 static int invoke(struct invocation call, int argc, char **argv)
@@ -80,7 +74,9 @@ static int invoke(struct invocation call, int argc, char **argv)
     call.program = argc > 0 ? basename(argv[0]) : "kneewarp";
     /* The caller may have chosen a locale whose decimal comma would spoil CSV and figures. */
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL), before = uselocale(plain);
-    const enum exit_code code = perform(&call, argc, argv);
+    struct sigaction size_limit;
+    delivery_begin(&size_limit);
+    const enum exit_code code = delivery_end(&call, &size_limit, perform(&call, argc, argv));
     uselocale(before);
     if (plain)
         freelocale(plain);

@@ -223,9 +223,7 @@ enum exit_code command_sweep(const struct invocation *call)
                    call->program);
         return CODE_SUCCESS;
     }
-    /* A limit on file size is then an error like a full disk, and children can be waited for. */
-    signal(SIGXFSZ, SIG_IGN);
-    signal(SIGCHLD, SIG_DFL);
+    signal(SIGCHLD, SIG_DFL); /* so that children can be waited for */
     watch_accept_queries();
 
     struct sweep_request request = {.call = call};

@@ -1,16 +1,29 @@
 #include "analysis/report/gnuplot.h"
 
+#include "analysis/report/document.h"
 #include "base/text/reject.h"
 #include <errno.h>
+#include <poll.h>
+#include <signal.h>
 #include <spawn.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/mman.h>
+#include <sys/socket.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 enum {
     STREAMS = 3
+};
+
+/* gnuplot's standard streams are sockets. Unlike files, they are not bound by a limit on file size,
+ * and unlike pipes, they can be written without the risk of SIGPIPE. */
+struct conversation {
+    struct pollfd ours[STREAMS]; /* -1 once closed, and so in `theirs` */
+    int theirs[STREAMS];
+    const char *unsent; /* the rest of the script */
+    size_t unsent_size;
+    struct document output, messages;
 };
 
 /* gnuplot expands backticks and macros before it reads escapes, so an octal escape is inert. Digits
@@ -32,18 +45,31 @@ void gnuplot_quote(FILE *script, const char *text, bool tic)
     fputc('"', script);
 }
 
-static char *read_back(int stream, size_t *length)
+static void hang_up(int *stream)
 {
-    const off_t size = lseek(stream, 0, SEEK_END);
-    *length = (size_t)size;
-    char *text = size < 0 ? NULL : calloc((size_t)size + 1, 1);
-    if (text && pread(stream, text, (size_t)size, 0) == size)
-        return text;
-    free(text);
-    return NULL;
+    if (*stream >= 0)
+        close(*stream);
+    *stream = -1;
 }
 
-/* Returns an errno value. -d keeps the user's start-up files from changing the figures. */
+/* Returns 0 or an errno, as do `spawn` and `exchange`. */
+static int connect_streams(struct conversation *talk)
+{
+    int failure = 0;
+    for (int i = 0; i < STREAMS; i++) {
+        int ends[2];
+        if (socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends) != 0) {
+            failure = errno;
+            ends[0] = ends[1] = -1;
+        }
+        talk->ours[i] = (struct pollfd){ends[0], .events = i == STDIN_FILENO ? POLLOUT : POLLIN};
+        talk->theirs[i] = ends[1];
+    }
+    return document_open(&talk->output) && document_open(&talk->messages) ? failure : ENOMEM;
+}
+
+/* -d keeps the user's start-up files from changing the figures. SIGXFSZ is blocked, so that gnuplot
+ * survives a font cache that it cannot write. */
 static int spawn(pid_t *child, const int streams[STREAMS])
 {
     char program[] = "gnuplot", defaults[] = "-d";
@@ -51,65 +77,109 @@ static int spawn(pid_t *child, const int streams[STREAMS])
     int failure = posix_spawn_file_actions_init(&actions);
     if (failure)
         return failure;
+    sigset_t blocked;
+    sigemptyset(&blocked);
+    sigaddset(&blocked, SIGXFSZ);
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setsigmask(&attributes, &blocked);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
     for (int i = 0; i < STREAMS && !failure; i++)
         failure = posix_spawn_file_actions_adddup2(&actions, streams[i], i);
     if (!failure)
-        failure = posix_spawnp(child, program, &actions, NULL, (char *[]){program, defaults, NULL},
-                               environ);
+        failure = posix_spawnp(child, program, &actions, &attributes,
+                               (char *[]){program, defaults, NULL}, environ);
+    posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     return failure;
 }
 
-/* The cause is on the last line of its messages. */
-static void explain(int messages, kw_error *error)
+/* If gnuplot has stopped reading, its exit status and messages say why. */
+static void send_some(struct conversation *talk)
 {
-    size_t size = 0;
-    char *text = read_back(messages, &size), *rest = NULL;
-    const char *last = "it gave no reason";
-    for (char *line = text ? strtok_r(text, "\n", &rest) : NULL; line;
-         line = strtok_r(NULL, "\n", &rest))
-        last = line + strspn(line, " \t");
-    reject(error, "gnuplot could not draw a figure: %s", last);
-    free(text);
+    int *stream = &talk->ours[STDIN_FILENO].fd;
+    const ssize_t sent =
+        send(*stream, talk->unsent, talk->unsent_size, MSG_DONTWAIT | MSG_NOSIGNAL);
+    if (sent > 0) {
+        talk->unsent += sent;
+        talk->unsent_size -= (size_t)sent;
+    }
+    if (talk->unsent_size == 0 || (sent < 0 && errno != EAGAIN))
+        hang_up(stream);
 }
 
-static char *converse(const int streams[STREAMS], size_t *size, kw_error *error)
+static void receive_some(int *stream, const struct document *document)
+{
+    char bytes[16384];
+    const ssize_t size = recv(*stream, bytes, sizeof bytes, MSG_DONTWAIT);
+    if (size > 0)
+        fwrite(bytes, 1, (size_t)size, document->stream);
+    else if (size == 0 || errno != EAGAIN)
+        hang_up(stream);
+}
+
+/* Sends and receives by turns, since gnuplot stops reading while its output is not taken. */
+static int exchange(struct conversation *talk)
+{
+    struct pollfd *ours = talk->ours;
+    while (ours[STDOUT_FILENO].fd >= 0 || ours[STDERR_FILENO].fd >= 0) {
+        if (poll(ours, STREAMS, -1) < 0) {
+            if (errno == EINTR)
+                continue;
+            return errno;
+        }
+        if (ours[STDIN_FILENO].revents)
+            send_some(talk);
+        if (ours[STDOUT_FILENO].revents)
+            receive_some(&ours[STDOUT_FILENO].fd, &talk->output);
+        if (ours[STDERR_FILENO].revents)
+            receive_some(&ours[STDERR_FILENO].fd, &talk->messages);
+    }
+    return document_close(&talk->output) && document_close(&talk->messages) ? 0 : ENOMEM;
+}
+
+/* Unless a signal ended gnuplot, the cause is on the last line of its messages. */
+static bool explain(int status, char *messages, kw_error *error)
+{
+    if (WIFSIGNALED(status))
+        return reject(error, "gnuplot was ended by signal %d (%s)", WTERMSIG(status),
+                      strsignal(WTERMSIG(status)));
+    char *rest = NULL;
+    const char *last = "it gave no reason";
+    for (char *line = strtok_r(messages, "\n", &rest); line; line = strtok_r(NULL, "\n", &rest))
+        last = line + strspn(line, " \t");
+    return reject(error, "gnuplot could not draw a figure: %s", last);
+}
+
+static bool converse(struct conversation *talk, kw_error *error)
 {
     pid_t child = 0;
-    const int failure = spawn(&child, streams);
-    if (failure == ENOENT)
-        reject(error, "gnuplot draws the figures, and is not on the PATH; install it (Debian: "
-                      "gnuplot-nox) and run this again");
-    else if (failure)
-        reject(error, "cannot start gnuplot: %s", strerror(failure));
-    if (failure)
-        return NULL;
+    int failure = connect_streams(talk);
+    if (!failure)
+        failure = spawn(&child, talk->theirs);
+    for (int i = 0; i < STREAMS; i++)
+        hang_up(&talk->theirs[i]);
+    if (!failure)
+        failure = exchange(talk);
+    for (int i = 0; i < STREAMS; i++)
+        hang_up(&talk->ours[i].fd);
     int status = 0;
-    while (waitpid(child, &status, 0) < 0 && errno == EINTR)
+    while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
-    char *output = status == 0 ? read_back(streams[STDOUT_FILENO], size) : NULL;
-    if (!output)
-        explain(streams[STDERR_FILENO], error);
-    return output;
+    if (failure == ENOENT)
+        return reject(error, "gnuplot draws the figures, and is not on the PATH; install it "
+                             "(Debian: gnuplot-nox) and run this again");
+    if (failure)
+        return reject(error, "cannot run gnuplot: %s", strerror(failure));
+    return status == 0 || explain(status, talk->messages.text, error);
 }
 
-/* Files in memory, unlike pipes, can neither fill up nor break. */
 char *gnuplot_run(const char *script, size_t *size, kw_error *error)
 {
-    int streams[STREAMS];
-    bool ready = true;
-    for (int i = 0; i < STREAMS; i++) {
-        streams[i] = memfd_create("gnuplot", MFD_CLOEXEC);
-        ready &= streams[i] >= 0;
-    }
-    const size_t length = strlen(script);
-    char *output = NULL;
-    if (ready && pwrite(streams[STDIN_FILENO], script, length, 0) == (ssize_t)length)
-        output = converse(streams, size, error);
-    else
-        reject(error, "cannot hand a script to gnuplot: %s", strerror(errno));
-    for (int i = 0; i < STREAMS; i++)
-        if (streams[i] >= 0)
-            close(streams[i]);
-    return output;
+    struct conversation talk = {.unsent = script, .unsent_size = strlen(script)};
+    if (!converse(&talk, error))
+        document_release(&talk.output);
+    document_release(&talk.messages);
+    *size = talk.output.size;
+    return talk.output.text;
 }

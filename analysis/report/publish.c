@@ -1,6 +1,7 @@
 /* Puts a finished report in its folder. Every file is written in full before any is replaced. */
 #include "analysis/report/page.h"
 
+#include "base/text/output.h"
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -13,25 +14,28 @@ static struct phrase draft_name(size_t index)
     return phrase(".report-%ld-%zu", (long)getpid(), index);
 }
 
+static bool fail_to_write(struct page *page, size_t index, int cause)
+{
+    page->faulted = true;
+    return output_reject(page->error, page->folder, page->documents[index].name, cause);
+}
+
 static bool write_draft(struct page *page, int folder, size_t index)
 {
     const struct document *document = &page->documents[index];
-    const struct phrase path = phrase("%s/%s", page->folder, document->name);
     struct stat old;
-    if (fstatat(folder, document->name, &old, AT_SYMLINK_NOFOLLOW) == 0 && S_ISDIR(old.st_mode)) {
-        errno = EISDIR;
-        return page_fault(page, "write", path.text);
-    }
+    if (fstatat(folder, document->name, &old, AT_SYMLINK_NOFOLLOW) == 0 && S_ISDIR(old.st_mode))
+        return fail_to_write(page, index, EISDIR);
     const int file = openat(folder, draft_name(index).text,
                             O_WRONLY | O_CREAT | O_TRUNC | O_NOFOLLOW | O_CLOEXEC, 0666);
     if (file < 0)
-        return page_fault(page, "write", path.text);
+        return fail_to_write(page, index, errno);
     ssize_t written = 0;
     for (size_t done = 0; done < document->size && written >= 0; done += (size_t)written)
         written = write(file, document->text + done, document->size - done);
     if (written >= 0 && fsync(file) == 0)
-        return close(file) == 0 || page_fault(page, "write", path.text);
-    page_fault(page, "write", path.text);
+        return close(file) == 0 || fail_to_write(page, index, errno);
+    fail_to_write(page, index, errno);
     close(file);
     return false;
 }
@@ -68,7 +72,7 @@ static bool replace(struct page *page, int folder)
     bool sound = true;
     for (size_t i = page->count; sound && i-- > 0;)
         sound = renameat(folder, draft_name(i).text, folder, page->documents[i].name) == 0 ||
-                page_fault(page, "replace", page->documents[i].name);
+                fail_to_write(page, i, errno);
     if (sound && old_page)
         remove_stale(page, folder, old_page);
     if (old_page)

@@ -1,5 +1,6 @@
 #include "analysis/sweep/folder.h"
 
+#include "base/text/output.h"
 #include "base/text/reject.h"
 #include <errno.h>
 #include <fcntl.h>
@@ -17,8 +18,23 @@ enum lock {
 
 bool folder_complain(const struct folder *folder, const char *name, kw_error *error)
 {
-    return reject(error, "cannot write %s/%s: %s", folder->path, name,
-                  strerror(errno ? errno : EIO));
+    return output_reject(error, folder->path, name, errno ? errno : EIO);
+}
+
+/* Closes `fd`. Returns 0 or an errno. */
+static int write_whole(int fd, file_writer *writer, const void *content)
+{
+    FILE *out = fdopen(fd, "w");
+    if (!out) {
+        const int cause = errno;
+        close(fd);
+        return cause;
+    }
+    writer(out, content);
+    int cause = output_flush(out);
+    if (!cause && fsync(fd) != 0)
+        cause = errno;
+    return fclose(out) != 0 && !cause ? errno : cause;
 }
 
 bool folder_replace(const struct folder *folder, const char *name, file_writer *writer,
@@ -28,20 +44,13 @@ bool folder_replace(const struct folder *folder, const char *name, file_writer *
     if (folder->no_locks) /* another sweep may be writing one */
         snprintf(draft, sizeof draft, "journal/draft-%ld", (long)getpid());
     const int fd = openat(folder->fd, draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-    FILE *out = fd < 0 ? NULL : fdopen(fd, "w");
-    bool written = out != NULL;
-    if (out) {
-        writer(out, content);
-        written = fflush(out) == 0 && !ferror(out) && fsync(fd) == 0;
-        written = fclose(out) == 0 && written;
-    } else if (fd >= 0) {
-        close(fd);
-    }
-    if (written && renameat(folder->fd, draft, folder->fd, name) == 0)
+    int cause = fd < 0 ? errno : write_whole(fd, writer, content);
+    if (!cause && renameat(folder->fd, draft, folder->fd, name) != 0)
+        cause = errno;
+    if (!cause)
         return true;
-    folder_complain(folder, name, error);
     unlinkat(folder->fd, draft, 0);
-    return false;
+    return output_reject(error, folder->path, name, cause);
 }
 
 static void write_text(FILE *out, const void *text)

@@ -118,12 +118,24 @@ static bool resume_jobs(struct runner *runner)
     return true;
 }
 
+/* Where the result says that its trace could not be written, or NULL. After a long message about
+ * another failure, that is in a warning. */
+static const char *find_lost_trace(const json_t *result)
+{
+    static const char *const cells[] = {"message", "warning", NULL};
+    const char *found = NULL;
+    for (const char *const *name = cells; *name && !found; name++)
+        if (cell_of(result, *name))
+            found = strstr(cell_of(result, *name), "--trace: cannot write ");
+    return found;
+}
+
 /* A trace that could not be written is the disk's fault, and must not stand as the run's result. */
 static bool record(struct runner *runner, const struct trial *trial, json_t *result)
 {
-    const char *trace = cell_of(result, "trace"), *message = cell_of(result, "message");
-    if (trace && message && strstr(message, trace))
-        return reject(runner->error, "%s", message);
+    const char *lost = find_lost_trace(result);
+    if (lost)
+        return reject(runner->error, "%.*s", (int)strcspn(lost, "\n"), lost);
     json_t *row = trial_row(trial, result);
     const bool recorded =
         row ? journal_add(runner->rows, row, runner->error) : reject(runner->error, "no memory");

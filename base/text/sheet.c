@@ -2,6 +2,7 @@
 
 #include "base/text/digits.h"
 #include "base/text/number.h"
+#include "base/text/output.h"
 #include "base/text/reject.h"
 #include <errno.h>
 #include <locale.h>
@@ -19,7 +20,9 @@ struct sheet {
 
 static bool reject_sheet(const char *option, const char *path, int cause, kw_error *error)
 {
-    return reject(error, "--%s: cannot write %s: %s", option, path, strerror(cause));
+    kw_error reason;
+    output_reject(&reason, NULL, path, cause);
+    return reject(error, "--%s: %s", option, reason.text);
 }
 
 struct sheet *sheet_open(const char *option, const char *path, kw_error *error)
@@ -54,8 +57,8 @@ void sheet_put(struct sheet *sheet, const char *format, ...)
 
 void sheet_flush(struct sheet *sheet)
 {
-    if (sheet && !sheet->failure && fflush(sheet->file) != 0)
-        sheet->failure = errno;
+    if (sheet && !sheet->failure)
+        sheet->failure = output_flush(sheet->file);
 }
 
 bool sheet_sync(struct sheet *sheet, kw_error *error)
@@ -95,6 +98,7 @@ bool sheet_close(struct sheet *sheet, kw_error *error)
 {
     if (!sheet)
         return true;
+    sheet_flush(sheet);
     if (fclose(sheet->file) != 0 && !sheet->failure)
         sheet->failure = errno;
     const bool written =

@@ -1,7 +1,6 @@
 /* Which folders a report reads, and what it leaves in them. */
 #include "tests/report/folder.h"
 #include <glob.h>
-#include <signal.h>
 #include <sys/resource.h>
 
 static void expect_with_path(const char *path, int code)
@@ -29,16 +28,19 @@ static void a_failure_leaves_the_old_report(UNUSED void **state)
     expect_with_path(folder, 1);
     assert_contains(process.err, "gnuplot could not draw a figure: no terminal");
 
+    save("gnuplot", "#!/bin/sh\nkill -KILL $$\n");
+    expect_with_path(folder, 1);
+    assert_contains(process.err, "gnuplot was ended by signal 9");
+
     /* Room for the picture but not the page, as on a disk that fills. */
     struct rlimit usual;
     assert_int_equal(getrlimit(RLIMIT_FSIZE, &usual), 0);
-    signal(SIGXFSZ, SIG_IGN);
     setrlimit(RLIMIT_FSIZE, &(struct rlimit){strlen(before) - 1000, usual.rlim_max});
     process_start(&process, "report .");
     setrlimit(RLIMIT_FSIZE, &usual);
     process_wait(&process);
     assert_int_equal(process.code, 1);
-    assert_contains(process.err, "cannot write ./report.html");
+    assert_contains(process.err, "cannot write ./report.html: File too large");
 
     save("experiment.ini", "[figure new]\nx = extra\n[figure bad]\ny = event_rat\n");
     process_expect(&process, 2, "report .");
