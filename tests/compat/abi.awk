@@ -2,7 +2,7 @@
 BEGIN {
     # Only the kernel makes these, so they may grow at the end.
     split("kw_context kw_committed kw_progress kw_field kw_throttle_view kw_restraint " \
-        "kw_candidate kw_reclaim_view", names)
+        "kw_candidate kw_reclaim_view kw_sample kw_decision", names)
     for (i in names)
         may_grow[names[i]] = 1
 }

@@ -25,13 +25,17 @@ soname() {
 }
 
 # build_programs SET HEADERS FOLDER. Always GCC, since 0.1.0's headers give Clang other digests.
+# <ross.h> is promised only as source, so a ROSS model always gets the installed headers.
 build_programs() {
     mkdir -p "$3"
     for folder in "$1"/programs/*/; do
-        # shellcheck disable=SC2046 # one word per flag
-        gcc -O2 -Werror=implicit-function-declaration -Werror=incompatible-pointer-types -I"$2" \
-            "$folder"*.c -o "$3/$(basename "$folder")" $(pkg-config --cflags --libs kneewarp gsl) ||
-            return
+        compiler='gcc -Werror=implicit-function-declaration -Werror=incompatible-pointer-types'
+        headers=$2 modules='kneewarp gsl'
+        case $(echo "$folder"*) in *.cc*) compiler=g++ ;; esac
+        if grep -q '<ross\.h>' "$folder"*; then headers=$prefix/include modules=kneewarp-ross; fi
+        # shellcheck disable=SC2046,SC2086 # one word per flag
+        $compiler -O2 -I"$headers" "$folder"* -o "$3/$(basename "$folder")" \
+            $(pkg-config --cflags --libs $modules) || return
     done
 }
 
@@ -103,19 +107,21 @@ observe_answers() {
         # shellcheck disable=SC2086 # one word per option
         answer "$words" kneewarp run $words $1
     done <cases
-    sed 's/^/outputs: /' gates.out | cat -n
+    [ ! -e gates.out ] || sed 's/^/outputs: /' gates.out | cat -n
     rm -f gates.out
 }
 
-# observe_choices SET. A name that the help shows must also work.
+# observe_choices SET. A name that the help shows must also work. Each is run for only one release.
 observe_choices() {
     awk '$1 == "choice" && $3 ~ /^--/ && $2 == "run" && $3 != "--engine" { print $3, $4 }
         $1 == "listed" && $2 != "workload" && $2 != "experiment" { print "--" $2, $3 }' "$1/interface" |
         while read -r option value; do
+            grep -qsxF "runs $option $value" "$scratch/choices" && continue
             kneewarp run phold --lps 16 --end 5 --engine virtual --pes 2 --extra 4000 --verify \
-                "$option" "$value" </dev/null >/dev/null 2>&1 && echo "runs $option $value"
+                "$option" "$value" </dev/null >/dev/null 2>&1 || continue
+            echo "runs $option $value" >>"$scratch/choices"
         done
-    return 0
+    cat "$scratch/choices"
 }
 
 # observe_programs FOLDER, in a copy of the inputs.
@@ -130,7 +136,12 @@ observe_programs() {
     done
     echo "library: $("$1/library")"
     "$1/whole"
+    usual_path=$PATH PATH=$1:$PATH
     for fault in fail impure; do
-        (PATH=$1:$PATH && exit_code whole run --pes 2 --verify --fault "$fault")
+        exit_code whole run --pes 2 --verify --fault "$fault"
     done
+    # The programs added since 0.1.0 are run by a script that is stored with them.
+    # shellcheck disable=SC1091 # it is in the copy of the inputs
+    [ ! -e programs.sh ] || . ./programs.sh
+    PATH=$usual_path
 }

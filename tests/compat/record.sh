@@ -19,21 +19,26 @@ cp -R "$latest/inputs" "$set"
 cp -R "$prefix/include/kneewarp" "$set/include"
 soname >"$set/soname"
 
-# from_pages PROGRAM PAGE... saves the C files that a reader of those pages would have.
+cp -R "$latest/programs/." "$set/programs"
+
+# from_pages PROGRAM LAST PAGE... saves the C files that a reader of those pages would have on
+# reaching the heading LAST.
 from_pages() {
+    rm -rf "${set:?}/programs/$1"
     mkdir "$set/programs/$1"
     cd "$set/programs/$1"
-    shift
+    last=$2
+    shift 2
     for page; do
-        awk '/^```sh/, /^```$/ { next } 1' "$source/docs/$page" |
+        awk -v last="## $last" '$0 == last { exit } /^```sh/, /^```$/ { next } 1' "$source/docs/$page" |
             awk -f "$source/tests/install/page.awk" | sh -e
     done
     rm -f ./*.ini
 }
-from_pages queues tutorial.md
-from_pages policies tutorial.md own-policy.md
-from_pages library tutorial.md library.md
-cp -R "$latest/programs/ring" "$latest/programs/whole" "$set/programs"
+from_pages queues '' tutorial.md
+from_pages policies 'A controller' tutorial.md own-policy.md
+from_pages steered '' tutorial.md own-policy.md
+from_pages library '' tutorial.md library.md
 awk '/^```/ && open { exit } open; /^```c/ { open = 1 }' "$source/docs/models.md" \
     >"$set/programs/ring/ring.c"
 awk '/^```/ && open { exit } open; /^```ini/ { open = 1 }' "$source/docs/tutorial.md" \
@@ -42,6 +47,21 @@ kneewarp calibrate >"$set/inputs/calibrated.ini"
 
 cp -R "$set/inputs" "$scratch/work"
 cd "$scratch/work"
+build_programs "$set" "$set/include" "$scratch/bin"
+PATH=$PATH:$scratch/bin
+
+# These runs are slowed down, so that the time limit stops each of them part of the way.
+while read -r file words; do
+    rm -f "$file"
+    # shellcheck disable=SC2086 # one word per option
+    (
+        $words --engine virtual --check-invariants --time-limit 1ms --digest --checkpoint "$file" ||
+            [ -s "$file" ]
+        $words --engine sequential --restore "$file" --verify
+    ) </dev/null >/dev/null
+    cp "$file" "$set/inputs"
+done <saves
+
 kneewarp sweep sweep.ini --out finished
 # A full disk stops this one in the middle of a row.
 if prlimit --fsize=11000 kneewarp sweep sweep.ini --out unfinished --jobs 1 2>&1 | grep 'of .* runs'; then
@@ -55,7 +75,6 @@ cp -R finished unfinished "$set"
 
 observe_interface "$set" | sort -u >"$set/interface"
 observe_choices "$set" | sort -u >"$set/choices"
-build_programs "$set" "$set/include" "$scratch/bin"
 for GLIBC_TUNABLES in '' "$without_fma"; do
     export GLIBC_TUNABLES
     maths=$("$scratch/maths")

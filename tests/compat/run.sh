@@ -35,10 +35,11 @@ keeps() {
     sort -u "$1" | comm -13 - "$scratch/now" | head -n 20 | sed 's/^/  + /' >&2
 }
 
-# A line for each cell of a runs.csv. The stored experiment keeps commas out of its cells.
+# A line for each cell of a runs.csv. A comma parts two cells only outside quotes.
 cells() {
-    awk -F , 'NR == 1 { split($0, names); next }
-        { for (i = 1; i <= NF; i++) print "run", $1, names[i] "=" $i }' "$1"
+    awk -F '"' -v OFS= '{ for (i = 1; i <= NF; i += 2) gsub(/,/, "\t", $i); print }' "$1" |
+        awk -F '\t' 'NR == 1 { split($0, names); next }
+            { for (i = 1; i <= NF; i++) print "run", $1, names[i] "=" $i }'
 }
 
 # The same for each whole row of a journal that is not a sequential pass.
@@ -141,8 +142,8 @@ check_answers() {
             '--engine virtual --pes 4 --machine calibrated.ini --extra 0'; do
             observe_answers "$engine" | keeps "$set/answers-$maths" "$engine"
         done
-        for headers in $built; do
-            observe_programs "$PWD/$headers" | keeps "$set/programs-$maths" "$headers headers"
+        for build in $built; do
+            observe_programs "$PWD/$build" | keeps "$set/programs-$maths" "$build headers"
         done
     done
     unset GLIBC_TUNABLES
@@ -152,9 +153,9 @@ check_answers() {
 
 check_checkpoints() {
     # shellcheck disable=SC2046 # one word per flag
-    exits 0 gcc -O2 -I. "$tools/checkpoints/main.c" tests/support/depot.c -o "$scratch/depot" \
-        $(pkg-config --cflags --libs kneewarp)
-    for engine in sequential virtual; do
+    exits 0 gcc -O2 "$tools/checkpoints/main.c" "$tools/checkpoints/depot.c" \
+        -o "$scratch/depot" $(pkg-config --cflags --libs kneewarp)
+    for engine in sequential threads virtual; do
         exits 0 "$scratch/depot" run --heap --follow --stop-at 50000 --digest --json \
             --engine "$engine" --restore "$tools/checkpoints/format-1"
         jq -r '"\(.digest) \(.committed_events) \(.model.tally)"' "$log" |

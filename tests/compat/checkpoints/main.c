@@ -1,5 +1,5 @@
 /* Restores the stored checkpoints. The depot calls no maths function, so it has one answer. */
-#include "tests/support/depot.h"
+#include "depot.h"
 #include <kneewarp/program.h>
 
 int main(int argc, char **argv)

@@ -1,0 +1,11 @@
+/* Measures this machine for the virtual engine. */
+#ifndef KNEEWARP_CALIBRATE_H
+#define KNEEWARP_CALIBRATE_H
+
+#include <kneewarp/run.h>
+
+/* Takes a few seconds on two CPUs, which should be otherwise idle. Returns the text of a machine
+ * profile, which the caller frees; or NULL, with the reason. */
+KW_API char *kw_calibrate(kw_error *error);
+
+#endif
