@@ -1,6 +1,7 @@
 #include "cli/watch.h"
 
 #include "base/clock.h"
+#include "cli/deadline.h"
 #include <inttypes.h>
 #include <signal.h>
 #include <stdatomic.h>
@@ -32,8 +33,9 @@ static void on_signal(int number)
 {
     const long long now_ms = (long long)(clock_nanoseconds() / 1000000) + 1;
     long long first_ms = 0;
-    if (!atomic_compare_exchange_strong(&signalled_at_ms, &first_ms, now_ms) &&
-        now_ms - first_ms >= PATIENCE_MS && number != SIGXCPU) {
+    if (atomic_compare_exchange_strong(&signalled_at_ms, &first_ms, now_ms)) {
+        deadline_start(number);
+    } else if (now_ms - first_ms >= PATIENCE_MS && number != SIGXCPU) {
         signal(number, SIG_DFL);
         raise(number);
     }
@@ -48,7 +50,7 @@ static void on_query(int number)
 static void handle(int number, void (*handler)(int))
 {
     struct sigaction action = {.sa_handler = handler, .sa_flags = SA_RESTART};
-    sigemptyset(&action.sa_mask);
+    sigfillset(&action.sa_mask);
     sigaction(number, &action, NULL);
 }
 
@@ -72,6 +74,7 @@ void watch_begin(struct watch *watch, const struct invocation *call)
     *watch = (struct watch){.call = call, .terminal = isatty(STDERR_FILENO)};
     watch->next_draw = gap_after(watch, 0);
     atomic_store(&signalled_at_ms, 0);
+    deadline_prepare();
     handle(SIGINT, on_signal);
     handle(SIGTERM, on_signal);
     handle(SIGXCPU, on_signal);
@@ -105,6 +108,12 @@ static void draw(const struct watch *watch, const kw_progress *progress, bool ke
         fprintf(stderr, "%s\n", line);
 }
 
+static void erase(const struct watch *watch)
+{
+    if (watch->drawn)
+        fputs("\r\033[K", stderr);
+}
+
 void watch_warn(const struct watch *watch, const char *warnings)
 {
     for (const char *line = warnings; *line; line += *line == '\n') {
@@ -125,7 +134,7 @@ bool watch_progress(const kw_progress *progress, void *user)
     watch->rehearsal = progress->rehearsal;
     watch->last_seen = now;
     if (progress->warning && !watch->warned.text[0]) {
-        watch_end(watch);
+        erase(watch);
         watch_warn(watch, progress->warning);
         snprintf(watch->warned.text, sizeof watch->warned.text, "%s", progress->warning);
     }
@@ -140,6 +149,6 @@ bool watch_progress(const kw_progress *progress, void *user)
 
 void watch_end(const struct watch *watch)
 {
-    if (watch->drawn)
-        fputs("\r\033[K", stderr);
+    deadline_cancel();
+    erase(watch);
 }

@@ -145,16 +145,24 @@ static NOINLINE bool run_stride(struct event_list *self)
     return more;
 }
 
-/* Every fault here is real. */
-static NOINLINE bool run_guarded(struct event_list *self)
+struct guarded_stride {
+    struct event_list *list;
+    bool more;
+};
+
+static void run_guarded_stride(void *argument)
 {
-    struct guard *guard = self->context->guard;
-    if (!guard)
-        return run_stride(self);
-    guard_aim(guard, self->context, NULL);
-    if (setjmp(guard->landing) == 0)
-        return run_stride(self);
-    guard_recover(guard);
+    struct guarded_stride *stride = argument;
+    stride->more = run_stride(stride->list);
+}
+
+/* Every fault here is real, so it ends the run whatever harm it has done. */
+static bool run_guarded(struct event_list *self)
+{
+    struct guarded_stride stride = {.list = self};
+    if (guard_call(self->context, NULL, run_guarded_stride, &stride))
+        return stride.more;
+    guard_recover(self->context->guard);
     fail_at(self, self->context->event);
     return false;
 }

@@ -1,19 +1,27 @@
 #include "kernel/faults/guard.h"
 
 #include "base/os/os.h"
+#include "kernel/faults/damage.h"
+#include "kernel/faults/exceptions.h"
+#include "kernel/faults/locks.h"
 #include "kernel/faults/signals.h"
 #include "kernel/heap/calls.h"
 #include "kernel/saving/saver.h"
+#include <errno.h>
 #include <pthread.h>
 #include <unistd.h>
 
 enum {
     TICK_NS = 25000000,
-    FIRST_PATIENCE = 4,   /* ticks; few honest events take a tenth of a second */
-    PATIENCE_FACTOR = 4,  /* times the longest real event so far */
-    STOP_GRACE = 80,      /* ticks; a slow event that ends in time leaves whole results */
-    STACK_BYTES = 1 << 18 /* for the handler; only the pages that it touches take memory */
+    TICKS_PER_REAL_TICK = 20, /* The real-time timer can cut a sleep short, so it fires seldom. */
+    BLOCKED_NS = 1000000,     /* A thread that ran for less between two of its ticks is blocked. */
+    FIRST_PATIENCE = 4,       /* Few honest events take this many ticks, a tenth of a second. */
+    PATIENCE_FACTOR = 4,      /* Patience grows to this multiple of the longest event that ended. */
+    STOP_GRACE = 80,          /* A slow event that ends within these ticks leaves whole results. */
+    STACK_BYTES = 1 << 18     /* Only the pages that the signal handler touches take memory. */
 };
+
+static const uint64_t stack_canary = UINT64_C(0x6b6e656577617270);
 
 /* The loader must not be asked for its address inside a signal handler. */
 static _Thread_local struct guard *current __attribute__((tls_model("initial-exec")));
@@ -24,34 +32,51 @@ static struct guard *guard_in_event(void)
     return guard && guard->context && !guard->context->effects.outside ? guard : NULL;
 }
 
+/* `machine` is NULL outside a signal handler. */
 static void land(struct guard *guard, enum fault fault, const void *machine)
 {
     guard->context->effects.outside = true;
     guard->fault = fault;
-    signal_restore_mask(machine);
+    if (machine)
+        signal_restore_mask(machine);
     longjmp(guard->landing, 1);
 }
 
-static enum fault fault_of(int number, const siginfo_t *info, const void *machine)
+static bool wants_exception(void)
+{
+    return guard_in_event() != NULL;
+}
+
+static void take_exception(struct _Unwind_Exception *exception)
+{
+    current->exception = exception;
+    land(current, FAULT_EXCEPTION, NULL);
+}
+
+static enum fault fault_of(const struct guard *guard, int number, const siginfo_t *info,
+                           const void *machine)
 {
     if (number == SIGABRT)
         return FAULT_ABORT;
     if (number == SIGFPE)
         return FAULT_ARITHMETIC;
-    if (number == SIGILL)
+    if (number == SIGILL || number == SIGTRAP)
         return FAULT_INSTRUCTION;
-    return signal_is_overflow(info, machine) ? FAULT_STACK : FAULT_ADDRESS;
+    if (signal_is_overflow(info, machine, guard->stack_end))
+        return FAULT_STACK;
+    return signal_is_null_access(number, info) ? FAULT_NULL : FAULT_WILD;
 }
 
-/* In the kernel's calls, a model's bad pointer is met only where that is harmless. A stack can run
- * out anywhere. */
+/* The kernel's calls use a model's pointer only where a crash leaves their own data in order. But
+ * the stack can run out anywhere in them. */
 static void on_crash(int number, siginfo_t *info, void *machine)
 {
     struct guard *guard = guard_in_event();
-    const enum fault fault = fault_of(number, info, machine);
-    if (guard && signal_is_own(number, info) &&
-        !(fault == FAULT_STACK && guard->context->effects.shields))
-        land(guard, fault, machine);
+    if (guard && signal_is_own(number, info)) {
+        const enum fault fault = fault_of(guard, number, info, machine);
+        if (fault != FAULT_STACK || !guard->context->effects.shields)
+            land(guard, fault, machine);
+    }
     signals_pass_on(number, info, machine);
 }
 
@@ -70,65 +95,116 @@ static void open_quick_sends(struct guard *guard)
     guard->slowed = NULL;
 }
 
-static bool is_stuck(struct guard *guard, uint32_t ticks)
+static bool event_may_hold_lock(const struct guard *guard)
 {
-    if (guard->stop_tick == 0 && guard->must_stop(guard->user)) {
-        guard->stop_tick = ticks;
-        guard->grace = MAX(STOP_GRACE, guard->patience_before);
-    }
-    return guard->stop_tick && ticks - guard->stop_tick >= guard->grace;
+    const struct world *world = &guard->context->world;
+    return may_hold_lock(world->params, world->model->params_size);
 }
 
-static uint32_t count_tick(struct guard *guard)
+/* The C library may be holding a lock of its own. So there the question is put off, and so is the
+ * interruption, but not for ever: the event may never leave the library. */
+static void interrupt_if_stuck(struct guard *guard, const void *machine)
 {
-    guard->ticks = guard->context->effects.ticked ? guard->ticks + 1 : 1;
-    guard->context->effects.ticked = true;
-    return guard->ticks;
+    struct slow_event *slow = &guard->slow;
+    const uint32_t age = slow->ticks + slow->blocked;
+    const uint32_t delay = signal_is_in_c_library(machine) ? STOP_GRACE / 2 : 0;
+    if (slow->stop_by == 0 && age >= slow->last_asked + delay) {
+        slow->last_asked = age;
+        slow->stop_by = guard->must_stop(guard->user) ? age + slow->grace : 0;
+    }
+    if (slow->stop_by && age >= slow->stop_by + delay) {
+        guard->in_lock = event_may_hold_lock(guard);
+        land(guard, FAULT_STUCK, machine);
+    }
+}
+
+static void interrupt_if_slow(struct guard *guard, const void *machine)
+{
+    struct slow_event *slow = &guard->slow;
+    const struct context *context = guard->context;
+    /* A reverse handler could not undo half an event. */
+    if (slow->ticks < MAX(guard->patience, slow->next_search) || signal_is_in_c_library(machine) ||
+        lp_type(&context->world, context->lp)->saver == &reverse_saver)
+        return;
+    if (!event_may_hold_lock(guard))
+        land(guard, FAULT_SLOW, machine);
+    slow->next_search = slow->ticks + slow->ticks / 2; /* A search can be slow itself. */
+}
+
+static uint64_t thread_cpu_nanoseconds(void)
+{
+    struct timespec now;
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
+}
+
+/* Books a tick of either timer to the running event. False if it is the first that the event sees.
+ */
+static bool count_tick(struct guard *guard, bool real_time)
+{
+    struct effects *effects = &guard->context->effects;
+    const bool seen_before = effects->ticked || effects->clocked;
+    if (!seen_before)
+        guard->slow = (struct slow_event){.grace = MAX(STOP_GRACE, guard->patience)};
+    if (real_time) {
+        const uint64_t cpu = thread_cpu_nanoseconds();
+        if (effects->clocked && cpu - guard->cpu_then < BLOCKED_NS)
+            guard->slow.blocked += TICKS_PER_REAL_TICK;
+        guard->cpu_then = cpu;
+        effects->clocked = true;
+    } else {
+        guard->slow.ticks++;
+        effects->ticked = true;
+    }
+    return seen_before;
+}
+
+static void heed_tick(struct guard *guard, bool real_time, const void *machine)
+{
+    if (!guard_in_event() || !count_tick(guard, real_time)) {
+        open_quick_sends(guard);
+        return;
+    }
+    if (!guard->slowed) {
+        close_quick_sends(guard);
+        return;
+    }
+    const struct context *context = guard->context;
+    const bool real = !guard->gvt || key_equal(&context->event->key, guard->gvt);
+    if (real)
+        guard->patience = MAX(guard->patience, PATIENCE_FACTOR * guard->slow.ticks);
+    if (context->effects.shields)
+        return;
+    if (!real)
+        interrupt_if_slow(guard, machine);
+    if (guard->slow.ticks + guard->slow.blocked >= FIRST_PATIENCE)
+        interrupt_if_stuck(guard, machine);
 }
 
 static void on_tick(int number, siginfo_t *info, void *machine)
 {
     struct guard *guard = current;
-    if (!guard || info->si_code != SI_TIMER || info->si_value.sival_ptr != guard) {
+    const void *timer = info->si_code == SI_TIMER ? info->si_value.sival_ptr : NULL;
+    const int errno_before = errno;
+    if (guard && (timer == &guard->cpu_timer || timer == &guard->real_timer))
+        heed_tick(guard, timer == &guard->real_timer, machine);
+    else
         signals_pass_on(number, info, machine);
-        return;
-    }
-    const uint32_t ticks = guard_in_event() ? count_tick(guard) : 0;
-    if (ticks <= 1) {
-        open_quick_sends(guard);
-        guard->stop_tick = 0;
-        guard->patience_before = guard->patience;
-        return;
-    }
-    const struct context *context = guard->context;
-    if (!guard->slowed) {
-        close_quick_sends(guard);
-        return;
-    }
-    const bool real = !guard->gvt || key_equal(&context->event->key, guard->gvt);
-    if (real)
-        guard->patience = MAX(guard->patience, PATIENCE_FACTOR * ticks);
-    if (context->effects.shields || signal_is_in_c_library(machine))
-        return;
-    /* A reverse handler could not undo half an event. */
-    if (!real && ticks >= guard->patience &&
-        lp_type(&context->world, context->lp)->saver != &reverse_saver)
-        land(guard, FAULT_SLOW, machine);
-    if (ticks >= FIRST_PATIENCE && is_stuck(guard, ticks))
-        land(guard, FAULT_STUCK, machine);
+    errno = errno_before;
 }
 
-/* With no timer, crashes are still contained. */
-static void start_timer(struct guard *guard)
+/* Without the timers, crashes are still contained. */
+static bool start_timer(timer_t *timer, clockid_t clock, long period_ns)
 {
     struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
                              .sigev_signo = TICK_SIGNAL,
-                             .sigev_value.sival_ptr = guard};
+                             .sigev_value.sival_ptr = timer};
     event._sigev_un._tid = gettid();
-    const struct itimerspec period = {{.tv_nsec = TICK_NS}, {.tv_nsec = TICK_NS}};
-    guard->timed = timer_create(CLOCK_THREAD_CPUTIME_ID, &event, &guard->timer) == 0;
-    if (guard->timed)
-        timer_settime(guard->timer, 0, &period, NULL);
+    if (timer_create(clock, &event, timer) != 0)
+        return false;
+    timer_settime(*timer, 0, &(struct itimerspec){{.tv_nsec = period_ns}, {.tv_nsec = period_ns}},
+                  NULL);
+    return true;
 }
 
 static const char *find_stack_end(void)
@@ -148,39 +224,64 @@ void guard_open(struct guard *guard, const struct plan *plan, stop_query *must_s
     *guard = (struct guard){.must_stop = must_stop,
                             .user = user,
                             .patience = MAX(guard->patience, FIRST_PATIENCE),
-                            .open = plan->contains_faults};
-    if (!guard->open)
+                            .handles_signals = plan->contains_faults,
+                            .outer = current};
+    current = guard;
+    (void)fegetenv(&guard->arithmetic);
+    if (!guard->handles_signals)
         return;
     guard->stack = (stack_t){.ss_sp = os_reserve(STACK_BYTES), .ss_size = STACK_BYTES};
     if (guard->stack.ss_sp)
         sigaltstack(&guard->stack, &guard->former_stack);
     guard->stack_end = find_stack_end();
-    (void)fegetenv(&guard->arithmetic);
-    guard->outer = current;
-    current = guard;
+    locks_open();
     signals_take(on_crash, on_tick, &guard->former_mask);
-    start_timer(guard);
+    guard->has_cpu_timer = start_timer(&guard->cpu_timer, CLOCK_THREAD_CPUTIME_ID, TICK_NS);
+    guard->has_real_timer =
+        start_timer(&guard->real_timer, CLOCK_MONOTONIC, (long)TICKS_PER_REAL_TICK * TICK_NS);
 }
 
 void guard_close(struct guard *guard)
 {
-    if (!guard->open)
-        return;
-    if (guard->timed)
-        timer_delete(guard->timer);
-    open_quick_sends(guard);
-    signals_give_back(&guard->former_mask);
+    if (guard->handles_signals) {
+        if (guard->has_cpu_timer)
+            timer_delete(guard->cpu_timer);
+        if (guard->has_real_timer)
+            timer_delete(guard->real_timer);
+        open_quick_sends(guard);
+        signals_give_back(&guard->former_mask);
+        locks_close();
+        if (guard->stack.ss_sp)
+            sigaltstack(&guard->former_stack, NULL);
+        os_unmap(guard->stack.ss_sp, STACK_BYTES);
+    }
     current = guard->outer;
-    if (guard->stack.ss_sp)
-        sigaltstack(&guard->former_stack, NULL);
-    os_unmap(guard->stack.ss_sp, STACK_BYTES);
-    guard->open = false;
 }
 
-void guard_recover(struct guard *guard)
+/* An event that runs off the end of a local array reaches the canary before it reaches the frames
+ * that the engine will return to. */
+NOINLINE bool guard_call(struct context *context, const struct key *gvt, void (*run_events)(void *),
+                         void *argument)
+{
+    static const struct catcher catcher = {wants_exception, take_exception};
+    volatile uint64_t canary = stack_canary;
+    struct guard *guard = context->guard;
+    guard->context = context;
+    guard->gvt = gvt;
+    context->stack_end = guard->stack_end;
+    if (setjmp(guard->landing) == 0) {
+        call_catching(&catcher, run_events, argument);
+        return true;
+    }
+    current->stack_overrun = canary != stack_canary;
+    return false;
+}
+
+static void describe_fault(struct guard *guard)
 {
     static const char *const causes[] = {
-        [FAULT_ADDRESS] = "crashed on a null or wild pointer",
+        [FAULT_NULL] = "crashed on a null pointer",
+        [FAULT_WILD] = "crashed on a wild pointer or an index out of bounds",
         [FAULT_STACK] = "overflowed its stack",
         [FAULT_ARITHMETIC] = "crashed on a division by zero, or another arithmetic fault",
         [FAULT_INSTRUCTION] = "crashed on an illegal instruction or a trap",
@@ -188,10 +289,41 @@ void guard_recover(struct guard *guard)
         [FAULT_SLOW] = "was interrupted, having run for too long in speculation",
         [FAULT_STUCK] =
             "is stuck in its event, which was still running long after the run was told to stop"};
+    kw_context *visible = &guard->context->visible;
+    if (guard->fault == FAULT_EXCEPTION) {
+        kw_error what;
+        exception_finish(guard->exception, what.text, sizeof what.text);
+        kw_fail(visible, "threw an exception: %s", what.text);
+    } else {
+        kw_fail(visible, "%s", causes[guard->fault]);
+    }
+}
+
+/* A wild address is how a runaway loop ends, and the loop may have written anywhere on its way. */
+static const char *find_harm(const struct guard *guard)
+{
+    const struct world *world = &guard->context->world;
+    if (guard->fault == FAULT_EXCEPTION)
+        return NULL;
+    if (guard->fault == FAULT_WILD)
+        return "it may have overwritten other memory first, so no result can be trusted; check the "
+               "pointer or index, and call kw_fail";
+    if (guard->stack_overrun || lp_was_overrun(world, guard->context->visible.lp))
+        return "it had written past the end of an array, so no result can be trusted; check the "
+               "index, and call kw_fail";
+    if (guard->in_lock || holds_lock(world->params, world->model->params_size))
+        return "it held a lock that can now never be released";
+    return NULL;
+}
+
+const char *guard_recover(struct guard *guard)
+{
     struct context *context = guard->context;
     (void)fesetenv(&guard->arithmetic);
     open_quick_sends(guard);
-    kw_fail(&context->visible, "%s", causes[guard->fault]);
-    if (context->world.heaps.base)
+    describe_fault(guard);
+    const char *harm = find_harm(guard);
+    if (!harm && context->world.heaps.base)
         heap_end_call(context);
+    return harm;
 }

@@ -1,12 +1,13 @@
-/* Turns a crash in `event`, or an endless loop there, into a model error.
+/* Turns a crash, an endless loop or a C++ exception in `event` into a model error.
  *
- * An engine sets a landing place once for each batch of events. A signal handler that finds its
- * thread inside `event` jumps there, and the engine goes on as after kw_fail. So an event pays only
- * for noting that it has returned.
+ * An engine runs each batch of events through guard_call. When a handler cannot return, control
+ * jumps back there, and the engine goes on as after kw_fail. So an event pays only for noting that
+ * it has returned. The engine may forget such a fault only if the guard finds it harmless.
  *
  * A timer of the thread's own CPU time finds the loops. Nothing can tell whether a speculative
  * event is doomed while it holds its thread, so one that takes far longer than any before is put
- * off until it is the GVT event. That one is interrupted only if the run is to stop. */
+ * off until it is the GVT event, unless it may hold a lock. A timer of real time finds an event
+ * that is blocked. A real or blocked event is interrupted only if the run is to stop. */
 #pragma once
 
 #include "kernel/model/context.h"
@@ -15,19 +16,31 @@
 #include <time.h>
 
 enum fault {
-    FAULT_ADDRESS,
+    FAULT_NULL,
+    FAULT_WILD, /* It used some other address that is not mapped. */
     FAULT_STACK,
     FAULT_ARITHMETIC,
     FAULT_INSTRUCTION,
     FAULT_ABORT,
-    FAULT_SLOW, /* speculative, and perhaps looping */
-    FAULT_STUCK /* real, and still running long after the run was to stop */
+    FAULT_EXCEPTION,
+    FAULT_SLOW, /* It is speculative, and may be in an endless loop. */
+    FAULT_STUCK /* It was still running long after the run was told to stop. */
 };
 
-/* It is called from a signal handler, but never inside the C library or the kernel. */
+/* Says whether the run has been told to stop. It is called from a signal handler. */
 typedef bool stop_query(void *user);
 
-/* One thread's. */
+/* What the timers have seen of the event that is running. Times are in ticks of the CPU timer. */
+struct slow_event {
+    uint32_t ticks;       /* of CPU time */
+    uint32_t blocked;     /* of real time in which the thread used no CPU time */
+    uint32_t next_search; /* The event held a lock, so it is left alone until this tick. */
+    uint32_t last_asked;  /* when `must_stop` was last called */
+    uint32_t stop_by;     /* It is stuck if it still runs then; 0 until a stop has been seen. */
+    uint32_t grace;       /* that it gets after a stop */
+};
+
+/* Each thread that runs events has one. */
 struct guard {
     jmp_buf landing;
     struct context *context; /* of the batch that is running, or ran last */
@@ -36,39 +49,41 @@ struct guard {
     void *user;
 
     enum fault fault;
-    uint32_t quick_lps; /* the context's, while that is kept at 0; else 0 */
-    struct context *slowed;
-    uint32_t ticks;                  /* of the timer, in the running event */
-    uint32_t patience;               /* in ticks */
-    uint32_t stop_tick;              /* of the running event, when a stop was first seen; or 0 */
-    uint32_t patience_before, grace; /* likewise; the first is from before the running event */
-    bool open, timed;
+    bool in_lock;       /* The event that was interrupted may have held a lock. */
+    bool stack_overrun; /* It wrote over the kernel's frames on the stack. */
+    struct _Unwind_Exception *exception;
+
+    struct slow_event slow;
+    uint32_t patience;      /* A speculative event may run for this many ticks. */
+    uint64_t cpu_then;      /* The thread's CPU time at the last real-time tick, in nanoseconds. */
+    struct context *slowed; /* Its quick way to send is closed; or NULL. */
+    uint32_t quick_lps;     /* The value that opens that way again. */
+
+    bool handles_signals, has_cpu_timer, has_real_timer;
     sigset_t former_mask;
     struct guard *outer;
-    timer_t timer;
+    timer_t cpu_timer, real_timer;
     stack_t stack, former_stack;
     const char *stack_end; /* of the thread's own; NULL if that is not known */
     fenv_t arithmetic;     /* the rounding and traps, which a signal handler starts without */
 };
 
-/* Both are for the thread to be guarded, and do nothing unless the plan asks. The signals' handlers
- * are replaced for as long as any guard is open. */
+/* The thread to be guarded calls both. Exceptions are always caught. Signals are handled only if
+ * the plan asks, and their handlers are then replaced for as long as any guard is open. */
 void guard_open(struct guard *guard, const struct plan *plan, stop_query *must_stop, void *user);
 void guard_close(struct guard *guard);
 
-/* Before setjmp(guard->landing). */
-static inline void guard_aim(struct guard *guard, struct context *context, const struct key *gvt)
-{
-    guard->context = context;
-    guard->gvt = gvt;
-    context->stack_end = guard->stack_end;
-}
+/* Calls `run_events`, under the context's guard. False if an event's handler did not return; the
+ * caller must then call guard_recover. `gvt` is NULL if every event is real. */
+bool guard_call(struct context *context, const struct key *gvt, void (*run_events)(void *),
+                void *argument);
 
-/* After landing: leaves the context as if the handler had called kw_fail and returned. */
-void guard_recover(struct guard *guard);
+/* Leaves the context as if the handler had called kw_fail and returned. The result is NULL if the
+ * event can be undone and forgotten. Otherwise it says why not, and the run must end. */
+const char *guard_recover(struct guard *guard);
 
 /* For a context's `guard`. */
 static inline struct guard *guard_if_open(struct guard *guard)
 {
-    return guard->open ? guard : NULL;
+    return guard;
 }

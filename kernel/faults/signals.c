@@ -9,10 +9,12 @@
 
 enum {
     MOST_RANGES = 16,
-    STACK_REACH = 1 << 16 /* bytes below the stack pointer that a call may touch first */
+    STACK_REACH = 1 << 16, /* A call may first touch the stack this many bytes from its pointer. */
+    STACK_END_SLACK = 1 << 13, /* The main thread's stack ends only about where it is said to. */
+    NULL_REACH = 1 << 16 /* Nothing is mapped below this address, so a field of NULL lies there. */
 };
 
-static const int numbers[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, TICK_SIGNAL};
+static const int numbers[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, TICK_SIGNAL};
 enum {
     SIGNALS = sizeof numbers / sizeof *numbers
 };
@@ -28,7 +30,7 @@ static struct {
     size_t range_count;
 } process = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
-static bool is_c_library(const char *path)
+bool is_system_library(const char *path)
 {
     static const char *const names[] = {"/libc.so", "/ld-", "/libpthread", "/libgcc_s", "san.so"};
     for (size_t i = 0; i < sizeof names / sizeof *names; i++)
@@ -41,7 +43,7 @@ static int note_library(struct dl_phdr_info *object, size_t size, void *data)
 {
     (void)size;
     (void)data;
-    for (size_t i = 0; is_c_library(object->dlpi_name) && i < object->dlpi_phnum; i++) {
+    for (size_t i = 0; is_system_library(object->dlpi_name) && i < object->dlpi_phnum; i++) {
         const ElfW(Phdr) *part = &object->dlpi_phdr[i];
         if (part->p_type == PT_LOAD && part->p_flags & PF_X && process.range_count < MOST_RANGES)
             process.library_code[process.range_count++] =
@@ -97,9 +99,9 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         else
             former->sa_handler(number);
     } else if (number != TICK_SIGNAL && (former->sa_handler == SIG_DFL || info->si_code > 0)) {
-        /* A fault happens again on return, so that a core dump shows where. */
+        /* A fault happens again on return, so that a core dump shows where. A trap may not. */
         sigaction(number, former, NULL);
-        if (info->si_code <= 0)
+        if (info->si_code <= 0 || number == SIGTRAP)
             (void)raise(number);
     }
 }
@@ -133,10 +135,20 @@ static struct registers registers_of(const void *machine)
 #endif
 }
 
-bool signal_is_overflow(const siginfo_t *info, const void *machine)
+bool signal_is_overflow(const siginfo_t *info, const void *machine, const void *stack_end)
 {
-    const uintptr_t stack = registers_of(machine).stack;
-    return stack && (uintptr_t)info->si_addr - (stack - STACK_REACH) < (uintptr_t)2 * STACK_REACH;
+    const uintptr_t stack = registers_of(machine).stack, address = (uintptr_t)info->si_addr;
+    /* A loop that runs off the top of the stack also faults near the stack pointer. */
+    return stack && address - (stack - STACK_REACH) < (uintptr_t)2 * STACK_REACH &&
+           address < (stack_end ? (uintptr_t)stack_end + STACK_END_SLACK : stack + 1);
+}
+
+/* The system gives the address as 0 for a pointer that no mapping could hold, but with another
+ * code. */
+bool signal_is_null_access(int number, const siginfo_t *info)
+{
+    return number == SIGSEGV && info->si_code == SEGV_MAPERR &&
+           (uintptr_t)info->si_addr < NULL_REACH;
 }
 
 bool signal_is_in_c_library(const void *machine)

@@ -22,6 +22,11 @@ void signal_restore_mask(const void *machine);
 
 /* Whether the thread's own code caused it, and not a `kill`. */
 bool signal_is_own(int number, const siginfo_t *info);
-bool signal_is_overflow(const siginfo_t *info, const void *machine);
+/* `stack_end` is the first byte beyond the thread's stack, or NULL if that is not known. */
+bool signal_is_overflow(const siginfo_t *info, const void *machine, const void *stack_end);
+bool signal_is_null_access(int number, const siginfo_t *info);
 /* Where a lock may be held. False in a fully static program, which hides that. */
 bool signal_is_in_c_library(const void *machine);
+
+/* Whether the file at this path is a part of the C library, the loader or a sanitizer. */
+bool is_system_library(const char *path);

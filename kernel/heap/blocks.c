@@ -218,3 +218,18 @@ bool blocks_are_sound(struct heap_view view)
     }
     return free_marks == 0;
 }
+
+/* The first tag of a tier has no block before it, and an inactive tier is all zeros. So that field
+ * is 0 whatever the next LP's thread is doing. */
+__attribute__((no_sanitize("address", "thread"))) bool
+blocks_next_lp_is_intact(struct heap_view view)
+{
+    const char *end = view.heaps->base + heaps_span(view.heaps);
+    for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
+        const uint32_t tier = tiers & -tiers;
+        const char *next = heap_address(view, tier) + tier;
+        if (next < end && ((const struct tag *)next)->size_before != 0)
+            return false;
+    }
+    return true;
+}

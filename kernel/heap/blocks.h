@@ -15,8 +15,11 @@ size_t blocks_room(struct heap_view view, const void *block);
 
 void blocks_put(struct heap_view view, void *block);
 
-/* Whether the tags and the bins agree, in a heap that came from a file. */
+/* Whether the tags and the bins agree, in a heap that came from a file or whose event crashed. */
 bool blocks_are_sound(struct heap_view view);
+
+/* Whether the bytes that follow each of this LP's tiers, which are another LP's, look right. */
+bool blocks_next_lp_is_intact(struct heap_view view);
 
 /* Makes the tiers in which nothing is in use inactive, and returns them. */
 uint32_t blocks_drop_empty_tiers(struct heap_view view);

@@ -26,7 +26,8 @@ struct effects {
     /* For the guard, whose signal handlers run on this same thread. */
     bool outside;    /* of `event` */
     uint8_t shields; /* calls into the kernel that must not be interrupted */
-    bool ticked;     /* its timer has, in this call of the handler */
+    bool ticked;     /* The guard's CPU timer has fired during this call of the handler. */
+    bool clocked;    /* The guard's real-time timer has fired during it. */
 };
 
 static inline struct amount effects_sent(const struct effects *effects)
@@ -53,7 +54,7 @@ struct context {
     struct world world; /* a copy, which saves the hot path a pointer */
     gsl_rng gsl;
     struct escape *escape;
-    struct guard *guard;            /* NULL if faults are not contained */
+    struct guard *guard;            /* of the thread that calls the handlers */
     const volatile char *stack_end; /* the first byte beyond the stack, if there is a guard */
     struct bytes *marks;            /* where kw_touch saves to, while `visible.marking` */
     bool replaying;

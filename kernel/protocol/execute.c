@@ -299,38 +299,56 @@ static NOINLINE uint32_t run_events_of_any_kind(struct pe *pe, uint32_t most)
                                 : run_events_with_objects(pe, most);
 }
 
+/* Ends the run at once, because the LPs' states can no longer be trusted. */
+static void give_up(struct pe *pe, const char *reason)
+{
+    pe->protocol.beyond_undoing = reason;
+    longjmp(pe->escape->target, 1);
+}
+
 /* Ends a batch whose last handler did not return, as if that had failed. */
 static COLD void recover(struct pe *pe)
 {
     struct context *context = &pe->context;
     struct event *event = (struct event *)context->event;
     struct lp *lp = context->lp;
-    const struct lp_type *type = lp_type(&context->world, lp);
     const enum fault fault = context->guard->fault;
-    guard_recover(context->guard);
+    const char *harm = guard_recover(context->guard);
+    if (harm)
+        give_up(pe, harm);
+    const struct lp_type *type = lp_type(&context->world, lp);
     /* Even for a real event: given half of one, the reverse handler might crash in its turn. */
-    if (type->saver == &reverse_saver && !context->world.foreign) {
-        pe->protocol.beyond_undoing = true;
-        longjmp(pe->escape->target, 1);
-    }
+    if (type->saver == &reverse_saver && !context->world.foreign)
+        give_up(pe, "a reverse handler cannot undo half an event; use --state-saving copy");
     if (context->world.undo_kind >= UNDO_GENERAL)
         record_undo(pe, lp, type, event, context->world.undo_kind, false);
     stall(pe, lp, event);
     pe->protocol.stall.provisional |= fault == FAULT_SLOW;
-    pe->protocol.counters.faults++;
+    pe->protocol.counters.faults += fault != FAULT_EXCEPTION;
     take_up_put_off(pe);
 }
 
-static NOINLINE uint32_t run_events_guarded(struct pe *pe, uint32_t most)
+struct guarded_batch {
+    struct pe *pe;
+    uint32_t most;
+};
+
+static void run_guarded_batch(void *argument)
 {
-    struct guard *guard = pe->context.guard;
-    guard_aim(guard, &pe->context, &pe->gvt.key);
+    const struct guarded_batch *batch = argument;
+    run_events_of_any_kind(batch->pe, batch->most);
+}
+
+static uint32_t run_events_guarded(struct pe *pe, uint32_t most)
+{
     const uint64_t before = pe->protocol.counters.processed;
-    if (setjmp(guard->landing) == 0)
-        return run_events_of_any_kind(pe, most);
+    const bool returned = guard_call(&pe->context, &pe->gvt.key, run_guarded_batch,
+                                     &(struct guarded_batch){pe, most});
+    const uint32_t ran = (uint32_t)(pe->protocol.counters.processed - before);
+    if (likely(returned))
+        return ran;
     recover(pe);
     /* The batch's earlier events stand, though the tally of their sends is lost. */
-    const uint32_t ran = (uint32_t)(pe->protocol.counters.processed - before);
     if (pe->meter.machine)
         charge_batch(pe, ran, &(struct dues){0});
     return ran;
@@ -376,7 +394,7 @@ uint32_t execute_batch(struct pe *pe, uint32_t most)
         grow(pe->escape, log->records, &log->capacity, log->count + most, sizeof *log->records);
     pe->protocol.stall.event = NULL;
     meter_switch(&pe->meter, TIME_EVENT);
-    return pe->context.guard ? run_events_guarded(pe, most) : run_events_of_any_kind(pe, most);
+    return run_events_guarded(pe, most);
 }
 
 void execute_finish(struct pe *pe)

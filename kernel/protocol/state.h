@@ -62,8 +62,8 @@ struct protocol {
     double work_left;      /* in seconds */
     struct stall stall;
     struct put_off put_off;
-    uint64_t names_before; /* the running handler; its LP's */
-    bool beyond_undoing;   /* a fault has left a state that cannot be put back */
+    uint64_t names_before;      /* the running handler; its LP's */
+    const char *beyond_undoing; /* Why a fault cannot be forgotten; NULL until one cannot. */
     struct key halt; /* just after the event that stopped the run, to hold GVT there; or KEY_LAST */
 
     struct letter *outbox;

@@ -95,9 +95,9 @@ static void report_lost_states(const struct warp *warp)
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
         if (pe->protocol.beyond_undoing)
             fail(warp->outcome, KW_MODEL_ERROR,
-                 "%s. That may be only speculation's doing, but a reverse handler cannot undo half "
-                 "an event; use --state-saving copy",
-                 pe->context.error.text);
+                 "%.200s. That may be only speculation's doing, as --engine sequential will tell, "
+                 "but %s",
+                 pe->context.error.text, pe->protocol.beyond_undoing);
 }
 
 void warp_conclude(struct warp *warp, double now)
@@ -125,10 +125,12 @@ void warp_conclude(struct warp *warp, double now)
         outcome->last_event_time = fmax(outcome->last_event_time, pe->protocol.last_commit_time);
     }
     if (outcome->counters.faults > 0 && outcome->status != KW_MODEL_ERROR)
-        add_warning(outcome,
-                    "%" PRIu64 " speculative events crashed or ran too long, and were undone; "
-                    "any message of a failed assert came from them, and the results stand",
-                    outcome->counters.faults);
+        add_warning(
+            outcome,
+            "%" PRIu64 " speculative events crashed or ran too long, and were undone; any "
+            "message of a failed assert came from them. None left a sign of writing outside "
+            "its own LP, but such a write can go unseen, so check with --verify",
+            outcome->counters.faults);
     outcome->committed_time = warp->board.key.time;
     struct amount bound = warp->gvt.peak_bound;
     int64_t *units = warp->world->by_bytes ? &bound.bytes : &bound.buffers;

@@ -13,9 +13,9 @@
 #define EXTRAS "--timers --heap --objects"
 
 static const char *const causes[CRASHES] = {
-    "wild pointer",         "wild pointer",        "wild pointer", "wild pointer",
-    "wild pointer",         "division by zero",    "aborted",      "aborted",
-    "overflowed its stack", "overflowed its stack"};
+    "null pointer",        "null pointer", "null pointer", "null pointer", "null pointer",
+    "division by zero",    "a trap",       "aborted",      "aborted",      "overflowed its stack",
+    "overflowed its stack"};
 
 static const char *const speculators[] = {THREADS, VIRTUAL, NULL};
 static const char *const savers[] = {"copy", "incremental", "periodic:interval=3", NULL};
@@ -123,7 +123,7 @@ static void a_real_crash_exits_1(void **state UNUSED)
     struct process child = {.program = faulty_program};
     foreach (engine, each_engine) {
         process_expect(&child, 1, "run --real --how %d %s", NULL_READ, engine);
-        assert_contains(child.err, "LP 1 at time 2: crashed on a null or wild pointer");
+        assert_contains(child.err, "LP 1 at time 2: crashed on a null pointer");
     }
 }
 

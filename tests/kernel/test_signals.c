@@ -25,7 +25,7 @@ static void a_signal_from_outside_is_not_contained(void **state UNUSED)
     assert_int_equal(child.code, -SIGABRT);
 }
 
-static const int taken[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGVTALRM};
+static const int taken[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, SIGVTALRM};
 static struct sigaction former[LENGTH(taken)];
 static size_t replaced;
 

@@ -6,8 +6,10 @@
 #include <kneewarp/heap.h>
 #include <kneewarp/object.h>
 #include <kneewarp/program.h>
+#include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -39,10 +41,20 @@ static UNCHECKED int peek(const char *address)
 
 static UNCHECKED int divide(int divisor)
 {
-#if !defined(__x86_64__) /* where it need not trap */
+#if !defined(__x86_64__) /* There a division by zero gives 0, so a trap stands in for it. */
     __builtin_trap();
 #endif
     return 100 / divisor;
+}
+
+/* Both raise SIGTRAP, as __builtin_trap does on ARM. */
+static UNCHECKED void trap(void)
+{
+#if defined(__x86_64__)
+    __asm__ volatile("int3");
+#else
+    __builtin_trap();
+#endif
 }
 
 static UNCHECKED int recurse(kw_context *calls)
@@ -91,6 +103,42 @@ static void loop(kw_context *context, enum how how)
     }
 }
 
+static UNCHECKED void scribble(volatile char *start, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        start[i]++;
+}
+
+static void do_harm(kw_context *context, enum how how)
+{
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    struct state *state = context->state;
+    if (how == RUNAWAY_LOOP) {
+        char *pages = mmap(NULL, 1 << 17, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+        mprotect(pages, 1 << 16, PROT_READ | PROT_WRITE);
+        scribble(pages, SIZE_MAX);
+    }
+    if (how == GARBAGE_POINTER)
+        sink = peek((const char *)UINT64_C(0xdeadbeefdeadbeef));
+    if (how == OVERRUN_BLOCK || how == OVERRUN_AND_LOOP)
+        scribble((char *)state->block, 1100);
+    if (how == UNDERRUN_STATE)
+        scribble((char *)context->rng, sizeof *context->rng);
+    if (how == OVERRUN_AND_LOOP)
+        loop(context, LOOP);
+    if (how == CRASH_IN_LOCK || how == DEADLOCK)
+        pthread_mutex_lock(&mutex);
+    if (how == DEADLOCK)
+        pthread_mutex_lock(&mutex);
+    if (how == LOOP_IN_LIBRARY) {
+        static pthread_spinlock_t lock;
+        pthread_spin_init(&lock, PTHREAD_PROCESS_PRIVATE);
+        pthread_spin_lock(&lock);
+        pthread_spin_lock(&lock);
+    }
+    sink = peek(null);
+}
+
 static void misbehave(kw_context *context, enum how how)
 {
     if (how == NULL_READ || how == WILD_READ)
@@ -103,6 +151,8 @@ static void misbehave(kw_context *context, enum how how)
         kw_fail(context, "%s", wild);
     else if (how == DIVISION)
         sink = divide(zero);
+    else if (how == TRAP)
+        trap();
     else if (how == ASSERTION)
         assert(zero);
     else if (how == GSL)
@@ -111,6 +161,8 @@ static void misbehave(kw_context *context, enum how how)
         sink = recurse(how == OVERFLOW ? NULL : context);
     else if (how < LOOPS_END)
         loop(context, how);
+    else if (how >= RUNAWAY_LOOP)
+        do_harm(context, how);
 }
 
 static void setup(kw_setup *setup, void *data)
@@ -249,10 +301,15 @@ void skip_if_signals_are_deferred(void)
 
 void start_stuck(struct process *child, const char *more)
 {
+    start_stuck_by(child, LOOP, more);
+}
+
+void start_stuck_by(struct process *child, enum how how, const char *more)
+{
     int ends[2];
     assert_int_equal(pipe2(ends, O_CLOEXEC), 0);
     char line[200], mark;
-    snprintf(line, sizeof line, "run --real --announces --how %d %s", LOOP, more);
+    snprintf(line, sizeof line, "run --real --announces --how %d %s", how, more);
     *child = (struct process){.program = faulty_program, .out_fd = ends[1]};
     process_start(child, line);
     close(ends[1]);

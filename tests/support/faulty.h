@@ -11,6 +11,14 @@
 #define UNDER_TSAN false
 #endif
 
+#if defined(__SANITIZE_ADDRESS__)
+#define UNDER_ASAN true
+#elif defined(__has_feature)
+#define UNDER_ASAN __has_feature(address_sanitizer)
+#else
+#define UNDER_ASAN false
+#endif
+
 enum how {
     NULL_READ,
     WILD_READ,
@@ -18,6 +26,7 @@ enum how {
     WILD_TIMER,
     WILD_MESSAGE,
     DIVISION,
+    TRAP,
     ASSERTION,
     GSL,
     OVERFLOW,
@@ -32,7 +41,15 @@ enum how {
     HARMLESS,
     IN_INIT,
     IN_COMMIT,
-    IN_FINISH
+    IN_FINISH,
+    RUNAWAY_LOOP, /* From here on, the fault may do damage, or the event never ends. */
+    GARBAGE_POINTER,
+    OVERRUN_BLOCK,
+    UNDERRUN_STATE,
+    OVERRUN_AND_LOOP,
+    CRASH_IN_LOCK,
+    DEADLOCK,
+    LOOP_IN_LIBRARY
 };
 
 extern const kw_model faulty_model;
@@ -44,4 +61,5 @@ void skip_if_signals_are_deferred(void);
 
 /* Returns once the child is inside the event at time 2, and that is real. */
 void start_stuck(struct process *child, const char *more);
+void start_stuck_by(struct process *child, enum how how, const char *more);
 void end_stuck(struct process *child);

@@ -17,8 +17,10 @@
 #define TEST(name) cmocka_unit_test_teardown(name, forget_runs)
 
 /* Loops over a list of strings that ends with NULL. */
+// NOLINTBEGIN(bugprone-macro-parentheses): C++ warns of parentheses round a declared name.
 #define foreach(item, list)                                                                        \
-    for (const char *const *item##_at = (list), *(item) = *item##_at; (item); (item) = *++item##_at)
+    for (const char *const *item##_at = (list), *item = *item##_at; (item); (item) = *++item##_at)
+// NOLINTEND(bugprone-macro-parentheses)
 
 /* Options that choose an engine and how it works, but no memory limit. */
 extern const char *const all_engines[];

@@ -1,0 +1,114 @@
+/* Under the Itanium C++ ABI, which GCC and Clang follow, each function may name a personality
+ * routine. The unwinder asks those routines twice, from the innermost frame outwards: first who
+ * will catch the exception, and then to clean up as far as that frame. `call_catching` names a
+ * routine of ours, which acts as `catch (...)`. That costs nothing until something is thrown. */
+#include "kernel/faults/exceptions.h"
+
+#include "base/cpu.h"
+#include <stdint.h>
+#include <stdio.h>
+#include <unwind.h>
+
+// NOLINTBEGIN(bugprone-reserved-identifier): these are the names of the C++ runtime.
+
+/* The starts of std::type_info and of std::exception, and of their virtual tables. */
+struct type_info {
+    const struct {
+        void (*earlier[4])(void);
+        /* If an object of type `thrown` has this type as a base, it moves `object` to that base. */
+        bool (*catches)(const struct type_info *self, const struct type_info *thrown, void **object,
+                        unsigned pointer_depth);
+    } * methods;
+};
+
+struct std_exception {
+    const struct {
+        void (*destructors[2])(void);
+        const char *(*what)(const struct std_exception *self);
+    } * methods;
+};
+
+/* These are weak, and so are null in a program with no C++ runtime. */
+#define FROM_RUNTIME __attribute__((weak, visibility("default")))
+FROM_RUNTIME void *__cxa_begin_catch(void *exception);
+FROM_RUNTIME void __cxa_end_catch(void);
+FROM_RUNTIME const struct type_info *__cxa_current_exception_type(void);
+FROM_RUNTIME extern const struct type_info _ZTISt9exception;
+
+// NOLINTEND(bugprone-reserved-identifier)
+
+/* The class of an exception spells its vendor and language. Its last byte is 1 if it was thrown
+ * again from a std::exception_ptr, and the object then lies elsewhere. */
+static const uint64_t gnu_class = UINT64_C(0x474e5543432b2b00);   /* "GNUCC++" */
+static const uint64_t clang_class = UINT64_C(0x434c4e47432b2b00); /* "CLNGC++" */
+
+enum {
+    GNU_RETHROWN_OBJECT =
+        -10 /* On 64-bit machines its address is this many words from the header. */
+};
+
+static _Thread_local const struct catcher *current;
+
+/* Only the assembler directive below refers to this, so the linker's optimiser must keep it. */
+_Unwind_Reason_Code kneewarp_personality(int version, _Unwind_Action actions, uint64_t kind,
+                                         struct _Unwind_Exception *exception,
+                                         struct _Unwind_Context *frame);
+__attribute__((used)) _Unwind_Reason_Code kneewarp_personality(int version, _Unwind_Action actions,
+                                                               uint64_t kind,
+                                                               struct _Unwind_Exception *exception,
+                                                               struct _Unwind_Context *frame)
+{
+    (void)version, (void)kind, (void)frame;
+    if (actions & _UA_FORCE_UNWIND) /* The thread is being cancelled, or has called pthread_exit. */
+        return _URC_CONTINUE_UNWIND;
+    if (actions & _UA_SEARCH_PHASE)
+        return current->wants() ? _URC_HANDLER_FOUND : _URC_FATAL_PHASE1_ERROR;
+    current->take(exception);
+    return _URC_FATAL_PHASE2_ERROR;
+}
+
+NOINLINE void call_catching(const struct catcher *catcher, void (*function)(void *), void *argument)
+{
+#if defined(__x86_64__) || defined(__aarch64__)
+    /* 0x1b says that the routine's address is stored as 32 bits, relative to the table. */
+    __asm__ volatile(".cfi_personality 0x1b, kneewarp_personality");
+#endif
+    current = catcher;
+    function(argument);
+    __asm__ volatile(""); /* A tail call would remove this frame. */
+}
+
+/* NULL if the runtime keeps the object in a place that is not known here. */
+static void *thrown_object(struct _Unwind_Exception *exception)
+{
+    if (exception->exception_class == gnu_class || exception->exception_class == clang_class)
+        return exception + 1;
+    if (exception->exception_class == (gnu_class | 1))
+        return ((void **)exception)[GNU_RETHROWN_OBJECT];
+    return NULL;
+}
+
+/* NULL unless the exception that has been caught derives from std::exception. */
+static const char *what(struct _Unwind_Exception *exception)
+{
+    const struct type_info *standard = &_ZTISt9exception;
+    void *object = thrown_object(exception);
+    if (!object || !standard || !__cxa_current_exception_type ||
+        !standard->methods->catches(standard, __cxa_current_exception_type(), &object, 1))
+        return NULL;
+    const struct std_exception *base = object;
+    return base->methods->what(base);
+}
+
+void exception_finish(struct _Unwind_Exception *exception, char *text, size_t size)
+{
+    const bool has_runtime = __cxa_begin_catch && __cxa_end_catch;
+    if (has_runtime)
+        __cxa_begin_catch(exception);
+    const char *words = has_runtime ? what(exception) : NULL;
+    (void)snprintf(text, size, "%s", words ? words : "it has no what()");
+    if (has_runtime)
+        __cxa_end_catch();
+    else if (exception->exception_cleanup)
+        exception->exception_cleanup(_URC_FOREIGN_EXCEPTION_CAUGHT, exception);
+}

@@ -1,0 +1,195 @@
+#include "kernel/faults/locks.h"
+
+#include "base/cpu.h"
+#include "kernel/faults/signals.h"
+#include <link.h>
+#include <pthread.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <sys/uio.h>
+#include <unistd.h>
+
+/* The searches read memory that is not theirs, while other threads write it. */
+#define UNCHECKED __attribute__((no_sanitize("address", "undefined", "thread")))
+
+enum {
+    MOST_SEGMENTS = 256,
+    QUICK_SEARCH_BYTES = 1 << 20,
+    HEAP_STEP = 4096,      /* No page is smaller, so a step is either all readable or not at all. */
+    MAX_LOCK_USERS = 1024, /* A mutex counts its owner, and those that wait on a condition. */
+    WRITE_LOCKED = 3,      /* These bits of a read-write lock's `readers` are set by a writer. */
+    HAS_WAITERS = 2,       /* This bit may be set in its futex words. */
+    LOCK_BYTES = MAX(sizeof(pthread_mutex_t), sizeof(pthread_rwlock_t))
+};
+
+// NOLINTBEGIN(bugprone-reserved-identifier): these belong to the C library and the C++ runtime.
+#define IF_LINKED __attribute__((weak, visibility("default")))
+IF_LINKED int __cxa_guard_acquire(uint64_t *guard);
+IF_LINKED void _pthread_cleanup_push(struct _pthread_cleanup_buffer *buffer,
+                                     void (*routine)(void *), void *argument);
+IF_LINKED void _pthread_cleanup_pop(struct _pthread_cleanup_buffer *buffer, int execute);
+// NOLINTEND(bugprone-reserved-identifier)
+
+/* The global variables of one loaded file. Those from `zeroed` on start as zeros. */
+struct segment {
+    const uint64_t *start, *zeroed, *end;
+};
+
+/* The searches read this without the mutex, since it does not change while `users` is above 0. */
+static struct {
+    pthread_mutex_t mutex;
+    uint32_t users;
+    struct segment segments[MOST_SEGMENTS];
+    size_t segment_count;
+    const uint64_t **lookalikes; /* These words looked like guards before any event had run. */
+    size_t lookalike_count;
+} process = {.mutex = PTHREAD_MUTEX_INITIALIZER};
+
+static const uint64_t *word_at(uintptr_t address)
+{
+    return (const uint64_t *)(address / sizeof(uint64_t) * sizeof(uint64_t));
+}
+
+static int note_segments(struct dl_phdr_info *object, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    for (size_t i = 0; !is_system_library(object->dlpi_name) && i < object->dlpi_phnum; i++) {
+        const ElfW(Phdr) *part = &object->dlpi_phdr[i];
+        const uintptr_t start = object->dlpi_addr + part->p_vaddr;
+        if (part->p_type == PT_LOAD && part->p_flags & PF_W &&
+            process.segment_count < MOST_SEGMENTS)
+            process.segments[process.segment_count++] = (struct segment){
+                word_at(start), word_at(start + part->p_filesz), word_at(start + part->p_memsz)};
+    }
+    return 0;
+}
+
+/* A static's guard has these values while the static is built: the first two in GCC's runtime, and
+ * the others in Clang's. The second of each pair says that another thread is waiting. */
+static UNCHECKED bool looks_like_busy_guard(const uint64_t *word)
+{
+    const uint64_t value = *word;
+    return value == 0x100 || value == 0x10100 || value == 0x200 || value == 0x600;
+}
+
+/* Returns how many words look like busy guards, and lists up to `room` of them. */
+static size_t find_busy_guards(const uint64_t **list, size_t room)
+{
+    size_t count = 0;
+    for (size_t i = 0; __cxa_guard_acquire && i < process.segment_count; i++)
+        for (const uint64_t *word = process.segments[i].zeroed; word < process.segments[i].end;
+             word++)
+            if (looks_like_busy_guard(word) && count++ < room)
+                list[count - 1] = word;
+    return count;
+}
+
+void locks_open(void)
+{
+    pthread_mutex_lock(&process.mutex);
+    if (process.users++ == 0) {
+        process.segment_count = 0;
+        dl_iterate_phdr(note_segments, NULL);
+        const size_t count = find_busy_guards(NULL, 0);
+        process.lookalikes = count ? calloc(count, sizeof *process.lookalikes) : NULL;
+        process.lookalike_count = process.lookalikes ? count : 0;
+        if (process.lookalikes)
+            find_busy_guards(process.lookalikes, count);
+    }
+    pthread_mutex_unlock(&process.mutex);
+}
+
+void locks_close(void)
+{
+    pthread_mutex_lock(&process.mutex);
+    if (--process.users == 0)
+        free((void *)process.lookalikes);
+    pthread_mutex_unlock(&process.mutex);
+}
+
+static bool is_lookalike(const uint64_t *word)
+{
+    for (size_t i = 0; i < process.lookalike_count; i++)
+        if (process.lookalikes[i] == word)
+            return true;
+    return false;
+}
+
+static bool static_is_being_built(void)
+{
+    for (size_t i = 0; __cxa_guard_acquire && i < process.segment_count; i++)
+        for (const uint64_t *word = process.segments[i].zeroed; word < process.segments[i].end;
+             word++)
+            if (looks_like_busy_guard(word) && !is_lookalike(word))
+                return true;
+    return false;
+}
+
+/* While pthread_once runs its function, it keeps a clean-up handler on the thread's list. */
+static bool is_inside_once(void)
+{
+    if (!_pthread_cleanup_push || !_pthread_cleanup_pop)
+        return false;
+    struct _pthread_cleanup_buffer probe;
+    _pthread_cleanup_push(&probe, NULL, NULL);
+    const bool inside = probe.__prev != NULL;
+    _pthread_cleanup_pop(&probe, 0);
+    return inside;
+}
+
+/* The C library writes its owner's thread id into a lock. The other fields are checked too, so that
+ * an ordinary number that equals the id is not taken for one. */
+static UNCHECKED bool has_own_lock(const void *start, size_t size)
+{
+    const int self = gettid();
+    for (size_t at = 0; at + sizeof(pthread_mutex_t) <= size; at += sizeof(uint64_t)) {
+        const pthread_mutex_t *mutex = (const pthread_mutex_t *)((const char *)start + at);
+        const pthread_rwlock_t *rwlock = (const pthread_rwlock_t *)mutex;
+        if (mutex->__data.__owner == self && mutex->__data.__nusers - 1 < MAX_LOCK_USERS &&
+            (mutex->__data.__lock == 1 || mutex->__data.__lock == 2))
+            return true;
+        if (at + sizeof *rwlock <= size && rwlock->__data.__cur_writer == self &&
+            (rwlock->__data.__readers & WRITE_LOCKED) == WRITE_LOCKED &&
+            (rwlock->__data.__wrphase_futex | HAS_WAITERS) == (1 | HAS_WAITERS))
+            return true;
+    }
+    return false;
+}
+
+static bool globals_have_own_lock(size_t most_bytes)
+{
+    for (size_t i = 0; i < process.segment_count; i++) {
+        const struct segment *segment = &process.segments[i];
+        const size_t size = (size_t)(segment->end - segment->start) * sizeof *segment->start;
+        if (has_own_lock(segment->start, MIN(size, most_bytes)))
+            return true;
+    }
+    return false;
+}
+
+/* It reads through a system call, because another thread may shrink the heap meanwhile. */
+static bool malloc_heap_has_own_lock(void)
+{
+    uint64_t copy[(HEAP_STEP + LOCK_BYTES) / sizeof(uint64_t)];
+    const uintptr_t end = (uintptr_t)sbrk(0);
+    for (uintptr_t at = (end - 1) / HEAP_STEP * HEAP_STEP;; at -= HEAP_STEP) {
+        const size_t size = MIN(sizeof copy, end - at);
+        const struct iovec to = {copy, size}, from = {(void *)at, size};
+        const ssize_t got = process_vm_readv(getpid(), &to, 1, &from, 1, 0);
+        if (got > 0 && has_own_lock(copy, (size_t)got))
+            return true;
+        if (got <= 0 && at < (uintptr_t)sbrk(0))
+            return false;
+    }
+}
+
+bool holds_lock(const void *params, size_t params_size)
+{
+    return has_own_lock(params, params_size) || globals_have_own_lock(QUICK_SEARCH_BYTES);
+}
+
+bool may_hold_lock(const void *params, size_t params_size)
+{
+    return is_inside_once() || static_is_being_built() || has_own_lock(params, params_size) ||
+           globals_have_own_lock(SIZE_MAX) || malloc_heap_has_own_lock();
+}
