@@ -1,9 +1,18 @@
 #include "kernel/engines/counters.h"
 
 #include <linux/perf_event.h>
+#include <pthread.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
+
+/* The last quarter of the process's descriptors is left for checkpoints and the model's files.
+ * The system hands out the lowest free number, so a high one means that all below are in use. */
+static bool is_reserved(int descriptor)
+{
+    struct rlimit limit;
+    return getrlimit(RLIMIT_NOFILE, &limit) != 0 || (rlim_t)descriptor >= limit.rlim_cur / 4 * 3;
+}
 
 static int open_counter(uint32_t type, uint64_t config)
 {
@@ -14,7 +23,17 @@ static int open_counter(uint32_t type, uint64_t config)
                                          .pinned = 1,
                                          .exclude_kernel = 1,
                                          .exclude_hv = 1};
-    return (int)syscall(SYS_perf_event_open, &attributes, 0, -1, -1, PERF_FLAG_FD_CLOEXEC);
+    /* Threads take turns, so that together they borrow at most one reserved descriptor. */
+    static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
+    pthread_mutex_lock(&turn);
+    int descriptor =
+        (int)syscall(SYS_perf_event_open, &attributes, 0, -1, -1, PERF_FLAG_FD_CLOEXEC);
+    if (descriptor >= 0 && is_reserved(descriptor)) {
+        close(descriptor);
+        descriptor = -1;
+    }
+    pthread_mutex_unlock(&turn);
+    return descriptor;
 }
 
 void counters_open(struct thread_counters *counters)

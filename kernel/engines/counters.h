@@ -4,7 +4,7 @@
 #include "kernel/outcome.h"
 
 struct thread_counters {
-    int cache, tlb; /* descriptors; -1 where the system offers no such counter */
+    int cache, tlb; /* descriptors; -1 if there is no such counter, or descriptors are scarce */
     struct machine_counts start;
 };
 

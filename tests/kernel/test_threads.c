@@ -4,8 +4,14 @@
 #include "workloads/registry.h"
 
 #include <dirent.h>
+#include <dlfcn.h>
+#include <fcntl.h>
 #include <pthread.h>
 #include <sched.h>
+#include <stdlib.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
 #define PHOLD "--start-events 4 --remote 1 --lookahead 0.1 --mean 1 --end 10"
 
@@ -175,8 +181,66 @@ static void pes_that_share_a_cpu_are_warned(void **state UNUSED)
     assert_text(crowded, "warning", "4 PEs share 1 CPU, which slows the run; lower --pes");
 }
 
+static long (*real_syscall)(long sysno, ...);
+
+/* Many machines have no hardware counters. In this program each is a descriptor that reads 0. */
+long syscall(long sysno, ...)
+{
+    if (sysno == SYS_perf_event_open)
+        return open("/dev/zero", O_RDONLY | O_CLOEXEC);
+    long words[6];
+    va_list arguments;
+    va_start(arguments, sysno);
+    for (size_t i = 0; i < LENGTH(words); i++)
+        words[i] = va_arg(arguments, long);
+    va_end(arguments);
+    return real_syscall(sysno, words[0], words[1], words[2], words[3], words[4], words[5]);
+}
+
+enum {
+    FILE_LIMIT = 64
+};
+
+static struct rlimit usual_files;
+
+static int limit_files(void **state UNUSED)
+{
+    return getrlimit(RLIMIT_NOFILE, &usual_files) ||
+           setrlimit(RLIMIT_NOFILE, &(struct rlimit){FILE_LIMIT, usual_files.rlim_max});
+}
+
+static int restore_files(void **state UNUSED)
+{
+    return setrlimit(RLIMIT_NOFILE, &usual_files) || forget_runs(NULL);
+}
+
+/* It stops the run as soon as anything has been committed. */
+static bool until_begun(const kw_progress *progress, void *user UNUSED)
+{
+    return progress->committed_events == 0;
+}
+
+static void counters_leave_descriptors_for_a_checkpoint(void **state UNUSED)
+{
+    const struct run *few = run(&phold_model, PHOLD " --lps 8 --pes 2 --mapping block");
+    assert_run(few, !is_null(few, "cache_misses") && !is_null(few, "tlb_misses"));
+
+    char path[] = "/tmp/kneewarp-threads-XXXXXX";
+    assert_int_equal(close(mkstemp(path)), 0);
+    const struct run *many = run_watched(
+        until_begun, NULL, &phold_model,
+        PHOLD " --end inf --lps %d --pes %d --mapping block --checkpoint-every 1ms --checkpoint %s",
+        FILE_LIMIT, FILE_LIMIT / 2, path);
+    unlink(path);
+    assert_status(many, KW_INTERRUPTED);
+    assert_run(many, count(many, "checkpoints") > 0);
+    assert_run(many, is_null(many, "warning") || !strstr(text(many, "warning"), "checkpoint"));
+    assert_run(many, is_null(many, "cache_misses") && !is_null(many, "page_faults"));
+}
+
 int main(void)
 {
+    *(void **)&real_syscall = dlsym(RTLD_NEXT, "syscall");
     const struct CMUnitTest tests[] = {
         TEST(fewer_lps_than_pes_match),
         TEST(pes_with_no_lps_get_no_thread),
@@ -189,6 +253,8 @@ int main(void)
         cmocka_unit_test_setup_teardown(pes_that_share_a_cpu_are_warned, keep_to_one_cpu,
                                         restore_cpus),
         cmocka_unit_test_setup_teardown(eight_pes_on_one_core_match, keep_to_one_cpu, restore_cpus),
+        cmocka_unit_test_setup_teardown(counters_leave_descriptors_for_a_checkpoint, limit_files,
+                                        restore_files),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
