@@ -31,7 +31,8 @@ static inline void cpu_relax(void)
 #if defined(__x86_64__)
     __builtin_ia32_pause();
 #elif defined(__aarch64__)
-    __asm__ volatile("yield");
+    /* Most ARM cores treat `yield` as a no-op, whereas `isb` makes them wait briefly. */
+    __asm__ volatile("isb");
 #endif
 }
 

@@ -22,20 +22,23 @@ escaped() {
 }
 
 # The run path spares users LD_LIBRARY_PATH and ldconfig. The system's own folders need none.
+# A -static-pie program crashes at start if it has a run path, and pkg-config cannot drop a flag
+# for --static alone. So the flag is in a variable, which --define-variable can replace.
 describe() {
-    rpath=" -Wl,-rpath,\${libdir}"
+    rpath="-Wl,-rpath,\${libdir}"
     case $LIBDIR in /usr/lib* | /lib*) rpath= ;; esac
     cat <<END
 prefix=$(escaped "$PREFIX")
 libdir=$(escaped "$LIBDIR")
 includedir=\${prefix}/include
+rpath=$rpath
 
 Name: Kneewarp
 Description: Time Warp simulation in bounded memory
 Version: $version
 Requires.private: $modules
 Cflags: -I\${includedir} -ffp-contract=off
-Libs: -L\${libdir}$rpath -lkneewarp -lm
+Libs: -L\${libdir} \${rpath} -lkneewarp -lm
 Libs.private: -pthread
 END
 }

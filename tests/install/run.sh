@@ -37,9 +37,9 @@ at() {
     succeeds make PREFIX="$where" LIBDIR="$where/lib" DESTDIR="$stage" "$@"
 }
 
-# builds 'COMPILER AND FLAGS' OTHER_MODULE [--static]
+# builds 'COMPILER AND FLAGS' OTHER_MODULE [--static [OTHER_OPTION]]
 builds() {
-    succeeds sh -c "$1 $strict model.c -o model $(pkg-config --cflags --libs ${3:+"$3"} kneewarp ${2:+"$2"})"
+    succeeds sh -c "$1 $strict model.c -o model $(pkg-config --cflags --libs ${3:+"$3"} ${4:+"$4"} kneewarp ${2:+"$2"})"
     succeeds ./model run --pes 2 --extra 0 --verify --check-model --json
     said '"committed_events": 400,'
     said '"verified": true'
@@ -49,6 +49,11 @@ is_empty() {
     find "$1" ! -type d -o -name '*kneewarp*' >"$log"
     [ ! -s "$log" ] || fail "uninstall left these"
 }
+
+echo '== a spinning ARM core pauses'
+printf '#include "base/cpu.h"\nvoid spin(void) { cpu_relax(); }\n' >"$scratch/spin.c"
+succeeds clang --target=aarch64-linux-gnu -ffreestanding -O2 -Wall -Werror -I. -S "$scratch/spin.c" -o -
+said '^[[:space:]]*isb'
 
 echo '== install'
 at "$prefix" '' install
@@ -85,9 +90,11 @@ for compiler in "$CC -std=c11" "$CXX -x c++"; do
     builds "$compiler -static" '' --static
     succeeds readelf -d model
     said 'no dynamic section'
+    builds "$compiler -static-pie" '' --static --define-variable=rpath=
     builds "$compiler" gsl
     succeeds readelf -d model
     said 'NEEDED.*\[libkneewarp\.so\.[0-9]+\]'
+    said "R(UN)?PATH.*\[$prefix/lib\]"
 done
 
 echo '== a changed library is another build'
@@ -140,15 +147,16 @@ said 'matches the sequential run: yes'
 said 'relay-knee/runs.csv: 33 of 33 runs, 33 ok'
 succeeds grep -i knee relay-knee/figure-knee.svg
 
-# builds_ross 'COMPILER AND FLAGS' [--static]
+# builds_ross 'COMPILER AND FLAGS' [--static [OTHER_OPTION]]
 builds_ross() {
-    succeeds sh -c "$1 '$scratch/reader/relay.c' -o relay $(pkg-config --cflags --libs ${2:+"$2"} kneewarp-ross)"
+    succeeds sh -c "$1 '$scratch/reader/relay.c' -o relay $(pkg-config --cflags --libs ${2:+"$2"} ${3:+"$3"} kneewarp-ross)"
     succeeds ./relay --end=100 --pes=2 --extra=0 --verify
     said 'Net Events Processed +102076$'
 }
 
 echo '== a ROSS model, static and in C++'
 builds_ross "$CC -std=c11 -Wall -pedantic -Werror -static" --static
+builds_ross "$CC -static-pie" --static --define-variable=rpath=
 builds_ross "$CXX -x c++ -Wall -Werror"
 printf '#include <ross.h>\nvoid hook(void) { tw_trigger_gvt_hook_every(1); }\n' >hook.c
 refuses sh -c "$CC -c hook.c $(pkg-config --cflags kneewarp-ross)"
