@@ -4,7 +4,7 @@
 
 #include <kneewarp/model.h>
 
-#define KW_VERSION "0.2.0"
+#define KW_VERSION "0.3.0"
 
 typedef struct kw_config kw_config;
 typedef struct kw_result kw_result;
