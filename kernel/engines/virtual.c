@@ -197,6 +197,15 @@ static struct amount all_in_use(const struct warp *warp)
     return sum;
 }
 
+/* The most that a PE is known to have held during its step. An event that fails for want of memory
+ * gives back what it took before the step ends, but the mean counts that, and so must the peak. */
+static struct amount high_of_step(const struct meter *meter, struct amount high_before)
+{
+    const struct amount high = meter->high_of_span, used = *meter->used;
+    return (struct amount){high.buffers > high_before.buffers ? high.buffers : used.buffers,
+                           high.bytes > high_before.bytes ? high.bytes : used.bytes};
+}
+
 static void step(struct virtual_engine *engine)
 {
     const uint32_t index = agenda_first(&engine->agenda);
@@ -212,7 +221,7 @@ static void step(struct virtual_engine *engine)
     meter_settle(meter, meter->clock = start);
 
     const uint64_t phase = engine->warp.gvt.pause.serial;
-    const struct amount used = *meter->used;
+    const struct amount used = *meter->used, high_before = meter->high_of_span;
     /* The pool knows nothing of meters, so its locks are charged afterwards. */
     struct contention *contention = &pe->context.stock.contention;
     *contention = (struct contention){meter->machine->seconds[COST_LOCK], .step_began = start,
@@ -225,11 +234,12 @@ static void step(struct virtual_engine *engine)
         spend(meter, TIME_IDLE, jitter_step(&engine->jitter, meter->spent[TIME_EVENT] / tried));
     }
     meter_settle(meter, meter->clock);
-    amount_add(&engine->in_use, amount_less(*meter->used, used));
+    const struct amount others = amount_less(engine->in_use, used);
     /* The leader of a pause may have freed the memory of any PE. */
-    if (engine->warp.gvt.pause.serial != phase)
-        engine->in_use = all_in_use(&engine->warp);
-    amount_raise_to(&engine->peak_in_use, engine->in_use);
+    const bool led = engine->warp.gvt.pause.serial != phase;
+    engine->in_use = led ? all_in_use(&engine->warp) : amount_sum(others, *meter->used);
+    amount_raise_to(&engine->peak_in_use,
+                    led ? engine->in_use : amount_sum(others, high_of_step(meter, high_before)));
     book_next_step(engine, pe);
 }
 
