@@ -87,8 +87,11 @@ void fail_for_tables(struct outcome *outcome)
 
 void fail_on_request(struct outcome *outcome, kw_status status, double time)
 {
+    const char *cause = outcome->reached_stop_at  ? "reached --stop-at"
+                        : status == KW_TIME_LIMIT ? "reached --time-limit"
+                                                  : "interrupted";
     fail(outcome, status, "%s at virtual time %.9g; the results are those committed before it",
-         status == KW_TIME_LIMIT ? "reached --time-limit" : "interrupted", time);
+         cause, time);
 }
 
 void outcome_release(struct outcome *outcome)

@@ -87,7 +87,8 @@ struct outcome {
     bool has_doubtful_bytes;
     bool has_own_end; /* the model has replaced --end */
     double own_end;
-    bool stopped; /* by kw_stop */
+    bool stopped;         /* by kw_stop */
+    bool reached_stop_at; /* the status is then KW_TIME_LIMIT */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;
     kw_error finish_failure;                 /* not yet in `status`, since --verify compares that */

@@ -55,6 +55,8 @@ struct plan {
     bool elastic;         /* the kernel may use fewer */
     enum mapping mapping; /* MAPPING_MODEL falls back to blocks */
     double end;
+    bool stops_early; /* the pass commits only the events before `stop_at` */
+    double stop_at;
     uint64_t seed;
     bool random_ties;
 
@@ -109,6 +111,11 @@ static inline bool plan_observes_commits(const struct plan *plan)
 {
     return plan->digest || plan->engine == ENGINE_VIRTUAL || plan->sheets[SHEET_LPS] ||
            plan->sheets[SHEET_PES];
+}
+
+static inline bool plan_is_past_stop(const struct plan *plan, double time)
+{
+    return plan->stops_early && time >= plan->stop_at;
 }
 
 /* The papers' pools and quotas deal in equal buffers. */

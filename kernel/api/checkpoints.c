@@ -3,9 +3,11 @@
 #include "base/os/checksum.h"
 #include "base/text/digits.h"
 #include "kernel/checkpoint/restore.h"
+#include <errno.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/auxv.h>
 #include <sys/stat.h>
 
 /* So that the file may move, but not change. False if it cannot be read twice. */
@@ -63,25 +65,36 @@ static char *identity_of(const kw_config *config, const struct plan *plan)
 }
 
 /* Now, and not when hours of work depend on it. */
-static void try_writing(const char *path, struct outcome *outcome)
+static void try_writing(const char *option, const char *path, struct outcome *outcome)
 {
     if (!archive_may_replace(path)) {
         fail(outcome, KW_BAD_INPUT,
-             "--checkpoint '%.120s' would replace something that is not a checkpoint", path);
+             "--%s '%.120s' would replace something that is not a checkpoint", option, path);
         return;
     }
     kw_archive archive;
     archive_create(&archive, path);
     if (!archive_close(&archive, false))
-        fail(outcome, KW_BAD_INPUT, "--checkpoint '%.120s' cannot be written: %s", path,
+        fail(outcome, KW_BAD_INPUT, "--%s '%.120s' cannot be written: %s", option, path,
              archive.error.text);
 }
 
-static void check_files(const struct settings *settings, struct outcome *outcome)
+/* Either may be NULL. */
+static bool are_one_file(const char *path, const char *other)
+{
+    struct stat first, second;
+    return path && other &&
+           (strcmp(path, other) == 0 ||
+            (stat(path, &first) == 0 && stat(other, &second) == 0 &&
+             first.st_dev == second.st_dev && first.st_ino == second.st_ino));
+}
+
+static void check_files(const struct checkpoints *checkpoints, const struct settings *settings,
+                        struct outcome *outcome)
 {
     struct stat status;
     const char *log = settings->paths[SHEET_EVENTS];
-    if (settings->restore && log && stat(log, &status) == 0 && S_ISREG(status.st_mode) &&
+    if (checkpoints->source && log && stat(log, &status) == 0 && S_ISREG(status.st_mode) &&
         status.st_size > 0)
         fail(outcome, KW_BAD_INPUT,
              "--event-log '%.120s' exists, and a restored run would log only its own events there; "
@@ -89,36 +102,74 @@ static void check_files(const struct settings *settings, struct outcome *outcome
              log);
     for (size_t kind = 0; kind < SHEETS; kind++) {
         const char *path = settings->paths[kind];
-        if (path && ((settings->checkpoint && strcmp(path, settings->checkpoint) == 0) ||
-                     (settings->restore && strcmp(path, settings->restore) == 0)))
+        if (are_one_file(path, checkpoints->path) || are_one_file(path, checkpoints->source))
             fail(outcome, KW_BAD_INPUT, "'%.120s' is named both as a checkpoint and as a CSV file",
                  path);
     }
 }
 
+/* A file that cannot be examined is not absent: starting afresh could lose it. */
+static bool is_absent_or_empty(const char *path)
+{
+    struct stat status;
+    return stat(path, &status) == 0 ? S_ISREG(status.st_mode) && status.st_size == 0
+                                    : errno == ENOENT;
+}
+
 bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
                       const struct settings *settings, struct plan *plan, struct outcome *outcome)
 {
-    *checkpoints = (struct checkpoints){.path = settings->checkpoint,
-                                        .every = settings->checkpoint_every,
-                                        .source = settings->restore};
+    const char *resume = settings->resume;
+    *checkpoints = (struct checkpoints){
+        .path = resume ? resume : settings->checkpoint,
+        .every = settings->checkpoint_every,
+        .saves_end = resume != NULL,
+        .addresses = fixed_addresses_below(getauxval(AT_RANDOM)),
+        .source = resume && !is_absent_or_empty(resume) ? resume : settings->restore};
+    checkpoints->keeps_old = !are_one_file(checkpoints->path, checkpoints->source);
+    if (resume && settings->checkpoint)
+        fail(outcome, KW_BAD_INPUT,
+             "--resume and --checkpoint each name the file to save to: give only one of them");
     if (checkpoints->every > 0 && !checkpoints->path)
-        fail(outcome, KW_BAD_INPUT, "--checkpoint-every needs --checkpoint");
+        fail(outcome, KW_BAD_INPUT, "--checkpoint-every needs --checkpoint or --resume");
     if (!checkpoints->path && !checkpoints->source)
         return outcome->status == KW_OK;
     plan->checkpoints = checkpoints;
     checkpoints->identity = identity_of(config, plan);
     if (!checkpoints->identity)
         fail_for_tables(outcome);
-    check_files(settings, outcome);
+    check_files(checkpoints, settings, outcome);
     if (checkpoints->path && outcome->status == KW_OK)
-        try_writing(checkpoints->path, outcome);
+        try_writing(resume ? "resume" : "checkpoint", checkpoints->path, outcome);
     return outcome->status == KW_OK &&
-           (!checkpoints->source || restore_open(checkpoints, plan->digest, outcome));
+           (!checkpoints->source || restore_open(checkpoints, plan, outcome));
 }
 
-void checkpoints_close(struct checkpoints *checkpoints)
+/* A job script that took such a stop for a success would repeat it for ever. */
+static void check_progress(const struct checkpoints *checkpoints, struct outcome *outcome)
 {
+    if (!checkpoints->path || outcome->reached_stop_at)
+        return;
+    if (outcome->status == KW_INTERRUPTED && !checkpoints->tried_at_stop)
+        add_warning(outcome,
+                    "nothing was saved to '%.120s', since the run had not begun its events",
+                    checkpoints->path);
+    else if (outcome->status == KW_TIME_LIMIT && !checkpoints->tried_at_stop)
+        fail_for_output(outcome,
+                        "the stop saved nothing to '%.120s', since only the run's own events can "
+                        "be saved; raise --time-limit, or spare a sequential pass by giving "
+                        "--sequential-buffers or leaving out --verify",
+                        checkpoints->path);
+    else if (outcome->status == KW_TIME_LIMIT && outcome->counters.committed == 0)
+        fail_for_output(outcome,
+                        "no event was committed, so '%.120s' has made no progress; raise "
+                        "--time-limit",
+                        checkpoints->path);
+}
+
+void checkpoints_close(struct checkpoints *checkpoints, struct outcome *outcome)
+{
+    check_progress(checkpoints, outcome);
     if (checkpoints->is_open)
         archive_close(&checkpoints->archive, false);
     free(checkpoints->identity);

@@ -9,4 +9,6 @@
  * cannot be done. Either way they must be closed. */
 bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
                       const struct settings *settings, struct plan *plan, struct outcome *outcome);
-void checkpoints_close(struct checkpoints *checkpoints);
+
+/* Also fails a run that was stopped, and that was to be saved but has nothing new to show. */
+void checkpoints_close(struct checkpoints *checkpoints, struct outcome *outcome);

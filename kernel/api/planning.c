@@ -109,6 +109,8 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .elastic = may_shed_pes(config, in_force),
         .mapping = (enum mapping)in_force->mapping,
         .end = in_force->end,
+        .stops_early = config_was_given(config, "stop-at") && isfinite(in_force->stop_at),
+        .stop_at = in_force->stop_at,
         .seed = in_force->seed,
         .random_ties = in_force->ties != 0,
         .logs_text = in_force->paths[SHEET_EVENTS] != NULL,

@@ -14,10 +14,17 @@
 #include <inttypes.h>
 #include <malloc.h>
 
-/* Whether the pass ended where the model decides, so that every engine must end there too. */
+/* Whether the pass committed all the events that it was asked to. */
+static bool is_complete(const struct outcome *outcome)
+{
+    return outcome->status == KW_OK || outcome->reached_stop_at;
+}
+
+/* Whether the pass ended where the model or --stop-at decides, so that every engine must end there
+ * too. */
 static bool is_conclusive(const struct outcome *outcome)
 {
-    return outcome->status == KW_OK || outcome->status == KW_MODEL_ERROR;
+    return is_complete(outcome) || outcome->status == KW_MODEL_ERROR;
 }
 
 static void rehearse(const struct plan *plan, struct outcome *rehearsal)
@@ -37,6 +44,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
 static void adopt_failure(struct outcome *outcome, const struct outcome *rehearsal)
 {
     outcome->status = rehearsal->status;
+    outcome->reached_stop_at = false;
     add_warnings(outcome, rehearsal);
     if (rehearsal->status == KW_BAD_INPUT || rehearsal->status == KW_MODEL_ERROR)
         outcome->error = rehearsal->error;
@@ -96,8 +104,8 @@ static void compare(struct findings *findings, const struct outcome *rehearsal, 
                         padding_advice);
         }
     }
-    if (run->status == KW_OK && rehearsal->status == KW_OK && run->counters.committed > 0 &&
-        !run->restored && run->elapsed_seconds > 0)
+    if (run->status != KW_MISMATCH && is_complete(run) && is_complete(rehearsal) &&
+        run->counters.committed > 0 && !run->restored && run->elapsed_seconds > 0)
         findings->speedup = rehearsal->elapsed_seconds / run->elapsed_seconds;
 }
 
@@ -170,7 +178,7 @@ static void run_passes(const kw_config *config, struct plan *plan, const struct 
     struct outcome check = {0};
     if (settings->check_model)
         check_model(plan, &check);
-    if (check.status != KW_OK) {
+    if (!is_complete(&check)) {
         adopt_failure(&findings->outcome, &check);
     } else if (config_was_given(config, limit_is_in_bytes(plan, settings) ? "sequential-bytes"
                                                                           : "sequential-buffers")) {
@@ -220,7 +228,7 @@ static void run_for_real(const kw_config *config, struct plan *plan, struct sett
     if (checkpoints_open(&checkpoints, config, settings, plan, &findings->outcome) &&
         open_sheets(plan, settings, &findings->outcome))
         run_passes(config, plan, settings, findings);
-    checkpoints_close(&checkpoints);
+    checkpoints_close(&checkpoints, &findings->outcome);
     plan->checkpoints = NULL;
     for (size_t kind = 0; kind < SHEETS; kind++)
         if (!sheet_close(plan->sheets[kind], &error))

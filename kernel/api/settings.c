@@ -185,8 +185,13 @@ const struct kernel_option kernel_options[] = {
      .yields = true},
     {.option = {"time-limit", KW_OPTION_DURATION, AT(time_limit), NULL, 1e-9, 1e9,
                 .help = "Stop a pass after this much real time, with what it has committed"}},
+    {.option = {"stop-at", KW_OPTION_REAL, AT(stop_at), NULL, 0, INFINITY,
+                .help = "Commit the events before this virtual time, and stop as --time-limit "
+                        "does; a checkpoint can then go on to --end"},
+     .yields = true},
     {.option = {"checkpoint", KW_OPTION_TEXT, AT(checkpoint),
-                .help = "Save the run to this file when a signal or --time-limit stops it"},
+                .help =
+                    "Save the run to this file when a signal, --time-limit or --stop-at stops it"},
      .yields = true},
     {.option = {"checkpoint-every", KW_OPTION_DURATION, AT(checkpoint_every), NULL, 1e-3, 1e9,
                 .help = "Also save it after each such stretch of real time"},
@@ -195,6 +200,10 @@ const struct kernel_option kernel_options[] = {
          {"restore", KW_OPTION_TEXT, AT(restore),
           .help =
               "Go on from this checkpoint, with the same model options, --seed, --ties and --end"},
+     .yields = true},
+    {.option = {"resume", KW_OPTION_TEXT, AT(resume),
+                .help = "Go on from this checkpoint if it exists, and save to it either way, so "
+                        "that one command can be repeated until the run ends"},
      .yields = true},
     {.option = {"contain-faults", KW_OPTION_FLAG, AT(contain_faults),
                 .help = "Treat a crash or an endless loop in an event as a model error, which "

@@ -34,7 +34,7 @@ struct settings {
     unsigned engine, mapping, control, gvt, barrier, placement, pin, ties, allot;
     uint64_t gvt_interval, pes, seed, extra, salvage, schedule_seed, sequential_buffers,
         sequential_bytes;
-    double end, time_limit;
+    double end, time_limit, stop_at;
     const char *memory, *max_memory, *machine_name, *paths[SHEETS], *reclaim, *throttle, *inbox,
         *pool;
     struct memory_size limit; /* from `memory` */
@@ -43,7 +43,7 @@ struct settings {
     struct machine machine;   /* from `machine_name` */
     const char *state_saving, *controller;
     struct policy_menu menus[MENUS]; /* the config owns what they point at */
-    const char *checkpoint, *restore;
+    const char *checkpoint, *restore, *resume;
     double checkpoint_every;
     bool contain_faults, digest, verify, check_model, check_invariants, locality;
 };

@@ -4,7 +4,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <inttypes.h>
-#include <libgen.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -106,13 +105,12 @@ void kw_transfer(kw_archive *archive, void *data, size_t size)
     }
 }
 
-static void prepare(kw_archive *archive, const char *path, bool reading)
+static void prepare(kw_archive *archive, bool reading)
 {
     *archive = (kw_archive){.file = -1,
                             .reading = reading,
                             .buffer = malloc(BUFFER_BYTES),
-                            .hash = XXH64_createState(),
-                            .path = path};
+                            .hash = XXH64_createState()};
     if (archive->buffer && archive->hash)
         XXH64_reset(archive->hash, 0);
     else
@@ -121,14 +119,9 @@ static void prepare(kw_archive *archive, const char *path, bool reading)
 
 void archive_create(kw_archive *archive, const char *path)
 {
-    prepare(archive, path, false);
+    prepare(archive, false);
     archive->filled = BUFFER_BYTES;
-    /* One name, so that runs that were killed while writing leave only one such file. */
-    if (asprintf(&archive->partial, "%s.partial", path) < 0)
-        archive->partial = NULL;
-    else
-        archive->file =
-            open(archive->partial, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC | O_NOFOLLOW, 0666);
+    archive->file = replacement_begin(&archive->replacement, path);
     if (archive->file < 0)
         fail_by_errno(archive);
     struct preamble copy = preamble;
@@ -166,7 +159,7 @@ static void check_sum(kw_archive *archive, uint64_t body)
 
 void archive_open(kw_archive *archive, const char *path)
 {
-    prepare(archive, path, true);
+    prepare(archive, true);
     struct stat status = {0};
     archive->file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (archive->file < 0 || fstat(archive->file, &status) != 0)
@@ -185,23 +178,13 @@ void archive_open(kw_archive *archive, const char *path)
     archive->at = archive->filled = 0;
 }
 
-/* So that the new name outlasts a power cut. Not every file system can. */
-static void sync_folder(char *path)
-{
-    const int folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (folder < 0)
-        return;
-    (void)fsync(folder);
-    close(folder);
-}
-
 static void seal(kw_archive *archive)
 {
     flush(archive);
     const uint64_t sum = XXH64_digest(archive->hash);
     write_all(archive, &sum, sizeof sum);
     if (archive_is_sound(archive) &&
-        (fsync(archive->file) != 0 || rename(archive->partial, archive->path) != 0))
+        !replacement_finish(&archive->replacement, archive->file, archive->keeps_old))
         fail_by_errno(archive);
 }
 
@@ -211,13 +194,10 @@ bool archive_close(kw_archive *archive, bool kept)
         kw_transfer_fail(archive, "it holds more than this model reads from it");
     if (!archive->reading && kept && archive_is_sound(archive))
         seal(archive);
-    if (archive->partial && kept && archive_is_sound(archive))
-        sync_folder(archive->partial);
-    else if (archive->partial && archive->file >= 0)
-        unlink(archive->partial);
+    if (!archive->reading && archive->file >= 0 && !(kept && archive_is_sound(archive)))
+        replacement_cancel(&archive->replacement);
     if (archive->file >= 0)
         close(archive->file);
-    free(archive->partial);
     free(archive->buffer);
     XXH64_freeState(archive->hash);
     return archive_is_sound(archive);

@@ -2,6 +2,7 @@
  * kept, and later calls do nothing but read zeros. */
 #pragma once
 
+#include "kernel/checkpoint/replace.h"
 #include <kneewarp/checkpoint.h>
 #include <kneewarp/run.h>
 
@@ -12,8 +13,8 @@ struct kw_archive {
     size_t at, filled;
     uint64_t left; /* bytes before the checksum that are yet to be read */
     struct XXH64_state_s *hash;
-    const char *path;
-    char *partial; /* the name that it has until it is whole */
+    struct replacement replacement; /* when writing */
+    bool keeps_old;                 /* the file that it replaces stays under another name */
     kw_error error;
 };
 

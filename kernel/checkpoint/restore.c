@@ -1,7 +1,9 @@
 #include "kernel/checkpoint/restore.h"
 
+#include "kernel/checkpoint/duplicates.h"
 #include "kernel/checkpoint/format.h"
 #include "kernel/heap/blocks.h"
+#include "kernel/warp/pe.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
@@ -11,8 +13,9 @@ enum {
 
 static bool refuse(const struct checkpoints *checkpoints, struct outcome *outcome)
 {
-    fail(outcome, KW_BAD_INPUT, "--restore '%.120s': %s", checkpoints->source,
-         checkpoints->archive.error.text);
+    fail(outcome, KW_BAD_INPUT, "--%s '%.120s': %s",
+         checkpoints->source == checkpoints->path && checkpoints->saves_end ? "resume" : "restore",
+         checkpoints->source, checkpoints->archive.error.text);
     return false;
 }
 
@@ -45,14 +48,19 @@ static void check_identity(kw_archive *archive, const char *own)
     free(saved);
 }
 
-bool restore_open(struct checkpoints *checkpoints, bool digest, struct outcome *outcome)
+bool restore_open(struct checkpoints *checkpoints, const struct plan *plan, struct outcome *outcome)
 {
     kw_archive *archive = &checkpoints->archive;
     archive_open(archive, checkpoints->source);
     checkpoints->is_open = true;
     check_identity(archive, checkpoints->identity);
     kw_transfer(archive, &checkpoints->restored, sizeof checkpoints->restored);
-    if (digest && !checkpoints->restored.has_digest)
+    const struct checkpoint_head *head = &checkpoints->restored;
+    checkpoints->addresses = (struct fixed_addresses){head->lps_address, head->heaps_address};
+    if (head->committed > 0 && plan_is_past_stop(plan, head->last_event_time))
+        kw_transfer_fail(archive, "it has reached virtual time %.9g, which is not before --stop-at",
+                         head->last_event_time);
+    if (plan->digest && !head->has_digest)
         kw_transfer_fail(
             archive,
             "it was written without --digest, so this run can have no --digest or --verify");
@@ -95,6 +103,13 @@ static bool goes_on(const struct reading_walk *walk)
     return archive_is_sound(walk->archive) && !walk->context->effects.starved;
 }
 
+/* A pool with rules sets buffers aside for a heap on the PE that pays, and takes them back from the
+ * PE that frees it. So the LP's own PE must pay. */
+static struct stock *payer_for_heap(struct context *first, uint32_t id)
+{
+    return first->stock.store ? &pe_owning((struct pe *)first, id)->context.stock : &first->stock;
+}
+
 static void get_heap(const struct reading_walk *walk, uint32_t id)
 {
     const struct heap_view view = lp_heap_view(&walk->context->world, id);
@@ -105,7 +120,7 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
         return;
     }
     const struct amount cost = tiers_amount(saved.active);
-    if (cost.bytes && !stock_pay(&walk->context->stock, id, cost)) {
+    if (cost.bytes && !stock_pay(payer_for_heap(walk->context, id), id, cost)) {
         context_lack(walk->context, cost);
         return;
     }
@@ -174,27 +189,7 @@ static bool is_possible(const struct world *world, const struct event *event)
                                  : count < lp->sent;
 }
 
-/* The events read so far, by key. Two with one key would roll each other back for ever. */
-struct seen {
-    const struct event **slots;
-    uint64_t count; /* more than the events */
-};
-
-static bool is_new(const struct seen *seen, const struct event *event)
-{
-    const struct key *key = &event->key;
-    uint64_t at =
-        kw_random_bits(&(kw_rng){.position = key->serial, .key = key->rank}) % seen->count;
-    for (; seen->slots[at]; at = (at + 1) % seen->count) {
-        const struct key *other = &seen->slots[at]->key;
-        if (other->serial == key->serial && other->rank == key->rank && other->time == key->time)
-            return false;
-    }
-    seen->slots[at] = event;
-    return true;
-}
-
-static void get_event(const struct reading_walk *walk, const struct seen *seen,
+static void get_event(const struct reading_walk *walk, struct key_chains *chains,
                       pending_finder *pending_of, void *user)
 {
     struct context *context = walk->context;
@@ -210,8 +205,7 @@ static void get_event(const struct reading_walk *walk, const struct seen *seen,
         return;
     *event = read;
     kw_transfer(walk->archive, event + 1, event_size(event));
-    if (!is_new(seen, event))
-        kw_transfer_fail(walk->archive, "it holds an event twice");
+    key_chains_add(chains, event);
     pending_put(pending_of(read.lp, user), event);
     amount_add(&walk->held->events, buffer_amount(event_class(event)));
 }
@@ -224,15 +218,12 @@ static void get_events(const struct reading_walk *walk, uint64_t events, pending
         kw_transfer_fail(archive, "it holds fewer events than it says");
         return;
     }
-    const uint64_t slots = 2 * events + 1;
-    const struct seen seen = {calloc(slots, sizeof(struct event *)), slots};
-    if (!seen.slots) {
-        kw_transfer_fail(archive, "there is no memory to check its events");
-        return;
-    }
+    struct key_chains chains = {0};
     for (uint64_t i = 0; i < events && goes_on(walk); i++)
-        get_event(walk, &seen, pending_of, user);
-    free(seen.slots);
+        get_event(walk, &chains, pending_of, user);
+    const char *fault = key_chains_check(&chains);
+    if (fault)
+        kw_transfer_fail(archive, "%s", fault);
 }
 
 bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
@@ -264,6 +255,12 @@ bool restore_run(struct context *context, struct restored *held, struct outcome 
     *world->doubtful_sum = head->doubtful_sum;
     amount_raise_to(&outcome->peak, in_use);
     outcome->counters.late_sends = head->late_sends;
+    outcome->stopped = head_was_stopped(head);
+    if (head_is_final(head))
+        add_warning(outcome,
+                    "the run in '%.120s' had already finished, so these are its results and no "
+                    "event was run; remove the file to start again",
+                    checkpoints->source);
     outcome->restored = true;
     outcome->restored_events = head->committed;
     outcome->restored_time = head->last_event_time;

@@ -5,7 +5,8 @@
 #include "kernel/model/dispatch.h"
 
 /* Opens the source, and checks that it is sound and is this run's. False, as bad input, if not. */
-bool restore_open(struct checkpoints *checkpoints, bool digest, struct outcome *outcome);
+bool restore_open(struct checkpoints *checkpoints, const struct plan *plan,
+                  struct outcome *outcome);
 
 static inline bool restore_is_asked(const struct plan *plan)
 {
@@ -17,6 +18,6 @@ struct restored {
     struct amount events, kept;
 };
 
-/* In place of every LP's `init`. All the memory comes from this context's stock. */
+/* In place of every LP's `init`. In a parallel run, `context` is the first PE's. */
 bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
                  pending_finder *pending_of, void *user);

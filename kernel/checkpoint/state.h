@@ -1,7 +1,9 @@
 /* What a run knows of its checkpoints. */
 #pragma once
 
+#include "kernel/checkpoint/addresses.h"
 #include "kernel/checkpoint/archive.h"
+#include <math.h>
 #include <stdatomic.h>
 
 /* The start of the file, after its identity. It has no padding. */
@@ -14,12 +16,29 @@ struct checkpoint_head {
     uint64_t objects, events;
 };
 
+/* The last checkpoint of a finished run has no events. Its GVT is finite if kw_stop ended it. */
+static inline bool head_is_final(const struct checkpoint_head *head)
+{
+    return head->events == 0;
+}
+
+static inline bool head_was_stopped(const struct checkpoint_head *head)
+{
+    return head_is_final(head) && isfinite(head->gvt);
+}
+
 struct checkpoints {
     char *identity; /* a line "name=value" for each thing that decides the answer */
 
     const char *path;    /* to write; or NULL */
     double every;        /* seconds; 0 for only at a stop */
     _Atomic double next; /* when one is due, on clock_seconds; it orders nothing */
+    uint64_t committed;  /* by this run, when it last saved or tried to */
+    bool saves_end;      /* under --resume, so that a repeated command runs nothing twice */
+    bool keeps_old;      /* any file at `path` is another run's, until this run has saved */
+    bool tried_at_stop, warned_of_pointer;
+
+    struct fixed_addresses addresses; /* that a model with heaps is to have */
 
     const char *source; /* to read; or NULL */
     kw_archive archive; /* open from before the run until it is restored */
@@ -27,18 +46,13 @@ struct checkpoints {
     struct checkpoint_head restored; /* zeros for a run from the start */
 };
 
-/* Pointers into heaps and states are saved as they are, so a restored run needs the same addresses.
- * These two are far from where Linux puts anything. 0 is for no preference. */
+/* These two give 0 for no preference. */
 static inline uintptr_t checkpoint_lps_address(const struct checkpoints *checkpoints)
 {
-    if (!checkpoints)
-        return 0;
-    return checkpoints->source ? checkpoints->restored.lps_address : (uintptr_t)0x11 << 40;
+    return checkpoints ? checkpoints->addresses.lps : 0;
 }
 
 static inline uintptr_t checkpoint_heaps_address(const struct checkpoints *checkpoints)
 {
-    if (!checkpoints)
-        return 0;
-    return checkpoints->source ? checkpoints->restored.heaps_address : (uintptr_t)0x12 << 40;
+    return checkpoints ? checkpoints->addresses.heaps : 0;
 }

@@ -53,6 +53,7 @@ enum need {
     NEED_DATA,
     NEED_SIZES, /* LPs have several */
     NEED_EXTRAS,
+    NEED_STOP, /* the run has --stop-at */
     NEED_CHECKS
 };
 
@@ -81,6 +82,8 @@ static ALWAYS_INLINE bool run_events(struct event_list *self, uint32_t count, en
         struct event *event = pending_first(pending);
         more = event != NULL;
         if (unlikely(!more))
+            break;
+        if (need >= NEED_STOP && plan_is_past_stop(context->world.plan, event->key.time))
             break;
         pending_pop(pending, event);
         context_prefetch(context, pending, need != NEED_NOTHING, need < NEED_SIZES);
@@ -133,11 +136,12 @@ static NOINLINE bool run_stride(struct event_list *self)
     const uint32_t count = self->watch->stride;
     const bool bare =
         !world->state_line && !world->payload.size && !world->note.size && !world->observed;
-    const bool more = world->plan->check_model ? run_events(self, count, NEED_CHECKS)
-                      : world->extras          ? run_events(self, count, NEED_EXTRAS)
-                      : world->offsets         ? run_events(self, count, NEED_SIZES)
-                      : bare                   ? run_events(self, count, NEED_NOTHING)
-                                               : run_events(self, count, NEED_DATA);
+    const bool more = world->plan->check_model   ? run_events(self, count, NEED_CHECKS)
+                      : world->plan->stops_early ? run_events(self, count, NEED_STOP)
+                      : world->extras            ? run_events(self, count, NEED_EXTRAS)
+                      : world->offsets           ? run_events(self, count, NEED_SIZES)
+                      : bare                     ? run_events(self, count, NEED_NOTHING)
+                                                 : run_events(self, count, NEED_DATA);
     if (unlikely(lost_delays_listed(world->lost_delays)))
         lost_delays_commit(world->lost_delays, &KEY_LAST);
     if (more && unlikely(LOAD(self->context->stock.pool->slabs.wants_compaction)))
@@ -167,16 +171,41 @@ static bool run_guarded(struct event_list *self)
     return false;
 }
 
-static COLD void save(const struct event_list *self)
+static uint64_t committed_in_run(const struct event_list *self)
 {
-    const struct snapshot snapshot = {&self->context->world,
-                                      {self->pending},
-                                      1,
-                                      self->committed_before + self->counters.committed,
-                                      self->late_before + self->counters.late_sends,
-                                      self->last_time,
-                                      self->reached.time};
-    checkpoint_save(&snapshot, self->outcome);
+    return self->committed_before + self->counters.committed;
+}
+
+static struct snapshot snapshot_of(const struct event_list *self)
+{
+    return (struct snapshot){&self->context->world,
+                             {self->pending},
+                             1,
+                             committed_in_run(self),
+                             self->late_before + self->counters.late_sends,
+                             self->last_time,
+                             self->reached.time};
+}
+
+static COLD void save_at_end(const struct event_list *self)
+{
+    struct snapshot snapshot = snapshot_of(self);
+    checkpoint_save_at_end(&snapshot, self->outcome);
+}
+
+static COLD bool save_and_go_on(const struct event_list *self)
+{
+    const struct snapshot snapshot = snapshot_of(self);
+    return checkpoint_save_and_go_on(&snapshot, self->outcome);
+}
+
+static COLD void stop_on_request(const struct event_list *self)
+{
+    if (checkpoint_is_asked(self->context->world.plan)) {
+        const struct snapshot snapshot = snapshot_of(self);
+        checkpoint_save_at_stop(&snapshot, self->outcome);
+    }
+    fail_on_request(self->outcome, self->stop, self->reached.time);
 }
 
 bool event_list_advance(struct event_list *self)
@@ -186,14 +215,22 @@ bool event_list_advance(struct event_list *self)
     const bool more = run_guarded(self);
     self->buffer_sum += (double)self->stride_sum.buffers;
     self->byte_sum += (double)self->stride_sum.bytes;
-    if (!more || self->pending->count == 0)
+    const struct plan *plan = self->context->world.plan;
+    if (!more || self->pending->count == 0) {
+        if (self->outcome->status == KW_OK && checkpoint_follows_end(plan))
+            save_at_end(self);
         return false;
+    }
     self->reached = pending_first(self->pending)->key;
     poll(self, self->reached.time);
-    const struct plan *plan = self->context->world.plan;
-    if (self->stop == KW_OK ? checkpoint_is_due(plan) : checkpoint_is_asked(plan))
-        save(self);
-    if (self->stop != KW_OK)
-        fail_on_request(self->outcome, self->stop, self->reached.time);
-    return self->stop == KW_OK;
+    if (plan_is_past_stop(plan, self->reached.time)) {
+        self->reached = (struct key){.time = plan->stop_at};
+        self->outcome->reached_stop_at = true;
+        self->stop = KW_TIME_LIMIT;
+    }
+    if (self->stop != KW_OK) {
+        stop_on_request(self);
+        return false;
+    }
+    return !checkpoint_is_worthwhile(plan, committed_in_run(self)) || save_and_go_on(self);
 }

@@ -1,6 +1,7 @@
 #include "kernel/engines/watch.h"
 
 #include "base/clock.h"
+#include "kernel/checkpoint/save.h"
 #include "kernel/outcome.h"
 
 static const double report_period = 0.02; /* seconds; a stop then seems to act at once */
@@ -8,6 +9,9 @@ static const double poll_period = 0.001;  /* seconds; the clock then costs nothi
 /* Seconds. An initialisation this short may finish, so that a stop still gives the model's results.
  */
 static const double init_grace = 0.1;
+/* Seconds past the time limit, for a run that is to be saved and has committed nothing yet. A short
+ * limit on a busy machine would otherwise fail it for making no progress. */
+static const double progress_grace = 0.25;
 enum {
     LONGEST_STRIDE = 4096 /* turns; it bounds the delay if they suddenly become slow */
 };
@@ -44,7 +48,8 @@ static kw_status look(struct watch *watch, double committed_time, uint64_t commi
     watch->committed_time = committed_time;
     watch->committed_events = committed_events;
 
-    if (plan->time_limit > 0 && now >= plan->time_limit)
+    const double grace = committed_events == 0 && checkpoint_is_asked(plan) ? progress_grace : 0;
+    if (plan->time_limit > 0 && now >= plan->time_limit + grace)
         return KW_TIME_LIMIT;
     if (!plan->progress || now - watch->last_report < report_period)
         return KW_OK;

@@ -97,10 +97,56 @@ static bool is_at_rest(const struct warp *warp)
     return true;
 }
 
-static COLD void save(struct warp *warp)
+static bool has_pending_events(const struct warp *warp)
+{
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (pe->protocol.pending.count > 0)
+            return true;
+    return false;
+}
+
+/* The run is complete: no event is left, or the model has stopped it. */
+static COLD enum phase finish(struct warp *warp)
+{
+    if (!checkpoint_follows_end(warp->world->plan))
+        return PHASE_END;
+    if (!is_at_rest(warp))
+        return PHASE_DRAIN;
+    struct snapshot snapshot = warp_snapshot(warp);
+    checkpoint_save_at_end(&snapshot, warp->outcome);
+    return PHASE_END;
+}
+
+static COLD enum phase stop_on_request(struct warp *warp, kw_status reason)
+{
+    if (checkpoint_is_asked(warp->world->plan)) {
+        if (!is_at_rest(warp))
+            return PHASE_DRAIN;
+        const struct snapshot snapshot = warp_snapshot(warp);
+        checkpoint_save_at_stop(&snapshot, warp->outcome);
+    }
+    fail_on_request(warp->outcome, reason, warp->board.key.time);
+    return PHASE_END;
+}
+
+/* Only at rest does it show whether any event is left after --stop-at. */
+static COLD enum phase reach_stop_at(struct warp *warp)
+{
+    if (!is_at_rest(warp))
+        return PHASE_DRAIN;
+    if (!has_pending_events(warp)) {
+        gvt_declare(warp, KEY_LAST);
+        return finish(warp);
+    }
+    gvt_declare(warp, (struct key){.time = warp->world->plan->stop_at});
+    warp->outcome->reached_stop_at = true;
+    return stop_on_request(warp, KW_TIME_LIMIT);
+}
+
+static COLD bool save_and_go_on(struct warp *warp)
 {
     const struct snapshot snapshot = warp_snapshot(warp);
-    checkpoint_save(&snapshot, warp->outcome);
+    return checkpoint_save_and_go_on(&snapshot, warp->outcome);
 }
 
 static enum phase after_collecting(struct warp *warp, struct pe *leader)
@@ -109,7 +155,9 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
     if (leader->observe.audited)
         audit_pause(leader);
     if (gvt->time == INFINITY)
-        return PHASE_END;
+        return finish(warp);
+    if (gvt_is_at_stop(gvt))
+        return reach_stop_at(warp);
     struct pe *regulator = find_regulator(warp);
     if (pe_is_stalled(regulator) && regulator->protocol.stall.kind == STALL_ERROR &&
         key_equal(&regulator->protocol.stall.event->key, gvt)) {
@@ -118,18 +166,17 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
     }
     warp->outcome->stopped = key_equal(&regulator->protocol.halt, gvt);
     if (warp->outcome->stopped)
-        return PHASE_END;
+        return finish(warp);
     const kw_status stop = atomic_load_explicit(&warp->gvt.stop, memory_order_relaxed);
+    if (stop != KW_OK)
+        return stop_on_request(warp, stop);
     const struct plan *plan = warp->world->plan;
-    if (stop != KW_OK ? checkpoint_is_asked(plan)
-                      : warp->reclaim.in_pause == 0 && checkpoint_is_due(plan)) {
+    if (warp->reclaim.in_pause == 0 && checkpoint_is_asked(plan) &&
+        checkpoint_is_worthwhile(plan, warp_committed(warp))) {
         if (!is_at_rest(warp))
             return PHASE_DRAIN;
-        save(warp);
-    }
-    if (stop != KW_OK) {
-        fail_on_request(warp->outcome, stop, gvt->time);
-        return PHASE_END;
+        if (!save_and_go_on(warp))
+            return PHASE_END;
     }
     if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
         compact_memory(leader);

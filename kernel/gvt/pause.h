@@ -9,7 +9,8 @@
  * a model error real, or to give up for lack of memory. The last PE to reach a barrier leads: it
  * alone acts, and may touch any PE, until it begins the next phase.
  *
- * DRAIN undoes all that is uncommitted, to bring the run to rest between two legs.
+ * DRAIN undoes all that is uncommitted, to bring the run to rest between two legs, for a
+ * checkpoint, or at --stop-at.
  *
  * Barrier GVT is this and nothing else. Asynchronous GVT needs it only when memory is tight. */
 #pragma once

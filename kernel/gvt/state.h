@@ -103,6 +103,18 @@ struct shared_gvt {
     _Atomic kw_status stop;            /* the engine's request; it orders nothing */
 };
 
+/* GVT goes no further than this key under --stop-at. It follows every event before that time, and
+ * no event has it. */
+static inline struct key gvt_stop_key(double stop_at)
+{
+    return (struct key){nextafter(stop_at, -INFINITY), UINT64_MAX, UINT64_MAX};
+}
+
+static inline bool gvt_is_at_stop(const struct key *gvt)
+{
+    return gvt->serial == UINT64_MAX;
+}
+
 static inline void gvt_note_send(struct pe_gvt *gvt, const struct key *key)
 {
     if (unlikely(key->time <= gvt->least_sent.time))

@@ -34,6 +34,12 @@ bool kw_is_rehearsal(const kw_setup *setup)
     return setup->world->plan->rehearsal;
 }
 
+bool kw_setup_is_restoring(const kw_setup *setup)
+{
+    const struct checkpoints *checkpoints = setup->world->plan->checkpoints;
+    return checkpoints && checkpoints->source;
+}
+
 uint64_t kw_setup_seed(const kw_setup *setup)
 {
     return setup->world->plan->seed;

@@ -45,7 +45,12 @@ static inline void pe_adopt(struct pe *pe, struct escape *escape)
     pending_adopt(&pe->protocol.pending, escape);
 }
 
-/* The key of the earliest event that this PE has yet to finish. */
+static inline struct pe *pe_owning(struct pe *pe, uint32_t lp)
+{
+    return pe - pe->index + pe->owners[lp];
+}
+
+/* The key of the earliest event that this PE has yet to finish, or that of --stop-at. */
 static inline struct key pe_least(struct pe *pe)
 {
     const struct event *first = pending_first(&pe->protocol.pending);
@@ -53,7 +58,8 @@ static inline struct key pe_least(struct pe *pe)
     key_lower_to(&least, &pe->protocol.halt);
     if (pe->protocol.running)
         key_lower_to(&least, &pe->protocol.running->key);
-    return least;
+    const struct plan *plan = pe->context.world.plan;
+    return unlikely(plan_is_past_stop(plan, least.time)) ? gvt_stop_key(plan->stop_at) : least;
 }
 
 static inline uint64_t pe_uncommitted(const struct pe *pe)

@@ -39,9 +39,22 @@ static void exchange(struct pe *pe)
         advance(pe, round);
 }
 
+/* A batch may run on past --stop-at, since GVT will not follow it, but none begins there. */
+static bool has_nothing_to_run(struct pe *pe)
+{
+    const struct plan *plan = pe->context.world.plan;
+    return pe->protocol.pending.count == 0 ||
+           (unlikely(plan->stops_early) &&
+            plan_is_past_stop(plan, pending_first(&pe->protocol.pending)->key.time));
+}
+
 /* Says whether any event was allowed and able to run. */
 static bool run_batch(struct pe *pe)
 {
+    if (unlikely(has_nothing_to_run(pe))) {
+        protocol_end_stall(&pe->protocol);
+        return false;
+    }
     const uint32_t most = execute_possible(pe, throttle_admit(pe, batch_limit(&pe->steer.batch)));
     if (most == 0)
         return false;
@@ -76,9 +89,9 @@ static enum pe_state wait_or_ask(struct pe *pe)
     }
     if (pe->warp->algorithm->before_waiting(pe, pe_is_starved(pe)))
         return PE_ACTIVE;
-    meter_switch(&pe->meter, pe->protocol.pending.count == 0 ? TIME_IDLE
-                             : pe->steer.throttle.holding    ? TIME_RESTRAINED
-                                                             : TIME_WAIT);
+    meter_switch(&pe->meter, has_nothing_to_run(pe)       ? TIME_IDLE
+                             : pe->steer.throttle.holding ? TIME_RESTRAINED
+                                                          : TIME_WAIT);
     return PE_WAITING;
 }
 
@@ -95,7 +108,7 @@ enum pe_state pe_step(struct pe *pe)
         after_events(pe);
     }
     exchange(pe);
-    if (unlikely(pe->gvt.key.time == INFINITY)) {
+    if (unlikely(pe->gvt.key.time == INFINITY || gvt_is_at_stop(&pe->gvt.key))) {
         /* All leave together: one that left alone could miss a pause that others had begun. */
         pause_request(pe);
         return PE_ACTIVE;

@@ -2,6 +2,7 @@
 
 #include "tests/support/generated_audit.h"
 #include "tests/support/generated_faults.h"
+#include <kneewarp/checkpoint.h>
 #include <stdlib.h>
 
 static bool chance(kw_rng *rng, double probability)
@@ -61,6 +62,12 @@ static void declare_types(kw_setup *setup, struct shape *shape, kw_rng *rng)
     }
 }
 
+static void transfer(kw_archive *archive, void *params)
+{
+    const struct shape *shape = params;
+    kw_transfer(archive, shape->ledger, sizeof *shape->ledger);
+}
+
 static void setup(kw_setup *setup, void *params)
 {
     struct shape *shape = params;
@@ -101,6 +108,7 @@ static void setup(kw_setup *setup, void *params)
         kw_declare_marks(setup);
     kw_declare_payload(setup, payload_size(shape));
     kw_declare_note(setup, sizeof(struct note));
+    kw_declare_transfer(setup, transfer);
     shape->ledger = calloc(1, sizeof *shape->ledger);
     if (!shape->ledger)
         kw_refuse(setup, "no memory for the ledger");

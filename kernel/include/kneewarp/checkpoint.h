@@ -16,6 +16,10 @@ typedef void kw_transfer_fn(kw_archive *archive, void *params);
 /* In `setup`. NULL says that there is nothing to save. */
 KW_API void kw_declare_transfer(kw_setup *setup, kw_transfer_fn *transfer);
 
+/* In `setup`. True if this pass goes on from a checkpoint, so that output files should be added to
+ * and not made afresh. It is false in a rehearsal, which starts from time 0. */
+KW_API bool kw_setup_is_restoring(const kw_setup *setup);
+
 /* Writes these bytes, or reads them back. After any failure it reads zeros. */
 KW_API void kw_transfer(kw_archive *archive, void *data, size_t size);
 KW_API bool kw_is_restoring(const kw_archive *archive);

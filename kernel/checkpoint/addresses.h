@@ -1,0 +1,26 @@
+/* Pointers into heaps and states are saved as they are, so a restored run needs the same addresses.
+ * A fresh run asks for two that are far from where Linux puts anything. */
+#pragma once
+
+#include <stdint.h>
+
+struct fixed_addresses {
+    uint64_t lps, heaps;
+};
+
+/* `stack` is an address on the process's first stack, which is at the top of its address space. */
+static inline struct fixed_addresses fixed_addresses_below(uint64_t stack)
+{
+    /* They are not round numbers, which plain data would often match. The digest counts a word that
+     * points there as an offset, so a match would make it differ from that of an unsaved run. */
+    const struct fixed_addresses usual = {UINT64_C(0x1197d3a00000), UINT64_C(0x12b5c9e00000)};
+    if (stack >= UINT64_C(1) << 46)
+        return usual;
+    /* In a smaller space, such as ARM's of 39 bits, the program is loaded two thirds of the way up.
+     */
+    uint64_t top = UINT64_C(1) << 30;
+    while (top <= stack)
+        top *= 2;
+    return (struct fixed_addresses){top / 8 + usual.lps % (top / 64),
+                                    top / 4 + usual.heaps % (top / 64)};
+}
