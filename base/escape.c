@@ -15,14 +15,18 @@ void *escape_unless(struct escape *escape, void *memory)
     return memory;
 }
 
+void escape_unless_room(struct escape *escape, size_t bytes)
+{
+    if (bytes >= LARGE_GROWTH && !os_may_grow(bytes, escape->most_resident))
+        longjmp(escape->target, 1);
+}
+
 void *grow(struct escape *escape, void *array, size_t *capacity, size_t count, size_t item_size)
 {
     if (count <= *capacity)
         return array;
     const size_t wanted = MAX(count, *capacity + *capacity / 2 + 16);
-    const size_t added = (wanted - *capacity) * item_size;
-    if (added >= LARGE_GROWTH && !os_may_grow(added, escape->most_resident))
-        longjmp(escape->target, 1);
+    escape_unless_room(escape, (wanted - *capacity) * item_size);
     array = escape_unless(escape, reallocarray(array, wanted, item_size));
     *capacity = wanted;
     return array;

@@ -17,6 +17,9 @@ struct escape {
 /* Returns `memory` unless it is NULL. */
 void *escape_unless(struct escape *escape, void *memory);
 
+/* Escapes unless the process may grow by a table of this size. A small one always may. */
+void escape_unless_room(struct escape *escape, size_t bytes);
+
 /* Returns `array` with room for at least `count` items, and updates `capacity`. */
 void *grow(struct escape *escape, void *array, size_t *capacity, size_t count, size_t item_size);
 

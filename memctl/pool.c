@@ -61,10 +61,10 @@ void depot_take_back(struct pool *pool, int64_t units)
     STORE(pool->issued, LOAD(pool->issued) - units);
 }
 
-void pool_cap_at_issued(struct pool *pool, int64_t units)
+void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent)
 {
     spinlock_lock(&pool->lock, &(struct contention){0});
     depot_take_back(pool, units);
-    STORE(pool->ceiling, LOAD(pool->issued));
+    STORE(pool->ceiling, MAX(LOAD(pool->issued) - unspent, 0));
     spinlock_unlock(&pool->lock);
 }

@@ -68,6 +68,7 @@ struct stock {
     /* What `used` may rise to. The gap is the stock's *credit*; in the other unit it is endless. */
     struct amount bound;
     bool by_bytes;
+    bool refused; /* by the system, since the last recall or new GVT; only a store reads it */
     struct store *store;   /* or NULL */
     struct amount futures; /* what the owner's uncommitted events hold, beyond themselves */
     int64_t share;         /* the owner's part of the headroom; 0 for first come, first served */
@@ -128,5 +129,6 @@ int64_t depot_issue(struct pool *pool, int64_t least, int64_t most, int64_t rese
                     uint32_t takers);
 void depot_take_back(struct pool *pool, int64_t units);
 
-/* The system has refused memory: takes back `units`, and issues no more than are out. */
-void pool_cap_at_issued(struct pool *pool, int64_t units);
+/* The system has refused memory: takes back `units`, and from now on issues no more than are out,
+ * less the `unspent` ones that the caller has to keep for now. */
+void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent);

@@ -6,11 +6,15 @@
 #include <string.h>
 
 enum {
-    HEADER_BYTES = 8 << 10, /* whole pages at the start of a segment */
-    SPACED_SLABS = 4,       /* 512 KiB; see `stride_for` */
-    VETTED_BYTES = 1 << 20, /* of growth for each question to the OS */
-    SMALL_BYTES = 2 << 20,  /* vacant or idle memory that is not worth any work */
-    VACANT_PARTS = 8        /* one byte vacant in so many calls for compaction */
+    HEADER_BYTES = 8 << 10,   /* whole pages at the start of a segment */
+    SPACED_SLABS = 4,         /* 512 KiB; see `stride_for` */
+    VETTED_BYTES = 1 << 20,   /* of growth for each question to the OS */
+    TOUCHED_BYTES = 64 << 10, /* at a time; each PE can be this far ahead of what the OS has said */
+    VITAL_BYTES = 4 << 20,    /* beyond `most_resident`: a new segment, with room to spare */
+    MAPPED_PARTS = 16,        /* a new mapping is this part of the segments so far, */
+    MOST_MAPPED = 64,         /* up to so many segments */
+    SMALL_BYTES = 2 << 20,    /* vacant or idle memory that is not worth any work */
+    VACANT_PARTS = 8          /* one byte vacant in so many calls for compaction */
 };
 
 _Static_assert(sizeof(struct segment) <= HEADER_BYTES, "the descriptions fit their pages");
@@ -105,42 +109,99 @@ static void ask_for_compaction(struct slabs *slabs, uint64_t tolerated)
         atomic_store_explicit(&slabs->wants_compaction, true, memory_order_relaxed);
 }
 
+static bool has_room(struct slabs *slabs, size_t bytes, bool vital)
+{
+    if (bytes <= slabs->vetted_bytes) {
+        slabs->vetted_bytes -= bytes;
+        return true;
+    }
+    const size_t asked = MAX(bytes, VETTED_BYTES);
+    const uint64_t most = slabs->most_resident - slabs->held_back;
+    if (!os_may_grow(asked, most)) {
+        release_idle(slabs);
+        trim(slabs);
+        if (!os_may_grow(asked, most)) {
+            atomic_store_explicit(&slabs->refused, true, memory_order_relaxed);
+            return vital && os_may_grow(bytes, slabs->most_resident + VITAL_BYTES);
+        }
+    }
+    slabs->vetted_bytes = asked - bytes;
+    return true;
+}
+
 /* Before the process grows: first gives up what the other kind of block has left unused. */
-static bool may_grow(struct slabs *slabs, size_t bytes, bool large)
+static bool may_grow(struct slabs *slabs, size_t bytes, bool large, bool vital)
 {
     ask_for_compaction(slabs, slabs->open_bytes / VACANT_PARTS);
     if (large && slabs->idle_bytes >= SMALL_BYTES)
         release_idle(slabs);
     if (!large && slabs->untrimmed_bytes >= SMALL_BYTES)
         trim(slabs);
-    if (bytes > slabs->vetted_bytes) {
-        const size_t asked = MAX(bytes, VETTED_BYTES);
-        if (!os_may_grow(asked, slabs->most_resident)) {
-            release_idle(slabs);
-            trim(slabs);
-            if (!os_may_grow(asked, slabs->most_resident))
-                return false;
-        }
-        slabs->vetted_bytes = asked;
+    return has_room(slabs, bytes, vital);
+}
+
+bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital)
+{
+    lock(slabs);
+    const bool may = has_room(slabs, bytes, vital);
+    spinlock_unlock(&slabs->lock);
+    return may;
+}
+
+bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital)
+{
+    for (size_t at = 0; at < bytes; at += TOUCHED_BYTES) {
+        const size_t part = MIN(bytes - at, TOUCHED_BYTES);
+        if (!slabs_may_grow(slabs, part, vital))
+            return false;
+        os_touch((char *)memory + at, part);
     }
-    slabs->vetted_bytes -= bytes;
     return true;
 }
 
-/* The first has no huge page, so that a small model stays small. */
+void slabs_hold_back(struct slabs *slabs, uint64_t bytes)
+{
+    ASSUME(bytes == 0 || bytes < slabs->most_resident);
+    lock(slabs);
+    slabs->held_back = bytes;
+    slabs->vetted_bytes = 0;
+    atomic_store_explicit(&slabs->refused, false, memory_order_relaxed);
+    spinlock_unlock(&slabs->lock);
+}
+
+/* Linux limits the count of a process's mappings, so a large run maps many segments at once. The
+ * first has no huge page, so that a small model stays small. */
+static bool map_segments(struct slabs *slabs, uint32_t node)
+{
+    for (size_t count = CLAMP(slabs->segment_count / MAPPED_PARTS, 1, MOST_MAPPED); count > 0;
+         count /= 2) {
+        const size_t bytes = count * SEGMENT_BYTES;
+        char *memory = os_map_aligned(bytes, SEGMENT_BYTES, slabs->segments != NULL);
+        if (!memory)
+            continue;
+        placer_apply(slabs->placer, memory, bytes, node);
+        slabs->nodes[node].unused = memory;
+        slabs->nodes[node].unused_end = memory + bytes;
+        return true;
+    }
+    return false;
+}
+
 static bool add_segment(struct slabs *slabs, uint32_t node)
 {
-    struct segment *segment = os_map_aligned(SEGMENT_BYTES, SEGMENT_BYTES, slabs->segments != NULL);
-    if (!segment)
+    struct node_slabs *lists = &slabs->nodes[node];
+    if (lists->unused == lists->unused_end && !map_segments(slabs, node))
         return false;
-    placer_apply(slabs->placer, segment, SEGMENT_BYTES, node);
+    struct segment *segment = (struct segment *)lists->unused;
+    lists->unused += SEGMENT_BYTES;
+    slabs->segment_count++;
     segment->next = slabs->segments;
     slabs->segments = segment;
     for (size_t i = SLABS_PER_SEGMENT; i-- > 0;) {
         struct slab *slab = &segment->slabs[i];
         slab->first = (char *)segment + (i ? i * SLAB_BYTES : HEADER_BYTES);
         slab->node = node;
-        push(&slabs->nodes[node].absent, slab);
+        push(&lists->absent, slab);
     }
     return true;
 }
@@ -158,8 +219,7 @@ static struct slab *open_slab(struct slabs *slabs, uint32_t node, struct size_cl
                               bool vital)
 {
     struct node_slabs *lists = &slabs->nodes[node];
-    if (!lists->idle &&
-        !(may_grow(slabs, lists->absent ? SLAB_BYTES : SEGMENT_BYTES, false) || vital))
+    if (!lists->idle && !may_grow(slabs, lists->absent ? SLAB_BYTES : SEGMENT_BYTES, false, vital))
         return NULL;
     if (!lists->idle && !lists->absent && !add_segment(slabs, node))
         return NULL;
@@ -202,7 +262,7 @@ static uint32_t take_small(struct slabs *slabs, struct slab *slab, void **blocks
 static uint32_t take_large(struct slabs *slabs, uint32_t node, struct size_class size, void **block,
                            bool vital)
 {
-    struct slab *slab = may_grow(slabs, size.bytes, true) || vital
+    struct slab *slab = may_grow(slabs, size.bytes, true, vital)
                             ? aligned_alloc(CACHE_LINE, sizeof *slab + CACHE_LINE + size.bytes)
                             : NULL;
     if (!slab)
@@ -235,6 +295,11 @@ uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, 
         count = slab ? take_small(slabs, slab, blocks, most) : 0;
     }
     spinlock_unlock(&slabs->lock);
+    if (count && slabs->capped && size.bytes >= VETTED_BYTES &&
+        !slabs_make_resident(slabs, *blocks, size.bytes, vital)) {
+        slabs_put(slabs, blocks, 1);
+        return 0;
+    }
     return count;
 }
 
@@ -366,6 +431,11 @@ void slabs_destroy(struct slabs *slabs)
         for (size_t i = 0; i < SLABS_PER_SEGMENT; i++)
             drop_label(&segment->slabs[i].label);
         os_unmap(segment, SEGMENT_BYTES);
+    }
+    for (uint32_t i = 0; slabs->nodes && i < slabs->node_count; i++) {
+        const struct node_slabs *node = &slabs->nodes[i];
+        if (node->unused != node->unused_end)
+            os_unmap(node->unused, (size_t)(node->unused_end - node->unused));
     }
     free(slabs->nodes);
 }

@@ -93,6 +93,16 @@ void *stock_get(struct stock *stock, struct free_list *list, struct size_class s
     return NULL;
 }
 
+/* The system has no memory for this PE. With no credit left to try again on, it must wait until
+ * some has been freed. */
+static void note_refusal(struct stock *stock)
+{
+    const int64_t credit = MAX(stock_credit(stock), 0);
+    pool_cap_at_issued(stock->pool, credit, stock->store ? stock_count(stock) : 0);
+    stock_add_credit(stock, -credit);
+    stock->refused = true;
+}
+
 void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
                 struct amount cost)
 {
@@ -103,10 +113,38 @@ void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct
     if (block)
         return block;
     stock_refund(stock, cost);
-    const int64_t credit = MAX(stock_credit(stock), 0);
-    pool_cap_at_issued(stock->pool, credit);
-    stock_add_credit(stock, -credit);
+    note_refusal(stock);
     return NULL;
+}
+
+void *stock_take_exempt(struct stock *stock, struct size_class size, bool vital)
+{
+    void *block = stock_get(stock, &stock->saved[size.index], size, vital);
+    if (!block)
+        note_refusal(stock);
+    return block;
+}
+
+bool stock_may_grow(struct stock *stock, size_t bytes, bool vital)
+{
+    for (int tries = 0; tries < 2; tries++) {
+        if (slabs_may_grow(&stock->pool->slabs, bytes, vital))
+            return true;
+        stock_flush(stock);
+    }
+    note_refusal(stock);
+    return false;
+}
+
+bool stock_make_resident(struct stock *stock, void *memory, size_t bytes, bool vital)
+{
+    for (int tries = 0; tries < 2; tries++) {
+        if (slabs_make_resident(&stock->pool->slabs, memory, bytes, vital))
+            return true;
+        stock_flush(stock);
+    }
+    note_refusal(stock);
+    return false;
 }
 
 static void keep_large(struct stock *stock, struct free_list *list, void *block,

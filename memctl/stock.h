@@ -163,8 +163,11 @@ static ALWAYS_INLINE void stock_put_saved(struct stock *stock, void *block, stru
     stock_drop(stock, &stock->saved[size.index], block, size);
 }
 
-/* For saved state that the limit does not count. */
-static inline void *stock_take_exempt(struct stock *stock, struct size_class size)
-{
-    return stock_get(stock, &stock->saved[size.index], size, true);
-}
+/* ---- Memory that only the resident size bounds. `vital` is as in memctl/slabs.h. ---- */
+
+/* For saved state that the limit does not count. NULL if the system refuses. */
+void *stock_take_exempt(struct stock *stock, struct size_class size, bool vital);
+
+/* As for the slabs, but a refusal makes the PE wait, as it does when a block is refused. */
+bool stock_may_grow(struct stock *stock, size_t bytes, bool vital);
+bool stock_make_resident(struct stock *stock, void *memory, size_t bytes, bool vital);

@@ -13,6 +13,7 @@
 
 enum {
     MAX_NODES = 1024, /* Linux's own limit */
+    LEAST_PAGE = 4096,
     HUGE_PAGE = 2 << 20,
     WORD_BITS = sizeof(unsigned long) * CHAR_BIT
 };
@@ -152,12 +153,19 @@ void os_unmap(void *memory, size_t bytes)
         munmap(memory, bytes);
 }
 
-void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
+bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
 {
     /* Linux would otherwise fill the gap again, to make a huge page. */
     if (huge)
         (void)madvise(huge, huge_bytes, MADV_NOHUGEPAGE);
-    (void)madvise(memory, bytes, MADV_DONTNEED);
+    return madvise(memory, bytes, MADV_DONTNEED) == 0;
+}
+
+void os_touch(void *memory, size_t bytes)
+{
+    /* A plain read and then a write would fault twice. */
+    for (size_t at = 0; at < bytes; at += LEAST_PAGE - ((uintptr_t)memory + at) % LEAST_PAGE)
+        __atomic_fetch_or((volatile char *)memory + at, 0, __ATOMIC_RELAXED);
 }
 
 uint64_t os_resident_bytes(void)

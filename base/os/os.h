@@ -56,9 +56,12 @@ void *os_reserve(size_t bytes);
 void *os_reserve_at(uintptr_t address, size_t bytes);
 void os_unmap(void *memory, size_t bytes);
 
-/* Gives the pages back, and keeps the addresses. `huge` is the range of any huge page round them.
- */
-void os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes);
+/* Gives the pages back, so that they read as zeros, and keeps the addresses. `huge` is the range of
+ * any huge page round them. False if the system refuses, as it does for locked memory. */
+bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes);
+
+/* Makes a range resident now, and leaves its contents as they are. */
+void os_touch(void *memory, size_t bytes);
 
 /* Of this process, now and at its highest; 0 if the OS does not say. */
 uint64_t os_resident_bytes(void);

@@ -98,6 +98,7 @@ void channels_send(const struct channels *channels, uint32_t from, const struct 
                    size_t count, struct escape *escape)
 {
     struct channel_end *ins = &channels->ins[from * channels->row];
+    escape_unless_room(escape, count * sizeof(struct slot));
     for (size_t i = 0; i < count; i++) {
         struct channel_end *in = &ins[letters[i].to];
         if (unlikely(in->next == in->last)) {

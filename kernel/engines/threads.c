@@ -13,6 +13,7 @@
 #include "kernel/engines/watch.h"
 #include "kernel/faults/guard.h"
 #include "kernel/gvt/pause.h"
+#include "kernel/mapping/review.h"
 #include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
 #include "kernel/warp/step.h"
@@ -280,6 +281,14 @@ static bool run_on_caller(struct threads *engine)
     return goes_on;
 }
 
+static bool run_leg(struct threads *engine, struct stacks *stacks)
+{
+    struct warp *warp = &engine->warp;
+    if (review_begin_leg(warp))
+        pause_request(warp->pes);
+    return warp->mapping.alone ? run_on_caller(engine) : run_together(engine, stacks);
+}
+
 static void run(struct threads *engine)
 {
     pthread_condattr_t monotonic;
@@ -291,8 +300,7 @@ static void run(struct threads *engine)
 
     struct stacks stacks = stacks_for(engine->warp.pe_count);
     watch_start(&engine->watch, engine->warp.world);
-    while ((engine->warp.mapping.alone ? run_on_caller(engine) : run_together(engine, &stacks)) &&
-           warp_next_leg(&engine->warp, &engine->escape))
+    while (run_leg(engine, &stacks) && warp_next_leg(&engine->warp, &engine->escape))
         continue;
     struct outcome *outcome = engine->warp.outcome;
     outcome->elapsed_seconds = outcome->real_seconds = engine->ended - engine->began;

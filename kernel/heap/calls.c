@@ -1,6 +1,8 @@
 #include "kernel/heap/calls.h"
 
 #include "kernel/heap/blocks.h"
+#include "kernel/heap/resident.h"
+#include "kernel/saving/saver.h"
 #include <kneewarp/heap.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -8,6 +10,7 @@
 struct call {
     struct context *context;
     struct heap_view view;
+    bool capped;
     jmp_buf way_out;
 };
 
@@ -25,6 +28,7 @@ void heap_call(struct context *context, void (*handler)(kw_context *context))
     struct call call;
     call.context = context;
     call.view = lp_heap_view(&context->world, context->visible.lp);
+    call.capped = context->world.plan->cap_bytes > 0;
     context->tiers_before = call.view.own->active;
     current = &call;
     call_guarded(&call, handler);
@@ -38,11 +42,14 @@ void heap_end_call(struct context *context)
     const uint32_t before = context->tiers_before;
     current = NULL;
     const uint32_t lost = blocks_drop_empty_tiers(view) & before;
+    const uint32_t gained = view.own->active & ~before;
+    const bool resident =
+        !gained || !context->world.plan->cap_bytes || heap_admit_tiers(context, view, gained);
     if (context->replaying)
         return;
-    context->tiers = (struct tier_change){view.own->active & ~before, lost};
-    const struct amount cost = tiers_amount(context->tiers.gained);
-    if (cost.bytes && !stock_pay(&context->stock, context->visible.lp, cost)) {
+    context->tiers = (struct tier_change){gained, lost};
+    const struct amount cost = tiers_amount(gained);
+    if (gained && !(resident && stock_pay(&context->stock, context->visible.lp, cost))) {
         context_lack(context, cost);
         context->tiers.gained = 0;
     }
@@ -70,22 +77,38 @@ static size_t room_of(struct call *call, const void *block)
     longjmp(call->way_out, 1);
 }
 
-static void *unless_full(struct call *call, void *block, size_t size)
+/* Ends the handler, which is then treated like one whose send found no buffer. */
+static COLD void leave_for_cap(struct call *call, void *block, size_t size)
 {
-    if (block)
-        return block;
-    kw_fail(&call->context->visible,
-            "asked its heap for %zu bytes, on top of the %u that it has; raise the size in "
-            "kw_declare_heap",
-            size, call->view.own->active);
+    struct context *context = call->context;
+    if (!can_undo_half_an_event(context))
+        longjmp(context->escape->target, 1);
+    blocks_put(call->view, block);
+    context_lack(context, (struct amount){1, (int64_t)size});
     longjmp(call->way_out, 1);
+}
+
+/* Returns a block that the handler may use, or does not return. `had` is the tiers before it. */
+static void *hand_out(struct call *call, void *block, size_t size, uint32_t had)
+{
+    if (!block) {
+        kw_fail(&call->context->visible,
+                "asked its heap for %zu bytes, on top of the %u that it has; raise the size in "
+                "kw_declare_heap",
+                size, call->view.own->active);
+        longjmp(call->way_out, 1);
+    }
+    if (unlikely(call->capped) && !heap_admit_block(call->context, call->view, block, size, had))
+        leave_for_cap(call, block, size);
+    return block;
 }
 
 void *kw_heap_alloc(size_t size)
 {
     struct call *call = current_call();
     SHIELD(call->context);
-    return unless_full(call, blocks_take(call->view, size), size);
+    const uint32_t had = call->view.own->active;
+    return hand_out(call, blocks_take(call->view, size), size, had);
 }
 
 void kw_heap_free(void *block)
@@ -106,14 +129,15 @@ void *kw_heap_resize(void *block, size_t size)
     const size_t room = room_of(call, block);
     if (size <= room && size >= room / 2)
         return block;
+    const uint32_t had = call->view.own->active;
     /* A block that shrinks moves if it can, so that its tier may empty. */
     void *moved = size > room ? blocks_stretch(call->view, block, size) : NULL;
     if (moved)
-        return moved;
+        return hand_out(call, moved, size, had);
     moved = blocks_take(call->view, size);
     if (!moved)
-        return unless_full(call, blocks_stretch(call->view, block, size), size);
-    memcpy(moved, block, MIN(size, room));
+        return hand_out(call, blocks_stretch(call->view, block, size), size, had);
+    memcpy(hand_out(call, moved, size, had), block, MIN(size, room));
     blocks_put(call->view, block);
     return moved;
 }

@@ -4,17 +4,23 @@
 #include <string.h>
 
 enum {
-    BLOCK_OVERHEAD = 32,     /* bytes at most: a header, and rounding */
-    RELEASED_TIER = 64 << 10 /* from this size on, a system call is cheaper than clearing */
+    BLOCK_OVERHEAD = 32 /* bytes at most: a header, and rounding */
 };
 
 bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t address)
 {
-    *heaps = (struct heaps){.lps = lps, .largest = LEAST_TIER};
+    *heaps = (struct heaps){.lps = lps, .largest = LEAST_TIER, .least_released = LARGE_TIER};
     while (heaps->largest < most_bytes + BLOCK_OVERHEAD)
         heaps->largest *= 2;
     heaps->base = os_reserve_at(address, heaps_span(heaps));
     return heaps->base != NULL;
+}
+
+void heaps_keep_at_most(struct heaps *heaps, uint64_t bytes)
+{
+    /* The tiers below a size add up to less than it. */
+    while (heaps->least_released > os_page_bytes() && heaps->lps * heaps->least_released > bytes)
+        heaps->least_released /= 2;
 }
 
 void heaps_close(const struct heaps *heaps)
@@ -36,9 +42,8 @@ void heap_clear_tiers(struct heap_view view, uint32_t tiers)
     view.own->active &= ~tiers;
     for (; tiers; tiers &= tiers - 1) {
         const uint32_t tier = tiers & -tiers;
-        if (tier >= RELEASED_TIER)
-            os_release(heap_address(view, tier), tier, NULL, 0);
-        else
+        if (tier < view.heaps->least_released ||
+            !os_release(heap_address(view, tier), tier, NULL, 0))
             memset(heap_address(view, tier), 0, tier);
     }
 }
@@ -49,6 +54,14 @@ void heap_save(struct heap_view view, char *to)
         to = mempcpy(to, view.own, sizeof *view.own);
     for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1)
         to = mempcpy(to, heap_address(view, tiers & -tiers), tiers & -tiers);
+}
+
+uint32_t heap_saved_tiers(const char *from, size_t size)
+{
+    uint32_t active = 0;
+    if (size)
+        memcpy(&active, from + offsetof(struct lp_heap, active), sizeof active);
+    return active;
 }
 
 void heap_restore(struct heap_view view, const char *from, size_t size)

@@ -10,14 +10,16 @@
 #include <stddef.h>
 
 enum {
-    LEAST_TIER = 256, /* bytes */
+    LEAST_TIER = 256,      /* bytes */
+    LARGE_TIER = 64 << 10, /* from this size on, a system call is cheaper than clearing */
     HEAP_BINS = 31
 };
 
 struct heaps {
     char *base; /* NULL if the model has none */
     uint64_t lps;
-    uint32_t largest; /* tier */
+    uint32_t largest;        /* tier */
+    uint32_t least_released; /* a smaller tier keeps its pages when it falls empty */
 };
 
 /* It follows an LP's state. */
@@ -35,6 +37,8 @@ struct heap_view {
 
 /* At that address, if it is not 0 and is free. */
 bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t address);
+/* Has empty tiers give their pages back, where all the LPs' together could keep more than this. */
+void heaps_keep_at_most(struct heaps *heaps, uint64_t bytes);
 void heaps_close(const struct heaps *heaps);
 
 static inline size_t heaps_span(const struct heaps *heaps)
@@ -70,4 +74,5 @@ static inline size_t heap_saved_size(const struct lp_heap *own)
 }
 
 void heap_save(struct heap_view view, char *to);
+uint32_t heap_saved_tiers(const char *from, size_t size);
 void heap_restore(struct heap_view view, const char *from, size_t size);

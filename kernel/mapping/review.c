@@ -3,6 +3,7 @@
 #include "kernel/mapping/balance.h"
 #include "kernel/mapping/costs.h"
 #include "kernel/mapping/deal.h"
+#include "kernel/mapping/room.h"
 #include "kernel/mapping/sampler.h"
 #include "kernel/mapping/schedule.h"
 #include <stdlib.h>
@@ -51,6 +52,7 @@ void review_start(struct warp *warp)
     const struct plan *plan = warp->world->plan;
     warp->mapping =
         (struct shared_mapping){.alone = plan->elastic && warp->pe_count == 1,
+                                .refused_at = KEY_LAST,
                                 .next_pes = warp->pe_count,
                                 .dealt = warp->pe_count,
                                 .crew = crew_start(warp->pe_count),
@@ -77,6 +79,8 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     const enum mapping kind = warp->world->plan->mapping;
     if (likely(kind < MAPPING_ADAPTIVE) || !isfinite(tally->least.time) || mapping->wants_rest)
         return false;
+    if (room_was_refused(warp))
+        return true;
     const uint64_t committed = tally->committed - mapping->committed;
     const uint64_t rounds = mapping->brisk && !mapping->sampling.stride ? ROUNDS_PER_LOOK : 1;
     if (warp->gvt.rounds % rounds != 0)
@@ -217,10 +221,31 @@ static bool change_is_wanted(const struct warp *warp)
     return mapping->undoes || mapping->next_layout.grain || mapping->next_pes != warp->pe_count;
 }
 
+static void confine_to_one_pe(struct warp *warp)
+{
+    struct shared_mapping *mapping = &warp->mapping;
+    mapping->cramped = true;
+    mapping->crew = crew_start(1);
+    mapping->next_pes = 1;
+    mapping->undoes = mapping->wants_review = false;
+    mapping->wants_rest = !mapping->alone;
+}
+
+bool review_begin_leg(struct warp *warp)
+{
+    if (warp->mapping.alone)
+        room_allot_all(warp);
+    else if (!room_allot(warp, warp->pe_count))
+        confine_to_one_pe(warp);
+    return warp->mapping.wants_rest;
+}
+
 bool review_decide(struct pe *leader)
 {
     struct warp *warp = leader->warp;
     struct shared_mapping *mapping = &warp->mapping;
+    if (!mapping->cramped && !room_still_suffices(warp))
+        confine_to_one_pe(warp);
     if (!mapping->wants_review)
         return mapping->wants_rest;
     mapping->wants_review = false;
@@ -239,6 +264,8 @@ bool review_alone(struct warp *warp)
         shuffle(warp);
     else if (time_stint(mapping, here))
         review_crew(warp, here);
+    if (mapping->next_pes > 1 && !room_allot(warp, mapping->next_pes))
+        confine_to_one_pe(warp);
     return mapping->wants_rest = change_is_wanted(warp);
 }
 

@@ -5,6 +5,9 @@
 
 void review_start(struct warp *warp);
 
+/* Before each leg on threads. Says whether a pause is wanted at once, to end it. */
+bool review_begin_leg(struct warp *warp);
+
 /* For whoever publishes a GVT, just before. Says whether a pause is wanted. */
 bool review_watch(struct pe *closer, const struct gvt_report *tally);
 

@@ -6,6 +6,7 @@
  * - The run's part belongs to whoever ends a GVT round, leads a pause, or is between legs. */
 #pragma once
 
+#include "kernel/event.h"
 #include "kernel/mapping/crew.h"
 #include "kernel/mapping/layout.h"
 #include "kernel/mapping/survey.h"
@@ -36,6 +37,9 @@ struct shared_mapping {
     bool brisk; /* the last two looks at the clock were close together */
     double looked_at;
     bool alone; /* this leg is an event list on one PE, with no Time Warp */
+
+    bool cramped;          /* the cap leaves no room for Time Warp, so every further leg is alone */
+    struct key refused_at; /* GVT, when a pause last found that memory had been refused */
 
     /* What the next leg is to have. With no grain in the layout, the owners stay. */
     uint32_t next_pes;

@@ -8,6 +8,7 @@
 
 enum {
     LEAST_BUFFER_BYTES = sizeof(struct event) + INDEX_BYTES,
+    CAP_PARTS_FOR_EMPTY_TIERS = 16,
     /* Beyond --max-memory, for what does not grow with the model: threads, part-used slabs and the
      * granularity of huge pages. */
     CAP_SLACK_BYTES = 5 << 20,
@@ -131,6 +132,8 @@ bool world_size(struct world *world, struct outcome *outcome)
         world->all_lp_bytes += world->types[i].lp_count * bytes_of_lp(world, &world->types[i]);
     const uint64_t bytes = world->all_lp_bytes;
     set_ceiling(world, ram - MIN(bytes, ram), cap - MIN(bytes, cap), outcome);
+    if (cap)
+        heaps_keep_at_most(&world->heaps, cap / CAP_PARTS_FOR_EMPTY_TIERS);
     const uint64_t resident = os_resident_bytes();
     world->most_resident = resident + (uint64_t)((double)ram * greatest_ram_share);
     if (cap && cap < ram)

@@ -10,10 +10,12 @@ void world_fail_for_memory(struct outcome *outcome, const struct world *world, i
     const bool refused = ceiling < world->ceiling;
     if (world->ceiling_from == BOUND_BY_CAP || (refused && plan->cap_bytes)) {
         fail(outcome, KW_OUT_OF_MEMORY,
-             "out of memory at virtual time %.9g%s: the LPs take %zu bytes and the events at least "
+             "out of memory at virtual time %.9g%s: the LPs take %zu bytes and the events%s at "
+             "least "
              "%" PRId64 ", which with the tables is more than the cap of %" PRIu64
              "; raise --max-memory",
-             time, when, world->all_lp_bytes, needed.bytes, plan->cap_bytes);
+             time, when, world->all_lp_bytes, world->heaps.base ? " and heaps" : "", needed.bytes,
+             plan->cap_bytes);
         return;
     }
     const char *remedy = plan->limit_from_extra ? "raise --extra" : "raise --memory";

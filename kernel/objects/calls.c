@@ -8,6 +8,29 @@ enum {
     NAME_COUNT_BITS = 33
 };
 
+enum {
+    LEAST_ASKED = 64 << 10 /* bytes of growth for each question to the system */
+};
+
+/* The limit does not count the tables of what a handler has read, and they can be far larger than
+ * the objects. A handler for which they may not grow is ended, to be run again if that is possible.
+ */
+static NOINLINE void keep_to_cap(struct context *context, kw_name name)
+{
+    struct visits *visits = &context->visits;
+    const size_t growth = visits_growth(visits, context->world.spacetime, name);
+    if (growth > visits->allowed_bytes) {
+        const size_t asked = MAX(growth, LEAST_ASKED);
+        if (!stock_may_grow(&context->stock, asked, !visits->way_out)) {
+            context_lack(context, (struct amount){1, (int64_t)asked});
+            context->effects.outside = true;
+            longjmp(visits->way_out ? *visits->way_out : context->escape->target, 1);
+        }
+        visits->allowed_bytes = asked;
+    }
+    visits->allowed_bytes -= growth;
+}
+
 /* NULL if the model has no objects, and in `reverse`: objects roll back by themselves. */
 static struct visit *visit(kw_context *visible, kw_name name, enum intent intent)
 {
@@ -17,6 +40,8 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
         return NULL;
     }
     SHIELD(context);
+    if (unlikely(context->world.plan->cap_bytes))
+        keep_to_cap(context, name);
     const struct access wanted = {
         .key = context->event ? context->event->key : KEY_FIRST, .name = name, .lp = visible->lp};
     return visits_open(&context->visits, context->world.spacetime, context->escape, &wanted,

@@ -4,7 +4,9 @@
 
 enum {
     FIRST_SLOTS = 16,
-    ACCESSES_PER_SLAB = 256
+    ACCESSES_PER_SLAB = 256,
+    COPY_OVERHEAD = 48, /* bytes: malloc's own, and an entry in `copies` */
+    OBJECT_BYTES = 112  /* for its entry in space-time memory, with its part of the chains */
 };
 
 void visits_begin(struct visits *visits)
@@ -12,6 +14,7 @@ void visits_begin(struct visits *visits)
     visits->accesses = NULL;
     visits->versions = (struct amount){0};
     visits->blocked = false;
+    visits->way_out = NULL;
     visits->count = 0;
     visits->stamp++;
 }
@@ -97,6 +100,17 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
     return visit;
 }
 
+size_t visits_growth(const struct visits *visits, const struct spacetime *spacetime, uint64_t name)
+{
+    const size_t slots = 2 * visits->count >= visits->capacity ? 2 * visits->capacity : 0;
+    const size_t rest =
+        (visits->count == visits->copy_count ? spacetime->object_size + COPY_OVERHEAD : 0) +
+        (visits->free_accesses ? 0 : ACCESSES_PER_SLAB * sizeof(struct access)) +
+        (visits->client.spare ? 0 : OBJECT_BYTES);
+    const bool repeated = rest && visits->count && slot_for(visits, name)->stamp == visits->stamp;
+    return slots * sizeof(struct visit) + (repeated ? 0 : rest);
+}
+
 void visits_recycle(struct visits *visits, struct access *accesses)
 {
     while (accesses) {
@@ -107,7 +121,7 @@ void visits_recycle(struct visits *visits, struct access *accesses)
     }
 }
 
-void visits_destroy(struct visits *visits)
+void visits_shrink(struct visits *visits)
 {
     for (size_t i = 0; i < visits->copy_count; i++)
         free(visits->copies[i]);
@@ -116,5 +130,11 @@ void visits_destroy(struct visits *visits)
     free(visits->copies);
     free(visits->slabs);
     free(visits->slots);
+    *visits = (struct visits){.client = visits->client, .stamp = visits->stamp};
+}
+
+void visits_destroy(struct visits *visits)
+{
+    visits_shrink(visits);
     client_destroy(&visits->client);
 }

@@ -32,6 +32,10 @@ struct visits {
     struct access *free_accesses;
     struct access **slabs;
     size_t slab_count, slab_capacity;
+
+    /* These two serve only under a cap. */
+    size_t allowed_bytes; /* that the tables may grow by before the system is asked again */
+    jmp_buf *way_out;     /* of a handler that can be run again later; or NULL */
 };
 
 /* Before each handler. The last one's accesses stay with whoever took them. */
@@ -41,7 +45,13 @@ void visits_begin(struct visits *visits);
 struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, struct escape *escape,
                           const struct access *wanted, enum intent intent);
 
+/* About how many bytes a visit to this object would add to the process. */
+size_t visits_growth(const struct visits *visits, const struct spacetime *spacetime, uint64_t name);
+
 /* Takes back a list of accesses that space-time memory no longer has. */
 void visits_recycle(struct visits *visits, struct access *accesses);
+
+/* Frees the tables, which will grow again. No access may be in use. */
+void visits_shrink(struct visits *visits);
 
 void visits_destroy(struct visits *visits);

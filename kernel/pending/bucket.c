@@ -12,6 +12,7 @@ void chunk_store_refill(struct chunk_store *store)
     const size_t count = (size_t)FIRST_BLOCK_CHUNKS << MIN(store->block_count, BLOCK_DOUBLINGS);
     store->blocks = grow(store->escape, store->blocks, &store->block_capacity,
                          store->block_count + 1, sizeof(struct chunk *));
+    escape_unless_room(store->escape, count * sizeof(struct chunk));
     struct chunk *block =
         escape_unless(store->escape, aligned_alloc(CHUNK_BYTES, count * sizeof *block));
     store->blocks[store->block_count++] = block;

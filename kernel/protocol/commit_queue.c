@@ -1,5 +1,6 @@
 #include "kernel/protocol/commit_queue.h"
 
+#include "base/assume.h"
 #include <stdlib.h>
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes)
@@ -21,6 +22,17 @@ void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes)
     commit_queue->pes = pes;
     for (uint32_t pe = 0; commit_queue->marks && pe < pes; pe++)
         commit_queue->marks[pe] = commit_queue->reached;
+}
+
+void commit_queue_shrink(struct commit_queue *commit_queue)
+{
+    ASSUME(commit_queue->waiting.size == 0);
+    free(commit_queue->waiting.data);
+    free(commit_queue->spare.data);
+    free(commit_queue->due);
+    commit_queue->waiting = commit_queue->spare = (struct bytes){0};
+    commit_queue->due = NULL;
+    commit_queue->due_capacity = 0;
 }
 
 void commit_queue_destroy(struct commit_queue *commit_queue)

@@ -26,6 +26,8 @@ struct commit_queue {
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes);
 /* Between legs, when it is empty: only the first `pes` will add to it. */
 void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes);
+/* At rest: frees its tables, which will grow again. */
+void commit_queue_shrink(struct commit_queue *commit_queue);
 void commit_queue_destroy(struct commit_queue *commit_queue);
 
 void copies_add(struct bytes *copies, const struct world *world, const struct event *event,

@@ -85,3 +85,17 @@ void handover_book(struct pe *pe, const struct counters *counters, double last_t
     protocol->last_commit_time = fmax(protocol->last_commit_time, last_time);
     protocol->present = pe->context.stock.used;
 }
+
+void handover_free_tables(struct pe *pe)
+{
+    struct protocol *protocol = &pe->protocol;
+    free(protocol->log.records);
+    free(protocol->outbox);
+    free(protocol->doomed);
+    free(protocol->committed.data);
+    protocol->log = (struct log){0};
+    protocol->outbox = NULL;
+    protocol->doomed = NULL;
+    protocol->outbox_capacity = protocol->doomed_capacity = 0;
+    protocol->committed = (struct bytes){0};
+}

@@ -1,5 +1,6 @@
 #include "kernel/protocol/versions.h"
 
+#include "kernel/heap/calls.h"
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/send.h"
 
@@ -29,13 +30,28 @@ static void end_dealing(struct pe *pe)
     client->released = false;
 }
 
+/* Gives the handler a way out, for when the cap leaves no room to record what it reads. */
+static NOINLINE void run_under_cap(struct context *context, struct lp *lp, struct event *event)
+{
+    jmp_buf way_out;
+    context->visits.way_out = lp_type(&context->world, lp)->saver->reverses ? NULL : &way_out;
+    if (!setjmp(way_out))
+        context_run(context, lp, event, undo_note(&context->world, event));
+    else if (context->world.heaps.base)
+        heap_end_call(context);
+    context->visits.way_out = NULL;
+}
+
 void versions_run(struct pe *pe, struct lp *lp, struct event *event)
 {
     struct context *context = &pe->context;
     undo_objects(event)->names = lp->names;
     visits_begin(&context->visits);
     begin_dealing(pe);
-    context_run(context, lp, event, undo_note(&context->world, event));
+    if (unlikely(context->world.plan->cap_bytes))
+        run_under_cap(context, lp, event);
+    else
+        context_run(context, lp, event, undo_note(&context->world, event));
 }
 
 void versions_record(struct pe *pe, const struct event *event)

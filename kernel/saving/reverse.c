@@ -20,6 +20,7 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 
 const struct saver reverse_saver = {
     .policy = {"reverse", .summary = "undo each event with the model's reverse handler"},
+    .reverses = true,
     .objection = objection,
     .undo = undo,
 };

@@ -57,8 +57,9 @@ struct saving {
 
 struct saver {
     kw_policy policy;
-    bool copies; /* the whole state into the undo info, which the scheduler does inline */
-    bool coasts; /* it runs committed events again, so they stay */
+    bool copies;   /* the whole state into the undo info, which the scheduler does inline */
+    bool coasts;   /* it runs committed events again, so they stay */
+    bool reverses; /* it calls the model's reverse handler */
     /* Why a type cannot be saved this way; or NULL. */
     const char *(*objection)(const struct lp_type *type);
     /* For a saver with a stash: the bytes of it that a limit in buffers counts as one. */
@@ -76,6 +77,14 @@ struct saver {
 };
 
 extern const struct saver periodic_saver, incremental_saver, reverse_saver;
+
+/* Whether the running handler may be ended early. A reverse handler expects a whole event, but it
+ * runs only in Time Warp, where LPs have owners. */
+static inline bool can_undo_half_an_event(const struct context *context)
+{
+    return !context->owners || !context->event ||
+           !lp_type(&context->world, context->lp)->saver->reverses;
+}
 
 static inline struct object_undo *undo_objects(const struct event *event)
 {

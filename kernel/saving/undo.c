@@ -1,5 +1,8 @@
 #include "kernel/saving/undo.h"
 
+#include "kernel/heap/resident.h"
+#include <stdlib.h>
+
 /* With no `type`, it is a heap's, which counts as no buffer and is never inline. */
 static struct amount price_of(const struct world *world, const struct lp_type *type, size_t size)
 {
@@ -12,6 +15,11 @@ struct amount stash_cost(const struct world *world, const struct lp_type *type,
                          const struct stash *stash)
 {
     return stash->block && !stash->exempt ? price_of(world, type, stash->size) : (struct amount){0};
+}
+
+void *undo_take_exempt(struct pe *pe, struct size_class size)
+{
+    return stock_take_exempt(&pe->context.stock, size, size.bytes <= LARGEST_SMALL_BLOCK);
 }
 
 static bool take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
@@ -29,9 +37,12 @@ static bool take_block(struct pe *pe, const struct lp_type *type, const struct e
         if (stash->block || !vital)
             return stash->block != NULL;
     }
-    stash->exempt = true;
-    stash->block = escape_unless(pe->escape, stock_take_exempt(&context->stock, size));
-    return true;
+    stash->block = vital ? escape_unless(pe->escape, stock_take_exempt(&context->stock, size, true))
+                         : undo_take_exempt(pe, size);
+    stash->exempt = stash->block != NULL;
+    if (!stash->block)
+        context_lack(context, (struct amount){0, size.bytes});
+    return stash->exempt;
 }
 
 void stash_put(struct pe *pe, const struct lp_type *type, struct event *event, const void *bytes,
@@ -66,7 +77,10 @@ void undo_restore_heap(struct pe *pe, const struct event *event)
 {
     const struct world *world = &pe->context.world;
     const struct stash *stash = &undo_heap(world, event)->saved;
-    heap_restore(lp_heap_view(world, event->lp), stash->block, stash->size);
+    const struct heap_view view = lp_heap_view(world, event->lp);
+    if (world->plan->cap_bytes)
+        heap_prepare_restore(&pe->context, view, heap_saved_tiers(stash->block, stash->size));
+    heap_restore(view, stash->block, stash->size);
     meter_charge(&pe->meter, COST_STATE_BYTE, stash->size);
 }
 
@@ -85,4 +99,13 @@ struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash
         stock_put_saved(&pe->context.stock, stash->block, size_class_of(stash->size), cost);
     *stash = (struct stash){.age = stash->age};
     return cost;
+}
+
+void undo_free_tables(struct pe *pe)
+{
+    free(pe->saving.marks.data);
+    free(pe->saving.coast);
+    pe->saving.marks = (struct bytes){0};
+    pe->saving.coast = NULL;
+    pe->saving.coast_capacity = 0;
 }

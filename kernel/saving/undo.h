@@ -13,9 +13,15 @@ struct amount stash_cost(const struct world *world, const struct lp_type *type,
                          const struct stash *stash);
 struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash *stash);
 
+/* For the GVT event, which the limit may not refuse, though a cap may. NULL if it does. */
+void *undo_take_exempt(struct pe *pe, struct size_class size);
+
 /* After the state is saved. A heap is saved whenever all of the state could be restored. */
 void undo_save_heap(struct pe *pe, const struct lp_type *type, const struct event *event);
 void undo_restore_heap(struct pe *pe, const struct event *event);
+
+/* At rest: frees what the savers keep from one event to the next. */
+void undo_free_tables(struct pe *pe);
 
 /* What the limit counts for all the undo info of an event that has run, but not for what it has
  * made. */
@@ -66,11 +72,13 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     struct amount cost = {0, type->undo_size.bytes};
     struct undo_info *info;
     if (unlikely(first) && key_equal(&event->key, &pe->gvt.key) && context->world.by_bytes) {
-        info = escape_unless(pe->escape, stock_take_exempt(&context->stock, type->undo_size));
+        info = undo_take_exempt(pe, type->undo_size);
         cost.bytes = 0;
-    } else if (unlikely(
-                   !(info = stock_take_saved(&context->stock, event->lp, type->undo_size, cost)))) {
-        context->missing = cost;
+    } else {
+        info = stock_take_saved(&context->stock, event->lp, type->undo_size, cost);
+    }
+    if (unlikely(!info)) {
+        context->missing = (struct amount){0, type->undo_size.bytes};
         return false;
     }
     event->undo = info;

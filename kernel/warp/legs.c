@@ -6,8 +6,15 @@
 #include "kernel/protocol/handover.h"
 #include "kernel/reclaim/reclaim.h"
 #include "kernel/saving/periodic.h"
+#include "kernel/saving/undo.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
+#include <malloc.h>
+
+enum {
+    KEPT_BY_MALLOC =
+        128 << 10 /* bytes; where glibc starts, before it raises the figure by itself */
+};
 
 /* A PE's time counts only while it takes part. */
 static void change_count(struct warp *warp, uint32_t count)
@@ -19,6 +26,21 @@ static void change_count(struct warp *warp, uint32_t count)
             stock_flush(&pe->context.stock);
     }
     warp->pe_count = count;
+}
+
+/* A PE alone must fit wherever the sequential engine does, so it keeps nothing of Time Warp's. */
+static void give_back_tables(struct warp *warp)
+{
+    /* The C library would otherwise keep up to 64 MiB for each thread that has ended. */
+    mallopt(M_TRIM_THRESHOLD, KEPT_BY_MALLOC);
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
+        handover_free_tables(pe);
+        undo_free_tables(pe);
+        visits_shrink(&pe->context.visits);
+        stock_flush(&pe->context.stock);
+    }
+    commit_queue_shrink(&warp->commit_queue);
+    slabs_shrink(&warp->pool.slabs);
 }
 
 static void rearrange(struct warp *warp, struct escape *escape)
@@ -37,6 +59,8 @@ static void rearrange(struct warp *warp, struct escape *escape)
 
     const uint64_t moved = review_apply(warp);
     const bool alone = warp->mapping.alone;
+    if (warp->mapping.cramped)
+        give_back_tables(warp);
     const uint64_t seen = handover_events(warp, alone, escape);
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         meter_rebase(&pe->meter);

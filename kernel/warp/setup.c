@@ -95,7 +95,10 @@ static bool make_pool(struct warp *warp, const uint32_t *nodes)
                                      last_node + 1,  &warp->placer,   world->most_resident};
     const struct pool_choice choice = {plan->pool, plan->pool_params, warp->owners, nodes,
                                        buffer_class(MAX(world->payload.size, world->object.size))};
-    return pool_init(&warp->pool, &shape) && pools_open(&warp->pool, &choice);
+    if (!pool_init(&warp->pool, &shape))
+        return false;
+    warp->pool.slabs.capped = plan->cap_bytes > 0;
+    return pools_open(&warp->pool, &choice);
 }
 
 static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *escape)

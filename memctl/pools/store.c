@@ -88,7 +88,7 @@ static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t
     for (uint32_t more = 1; count < issued && more; count += more)
         more = slabs_take(&pool->slabs, node, store->size, buffers + count, issued - count, false);
     if (count < issued)
-        pool_cap_at_issued(pool, issued - count);
+        pool_cap_at_issued(pool, issued - count, 0);
     for (size_t i = 0; i < count; i++) {
         *label_home(buffers[i]) = home;
         bin_push(bin, buffers[i]);
@@ -257,6 +257,9 @@ static void put_back_secured(struct stock *stock)
 static bool store_secure(struct stock *stock, int64_t need)
 {
     struct grants *grants = grants_of(stock);
+    /* No free buffer can make up for memory that the system has refused. */
+    if (stock->refused)
+        return false;
     if ((int64_t)bin_count(&grants->granted) >= need ||
         (grants->secured && grants->secured_for == grants->refused_for))
         return true;
@@ -274,6 +277,7 @@ static bool store_tidy(struct stock *stock, const struct occasion *occasion)
 {
     struct grants *grants = grants_of(stock);
     grants->may_retry |= occasion->gvt_moved;
+    stock->refused &= !occasion->gvt_moved;
     if (!occasion->stalled) {
         put_back_secured(stock);
         store_release(stock, &grants->granted, UINT64_MAX);
@@ -286,6 +290,7 @@ static void store_recall(struct stock *stock)
 {
     struct store *store = stock->store;
     struct grants *grants = grants_of(stock);
+    stock->refused = false;
     if (grants->secured)
         bin_push(&grants->granted, grants->secured);
     grants->secured = NULL;

@@ -1,6 +1,8 @@
 /* The LPs' heaps, and what --check-model makes of them and of the other extras. */
 #include "kernel/heap/blocks.h"
 #include "tests/support/sketch.h"
+#include <sys/syscall.h>
+#include <unistd.h>
 
 struct held {
     unsigned char *bytes;
@@ -11,6 +13,26 @@ static void assert_filled(const struct held *held, size_t size, unsigned char fi
 {
     assert_true(size == 0 ||
                 (held->bytes[0] == fill && !memcmp(held->bytes, held->bytes + 1, size - 1)));
+}
+
+/* Linux does not give back locked pages. One is enough, and within any limit on locking. */
+static void a_tier_in_locked_memory_is_cleared_too(UNUSED void **state)
+{
+    struct heaps heaps;
+    struct lp_heap own = {.active = LARGE_TIER};
+    assert_true(heaps_open(&heaps, 1, LARGE_TIER, 0));
+    const struct heap_view view = {&heaps, &own, 0};
+    char *tier = memset(heap_address(view, LARGE_TIER), 1, LARGE_TIER);
+    /* The sanitizers make mlock itself do nothing. */
+    const bool locked = syscall(SYS_mlock, tier, (size_t)1) == 0;
+    heap_clear_tiers(view, LARGE_TIER);
+    size_t stale = 0;
+    for (size_t at = 0; at < LARGE_TIER; at++)
+        stale += tier[at] != 0;
+    heaps_close(&heaps);
+    if (!locked)
+        skip();
+    assert_int_equal(stale, 0);
 }
 
 static void blocks_never_overlap_and_all_merge_again(UNUSED void **state)
@@ -199,8 +221,11 @@ static void the_checker_sees_a_second_run_differ(UNUSED void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(blocks_never_overlap_and_all_merge_again),       TEST(misuse_is_a_model_error),
-        TEST(a_block_can_be_resized_up_to_what_was_declared), TEST(the_limit_counts_what_is_held),
+        TEST(a_tier_in_locked_memory_is_cleared_too),
+        TEST(blocks_never_overlap_and_all_merge_again),
+        TEST(misuse_is_a_model_error),
+        TEST(a_block_can_be_resized_up_to_what_was_declared),
+        TEST(the_limit_counts_what_is_held),
         TEST(the_checker_sees_a_second_run_differ),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,0 +1,90 @@
+#include "kernel/mapping/room.h"
+
+#include "base/os/os.h"
+
+enum {
+    SORTING_BYTES = 40, /* that a pending set may yet take for each event, if all are tied */
+    MAILING_BYTES = 60, /* more for each send of a burst, in an outbox and a channel */
+    MARK_COPIES = 2,    /* of a state: its marks, and the block that they are then saved in */
+    ALLOWED_PARTS = 3,  /* of the room, since new events can need tables of twice their size */
+    CAP_PARTS = 16,     /* with less room than this part of the cap, one PE runs alone */
+    LARGE_BURST = 4096  /* sends; the tables for fewer are within the cap's slack */
+};
+
+static struct amount in_use(const struct warp *warp)
+{
+    struct amount sum = {0};
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
+        amount_add(&sum, pe->context.stock.used);
+    return sum;
+}
+
+/* By events that wait for memory. */
+static struct amount awaited(const struct warp *warp)
+{
+    struct amount sum = {0};
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        if (pe->protocol.stall.event && pe->protocol.stall.kind == STALL_MEMORY)
+            amount_add(&sum, pe->protocol.stall.need);
+    return sum;
+}
+
+/* Marks are saved after the handler has run, when it is too late to put the event off. */
+static uint64_t largest_marked_state(const struct world *world)
+{
+    uint64_t bytes = 0;
+    for (const struct lp_type *type = world->types; type < world->types + world->type_count; type++)
+        if (type->saver == &incremental_saver)
+            bytes = MAX(bytes, type->state.size);
+    return bytes;
+}
+
+/* What may be taken with no growth of the slabs to warn of it. A burst that has come before may
+ * come again, into the blocks that it left. */
+static uint64_t reserve(const struct warp *warp, uint32_t pes)
+{
+    const int64_t held = in_use(warp).buffers;
+    const int64_t most = MAX(held + awaited(warp).buffers, warp->outcome->peak.buffers);
+    return (uint64_t)(most * SORTING_BYTES + (most - held) * MAILING_BYTES) +
+           MARK_COPIES * largest_marked_state(warp->world) * pes;
+}
+
+static void allow_all_but(struct warp *warp, uint64_t bytes)
+{
+    slabs_hold_back(&warp->pool.slabs, bytes);
+    STORE(warp->pool.ceiling, warp->world->ceiling);
+}
+
+bool room_allot(struct warp *warp, uint32_t pes)
+{
+    if (!room_is_watched(warp))
+        return true;
+    const uint64_t most = warp->world->most_resident, reserved = reserve(warp, pes);
+    const uint64_t room = most - MIN(os_resident_bytes() + reserved, most);
+    if (room <= MIN(warp->world->plan->cap_bytes, most) / CAP_PARTS)
+        return false;
+    allow_all_but(warp, reserved + room - room / ALLOWED_PARTS);
+    return true;
+}
+
+bool room_still_suffices(struct warp *warp)
+{
+    if (!room_is_watched(warp))
+        return true;
+    if (!room_was_refused(warp))
+        return awaited(warp).buffers < LARGE_BURST || room_allot(warp, warp->pe_count);
+    /* If the last allowance did not move GVT, the GVT event needs more than can be allowed. */
+    struct shared_mapping *mapping = &warp->mapping;
+    const bool stuck = key_equal(&mapping->refused_at, &warp->board.key);
+    mapping->refused_at = warp->board.key;
+    /* What was refused may be saved state, which a PE alone does not need. */
+    const bool beyond_ceiling =
+        world_units(warp->world, amount_sum(in_use(warp), awaited(warp))) > warp->world->ceiling;
+    return !stuck && !beyond_ceiling && room_allot(warp, warp->pe_count);
+}
+
+void room_allot_all(struct warp *warp)
+{
+    if (room_is_watched(warp))
+        allow_all_but(warp, 0);
+}
