@@ -187,13 +187,15 @@ static void a_run_left_to_itself_fits_where_a_sequential_one_does(UNUSED void **
     }
 }
 
-/* It has no need of true sizes, so the sanitizers see handlers ended early, and PEs shed. */
-static void a_run_that_is_refused_early_keeps_its_answer(UNUSED void **state)
+/* The scratch is more than several PEs are allowed, though it fits with room to spare for ASan. */
+static void a_handler_that_is_ended_early_leaves_no_trace(UNUSED void **state)
 {
-    const char *model = "--from 1 --reads 2000 --scratch 6000000 --table 1000 --lps 4";
-    const struct ending reference = run_capped(0, model, "--engine sequential", 1024);
-    const uint64_t cap_mib = sizes_are_true ? 12 : 96;
-    assert_string_equal(run_capped(0, model, "", cap_mib).digest, reference.digest);
+#ifdef __SANITIZE_THREAD__
+    skip(); /* its shadow is several times the scratch */
+#endif
+    const char *model = "--from 1 --reads 2000 --scratch 24000000 --table 1000 --lps 4";
+    const struct ending reference = run_capped(0, model, "--engine sequential", 48);
+    assert_string_equal(run_capped(0, model, "", 48).digest, reference.digest);
 }
 
 int main(int argc, char **argv)
@@ -205,7 +207,7 @@ int main(int argc, char **argv)
         TEST(the_gvt_events_saved_state_cannot_pass_the_cap),
         TEST(pes_take_turns_at_scratch_that_fits_only_once),
         TEST(a_run_left_to_itself_fits_where_a_sequential_one_does),
-        TEST(a_run_that_is_refused_early_keeps_its_answer),
+        TEST(a_handler_that_is_ended_early_leaves_no_trace),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
