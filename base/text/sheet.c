@@ -25,13 +25,14 @@ static bool reject_sheet(const char *option, const char *path, int cause, kw_err
     return reject(error, "--%s: %s", option, reason.text);
 }
 
-struct sheet *sheet_open(const char *option, const char *path, kw_error *error)
+static struct sheet *open_in_mode(const char *option, const char *path, const char *mode,
+                                  kw_error *error)
 {
     struct sheet *sheet = calloc(1, sizeof *sheet);
     if (sheet) {
         *sheet = (struct sheet){
             .option = option, .path = path, .plain = newlocale(LC_ALL_MASK, "C", (locale_t)0)};
-        sheet->file = sheet->plain ? fopen(path, "we") : NULL;
+        sheet->file = sheet->plain ? fopen(path, mode) : NULL;
     }
     if (sheet && sheet->file)
         return sheet;
@@ -40,6 +41,16 @@ struct sheet *sheet_open(const char *option, const char *path, kw_error *error)
         freelocale(sheet->plain);
     free(sheet);
     return NULL;
+}
+
+struct sheet *sheet_open(const char *option, const char *path, kw_error *error)
+{
+    return open_in_mode(option, path, "we", error);
+}
+
+struct sheet *sheet_append(const char *option, const char *path, kw_error *error)
+{
+    return open_in_mode(option, path, "ae", error);
 }
 
 void sheet_put(struct sheet *sheet, const char *format, ...)

@@ -7,6 +7,8 @@ struct sheet;
 
 /* `option` and `path` must outlast it. NULL, with the reason, if it cannot be made. */
 struct sheet *sheet_open(const char *option, const char *path, kw_error *error);
+/* The same, but it adds to what the file holds. */
+struct sheet *sheet_append(const char *option, const char *path, kw_error *error);
 
 /* With a decimal point in every locale, since a comma would split a cell. */
 void sheet_put(struct sheet *sheet, const char *format, ...) KW_PRINTF(2);

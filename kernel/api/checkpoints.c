@@ -2,6 +2,7 @@
 
 #include "base/os/checksum.h"
 #include "base/text/digits.h"
+#include "kernel/api/event_log.h"
 #include "kernel/checkpoint/restore.h"
 #include <errno.h>
 #include <inttypes.h>
@@ -94,11 +95,11 @@ static void check_files(const struct checkpoints *checkpoints, const struct sett
 {
     struct stat status;
     const char *log = settings->paths[SHEET_EVENTS];
-    if (checkpoints->source && log && stat(log, &status) == 0 && S_ISREG(status.st_mode) &&
-        status.st_size > 0)
+    if (checkpoints->source && !settings->resume && log && stat(log, &status) == 0 &&
+        S_ISREG(status.st_mode) && status.st_size > 0)
         fail(outcome, KW_BAD_INPUT,
              "--event-log '%.120s' exists, and a restored run would log only its own events there; "
-             "name a new file",
+             "name a new file, or use --resume",
              log);
     for (size_t kind = 0; kind < SHEETS; kind++) {
         const char *path = settings->paths[kind];
@@ -114,6 +115,19 @@ static bool is_absent_or_empty(const char *path)
     struct stat status;
     return stat(path, &status) == 0 ? S_ISREG(status.st_mode) && status.st_size == 0
                                     : errno == ENOENT;
+}
+
+/* A pipe or a device holds no earlier rows, and just gets this run's. */
+static bool resume_log(struct checkpoints *checkpoints, const char *log, struct outcome *outcome)
+{
+    struct stat status;
+    if (!log || (stat(log, &status) == 0 && !S_ISREG(status.st_mode)))
+        return true;
+    kw_error error;
+    checkpoints->adds_to_log = event_log_cut_back(log, &checkpoints->restored, &error);
+    if (!checkpoints->adds_to_log)
+        fail(outcome, KW_BAD_INPUT, "%s", error.text);
+    return checkpoints->adds_to_log;
 }
 
 bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
@@ -141,8 +155,10 @@ bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
     check_files(checkpoints, settings, outcome);
     if (checkpoints->path && outcome->status == KW_OK)
         try_writing(resume ? "resume" : "checkpoint", checkpoints->path, outcome);
-    return outcome->status == KW_OK &&
-           (!checkpoints->source || restore_open(checkpoints, plan, outcome));
+    if (outcome->status != KW_OK || !checkpoints->source)
+        return outcome->status == KW_OK;
+    return restore_open(checkpoints, plan, outcome) &&
+           (!resume || resume_log(checkpoints, settings->paths[SHEET_EVENTS], outcome));
 }
 
 /* A job script that took such a stop for a success would repeat it for ever. */

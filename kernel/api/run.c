@@ -208,14 +208,17 @@ static bool open_sheets(struct plan *plan, const struct settings *settings, stru
             if (paths[other] && strcmp(paths[other], paths[kind]) == 0)
                 fail(outcome, KW_BAD_INPUT, "--%s and --%s name the same file", options[other],
                      options[kind]);
+    const bool adds_to_log = plan->checkpoints && plan->checkpoints->adds_to_log;
     for (size_t kind = 0; kind < SHEETS && outcome->status == KW_OK; kind++) {
         kw_error error;
-        if (paths[kind] && !(plan->sheets[kind] = sheet_open(options[kind], paths[kind], &error)))
+        __typeof__(sheet_open) *open =
+            kind == SHEET_EVENTS && adds_to_log ? sheet_append : sheet_open;
+        if (paths[kind] && !(plan->sheets[kind] = open(options[kind], paths[kind], &error)))
             fail(outcome, KW_MODEL_ERROR, "%s", error.text);
     }
     if (plan->sheets[SHEET_TRACE])
         trace_begin(plan->sheets[SHEET_TRACE]);
-    if (plan->sheets[SHEET_EVENTS])
+    if (plan->sheets[SHEET_EVENTS] && !adds_to_log)
         sheet_put(plan->sheets[SHEET_EVENTS], "time,lp,sender,text\n");
     return outcome->status == KW_OK;
 }

@@ -43,6 +43,7 @@ struct checkpoints {
     const char *source; /* to read; or NULL */
     kw_archive archive; /* open from before the run until it is restored */
     bool is_open;
+    bool adds_to_log; /* under --resume, the event log already has the earlier rows */
     struct checkpoint_head restored; /* zeros for a run from the start */
 };
 

@@ -174,6 +174,28 @@ static void resuming_writes_each_row_once_even_after_the_end(void **state UNUSED
     }
 }
 
+static void resuming_continues_the_event_log(void **state UNUSED)
+{
+    run(&ring, "--event-log whole" SEQUENTIAL);
+    foreach (engine, engines) {
+        unlink("job");
+        run(&ring, "%s --event-log log --resume job --stop-at 5", engine);
+        copy_file("job", "earlier");
+        run(&ring, "%s --event-log log --resume job --stop-at 9", engine);
+        /* As if that run had been killed before it saved. */
+        copy_file("earlier", "job");
+        for (int start = 0; start < 2; start++) {
+            assert_status(run(&ring, "%s --event-log log --resume job", engine), KW_OK);
+            assert_same_files("log", "whole");
+        }
+    }
+    assert_message_has(run(&ring, "--event-log new --resume job"), "does not hold the 120 events");
+    run(&phold_model, PHOLD " --event-log other");
+    copy_file("other", "before");
+    assert_status(run(&ring, "--event-log other --resume job"), KW_BAD_INPUT);
+    assert_same_files("other", "before");
+}
+
 static void resume_starts_from_a_warm_up_only_once(void **state UNUSED)
 {
     run(&ring, "--stop-at 5 --checkpoint warm");
@@ -277,6 +299,7 @@ int main(void)
         TEST_IN_FOLDER(a_checkpoint_past_stop_at_is_refused),
         TEST_IN_FOLDER(one_line_repeated_gives_the_uninterrupted_digest),
         TEST_IN_FOLDER(resuming_writes_each_row_once_even_after_the_end),
+        TEST_IN_FOLDER(resuming_continues_the_event_log),
         TEST_IN_FOLDER(resume_starts_from_a_warm_up_only_once),
         TEST_IN_FOLDER(a_fresh_run_keeps_the_checkpoints_that_it_replaces),
         TEST_IN_FOLDER(a_link_is_followed_and_the_mode_kept),
