@@ -65,8 +65,8 @@ static bool check_values(struct layout *layout, const struct axis *axis, const j
 
 static bool names_one_file(const kw_model *model, const char *name)
 {
-    static const char *const outputs[] = {"event-log", "pe-stats", "lp-stats", "checkpoint",
-                                          "checkpoint-every"};
+    static const char *const outputs[] = {"event-log",  "pe-stats",         "lp-stats",
+                                          "checkpoint", "checkpoint-every", "resume"};
     for (size_t i = 0; i < sizeof outputs / sizeof *outputs; i++)
         if (strcmp(name, outputs[i]) == 0)
             return !program_model_has(model, name);

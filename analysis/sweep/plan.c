@@ -48,7 +48,9 @@ static struct job run_at(const struct point *point, uint64_t repetition)
 static bool needs_reference(const struct job *job)
 {
     const json_t *options = job->point->options;
-    if (cell_of(options, "time-limit") || cell_of(options, "sequential-buffers") ||
+    if (cell_of(options, "time-limit") ||
+        (cell_of(options, "stop-at") && !point_model_has(job->point, "stop-at")) ||
+        cell_of(options, "sequential-buffers") ||
         (cell_of(options, "sequential-bytes") && !point_model_has(job->point, "sequential-bytes")))
         return false;
     return cell_of(options, "extra") ||

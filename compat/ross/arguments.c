@@ -66,9 +66,11 @@ static bool find(const struct arguments *arguments, const char *name, struct own
 static void pass_on(struct arguments *arguments, const char *name, const char *value)
 {
     static const char *const sequential_too[] = {
-        "engine",   "seed",     "ties",       "digest",     "check-model",    "event-log",
-        "lp-stats", "pe-stats", "time-limit", "max-memory", "contain-faults", NULL};
-    static const char *const refused[] = {"checkpoint", "checkpoint-every", "restore", NULL};
+        "engine",         "seed",     "ties",     "digest",     "check-model",
+        "event-log",      "lp-stats", "pe-stats", "time-limit", "max-memory",
+        "contain-faults", "stop-at",  NULL};
+    static const char *const refused[] = {"checkpoint", "checkpoint-every", "restore", "resume",
+                                          NULL};
     if (is_among(name, refused))
         kw_ross_die(CODE_USAGE, "--%s cannot work with a ROSS model, which keeps its own state",
                     name);

@@ -362,7 +362,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
 
 void checker_conclude(const struct checker *checker, struct outcome *outcome)
 {
-    if (checker->doubted_event && outcome->status == KW_OK)
+    if (checker->doubted_event && (outcome->status == KW_OK || outcome->reached_stop_at))
         add_warning(outcome,
                     "--check-model cannot decide: event %" PRIu64 " does not repeat or undo "
                     "exactly, but only in bytes that may be padding; %s",
