@@ -89,6 +89,7 @@ struct outcome {
     double own_end;
     bool stopped;         /* by kw_stop */
     bool reached_stop_at; /* the status is then KW_TIME_LIMIT */
+    bool reached_end;     /* Something was sent for the end time or later, and was not cancelled. */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;
     kw_error finish_failure;                 /* not yet in `status`, since --verify compares that */

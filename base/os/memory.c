@@ -147,6 +147,19 @@ void *os_reserve_at(uintptr_t address, size_t bytes)
     return memory;
 }
 
+size_t os_fenced(size_t bytes)
+{
+    const size_t page = os_page_bytes();
+    return (bytes + page - 1) / page * page + page;
+}
+
+void os_fence(void *memory, size_t bytes)
+{
+    if (memory)
+        (void)mprotect((char *)memory + os_fenced(bytes) - os_page_bytes(), os_page_bytes(),
+                       PROT_NONE);
+}
+
 void os_unmap(void *memory, size_t bytes)
 {
     if (memory)

@@ -54,6 +54,10 @@ void *os_map_aligned(size_t bytes, size_t alignment, bool huge_pages);
 void *os_reserve(size_t bytes);
 /* The same, at that address if it is free, and else anywhere. */
 void *os_reserve_at(uintptr_t address, size_t bytes);
+/* A fence is a page that faults when touched, so that a loop which runs off the end of a mapping
+ * stops there. Map and unmap os_fenced(bytes), and give os_fence the plain `bytes`. */
+size_t os_fenced(size_t bytes);
+void os_fence(void *memory, size_t bytes);
 void os_unmap(void *memory, size_t bytes);
 
 /* Gives the pages back, so that they read as zeros, and keeps the addresses. `huge` is the range of

@@ -171,9 +171,9 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->event_rate = ratio(counters->committed, outcome->elapsed_seconds);
 
     if (outcome->status == KW_OK)
-        findings->stopped_by = outcome->stopped           ? "model"
-                               : counters->late_sends > 0 ? "end-time"
-                                                          : "no-events";
+        findings->stopped_by = outcome->stopped       ? "model"
+                               : outcome->reached_end ? "end-time"
+                                                      : "no-events";
     else
         findings->message = outcome->error.text;
     join_warnings(findings);

@@ -192,6 +192,9 @@ static void take_back_effects(const struct checker *checker, struct context *con
     struct visits *visits = &context->visits;
     context_restore_timers(context, context->cancelled);
     context->cancelled = NULL;
+    if (context->world.timers)
+        late_timers_undo(&context->world.late_timers[context->visible.lp], &context->event->key,
+                         checker->lp_before->names);
     context_drop_sends(context, context->effects.child);
     stock_refund(&context->stock, tiers_amount(context->tiers.gained));
     if (context->world.heaps.base)

@@ -12,7 +12,7 @@
 #include <xxhash.h>
 
 enum {
-    FORMAT = 1,
+    FORMAT = 2,
     BUFFER_BYTES = 1 << 18, /* enough to make the system calls cheap */
     CAUSE_BYTES = 128
 };
@@ -128,6 +128,11 @@ void archive_create(kw_archive *archive, const char *path)
     kw_transfer(archive, &copy, sizeof copy);
 }
 
+static bool is_known(uint32_t format)
+{
+    return format >= 1 && format <= FORMAT;
+}
+
 static void check_preamble(kw_archive *archive, off_t size)
 {
     struct preamble found = {0};
@@ -137,11 +142,13 @@ static void check_preamble(kw_archive *archive, off_t size)
         kw_transfer_fail(archive, "it is not a checkpoint");
     else if (size < (off_t)(sizeof found + sizeof(uint64_t)))
         kw_transfer_fail(archive, "it is cut short");
-    else if (found.format == __builtin_bswap32(FORMAT))
+    else if (is_known(__builtin_bswap32(found.format)))
         kw_transfer_fail(archive, "it comes from a machine of the other byte order");
-    else if (found.format != FORMAT)
-        kw_transfer_fail(archive, "it has format %" PRIu32 ", and this version reads format %d",
+    else if (!is_known(found.format))
+        kw_transfer_fail(archive,
+                         "it has format %" PRIu32 ", and this version reads formats 1 to %d",
                          found.format, FORMAT);
+    archive->format = found.format;
 }
 
 static void check_sum(kw_archive *archive, uint64_t body)

@@ -9,6 +9,7 @@
 struct kw_archive {
     int file;
     bool reading;
+    uint32_t format; /* of the file that is read */
     char *buffer;
     size_t at, filled;
     uint64_t left; /* bytes before the checksum that are yet to be read */

@@ -1,6 +1,6 @@
-/* What follows the head of a checkpoint, in this order: the shape; each LP, with its state and its
- * heap; each object and each event, with its data; and what the model transfers. No structure here
- * has padding. A change to any of them needs a new format number. */
+/* What follows the head of a checkpoint, in this order: the shape; each LP, with its state, its
+ * heap and its late timers; each object and each event, with its data; and what the model
+ * transfers. No structure here has padding. A change to any of them needs a new format number. */
 #pragma once
 
 #include "kernel/model/world.h"
@@ -18,6 +18,11 @@ struct saved_lp {
     kw_rng rng;
     uint64_t sent, digest, names;
     uint64_t state_bytes;
+};
+
+/* From format 2 on, each LP of a model with timers has this, and then the names that stand. */
+struct saved_late_timers {
+    uint64_t cancelled, standing;
 };
 
 struct saved_object {

@@ -3,6 +3,7 @@
 #include "kernel/checkpoint/duplicates.h"
 #include "kernel/checkpoint/format.h"
 #include "kernel/heap/blocks.h"
+#include "kernel/heap/resident.h"
 #include "kernel/warp/pe.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -120,7 +121,9 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
         return;
     }
     const struct amount cost = tiers_amount(saved.active);
-    if (cost.bytes && !stock_pay(payer_for_heap(walk->context, id), id, cost)) {
+    const bool capped = walk->context->world.plan->cap_bytes > 0;
+    if ((capped && !heap_admit_tiers(walk->context, view, saved.active)) ||
+        (cost.bytes && !stock_pay(payer_for_heap(walk->context, id), id, cost))) {
         context_lack(walk->context, cost);
         return;
     }
@@ -130,6 +133,23 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
         kw_transfer(walk->archive, heap_address(view, tiers & -tiers), tiers & -tiers);
     if (!blocks_are_sound(view))
         kw_transfer_fail(walk->archive, "the heap of LP %" PRIu32 " is malformed", id);
+}
+
+static void get_late_timers(const struct reading_walk *walk, uint32_t id)
+{
+    const struct world *world = &walk->context->world;
+    struct late_timers *timers = &world->late_timers[id];
+    struct saved_late_timers saved;
+    kw_transfer(walk->archive, &saved, sizeof saved);
+    timers->cancelled = saved.cancelled;
+    for (uint64_t i = 0, name; i < saved.standing && goes_on(walk); i++) {
+        kw_transfer(walk->archive, &name, sizeof name);
+        if (name >= world_lp(world, id)->names || (i > 0 && name <= timers->list[i - 1].name))
+            kw_transfer_fail(walk->archive, "a timer of LP %" PRIu32 " is malformed", id);
+        if (late_timers_are_full(timers))
+            late_timers_make_room(timers, &KEY_FIRST, walk->context->escape);
+        late_timers_add(timers, name);
+    }
 }
 
 static void get_lp(const struct reading_walk *walk, uint32_t id)
@@ -153,6 +173,8 @@ static void get_lp(const struct reading_walk *walk, uint32_t id)
     kw_transfer(walk->archive, lp_state(lp), size);
     if (world->heaps.base)
         get_heap(walk, id);
+    if (world->timers && walk->archive->format >= 2 && goes_on(walk))
+        get_late_timers(walk, id);
 }
 
 static void get_object(const struct reading_walk *walk)

@@ -43,6 +43,17 @@ static void put_lp(struct saving_walk *walk, const struct world *world, uint32_t
         put_data(walk, heap_address(view, tiers & -tiers), tiers & -tiers, DATA_HEAP, id);
 }
 
+static void put_late_timers(struct saving_walk *walk, const struct late_timers *timers)
+{
+    struct saved_late_timers saved = {.cancelled = timers->cancelled};
+    for (size_t i = 0; i < timers->count; i++)
+        saved.standing += late_timer_stands(&timers->list[i]);
+    put(walk, &saved, sizeof saved);
+    for (size_t i = 0; i < timers->count; i++)
+        if (late_timer_stands(&timers->list[i]))
+            put(walk, &timers->list[i].name, sizeof timers->list[i].name);
+}
+
 static void count_object(uint64_t name, struct event **base, void *count)
 {
     (void)name;
@@ -97,8 +108,11 @@ static void walk_run(struct saving_walk *walk, const struct snapshot *snapshot)
     put(walk, &shape, sizeof shape);
 
     walk->pointers = pointers_begin(world);
-    for (uint32_t id = 0; id < world->lp_count && archive_is_sound(&walk->archive); id++)
+    for (uint32_t id = 0; id < world->lp_count && archive_is_sound(&walk->archive); id++) {
         put_lp(walk, world, id);
+        if (world->timers)
+            put_late_timers(walk, &world->late_timers[id]);
+    }
     if (world->spacetime)
         spacetime_visit(world->spacetime, put_object, walk);
     for (uint32_t i = 0; i < snapshot->pending_count; i++)

@@ -2,7 +2,6 @@
 
 #include "base/os/os.h"
 #include "kernel/faults/damage.h"
-#include "kernel/faults/exceptions.h"
 #include "kernel/faults/locks.h"
 #include "kernel/faults/signals.h"
 #include "kernel/heap/calls.h"
@@ -124,7 +123,7 @@ static void interrupt_if_slow(struct guard *guard, const void *machine)
     const struct context *context = guard->context;
     /* A reverse handler could not undo half an event. */
     if (slow->ticks < MAX(guard->patience, slow->next_search) || signal_is_in_c_library(machine) ||
-        lp_type(&context->world, context->lp)->saver == &reverse_saver)
+        lp_type(&context->world, context->lp)->saver->reverses)
         return;
     if (!event_may_hold_lock(guard))
         land(guard, FAULT_SLOW, machine);

@@ -10,6 +10,7 @@
  * that is blocked. A real or blocked event is interrupted only if the run is to stop. */
 #pragma once
 
+#include "kernel/faults/exceptions.h"
 #include "kernel/model/context.h"
 #include <fenv.h>
 #include <signal.h>

@@ -12,7 +12,8 @@ bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t 
     *heaps = (struct heaps){.lps = lps, .largest = LEAST_TIER, .least_released = LARGE_TIER};
     while (heaps->largest < most_bytes + BLOCK_OVERHEAD)
         heaps->largest *= 2;
-    heaps->base = os_reserve_at(address, heaps_span(heaps));
+    heaps->base = os_reserve_at(address, os_fenced(heaps_span(heaps)));
+    os_fence(heaps->base, heaps_span(heaps));
     return heaps->base != NULL;
 }
 
@@ -25,7 +26,7 @@ void heaps_keep_at_most(struct heaps *heaps, uint64_t bytes)
 
 void heaps_close(const struct heaps *heaps)
 {
-    os_unmap(heaps->base, heaps_span(heaps));
+    os_unmap(heaps->base, os_fenced(heaps_span(heaps)));
 }
 
 uint32_t heap_offset(struct heap_view view, const void *address)

@@ -169,14 +169,42 @@ void kw_set_priority(kw_context *context, int priority)
     self->rank = rank_make(&self->world.ranking, context->now, 0, priority, context->lp);
 }
 
+static struct key running_key(const struct context *self)
+{
+    return self->event ? self->event->key : KEY_FIRST;
+}
+
+static NOINLINE void cancel_late_timer(struct context *self, uint64_t name)
+{
+    SHIELD(self);
+    const struct key key = running_key(self);
+    late_timers_cancel(&self->world.late_timers[self->visible.lp], name, &key);
+}
+
+static NOINLINE void add_late_timer(struct context *self, uint64_t name)
+{
+    struct late_timers *timers = &self->world.late_timers[self->visible.lp];
+    if (late_timers_are_full(timers)) {
+        struct key oldest = running_key(self);
+        const struct event *event = self->lp->last;
+        for (uint32_t left = self->lp->uncommitted; left > 0; left--, event = event->previous)
+            oldest = event->key;
+        late_timers_make_room(timers, &oldest, self->escape);
+    }
+    late_timers_add(timers, name);
+}
+
 void kw_cancel_timer(kw_context *context, kw_timer timer)
 {
     struct context *self = context_of(context);
-    struct event *event = timer && !self->replaying
-                              ? timers_find(&self->pending->timers, context->lp, timer - 1)
-                              : NULL;
-    if (!event)
+    if (!timer || self->replaying || !self->world.timers)
         return;
+    struct event *event = timers_find(&self->pending->timers, context->lp, timer - 1);
+    if (!event) {
+        if (unlikely(self->world.late_timers[context->lp].count))
+            cancel_late_timer(self, timer - 1);
+        return;
+    }
     SHIELD(self);
     pending_remove(self->pending, event);
     event->previous = self->cancelled;
@@ -194,6 +222,7 @@ kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const voi
     SHIELD(self);
     kw_cancel_timer(context, old);
     const uint64_t name = self->lp->names++ & COUNT_MASK >> SIZE_BITS;
+    const uint32_t late_before = self->effects.late_sends;
     struct event *timer =
         check_send(context, context->lp, payload, size) && check_delay(self, delay)
             ? stage(self, context->lp, context->now + delay, payload, size)
@@ -201,6 +230,8 @@ kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const voi
     if (timer) {
         timer->key.serial = TIMER_BIT | name << SIZE_BITS | size;
         pending_put(self->pending, timer);
+    } else if (self->effects.late_sends > late_before && !self->replaying) {
+        add_late_timer(self, name);
     }
     return name + 1;
 }

@@ -46,8 +46,11 @@ void world_close(struct world *world)
 {
     if (world->set_up && world->model->cleanup)
         world->model->cleanup(world->params);
-    os_unmap(world->lps, world->all_lp_bytes);
+    os_unmap(world->lps, os_fenced(world->all_lp_bytes));
     heaps_close(&world->heaps);
+    for (uint32_t id = 0; world->late_timers && id < world->lp_count; id++)
+        free(world->late_timers[id].list);
+    free(world->late_timers);
     free(world->figures);
     free(world->params);
     free(world->offsets);
@@ -65,6 +68,14 @@ void world_close(struct world *world)
     spacetime_free(world->spacetime);
 }
 
+static uint64_t cancelled_late_timers(const struct world *world)
+{
+    uint64_t cancelled = 0;
+    for (uint32_t id = 0; world->late_timers && id < world->lp_count; id++)
+        cancelled += world->late_timers[id].cancelled;
+    return cancelled;
+}
+
 void world_conclude(const struct world *world, struct outcome *outcome)
 {
     if (!outcome->started)
@@ -73,8 +84,8 @@ void world_conclude(const struct world *world, struct outcome *outcome)
     const bool states_hold = status == KW_OK || status == KW_INTERRUPTED || status == KW_TIME_LIMIT;
     if (outcome->counters.committed == 0)
         outcome->last_event_time = outcome->restored_events ? outcome->restored_time : NAN;
-    if (status == KW_OK && !outcome->stopped && outcome->counters.late_sends &&
-        isfinite(world->end))
+    outcome->reached_end = outcome->counters.late_sends > cancelled_late_timers(world);
+    if (status == KW_OK && !outcome->stopped && outcome->reached_end && isfinite(world->end))
         outcome->committed_time = world->end;
     else if (status == KW_OK)
         outcome->committed_time = fmax(outcome->last_event_time, 0);

@@ -270,6 +270,8 @@ static void add_extras(kw_setup *setup)
     const struct plan *plan = world->plan;
     const bool figures = plan->sheets[SHEET_PES] || plan->sheets[SHEET_LPS];
     if ((world->object.size && !(world->spacetime = spacetime_new(world->object.size))) ||
+        (world->timers &&
+         !(world->late_timers = calloc(world->lp_count, sizeof *world->late_timers))) ||
         (figures && !(world->figures = calloc(world->lp_count, sizeof *world->figures))))
         fail_for_tables(setup->outcome);
     if (setup->heap_bytes && !heaps_open(&world->heaps, world->lp_count, setup->heap_bytes,

@@ -107,8 +107,9 @@ static bool lay_out_lps(struct world *world)
     world->lp_bytes = bytes_of_lp(world, world->types);
     const uintptr_t address =
         world->heaps.base ? checkpoint_lps_address(world->plan->checkpoints) : 0;
-    world->lps =
-        address ? os_reserve_at(address, world->all_lp_bytes) : os_map(world->all_lp_bytes);
+    const size_t mapped = os_fenced(world->all_lp_bytes);
+    world->lps = address ? os_reserve_at(address, mapped) : os_map(mapped);
+    os_fence(world->lps, world->all_lp_bytes);
     bool alike = true;
     for (uint32_t i = 1; i < world->type_count; i++)
         alike &= bytes_of_lp(world, &world->types[i]) == world->lp_bytes;

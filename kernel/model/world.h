@@ -3,6 +3,7 @@
 
 #include "kernel/event.h"
 #include "kernel/heap/heaps.h"
+#include "kernel/model/late_timers.h"
 #include "kernel/model/lost_delays.h"
 #include "kernel/model/rank.h"
 #include "kernel/outcome.h"
@@ -101,6 +102,7 @@ struct world {
     struct region object;
     struct spacetime *spacetime; /* NULL with no objects */
 
+    struct late_timers *late_timers; /* by LP, if the model has timers; or NULL */
     struct lost_delays *lost_delays;
     _Atomic uint64_t *doubtful_sum; /* over committed payloads; it orders nothing */
 

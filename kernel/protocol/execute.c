@@ -318,7 +318,7 @@ static COLD void recover(struct pe *pe)
         give_up(pe, harm);
     const struct lp_type *type = lp_type(&context->world, lp);
     /* Even for a real event: given half of one, the reverse handler might crash in its turn. */
-    if (type->saver == &reverse_saver && !context->world.foreign)
+    if (type->saver->reverses && !context->world.foreign)
         give_up(pe, "a reverse handler cannot undo half an event; use --state-saving copy");
     if (context->world.undo_kind >= UNDO_GENERAL)
         record_undo(pe, lp, type, event, context->world.undo_kind, false);

@@ -24,6 +24,7 @@ void extras_undo(struct pe *pe, struct lp *lp, const struct event *event, bool l
     if (world->timers) {
         context_restore_timers(&pe->context, undo_timers(world, event)->cancelled);
         lp->names = undo_timers(world, event)->names;
+        late_timers_undo(&world->late_timers[event->lp], &event->key, lp->names);
     }
     if (!world->heaps.base)
         return;

@@ -24,6 +24,7 @@ static void assert_not_forgotten(enum how how, const char *cause, const char *re
 static void a_wild_address_ends_the_run(void **state UNUSED)
 {
     assert_not_forgotten(RUNAWAY_LOOP, "wild pointer", "may have overwritten");
+    assert_not_forgotten(RUNAWAY_IN_STATE, "wild pointer", "may have overwritten");
     assert_not_forgotten(GARBAGE_POINTER, "wild pointer", "may have overwritten");
 }
 

@@ -9,7 +9,6 @@
 #include <pthread.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -113,11 +112,10 @@ static void do_harm(kw_context *context, enum how how)
 {
     static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
     struct state *state = context->state;
-    if (how == RUNAWAY_LOOP) {
-        char *pages = mmap(NULL, 1 << 17, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-        mprotect(pages, 1 << 16, PROT_READ | PROT_WRITE);
-        scribble(pages, SIZE_MAX);
-    }
+    if (how == RUNAWAY_LOOP)
+        scribble((char *)state->block, SIZE_MAX);
+    if (how == RUNAWAY_IN_STATE)
+        scribble(state->bulk, SIZE_MAX);
     if (how == GARBAGE_POINTER)
         sink = peek((const char *)UINT64_C(0xdeadbeefdeadbeef));
     if (how == OVERRUN_BLOCK || how == OVERRUN_AND_LOOP)

@@ -43,6 +43,7 @@ enum how {
     IN_COMMIT,
     IN_FINISH,
     RUNAWAY_LOOP, /* From here on, the fault may do damage, or the event never ends. */
+    RUNAWAY_IN_STATE,
     GARBAGE_POINTER,
     OVERRUN_BLOCK,
     UNDERRUN_STATE,

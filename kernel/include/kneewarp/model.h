@@ -189,7 +189,8 @@ KW_API void kw_report_text(kw_report *report, const char *name, const char *valu
 /* Sets a cell in that LP's row of --lp-stats, and adds the column if it is new. */
 KW_API void kw_report_lp(kw_report *report, uint32_t lp, const char *column, double value);
 
-/* Makes a run that would succeed a model error, as when its output cannot be written. */
+/* Makes the run a model error, unless it has failed otherwise, as when its output cannot be
+ * written. */
 KW_API void kw_report_failure(kw_report *report, const char *format, ...) KW_PRINTF(2);
 
 /* Where the compiler cannot find padding, the kernel works out which bytes could be. */

@@ -1,0 +1,45 @@
+/* The timers that were set for the end time or later.
+ *
+ * Such a timer takes no buffer and never fires, but it matters whether it is cancelled. A run has
+ * reached its end time only if some late send still stands; otherwise its events have run out.
+ *
+ * Each LP has a list of its own, which only the LP's PE touches. */
+#pragma once
+
+#include "base/escape.h"
+#include "kernel/event.h"
+
+struct late_timer {
+    uint64_t name;
+    struct key cancelled_by; /* the key of that event; KEY_LAST while the timer stands */
+};
+
+struct late_timers {
+    struct late_timer *list; /* by rising name */
+    size_t count, capacity;
+    uint64_t cancelled;     /* in all, with those that have been dropped from the list */
+    struct key last_cancel; /* No timer in the list was cancelled by a later event than this. */
+};
+
+static inline bool late_timer_stands(const struct late_timer *timer)
+{
+    return timer->cancelled_by.time == INFINITY;
+}
+
+static inline bool late_timers_are_full(const struct late_timers *timers)
+{
+    return timers->count == timers->capacity;
+}
+
+/* Drops the timers that were cancelled before `committed`, which no rollback can bring back. */
+void late_timers_make_room(struct late_timers *timers, const struct key *committed,
+                           struct escape *escape);
+
+/* The list must not be full, and `name` must be above all that it holds. */
+void late_timers_add(struct late_timers *timers, uint64_t name);
+
+/* Does nothing unless a timer of that name stands. */
+void late_timers_cancel(struct late_timers *timers, uint64_t name, const struct key *event);
+
+/* Takes back what the LP's latest event did. That event gave out names from `first_name` on. */
+void late_timers_undo(struct late_timers *timers, const struct key *event, uint64_t first_name);
