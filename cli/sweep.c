@@ -1,11 +1,11 @@
 /* The `sweep` command. */
 #include "analysis/report/figure.h"
 #include "analysis/stats/claims.h"
+#include "analysis/sweep/child.h"
 #include "analysis/sweep/command.h"
-#include "analysis/sweep/pool.h"
+#include "analysis/sweep/folder_claim.h"
 #include "analysis/sweep/slurm.h"
-#include "analysis/sweep/tenancy.h"
-#include "analysis/sweep/vet.h"
+#include "analysis/sweep/validate.h"
 #include "base/os/os.h"
 #include "base/text/reject.h"
 #include "cli/bar.h"
@@ -13,7 +13,8 @@
 #include "cli/watch.h"
 #include <stdlib.h>
 
-/* Seconds before the first line of progress in a log. */
+/* The seconds that the checks, and the runs, may take before the first line of progress goes to a
+ * log. */
 static const double check_patience = 1, run_patience = 10;
 
 static const char help[] =
@@ -132,9 +133,9 @@ static bool check_plan(const struct sweep_request *request, struct sweep_plan *p
         complain(request->call, "warning: %s", plan->grid.doubt.text);
     struct display display = {.call = request->call, .plan = plan};
     bar_begin(&display.bar, check_patience);
-    const bool sound = vet_options(plan, show_check, &display, error) &&
+    const bool sound = validate_options(plan, show_check, &display, error) &&
                        check_figures_and_claims(plan, error) &&
-                       vet_models(plan, show_check, &display, error);
+                       validate_models(plan, show_check, &display, error);
     bar_end(&display.bar);
     return sound;
 }
@@ -173,13 +174,13 @@ static enum sweep_end use_folder(const struct sweep_request *request, const stru
     struct journal rows;
     enum sweep_end end = journal_open(&rows, plan, folder, error) ? SWEEP_DONE : SWEEP_FAILED;
     if (end == SWEEP_DONE && folder->other_build && rows.jobs_done < plan->job_count)
-        end = tenancy_refuse_build(folder, plan, error);
+        end = folder_refuse_build(folder, plan, error);
     if (end == SWEEP_DONE) {
         sigset_t before;
-        pool_begin(&before);
+        children_begin(&before);
         end = fill_rows(request, &rows, error);
-        signal(SIGXCPU, SIG_IGN); /* it comes again every second */
-        pool_end(&before);
+        signal(SIGXCPU, SIG_IGN); /* SIGXCPU would otherwise arrive again every second. */
+        children_end(&before);
     }
     journal_close(&rows);
     return end;
@@ -196,7 +197,7 @@ static enum sweep_end carry_out(const struct sweep_request *request, const struc
                                   : request->set_aside ? FOLDER_SET_ASIDE
                                                        : FOLDER_RESUME;
     struct folder folder;
-    enum sweep_end end = tenancy_begin(&folder, request->out, plan, role, error);
+    enum sweep_end end = folder_claim(&folder, request->out, plan, role, error);
     if (folder.set_aside)
         complain(request->call, "results of another experiment or build are now in %s",
                  folder.set_aside);
@@ -223,7 +224,7 @@ enum exit_code command_sweep(const struct invocation *call)
                    call->program);
         return CODE_SUCCESS;
     }
-    signal(SIGCHLD, SIG_DFL); /* so that children can be waited for */
+    signal(SIGCHLD, SIG_DFL); /* If SIGCHLD were ignored, children could not be waited for. */
     watch_accept_queries();
 
     struct sweep_request request = {.call = call};

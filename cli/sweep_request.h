@@ -13,5 +13,6 @@ struct sweep_request {
     struct experiment experiment;
 };
 
-/* From `request->call`. Release the experiment in any case. */
+/* Parses the command line in `request->call`. Release the request's experiment even if this
+ * fails. */
 bool sweep_request_read(struct sweep_request *request, kw_error *error);

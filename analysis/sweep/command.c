@@ -20,7 +20,8 @@ void put_shell_word(FILE *out, const char *word)
     fputc('\'', out);
 }
 
-/* Undoes put_shell_word in place. NULL at the end of the line. */
+/* Returns the next word, with put_shell_word's quoting undone in place, or NULL at the end of the
+ * line. */
 static char *next_word(char **rest)
 {
     char *at = *rest + strspn(*rest, " \n"), *word = at, *out = at;

@@ -8,5 +8,6 @@
 /* Writes a word so that a POSIX shell reads it back unchanged. */
 void put_shell_word(FILE *out, const char *word);
 
-/* A new object from each option's name to its value, which is "true" if it has none. */
+/* Parses a command line into a new object that maps each option's name to its value. An option
+ * without a value gets "true". */
 json_t *command_options(const char *command);

@@ -5,14 +5,15 @@
 
 static const char digits[] = "0123456789";
 
-/* Groups of digits with bare commas between them. */
+/* A sequence of digit groups joined by commas without spaces. It may be one number or a list. */
 struct chain {
     const char *start, *end;
     size_t groups;
-    bool thousands; /* as 12,500 */
-    bool padded;    /* as 1,000 or 0,05: no list has such a value after a plain one */
-    bool falls;     /* as 1,500,2,500 */
-    bool pointed;   /* it starts after a decimal point, in an exponent or in a name */
+    bool thousands; /* The commas could separate thousands, as in 12,500. */
+    /* A later group starts with a zero, as in 1,000 or 0,05, which is unlikely in a list. */
+    bool padded;
+    bool falls;   /* A shorter group follows one of three digits, as in 1,500,2,500. */
+    bool pointed; /* The chain starts after a decimal point, in an exponent or in a name. */
 };
 
 static struct chain chain_at(const char *text, const char *start)
@@ -46,13 +47,14 @@ static enum commas judge_chain(const struct chain *chain, const char *text, bool
     const bool decimal = fractional && chain->groups == 2 && !strchr(text, '.');
     if (!chain->thousands && !decimal)
         return chain->falls ? COMMAS_DOUBTFUL : COMMAS_SEPARATE;
-    /* Whoever puts a space after one comma means something by a bare one. */
+    /* If the user put a space after some commas, a comma without one is probably inside a
+     * number. */
     const bool spaced = strstr(text, ", ") || strstr(text, ",\t");
     const bool in_range = chain->thousands && strcasestr(text, " to ");
     return one_value || spaced || in_range ? COMMAS_IN_NUMBER : COMMAS_DOUBTFUL;
 }
 
-/* A lone 000 is what is left of "1, 000". */
+/* Whether the chain is the 000 of a number that was written as "1, 000". */
 static bool is_stray_thousand(const struct chain *chain, const char *text)
 {
     return chain->start >= text + strlen("1, ") && strspn(chain->start, digits) == 3 &&

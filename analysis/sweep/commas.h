@@ -5,10 +5,11 @@
 
 enum commas {
     COMMAS_SEPARATE,
-    COMMAS_DOUBTFUL, /* as in 1,500 with nothing else to judge by */
+    COMMAS_DOUBTFUL, /* The text could be read either way, as 1,500 could. */
     COMMAS_IN_NUMBER
 };
 
-/* `fractional` says that a decimal comma is conceivable, and `one_value` that the text was given as
- * one. Unless the commas plainly separate values, `remark` names the number and the remedy. */
+/* Decides what the commas in `text` mean. `fractional` says that the option could have a decimal
+ * comma, and `one_value` that the user gave the text as a single value. Unless the commas plainly
+ * separate values, `remark` names the suspect number and how to write it. */
 enum commas commas_judge(const char *text, bool fractional, bool one_value, kw_error *remark);

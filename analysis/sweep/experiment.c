@@ -134,7 +134,8 @@ static bool check_heading(const char *path, const struct inifile_entry *entry, k
     return true;
 }
 
-/* A group with no entries would otherwise vanish, and two of one name would merge. */
+/* Checks the section headings in the raw text. The parsed file would not show a group without
+ * entries, and would merge two groups of the same name. */
 static bool check_headings(const struct experiment *experiment, kw_error *error)
 {
     const struct inifile *file = &experiment->file;

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Bytes of journal/lock. */
+/* Each lock covers the byte of journal/lock at this offset. */
 enum lock {
     LOCK_OF_SWEEP,
     LOCK_OF_TASKS
@@ -21,7 +21,7 @@ bool folder_complain(const struct folder *folder, const char *name, kw_error *er
     return output_reject(error, folder->path, name, errno ? errno : EIO);
 }
 
-/* Closes `fd`. Returns 0 or an errno. */
+/* Writes the content to `fd` and closes it. It returns 0 or an errno. */
 static int write_whole(int fd, file_writer *writer, const void *content)
 {
     FILE *out = fdopen(fd, "w");
@@ -41,7 +41,7 @@ bool folder_replace(const struct folder *folder, const char *name, file_writer *
                     const void *content, kw_error *error)
 {
     char draft[48] = "journal/draft";
-    if (folder->no_locks) /* another sweep may be writing one */
+    if (folder->no_locks) /* Without locks, another sweep may be writing a draft too. */
         snprintf(draft, sizeof draft, "journal/draft-%ld", (long)getpid());
     const int fd = openat(folder->fd, draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     int cause = fd < 0 ? errno : write_whole(fd, writer, content);
@@ -94,8 +94,8 @@ static bool holds_strange_files(const struct folder *folder, const struct experi
            (holds(folder, "experiment.ini") && !same);
 }
 
-/* Returns 0 or an errno. A record lock goes with its process however that dies, and no child
- * inherits it. */
+/* Takes or releases a lock, and returns 0 or an errno. Record locks are used because they end when
+ * their process dies, and children do not inherit them. */
 static int set_lock(const struct folder *folder, enum lock lock, short type)
 {
     const struct flock range = {.l_type = type, .l_whence = SEEK_SET, .l_start = lock, .l_len = 1};

@@ -1,7 +1,7 @@
 /* The folder of a sweep: who is using it, and files that are never seen half-written.
  *
  *   experiment.ini, command.txt, runs.csv, traces/    for people and for `report`
- *   journal/identity    whose the rows are; see identity.h
+ *   journal/identity    which plan and build made the rows; see identity.h
  *   journal/lock        its first byte is locked by the sweep at work, its second by Slurm's tasks
  *   journal/NAME.jsonl  the rows; see journal.h */
 #pragma once
@@ -10,7 +10,7 @@
 
 enum sweep_end {
     SWEEP_DONE,
-    SWEEP_REFUSED, /* nothing was changed */
+    SWEEP_REFUSED, /* The sweep did not start, and nothing was changed. */
     SWEEP_FAILED,
     SWEEP_INTERRUPTED
 };
@@ -19,29 +19,32 @@ struct folder {
     const char *path;
     int fd, lock;
     uint64_t stage;
-    int no_locks;     /* the errno of a file system that has none; else 0 */
-    bool other_build; /* made the rows that are there */
-    char *set_aside;  /* the new name of the folder that was in the way */
+    int no_locks;     /* The errno from locking if the file system has no locks, otherwise 0. */
+    bool other_build; /* Another build of the program made the folder's rows. */
+    char *set_aside;  /* The new name of the old folder, if --set-aside renamed it. */
 };
 
-/* Makes, opens and locks the folder. It is refused if it has a sweep's files but no journal. */
+/* Creates, opens and locks the folder. A folder that has a sweep's file names but no journal is
+ * refused, so that a user's own files are not overwritten. */
 enum sweep_end folder_enter(struct folder *folder, const struct experiment *experiment, bool task,
                             kw_error *error);
-/* Renames it PATH.old-N, and leaves it. */
+/* Renames the folder to PATH.old-N and stops using it. */
 bool folder_move_away(struct folder *folder, kw_error *error);
 void folder_close(struct folder *folder);
 
-/* False if a Slurm task is at work. Otherwise none can start until they are admitted again. */
+/* Keeps Slurm tasks from starting until folder_admit_tasks is called. It returns false if a task is
+ * already running. */
 bool folder_exclude_tasks(const struct folder *folder, kw_error *error);
 void folder_admit_tasks(const struct folder *folder);
 
 typedef void file_writer(FILE *out, const void *content);
 
-/* On failure the file is as it was. */
+/* Replaces the file `name` atomically with what `writer` writes. On failure the old file is
+ * unchanged. */
 bool folder_replace(const struct folder *folder, const char *name, file_writer *writer,
                     const void *content, kw_error *error);
 bool folder_put_text(const struct folder *folder, const char *name, const char *text,
                      kw_error *error);
 
-/* Describes errno, and returns false. */
+/* Reports errno as an error about the file `name`, and returns false. */
 bool folder_complain(const struct folder *folder, const char *name, kw_error *error);

@@ -10,8 +10,8 @@
 /* An option's values for one workload of one group. */
 struct axis {
     const struct inifile_entry *entry;
-    json_t *values;            /* NULL if it follows another */
-    const struct axis *leader; /* for `$name` */
+    json_t *values;            /* The values, or NULL if the axis copies its leader's. */
+    const struct axis *leader; /* The axis that a value written as `$name` refers to. */
     size_t position;
 };
 
@@ -20,7 +20,7 @@ struct layout {
     const struct experiment *experiment;
     const struct parts *parts;
     kw_error *error;
-    json_t *known; /* the options of every workload met so far */
+    json_t *known; /* The options of every workload seen so far. */
 
     const char *section;
     json_t *swept;
@@ -73,7 +73,8 @@ static bool names_one_file(const kw_model *model, const char *name)
     return false;
 }
 
-/* A command line has bare commas as a rule. */
+/* Keeps the first warning about an ambiguous comma in the file. Overrides get no warning, because
+ * lists on a command line normally have no spaces. */
 static void note_doubt(struct layout *layout, const kw_option *option,
                        const struct inifile_entry *entry)
 {
@@ -84,7 +85,7 @@ static void note_doubt(struct layout *layout, const kw_option *option,
 
 static bool add_axis(struct layout *layout, const kw_option *option)
 {
-    /* The sweep names the trace files, so here the option only asks for them. */
+    /* The sweep chooses the names of trace files itself, so in an experiment `trace` is a flag. */
     static const kw_option trace = {.name = "trace", .type = KW_OPTION_FLAG};
     const struct inifile_entry *entry =
         grid_entry(layout->experiment, layout->section, option->name);
@@ -187,7 +188,8 @@ static bool add_points(struct layout *layout)
     return true;
 }
 
-/* The axes go in the order of the option table, so that the order of lines changes no run. */
+/* Adds the points of one workload. The axes follow the order of the option table, so that
+ * reordering the lines of the file does not change the runs. */
 static bool add_workload(struct layout *layout, json_t *names)
 {
     layout->config = program_config(layout->parts, layout->model, layout->error);

@@ -7,14 +7,16 @@
 struct grid {
     struct point *points;
     size_t count;
-    kw_error doubt; /* a warning about how a list was read; or empty */
+    kw_error doubt; /* A warning about an ambiguous list of values. It may be empty. */
 };
 
-/* Checks each name and each value, but not how they go together. Release the grid in any case. */
+/* Builds the grid. It checks each option's name and values, but not their combinations. Call
+ * grid_release even if it fails. */
 bool grid_lay_out(struct grid *grid, const struct experiment *experiment, const struct parts *parts,
                   kw_error *error);
 void grid_release(struct grid *grid);
 
-/* The entry that gives an option its values in a section's group; NULL if there is none. */
+/* Returns the entry that gives option `name` its values in the group of `section`, or NULL if there
+ * is none. */
 const struct inifile_entry *grid_entry(const struct experiment *experiment, const char *section,
                                        const char *name);

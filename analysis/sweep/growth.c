@@ -1,12 +1,12 @@
 #include "analysis/sweep/growth.h"
 
+#include "analysis/sweep/canonical.h"
+#include "analysis/sweep/child.h"
 #include "analysis/sweep/command.h"
-#include "analysis/sweep/former.h"
-#include "analysis/sweep/likeness.h"
+#include "analysis/sweep/job_run.h"
 #include "analysis/sweep/lines.h"
-#include "analysis/sweep/pool.h"
+#include "analysis/sweep/old_plan.h"
 #include "analysis/sweep/traces.h"
-#include "analysis/sweep/trial.h"
 #include "analysis/sweep/values.h"
 #include "base/text/reject.h"
 #include <errno.h>
@@ -22,9 +22,9 @@ struct survey {
     struct growth *growth;
     const struct identity *found;
     json_t *rules;
-    char **lines; /* by their old numbers, until a job takes them */
+    char **lines; /* The stored rows that no job has taken yet, indexed by old number. */
     size_t last;
-    struct former former;
+    struct old_plan old_plan;
 };
 
 static bool keep_line(const char *line, void *user)
@@ -39,7 +39,8 @@ static bool keep_line(const char *line, void *user)
     return (survey->lines[number - 1] = strdup(line)) != NULL;
 }
 
-/* Takes over `form`. The caller frees the key. */
+/* Returns the string by which rows and jobs are matched, which the caller frees. It consumes the
+ * reference to `form`. */
 static char *key_of(json_t *form, bool reference, const char *group, const char *repetition)
 {
     json_t *whole = json_pack("[obs?s?]", form, reference, group, repetition);
@@ -48,7 +49,8 @@ static char *key_of(json_t *form, bool reference, const char *group, const char 
     return key;
 }
 
-/* From each key to the jobs that have it and no row yet, the last first. */
+/* Returns a map from each key to the jobs that have that key and no row yet, in descending
+ * order. */
 static json_t *list_vacancies(const struct survey *survey, bool in_place)
 {
     const struct sweep_plan *plan = survey->growth->plan;
@@ -59,7 +61,7 @@ static json_t *list_vacancies(const struct survey *survey, bool in_place)
         const struct job *job = &plan->jobs[i];
         char repetition[24];
         snprintf(repetition, sizeof repetition, "%" PRIu64, job->repetition);
-        char *key = key_of(likeness_of_job(survey->rules, job), i >= plan->run_count,
+        char *key = key_of(canonical_of_job(survey->rules, job), i >= plan->run_count,
                            in_place ? point_group(job->point) : NULL, in_place ? repetition : NULL);
         if (!json_object_get(vacancies, key))
             json_object_set_new(vacancies, key, json_array());
@@ -69,7 +71,8 @@ static json_t *list_vacancies(const struct survey *survey, bool in_place)
     return vacancies;
 }
 
-/* A pass that skipped the model's work gives no time. Release 0.1.0 did not say which did. */
+/* Whether the row can stand for the job. A timed reference needs a row whose run did the model's
+ * synthetic work. Release 0.1.0 did not record that, so it is inferred from the command. */
 static bool can_serve(const json_t *row, const struct job *job)
 {
     if (job->kind != JOB_TIMED_REFERENCE || cell_of(row, "pass.timed"))
@@ -80,7 +83,8 @@ static bool can_serve(const json_t *row, const struct job *job)
     return timed;
 }
 
-/* First `in_place`: a row stays in its group and repetition if it can. */
+/* Gives stored rows to matching jobs. The first call sets `in_place`, which also requires the same
+ * group and repetition, so that rows move only if they must. */
 static void place_rows(struct survey *survey, bool in_place)
 {
     const struct sweep_plan *plan = survey->growth->plan;
@@ -89,8 +93,8 @@ static void place_rows(struct survey *survey, bool in_place)
         json_t *row = survey->lines[i] ? json_loads(survey->lines[i], 0, NULL) : NULL;
         if (!row)
             continue;
-        const bool reference = i >= survey->former.last_run;
-        char *key = key_of(likeness_of_row(survey->rules, row, reference), reference,
+        const bool reference = i >= survey->old_plan.last_run;
+        char *key = key_of(canonical_of_row(survey->rules, row, reference), reference,
                            in_place ? cell_of(row, "group") : NULL,
                            in_place ? cell_of(row, "repetition") : NULL);
         json_t *jobs = json_object_get(vacancies, key);
@@ -98,7 +102,7 @@ static void place_rows(struct survey *survey, bool in_place)
         const size_t index = (size_t)json_integer_value(json_array_get(jobs, count - 1));
         if (count > 0 && can_serve(row, &plan->jobs[index])) {
             survey->growth->jobs[index] = (struct inherited){
-                survey->lines[i], i + 1, pool_timed_out_before(row, plan->experiment->timeout)};
+                survey->lines[i], i + 1, child_timed_out_before(row, plan->experiment->timeout)};
             survey->lines[i] = NULL;
             json_array_remove(jobs, count - 1);
         }
@@ -108,26 +112,28 @@ static void place_rows(struct survey *survey, bool in_place)
     json_decref(vacancies);
 }
 
-/* A sequential pass that no run needs is not missed. */
+/* Checks that the new plan has a job for every stored run. Sequential references that are no longer
+ * needed may be dropped. */
 static bool every_run_has_a_place(const struct survey *survey, kw_error *error)
 {
     json_t *example = NULL;
     size_t count = 0;
     for (size_t i = 0; i < survey->last; i++) {
         json_t *row = survey->lines[i] ? json_loads(survey->lines[i], 0, NULL) : NULL;
-        if (row && i < survey->former.last_run && count++ == 0)
+        if (row && i < survey->old_plan.last_run && count++ == 0)
             example = json_incref(row);
         json_decref(row);
     }
     if (count == 0)
         return true;
     kw_error difference;
-    likeness_explain(survey->rules, example, survey->growth->plan, &difference);
+    canonical_explain(survey->rules, example, survey->growth->plan, &difference);
     json_decref(example);
     return reject(error, "this sweep lacks %zu of its runs. Its %s", count, difference.text);
 }
 
-/* NULL if there is none. */
+/* Returns the path of an input file of the job that may have changed since the rows were made, or
+ * NULL. */
 static const char *changed_input(const struct survey *survey, const struct job *job)
 {
     const char *path;
@@ -135,7 +141,7 @@ static const char *changed_input(const struct survey *survey, const struct job *
         const uint64_t contents =
             (uint64_t)json_integer_value(json_object_get(survey->growth->plan->inputs, path));
         if (survey->found->runs ? !identity_has_input(survey->found, path, contents)
-                                : contents != 0 && !survey->former.same_inputs)
+                                : contents != 0 && !survey->old_plan.same_inputs)
             return path;
     }
     return NULL;
@@ -164,7 +170,8 @@ static bool check_inputs(const struct survey *survey, kw_error *error)
     return true;
 }
 
-/* A timed run whose sequential pass ran out of time has no speedup, so it too is done again. */
+/* Drops the rows that timed out under a shorter limit, so that they run again. A timed run whose
+ * reference timed out has no speedup, so it is dropped too. */
 static void forget_timeouts(const struct growth *growth)
 {
     const struct sweep_plan *plan = growth->plan;
@@ -183,7 +190,7 @@ static bool relabel(const struct growth *growth)
             continue;
         json_t *row = json_loads(job->line, 0, NULL);
         forget(job);
-        if (row && trial_relabel(growth->plan, &growth->plan->jobs[i], row))
+        if (row && job_relabel(growth->plan, &growth->plan->jobs[i], row))
             job->line = json_dumps(row, JSON_COMPACT);
         json_decref(row);
         if (!job->line)
@@ -218,11 +225,11 @@ enum sweep_end growth_survey(struct growth *growth, const struct folder *folder,
     *growth = (struct growth){plan, calloc(plan->job_count, sizeof *growth->jobs)};
     struct survey survey = {.growth = growth,
                             .found = found,
-                            .rules = likeness_rules(plan->parts, !released && found->has_build),
+                            .rules = canonical_rules(plan->parts, !released && found->has_build),
                             .lines = calloc(MOST_JOBS, sizeof *survey.lines),
-                            .former = {.last_run = found->runs}};
+                            .old_plan = {.last_run = found->runs}};
     if (released)
-        survey.former = former_recall(folder->path, folder->fd, found, plan->parts);
+        survey.old_plan = old_plan_recover(folder->path, folder->fd, found, plan->parts);
     const enum sweep_end end = match(&survey, folder, error);
     for (size_t i = 0; i < survey.last; i++)
         free(survey.lines[i]);
@@ -252,7 +259,8 @@ bool growth_commit(const struct growth *growth, struct folder *folder, const str
                    kw_error *error)
 {
     char name[LINES_NAME_BYTES];
-    /* A runs.csv with the old numbers must not outlast them. */
+    /* The old runs.csv is deleted before the switch, because its run numbers will be wrong
+     * afterwards. */
     if (!folder_replace(folder, lines_name(name, next->stage, 1), write_lines, growth, error) ||
         !lift_traces(growth, folder, error) ||
         (unlinkat(folder->fd, "runs.csv", 0) != 0 && errno != ENOENT &&

@@ -1,6 +1,7 @@
-/* Hands the rows of a folder to a new plan that includes their runs. They are copied, under their
- * new numbers, to the journal of the next stage; replacing journal/identity then makes that the
- * one that counts. So a kill leaves the old sweep or the new, with every row. */
+/* Lets a sweep grow: a larger plan takes over the rows that a folder already has. The rows are
+ * renumbered and copied to the journal of the next stage, and replacing journal/identity then
+ * switches to that stage. A kill therefore leaves either the old sweep or the new one, with no row
+ * lost. */
 #pragma once
 
 #include "analysis/sweep/folder.h"
@@ -9,13 +10,14 @@
 struct growth {
     const struct sweep_plan *plan;
     struct inherited {
-        char *line;    /* NULL if the job is still to do */
-        size_t number; /* that it had */
+        char *line;    /* The job's stored row, or NULL if the job has yet to run. */
+        size_t number; /* The row's number in the old plan. */
         bool timed_out;
     } * jobs;
 };
 
-/* Changes nothing. With SWEEP_REFUSED, `error` says what differs. Release it in any case. */
+/* Matches the folder's rows to the plan's jobs, without changing any file. With SWEEP_REFUSED,
+ * `error` says what differs. Call growth_release even if it fails. */
 enum sweep_end growth_survey(struct growth *growth, const struct folder *folder,
                              const struct identity *found, const struct sweep_plan *plan,
                              kw_error *error);

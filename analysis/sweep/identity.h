@@ -1,10 +1,10 @@
-/* The file journal/identity, which says whose rows a folder holds:
+/* The file journal/identity, which records what made the rows in a folder:
  *
  *   plan HASH         the plan's fingerprint
- *   build HASH        of the program; a user takes it out to let another build carry on
- *   runs COUNT        in the plan. Release 0.1.0 wrote only the lines above.
+ *   build HASH        the program's hash; a user deletes this line to let another build carry on
+ *   runs COUNT        the number of planned runs. Release 0.1.0 wrote only the lines above.
  *   stage NUMBER      how often the sweep has grown; it names the journals that count
- *   input HASH HASH   of the path and of the contents, for each file that the runs read */
+ *   input HASH HASH   the hashes of an input file's path and contents */
 #pragma once
 
 #include <jansson.h>
@@ -15,7 +15,7 @@
 struct identity {
     uint64_t plan, build, stage;
     bool has_build;
-    size_t runs; /* 0 in a folder of release 0.1.0 */
+    size_t runs; /* The number of runs, or 0 in a folder of release 0.1.0. */
     json_t *inputs;
 };
 
@@ -25,11 +25,11 @@ enum identity_state {
     IDENTITY_FOUND
 };
 
-/* Release it in any case. */
+/* Reads the identity of the open folder. Call identity_release whatever the result. */
 enum identity_state identity_read(struct identity *identity, int folder);
 void identity_release(struct identity *identity);
 
-/* A file_writer of an identity. */
+/* Writes the struct identity at `content`. It is a file_writer, for folder_replace. */
 void identity_write(FILE *out, const void *content);
 
 void identity_add_input(struct identity *identity, const char *path, uint64_t contents);

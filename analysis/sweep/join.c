@@ -11,7 +11,8 @@ struct header {
     size_t count;
 };
 
-/* Says for each column of the header where the part has it. Twins in one file stay twins. */
+/* Fills `places` with the part's column for each column of the joined header. Columns that share a
+ * name within one file stay separate. */
 static bool place_columns(struct header *header, const struct join_part *part,
                           size_t places[CSV_MAX_COLUMNS], kw_error *error)
 {
@@ -45,8 +46,8 @@ static void put_quoted(FILE *out, const char *text, const char *remark)
     fprintf(out, "%s\"", remark);
 }
 
-/* The joined text has decimal points. A number that its file leaves in doubt must stay unreadable.
- */
+/* Writes a cell of the joined table, which uses decimal points. A number that was ambiguous in its
+ * own file must not become readable as a number here. */
 static void put_cell(FILE *out, const struct table *table, size_t row, size_t column)
 {
     const char *text = table_text(table, row, column);

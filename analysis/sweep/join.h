@@ -1,4 +1,4 @@
-/* Puts tables one under another. */
+/* Concatenates the rows of several tables. */
 #pragma once
 
 #include "analysis/stats/table.h"
@@ -8,6 +8,6 @@ struct join_part {
     struct table *table;
 };
 
-/* The result has each column of any part, and the parts' rows in order. A number keeps the value
- * that it had in its own file, whatever that file's decimal mark. NULL on failure. */
+/* Returns a table with every column of any part and the parts' rows in order, or NULL on failure. A
+ * number keeps the value that it had in its own file, whatever that file's decimal mark. */
 struct table *join_tables(const struct join_part *parts, size_t count, kw_error *error);

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* The first row of a job stands. */
+/* Takes in one journal line. If a job has several rows, only the first counts. */
 static bool take_line(const char *line, void *user)
 {
     struct journal *rows = user;
@@ -116,7 +116,7 @@ bool journal_write_csv(const struct journal *rows, kw_error *error)
     for (void *at = json_object_iter(rows->model_columns); at;
          at = json_object_iter_next(rows->model_columns, at))
         names[count++] = json_object_iter_key(at);
-    /* The header must not depend on which run ended first. */
+    /* The columns are sorted so that the header does not depend on which run ended first. */
     qsort(names, count, sizeof *names, by_name);
     const struct sheet sheet = {rows, json_copy(rows->plan->columns)};
     bool written = sheet.columns != NULL;

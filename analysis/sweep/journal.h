@@ -9,20 +9,20 @@
 struct journal {
     const struct sweep_plan *plan;
     const struct folder *folder;
-    char **lines; /* for each job; NULL until it is done */
+    char **lines; /* Each job's row as JSON, or NULL until the job is done. */
     size_t jobs_done, runs_done;
-    json_t *statuses;      /* how many runs have each */
-    json_t *model_columns; /* as keys */
-    json_t *offsets;       /* how far each journal has been read */
-    int fd;                /* of the file that this process writes */
+    json_t *statuses;      /* Maps each status to the number of runs that ended with it. */
+    json_t *model_columns; /* Its keys name the models' own result columns. */
+    json_t *offsets;       /* Records how far each journal file has been read. */
+    int fd;                /* The journal file that this process appends to. */
 };
 
-/* Close the rows in any case. */
+/* Reads the rows that the folder already has. Call journal_close even if it fails. */
 bool journal_open(struct journal *rows, const struct sweep_plan *plan, const struct folder *folder,
                   kw_error *error);
 void journal_close(struct journal *rows);
 
-/* Takes in what other processes have added. */
+/* Reads the rows that other processes have added since the last call. */
 bool journal_refresh(struct journal *rows, kw_error *error);
 
 bool journal_add(struct journal *rows, json_t *row, kw_error *error);
@@ -33,5 +33,5 @@ static inline bool journal_has(const struct journal *rows, const struct job *job
     return rows->lines[job_index(rows->plan, job)] != NULL;
 }
 
-/* A new reference; NULL if `job` is NULL or not done. */
+/* Returns a new reference to the job's row, or NULL if `job` is NULL or not done. */
 json_t *journal_get(const struct journal *rows, const struct job *job);

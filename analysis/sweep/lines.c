@@ -97,7 +97,8 @@ bool lines_keep_only(int folder, uint64_t stage)
     return visit_files(folder, remove_file, &(struct visit){.stage = stage});
 }
 
-/* A row stays on one line, and a spreadsheet takes no text for a formula. */
+/* Writes a CSV cell so that its row stays on one line and a spreadsheet does not mistake its text
+ * for a formula. */
 static void put_cell(FILE *out, const char *text)
 {
     double number;
@@ -116,7 +117,7 @@ static void put_cell(FILE *out, const char *text)
         fputc('"', out);
 }
 
-/* With no row, the header. */
+/* Writes one CSV row, or the header if `row` is NULL. */
 static void put_row(FILE *out, const json_t *row, json_t *columns)
 {
     for (void *at = json_object_iter(columns); at;) {

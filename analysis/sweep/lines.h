@@ -11,17 +11,19 @@ enum {
     LINES_NAME_BYTES = 64
 };
 
-/* From the sweep's folder. */
+/* Writes a journal file's path, relative to the sweep's folder, into `name` and returns it. */
 const char *lines_name(char name[LINES_NAME_BYTES], uint64_t stage, size_t number);
 
 typedef bool line_fn(const char *line, void *user);
 
-/* Passes on each whole line of a stage, oldest file first. `offsets`, unless NULL, keeps how far
- * each file has been read. False, with errno, if a file cannot be read or `take` fails. */
+/* Calls `take` for each complete line of a stage, oldest file first. `offsets`, unless NULL,
+ * records how far each file has been read. It returns false and sets errno if a file cannot be read
+ * or `take` fails. */
 bool lines_read(int folder, uint64_t stage, json_t *offsets, line_fn *take, void *user);
 
-/* Removes the files of every stage but this. False, with errno, on failure. */
+/* Removes the journal files of all other stages. On failure it returns false and sets errno. */
 bool lines_keep_only(int folder, uint64_t stage);
 
-/* Writes the lines that are not NULL under a header, which is the keys of `columns`. */
+/* Writes the rows in `lines` as CSV, skipping NULL entries. The keys of `columns` are the
+ * header. */
 void lines_put_csv(FILE *out, char *const *lines, size_t count, json_t *columns);

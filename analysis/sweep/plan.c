@@ -107,7 +107,8 @@ static void mix(uint64_t *hash, const char *text)
     *hash = XXH64(text, strlen(text) + 1, *hash);
 }
 
-/* `seen` keeps each file's hash, since many points name one file. */
+/* Mixes a file's contents into `hash`. `seen` caches the hash of each file, since many points name
+ * the same one. */
 static void mix_file(uint64_t *hash, const char *path, json_t *seen)
 {
     const json_t *known = json_object_get(seen, path);
@@ -116,7 +117,8 @@ static void mix_file(uint64_t *hash, const char *path, json_t *seen)
     *hash = XXH64(&contents, sizeof contents, *hash);
 }
 
-/* A file that is edited between two sittings changes the runs as much as an option does. */
+/* Hashes everything that decides the runs. That includes the input files, because editing one
+ * before a sweep resumes changes the runs as much as an option does. */
 static void take_fingerprint(struct sweep_plan *plan)
 {
     const double head[] = {(double)plan->experiment->repetitions, plan->experiment->timeout};

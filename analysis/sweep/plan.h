@@ -5,10 +5,11 @@
 #include "analysis/sweep/program.h"
 #include "analysis/sweep/row.h"
 
-/* In the order in which one repetition does them. */
+/* The kinds are listed in the order in which each repetition runs them. M_seq is the memory that
+ * the sequential run needs. */
 enum job_kind {
-    JOB_TIMED_REFERENCE,   /* gives M_seq, and the time that speedup is measured against */
-    JOB_VIRTUAL_REFERENCE, /* gives M_seq alone, and skips the model's synthetic work */
+    JOB_TIMED_REFERENCE,   /* Measures M_seq and the time that speedup is based on. */
+    JOB_VIRTUAL_REFERENCE, /* Measures only M_seq, and skips the model's synthetic work. */
     JOB_VIRTUAL_RUN,
     JOB_TIMED_RUN,
     JOB_KINDS
@@ -18,7 +19,7 @@ struct job {
     enum job_kind kind;
     const struct point *point;
     uint64_t repetition, seed;
-    const struct job *reference; /* or NULL */
+    const struct job *reference; /* The run's sequential reference, or NULL. */
 };
 
 struct sweep_plan {
@@ -26,14 +27,18 @@ struct sweep_plan {
     const struct parts *parts;
     const struct experiment *experiment;
     struct grid grid;
-    struct job *jobs; /* the runs, by repetition; then the references. Job i has number i + 1. */
+    /* The runs come first, ordered by repetition, and then the references. Job i has number i +
+     * 1. */
+    struct job *jobs;
     size_t run_count, job_count;
-    json_t *columns;      /* as keys, in order; a model's own results are not known beforehand */
-    json_t *inputs;       /* from the path of each file that the runs read to its hash */
-    uint64_t fingerprint; /* of all that decides the rows, apart from the program */
+    /* The keys are the column names, in order. A model's own results are not known beforehand. */
+    json_t *columns;
+    json_t *inputs; /* Maps the path of each input file to the hash of its contents. */
+    /* A hash of everything that decides the rows, apart from the program. */
+    uint64_t fingerprint;
 };
 
-/* Release the plan in any case. */
+/* Lays out the experiment's jobs. Call plan_release even if it fails. */
 bool plan_make(struct sweep_plan *plan, const struct experiment *experiment,
                const struct parts *parts, const char *program, kw_error *error);
 void plan_release(struct sweep_plan *plan);
@@ -53,8 +58,8 @@ static inline size_t job_index(const struct sweep_plan *plan, const struct job *
     return (size_t)(job - plan->jobs);
 }
 
-/* Equal for two jobs that simulate the same thing; the caller frees it. */
+/* Returns a string that is equal for two jobs that simulate the same thing. The caller frees it. */
 char *job_simulation_key(const struct job *job);
 
-/* The command line that repeats a run; the caller frees it. NULL for want of memory. */
+/* Returns the command line that repeats a run, or NULL if memory runs out. The caller frees it. */
 char *plan_command(const struct sweep_plan *plan, const struct job *job);

@@ -7,19 +7,20 @@
 struct point {
     const struct parts *parts;
     const kw_model *model;
-    const char *section; /* in which its group was declared */
-    json_t *options;     /* name to value, as `run` takes them */
-    json_t *swept;       /* the names of the columns that vary in its group */
+    const char *section; /* The section that declared the point's group. */
+    json_t *options;     /* Maps option names to values, as `run` takes them. */
+    json_t *swept;       /* The names of the columns that vary within the point's group. */
     bool seed_swept;
 };
 
 const char *point_group(const struct point *point);
 
-/* Those of the point's options that decide what is simulated, apart from the seed. */
+/* Returns the point's options that decide what is simulated, apart from the seed. */
 json_t *point_model_options(const struct point *point);
 bool option_is_simulated(const kw_model *model, const char *name);
 
 bool point_model_has(const struct point *point, const char *name);
 
-/* Steps through the files that the point's runs read. `at` starts as 0. */
+/* Sets `path` to the next file that the point's runs read, and returns false after the last. Start
+ * with `*at` at 0. */
 bool point_next_input(const struct point *point, size_t *at, const char **path);

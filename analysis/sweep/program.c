@@ -57,7 +57,8 @@ struct search {
     uint64_t hash;
 };
 
-/* The executable has an empty name here, and so no hash. */
+/* Hashes a loaded object if it contains the address being sought. dl_iterate_phdr gives the
+ * executable an empty name, so it gets no hash here. */
 static int hash_if_holder(struct dl_phdr_info *object, size_t size, void *data)
 {
     (void)size;

@@ -31,13 +31,15 @@ static const struct sock_filter rules[] = {
     STOP(SYS_mkdirat),
     STOP(SYS_linkat),
     STOP(SYS_symlinkat),
-    STOP(SYS_execve), /* these three stop a helper program, and whoever would hear that it failed */
+    /* Stopping execve and the two waits ends both a program that the model starts and the process
+     * that would see it fail. */
+    STOP(SYS_execve),
     STOP(SYS_wait4),
     STOP(SYS_waitid),
 #ifdef SYS_renameat
     STOP(SYS_renameat),
 #endif
-#ifdef SYS_open /* newer architectures have only the calls above */
+#ifdef SYS_open /* Newer architectures lack these older calls. */
     STOP_IF_WRITING(SYS_open, 1),
     STOP(SYS_creat),
     STOP(SYS_unlink),

@@ -1,4 +1,5 @@
-/* Keeps a check from spoiling the files that a real run wrote. */
+/* Keeps a model's setup, when it is called only to check options, from overwriting the files of a
+ * real run. */
 #pragma once
 
 #include <stdbool.h>

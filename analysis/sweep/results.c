@@ -1,9 +1,9 @@
 #include "analysis/sweep/results.h"
 
-#include "analysis/sweep/former.h"
 #include "analysis/sweep/identity.h"
 #include "analysis/sweep/join.h"
 #include "analysis/sweep/lines.h"
+#include "analysis/sweep/old_plan.h"
 #include "analysis/sweep/row.h"
 #include "base/cpu.h"
 #include "base/text/reject.h"
@@ -19,8 +19,8 @@ static const char sheet_name[] = "runs.csv";
 
 /* The runs in a folder's journals. */
 struct finished {
-    struct former plan;
-    char **lines; /* by run */
+    struct old_plan plan;
+    char **lines; /* Each run's row as JSON, indexed by run. */
     size_t count, last;
     json_t *columns;
 };
@@ -70,7 +70,8 @@ static void note_missing(struct results_source *source, const struct finished *r
                  planned < runs->last ? "at least " : "", MAX(planned, runs->last));
 }
 
-/* runs.csv serves unless the journals have more, so that a message can name its lines. */
+/* Reads a sweep's rows. It prefers runs.csv, because messages can then cite its line numbers, and
+ * uses the journals only if they have more runs. */
 static struct table *read_sweep(struct results_source *source, const char *path, int folder,
                                 const struct identity *identity, const struct table_hints *hints,
                                 const struct parts *parts, kw_error *error)
@@ -81,7 +82,7 @@ static struct table *read_sweep(struct results_source *source, const char *path,
     struct finished runs = {.plan = {identity->runs, identity->runs, true},
                             .columns = row_first_columns()};
     if (identity->runs == 0)
-        runs.plan = former_recall(source->folder, folder, identity, parts);
+        runs.plan = old_plan_recover(source->folder, folder, identity, parts);
     runs.lines = calloc(runs.plan.last_run + 1, sizeof *runs.lines);
     if (!runs.lines || !runs.columns ||
         !lines_read(folder, identity->stage, NULL, take_run, &runs)) {

@@ -5,22 +5,22 @@
 #include "analysis/sweep/program.h"
 
 struct results_source {
-    char *path;   /* as given */
-    char *folder; /* that holds its file, and from which its `trace` cells start */
+    char *path;   /* The path as the user gave it. */
+    char *folder; /* The folder of the file. Paths in `trace` cells are relative to it. */
     size_t first_row, rows;
-    char note[80]; /* such as "unfinished: 8 of 48 runs"; or empty */
+    char note[80]; /* A remark such as "unfinished: 8 of 48 runs". It may be empty. */
 };
 
 struct results {
     struct table *table;
     struct results_source *sources;
-    size_t count; /* a file that is named twice counts once */
+    size_t count; /* The number of sources. A file that is named twice counts once. */
 };
 
-/* Each path is a sweep's folder or a CSV file. A folder, or the runs.csv in one, gives every run
- * in its journals, even where a kill left runs.csv behind them. The table has each column that any
- * path has. `hints` may be NULL. So may `parts`, which only serve to count the runs that a folder
- * of release 0.1.0 lacks. Release the results in any case. */
+/* Reads each path, which is a sweep's folder or a CSV file. A folder, or the runs.csv in one, gives
+ * every run in its journals, even if a kill left runs.csv out of date. The table has every column
+ * of any path. `hints` and `parts` may be NULL; `parts` only serves to count the missing runs of a
+ * folder of release 0.1.0. Call results_release even on failure. */
 bool results_read(struct results *results, const char *const *paths, size_t count,
                   const struct table_hints *hints, const struct parts *parts, kw_error *error);
 void results_release(struct results *results);

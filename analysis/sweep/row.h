@@ -1,11 +1,12 @@
-/* A point's options and a job's row are both objects from names to strings, or null for empty. */
+/* Access to a job's row or a point's options. Both are JSON objects that map names to strings, with
+ * null for an empty cell. */
 #pragma once
 
 #include "base/text/number.h"
 #include <jansson.h>
 #include <string.h>
 
-/* NULL if it is empty. */
+/* Returns the text of a cell, or NULL if the cell is empty or missing. */
 static inline const char *cell_of(const json_t *row, const char *name)
 {
     return json_string_value(json_object_get(row, name));
@@ -16,7 +17,8 @@ static inline bool cell_is(const json_t *row, const char *name, const char *text
     return cell_of(row, name) && strcmp(cell_of(row, name), text) == 0;
 }
 
-/* The number of its job, from 1 to `most`; 0 if it is no such row. */
+/* Returns the number of the row's job, from 1 to `most`, or 0 if the row is incomplete or out of
+ * range. */
 static inline size_t row_number(const json_t *row, size_t most)
 {
     uint64_t number = 0;
@@ -24,7 +26,7 @@ static inline size_t row_number(const json_t *row, size_t most)
     return whole && read_count(cell_of(row, "run"), &number) && number <= most ? (size_t)number : 0;
 }
 
-/* As the keys of a new object. */
+/* Returns a new object whose keys are the columns that every row starts with. */
 static inline json_t *row_first_columns(void)
 {
     return json_pack("{snsnsnsnsn}", "run", "group", "repetition", "swept", "command");

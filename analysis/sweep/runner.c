@@ -1,25 +1,26 @@
 #include "analysis/sweep/runner.h"
 
-#include "analysis/sweep/pool.h"
-#include "analysis/sweep/trial.h"
+#include "analysis/sweep/child.h"
+#include "analysis/sweep/job_run.h"
 #include "base/clock.h"
 #include "base/text/reject.h"
 #include <errno.h>
 #include <stdlib.h>
 
-static const double tick = 0.1; /* seconds between looks at the time-outs */
+static const double tick = 0.1; /* Seconds between checks for time-outs. */
 
-/* Rewriting runs.csv may take one part in this many of the time. */
+/* runs.csv is rewritten rarely enough to take about 1/csv_patience of the time at most. */
 static const double csv_patience = 20;
 
 enum {
-    /* Of a run that a suspension has spoilt. Under gang scheduling, a long one always is. */
+    /* How often a run is restarted because a suspension spoilt its timing. The limit is needed
+     * because under gang scheduling a long run is always suspended. */
     MOST_RESTARTS = 2
 };
 
 struct slot {
     struct child child;
-    struct trial trial;
+    struct job_run run;
     unsigned suspensions;
 };
 
@@ -30,7 +31,7 @@ struct runner {
     size_t queued, next;
     struct slot *slots;
     size_t width, busy;
-    bool alone; /* a timed job is running */
+    bool alone; /* A timed job is running, so no other job may start. */
     size_t left[JOB_KINDS], done[JOB_KINDS];
     double spent[JOB_KINDS];
     size_t csv_runs;
@@ -64,14 +65,14 @@ static void fill_queue(struct runner *runner, const struct share *share)
     qsort(runner->queue, runner->queued, sizeof(const struct job *), by_turn);
 }
 
-static json_t *run_trial(const void *trial)
+static json_t *run_in_child(const void *run)
 {
-    return trial_run(trial);
+    return job_execute(run);
 }
 
 static bool launch(struct runner *runner, struct slot *slot)
 {
-    return child_start(&slot->child, run_trial, &slot->trial,
+    return child_start(&slot->child, run_in_child, &slot->run,
                        runner->rows->plan->experiment->timeout) ||
            reject(runner->error, "cannot start a run: %s", strerror(errno));
 }
@@ -92,9 +93,9 @@ static bool start_jobs(struct runner *runner)
             continue;
         const struct job *job = runner->queue[runner->next++];
         slot->suspensions = 0;
-        json_decref(slot->trial.reference);
-        slot->trial =
-            (struct trial){rows->plan, job, rows->folder->path, journal_get(rows, job->reference)};
+        json_decref(slot->run.reference);
+        slot->run = (struct job_run){rows->plan, job, rows->folder->path,
+                                     journal_get(rows, job->reference)};
         if (!launch(runner, slot))
             return false;
         runner->busy++;
@@ -109,7 +110,7 @@ static bool resume_jobs(struct runner *runner)
         if (slot->child.pid == 0)
             continue;
         child_resume(&slot->child, tick);
-        if (!trial_is_clocked(slot->trial.job) || ++slot->suspensions > MOST_RESTARTS)
+        if (!job_is_clocked(slot->run.job) || ++slot->suspensions > MOST_RESTARTS)
             continue;
         child_kill(&slot->child);
         if (!launch(runner, slot))
@@ -118,8 +119,8 @@ static bool resume_jobs(struct runner *runner)
     return true;
 }
 
-/* Where the result says that its trace could not be written, or NULL. After a long message about
- * another failure, that is in a warning. */
+/* Returns the part of the result that says its trace could not be written, or NULL. That text is in
+ * `message`, or in `warning` if another failure had a long message. */
 static const char *find_lost_trace(const json_t *result)
 {
     static const char *const cells[] = {"message", "warning", NULL};
@@ -130,13 +131,14 @@ static const char *find_lost_trace(const json_t *result)
     return found;
 }
 
-/* A trace that could not be written is the disk's fault, and must not stand as the run's result. */
-static bool record(struct runner *runner, const struct trial *trial, json_t *result)
+/* Adds the job's row to the journal. If its trace could not be written, the sweep fails instead,
+ * because a disk error must not be stored as the run's result. */
+static bool record(struct runner *runner, const struct job_run *run, json_t *result)
 {
     const char *lost = find_lost_trace(result);
     if (lost)
         return reject(runner->error, "%.*s", (int)strcspn(lost, "\n"), lost);
-    json_t *row = trial_row(trial, result);
+    json_t *row = job_row(run, result);
     const bool recorded =
         row ? journal_add(runner->rows, row, runner->error) : reject(runner->error, "no memory");
     json_decref(row);
@@ -153,20 +155,20 @@ static bool collect_jobs(struct runner *runner)
         json_t *result = child_collect(&slot->child);
         if (slot->child.pid != 0)
             continue;
-        const enum job_kind kind = slot->trial.job->kind;
+        const enum job_kind kind = slot->run.job->kind;
         runner->busy--;
         runner->left[kind]--;
         runner->done[kind]++;
         if (slot->suspensions > MOST_RESTARTS)
-            trial_drop_times(slot->trial.job, result);
-        recorded = record(runner, &slot->trial, result);
+            job_drop_times(slot->run.job, result);
+        recorded = record(runner, &slot->run, result);
         runner->spent[kind] += slot->child.ran;
         json_decref(result);
     }
     return recorded;
 }
 
-/* Never during a timed run, whose processors it would take. */
+/* Rewrites runs.csv when that is due, but never during a timed run, which it would slow down. */
 static bool keep_csv_fresh(struct runner *runner)
 {
     const double now = clock_seconds();
@@ -179,7 +181,8 @@ static bool keep_csv_fresh(struct runner *runner)
     return written;
 }
 
-/* A kind of job that has not run yet is taken to be like the rest. */
+/* Estimates the time left. A kind of job that has not run yet is assumed to take the average time
+ * of the others. */
 static double seconds_left(const struct runner *runner)
 {
     double spent = 0, done = 0, left = 0;
@@ -203,10 +206,10 @@ static enum sweep_end work(struct runner *runner, const struct runner_options *o
     while (runner->next < runner->queued || runner->busy > 0) {
         if (!start_jobs(runner))
             return SWEEP_FAILED;
-        const enum pool_event event = pool_wait(tick);
-        if (event == POOL_STOP)
+        const enum wait_event event = children_wait(tick);
+        if (event == WAIT_STOP)
             return SWEEP_INTERRUPTED;
-        if ((event == POOL_CONTINUED && !resume_jobs(runner)) || !collect_jobs(runner) ||
+        if ((event == WAIT_CONTINUED && !resume_jobs(runner)) || !collect_jobs(runner) ||
             (!options->share && !keep_csv_fresh(runner)))
             return SWEEP_FAILED;
         if (options->progress)
@@ -230,7 +233,7 @@ enum sweep_end runner_run(struct journal *rows, const struct runner_options *opt
     }
     for (size_t i = 0; runner.slots && i < runner.width; i++) {
         child_kill(&runner.slots[i].child);
-        json_decref(runner.slots[i].trial.reference);
+        json_decref(runner.slots[i].run.reference);
     }
     free(runner.slots);
     free(runner.queue);

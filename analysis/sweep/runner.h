@@ -3,23 +3,25 @@
 
 #include "analysis/sweep/journal.h"
 
-/* `seconds_left` is NaN while there is nothing to judge by. */
+/* Reports progress. `seconds_left` is NaN until there is enough data for an estimate. */
 typedef void sweep_progress_fn(const struct journal *rows, double seconds_left, void *user);
 
-/* A Slurm task's part: of the jobs of one kind, every `count`th from the `index`th. */
+/* The jobs that one Slurm task does: every `count`th job of this kind, starting at `index`. */
 struct share {
     enum job_kind kind;
     uint64_t index, count;
 };
 
 struct runner_options {
-    size_t width;              /* virtual runs at once; only slurm_run takes 0, for its default */
-    const struct share *share; /* NULL for every job; only then is runs.csv kept up to date */
+    /* How many virtual runs go at once. Only slurm_run accepts 0, which selects its default. */
+    size_t width;
+    /* The jobs to do, or NULL for all of them. runs.csv is kept up to date only with NULL. */
+    const struct share *share;
     sweep_progress_fn *progress;
     void (*notice)(const char *text, void *user);
     void *user;
 };
 
-/* Call it between pool_begin and pool_end. */
+/* Runs the missing jobs. Call it between children_begin and children_end. */
 enum sweep_end runner_run(struct journal *rows, const struct runner_options *options,
                           kw_error *error);

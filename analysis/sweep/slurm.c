@@ -1,21 +1,22 @@
 #include "analysis/sweep/slurm.h"
 
-#include "analysis/sweep/pool.h"
+#include "analysis/sweep/child.h"
 #include "analysis/sweep/slurm_array.h"
 #include "base/clock.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
 #include <unistd.h>
 
-/* NFS may show a stale folder or file for 60 s, unless it is mounted otherwise. */
+/* `late_rows` is long because by default NFS may show a stale folder or file for 60 s. */
 struct slurm_patience slurm_patience = {
     .first_pause = 0.1, .outage = 900, .lost_submission = 20, .late_rows = 90};
 
 enum {
-    ATTEMPTS = 5 /* at a command that fails for another reason than an outage */
+    ATTEMPTS = 5 /* How often a command is tried if it fails for a reason other than an outage. */
 };
 
-/* Seconds. This bounds how late the end is seen. */
+/* The longest pause between polls, in seconds. It bounds the delay in noticing that the tasks have
+ * ended. */
 static const double longest_pause = 30;
 
 struct cluster {
@@ -30,19 +31,19 @@ struct cluster {
     size_t done_before;
 };
 
-/* Pauses that double. */
+/* The state of an exponential back-off between retries. */
 struct backoff {
     double waited;
     unsigned failures;
 };
 
-/* False if the sweep is told to stop. */
+/* Pauses before a retry. It returns false if the sweep is told to stop. */
 static bool back_off(struct backoff *backoff)
 {
     const double pause = fmin(slurm_patience.first_pause + backoff->waited, longest_pause);
     backoff->waited += pause;
     backoff->failures++;
-    return pool_rest(pause);
+    return children_sleep(pause);
 }
 
 static bool may_retry(const struct cluster *cluster, const struct backoff *backoff)
@@ -65,7 +66,7 @@ static enum sweep_end fail(const struct cluster *cluster, const char *command)
     return SWEEP_FAILED;
 }
 
-/* For a command that does no harm if it is carried out twice. */
+/* Retries a Slurm command that fails. The command must be safe to carry out twice. */
 static enum sweep_end insist(struct cluster *cluster, const char *const *words, bool briefly)
 {
     for (struct backoff backoff = {0};;) {
@@ -96,7 +97,8 @@ static bool take_rows(const struct cluster *cluster)
     return true;
 }
 
-/* With --clusters, squeue may name each cluster, whether or not it has jobs. */
+/* Whether squeue's output lists any job. With --clusters it may have a heading for each cluster,
+ * even one without jobs. */
 static bool lists_jobs(const char *text)
 {
     while (*(text += strspn(text, " \n"))) {
@@ -122,8 +124,8 @@ static enum sweep_end await_tasks(struct cluster *cluster)
         if (!lists_jobs(cluster->reply.out))
             return SWEEP_DONE;
         cluster->saw_tasks = true;
-        if (!pool_rest(fmin(2 * slurm_patience.first_pause + (clock_seconds() - began) / 10,
-                            longest_pause)))
+        if (!children_sleep(fmin(2 * slurm_patience.first_pause + (clock_seconds() - began) / 10,
+                                 longest_pause)))
             return SWEEP_INTERRUPTED;
     }
 }
@@ -152,7 +154,7 @@ static enum sweep_end submit_and_wait(struct cluster *cluster)
             return SWEEP_FAILED;
         if (cluster->reply.succeeded)
             return await_tasks(cluster);
-        if (!pool_rest(0))
+        if (!children_sleep(0))
             return SWEEP_INTERRUPTED;
         if (array_concede(&cluster->array, &cluster->reply)) {
             say(cluster, asked_memory == cluster->array.asks_memory
@@ -190,7 +192,8 @@ static enum sweep_end await_rows(struct cluster *cluster)
         }
         if (!back_off(&backoff))
             return SWEEP_INTERRUPTED;
-        /* NFS may have shown the end of a line before its start. */
+        /* NFS may have shown the end of a line before its start, so the last attempt rereads the
+         * journals from the beginning. */
         if (backoff.waited >= patience)
             json_object_clear(cluster->rows->offsets);
         if (!take_rows(cluster))

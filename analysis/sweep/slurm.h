@@ -3,14 +3,17 @@
 
 #include "analysis/sweep/runner.h"
 
-/* In seconds. Only tests change it. */
+/* How long the sweep waits for Slurm, in seconds. Only tests change these values. */
 extern struct slurm_patience {
-    double first_pause;     /* others share the controller, so pauses grow from this */
-    double outage;          /* with a controller that does not answer */
-    double lost_submission; /* with tasks that may yet appear, after sbatch timed out */
-    double late_rows;       /* with rows that are not to be seen when their tasks have ended */
+    /* The first pause. Later ones grow, to spare the shared controller. */
+    double first_pause;
+    double outage;          /* The wait for a controller that does not answer. */
+    double lost_submission; /* The wait for tasks to appear after sbatch timed out. */
+    /* The wait for rows to become visible after their tasks have ended. */
+    double late_rows;
 } slurm_patience;
 
-/* Call it between pool_begin and pool_end. `options->width` bounds the tasks of an array. */
+/* Submits the missing jobs and waits for them. Call it between children_begin and children_end.
+ * `options->width` limits the number of tasks in an array. */
 enum sweep_end slurm_run(struct journal *rows, const struct runner_options *options,
                          kw_error *error);

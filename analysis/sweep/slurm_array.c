@@ -9,8 +9,9 @@
 #include <xxhash.h>
 
 enum {
-    DEFAULT_TASKS = 1000, /* Slurm's default MaxArraySize allows these */
-    BASE_MIB = 2048       /* for a one-CPU task; about a core's share on a small node */
+    DEFAULT_TASKS = 1000, /* Slurm's default MaxArraySize allows this many. */
+    /* The base memory of a one-CPU task, about a core's share of a small node. */
+    BASE_MIB = 2048
 };
 
 bool array_prepare(struct array *array, const struct journal *rows, size_t width, kw_error *error)
@@ -97,7 +98,8 @@ bool array_read_share(const char *text, struct share *share)
     return !rest && parts[0] < JOB_KINDS && share->index < share->count;
 }
 
-/* The option that names the shares with work left, as ranges. The caller frees it. */
+/* Returns the sbatch option that lists, as ranges, the tasks with work left. The caller frees
+ * it. */
 static char *list_tasks(const struct array *array)
 {
     const struct sweep_plan *plan = array->rows->plan;
@@ -124,7 +126,8 @@ static char *list_tasks(const struct array *array)
     return text;
 }
 
-/* The base, and on top of it the largest size that an option lets a run take. */
+/* Returns the memory to request for a task: BASE_MIB plus the largest size that a run's options
+ * allow. */
 static double task_mebibytes(const struct array *array)
 {
     static const char *const sizes[] = {"max-memory", "memory", "extra"};

@@ -8,26 +8,30 @@
 struct array {
     const struct journal *rows;
     char folder[PATH_MAX], program[PATH_MAX], start[PATH_MAX];
-    char name[32]; /* made from the folder's path, so that a killed sweep finds its tasks again */
+    /* The job name. It comes from the folder's path, so that a restarted sweep finds its tasks. */
+    char name[32];
     enum job_kind kind;
-    size_t most_tasks; /* 0 where the cluster allows no arrays */
+    size_t most_tasks; /* The most tasks in an array, or 0 if the cluster allows no arrays. */
     bool asks_memory;
 };
 
-/* `width` is the user's bound on the tasks, or 0. */
+/* Initialises the array. `width` is the user's limit on the number of tasks, or 0 for the
+ * default. */
 bool array_prepare(struct array *array, const struct journal *rows, size_t width, kw_error *error);
 
 /* Lowers `most_tasks` to what the cluster says that it allows. */
 void array_fit(struct array *array, struct reply *reply);
 
-/* The jobs of its kind that have no row. */
+/* Counts the jobs of the array's kind that have no row yet. */
 size_t array_missing(const struct array *array);
 
-/* Calls sbatch once. False if it could not. */
+/* Calls sbatch once, and returns false if it could not be called. */
 bool array_submit(const struct array *array, struct reply *reply, kw_error *error);
 
-/* After a refusal: whether there is less to ask for, that might be granted. */
+/* Reduces the request after Slurm has refused it. It returns false if there is nothing to
+ * reduce. */
 bool array_concede(struct array *array, const struct reply *reply);
 
-/* Each task runs this program's `sweep` with `--task KIND:COUNT:INDEX`. This reads that value. */
+/* Parses the value of `--task KIND:COUNT:INDEX`, with which each task runs this program's
+ * `sweep`. */
 bool array_read_share(const char *text, struct share *share);

@@ -11,7 +11,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* These would filter our jobs out of a list or a cancellation, or keep sbatch from returning. */
+/* Whether an environment variable must be hidden from Slurm. Such variables could filter our jobs
+ * out of squeue or scancel, or keep sbatch from returning. */
 static bool is_in_the_way(const char *variable)
 {
     static const char *const starts[] = {"SQUEUE_", "SCANCEL_", "SBATCH_WAIT="};
@@ -21,7 +22,7 @@ static bool is_in_the_way(const char *variable)
     return false;
 }
 
-/* The caller frees the array. */
+/* Returns the environment without the variables that must be hidden. The caller frees the array. */
 static char **clean_environment(void)
 {
     size_t count = 0;
@@ -34,7 +35,7 @@ static char **clean_environment(void)
     return kept;
 }
 
-/* Returns 0 or an errno. */
+/* Starts the command with its output going to `out` and `err`. It returns 0 or an errno. */
 static int spawn(pid_t *pid, const char *const *words, int out, int err)
 {
     char **environment = clean_environment();
@@ -70,7 +71,8 @@ bool slurm_call(const char *const *words, struct reply *reply, kw_error *error)
 {
     const char *all[SLURM_MAX_WORDS + 3] = {words[0]};
     size_t count = 1;
-    /* Only sbatch reads this variable; the others would look on the wrong cluster. */
+    /* Only sbatch reads SBATCH_CLUSTERS. The other commands need it as an option, or they would
+     * look on the wrong cluster. */
     const char *clusters = getenv("SBATCH_CLUSTERS");
     if (clusters && *clusters && strcmp(words[0], "sbatch") != 0) {
         all[count++] = "--clusters";

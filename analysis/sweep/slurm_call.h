@@ -9,11 +9,11 @@ enum {
 
 struct reply {
     bool succeeded;
-    char out[1 << 16], err[2048]; /* the start of each */
+    char out[1 << 16], err[2048]; /* The start of the standard output and standard error. */
 };
 
-/* `words` ends with NULL. False if the command cannot be started. Whatever it writes to standard
- * error also goes to ours. */
+/* Runs the command in `words`, which ends with NULL, and returns false if it cannot be started. The
+ * command's standard error is also copied to ours. */
 bool slurm_call(const char *const *words, struct reply *reply, kw_error *error);
 
 /* Whether the controller was busy or away. It may have carried out the request all the same. */

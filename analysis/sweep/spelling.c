@@ -30,13 +30,15 @@ bool option_is_memory(const kw_option *option)
            (strcmp(option->name, "max-memory") == 0 && option->type == KW_OPTION_TEXT);
 }
 
-/* Not those of `memory`: their spelling is in the fingerprints of released folders. */
+/* The sizes of `memory` are left as written, because their spelling is part of the fingerprints of
+ * stored folders. */
 bool option_tidies_sizes(const kw_option *option)
 {
     return option_is_memory(option) && strcmp(option->name, "memory") != 0;
 }
 
-/* So that 1000 and 1e3, 1MiB and 1024KiB, or 1ms and 1000us, count as one value. */
+/* Numbers are normalised so that 1000 and 1e3, 1MiB and 1024KiB, or 1ms and 1000us, count as one
+ * value. */
 const char *spelling_in_list(const kw_option *option, const char *text, char buffer[32])
 {
     uint64_t count;

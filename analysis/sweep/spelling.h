@@ -7,14 +7,16 @@
 bool option_is_memory(const kw_option *option);
 bool option_is_numeric(const kw_option *option);
 bool option_is_policy(const kw_option *option);
-/* Whether a size is given in its largest whole unit. */
+/* Whether the option's sizes are rewritten in their largest whole unit. */
 bool option_tidies_sizes(const kw_option *option);
 
-/* Equal for values that count once in a list. Released folders depend on which those are. */
+/* Returns a key that is equal for values that are duplicates within a list. Stored folders depend
+ * on which values are duplicates, so that must not change. */
 const char *spelling_in_list(const kw_option *option, const char *text, char buffer[32]);
 
-/* Equal for values that give the same run, such as 1000 and 1e3, or 1MiB and 1024KiB. */
+/* Returns a spelling that is equal for values that give the same run, such as 1000 and 1e3, or 1MiB
+ * and 1024KiB. */
 json_t *spelling_plain(const kw_option *option, const char *text);
 
-/* The fewest digits, from 15 up, that read back as the same number. */
+/* Formats a number with the fewest digits, from 15 up, that read back as the same number. */
 json_t *spelling_exact(double number);

@@ -1,13 +1,15 @@
-/* The files traces/RUN.csv, which follow their runs when a sweep grows. On the way, a file's name
- * holds both numbers, so whenever a kill comes, the next sweep can finish or undo the move. */
+/* Manages the files traces/RUN.csv, which are renumbered with their runs when a sweep grows. During
+ * the move a file's name holds both numbers, so after a kill the next sweep can finish or undo
+ * it. */
 #pragma once
 
 #include "analysis/sweep/folder.h"
 
 bool traces_make_room(const struct folder *folder, const struct sweep_plan *plan, kw_error *error);
 
-/* Run `from` will be run `to` in the folder's next stage. */
+/* Starts to renumber a trace: run `from` will be run `to` in the folder's next stage. */
 bool traces_lift(const struct folder *folder, size_t from, size_t to, kw_error *error);
 
-/* Gives each lifted file the number that it has in the folder's present stage. */
+/* Finishes or undoes traces_lift, so that each file has its number in the folder's present
+ * stage. */
 bool traces_settle(const struct folder *folder, kw_error *error);

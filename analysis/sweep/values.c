@@ -22,10 +22,11 @@ struct list {
     const kw_option *option;
     json_t *values, *seen;
     kw_error *error;
-    const char *prefix; /* of each value of a range over a policy's parameter, or NULL */
+    /* For a range over a policy's parameter, the text before each value. Otherwise it is NULL. */
+    const char *prefix;
 };
 
-/* NULL stands for `default`. */
+/* Adds a value unless the list already has it. A NULL `text` stands for `default`. */
 static bool add(struct list *list, const char *text)
 {
     char buffer[32];
@@ -48,7 +49,8 @@ static char *trim(char *text)
     return text;
 }
 
-/* "64 MiB" becomes "64MiB", but "1 2" stays a mistake. */
+/* Removes the space before a unit, so "64 MiB" becomes "64MiB". "1 2" is left alone, to be refused
+ * later. */
 static char *join_unit(char *text)
 {
     char *gap = text + strcspn(text, " \t");
@@ -81,7 +83,8 @@ static bool add_flag(struct list *list, const char *text)
     return reject(list->error, "%s takes yes or no, not '%.80s'", list->option->name, text);
 }
 
-/* A value that is wrong is passed on, for the kernel to say what the option takes. */
+/* Adds a value that is not a range. An invalid one is passed on, so that the kernel can say what
+ * the option takes. */
 static bool add_single(struct list *list, char *text)
 {
     const kw_option_type type = list->option->type;
@@ -101,7 +104,8 @@ static bool add_single(struct list *list, char *text)
     return add(list, option_is_memory(list->option) ? join_unit(text) : text);
 }
 
-/* The unit in which the number is given; NULL if the text is none of the option's numbers. */
+/* Reads a number into `amount` and returns its unit, or NULL if the text is not a number that the
+ * option takes. */
 static const char *read_amount(const kw_option *option, char *text, double *amount)
 {
     text = trim(text);
@@ -128,7 +132,7 @@ struct range {
     const char *unit;
 };
 
-/* The largest unit in which the size is whole. */
+/* Returns the largest unit in which the size is a whole number. */
 static struct size_unit whole_unit(double bytes)
 {
     struct size_unit unit = size_unit_for(bytes);
@@ -171,7 +175,7 @@ static bool same_unit(const char *unit, const char *other)
     return unit && other && strcmp(unit, other) == 0;
 }
 
-/* 1.000 is a whole number, but hardly meant as 1. */
+/* Detects a number such as 1.000, which parses as 1 but probably means a thousand. */
 static bool has_thousands_point(const char *text)
 {
     const char *point = strstr(text, ".000");
@@ -209,7 +213,7 @@ static bool parse_range(struct list *list, char *first, char *last)
     return add_range(list, &range);
 }
 
-/* The last parameter may be a range, as in window:width=1 to 8 times 2. */
+/* Adds a policy. Its last parameter may be a range, as in window:width=1 to 8 times 2. */
 static bool add_policy(struct list *list, char *text)
 {
     char *equals = strrchr(text, '=');
@@ -240,7 +244,8 @@ static bool add_item(struct list *list, char *item)
     return last ? parse_range(list, item, last) : add_single(list, item);
 }
 
-/* A policy goes on past a comma that another of its parameters follows. */
+/* Returns the start of a policy's last parameter. A comma followed by `name=` continues the policy
+ * and does not start a new item. */
 static char *last_parameter(char *item)
 {
     for (char *comma; (comma = strchr(item, ',')) && comma[1 + strcspn(comma + 1, ",:=")] == '=';)
@@ -270,7 +275,8 @@ static bool add_items(struct list *list, char *rest)
     return true;
 }
 
-/* No policy's name starts with a digit, so there a comma before one is always in a number. */
+/* Decides what the commas in an option's value mean. No policy's name starts with a digit, so in a
+ * list of policies a comma before a digit is always inside a number. */
 static enum commas judge_commas(const kw_option *option, const char *text, bool literal,
                                 kw_error *remark)
 {

@@ -8,9 +8,10 @@ enum {
     SWEEP_MAX_RUNS = 100000
 };
 
-/* An array of distinct strings as `run` takes them, with null for `default`; NULL after a mistake.
- * `literal` says that the text stood in quotes, and so is one value. */
+/* Returns an array of distinct strings as `run` takes them, with null for `default`, or NULL if the
+ * text is invalid. `literal` says that the text was quoted, and so is one value. */
 json_t *values_parse(const kw_option *option, const char *text, bool literal, kw_error *error);
 
-/* Whether a text that was accepted may have been meant as one number, and what to say of that. */
+/* Whether a text that was accepted as a list may have been meant as one number. If so, `remark`
+ * holds the warning. */
 bool values_are_doubtful(const kw_option *option, const char *text, kw_error *remark);

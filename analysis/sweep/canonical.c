@@ -1,4 +1,4 @@
-#include "analysis/sweep/likeness.h"
+#include "analysis/sweep/canonical.h"
 
 #include "analysis/sweep/command.h"
 #include "analysis/sweep/spelling.h"
@@ -6,13 +6,15 @@
 #include <inttypes.h>
 
 enum {
-    MOST_NAMED = 3 /* of the options that differ */
+    MOST_NAMED = 3 /* The most differing options that a message lists. */
 };
 
-/* NULL unless giving this value is the same as giving none. */
+/* Returns the value that has the same effect as leaving the option unset, or NULL if there is
+ * none. */
 static const char *default_of(const kw_option *option)
 {
-    /* The kernel acts on the asking for one, and the sweep turns the other on. */
+    /* Giving --placement at all changes what the kernel does, and a sweep turns --contain-faults on
+     * unless it is given. So neither preset equals an unset option. */
     if (strcmp(option->name, "placement") == 0 || strcmp(option->name, "contain-faults") == 0)
         return NULL;
     return option->type == KW_OPTION_FLAG && !option->preset ? "false" : option->preset;
@@ -36,7 +38,7 @@ static json_t *rules_of(const struct parts *parts, const kw_model *model, bool s
     return rules;
 }
 
-json_t *likeness_rules(const struct parts *parts, bool same_defaults)
+json_t *canonical_rules(const struct parts *parts, bool same_defaults)
 {
     json_t *rules = json_object();
     for (const kw_model *const *model = parts->models; *model; model++) {
@@ -48,7 +50,8 @@ json_t *likeness_rules(const struct parts *parts, bool same_defaults)
     return rules;
 }
 
-/* Takes over `seed`. The key of the workload is no option's name. */
+/* Builds a canonical form, and consumes the reference to `seed`. The key "the workload" has a space
+ * so that it cannot clash with an option. */
 static json_t *form_of(const json_t *rules, const char *workload, json_t *options, json_t *seed,
                        bool reference)
 {
@@ -76,13 +79,13 @@ static json_t *form_of(const json_t *rules, const char *workload, json_t *option
     return form;
 }
 
-json_t *likeness_of_job(const json_t *rules, const struct job *job)
+json_t *canonical_of_job(const json_t *rules, const struct job *job)
 {
     return form_of(rules, job->point->model->name, job->point->options,
                    json_sprintf("%" PRIu64, job->seed), job->kind < JOB_VIRTUAL_RUN);
 }
 
-json_t *likeness_of_row(const json_t *rules, const json_t *row, bool reference)
+json_t *canonical_of_row(const json_t *rules, const json_t *row, bool reference)
 {
     json_t *options = command_options(cell_of(row, "command"));
     json_t *form = form_of(rules, cell_of(row, "workload"), options,
@@ -91,7 +94,7 @@ json_t *likeness_of_row(const json_t *rules, const json_t *row, bool reference)
     return form;
 }
 
-/* The names whose values differ, as keys. */
+/* Returns an object whose keys are the names on which two forms differ. */
 static json_t *differences(json_t *one, json_t *other)
 {
     json_t *names = json_object(), *const both[] = {one, other};
@@ -103,7 +106,8 @@ static json_t *differences(json_t *one, json_t *other)
     return names;
 }
 
-/* Another workload is further than any options, and another seed is nearer. */
+/* Scores how far apart two forms are, from the names on which they differ. A different workload
+ * outweighs all options, and a different seed counts as half an option. */
 static size_t distance(const json_t *names)
 {
     return 2 * json_object_size(names) - (json_object_get(names, "seed") != NULL) +
@@ -123,12 +127,12 @@ static void list_values(kw_error *text, json_t *names, const json_t *form)
     }
 }
 
-void likeness_explain(const json_t *rules, const json_t *row, const struct sweep_plan *plan,
-                      kw_error *difference)
+void canonical_explain(const json_t *rules, const json_t *row, const struct sweep_plan *plan,
+                       kw_error *difference)
 {
-    json_t *form = likeness_of_row(rules, row, false), *nearest = NULL, *names = NULL;
+    json_t *form = canonical_of_row(rules, row, false), *nearest = NULL, *names = NULL;
     for (size_t i = 0; i < plan->run_count; i++) {
-        json_t *other = likeness_of_job(rules, &plan->jobs[i]), *apart = differences(form, other);
+        json_t *other = canonical_of_job(rules, &plan->jobs[i]), *apart = differences(form, other);
         const bool nearer = !names || distance(apart) < distance(names);
         json_decref(nearer ? nearest : other);
         json_decref(nearer ? names : apart);

@@ -1,4 +1,4 @@
-#include "analysis/sweep/pool.h"
+#include "analysis/sweep/child.h"
 
 #include "analysis/sweep/row.h"
 #include "base/clock.h"
@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 enum {
-    ANSWER_BYTES = 16 << 20 /* only the pages written are ever backed */
+    ANSWER_BYTES = 16 << 20 /* Only the pages that are written take up memory. */
 };
 
 static const char timeout_message[] = "killed at the time-out of ";
@@ -36,16 +36,16 @@ static sigset_t awaited_signals(void)
     return set;
 }
 
-void pool_begin(sigset_t *before)
+void children_begin(sigset_t *before)
 {
     const sigset_t set = awaited_signals();
     pthread_sigmask(SIG_BLOCK, &set, before);
 }
 
-void pool_end(const sigset_t *before)
+void children_end(const sigset_t *before)
 {
-    /* Some senders deliver one request twice. */
-    while (pool_wait(0) != POOL_NOTHING)
+    /* Pending signals are discarded first, because some senders deliver a stop request twice. */
+    while (children_wait(0) != WAIT_NOTHING)
         continue;
     pthread_sigmask(SIG_SETMASK, before, NULL);
 }
@@ -62,33 +62,34 @@ static bool was_continued(void)
     return sigpending(&pending) == 0 && sigismember(&pending, SIGCONT) == 1;
 }
 
-/* Linux ends a wait with EINTR after a suspension, and leaves SIGCONT pending. So one that itself
- * ends the wait, and on time, follows none. Of one that came between waits, we cannot tell. */
-enum pool_event pool_wait(double seconds)
+/* After a suspension, Linux ends the wait with EINTR and leaves SIGCONT pending. So if SIGCONT
+ * itself ends the wait on time, there was no suspension. A SIGCONT that arrived between two waits
+ * could mean either, and is treated as a suspension. */
+enum wait_event children_wait(double seconds)
 {
     sigset_t set = awaited_signals();
     const bool earlier = was_continued();
     const double late = clock_seconds() + seconds + frozen_after;
     int number = await(&set, seconds);
     if (number == SIGCONT && !earlier && clock_seconds() < late)
-        return POOL_NOTHING;
+        return WAIT_NOTHING;
     sigdelset(&set, SIGCHLD);
     if (number == SIGCHLD || number < 0)
         number = await(&set, 0);
-    return number < 0 ? POOL_NOTHING : number == SIGCONT ? POOL_CONTINUED : POOL_STOP;
+    return number < 0 ? WAIT_NOTHING : number == SIGCONT ? WAIT_CONTINUED : WAIT_STOP;
 }
 
-bool pool_rest(double seconds)
+bool children_sleep(double seconds)
 {
     const double end = clock_seconds() + seconds;
     do
-        if (pool_wait(fmax(end - clock_seconds(), 0)) == POOL_STOP)
+        if (children_wait(fmax(end - clock_seconds(), 0)) == WAIT_STOP)
             return false;
     while (clock_seconds() < end);
     return true;
 }
 
-/* Set only in a child, for its signal handler. */
+/* The parent's process ID. Only a child sets it, for use in its signal handler. */
 static _Atomic pid_t sweep_pid;
 
 static void tell_parent(int number)
@@ -98,7 +99,8 @@ static void tell_parent(int number)
     errno = before;
 }
 
-/* A limit on CPU time counts each process alone, so a child reaches it and the parent does not. */
+/* Passes SIGXCPU on to the parent. A limit on CPU time applies to each process separately, so a
+ * child reaches it while the parent, which must stop the sweep, does not. */
 static void forward_cpu_limit(pid_t parent)
 {
     sweep_pid = parent;
@@ -111,7 +113,8 @@ static void forward_cpu_limit(pid_t parent)
     pthread_sigmask(SIG_UNBLOCK, &limit, NULL);
 }
 
-/* Ctrl-C reaches the children too. They leave it to the parent, or it would look like a crash. */
+/* Ctrl-C reaches the children too. They ignore stop signals and let the parent act, because a child
+ * that died of one would be recorded as a crash. */
 static _Noreturn void be_child(const struct child *child, pid_t parent)
 {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != parent)
@@ -173,7 +176,7 @@ void child_resume(struct child *child, double seconds)
     child->seen = now;
 }
 
-bool pool_timed_out_before(const json_t *row, double timeout)
+bool child_timed_out_before(const json_t *row, double timeout)
 {
     const char *message = cell_is(row, "status", "timeout") ? cell_of(row, "message") : NULL;
     if (!message || strncmp(message, timeout_message, strlen(timeout_message)) != 0)
@@ -186,7 +189,7 @@ bool pool_timed_out_before(const json_t *row, double timeout)
 json_t *child_collect(struct child *child)
 {
     const double now = clock_seconds();
-    /* The caller must hear of the suspension first. */
+    /* The caller must see the suspension and call child_resume before any time is charged. */
     if (was_continued())
         return NULL;
     child->ran += now - child->seen;
@@ -209,7 +212,7 @@ json_t *child_collect(struct child *child)
                    json_sprintf("exited with code %d and no result", WEXITSTATUS(status)));
 }
 
-json_t *pool_call(child_fn *function, const void *argument, double timeout)
+json_t *child_call(child_fn *function, const void *argument, double timeout)
 {
     static const double look = 0.1; /* seconds */
     sigset_t ended, before;

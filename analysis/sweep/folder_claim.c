@@ -1,4 +1,4 @@
-#include "analysis/sweep/tenancy.h"
+#include "analysis/sweep/folder_claim.h"
 
 #include "analysis/sweep/growth.h"
 #include "analysis/sweep/traces.h"
@@ -9,11 +9,11 @@ struct claim {
     const struct sweep_plan *plan;
     enum folder_role role;
     struct identity ours, found;
-    bool occupied; /* the refusal is for rows that are there, and so setting them aside helps */
+    bool occupied; /* The folder was refused because of its rows, so --set-aside would help. */
 };
 
-enum sweep_end tenancy_refuse_build(const struct folder *folder, const struct sweep_plan *plan,
-                                    kw_error *error)
+enum sweep_end folder_refuse_build(const struct folder *folder, const struct sweep_plan *plan,
+                                   kw_error *error)
 {
     reject(error,
            "%s was begun by another build of %s, whose rows must not mix with this one's; choose "
@@ -53,7 +53,7 @@ static enum sweep_end grow(struct claim *claim, kw_error *error)
         refuse_rows(claim, difference.text, error);
     } else if (end == SWEEP_DONE && folder->other_build) {
         claim->occupied = true;
-        end = tenancy_refuse_build(folder, claim->plan, error);
+        end = folder_refuse_build(folder, claim->plan, error);
     } else if (end == SWEEP_DONE) {
         claim->ours.stage = folder->stage + 1;
         end = growth_commit(&growth, folder, &claim->ours, error) ? SWEEP_DONE : SWEEP_FAILED;
@@ -94,8 +94,8 @@ static enum sweep_end take(struct claim *claim, kw_error *error)
     return found->has_build ? SWEEP_DONE : sign(claim, error);
 }
 
-enum sweep_end tenancy_begin(struct folder *folder, const char *path, const struct sweep_plan *plan,
-                             enum folder_role role, kw_error *error)
+enum sweep_end folder_claim(struct folder *folder, const char *path, const struct sweep_plan *plan,
+                            enum folder_role role, kw_error *error)
 {
     *folder = (struct folder){.path = path, .fd = -1, .lock = -1};
     struct claim claim = {.folder = folder,

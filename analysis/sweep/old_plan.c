@@ -1,4 +1,4 @@
-#include "analysis/sweep/former.h"
+#include "analysis/sweep/old_plan.h"
 
 #include "analysis/sweep/command.h"
 #include "analysis/sweep/lines.h"
@@ -21,7 +21,8 @@ static char *read_file(const char *folder, const char *name)
     return kw_read_text(path, MAX_FILE_BYTES, &ignored);
 }
 
-/* The plan that the folder's experiment.ini and command.txt state, which may have been edited. */
+/* Rebuilds the plan from the folder's experiment.ini and command.txt. A user may have edited those
+ * files, so the plan may differ from the original. */
 static bool plan_again(struct sweep_plan *plan, struct experiment *experiment, const char *folder,
                        const struct parts *parts)
 {
@@ -44,12 +45,13 @@ static bool plan_again(struct sweep_plan *plan, struct experiment *experiment, c
 }
 
 struct search {
-    size_t first_pass; /* the lowest number that is known to be a sequential pass's */
-    json_t *suspects;  /* from a command to the number of the row */
+    size_t first_pass; /* The lowest row number known to belong to a sequential reference. */
+    json_t *suspects;  /* Maps a command to the number of a row that may be a reference. */
 };
 
-/* A pass has the command of the first run that it serves, and its row comes before that run's. A
- * virtual pass was run with --pes 1 --extra 0, so its row may look just like the run's. */
+/* Looks for the rows of sequential references. A reference has the same command as the first run
+ * that uses it, and its row comes before that run's. A virtual reference was run with --pes 1
+ * --extra 0, so its row may look just like the run's. */
 static bool look_for_passes(const char *line, void *user)
 {
     struct search *search = user;
@@ -79,23 +81,23 @@ static bool look_for_passes(const char *line, void *user)
     return true;
 }
 
-struct former former_recall(const char *path, int folder, const struct identity *identity,
-                            const struct parts *parts)
+struct old_plan old_plan_recover(const char *path, int folder, const struct identity *identity,
+                                 const struct parts *parts)
 {
     struct experiment experiment = {0};
     struct sweep_plan plan = {0};
-    struct former former = {0};
+    struct old_plan old_plan = {0};
     if (parts && plan_again(&plan, &experiment, path, parts))
-        former =
-            (struct former){plan.run_count, plan.run_count, plan.fingerprint == identity->plan};
+        old_plan =
+            (struct old_plan){plan.run_count, plan.run_count, plan.fingerprint == identity->plan};
     plan_release(&plan);
     experiment_release(&experiment);
-    if (former.same_inputs)
-        return former;
+    if (old_plan.same_inputs)
+        return old_plan;
     struct search search = {SIZE_MAX, json_object()};
     lines_read(folder, identity->stage, NULL, look_for_passes, &search);
     json_decref(search.suspects);
-    former.last_run = MIN(search.first_pass - 1, (size_t)SWEEP_MAX_RUNS);
-    former.planned = MIN(former.planned, former.last_run);
-    return former;
+    old_plan.last_run = MIN(search.first_pass - 1, (size_t)SWEEP_MAX_RUNS);
+    old_plan.planned = MIN(old_plan.planned, old_plan.last_run);
+    return old_plan;
 }

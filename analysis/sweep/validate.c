@@ -1,17 +1,19 @@
-#include "analysis/sweep/vet.h"
+#include "analysis/sweep/validate.h"
 
-#include "analysis/sweep/pool.h"
+#include "analysis/sweep/child.h"
+#include "analysis/sweep/job_run.h"
 #include "analysis/sweep/readonly.h"
-#include "analysis/sweep/trial.h"
 #include "base/clock.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* How long one process goes on to further settings. It bounds what their setups can leak. */
+/* How long one child process keeps trying further settings. The limit bounds the memory that their
+ * setups can leak. */
 static const double batch_seconds = 0.1;
 
-/* Points at the line of an option that the message names, the last one in the file. */
+/* Reports a refused job at the file line of an option that the message names. If it names several,
+ * the last in the file is blamed. */
 static bool refuse(const struct sweep_plan *plan, const struct job *job, const char *message,
                    kw_error *error)
 {
@@ -36,7 +38,7 @@ static bool refuse(const struct sweep_plan *plan, const struct job *job, const c
 
 static bool check_options(struct sweep_plan *plan, const struct job *job, kw_error *error)
 {
-    json_t *row = trial_probe(job, false);
+    json_t *row = job_probe(job, false);
     if (!row)
         return reject(error, "no memory for the plan");
     const char *mistake = cell_of(row, "message");
@@ -46,7 +48,8 @@ static bool check_options(struct sweep_plan *plan, const struct job *job, kw_err
     return sound;
 }
 
-bool vet_options(struct sweep_plan *plan, vet_progress_fn *progress, void *user, kw_error *error)
+bool validate_options(struct sweep_plan *plan, validate_progress_fn *progress, void *user,
+                      kw_error *error)
 {
     for (size_t i = 0; i < plan->grid.count; i++) {
         if (!check_options(plan, &plan->jobs[i], error))
@@ -58,13 +61,14 @@ bool vet_options(struct sweep_plan *plan, vet_progress_fn *progress, void *user,
 
 /* Starting a process costs far more than most setups do, so one tries many settings. */
 struct batch {
-    const struct job **jobs; /* one for each set of model options */
+    const struct job **jobs; /* One job for each distinct set of model options. */
     size_t count, first;
-    volatile size_t
-        *reached; /* shared with the process: the setting that it tries, or tried last */
+    /* The index of the setting that the child is trying or tried last. It is in shared memory. */
+    volatile size_t *reached;
 };
 
-/* Returns the row of the last setting that it tried. */
+/* Runs in the child. It tries settings until one is refused or time is up, and returns the row of
+ * the last. */
 static json_t *probe_batch(const void *argument)
 {
     const struct batch *batch = argument;
@@ -75,19 +79,20 @@ static json_t *probe_batch(const void *argument)
     const double end = clock_seconds() + batch_seconds;
     for (size_t i = batch->first;; i++) {
         *batch->reached = i;
-        json_t *row = trial_probe(batch->jobs[i], true);
+        json_t *row = job_probe(batch->jobs[i], true);
         if (cell_of(row, "message") || i + 1 == batch->count || clock_seconds() > end)
             return row;
         json_decref(row);
     }
 }
 
-/* A model's setup may crash, hang or be stopped from writing a file. That is left for the rows to
- * report. A refusal counts only from a fresh process, as a run would have. */
+/* Checks the next settings in one child. If a setup crashes, hangs or tries to write a file, the
+ * real run is left to report that. A refusal counts only if it was the child's first setting, since
+ * a real run also has a fresh process; otherwise the setting is tried again. */
 static bool check_batch(const struct sweep_plan *plan, struct batch *batch, kw_error *error)
 {
     *batch->reached = batch->first;
-    json_t *row = pool_call(probe_batch, batch, plan->experiment->timeout);
+    json_t *row = child_call(probe_batch, batch, plan->experiment->timeout);
     const size_t last = *batch->reached;
     const char *mistake = cell_is(row, "status", "bad-input") ? cell_of(row, "message") : NULL;
     const bool fresh = last == batch->first;
@@ -112,8 +117,8 @@ static void list_settings(const struct sweep_plan *plan, struct batch *batch)
     json_decref(listed);
 }
 
-bool vet_models(const struct sweep_plan *plan, vet_progress_fn *progress, void *user,
-                kw_error *error)
+bool validate_models(const struct sweep_plan *plan, validate_progress_fn *progress, void *user,
+                     kw_error *error)
 {
     const size_t points = plan->grid.count;
     void *shared =

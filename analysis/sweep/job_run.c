@@ -1,14 +1,15 @@
-#include "analysis/sweep/trial.h"
+#include "analysis/sweep/job_run.h"
 
 #include "analysis/sweep/spelling.h"
 #include "base/text/number.h"
 #include <inttypes.h>
 #include <stdlib.h>
 
-/* A probe ends the run by refusing it, with these words, after all else has passed. */
+/* A probe checks options without running events. Once every check has passed, it stops the run by
+ * refusing it with this message. */
 static const char probe_passed[] = "(probed)";
 
-/* A message may quote any bytes. */
+/* Makes a JSON string of a message, which may contain bytes that are not valid UTF-8. */
 static json_t *text_cell(const char *text)
 {
     json_t *cell = json_string(text);
@@ -40,7 +41,7 @@ static json_t *cell_for(const kw_field *field)
     return json_null();
 }
 
-/* Takes over `options`. */
+/* Runs the model with the job's seed. It consumes the reference to `options`. */
 static json_t *simulate_job(const kw_model *model, const struct job *job, json_t *options,
                             bool rehearsal)
 {
@@ -71,7 +72,8 @@ static json_t *options_of(const struct job *job)
     json_object_del(options, "trace");
     if (job->kind == JOB_TIMED_REFERENCE)
         json_object_set_new(options, "engine", json_string("sequential"));
-    /* Only the rehearsal of a virtual run skips the synthetic work. */
+    /* A virtual reference selects the virtual engine, because only that engine's sequential pass
+     * skips the synthetic work. */
     if (job->kind == JOB_VIRTUAL_REFERENCE)
         json_object_set_new(options, "engine", json_string("virtual"));
     return options;
@@ -83,7 +85,8 @@ static void refuse_at_once(kw_setup *setup, void *params)
     kw_refuse(setup, "%s", probe_passed);
 }
 
-/* A setup function has no argument that could carry the model. Set only in a child process. */
+/* The model being probed. It is global because a setup function has no argument that could carry
+ * it, and only a child process sets it. */
 static const kw_model *probed_model;
 
 static void refuse_after_setup(kw_setup *setup, void *params)
@@ -92,7 +95,7 @@ static void refuse_after_setup(kw_setup *setup, void *params)
     refuse_at_once(setup, params);
 }
 
-json_t *trial_probe(const struct job *job, bool ask_model)
+json_t *job_probe(const struct job *job, bool ask_model)
 {
     const kw_model *model = job->point->model;
     kw_model probe = {.name = model->name,
@@ -112,23 +115,24 @@ json_t *trial_probe(const struct job *job, bool ask_model)
     return row;
 }
 
-json_t *trial_run(const struct trial *trial)
+json_t *job_execute(const struct job_run *run)
 {
-    const struct job *job = trial->job;
+    const struct job *job = run->job;
     json_t *options = options_of(job);
-    /* If the reference failed, the run makes a pass of its own and reports how that ends. */
-    if (cell_of(options, "extra") && cell_of(trial->reference, "sequential_buffers"))
+    /* The run takes M_seq from its reference. If the reference failed, the run makes its own
+     * sequential pass and reports how that ends. */
+    if (cell_of(options, "extra") && cell_of(run->reference, "sequential_buffers"))
         json_object_set(options, "sequential-buffers",
-                        json_object_get(trial->reference, "sequential_buffers"));
-    /* So does a run in bytes whose reference, from an older journal, has only buffers. */
-    if (cell_of(options, "extra") && cell_of(trial->reference, "sequential_bytes") &&
+                        json_object_get(run->reference, "sequential_buffers"));
+    /* A reference from an older journal has M_seq only in buffers. A run that is limited in bytes
+     * then makes its own sequential pass too. */
+    if (cell_of(options, "extra") && cell_of(run->reference, "sequential_bytes") &&
         !point_model_has(job->point, "sequential-bytes"))
         json_object_set(options, "sequential-bytes",
-                        json_object_get(trial->reference, "sequential_bytes"));
+                        json_object_get(run->reference, "sequential_bytes"));
     char *path = NULL;
     if (job_is_traced(job)) {
-        if (asprintf(&path, "%s/traces/%zu.csv", trial->folder, job_index(trial->plan, job) + 1) <
-            0)
+        if (asprintf(&path, "%s/traces/%zu.csv", run->folder, job_index(run->plan, job) + 1) < 0)
             path = NULL;
         json_object_set_new(options, "trace", json_string_nocheck(path));
     }
@@ -144,7 +148,7 @@ static void compare_with_reference(json_t *row, const json_t *reference)
     for (const char *const *need = needs; *need; need++)
         if (cell_of(reference, *need) && !cell_of(row, *need))
             json_object_set(row, *need, json_object_get(reference, *need));
-    /* Times from two nodes of a cluster do not make a speedup. */
+    /* Speedup is computed only if the run and its reference were timed on the same host. */
     if (cell_is(row, "engine", "threads") && cell_is(row, "status", "ok") &&
         cell_is(reference, "status", "ok") && host && cell_is(reference, "host", host) &&
         !cell_is(row, "committed_events", "0") && cell_of(reference, "elapsed_seconds") &&
@@ -154,7 +158,8 @@ static void compare_with_reference(json_t *row, const json_t *reference)
         json_object_set_new(row, "speedup", spelling_exact(sequential / parallel));
 }
 
-/* A swept column holds what was asked for, also where the kernel moves it or chooses for it. */
+/* Records which columns are swept. Each holds the value that was asked for, even if the kernel
+ * adjusted it or chose one itself. */
 static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
 {
     json_t *names = json_string("");
@@ -169,7 +174,7 @@ static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
     json_object_set_new(row, "swept", names);
 }
 
-/* The cells that say where the job stands in its plan. */
+/* Fills in the cells that say where the job stands in its plan. */
 static bool label(const struct sweep_plan *plan, const struct job *job, const json_t *asked,
                   json_t *row)
 {
@@ -190,11 +195,12 @@ static bool label(const struct sweep_plan *plan, const struct job *job, const js
     return true;
 }
 
-bool trial_relabel(const struct sweep_plan *plan, const struct job *job, json_t *row)
+bool job_relabel(const struct sweep_plan *plan, const struct job *job, json_t *row)
 {
-    /* These cells keep the spelling of their option. */
+    /* These cells hold the option as it was spelt, so they are updated to the new plan's
+     * spelling. */
     static const char *const sizes[] = {"memory", "extra", "max_memory"};
-    json_t *asked = trial_probe(job, false);
+    json_t *asked = job_probe(job, false);
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
         if (cell_of(row, sizes[i]) && cell_of(asked, sizes[i]))
             json_object_set(row, sizes[i], json_object_get(asked, sizes[i]));
@@ -203,12 +209,12 @@ bool trial_relabel(const struct sweep_plan *plan, const struct job *job, json_t 
     return labelled;
 }
 
-bool trial_is_clocked(const struct job *job)
+bool job_is_clocked(const struct job *job)
 {
     return job_is_timed(job) || cell_of(job->point->options, "time-limit");
 }
 
-void trial_drop_times(const struct job *job, json_t *result)
+void job_drop_times(const struct job *job, json_t *result)
 {
     static const char *const times[] = {"elapsed_seconds", "event_rate",    "speedup",
                                         "real_seconds",    "time_event",    "time_memory",
@@ -224,11 +230,11 @@ void trial_drop_times(const struct job *job, json_t *result)
                                                        : "it had less than its time limit"));
 }
 
-json_t *trial_row(const struct trial *trial, json_t *result)
+json_t *job_row(const struct job_run *run, json_t *result)
 {
-    json_t *asked = trial_probe(trial->job, false), *row = json_copy(asked);
-    if (json_object_update(row, result) == 0 && label(trial->plan, trial->job, asked, row)) {
-        compare_with_reference(row, trial->reference);
+    json_t *asked = job_probe(run->job, false), *row = json_copy(asked);
+    if (json_object_update(row, result) == 0 && label(run->plan, run->job, asked, row)) {
+        compare_with_reference(row, run->reference);
     } else {
         json_decref(row);
         row = NULL;
