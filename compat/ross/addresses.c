@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Bounds on where Linux puts the memory of a program that may be loaded anywhere. */
+/* Linux puts the memory of a position-independent program between these two addresses. */
 static const uint64_t low_addresses = UINT64_C(1) << 32, all_addresses = UINT64_C(1) << 48;
 
 static bool is_address(uintptr_t word)
@@ -13,7 +13,9 @@ static bool is_address(uintptr_t word)
     const uintptr_t program = getauxval(AT_PHDR);
     if (word >= all_addresses)
         return false;
-    /* A heap down among ordinary integers has another extent in each pass, so that is not asked. */
+    /* Other programs have their malloc area at low addresses, among ordinary integers. Its extent
+     * differs from pass to pass, so we do not ask what is mapped, and take any aligned value above
+     * the program's start for a pointer. */
     if (word < low_addresses)
         return word >= program && word % WORD_BYTES == 0;
     const uintptr_t page = (uintptr_t)getpagesize();

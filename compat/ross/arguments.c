@@ -10,10 +10,10 @@ enum {
     MOST_FILE_BYTES = 1 << 20
 };
 
-/* Reaches the kernel's option where the model or ROSS has one of that name. */
+/* This prefix selects the kernel's option when the model or ROSS has one of the same name. */
 static const char kernel_prefix[] = "kw-";
 
-/* Whose an option is. At most one of the three pointers is set. */
+/* Says who defines an option. At most one of the three pointers is set. */
 struct owner {
     const tw_optdef *model, *flag;
     const kw_option *kernel;
@@ -32,7 +32,8 @@ static bool is_among(const char *name, const char *const *names)
     return *names != NULL;
 }
 
-/* `length` takes in the final 0 for a whole name. ROSS also accepts the start of one. */
+/* Looks for a model option or ROSS flag by the first `length` bytes of its name. Include the final
+ * 0 for an exact match; leave it out to match an abbreviation, as ROSS does. */
 static bool find_in_ross(const char *name, size_t length, struct owner *owner)
 {
     for (const struct model_option *option = kw_ross_model_options(); option->row; option++)
@@ -74,7 +75,7 @@ static void pass_on(struct arguments *arguments, const char *name, const char *v
     if (is_among(name, refused))
         kw_ross_die(CODE_USAGE, "--%s cannot work with a ROSS model, which keeps its own state",
                     name);
-    kw_ross_vet_kernel_option(name, value);
+    kw_ross_validate_kernel_option(name, value);
     value = value ? value : "true";
     if (strcmp(name, "end") == 0) {
         g_tw_ts_end = strtod(value, NULL);
@@ -115,7 +116,8 @@ static void read_file(struct arguments *arguments, const char *path)
     free(text);
 }
 
-/* `next` may be NULL. Says whether that was used as the value. */
+/* Applies the option in `word`, and returns whether it used `next` as its value. `next` may be
+ * NULL. */
 static bool apply(struct arguments *arguments, const char *word, const char *next)
 {
     const char *equals = strchrnul(word, '=');

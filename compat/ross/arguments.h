@@ -5,18 +5,20 @@
 #include <stdint.h>
 
 struct arguments {
-    bool ours_first; /* after `run`, where a name that the kernel has is the kernel's */
+    /* The command line starts with `run`, so the kernel's option wins when two have the same
+     * name. */
+    bool ours_first;
     bool help, json;
-    bool asks_for_threads; /* by an option that means nothing to a sequential run */
-    const char *engine;    /* or NULL */
-    char *unknown;         /* the first option that is nobody's; or NULL */
+    bool asks_for_threads; /* An option was given that makes sense only for a parallel run. */
+    const char *engine;    /* The value of --engine, or NULL. */
+    char *unknown;         /* The first option that was not recognised, or NULL. */
     uint64_t seed;
-    char **words; /* the kernel's options, each as --name=value */
+    char **words; /* The kernel's options, each as --name=value. */
     int word_count;
 };
 
-/* Sets the variables of the first two kinds. Returns the count of the words that it has used,
- * which end at "--" or before a word that is no option. */
+/* Parses the options, and sets the variables behind the model's options and ROSS's flags. It stops
+ * at "--" or before a word that is not an option, and returns the number of words used. */
 int kw_ross_parse(struct arguments *arguments, int count, char *const *words);
 
 void kw_ross_print_help(const char *program);

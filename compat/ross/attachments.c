@@ -1,5 +1,5 @@
-/* The calls that leave data with an event. Only a program that uses one links this file, and so
- * the others need not hear of commits. */
+/* The ROSS calls that attach data to an event. Only a program that uses one of them links this
+ * file, so other programs do not need commit callbacks to release that data. */
 #include "compat/ross/call.h"
 #include "compat/ross/fatal.h"
 
@@ -43,7 +43,8 @@ void tw_snapshot(tw_lp *lp, size_t size)
         memcpy(attach(false, size), lp->cur_state, size);
 }
 
-/* The copy is kept as it is, and not as a difference. */
+/* tw_snapshot's copy is kept whole and not compressed to a difference, so this returns the full
+ * size. */
 long tw_snapshot_delta(tw_lp *lp, size_t size)
 {
     (void)lp;

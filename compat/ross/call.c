@@ -4,8 +4,9 @@
 #include "compat/ross/fatal.h"
 
 enum {
-    LEVELS = 127,       /* the kernel's priorities above its default */
-    MOST_ERRORS = 1000, /* in one event; a handler that raises more is in a loop */
+    LEVELS = 127, /* The number of kernel priorities above the default. */
+    /* A handler that raises more errors than this in one event is taken to be looping. */
+    MOST_ERRORS = 1000,
     ERROR_BYTES = 400
 };
 
@@ -25,8 +26,9 @@ bool kw_ross_copy_is_whole(const struct call *call)
     return call->has_copy;
 }
 
-/* Only a reverse handler can undo what is behind pointers, and it needs a whole event. So there the
- * handler goes on. */
+/* Fails the event and normally jumps out of its handler. But if the event may be undone and the
+ * state copy cannot do that, the handler continues, because the model's reverse handler expects a
+ * complete event. */
 static void raise_text(const char *text)
 {
     struct call *call = this_call();
@@ -97,7 +99,8 @@ static __attribute__((noinline)) tw_event *draft_elsewhere(struct call *call)
     return (tw_event *)(spill + 1);
 }
 
-/* A bad time or LP is an error when the event is sent, so that the handler need not be left. */
+/* A bad time or LP is reported only when the event is sent, so this function need not jump out of
+ * the handler. */
 tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender)
 {
     struct call *call = this_call();
@@ -111,15 +114,18 @@ tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender)
         event = draft_elsewhere(call);
     }
     *event = (tw_event){.recv_ts = sender->now + offset, .dest_lpid = gid};
-    if (bytes <= sizeof *event + SMALL_BYTES) /* a fixed size needs no call */
+    /* The compiler inlines a memset of constant size. */
+    if (bytes <= sizeof *event + SMALL_BYTES)
         memset(event + 1, 0, SMALL_BYTES);
     else
         memset(event + 1, 0, kw_ross_pass.message_bytes);
     return event;
 }
 
-/* By level, a priority that has had it, plus 1; and then whether any level has had two. It is on
- * the heap, where --check-model does not watch. The atomics order nothing. */
+/* Detects different ROSS priorities that map to one kernel level. `seen` holds each level's first
+ * priority plus 1, or 0 if it is unused, and `merged` records a clash. The struct comes from malloc
+ * so that --check-model does not take it for a model's variable. The atomics order no other
+ * data. */
 static struct priorities {
     _Atomic double seen[LEVELS + 1];
     atomic_bool merged;
@@ -170,7 +176,8 @@ void tw_event_send(tw_event *event)
     call->next_sent = &event->next_sent;
 }
 
-/* As in ROSS, an event that is too late to run may be for any LP. */
+/* Handles an event that cannot be delivered. As in ROSS, an event at or after the end time is no
+ * error, whatever its destination. */
 static __attribute__((noinline)) void drop(struct call *call, const tw_event *event)
 {
     kw_context *context = call->context;

@@ -1,4 +1,5 @@
-/* The call of a model's handler that is under way on this thread: its sends and its errors. */
+/* Tracks the model handler that is running on this thread, with the events it sends and the errors
+ * it raises. */
 #pragma once
 
 #include "compat/ross/lps.h"
@@ -7,12 +8,15 @@
 #include <setjmp.h>
 
 enum {
-    DRAFT_BYTES = 4096,       /* a handler that writes more events than fit gets them from malloc */
-    COPIED_STATE_BYTES = 2048 /* beyond this, the copy would cost more than a light event */
+    /* The room for a handler's new events. Those that do not fit come from malloc. */
+    DRAFT_BYTES = 4096,
+    /* A larger state is not copied before each event, since that would cost more than a light
+     * event. */
+    COPIED_STATE_BYTES = 2048
 };
 
-/* Every event marks a place for tw_error to jump to. GCC's own way takes a third of the time of the
- * C library's, but sanitizers cannot follow it. */
+/* Every event sets a jump target for tw_error. GCC's built-in setjmp takes a third of the time of
+ * the C library's, but sanitizers cannot follow it. */
 #if defined(__clang__) || defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
 #define MARK_ESCAPE(call) _setjmp((call)->escape)
 #define ESCAPE(call) _longjmp((call)->escape, 1)
@@ -30,24 +34,28 @@ enum phase {
 
 struct call {
     enum phase phase;
-    unsigned errors; /* in this event, and so also for the `reverse` that follows it */
+    /* The errors raised in this event. The count carries over to the `reverse` call that follows
+     * it. */
+    unsigned errors;
     kw_context *context;
     struct slot *slot;
-    enum ending ending; /* that the event will have if its handler returns */
+    enum ending ending; /* How the event will have ended if its handler returns. */
     bool has_copy;
-    /* Sends wait for the handler's end, since it may still write a message that it has sent. */
+    /* Sent events are queued here until the handler ends, since it may still write to a message
+     * that it has sent. */
     tw_event *first_sent, **next_sent;
-    size_t drafted; /* bytes of `drafts` */
+    size_t drafted; /* The bytes of `drafts` in use. */
     struct spill *spills;
     jmp_buf escape;
     _Alignas(max_align_t) char drafts[DRAFT_BYTES];
-    _Alignas(max_align_t) char state_before[COPIED_STATE_BYTES]; /* if `has_copy` */
+    /* The LP's state before the event. It is valid only if `has_copy` is set. */
+    _Alignas(max_align_t) char state_before[COPIED_STATE_BYTES];
 };
 
 extern _Thread_local struct call kw_ross_call __attribute__((tls_model("initial-exec")));
 
-/* The address is hidden from the compiler. UBSan's test for NULL would use the flags of an addition
- * that the linker replaces. */
+/* Returns this thread's call. The address is hidden from the compiler, because UBSan's NULL check
+ * would use the CPU flags of an addition that the linker replaces. */
 static inline struct call *this_call(void)
 {
     struct call *call = &kw_ross_call;
@@ -67,14 +75,15 @@ static inline void call_begin(struct call *call, enum phase phase, kw_context *c
     call->drafted = 0;
 }
 
-/* Ends a call of `init` or `event`. What it sent goes to the kernel, or nowhere. */
+/* Ends a call of `init` or `event`. Its events go to the kernel if `send` is true, and are
+ * otherwise discarded. */
 void kw_ross_end_call(struct call *call, bool send);
 
-/* Whether the copy from before the event shows all that the event can have changed. */
+/* Whether the state copy alone can undo the event. That needs a copy that holds no pointers. */
 bool kw_ross_copy_is_whole(const struct call *call);
 
-/* As tw_error. */
+/* Raises a model error, as tw_error does. */
 void kw_ross_raise(const char *format, ...) KW_PRINTF(1);
 
-/* Warns if the run has treated two priorities as one. */
+/* Warns if two different ROSS priorities were mapped to the same kernel priority. */
 void kw_ross_review_priorities(void);

@@ -19,7 +19,7 @@ void crv_add_custom_state_checkpoint(const crv_checkpointer *checkpointer)
     comparers = comparer;
 }
 
-/* NULL if the model leaves it to us. */
+/* Returns the model's own functions for comparing this LP's states, or NULL if it has none. */
 static const crv_checkpointer *comparer_of(const tw_lp *lp)
 {
     for (const struct comparer *each = comparers; each; each = each->next)
@@ -51,7 +51,7 @@ static size_t first_difference(const char *one, const char *other, size_t size)
     return none;
 }
 
-/* Fails unless the state is as in the copy, which it frees. */
+/* Fails the event unless the LP's state equals `copy`. It frees `copy`. */
 static void expect_state(kw_context *context, const tw_lp *lp, void *copy, const char *when)
 {
     const crv_checkpointer *own = comparer_of(lp);

@@ -3,5 +3,6 @@
 
 #include <kneewarp/model.h>
 
-/* As kw_ross_event. It first runs and undoes the event, and fails if that leaves a trace. */
+/* Works like kw_ross_event, but first runs and undoes the event, and fails if the state is then
+ * different. */
 void kw_ross_check_event(kw_context *context);

@@ -3,16 +3,16 @@
 #include <kneewarp/random.h>
 
 enum {
-    SPACING_LOG2 = 72, /* of the draws between the starts of two streams */
+    SPACING_LOG2 = 72, /* Consecutive streams start 2^SPACING_LOG2 draws apart. */
     NUMBER_BITS = 64
 };
 
-/* Of the multipliers, each for its modulus. */
+/* The modular inverses of the multipliers, which step a stream backwards. */
 static const uint32_t inverses[PARTS] = {1441196816, 1463744518, 499766181, 660421676};
 
 static tw_rng_stream first_stream;
-/* Each row moves a stream's start on by twice as many streams as the row before. */
-static uint32_t leaps[NUMBER_BITS][PARTS];
+/* Multiplying by row i moves a stream's start forward by 2^i streams. */
+static uint32_t jumps[NUMBER_BITS][PARTS];
 
 void kw_ross_set_stream(tw_rng_stream *stream, const uint32_t seed[4])
 {
@@ -32,7 +32,7 @@ void kw_ross_seed_generator(const int32_t *given, uint64_t seed)
         uint32_t power = clcg4_multipliers[part];
         for (size_t log2 = 0; log2 < SPACING_LOG2 + NUMBER_BITS; log2++) {
             if (log2 >= SPACING_LOG2)
-                leaps[log2 - SPACING_LOG2][part] = power;
+                jumps[log2 - SPACING_LOG2][part] = power;
             power = clcg4_product(power, power, part);
         }
     }
@@ -43,7 +43,7 @@ void kw_ross_seed_stream(tw_rng_stream *stream, tw_lpid number)
 {
     *stream = first_stream;
     for (; number; number &= number - 1)
-        clcg4_multiply(stream, leaps[__builtin_ctzll(number)]);
+        clcg4_multiply(stream, jumps[__builtin_ctzll(number)]);
 }
 
 void rng_get_state(const tw_rng_stream *stream, uint32_t seed[4])

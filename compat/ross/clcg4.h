@@ -15,8 +15,8 @@ enum {
 static const uint32_t clcg4_moduli[PARTS] = {2147483647, 2147483543, 2147483423, 2147483323};
 static const uint32_t clcg4_multipliers[PARTS] = {45991, 207707, 138556, 49689};
 
-/* Sets where stream 0 starts: at the four numbers `given`, or with NULL at ROSS's own. A `seed`
- * other than 1 moves that start. */
+/* Sets the start of stream 0 to the four numbers `given`, or to ROSS's default if `given` is NULL.
+ * A `seed` other than 1 moves that start. */
 void kw_ross_seed_generator(const int32_t *given, uint64_t seed);
 
 static inline uint32_t clcg4_product(uint32_t a, uint32_t b, size_t part)
@@ -26,7 +26,7 @@ static inline uint32_t clcg4_product(uint32_t a, uint32_t b, size_t part)
 
 static inline void clcg4_multiply(tw_rng_stream *stream, const uint32_t factors[PARTS])
 {
-#pragma GCC unroll 4 /* so that each division is by a constant */
+#pragma GCC unroll 4 /* Unrolling makes each divisor a constant. */
     for (size_t part = 0; part < PARTS; part++)
         stream->Cg[part] = (int32_t)clcg4_product((uint32_t)stream->Cg[part], factors[part], part);
 }
@@ -36,8 +36,9 @@ typedef double two_reals __attribute__((vector_size(16)));
 typedef int64_t two_masks __attribute__((vector_size(16)));
 
 #ifdef __SSE2__
-/* Steps two parts, in the even lanes. Each modulus is just under 2^31, so the product's high bits
- * fold down with no division. The results are below twice the moduli. */
+/* Advances two of the four LCGs, held in the even lanes. Each modulus is just under 2^31, so the
+ * product's high bits can be folded down without a division. Each result is below twice its
+ * modulus. */
 static inline __m128i clcg4_fold(__m128i parts, size_t first)
 {
     const int64_t top = INT64_C(1) << 31;
@@ -64,7 +65,9 @@ static inline void clcg4_step(tw_rng_stream *stream)
 }
 #endif
 
-/* The order of the sums decides the last bit. Each wrap is a toss-up, so masks replace branches. */
+/* Combines the four LCGs into a number from 0 to 1. The order of the additions must not change,
+ * since it decides the last bit. Whether a sum wraps is unpredictable, so masks replace
+ * branches. */
 static inline double clcg4_value(const tw_rng_stream *stream)
 {
     typedef double four_reals __attribute__((vector_size(32)));
@@ -76,7 +79,8 @@ static inline double clcg4_value(const tw_rng_stream *stream)
         (two_reals){reals[0], reals[1]} * (two_reals){1.0 / clcg4_moduli[0], 1.0 / clcg4_moduli[1]};
     const two_reals back =
         (two_reals){reals[2], reals[3]} * (two_reals){1.0 / clcg4_moduli[2], 1.0 / clcg4_moduli[3]};
-    two_reals sum = front - (two_reals){front[1], front[1]}; /* only its first lane counts */
+    /* Only the first lane of `sum` is used. */
+    two_reals sum = front - (two_reals){front[1], front[1]};
     sum += (two_reals)((two_masks)(sum < zero) & (two_masks)one);
     sum += back;
     sum -= (two_reals)((two_masks)(sum >= one) & (two_masks)one);

@@ -1,6 +1,7 @@
 /* A sweep's run learns its options in `setup`, but the model uses them in the part of main between
- * tw_init and tw_run. So the command has a stack of its own, and `setup` switches to main's for
- * that part. Each run has its own process, and so does so once. */
+ * tw_init and tw_run. So the command runs on a stack of its own, and `setup` switches to main's
+ * stack for that part. Each run has its own process, so the switch happens only once in a
+ * process. */
 #include "compat/ross/commands.h"
 
 #include "compat/ross/clcg4.h"
@@ -13,7 +14,8 @@
 #include <ucontext.h>
 
 enum {
-    STACK_BYTES = 64 << 20 /* handlers run on it; only the pages that they touch take memory */
+    /* The model's handlers run on this stack. Only the pages that they touch take memory. */
+    STACK_BYTES = 64 << 20
 };
 
 static ucontext_t in_main, in_command;

@@ -1,4 +1,5 @@
-/* Each uses the method that ROSS does, with the same roundings, and so gives the same numbers. */
+/* ROSS's random distributions. Each uses ROSS's method and roundings, and so gives the same
+ * numbers. */
 #include "compat/ross/clcg4.h"
 
 long tw_rand_integer(tw_rng_stream *stream, long low, long high)
@@ -31,7 +32,7 @@ long tw_rand_geometric(tw_rng_stream *stream, double chance)
             return trials;
 }
 
-/* Knuth's product of uniform numbers. */
+/* This is Knuth's method, which multiplies uniform numbers. */
 long tw_rand_poisson(tw_rng_stream *stream, double mean)
 {
     const double least = exp(-mean);
@@ -92,7 +93,7 @@ double tw_rand_gamma(tw_rng_stream *stream, double shape, double scale)
     return scale * (shape > 1 ? gamma_by_cheng(stream, shape) : gamma_by_ahrens(stream, shape));
 }
 
-/* Box and Muller's pair. */
+/* The Box-Muller method makes two normals at once, and the second is kept for the next call. */
 double tw_rand_normal01(tw_rng_stream *stream, unsigned *draws)
 {
     const double spare = stream->spare_normal;

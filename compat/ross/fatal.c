@@ -28,7 +28,7 @@ void kw_ross_die(enum exit_code code, const char *format, ...)
     say(format, arguments);
     va_end(arguments);
     fflush(NULL);
-    _exit((int)code); /* other threads may still use what `exit` would destroy */
+    _exit((int)code); /* Other threads may still use what `exit` would destroy. */
 }
 
 void *kw_ross_need(void *memory)

@@ -1,4 +1,5 @@
-/* Messages for the user. A ROSS program has no caller to return an error to, so they can end it. */
+/* Prints messages for the user. A ROSS program has no caller to return an error to, so an error
+ * ends the process. */
 #pragma once
 
 #include <kneewarp/api.h>
@@ -13,5 +14,5 @@ enum exit_code {
 void kw_ross_note(const char *format, ...) KW_PRINTF(1);
 _Noreturn void kw_ross_die(enum exit_code code, const char *format, ...) KW_PRINTF(2);
 
-/* Returns `memory`, unless it is NULL. */
+/* Returns `memory`, or ends the program as out of memory if it is NULL. */
 void *kw_ross_need(void *memory);

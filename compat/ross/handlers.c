@@ -6,7 +6,7 @@
 #include "compat/ross/summary.h"
 #include <sched.h>
 
-/* Its acquiring pairs with the release below. */
+/* Takes the LP's lock, if locks are in use. The acquire pairs with the release in unlock. */
 static void lock(struct slot *slot)
 {
     while (kw_ross_pass.locks && atomic_exchange_explicit(&slot->busy, true, memory_order_acquire))
@@ -20,7 +20,7 @@ static void unlock(struct slot *slot)
     atomic_store_explicit(&slot->busy, false, memory_order_release);
 }
 
-/* False after an error. */
+/* Calls an LP's `init` or `pre_run` handler, and returns false if it raised an error. */
 static bool start_lp(kw_context *context, struct slot *slot, init_f handler)
 {
     struct call *call = this_call();
@@ -39,7 +39,8 @@ static void tell_rank(pe_init_f handler)
         handler(g_tw_pe);
 }
 
-/* Every `init` comes before any `pre_run`, so the last LP's turn has them all. */
+/* ROSS calls every LP's `init` before any `pre_run`, so all the `pre_run` handlers are called after
+ * the last LP's `init`. */
 void kw_ross_init(kw_context *context)
 {
     struct slot *slot = slot_at(context->lp);
@@ -57,7 +58,9 @@ void kw_ross_init(kw_context *context)
     g_tw_sim_started = 1;
 }
 
-/* Most messages and states are too small to be worth a call. The two halves may overlap. */
+/* Copies 8 to 32 bytes inline, as two halves that may overlap, since most messages and states are
+ * too small to be worth a call to memcpy. base/copy.h uses the same trick, but this layer may
+ * include only public headers, and a copy routine does not belong in the public interface. */
 static inline void copy(char *into, const char *from, size_t size)
 {
     if (size >= 8 && size <= 16) {
@@ -71,7 +74,8 @@ static inline void copy(char *into, const char *from, size_t size)
     }
 }
 
-/* The streams are saved since no reverse handler can bring back the spare of a pair of normals. */
+/* Saves what is needed to undo the event. That includes the random streams, because no reverse
+ * handler can restore the spare value of a pair of normals. */
 static inline void save(struct call *call, const struct slot *slot, struct note *note)
 {
     const size_t size = slot->lp.type->state_sz;
@@ -110,7 +114,8 @@ static inline __attribute__((always_inline)) void run_event(kw_context *context,
     call_event(call, lp, note);
     kw_ross_end_call(call, send);
     note->ending = call->ending;
-    /* The kernel undoes any other at once, and that unlocks the LP. */
+    /* If the event did not end normally, the kernel undoes it at once, and the undo unlocks the
+     * LP. */
     if (note->ending != ENDING_WHOLE)
         return;
     if (!kw_ross_pass.undoes && kw_ross_pass.commits && lp->type->commit)
@@ -154,8 +159,9 @@ static void call_reverse(struct call *call, kw_context *context, tw_lp *lp)
     call->phase = PHASE_NONE;
 }
 
-/* A reverse handler is not written for an event that went wrong, so the copy has the last word. But
- * a pointer may now rightly have another value. */
+/* Restores the state from its copy after an event that failed, because reverse handlers are not
+ * written for such events. Pointers are left alone, since they may now rightly have other
+ * values. */
 static void restore_data(const struct call *call, const tw_lp *lp)
 {
     const size_t size = call->has_copy ? lp->type->state_sz : 0;
@@ -165,8 +171,9 @@ static void restore_data(const struct call *call, const tw_lp *lp)
                    ROSS_MIN(size - at, WORD_BYTES));
 }
 
-/* A crash that follows an error is taken for what the error was there to prevent, before the
- * handler could change anything behind a pointer. */
+/* Undoes an event whose handler crashed, or ends the program if the state copy is not enough. If
+ * the handler raised an error first, we assume that it crashed on the fault it had reported, before
+ * it changed anything behind a pointer. */
 static void undo_half_an_event(struct call *call, const kw_context *context, const tw_lp *lp)
 {
     kw_ross_end_call(call, false);
@@ -205,7 +212,8 @@ void kw_ross_reverse(kw_context *context)
 
 void kw_ross_commit(const kw_committed *event)
 {
-    struct note *note = (struct note *)event->note; /* nothing reads it after this */
+    /* The note may be changed, since nothing reads it after the commit. */
+    struct note *note = (struct note *)event->note;
     struct slot *slot = slot_at(event->lp);
     tw_lp *lp = &slot->lp;
     release_attachments(note->attachments, true);
@@ -220,7 +228,8 @@ void kw_ross_commit(const kw_committed *event)
     unlock(slot);
 }
 
-/* In ROSS, the time that an LP sees last is that of its KP's last event. */
+/* Calls the `final` handlers. As in ROSS, the time that each LP sees is that of its KP's last
+ * event. */
 void kw_ross_finish(kw_report *report, const void *params)
 {
     (void)report, (void)params;

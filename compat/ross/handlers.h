@@ -1,4 +1,4 @@
-/* The kernel's handlers, which call the model's. */
+/* The handlers that the kernel calls. Each wraps the ROSS model's handler. */
 #pragma once
 
 #include <kneewarp/model.h>

@@ -46,7 +46,8 @@ tw_lp *tw_getlocal_lp(tw_lpid gid)
     return placed_lp(__func__, gid);
 }
 
-/* A mapping may change g_tw_nkp after the table is made. */
+/* The size of the KP table is kept here, because a mapping may change g_tw_nkp after the table is
+ * made. */
 static tw_kpid kp_count;
 static tw_kp *kps;
 

@@ -13,20 +13,22 @@ enum {
 
 struct slot {
     _Alignas(LINE_BYTES) tw_lp lp;
-    atomic_bool busy; /* a lock, since `commit` may run on another thread than the LP's events */
-    struct summary *summary; /* the kernel's state of this LP, in a pass with a digest */
+    /* The LP's lock. It is needed because `commit` may run on a different thread from the LP's
+     * events. */
+    atomic_bool busy;
+    struct summary *summary; /* This LP's state in the kernel, if the pass computes a digest. */
     tw_rng_stream streams[];
 };
 
-/* Constant while events run. */
+/* The table of all LPs. It does not change while events run. */
 struct lps {
     char *slots;
     size_t slot_bytes;
     uint32_t count;
-    unsigned streams;    /* of each */
-    tw_lpid numbered;    /* the count if every `gid` is its LP's `id`, and else 0 */
-    uint32_t *by_gid;    /* the ids, in the order of their gids; NULL if they are the same */
-    bool gids_are_dense; /* they are 0 to count - 1, in some order */
+    unsigned streams;    /* The number of random streams per LP. */
+    tw_lpid numbered;    /* The number of LPs if every `gid` equals its LP's `id`, otherwise 0. */
+    uint32_t *by_gid;    /* The ids sorted by gid, or NULL if ids and gids are the same. */
+    bool gids_are_dense; /* The gids are 0 to count - 1, in some order. */
 };
 
 extern struct lps kw_ross_lps;
@@ -41,7 +43,7 @@ void kw_ross_complete_lps(void);
 
 uint32_t kw_ross_search_lps(tw_lpid gid);
 
-/* NO_LP if there is none. */
+/* Returns the id of the LP with this `gid`, or NO_LP if there is none. */
 static inline uint32_t id_of(tw_lpid gid)
 {
     return gid < kw_ross_lps.numbered ? (uint32_t)gid : kw_ross_search_lps(gid);

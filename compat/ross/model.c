@@ -10,7 +10,8 @@
 #include <kneewarp/foreign.h>
 
 enum {
-    MOST_SAVED_STREAMS = 16 /* any others are left to the reverse handler, as all are in ROSS */
+    /* An LP's further streams are left to its reverse handler, as all streams are in ROSS. */
+    MOST_SAVED_STREAMS = 16
 };
 
 static uint32_t first_pe(const void *params, uint32_t lp, uint32_t pes)
@@ -56,13 +57,13 @@ bool kw_ross_find_irreversible(uint64_t *gid)
     return false;
 }
 
-/* Models often fill the place with an empty function, and commits in order cost a copy and a sort.
- */
+/* Whether a `commit` handler is missing or empty. Models often supply an empty function, and
+ * detecting that saves the copy and the sort that ordered commits cost. */
 static bool does_nothing(commit_f handler)
 {
 #if defined(__x86_64__)
-    static const unsigned char landing[] = {0xf3, 0x0f, 0x1e, 0xfa},
-                               leave = 0xc3; /* endbr64, ret */
+    static const unsigned char landing[] = {0xf3, 0x0f, 0x1e, 0xfa}; /* The instruction endbr64. */
+    static const unsigned char leave = 0xc3;                         /* The instruction ret. */
     const unsigned char *code;
     memcpy(&code, &handler, sizeof code);
     size_t at = 0;
@@ -107,7 +108,7 @@ void kw_ross_declare(kw_setup *setup)
                              .reverse = kw_ross_reverse};
     kw_declare_type(setup, &type, 0, kw_ross_lps.count);
     void *mask = kw_declare_payload(setup, pass->message_bytes);
-    if (mask) /* it may hold pointers, so the summary stands for it */
+    if (mask) /* A message may hold pointers, so the digest skips it and uses the LP's summary. */
         memset(mask, 0, pass->message_bytes);
     kw_declare_note(setup, pass->message_offset + pass->message_bytes);
 }

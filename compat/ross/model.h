@@ -3,14 +3,17 @@
 
 #include <kneewarp/model.h>
 
-/* All but its `setup`, which must begin with kw_ross_enter_pass and end with kw_ross_declare. The
- * options' defaults and the end time are the variables' present values. */
+/* Returns the model without a `setup`. The caller supplies one that begins with kw_ross_enter_pass
+ * and ends with kw_ross_declare. The options' defaults and the end time are the present values of
+ * the model's variables. */
 kw_model kw_ross_model(void);
 
-/* False if this process has nothing more to do in this pass. */
+/* Starts a pass, which is one execution of the model. It returns false if this process has nothing
+ * more to do in the pass. */
 bool kw_ross_enter_pass(kw_setup *setup);
-/* Once the model's main has reached tw_run. */
+/* Declares the LPs to the kernel. Call it only after the model's main has reached tw_run. */
 void kw_ross_declare(kw_setup *setup);
 
-/* The `gid` of an LP that has an event handler and no reverse handler. False if none has. */
+/* Finds an LP that has an event handler but no reverse handler, and sets `gid`. It returns false if
+ * there is none. */
 bool kw_ross_find_irreversible(uint64_t *gid);

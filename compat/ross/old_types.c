@@ -8,13 +8,14 @@ static struct update {
     struct update *next;
 } * updates;
 
-/* No code lies below both the program's own headers and 4 GiB. */
+/* Whether a handler field really holds a size. No function has an address below both the program's
+ * headers and 4 GiB. */
 static bool is_size(uintptr_t field)
 {
     return field > 0 && field < getauxval(AT_PHDR) && field <= UINT32_MAX;
 }
 
-/* A cast through this type tells the compiler that it is meant. */
+/* Casting through this type keeps the compiler from warning about incompatible function types. */
 typedef void (*any_f)(void);
 
 static tw_lptype rearranged(const tw_lptype *old)

@@ -1,8 +1,9 @@
-/* A tw_lptype that was written before ROSS had `commit`, or `pre_run` too, still compiles. Its
- * fields are then out of place, and its size stands where a handler should. */
+/* Supports a tw_lptype that was written before ROSS added `commit`, or `pre_run` as well. Such an
+ * initialiser still compiles, but its values land in the wrong fields, with the state size where a
+ * handler should be. */
 #pragma once
 
 #include "compat/ross/include/ross.h"
 
-/* The type itself, or a lasting copy with the fields in their places. */
+/* Returns `type` if its layout is current, or else a permanent copy with the fields rearranged. */
 tw_lptype *kw_ross_current_type(tw_lptype *type);

@@ -41,7 +41,7 @@ const kw_option *kw_ross_kernel_option(const char *name)
     return option;
 }
 
-void kw_ross_vet_kernel_option(const char *name, const char *value)
+void kw_ross_validate_kernel_option(const char *name, const char *value)
 {
     kw_error error;
     if (!kw_config_set(bare_config(), name, value, &error))
@@ -67,7 +67,8 @@ static bool is_free(const char *name)
     return accepted && !kw_ross_kernel_option(name);
 }
 
-/* The kernel's names have only lower-case letters, digits and dashes. */
+/* Turns a ROSS option's name into an unused kernel name, which may have only lower-case letters,
+ * digits and dashes. */
 static char *name_for(const char *given)
 {
     char *name = kw_ross_need(strdup(given));
@@ -120,7 +121,8 @@ static bool is_narrow(const tw_optdef *row)
            (row->type == TWOPTTYPE_ULONG && sizeof(long) == sizeof(int));
 }
 
-/* By memcpy, since models give these macros variables of other types. */
+/* Reads an integer option's variable. It uses memcpy because models pass variables of other types
+ * to the TWOPT macros. */
 static uint64_t get_count(const tw_optdef *row)
 {
     uint32_t narrow = 0;
@@ -186,7 +188,8 @@ void kw_ross_set_option(const tw_optdef *row, const char *text)
         parse_count(row, text);
 }
 
-/* NULL for a real that the kernel would not read. */
+/* Returns the variable's value as text, or NULL for a real number that the kernel would not
+ * accept. */
 static const char *value_text(const tw_optdef *row, char number[NUMBER_BYTES])
 {
     if (type_of(row) == KW_OPTION_TEXT)

@@ -6,24 +6,28 @@
 
 struct model_option {
     const tw_optdef *row;
-    char *name; /* in experiments and results */
+    char *name; /* The option's name in experiments and results. */
 };
 
-/* Ends with a NULL `row`. */
+/* Returns the model's options, in an array that ends with a NULL `row`. */
 const struct model_option *kw_ross_model_options(void);
 
-/* The kernel's option of that name; or NULL. */
+/* Returns the kernel's option of this name, or NULL. */
 const kw_option *kw_ross_kernel_option(const char *name);
-/* Ends the program unless that option takes that value, which is NULL for a flag. */
-void kw_ross_vet_kernel_option(const char *name, const char *value);
+/* Ends the program unless the kernel's option `name` accepts `value`. For a flag, `value` is
+ * NULL. */
+void kw_ross_validate_kernel_option(const char *name, const char *value);
 
-/* Sets the variable, or ends the program. `text` may be NULL for a flag. */
+/* Sets the option's variable from `text`, or ends the program if the text is invalid. `text` may be
+ * NULL for a flag. */
 void kw_ross_set_option(const tw_optdef *row, const char *text);
 
-/* Gives the model the table of these options, with the variables' values as its defaults. */
+/* Gives `model` a kernel option table for the ROSS model's options, with the variables' values as
+ * defaults. */
 void kw_ross_describe_options(kw_model *model);
-/* Sets the variables from the parameters that the kernel has parsed by that table. */
+/* Sets the model's variables from the parameters that the kernel parsed with the table from
+ * kw_ross_describe_options. */
 void kw_ross_adopt_options(const void *params);
 
-/* A line for --help. */
+/* Prints the option's line for --help. */
 void kw_ross_print_option(const tw_optdef *row, FILE *out);

@@ -1,27 +1,28 @@
-/* How this process runs the model. Set before `init`, and constant from then on. */
+/* The settings of the current pass, which is one execution of the model, and the undo data of its
+ * events. The settings are made before `init` and do not change afterwards. */
 #pragma once
 
 #include "compat/ross/include/ross.h"
 
 enum {
-    SMALL_BYTES = 48 /* the least room for a message that is being written */
+    SMALL_BYTES = 48 /* Every new event has at least this much room for its message. */
 };
 
 struct pass {
-    bool undoes;   /* events may be undone */
-    bool digests;  /* each LP keeps a summary */
-    bool locks;    /* the LPs' locks are in use */
-    bool commits;  /* some LP type has a `commit` that does anything */
-    bool attaches; /* the program has the calls that attach data to an event */
+    bool undoes;   /* Events may be undone. */
+    bool digests;  /* Each LP keeps a summary for the digest. */
+    bool locks;    /* The LPs' locks are in use. */
+    bool commits;  /* Some LP type has a `commit` handler that is not empty. */
+    bool attaches; /* The program uses the calls that attach data to an event. */
     unsigned saved_streams;
-    size_t message_offset; /* in a note */
+    size_t message_offset; /* The offset of the message within a struct note. */
     size_t message_bytes;
-    size_t draft_bytes; /* of a tw_event and its message */
+    size_t draft_bytes; /* The size of a tw_event together with its message. */
 };
 
 extern struct pass kw_ross_pass;
 
-/* Text from tw_output, or a snapshot of the state. */
+/* Data attached to an event: text from tw_output, or a snapshot of the state. */
 struct attachment {
     struct attachment *next;
     bool is_text;
@@ -31,20 +32,22 @@ struct attachment {
 
 /* How an event's handler ended. */
 enum ending {
-    ENDING_CRASHED, /* first, since a note starts as zeros */
+    /* The handler never returned. This must be 0, since a note starts as zeros. */
+    ENDING_CRASHED,
     ENDING_WHOLE,
-    ENDING_FAILED,    /* whole, but with an error */
-    ENDING_CUT_SHORT, /* by an error */
-    ENDING_HARMLESS   /* the model has suspended its LP, and says that there is nothing to undo */
+    ENDING_FAILED,    /* The handler ran to its end, but raised an error. */
+    ENDING_CUT_SHORT, /* An error jumped out of the handler. */
+    ENDING_HARMLESS   /* The model suspended its LP, and says that there is nothing to undo. */
 };
 
-/* What an event keeps until it is undone or committed. The handler's copy of the message follows
- * the streams. Each run of the event starts from the message as it was sent. */
+/* The data that an event keeps until it is undone or committed. The handler's copy of the message
+ * follows `streams`. The handler gets a copy so that each execution starts from the message as it
+ * was sent. */
 struct note {
     _Alignas(max_align_t) tw_bf bits;
     enum ending ending;
     tw_stime time_before;
-    struct attachment *attachments; /* the latest first */
+    struct attachment *attachments; /* The attachments, newest first. */
     tw_rng_stream streams[];
 };
 

@@ -22,7 +22,8 @@ void kw_ross_silence_output(void)
     replace(STDOUT_FILENO, "/dev/null", O_WRONLY, 0);
 }
 
-/* A file that is only read gets a position of its own. */
+/* Redirects a writable file to /dev/null. A read-only regular file is reopened, so that reading it
+ * does not move the parent's position. */
 static void leave_file(int file)
 {
     struct stat status;

@@ -3,5 +3,5 @@
 
 void kw_ross_silence_output(void);
 
-/* In a child: cuts it off from the files that its parent has open, but for standard error. */
+/* Detaches a child process from the files that its parent has open, except standard error. */
 void kw_ross_leave_parents_files(void);

@@ -1,4 +1,4 @@
-/* What MPI and ROSS say of ranks, where there is only one. */
+/* The MPI and ROSS calls that concern ranks. Here there is always exactly one rank. */
 #include "compat/ross/call.h"
 #include "compat/ross/fatal.h"
 

@@ -11,14 +11,15 @@
 #include <kneewarp/foreign.h>
 
 enum {
-    OWN_WORDS = 7 /* the program, `run`, up to four options, and NULL */
+    OWN_WORDS = 7 /* Room for the program's name, `run`, up to four options and a NULL. */
 };
 
 static struct arguments arguments = {.seed = 1};
 static kw_model model;
 static tw_synch asked_synch;
-static bool finished;        /* the `final` handlers have run, so main has results to print */
-static int json_output = -1; /* the real standard output, while the model's goes to the other */
+static bool finished; /* The `final` handlers have run, so main has results to print. */
+/* With --json, the real standard output. The model's own output then goes to standard error. */
+static int json_output = -1;
 
 static void set_up(kw_setup *setup, void *params)
 {
@@ -48,13 +49,15 @@ static int invoke(int count, char **words)
     return kw_main_observed(count, words, &program, observe);
 }
 
-/* For the kernel's help, or its words about an unknown option. */
+/* Runs the kernel's `run` command with one word and exits. This prints the kernel's help, or its
+ * message about an unknown option. */
 static _Noreturn void leave_with(char *word)
 {
     exit(invoke(3, (char *[]){program_invocation_name, "run", word, NULL}));
 }
 
-/* Each rank would run the whole model, and print as if it were the only one. */
+/* Refuses to start as one of several MPI ranks. Each would run the whole model and print as if it
+ * were the only one. */
 static void refuse_other_ranks(void)
 {
     static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE"};
@@ -68,7 +71,8 @@ static void refuse_other_ranks(void)
     }
 }
 
-/* Models ask the protocol whether to save what `reverse` needs, so it is one of two. */
+/* Sets the protocol variable to OPTIMISTIC or SEQUENTIAL, whatever --synch asked for, because
+ * models test it to decide whether to save what `reverse` needs. */
 static void settle_protocol(void)
 {
     asked_synch = g_tw_synchronization_protocol;
@@ -83,7 +87,8 @@ static void settle_protocol(void)
     g_tw_synchronization_protocol = parallel ? OPTIMISTIC : SEQUENTIAL;
 }
 
-/* Returns the count of the words after the program's name that are not the model's to read. */
+/* Parses the command line, and returns how many words after the program's name it used. The rest
+ * are left for the model. */
 static int parse(int count, char **words)
 {
     int used = arguments.ours_first = count > 0 && strcmp(words[0], "run") == 0;
@@ -168,7 +173,7 @@ void tw_run(void)
         words[count++] = arguments.words[i];
 
     const int code = invoke(count, words);
-    kw_ross_end_call(this_call(), false); /* a crash may have left one open */
+    kw_ross_end_call(this_call(), false); /* A crash may have left a handler call unfinished. */
     if (code != 0 || !finished)
         exit(code);
     if (arguments.json)

@@ -1,15 +1,15 @@
-/* Memory, clocks and immediate printing. */
+/* ROSS's calls for memory, clocks and immediate printing. */
 #include "compat/ross/fatal.h"
 #include "compat/ross/include/ross.h"
 
-/* Blocks are listed so that a leak checker sees that they are meant to stay. */
+/* tw_calloc keeps its blocks in a list so that a leak checker does not report them. */
 struct block {
     _Alignas(max_align_t) struct block *next;
 };
 
 void *tw_calloc(const char *file, int line, const char *purpose, size_t size, size_t count)
 {
-    /* One list for each thread, since an event may allocate. */
+    /* Each thread has its own list, since event handlers may allocate. */
     static _Thread_local struct block *blocks;
     if (size == 0 || count == 0)
         return NULL;

@@ -3,7 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-/* The sequential engine does not report what it cannot do. */
+/* Returns a count from the result, or 0 if it is empty, as rollbacks are on the sequential
+ * engine. */
 static uint64_t count_of(const kw_result *result, const char *name)
 {
     const kw_field *field = kw_result_find(result, name);
@@ -34,7 +35,7 @@ void kw_ross_print_statistics(const kw_result *result)
     print_count("Total Events Processed", net + undone);
     print_count("Events Aborted (part of RBs)", aborted);
     print_count("Events Rolled Back", undone);
-    if (net > 0) /* ROSS's measure, which can be negative */
+    if (net > 0) /* This is ROSS's definition of efficiency, which can be negative. */
         printf("\t%-50s %11.2f %%\n", "Efficiency", 100 * (1 - (double)undone / (double)net));
     print_count("Total Roll Backs", count_of(result, "rollbacks"));
     print_count("Total GVT Computations", count_of(result, "gvt_rounds"));

@@ -2,5 +2,5 @@
 
 #include <kneewarp/run.h>
 
-/* The lines of ROSS's statistics that mean the same here, in its format. */
+/* Prints, in ROSS's format, those of ROSS's statistics that mean the same here. */
 void kw_ross_print_statistics(const kw_result *result);

@@ -18,7 +18,8 @@ void kw_ross_summarise(const struct slot *slot)
     slot->summary->state = hash;
 }
 
-/* A message is often copied from the stack with its padding, but no padding starts a word. */
+/* Hashes the event's time and the first byte of each word of its message that is not a pointer. The
+ * other bytes may be uninitialised padding from the stack, but padding does not start a word. */
 uint64_t kw_ross_hash_message(const kw_context *context)
 {
     uint64_t hash;

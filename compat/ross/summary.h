@@ -1,12 +1,15 @@
-/* The kernel's digest sees only its own state of an LP. So that holds hashes of the model's. */
+/* The kernel's digest covers only the LP state that the kernel holds, and a ROSS model's state is
+ * elsewhere. So each LP's state in the kernel is a summary, made of hashes of the model's state and
+ * messages. */
 #pragma once
 
 #include "compat/ross/lps.h"
 #include <kneewarp/model.h>
 
 struct summary {
-    uint64_t state;    /* with the streams, and without pointers */
-    uint64_t messages; /* a sum over the events that stand */
+    uint64_t state; /* A hash of the state and the random streams, without pointers. */
+    /* The sum of the message hashes of the events that have not been undone. */
+    uint64_t messages;
 };
 
 void kw_ross_summarise(const struct slot *slot);

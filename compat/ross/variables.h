@@ -3,5 +3,5 @@
 
 #include "compat/ross/include/ross.h"
 
-/* What --nkp sets. No header of ROSS has it, but some models declare it for themselves. */
+/* The variable that --nkp sets. No ROSS header declares it, but some models do. */
 extern unsigned nkp_per_pe;

@@ -49,8 +49,8 @@ static char *clinic_output(void)
     return text;
 }
 
-/* The sums are those of ROSS itself. Only those that go through the maths library may round
- * otherwise. */
+/* The expected sums come from ROSS itself. Only those that use the maths library may round
+ * differently. */
 static void the_numbers_are_those_of_ross(UNUSED void **state)
 {
     static const struct {

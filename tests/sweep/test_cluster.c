@@ -125,7 +125,7 @@ static void a_lost_submission_is_made_again_and_an_accepted_one_is_not(UNUSED vo
     sweep(0, "--tag 1,2");
     assert_int_equal(calls("sbatch"), 1);
 
-    /* The controller gets to it only after it has answered a later question. */
+    /* The controller accepts the submission only after it has answered a later squeue. */
     stand_in("sbatch", ": >queued; " TIMED_OUT);
     stand_in("squeue", "[ -e queued ] || exit 0; once unaware && exit 0\n"
                        "if once seen; then echo 7_0; else tasks; fi");

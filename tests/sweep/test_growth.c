@@ -61,7 +61,7 @@ static void only_the_missing_runs_and_passes_are_done(UNUSED void **state)
     assert_int_equal(occurrences(file_text("log"), "+"), 1);
     assert_column(rows_in("out"), "extra", "1|2");
 
-    /* A pass for virtual runs has no time to compare with, so a timed run needs another. */
+    /* The reference of virtual runs has no time to compare with, so a timed run needs its own. */
     const char *const timed = FICKLE "tag = 1\n[runs a]\nextra = 1, 2\n"
                                      "[runs b]\nengine = threads\npes = 1\nextra = ";
     char text[256];
@@ -125,13 +125,13 @@ static void a_growth_that_was_cut_short_is_undone_or_finished(UNUSED void **stat
     static const char second[] = PHOLD "trace = yes\nextra = 9, 0\n";
     sweep(first, "out", "");
     sweep(first, "whole", "");
-    /* Before the identity was replaced. */
+    /* This imitates a kill before the identity was replaced. */
     put_file("out/journal/1-1.jsonl", "{\"run\":\"1\",\"status\":\"ok\"}\n");
     assert_int_equal(rename("out/traces/1.csv", "out/traces/moving-1-1-2"), 0);
     sweep(first, "out", "(2 were done before)");
     assert_as_if_made_at_once();
 
-    /* After it. */
+    /* This imitates a kill after the identity was replaced. */
     assert_int_equal(link("out/journal/1.jsonl", "old"), 0);
     sweep(second, "out", "(2 were done before)");
     assert_int_equal(rename("old", "out/journal/1.jsonl"), 0);

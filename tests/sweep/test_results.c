@@ -26,7 +26,7 @@ static struct results load(const char *path, const char *other, const struct par
     return results;
 }
 
-/* Keeps some lines, and a part of the next. */
+/* Truncates a file to `lines` whole lines and a part of the next. */
 static void cut(const char *path, size_t lines)
 {
     const char *text = file_text(path), *end = text;
@@ -47,14 +47,14 @@ static void a_killed_sweep_gives_every_finished_run(UNUSED void **state)
 {
     sweep("--out out --extra 1,2,3,4 --verify");
     expect("out", &parts, "1|2|3|4", "");
-    cut("out/journal/1.jsonl", 4); /* the first is the sequential pass */
+    cut("out/journal/1.jsonl", 4); /* The first line is the sequential reference. */
     cut("out/runs.csv", 2);
     expect("out/", &parts, "1|2|3", "unfinished: 3 of 4 runs");
     assert_int_equal(table_rows(rows_in("out")), 1);
     assert_int_equal(unlink("out/runs.csv"), 0);
     expect("out/runs.csv", &parts, "1|2|3", "unfinished: 3 of 4 runs");
 
-    cut("out/journal/identity", 2); /* as release 0.1.0 wrote it */
+    cut("out/journal/identity", 2); /* Release 0.1.0 wrote only these lines. */
     expect("out", &parts, "1|2|3", "unfinished: 3 of 4 runs");
     expect("out", NULL, "1|2|3", "");
     assert_int_equal(access("out/runs.csv", F_OK), -1);

@@ -39,7 +39,8 @@ static size_t row_of(const struct table *rows, const char *run)
     return row;
 }
 
-/* With `real_seconds` the same too, a row was kept and not made again. */
+/* Asserts that each row of `part` is in `whole`. With `kept`, `real_seconds` must match too, which
+ * shows that the run was not repeated. */
 static void assert_rows_among(const struct table *part, const struct table *whole, bool kept)
 {
     for (size_t row = 0; row < table_rows(part); row++) {
@@ -203,7 +204,7 @@ static void a_busy_folder_is_refused_and_no_run_outlives_its_sweep(UNUSED void *
         unlink("log");
         struct process process = {.program = SELF};
         process_start(&process, command);
-        await_occurrences("log", "\n", 2); /* so both run at once */
+        await_occurrences("log", "\n", 2); /* Wait until both runs have started. */
         expect(2, command, "in use");
         kill(process.pid, signals[i]);
         process_wait(&process);
@@ -226,7 +227,7 @@ static void a_file_system_without_locks_is_a_warning(UNUSED void **state)
     assert_column(rows_in("out"), "tag", "3|2|1");
 }
 
-/* As on NFS without its lock service. */
+/* Makes file locking fail, as it does on NFS without its lock service. */
 static bool take_locks_away(void)
 {
     struct sock_filter rules[] = {

@@ -1,4 +1,5 @@
-/* The MPI calls that a model makes on its one rank. A collective call there is a copy. */
+/* The MPI calls that ROSS models use. There is only one rank, so a collective call just copies its
+ * input. */
 #ifndef KNEEWARP_ROSS_MPI_H
 #define KNEEWARP_ROSS_MPI_H
 
@@ -10,7 +11,7 @@ extern "C" {
 #endif
 
 typedef int MPI_Comm, MPI_Op;
-typedef size_t MPI_Datatype; /* its size */
+typedef size_t MPI_Datatype; /* A datatype is represented by its size in bytes. */
 
 enum {
     MPI_SUCCESS

@@ -21,7 +21,7 @@
 #define io_load_checkpoint KW_ROSS_LACKS(io_load_checkpoint)
 #define io_store_checkpoint KW_ROSS_LACKS(io_store_checkpoint)
 
-/* The engine's insides */
+/* The internals of ROSS's engine */
 #define tw_event_sig KW_ROSS_LACKS(tw_event_sig)
 #define tw_now_sig KW_ROSS_LACKS(tw_now_sig)
 #define tw_statistics KW_ROSS_LACKS(tw_statistics)

@@ -24,10 +24,11 @@ typedef struct tw_optdef {
     tw_opttype type;
     const char *name, *help;
     void *value;
-    size_t room; /* for text; 0 or 1 if that is not known */
+    size_t room; /* The size of a text variable, or 0 or 1 if that is not known. */
 } tw_optdef;
 
-/* An array that is declared with no size matches every size, and sizeof would refuse it. */
+/* KW_ROSS_ROOM gives the size of a text variable. It must cope with an array declared without a
+ * size, whose type is compatible with every size and which sizeof would refuse. */
 #ifdef __cplusplus
 #define KW_ROSS_ROOM(text) 0
 #else
@@ -48,7 +49,7 @@ typedef struct tw_optdef {
 #define TWOPT_END() {TWOPTTYPE_END, NULL, NULL, NULL, 0}
 /* clang-format on */
 
-/* Before tw_init. The table must outlive the run. */
+/* Adds a table of options. Call it before tw_init. The table must outlive the run. */
 void tw_opt_add(const tw_optdef *table);
 /* Lists the model's options with their values. */
 void tw_opt_settings(FILE *out);

@@ -13,15 +13,16 @@ typedef struct tw_rng tw_rng;
 
 typedef struct tw_rng_stream {
     int32_t Cg[4];
-    unsigned long count; /* of the numbers drawn */
-    double spare_normal; /* normals come in pairs; 0 if none is left over */
+    unsigned long count; /* How many numbers have been drawn. */
+    double spare_normal; /* The unused second normal of a pair, or 0 if there is none. */
 } tw_rng_stream;
 
-extern tw_seed g_tw_rng_seed; /* four numbers, read by tw_init; or NULL */
+extern tw_seed g_tw_rng_seed; /* Four seeds for tw_init to read, or NULL. */
 extern unsigned g_tw_nRNG_per_lp;
 extern tw_lpid g_tw_rng_default;
 
-/* The last argument of these three is for a generator that ROSS keeps for itself. */
+/* In ROSS, the three macros below may take a last argument that names its internal generator. They
+ * drop it and call these functions. */
 void kw_ross_seed_stream(tw_rng_stream *stream, tw_lpid number);
 void kw_ross_seed_lp(tw_lp *lp, unsigned streams);
 void kw_ross_set_stream(tw_rng_stream *stream, const uint32_t seed[4]);
@@ -33,7 +34,7 @@ void rng_get_state(const tw_rng_stream *stream, uint32_t seed[4]);
 void rng_write_state(const tw_rng_stream *stream, FILE *out);
 
 double tw_rand_unif(tw_rng_stream *stream);
-/* Steps back, and returns the number before the last that was drawn. */
+/* Undoes the last draw, and returns the number that was drawn before it. */
 double tw_rand_reverse_unif(tw_rng_stream *stream);
 #define rng_gen_val tw_rand_unif
 #define rng_gen_reverse_val tw_rand_reverse_unif
@@ -54,7 +55,7 @@ double tw_rand_normal01(tw_rng_stream *stream, unsigned *draws);
 double tw_rand_normal_sd(tw_rng_stream *stream, double mean, double deviation, unsigned *draws);
 double tw_rand_lognormal(tw_rng_stream *stream, double mean, double deviation, unsigned *draws);
 
-#define tw_opi 6.28318530718 /* the normals depend on this rounding of two pi */
+#define tw_opi 6.28318530718 /* ROSS's normals depend on exactly this rounding of two pi. */
 
 #ifdef __cplusplus
 }

@@ -40,7 +40,8 @@ typedef enum tw_lp_map {
 typedef struct tw_lp tw_lp;
 typedef struct tw_pe tw_pe;
 
-/* Zero when an event begins. Its reverse and commit handlers see what the event left. */
+/* Flags that an event handler sets for its reverse and commit handlers. They are zero when the
+ * event begins. */
 typedef struct tw_bf {
     unsigned c0 : 1, c1 : 1, c2 : 1, c3 : 1, c4 : 1, c5 : 1, c6 : 1, c7 : 1, c8 : 1, c9 : 1,
         c10 : 1, c11 : 1, c12 : 1, c13 : 1, c14 : 1, c15 : 1, c16 : 1, c17 : 1, c18 : 1, c19 : 1,
@@ -64,7 +65,7 @@ typedef struct tw_lptype {
     revent_f revent;
     commit_f commit;
     final_f final;
-    map_f map; /* never called */
+    map_f map; /* This is never called. */
     size_t state_sz;
 } tw_lptype;
 
@@ -73,11 +74,11 @@ typedef pe_init_f pe_gvt_f, pe_final_f;
 
 typedef struct tw_petype {
     pe_init_f pre_lp_init, post_lp_init;
-    pe_gvt_f gvt; /* never called, as in today's ROSS */
+    pe_gvt_f gvt; /* This is never called, as in today's ROSS. */
     pe_final_f final;
 } tw_petype;
 
-/* The rank. It is no thread. */
+/* A ROSS PE stands for the one MPI rank, not for one of Kneewarp's threads. */
 struct tw_pe {
     tw_peid id;
     tw_petype type;
@@ -106,7 +107,7 @@ typedef struct __attribute__((aligned(16))) tw_event {
     tw_stime recv_ts;
     tw_lpid dest_lpid;
     struct tw_event *next_sent;
-    int level; /* of priority */
+    int level; /* The kernel's priority level for the event. */
     bool sent;
 } tw_event;
 

@@ -2,7 +2,7 @@
 #ifndef KNEEWARP_ROSS_H
 #define KNEEWARP_ROSS_H
 
-/* Models count on getting these from here. */
+/* Models rely on <ross.h> to include these headers. */
 #include <assert.h>
 #include <errno.h>
 #include <float.h>
@@ -82,7 +82,8 @@ tw_lp *tw_getlp(tw_lpid id);
 tw_lp *tw_getlocal_lp(tw_lpid gid);
 tw_kp *tw_getkp(tw_kpid id);
 
-/* Older models pass g_tw_pe[0], and newer ones g_tw_pe. There is only one. */
+/* Older models pass g_tw_pe[0] as the PE, and newer ones g_tw_pe. There is only one PE, so that
+ * argument is ignored. */
 void kw_ross_place_lp(tw_lpid id, tw_lpid gid);
 void kw_ross_place_kp(tw_kpid id);
 #define tw_lp_onpe(id, pe, gid) ((void)(pe), kw_ross_place_lp(id, gid))
@@ -101,7 +102,8 @@ static inline tw_stime tw_now(const tw_lp *lp)
 }
 
 tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender);
-/* Among events for one time, the lower `priority` runs first. It is from 0 to 1, the default. */
+/* Among events with the same time, the lower `priority` runs first. Priorities range from 0 to 1,
+ * and the default is 1. */
 tw_event *tw_event_new_user_prio(tw_lpid gid, tw_stime offset, tw_lp *sender, tw_stime priority);
 void tw_event_send(tw_event *event);
 
@@ -110,24 +112,25 @@ static inline void *tw_event_data(tw_event *event)
     return event + 1;
 }
 
-/* The LP runs no further until this event is undone. If it proves real, that is an error. */
+/* Stops the LP until this event is undone. If the event commits instead, the run fails. */
 void tw_lp_suspend(tw_lp *lp, int reverse_this_event, int code);
 
-/* The first copies the state, and the last puts it back in the reverse handler. */
+/* tw_snapshot copies the state, and tw_snapshot_restore puts it back in the reverse handler. */
 void tw_snapshot(tw_lp *lp, size_t size);
 long tw_snapshot_delta(tw_lp *lp, size_t size);
 void tw_snapshot_restore(tw_lp *lp, size_t size);
 
 /* ---- Output, errors, memory and clocks ---- */
 
-/* Printed when the event commits. */
+/* The text is printed when the event commits. */
 int tw_output(tw_lp *lp, const char *format, ...);
 void tw_printf(const char *file, int line, const char *format, ...);
 void tw_warning(const char *file, int line, const char *format, ...);
-/* In speculation it may return, so that the reverse handler has a whole event to undo. */
+/* Unlike ROSS's, this may return in a speculative event, so that the reverse handler has a complete
+ * event to undo. */
 void tw_error(const char *file, int line, const char *format, ...);
 
-/* Many handlers give up with exit(1). In speculation that counts as a crash. */
+/* Many handlers give up with exit(1). In a speculative event, that is treated as a crash. */
 NORETURN void kw_ross_exit(int code);
 #ifndef __cplusplus
 #define exit(code) kw_ross_exit(code)

@@ -16,7 +16,8 @@ enum numbering {
 struct message {
     enum kind kind;
     unsigned patient;
-    struct bed *vacated; /* by the event, for `reverse` to put back or `commit` to free */
+    /* The bed that the event vacated, for `reverse` to put back or `commit` to free. */
+    struct bed *vacated;
 };
 
 struct bed {
@@ -26,7 +27,7 @@ struct bed {
 
 struct ward {
     struct bed *beds;
-    uint64_t *visits; /* by patient */
+    uint64_t *visits; /* The number of visits, indexed by patient. */
     uint64_t committed;
 };
 

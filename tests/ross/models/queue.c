@@ -2,7 +2,7 @@
 #include <ross.h>
 
 enum {
-    CROWD = 300 /* more drafts than a handler has room for at hand */
+    CROWD = 300 /* This is more events than fit in a handler's preallocated room. */
 };
 
 static double second = 0.5;

@@ -3,9 +3,9 @@
 #include <ross.h>
 
 enum how {
-    ERROR_FIRST,      /* before it changes anything */
-    ERROR_LAST,       /* after */
-    ERROR_THEN_CRASH, /* as code does that counts on tw_error never returning */
+    ERROR_FIRST,      /* The handler raises an error before it changes anything. */
+    ERROR_LAST,       /* The handler raises an error after its changes. */
+    ERROR_THEN_CRASH, /* The handler counts on tw_error never returning. */
     CRASH,
     SUSPEND_FIRST,
     SUSPEND_LAST,
@@ -30,7 +30,7 @@ enum kind {
 };
 
 enum {
-    PACKINGS = 40 /* for each order, so that the supplier falls behind */
+    PACKINGS = 40 /* The packing events per order, which make the supplier fall behind. */
 };
 
 struct shop {
