@@ -1,5 +1,6 @@
 /* Generated models give the sequential answer under drawn options, down to sequential memory.
- * PROPERTY_SEED sets the first seed and PROPERTY_COUNT the number of models. */
+ * PROPERTY_SEED sets the first seed and PROPERTY_COUNT the least number of seeds. More are tried
+ * until the runs have exercised everything, unless the count is 1, which replays a seed. */
 #pragma once
 
 #include <kneewarp/random.h>
