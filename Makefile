@@ -17,7 +17,7 @@ SUPPORT_SOURCES := $(filter-out $(TEST_SOURCES),$(wildcard tests/support/*.c))
 # These start no thread, so ThreadSanitizer would only slow them.
 THREADLESS := tests/stats/% %/test_adapting.c %/test_schedules.c %/test_settling.c %/test_virtual.c
 # These are slow under it. The property and registry tests put the same code on threads.
-LENGTHY := %/test_legs.c %/test_adaptive.c %/test_fattree.c %/test_neurons.c %/test_savers.c %/test_steering.c
+LENGTHY := %/test_adaptive.c %/test_fattree.c %/test_neurons.c %/test_savers.c %/test_steering.c
 SKIPPED := $(if $(filter thread,$(SANITIZE)),$(THREADLESS) $(LENGTHY))
 RUNNABLE := $(basename $(filter-out $(SKIPPED),$(TEST_SOURCES) $(CXX_TEST_SOURCES)))
 TESTS := $(addprefix $(BUILD)/,$(if $(ONLY),$(filter $(addprefix %/test_,$(ONLY)),$(RUNNABLE)),$(RUNNABLE)))

@@ -1,34 +1,7 @@
-/* A run of many legs, or on one PE alone, ends and reports as any other does. */
+/* A run of many legs, or on one PE alone, ends and counts its memory as any other does. */
 #include "tests/support/harness.h"
-#include "tests/support/scratch.h"
+#include "tests/support/legs.h"
 #include "workloads/registry.h"
-#include <sched.h>
-#include <stdio.h>
-#include <stdlib.h>
-
-/* It has no ties, so a time alone says which events are committed. */
-#define PHOLD "--lps 32 --start-events 8 --remote 0.5 --lookahead 0.1 --state-size 64"
-enum {
-    POPULATION = 32 * 8
-};
-
-/* The tests run on one CPU, where the default is a PE alone from the start. */
-static const char *const engines[] = {
-    "--engine threads",
-    "--engine threads --pes 2 --mapping shuffle",
-    "--engine threads --pes 3 --mapping shuffle --gvt barrier --memory 300",
-    "--engine virtual --pes 4 --mapping shuffle",
-    NULL,
-};
-static const char *const *const shuffled = engines + 1;
-
-static int keep_to_one_cpu(UNUSED void **state)
-{
-    cpu_set_t one;
-    CPU_ZERO(&one);
-    CPU_SET(sched_getcpu(), &one);
-    return sched_setaffinity(0, sizeof one, &one);
-}
 
 static void one_cpu_runs_without_time_warp(UNUSED void **state)
 {
@@ -80,7 +53,7 @@ static bool interrupt_once(const kw_progress *progress, void *user)
 
 static void an_interruption_is_heard_in_any_leg(UNUSED void **state)
 {
-    foreach (engine, engines) {
+    foreach (engine, leg_engines) {
         for (int turn = 0; turn < 6; turn++) {
             struct onlooker onlooker = {.reports_left = 1 + turn % 3};
             const struct run *partial = run_watched(interrupt_once, &onlooker, &phold_model,
@@ -96,7 +69,7 @@ static void an_interruption_is_heard_in_any_leg(UNUSED void **state)
 
 static void a_time_limit_gives_a_prefix_of_the_answer(UNUSED void **state)
 {
-    foreach (engine, engines) {
+    foreach (engine, leg_engines) {
         for (int milliseconds = 10; milliseconds < 20; milliseconds++) {
             const struct run *partial =
                 run(&phold_model, PHOLD " --end 1e15 %s --time-limit %dms", engine, milliseconds);
@@ -116,7 +89,7 @@ static void running_out_of_memory_gives_the_sequential_verdict(UNUSED void **sta
             run(&phased_model, "%s --engine sequential --memory %s", model, limit);
         assert_status(reference, KW_OUT_OF_MEMORY);
         assert_run(reference, count(reference, "committed_events") > 0);
-        foreach (engine, engines) {
+        foreach (engine, leg_engines) {
             const struct run *starved =
                 run(&phased_model, "%s %s --control adaptive --memory %s", model, engine, limit);
             assert_matches(starved, reference);
@@ -127,12 +100,13 @@ static void running_out_of_memory_gives_the_sequential_verdict(UNUSED void **sta
 
 static void memory_is_counted_once_across_legs(UNUSED void **state)
 {
-    const char *model = PHOLD " --end 400";
+    const char *model = PHOLD " --end 100";
     const struct run *reference = run(&phold_model, "%s --engine sequential", model);
-    foreach (engine, engines) {
+    foreach (engine, leg_engines) {
         const struct run *result =
             run(&phold_model, "%s %s --control adaptive --memory 300", model, engine);
         assert_matches(result, reference);
+        assert_run(result, !strstr(engine, "shuffle") || count(result, "lps_moved") > 0);
         assert_run(result, count(result, "peak_buffers") > POPULATION);
         assert_run(result, count(result, "peak_bytes") >= count(reference, "peak_bytes"));
         /* The population ebbs at the end, which a stalled machine can make last. */
@@ -149,6 +123,9 @@ static void memory_is_counted_once_across_legs(UNUSED void **state)
 
 static void lps_move_under_a_cap(UNUSED void **state)
 {
+#ifdef __SANITIZE_THREAD__
+    skip(); /* The cap is held to the resident size, which the sanitizer's own memory swells. */
+#endif
     const char *model = "--lps 64 --start-events 64 --payload 4000 --end 6 --max-memory 64MiB";
     const struct run *reference = run(&phold_model, "%s --engine sequential", model);
     assert_status(reference, KW_OK);
@@ -162,90 +139,6 @@ static void lps_move_under_a_cap(UNUSED void **state)
     }
 }
 
-struct column {
-    uint64_t rows;
-    double sum, least, most, last;
-    bool rises; /* or stays level */
-};
-
-static struct column read_column(const char *path, const char *name)
-{
-    char line[1024], *rest = line;
-    FILE *file = fopen(path, "re");
-    assert_non_null(file);
-    assert_non_null(fgets(line, sizeof line, file));
-    size_t at = 0;
-    for (; strcmp(strsep(&rest, ",\n"), name) != 0; at++)
-        assert_non_null(rest);
-    struct column column = {.least = INFINITY, .rises = true};
-    for (; fgets(line, sizeof line, file); column.rows++) {
-        rest = line;
-        for (size_t i = 0; i < at; i++)
-            strsep(&rest, ",");
-        assert_non_null(rest);
-        const double cell = strtod(rest, NULL);
-        column.rises &= cell >= column.last;
-        column.sum += column.last = cell;
-        column.least = fmin(column.least, cell);
-        column.most = fmax(column.most, cell);
-    }
-    assert_int_equal(fclose(file), 0);
-    return column;
-}
-
-static void figures_add_up_to_the_results(UNUSED void **state)
-{
-    static const char *const fields[] = {"committed_events", "handler_calls", "rolled_back_events",
-                                         "rollbacks", NULL};
-    const char *path = scratch_file("", 0);
-    foreach (engine, engines) {
-        foreach (option, ((const char *const[]){"pe-stats", "lp-stats", NULL})) {
-            const struct run *result =
-                run(&phold_model, PHOLD " --end 200 %s --%s %s", engine, option, path);
-            assert_status(result, KW_OK);
-            foreach (field, fields)
-                assert_count(result, field, (uint64_t)read_column(path, field).sum);
-            assert_run(result, read_column(path, "pe").most < (double)count(result, "pes"));
-            if (strcmp(option, "lp-stats") == 0)
-                continue;
-            double seconds = 0;
-            foreach (part, ((const char *const[]){"event_seconds", "memory_seconds", "wait_seconds",
-                                                  "timewarp_seconds", NULL}))
-                seconds += read_column(path, part).sum;
-            assert_run(result, fabs(seconds / real(result, "elapsed_seconds") -
-                                    real(result, "pes_in_use")) < 1e-3);
-        }
-    }
-}
-
-static void a_trace_follows_the_legs(UNUSED void **state)
-{
-    const char *path = scratch_file("", 0);
-    foreach (engine, shuffled) {
-        const struct run *result =
-            run(&phold_model, PHOLD " --end 400 %s --trace %s", engine, path);
-        assert_status(result, KW_OK);
-        foreach (name,
-                 ((const char *const[]){"seconds", "gvt", "committed_events", "lps_moved", NULL}))
-            assert_run(result, read_column(path, name).rises);
-        const struct column pes = read_column(path, "pes"), moved = read_column(path, "lps_moved");
-        assert_run(result, pes.least == 1 && pes.most <= (double)count(result, "pes"));
-        assert_run(result, moved.last > 0 && moved.last <= (double)count(result, "lps_moved"));
-        assert_run(result, read_column(path, "present").most == POPULATION);
-        assert_run(result,
-                   read_column(path, "buffers").most <= (double)count(result, "peak_buffers"));
-    }
-}
-
-static void a_pe_alone_is_traced(UNUSED void **state)
-{
-    const char *path = scratch_file("", 0);
-    const struct run *alone = run(&phold_model, PHOLD " --end 1000 --trace %s", path);
-    assert_run(alone, read_column(path, "pes").most == 1 && read_column(path, "gvt").rises);
-    assert_run(alone, read_column(path, "efficiency").least == 1);
-    assert_run(alone, fabs(read_column(path, "buffers").most - POPULATION) < 1);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -256,9 +149,6 @@ int main(void)
         TEST(running_out_of_memory_gives_the_sequential_verdict),
         TEST(memory_is_counted_once_across_legs),
         TEST(lps_move_under_a_cap),
-        TEST(figures_add_up_to_the_results),
-        TEST(a_trace_follows_the_legs),
-        TEST(a_pe_alone_is_traced),
     };
-    return cmocka_run_group_tests(tests, keep_to_one_cpu, NULL);
+    return cmocka_run_group_tests(tests, keep_to_this_cpu, NULL);
 }
