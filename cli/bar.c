@@ -10,8 +10,9 @@ enum {
     BAR_CELLS = 24
 };
 
-static const double terminal_period = 0.2; /* seconds between redrawings in place */
-static const double log_period = 10;       /* seconds; longer, since a log keeps every line */
+static const double terminal_period = 0.2; /* The seconds between redrawings on a terminal. */
+/* The seconds between lines in a log, which keeps every line. */
+static const double log_period = 10;
 
 void bar_begin(struct bar *bar, double patience)
 {
@@ -19,7 +20,7 @@ void bar_begin(struct bar *bar, double patience)
     bar->next_draw = bar->terminal ? 0 : clock_seconds() + patience;
 }
 
-/* Starts a line, if one is due. */
+/* Starts a line with the bar's cells and returns true, if a drawing is due. */
 static bool draw_cells(struct bar *bar, size_t done, size_t all)
 {
     const double now = clock_seconds();

@@ -1,4 +1,5 @@
-/* A sweep's progress on standard error: a bar on a terminal, and an occasional line in a log. */
+/* Shows a sweep's progress on standard error: a bar on a terminal, or an occasional line in a
+ * log. */
 #pragma once
 
 #include <stdbool.h>
@@ -11,7 +12,7 @@ struct bar {
 
 /* A log gets its first line after `patience` seconds. */
 void bar_begin(struct bar *bar, double patience);
-/* Clears the line, until the next drawing. */
+/* Erases the bar from the terminal until it is next drawn. */
 void bar_end(struct bar *bar);
 
 /* `seconds_left` may be NaN. */

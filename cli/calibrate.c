@@ -1,4 +1,4 @@
-/* The `calibrate` command. */
+/* The `calibrate` command prints this machine's cost profile. */
 #include "cli/command.h"
 #include <kneewarp/calibrate.h>
 #include <stdio.h>

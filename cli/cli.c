@@ -1,4 +1,4 @@
-/* Chooses the command. */
+/* Finds the command that the arguments name, and runs it. */
 #include "cli/cli.h"
 
 #include "base/text/hint.h"
@@ -72,7 +72,8 @@ static enum exit_code perform(struct invocation *call, int argc, char **argv)
 static int invoke(struct invocation call, int argc, char **argv)
 {
     call.program = argc > 0 ? basename(argv[0]) : "kneewarp";
-    /* The caller may have chosen a locale whose decimal comma would spoil CSV and figures. */
+    /* Commands run in the C locale, since a decimal comma in the caller's would spoil CSV files and
+     * figures. */
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL), before = uselocale(plain);
     struct sigaction size_limit;
     delivery_begin(&size_limit);

@@ -1,12 +1,12 @@
-/* The command line behind kw_main, and what `kneewarp` itself adds to it. */
+/* Runs the command line for kw_main, and for `kneewarp` itself, which adds built-in experiments. */
 #pragma once
 
 #include "analysis/sweep/program.h"
 #include "cli/command.h"
 
-/* The files of analysis/experiments/. An entry with no name ends them. */
+/* The files of analysis/experiments/. An entry with no name ends the array. */
 extern const struct built_in_experiment built_in_experiments[];
 
-/* As kw_main, with experiments that `sweep` knows by name. */
+/* Works as kw_main does, and also lets `sweep` run the `experiments` by name. */
 int cli_main(int argc, char **argv, const struct parts *parts,
              const struct built_in_experiment *experiments);

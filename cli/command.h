@@ -1,4 +1,4 @@
-/* The commands, and how they report a mistake. */
+/* Declares the commands, their exit codes and the helpers that they share. */
 #pragma once
 
 #include "analysis/sweep/program.h"
@@ -22,8 +22,10 @@ struct invocation {
     const char *program;
     const struct parts *parts;
     const struct built_in_experiment *experiments;
-    const char *const *words;                 /* after the command's name; ends with NULL */
-    void (*observe)(const kw_result *result); /* sees that of `run` before it is printed; or NULL */
+    /* The arguments after the command's name, ending with NULL. */
+    const char *const *words;
+    /* Unless this is NULL, `run` calls it with the result before printing. */
+    void (*observe)(const kw_result *result);
 };
 
 enum exit_code command_run(const struct invocation *call);
@@ -36,8 +38,8 @@ enum exit_code command_calibrate(const struct invocation *call);
 /* Prints a line on standard error, after the program's name. */
 void complain(const struct invocation *call, const char *format, ...) KW_PRINTF(2);
 
-/* Visits what an option may name, or with NULL what any may: first the kernel's parts, then the
- * program's. */
+/* Visits each part that `option` may name, or every part if `option` is NULL. The kernel's parts
+ * come before the program's. */
 void visit_parts(const struct parts *parts, const char *option, void (*visit)(const kw_part *part));
 
 bool is_help_flag(const char *word);

@@ -22,7 +22,8 @@ static atomic_bool has_timer;
 static atomic_int fatal_signal, quiet_checks;
 static _Atomic uint64_t written_before;
 
-/* It uses only calls that are safe in a signal handler. The result is 0 without /proc. */
+/* Returns the bytes that this process has written, or 0 without /proc. It is safe in a signal
+ * handler. */
 static uint64_t bytes_written(void)
 {
     char text[256] = "";

@@ -5,8 +5,8 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-/* Set by SIGXFSZ's handler; orders nothing. The signal is noted, not ignored, because a model may
- * write files of its own and never look whether that worked. */
+/* SIGXFSZ's handler sets this flag, which orders nothing. The signal is noted and not ignored,
+ * because a model may write files of its own and never check that the writes worked. */
 static atomic_bool limit_reached;
 
 static void on_size_limit(int number)

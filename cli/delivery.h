@@ -8,6 +8,7 @@
  * kill the process. A program that handles or ignores SIGXFSZ itself keeps its choice. */
 void delivery_begin(struct sigaction *before);
 
-/* Flushes standard output, and reports what was lost. Returns the exit code in place of `code`. */
+/* Flushes standard output, and reports any output that was lost. Returns `code`, or CODE_ERROR if
+ * output was lost and the command had not failed already. */
 enum exit_code delivery_end(const struct invocation *call, const struct sigaction *before,
                             enum exit_code code);

@@ -1,4 +1,4 @@
-/* The help of `run`, drawn from the option tables. */
+/* Prints the help of `run` from the option tables. */
 #include "cli/print.h"
 #include <stdio.h>
 
@@ -36,7 +36,8 @@ static int print_syntax(const kw_option *option)
     return column;
 }
 
-/* Starts the text on a line of its own if its name is long. Returns the column where it ends. */
+/* Prints a text beside the name that ends at `column`, or below it if the name is long. Returns the
+ * column at which the text ends. */
 static int print_beside(int column, const char *text)
 {
     if (column > TEXT_COLUMN - 2) {

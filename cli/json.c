@@ -1,5 +1,5 @@
-/* A result as one line of JSON. Jansson encodes the strings and reals. It has no unsigned 64-bit
- * integer, which a seed needs, so the counts and the braces are written here. */
+/* Prints a result as one line of JSON. Jansson encodes the strings and reals. It has no unsigned
+ * 64-bit integer, which a seed needs, so the counts and the braces are written here. */
 #include "cli/print.h"
 #include <inttypes.h>
 #include <jansson.h>
@@ -10,7 +10,7 @@ enum {
     LONGEST_CHARACTER = 4
 };
 
-/* The bytes of the UTF-8 character at `text`; 0 if Jansson finds none there. */
+/* Returns the length in bytes of the UTF-8 character at `text`, or 0 if it is not valid. */
 static size_t character_length(const char *text)
 {
     for (size_t length = 1; length <= LONGEST_CHARACTER && text[length - 1]; length++) {
@@ -23,7 +23,8 @@ static size_t character_length(const char *text)
     return 0;
 }
 
-/* A message may quote any bytes, or be cut inside a character. */
+/* Replaces bytes that are not UTF-8 with '?', since a message may quote any bytes, or be cut inside
+ * a character. */
 static json_t *repaired_string(const char *text)
 {
     char *copy = strdup(text);
@@ -40,7 +41,7 @@ static json_t *repaired_string(const char *text)
     return string;
 }
 
-/* Takes over `value`. */
+/* Prints `value`, and releases the caller's reference to it. */
 static bool print_encoded(json_t *value, size_t flags)
 {
     char *text = value ? json_dumps(value, JSON_ENCODE_ANY | flags) : NULL;
@@ -52,7 +53,7 @@ static bool print_encoded(json_t *value, size_t flags)
     return true;
 }
 
-/* The fewest digits, from 15 up, that read back as the same double. */
+/* Returns the fewest digits, from 15 up, that read back as the same double. */
 static size_t exact_digits(double real)
 {
     int digits = 15;

@@ -1,4 +1,4 @@
-/* The `knee` command. */
+/* The `knee` command reads tables, splits them into curves, and fits a knee to each. */
 #include "analysis/stats/settings.h"
 #include "analysis/stats/surplus.h"
 #include "analysis/sweep/results.h"
@@ -174,7 +174,7 @@ static bool fit_all(struct work *work, const struct request *request, kw_error *
             return false;
         runs += entry.runs;
         failed += entry.failed;
-        if (entry.runs + entry.failed > 0) /* a group that leaves x unset has no curve */
+        if (entry.runs + entry.failed > 0) /* A group that leaves x unset has no curve. */
             found->entries[found->count++] = entry;
     }
     return runs > 0 ||
@@ -183,15 +183,15 @@ static bool fit_all(struct work *work, const struct request *request, kw_error *
                      failed ? ", apart from runs that failed" : "");
 }
 
-/* A path need not be UTF-8, which JSON must be. */
+/* The note leaves out a subject that is not UTF-8, as a path may be, since JSON cannot hold it. */
 static void add_note(json_t *notes, const char *subject, const char *text)
 {
     json_t *note = json_sprintf("%s%s%s", subject, *subject ? ": " : "", text);
     json_array_append_new(notes, note ? note : json_string(text));
 }
 
-/* Says so if a curve may hold more than one setting. */
-static void note_pooling(const struct work *work)
+/* Adds a note if a curve may mix the rows of more than one setting. */
+static void note_mixing(const struct work *work)
 {
     const struct knees *found = &work->found;
     const bool sweep = table_find(found->table, "swept") != NO_COLUMN;
@@ -223,7 +223,7 @@ static bool take_notes(struct work *work, kw_error *error)
     const struct surplus_note surplus = surplus_note(work->found.table);
     if (*surplus.text)
         add_note(notes, "", surplus.text);
-    note_pooling(work);
+    note_mixing(work);
     return notes || reject(error, "no memory for the curves");
 }
 

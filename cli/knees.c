@@ -10,7 +10,7 @@ enum {
     JSON_DIGITS = 12
 };
 
-/* Three significant digits, or more for a large whole number. */
+/* Returns the decimal places that show three significant digits, or none for a large number. */
 static int decimals(double number)
 {
     return number == 0 ? 0 : (int)fmax(0, 2 - floor(log10(fabs(number))));
@@ -23,7 +23,7 @@ static const char *sequel(const struct knee *knee)
     return knee->climbs ? ", and still improving at the end" : "";
 }
 
-/* Enough to tell the interval's ends apart. */
+/* Returns enough decimal places to tell the interval's ends apart. */
 static int interval_decimals(const struct knee *knee)
 {
     const double width = fmax(knee->high - knee->low, 1e-9 * fabs(knee->x));
@@ -122,7 +122,7 @@ bool print_knees_json(const struct knees *found)
     return true;
 }
 
-/* A spreadsheet would take some text for a formula. */
+/* Writes a CSV cell. An apostrophe goes before text that a spreadsheet would take for a formula. */
 static void put_text(const char *text)
 {
     const bool formula = *text && strchr("=+-@", *text) && !numeral_is_number(text);
@@ -155,7 +155,7 @@ static bool rows_agree(const struct rows *rows, size_t column)
     return true;
 }
 
-/* With no fields it prints the header. */
+/* Prints one curve's row, or the header if `fields` is NULL. */
 static void put_row(const struct knees *found, const struct setting_columns *settings,
                     const struct series *series, const json_t *fields)
 {

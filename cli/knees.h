@@ -1,4 +1,4 @@
-/* What the `knee` command found, and the forms in which it prints that. */
+/* Prints what the `knee` command found, as text, JSON or CSV. */
 #pragma once
 
 #include "analysis/stats/knee.h"
@@ -15,10 +15,10 @@ struct knees {
     size_t x, y;
     struct knee_entry *entries;
     size_t count;
-    json_t *notes; /* sentences about the rows */
+    json_t *notes; /* An array of sentences about the rows. */
 };
 
-/* These two are false for want of memory. */
+/* The JSON and CSV printers return false if memory runs out. */
 bool print_knees_json(const struct knees *found);
 bool print_knees_csv(const struct knees *found);
 void print_knees(const struct knees *found);

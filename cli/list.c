@@ -1,4 +1,4 @@
-/* The `list` command. */
+/* The `list` command prints everything that can be chosen by name. */
 #include "cli/command.h"
 #include <stdio.h>
 

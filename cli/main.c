@@ -1,3 +1,4 @@
+/* The `kneewarp` program is the command line with the built-in workloads and experiments. */
 #include "cli/cli.h"
 #include "workloads/registry.h"
 

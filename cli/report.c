@@ -1,4 +1,4 @@
-/* The `report` command. */
+/* The `report` command reads its arguments, and has analysis/report/ write the page. */
 #include "analysis/report/report.h"
 #include "cli/command.h"
 

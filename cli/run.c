@@ -1,4 +1,5 @@
-/* The `run` command. */
+/* The `run` command configures one simulation from its arguments, runs it, and prints the
+ * result. */
 #include "base/text/hint.h"
 #include "cli/command.h"
 #include "cli/print.h"

@@ -1,4 +1,4 @@
-/* A result for people to read. What was not measured is left out. */
+/* Prints a result for people to read. Whatever was not measured is left out. */
 #include "cli/print.h"
 #include <inttypes.h>
 #include <stdio.h>

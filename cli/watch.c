@@ -9,22 +9,25 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-static const double draw_period = 0.2; /* seconds; a shorter run shows no line */
+/* The seconds between redrawings. A shorter run shows no line. */
+static const double draw_period = 0.2;
 
-/* Seconds before a log's first line, so that only a long run has any. */
+/* A log gets its first line after this many seconds, so that only a long run has any. */
 static const double first_log_gap = 10;
-/* Seconds. The gap doubles up to this, so that a day's log is a few hundred lines. */
+/* The gap between lines doubles up to this many seconds, so that a day's log has a few hundred
+ * lines. */
 static const double longest_log_gap = 300;
 
-/* Some senders, timeout(1) among them, deliver one request twice in quick succession. */
+/* A second signal within this time is ignored, since some senders, timeout(1) among them, deliver
+ * one request twice. */
 enum {
     PATIENCE_MS = 1000
 };
 
-/* When the first signal came, or 0. Written by the handler, which can reach only a global. */
+/* The time of the first signal, or 0. It is a global because the signal handler writes it. */
 static atomic_llong signalled_at_ms;
 
-/* Set by SIGUSR1's handler; orders nothing. */
+/* SIGUSR1's handler sets this flag, which orders nothing. */
 static atomic_bool queried;
 
 /* The first signal asks the run to stop. A later one kills a model that is stuck in a handler,
@@ -85,14 +88,14 @@ void watch_begin(struct watch *watch, const struct invocation *call)
     watch_accept_queries();
 }
 
-/* A line that wrapped could not be drawn over. */
+/* The last column stays free, since a line that wrapped could not be drawn over. */
 static int usable_columns(void)
 {
     struct winsize size;
     return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col - 1 : 79;
 }
 
-/* A line that is `kept` is not drawn over. */
+/* Draws the line of progress. If it is `kept`, the next line goes below it and not over it. */
 static void draw(const struct watch *watch, const kw_progress *progress, bool kept)
 {
     char share[48] = "", line[192];

@@ -3,7 +3,7 @@
 #include "analysis/report/gnuplot.h"
 #include <string.h>
 
-/* In ems, after DejaVu Sans. `lead` is a character's first byte. */
+/* Returns a character's width in ems, as in DejaVu Sans. `lead` is its first byte in UTF-8. */
 static double character_width(unsigned char lead)
 {
     if (lead >= 0xE0)

@@ -23,7 +23,7 @@ struct line *chart_add(struct chart *chart, const char *label, enum stroke strok
     return &lines[chart->count++];
 }
 
-void chart_dress(struct chart *chart, const struct figure *figure)
+void chart_apply_figure(struct chart *chart, const struct figure *figure)
 {
     chart->x.label = figure->x_label;
     chart->y.label = figure->y_label;

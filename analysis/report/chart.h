@@ -1,4 +1,4 @@
-/* What a picture shows, apart from how it is drawn. */
+/* A chart holds what a picture shows, but not how it is drawn. */
 #pragma once
 
 #include "analysis/report/figure.h"
@@ -7,32 +7,33 @@
 #include <stdio.h>
 
 enum {
-    CHART_STYLES = 8, /* lines that can be told apart */
+    CHART_STYLES = 8, /* The number of lines that a reader can tell apart. */
     CHART_MAX_BARS = 30,
     CHART_MAX_CATEGORIES = 64
 };
 
 enum stroke {
-    STROKE_JOINED, /* marks and the line through them */
+    STROKE_JOINED, /* Marks, joined by a line. */
     STROKE_MARKS,
-    STROKE_LEVEL, /* one y, for every x */
-    STROKE_TRACE, /* a line with no marks */
-    STROKE_PATH,  /* a thin trace, with its start and end shown */
-    STROKE_LAYER, /* of a stack of bars; x counts categories */
-    STROKE_TOTAL, /* only the intervals of the stack */
-    STROKE_BAR    /* one y, drawn across; a chart has only these or none */
+    STROKE_LEVEL, /* A horizontal line: one y that holds for every x. */
+    STROKE_TRACE, /* A line with no marks. */
+    STROKE_PATH,  /* A thin line whose start and end are marked. */
+    STROKE_LAYER, /* One layer of stacked bars. Its x counts categories. */
+    STROKE_TOTAL, /* The whiskers on the totals of stacked bars. */
+    STROKE_BAR    /* A horizontal bar. A chart that has one has no other stroke. */
 };
 
 struct line {
     struct phrase label;
     enum stroke stroke;
-    size_t style;         /* a level shares that of its curve */
-    struct point *points; /* the chart owns them */
+    size_t style;         /* The index of the line's style. A level shares that of its curve. */
+    struct point *points; /* The chart owns the points. */
     size_t count;
-    enum evidence evidence; /* the chart's, unless it is set afresh */
+    enum evidence evidence; /* This starts as a copy of the chart's evidence. */
     bool fitted;
     struct knee knee;
-    enum knee_finding *findings; /* owned too: one for each point, if the points are knees */
+    /* If the points are knees, this holds the finding of each. The chart owns it. */
+    enum knee_finding *findings;
 };
 
 struct chart {
@@ -43,17 +44,17 @@ struct chart {
     bool log_y;
     struct print_size size;
     const char *categories[CHART_MAX_CATEGORIES];
-    size_t category_count; /* 0 if x is a number */
+    size_t category_count; /* This is 0 if x is a number. */
     struct line *lines;
     size_t count;
 };
 
-/* Adds a line with no points and room for `room`. NULL for want of memory. The result lasts until
- * the next call. */
+/* Adds an empty line with space for `room` points. Returns NULL if memory runs out. The pointer is
+ * valid until the next call. */
 struct line *chart_add(struct chart *chart, const char *label, enum stroke stroke, size_t room,
                        kw_error *error);
-/* Takes the labels, the size and the kind of y axis that the figure asks for. */
-void chart_dress(struct chart *chart, const struct figure *figure);
+/* Gives the chart the labels, the size and the kind of y axis that the figure asks for. */
+void chart_apply_figure(struct chart *chart, const struct figure *figure);
 /* Drops the lines and categories, and keeps the rest. */
 void chart_clear(struct chart *chart);
 

@@ -1,4 +1,4 @@
-/* The figures of an experiment that names none. */
+/* Chooses the figures for an experiment that names none. */
 #include "analysis/report/figure.h"
 
 #include "analysis/stats/knee.h"
@@ -7,12 +7,12 @@
 #include <string.h>
 
 enum {
-    MOST_PROFILES = 4, /* for a group; each is a picture */
+    MOST_PROFILES = 4, /* The most profiles for one group. Each is a picture of its own. */
     MOST_PROFILE_BARS = 32,
-    LEAST_PARAMETER_VALUES = 3 /* to make a curve */
+    LEAST_PARAMETER_VALUES = 3 /* A policy's parameter needs this many values to make a curve. */
 };
 
-/* What may have been swept, in a table that does not say. */
+/* The options that may have been swept, in a table that has no `swept` column. */
 static const char *const usual_options[] = {
     "extra", "memory",  "max_memory",   "salvage", "workload", "engine",
     "pes",   "lps",     "start_events", "grain",   "reclaim",  "throttle",
@@ -21,8 +21,9 @@ static const char *const usual_options[] = {
 struct chooser {
     const struct table *table;
     struct figure figure;
-    struct items swept, unswept; /* the group's options; the groups that sweep none */
-    const char *memory;          /* the limit that the group sweeps, or NULL */
+    /* The options that the current group sweeps, and the groups that sweep none. */
+    struct items swept, unswept;
+    const char *memory; /* The memory limit that the group sweeps, or NULL. */
     figure_fn *visit;
     void *user;
 };
@@ -64,7 +65,8 @@ static void add_swept(struct chooser *chooser, const struct rows *rows, const ch
         add(&chooser->swept, name);
 }
 
-/* In a sweep's table, this is also what differs between folders. */
+/* Lists the options that vary among the rows. In a sweep's table, that includes options that differ
+ * between folders. */
 static void find_swept(struct chooser *chooser, const struct rows *rows)
 {
     chooser->swept.count = 0;
@@ -95,7 +97,8 @@ static bool is_numeric(const struct rows *rows, const char *name)
     return true;
 }
 
-/* The option if it is a number; or a policy's parameter that is, and varies; or NULL. */
+/* Returns the option if its values are numbers, or else a numeric parameter of its policy that
+ * varies. Returns NULL if there is neither. */
 static const char *numeric_axis(const struct rows *rows, const char *option)
 {
     const struct table *table = rows->table;
@@ -148,7 +151,7 @@ static bool offer_memory(struct chooser *chooser, const struct rows *rows, const
     const bool profiled = profiles <= MOST_PROFILES && count_values(rows, x) <= MOST_PROFILE_BARS &&
                           has(chooser, "time_event") && has(chooser, "elapsed_seconds");
     chooser->memory = x;
-    /* Of `pes` and `lps = $pes`, the first is the one that was chosen. */
+    /* `pes` is preferred, since another option may only follow it, as in `lps = $pes`. */
     const char *against = is_swept(chooser, "pes") ? "pes" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !against; i++)
         if (!same_name(chooser->swept.item[i].name.text, x))
@@ -180,7 +183,8 @@ static bool offer_group(struct chooser *chooser, const struct rows *rows, bool a
     const char *x = is_swept(chooser, "salvage") ? "salvage" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !memory && !x; i++)
         x = numeric_axis(rows, chooser->swept.item[i].name.text);
-    /* Of memory and salvage, only one with enough values makes a curve. */
+    /* If both memory and salvage are swept, and only one has enough values, only that one gets a
+     * curve. */
     if (memory && x && count_values(rows, memory) < 4 && count_values(rows, x) >= 4)
         memory = NULL;
     else if (memory && x && count_values(rows, x) < 4)

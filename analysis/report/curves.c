@@ -1,13 +1,14 @@
-/* Curves and scatter plots. Runs of different settings are never averaged together. */
-#include "analysis/report/idle.h"
+/* Draws curves and scatter plots. Runs of different settings are never averaged together. */
+#include "analysis/report/no_effect.h"
 #include "analysis/report/panel.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Narrows the baseline to the setting of `row`, in each column where it has a choice. The group
- * comes last and need not match, since a baseline may have a group to itself. */
+/* Narrows the baseline's rows to the setting of `row`, in each column in which they vary. A
+ * baseline of the same group is preferred, but the group need not match, since a baseline may have
+ * a group to itself. */
 static bool narrow(const struct panel *panel, struct rows *rows, size_t row, size_t named)
 {
     const size_t group = table_find(panel->table, "group");
@@ -43,7 +44,7 @@ static bool narrow(const struct panel *panel, struct rows *rows, size_t row, siz
     return true;
 }
 
-/* A point with no baseline is dropped, and counted as blank. */
+/* Divides each point by its baseline. A point with no baseline is dropped, and counted as blank. */
 static bool make_relative(const struct panel *panel, struct curve *curve)
 {
     size_t kept = 0;
@@ -78,7 +79,7 @@ static bool wants_knee(const struct panel *panel)
             same_name(y, "elapsed_seconds"));
 }
 
-/* Adds the rows as one line, and counts those that it could draw. */
+/* Adds the rows to the chart as one line, and adds the number of runs drawn to `drawn`. */
 static bool add_line(struct panel *panel, const struct rows *rows, const char *name,
                      enum stroke stroke, enum axis axis, size_t *drawn)
 {
@@ -106,7 +107,8 @@ static bool add_line(struct panel *panel, const struct rows *rows, const char *n
     return sound;
 }
 
-/* Runs that leave a numeric x unset, as with no memory limit, are a level across the plot. */
+/* Runs that leave a numeric x unset, such as those with no memory limit, are drawn as a horizontal
+ * line. */
 static bool add_series(struct panel *panel, const struct rows *rows, const char *name,
                        enum axis axis, size_t *drawn)
 {
@@ -153,15 +155,16 @@ static void note_undrawn(const struct panel *panel, size_t drawn)
                           .text);
 }
 
-/* Lines that are flat for one reason share a note. */
-static void note_idle(const struct panel *panel, const struct series_list *list)
+/* Notes the lines on which x had no effect. Consecutive lines with the same reason share a note. */
+static void note_no_effect(const struct panel *panel, const struct series_list *list)
 {
     const char *option = table_name(panel->table, panel->x);
     struct phrase reason = {{0}}, names = {{0}};
     for (size_t i = 0; i <= list->count; i++) {
         const struct rows *rows = i < list->count ? &list->series[i].rows : NULL;
-        const struct phrase own = rows && column_varies(rows, panel->x) ? idle_reason(rows, option)
-                                                                        : (struct phrase){{0}};
+        const struct phrase own = rows && column_varies(rows, panel->x)
+                                      ? no_effect_reason(rows, option)
+                                      : (struct phrase){{0}};
         if (rows && !*own.text)
             continue;
         if (*reason.text && strcmp(own.text, reason.text) != 0) {
@@ -196,7 +199,7 @@ bool draw_curves(struct panel *panel)
                 (axis == AXIS_ANY || !panel->chart.count || add_paths(panel)) && panel_flush(panel);
     }
     note_undrawn(panel, drawn);
-    note_idle(panel, &list);
+    note_no_effect(panel, &list);
     series_release(&list);
     return sound;
 }
@@ -207,7 +210,7 @@ static int by_x(const void *one, const void *other)
     return (a > b) - (a < b);
 }
 
-/* Each setting is a point at the means of its x and y. */
+/* Adds a point for each setting, at the means of its x and y. */
 static bool add_cloud(struct panel *panel, const struct rows *rows, const char *name, size_t *drawn)
 {
     struct series_list settings;

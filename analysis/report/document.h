@@ -1,4 +1,4 @@
-/* A file while it is written in memory. */
+/* A document is a file that is put together in memory. */
 #pragma once
 
 #include <stdbool.h>
@@ -6,13 +6,13 @@
 
 struct document {
     char name[96];
-    FILE *stream; /* while it is open */
-    char *text;   /* once it is closed */
+    FILE *stream; /* The stream is valid while the document is open. */
+    char *text;   /* The text is valid once the document is closed. */
     size_t size;
 };
 
-/* NULL for want of memory. */
+/* Returns NULL if memory runs out. */
 FILE *document_open(struct document *document);
-/* False if it was not open, or if anything written was lost. */
+/* Returns false if the document was not open, or if anything written to it was lost. */
 bool document_close(struct document *document);
 void document_release(struct document *document);

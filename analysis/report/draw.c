@@ -4,7 +4,8 @@
 #include <string.h>
 
 static const struct kind {
-    const char *x, *y; /* the defaults; NULL where runs.csv gives no such axis */
+    /* The default columns, or NULL where the axis does not come from runs.csv. */
+    const char *x, *y;
     bool (*draw)(struct panel *panel);
 } kinds[] = {
     [FIGURE_CURVE] = {"extra", "event_rate", draw_curves},
@@ -50,7 +51,7 @@ static struct phrase default_title(const struct panel *panel)
     }
 }
 
-/* Says what ran, where all the rows agree. */
+/* Describes what ran, using only the columns in which all the rows agree. */
 static struct phrase setting_of(const struct panel *panel, const size_t *splits, size_t count)
 {
     static const char *const telling[] = {"workload", "pes", "machine"};
@@ -85,7 +86,8 @@ static struct phrase setting_of(const struct panel *panel, const size_t *splits,
     return text;
 }
 
-/* Where a limit in bytes starts from. It differs between seeds and models, so it may be a range. */
+/* Describes the sequential need, from which a limit in bytes is counted. The need differs between
+ * seeds and models, so the text may be a range. */
 static struct phrase sequential_need(const struct rows *rows)
 {
     const size_t column = table_find(rows->table, "sequential_bytes");
@@ -124,7 +126,7 @@ static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
     panel->chart.x = quantity_in(&panel->rows, panel->x);
     if (!panel->figure->relative_to.count)
         panel->chart.y = quantity_in(&panel->rows, panel->y);
-    chart_dress(&panel->chart, panel->figure);
+    chart_apply_figure(&panel->chart, panel->figure);
     if (panel->chart.x.sized)
         phrase_add(&panel->chart.subtitle, " · ", sequential_need(&panel->rows).text);
     if (!require_one_unit(&panel->rows, panel->y, panel->error))
@@ -142,7 +144,7 @@ static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
     return drawn;
 }
 
-/* Modelled and measured rows share a picture only where the series are named to tell them apart. */
+/* Modelled and measured rows share a picture only if the figure's series are split by engine. */
 static bool draw_by_evidence(struct panel *panel, const struct rows *rows, const size_t *splits,
                              size_t count)
 {
@@ -165,7 +167,7 @@ static bool draw_by_evidence(struct panel *panel, const struct rows *rows, const
     return drawn;
 }
 
-/* Buffers and bytes never share an axis. Runs that leave x unset belong beside both. */
+/* Buffers and bytes never share an axis. Runs that leave x unset appear in both pictures. */
 static bool draw_by_unit(struct panel *panel, const struct rows *rows, const size_t *splits,
                          size_t count)
 {

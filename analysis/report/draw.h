@@ -1,4 +1,4 @@
-/* Splits a figure into panels, titles them, and hands each to its kind. */
+/* Splits a figure into panels, titles them, and has the code for its kind draw each. */
 #pragma once
 
 #include "analysis/report/panel.h"

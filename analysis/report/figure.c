@@ -26,7 +26,7 @@ enum content {
     DIRECTION,
     GROUPS,
     COLUMNS,
-    AXIS, /* one column; on a timeline, columns of the trace */
+    AXIS, /* One column of the runs. A timeline takes columns of the trace. */
     FILTERS
 };
 
@@ -47,7 +47,7 @@ enum {
 static const struct key {
     const char *name;
     enum content content;
-    unsigned kinds; /* that use it */
+    unsigned kinds; /* The set of figure kinds that accept this key. */
     size_t offset, most;
 } keys[] = {
     {"kind", KIND, ALL, AT(kind), 1},
@@ -116,7 +116,7 @@ static bool read_word(const struct reader *reader, const char *const *words, siz
                   reader->entry->value);
 }
 
-/* A model's own results are not known until it has run. */
+/* Any name under `model.` passes, since a model's own results are not known until it has run. */
 static bool check_column(const struct reader *reader, const char *const *columns, const char *name)
 {
     struct hint hint = {.typed = name};
@@ -147,7 +147,7 @@ static bool check_group(const struct reader *reader, const char *name)
     return (!named && same_name(name, "main")) || reject_unknown(reader, "group of runs", &hint);
 }
 
-/* Takes the text up to one of `stops`, or between quotes. */
+/* Reads a text, which is either quoted or runs up to one of the characters in `stops`. */
 static bool take_text(const struct reader *reader, const char **rest, const char *stops,
                       struct phrase *text)
 {
@@ -261,7 +261,7 @@ static bool check_whole(struct reader *reader, const char *section)
     return true;
 }
 
-/* The kind comes first, since it decides what the other settings may be. */
+/* The kind is read first, since it decides which other settings are allowed. */
 static bool read_section(struct reader *reader, const char *section)
 {
     const char *name = section + strlen("figure");

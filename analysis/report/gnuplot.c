@@ -18,10 +18,11 @@ enum {
 
 /* gnuplot's standard streams are sockets. Unlike files, they are not bound by a limit on file size,
  * and unlike pipes, they can be written without the risk of SIGPIPE. */
-struct conversation {
-    struct pollfd ours[STREAMS]; /* -1 once closed, and so in `theirs` */
+struct process {
+    /* Our ends of the sockets. A closed descriptor is -1, here and in `theirs`. */
+    struct pollfd ours[STREAMS];
     int theirs[STREAMS];
-    const char *unsent; /* the rest of the script */
+    const char *unsent; /* The part of the script that is still to be sent. */
     size_t unsent_size;
     struct document output, messages;
 };
@@ -45,7 +46,7 @@ void gnuplot_quote(FILE *script, const char *text, bool tic)
     fputc('"', script);
 }
 
-static void hang_up(int *stream)
+static void close_stream(int *stream)
 {
     if (*stream >= 0)
         close(*stream);
@@ -53,7 +54,7 @@ static void hang_up(int *stream)
 }
 
 /* Returns 0 or an errno, as do `spawn` and `exchange`. */
-static int connect_streams(struct conversation *talk)
+static int connect_streams(struct process *gnuplot)
 {
     int failure = 0;
     for (int i = 0; i < STREAMS; i++) {
@@ -62,10 +63,10 @@ static int connect_streams(struct conversation *talk)
             failure = errno;
             ends[0] = ends[1] = -1;
         }
-        talk->ours[i] = (struct pollfd){ends[0], .events = i == STDIN_FILENO ? POLLOUT : POLLIN};
-        talk->theirs[i] = ends[1];
+        gnuplot->ours[i] = (struct pollfd){ends[0], .events = i == STDIN_FILENO ? POLLOUT : POLLIN};
+        gnuplot->theirs[i] = ends[1];
     }
-    return document_open(&talk->output) && document_open(&talk->messages) ? failure : ENOMEM;
+    return document_open(&gnuplot->output) && document_open(&gnuplot->messages) ? failure : ENOMEM;
 }
 
 /* -d keeps the user's start-up files from changing the figures. SIGXFSZ is blocked, so that gnuplot
@@ -94,18 +95,19 @@ static int spawn(pid_t *child, const int streams[STREAMS])
     return failure;
 }
 
-/* If gnuplot has stopped reading, its exit status and messages say why. */
-static void send_some(struct conversation *talk)
+/* A failed send is not reported, since gnuplot's exit status and messages say why it stopped
+ * reading. */
+static void send_some(struct process *gnuplot)
 {
-    int *stream = &talk->ours[STDIN_FILENO].fd;
+    int *stream = &gnuplot->ours[STDIN_FILENO].fd;
     const ssize_t sent =
-        send(*stream, talk->unsent, talk->unsent_size, MSG_DONTWAIT | MSG_NOSIGNAL);
+        send(*stream, gnuplot->unsent, gnuplot->unsent_size, MSG_DONTWAIT | MSG_NOSIGNAL);
     if (sent > 0) {
-        talk->unsent += sent;
-        talk->unsent_size -= (size_t)sent;
+        gnuplot->unsent += sent;
+        gnuplot->unsent_size -= (size_t)sent;
     }
-    if (talk->unsent_size == 0 || (sent < 0 && errno != EAGAIN))
-        hang_up(stream);
+    if (gnuplot->unsent_size == 0 || (sent < 0 && errno != EAGAIN))
+        close_stream(stream);
 }
 
 static void receive_some(int *stream, const struct document *document)
@@ -115,13 +117,13 @@ static void receive_some(int *stream, const struct document *document)
     if (size > 0)
         fwrite(bytes, 1, (size_t)size, document->stream);
     else if (size == 0 || errno != EAGAIN)
-        hang_up(stream);
+        close_stream(stream);
 }
 
 /* Sends and receives by turns, since gnuplot stops reading while its output is not taken. */
-static int exchange(struct conversation *talk)
+static int exchange(struct process *gnuplot)
 {
-    struct pollfd *ours = talk->ours;
+    struct pollfd *ours = gnuplot->ours;
     while (ours[STDOUT_FILENO].fd >= 0 || ours[STDERR_FILENO].fd >= 0) {
         if (poll(ours, STREAMS, -1) < 0) {
             if (errno == EINTR)
@@ -129,13 +131,13 @@ static int exchange(struct conversation *talk)
             return errno;
         }
         if (ours[STDIN_FILENO].revents)
-            send_some(talk);
+            send_some(gnuplot);
         if (ours[STDOUT_FILENO].revents)
-            receive_some(&ours[STDOUT_FILENO].fd, &talk->output);
+            receive_some(&ours[STDOUT_FILENO].fd, &gnuplot->output);
         if (ours[STDERR_FILENO].revents)
-            receive_some(&ours[STDERR_FILENO].fd, &talk->messages);
+            receive_some(&ours[STDERR_FILENO].fd, &gnuplot->messages);
     }
-    return document_close(&talk->output) && document_close(&talk->messages) ? 0 : ENOMEM;
+    return document_close(&gnuplot->output) && document_close(&gnuplot->messages) ? 0 : ENOMEM;
 }
 
 /* Unless a signal ended gnuplot, the cause is on the last line of its messages. */
@@ -151,18 +153,18 @@ static bool explain(int status, char *messages, kw_error *error)
     return reject(error, "gnuplot could not draw a figure: %s", last);
 }
 
-static bool converse(struct conversation *talk, kw_error *error)
+static bool run_process(struct process *gnuplot, kw_error *error)
 {
     pid_t child = 0;
-    int failure = connect_streams(talk);
+    int failure = connect_streams(gnuplot);
     if (!failure)
-        failure = spawn(&child, talk->theirs);
+        failure = spawn(&child, gnuplot->theirs);
     for (int i = 0; i < STREAMS; i++)
-        hang_up(&talk->theirs[i]);
+        close_stream(&gnuplot->theirs[i]);
     if (!failure)
-        failure = exchange(talk);
+        failure = exchange(gnuplot);
     for (int i = 0; i < STREAMS; i++)
-        hang_up(&talk->ours[i].fd);
+        close_stream(&gnuplot->ours[i].fd);
     int status = 0;
     while (child > 0 && waitpid(child, &status, 0) < 0 && errno == EINTR)
         continue;
@@ -171,15 +173,15 @@ static bool converse(struct conversation *talk, kw_error *error)
                              "(Debian: gnuplot-nox) and run this again");
     if (failure)
         return reject(error, "cannot run gnuplot: %s", strerror(failure));
-    return status == 0 || explain(status, talk->messages.text, error);
+    return status == 0 || explain(status, gnuplot->messages.text, error);
 }
 
 char *gnuplot_run(const char *script, size_t *size, kw_error *error)
 {
-    struct conversation talk = {.unsent = script, .unsent_size = strlen(script)};
-    if (!converse(&talk, error))
-        document_release(&talk.output);
-    document_release(&talk.messages);
-    *size = talk.output.size;
-    return talk.output.text;
+    struct process gnuplot = {.unsent = script, .unsent_size = strlen(script)};
+    if (!run_process(&gnuplot, error))
+        document_release(&gnuplot.output);
+    document_release(&gnuplot.messages);
+    *size = gnuplot.output.size;
+    return gnuplot.output.text;
 }

@@ -1,4 +1,4 @@
-/* Runs gnuplot, and keeps users' text from meaning anything to it. */
+/* Runs gnuplot, and quotes users' text so that gnuplot never interprets it. */
 #pragma once
 
 #include <kneewarp/run.h>
@@ -8,6 +8,6 @@
  * which gnuplot reads as a format. The terminal must be `noenhanced`. */
 void gnuplot_quote(FILE *script, const char *text, bool tic);
 
-/* Returns what the script wrote on standard output, with a terminator after its `size` bytes. The
- * caller frees it. NULL on failure. */
+/* Runs the script and returns gnuplot's standard output, with a terminator after its `size` bytes.
+ * The caller frees it. Returns NULL on failure. */
 char *gnuplot_run(const char *script, size_t *size, kw_error *error);

@@ -3,7 +3,8 @@
 #include "analysis/report/look.h"
 #include <math.h>
 
-/* In units. */
+/* The width of a line's sample, the indent of its text and the gap between columns, in canvas
+ * units. */
 enum {
     SAMPLE = 36,
     INDENT = SAMPLE + 8,
@@ -53,7 +54,7 @@ static struct phrase entry_text(const struct canvas *canvas, const struct chart 
     return text;
 }
 
-/* A stack's key is in the order of its layers, from the top. */
+/* Lays the entries out in columns. The layers of stacked bars are listed from the top down. */
 static void put_entries(struct canvas *canvas, const struct chart *chart, double left, double room)
 {
     double widest = 0;

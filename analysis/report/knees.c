@@ -1,4 +1,4 @@
-/* The knee itself against a swept option: each point is that of a whole curve. */
+/* Plots the knee against a swept option. Each point is the knee of a whole curve. */
 #include "analysis/report/panel.h"
 
 #include "analysis/stats/settings.h"
@@ -18,7 +18,8 @@ static bool mark_settings(const struct panel *panel, bool *marked)
         for (size_t i = 0; i < at->column_count; i++)
             marked[at->columns[i]] = true;
     series_release(&list);
-    /* Along one of its parameters, a policy is its other parts. */
+    /* If the curves run along a parameter of a policy, the policy's other parameters are marked
+     * too. */
     const size_t policy = table_source(table, panel->x);
     for (size_t part = table_columns(table); part < table_all_columns(table); part++)
         marked[part] |= marked[policy] && table_source(table, part) == policy;
@@ -26,7 +27,7 @@ static bool mark_settings(const struct panel *panel, bool *marked)
     return true;
 }
 
-/* A line is a setting of all that stays the same within each curve. */
+/* Splits the rows into lines, by the options that stay the same within each curve. */
 static bool split_lines(const struct panel *panel, struct series_list *lines)
 {
     bool marked[TABLE_MAX_COLUMNS] = {false};
@@ -132,7 +133,7 @@ static bool add_knees(struct panel *panel, const struct rows *rows, const char *
     return sound;
 }
 
-/* An unset option has no place among numbers, so it makes them all names. */
+/* An unset option has no place on a numeric axis, so it turns all the values into categories. */
 static bool is_numeric(const struct panel *panel)
 {
     for (size_t i = 0; i < panel->rows.count; i++) {
@@ -155,7 +156,7 @@ static void name_axes(struct panel *panel)
                         : phrase("%s at the knee", chart->x.name.text);
     chart->y.column = phrase("knee");
     chart->x = quantity_in(&panel->rows, panel->against);
-    chart_dress(chart, panel->figure);
+    chart_apply_figure(chart, panel->figure);
 }
 
 bool draw_knees(struct panel *panel)

@@ -2,8 +2,9 @@
 
 #include <math.h>
 
-/* Okabe and Ito's palette, with grey for its yellow, which is faint on white. No two lines share a
- * mark or a dash, and only the first, which lies lowest, is solid. */
+/* The colours are Okabe and Ito's palette, with grey in place of its yellow, which is faint on
+ * white. No two lines share a dash. Only the first line, which is drawn beneath the others, is
+ * solid. */
 static const struct style {
     const char *colour, *dash;
     int mark, open_mark;
@@ -18,10 +19,10 @@ static const struct style {
     {"#777777", "(2,6)", 8, 8},
 };
 
-/* Four lightnesses, dark and light in turn. */
+/* The layers of a stack alternate between dark and light, so that they differ in grey too. */
 static const char *const layer_colours[] = {"#0B3D6E", "#F4F4F4", "#D55E00", "#E3C93B"};
 
-/* Of the highest y: a mark that is nearer than this to another hides most of it. */
+/* A mark hides most of another that is nearer than this share of the highest y. */
 static const double hiding_distance = 0.015;
 
 static bool has_marks(const struct line *line)
@@ -38,7 +39,7 @@ static double highest_of(const struct chart *chart)
     return most;
 }
 
-/* How many of the lower line's points have one of the upper's within this distance. */
+/* Counts the points of `lower` that have a point of `upper` at the same x and within `distance`. */
 static size_t count_covered(const struct line *lower, const struct line *upper, double distance,
                             bool relative)
 {
@@ -73,7 +74,7 @@ static size_t count_hidden(const struct chart *chart, const struct line *line,
     return hidden;
 }
 
-/* A mark that would hide others is open, and large enough to ring them. */
+/* A mark that would hide others is drawn open, and large enough to ring them. */
 struct look look_of(const struct chart *chart, size_t index)
 {
     const struct line *line = &chart->lines[index];

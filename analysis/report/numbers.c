@@ -24,7 +24,8 @@ static void put_point(FILE *html, const struct chart *chart, const struct line *
 void numbers_put_html(FILE *html, const struct chart *chart)
 {
     struct quantity x = chart->x, y = chart->y;
-    x.label = y.label = NULL; /* the user's may name another unit */
+    /* The user's labels are dropped, since they may name another unit than the numbers have. */
+    x.label = y.label = NULL;
     fputs("<details><summary>The numbers</summary><div class=\"wide\"><table>\n<tr><th>Series</th>",
           html);
     markup_element(html, "th class=\"n\"", quantity_label(&x, "", "").text);

@@ -1,15 +1,16 @@
-/* A picture's numbers: as a table on the page, and as a CSV file. */
+/* Writes a picture's numbers as a table on the page, and as a CSV file. */
 #pragma once
 
 #include "analysis/report/chart.h"
 
 void numbers_put_html(FILE *html, const struct chart *chart);
-/* A row for each point, in the columns' own units. */
+/* Writes a row for each point, in the columns' own units. */
 void numbers_put_csv(FILE *csv, const struct chart *charts, size_t count);
 
-/* A cell and the comma after it. A text is never taken for a formula, and NaN is empty. */
+/* These write a cell and the comma after it. Text is guarded so that a spreadsheet cannot take it
+ * for a formula, and NaN gives an empty cell. */
 void csv_put_text(FILE *csv, const char *text);
 void csv_put_number(FILE *csv, double number);
-/* The last cells of the header, and of a row, which say where its number comes from. */
+/* These end the header and a row with the cells that say where the row's number comes from. */
 void csv_end_header(FILE *csv);
 void csv_end_row(FILE *csv, const struct chart *chart, enum evidence evidence);

@@ -1,18 +1,18 @@
 #include "analysis/report/overview.h"
 
 #include "analysis/report/given.h"
-#include "analysis/report/idle.h"
 #include "analysis/report/markup.h"
+#include "analysis/report/no_effect.h"
 #include "analysis/report/panel.h"
 #include "analysis/stats/surplus.h"
 #include "base/text/reject.h"
 #include <string.h>
 
 enum {
-    MOST_LISTED = 12 /* of an option's values */
+    MOST_LISTED = 12 /* If an option has more values than this, the list of them is shortened. */
 };
 
-/* The column's values that are not empty. */
+/* Lists the column's distinct values, leaving out the empty one. */
 static struct phrase values_in(const struct rows *rows, const char *name)
 {
     const size_t column = table_find(rows->table, name);
@@ -53,21 +53,22 @@ static void add_summary(struct page *page, const struct rows *rows)
     }
 }
 
-/* A modelled figure does not depend on the host. */
-static void warn_if_pooled(struct page *page, const struct rows *rows)
+/* Warns if runs of different versions or hosts count as repetitions. A modelled result does not
+ * depend on the host. */
+static void warn_if_mixed(struct page *page, const struct rows *rows)
 {
     static const char *const origins[] = {"version", "host"};
     struct series_list settings = {0};
     for (size_t n = 0; n < sizeof origins / sizeof *origins; n++) {
         const size_t column = table_find(rows->table, origins[n]);
-        bool pooled = false;
+        bool mixed = false;
         if (!column_varies(rows, column) ||
             (!settings.count && !rows_split_settings(&settings, rows, NO_COLUMN, NULL, 0, NULL)))
             continue;
         for (const struct series *at = settings.series; at < settings.series + settings.count; at++)
-            pooled |= column_varies(&at->rows, column) &&
-                      (n == 0 || rows_evidence(&at->rows) != EVIDENCE_MODELLED);
-        if (pooled)
+            mixed |= column_varies(&at->rows, column) &&
+                     (n == 0 || rows_evidence(&at->rows) != EVIDENCE_MODELLED);
+        if (mixed)
             page_warn(page, phrase("Runs that differ in '%s' count as repetitions. To keep them "
                                    "apart, give a figure 'series = %s'.",
                                    origins[n], origins[n])
@@ -76,30 +77,31 @@ static void warn_if_pooled(struct page *page, const struct rows *rows)
     series_release(&settings);
 }
 
-static void warn_if_idle(struct page *page, const struct rows *rows, const char *group,
-                         const char *option)
+static void warn_if_no_effect(struct page *page, const struct rows *rows, const char *group,
+                              const char *option)
 {
-    const struct phrase reason = idle_reason(rows, option);
+    const struct phrase reason = no_effect_reason(rows, option);
     if (*reason.text)
         page_warn(page, phrase("'%s' had nothing to act on%s%s: %s", option,
                                *group ? " in the group " : "", group, reason.text)
                             .text);
 }
 
-/* Gathers the options that vary within a group in `seen`. Without commands, `swept` names them. */
+/* Warns of each option that varies within the group to no effect, and adds all that vary to `seen`.
+ * If the rows have no commands, the `swept` column names the options. */
 static void warn_of_group(struct page *page, const struct rows *rows, const char *group,
                           json_t *given, json_t *seen)
 {
     for (void *at = json_object_iter(given); at; at = json_object_iter_next(given, at))
         if (json_object_size(json_object_iter_value(at)) > 1) {
             json_object_set_new_nocheck(seen, json_object_iter_key(at), json_null());
-            warn_if_idle(page, rows, group, json_object_iter_key(at));
+            warn_if_no_effect(page, rows, group, json_object_iter_key(at));
         }
     const char *names = table_text(rows->table, *rows->index, table_find(rows->table, "swept"));
     for (size_t length; json_object_size(given) == 0 && *names; names += length) {
         names += strspn(names, " ");
         length = strcspn(names, " ");
-        warn_if_idle(page, rows, group, phrase("%.*s", (int)length, names).text);
+        warn_if_no_effect(page, rows, group, phrase("%.*s", (int)length, names).text);
     }
 }
 
@@ -128,7 +130,8 @@ static void put_given(FILE *html, json_t *given, bool swept)
     }
 }
 
-/* The kernel's options, and the model's if this program has it. */
+/* Returns a configuration with the kernel's options, and the model's if this program has the
+ * model. */
 static kw_config *config_for(const struct parts *parts, const struct rows *rows)
 {
     const struct phrase workload = values_in(rows, "workload");
@@ -139,7 +142,7 @@ static kw_config *config_for(const struct parts *parts, const struct rows *rows)
     return program_config(parts, model, NULL);
 }
 
-/* The options that were not given, and came to the same in every run. */
+/* Lists the options that were not given and had the same value in every run. */
 static void put_defaults(struct page *page, const struct rows *rows, json_t *given)
 {
     kw_config *config = config_for(page->request->parts, rows);
@@ -182,7 +185,8 @@ static const char *group_name(const struct series *group)
     return table_text(table, *group->rows.index, table_find(table, "group"));
 }
 
-/* `given` has the options of each group. Groups may also be compared with each other. */
+/* Warns of options that had no effect, within each group and then between groups. `given` holds the
+ * options of each group. */
 static void warn_of_all(struct page *page, const struct rows *rows,
                         const struct series_list *groups, const json_t *given)
 {
@@ -194,7 +198,7 @@ static void warn_of_all(struct page *page, const struct rows *rows,
     for (void *at = json_object_iter(whole); at; at = json_object_iter_next(whole, at))
         if (json_object_size(json_object_iter_value(at)) > 1 &&
             !json_object_get(seen, json_object_iter_key(at)))
-            warn_if_idle(page, rows, "", json_object_iter_key(at));
+            warn_if_no_effect(page, rows, "", json_object_iter_key(at));
     json_decref(whole);
     json_decref(seen);
 }
@@ -226,7 +230,7 @@ bool overview_add(struct page *page, const struct rows *rows)
                 reject(page->error, "no memory to list the options");
     if (sound) {
         add_summary(page, rows);
-        warn_if_pooled(page, rows);
+        warn_if_mixed(page, rows);
         warn_of_all(page, rows, &groups, given);
         sound = put_options(page, &groups, given);
     }

@@ -1,4 +1,4 @@
-/* The head of a report: what ran, where and with which options, and what to beware of. */
+/* Writes the head of a report: what ran, where and with which options, and any warnings. */
 #pragma once
 
 #include "analysis/report/page.h"

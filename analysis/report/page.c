@@ -130,7 +130,7 @@ void page_add_claims(struct page *page, const struct claims *claims, const char 
         markup_element(html, "td", claim->source);
         markup_element(html, "td", evidence_name(claim->evidence));
         fputs("<td class=\"figures\">", html);
-        markup_text(html, claim->figures);
+        markup_text(html, claim->comparisons);
         fputs("<details><summary>Test</summary>", html);
         markup_element(html, "code", claim->test);
         fputs("</details></td>\n", html);

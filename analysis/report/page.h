@@ -1,4 +1,4 @@
-/* A report while it is put together in memory. */
+/* A page holds a report while it is put together in memory. */
 #pragma once
 
 #include "analysis/report/canvas.h"
@@ -13,37 +13,39 @@ enum {
     FIGURE_MAX_PICTURES = 24
 };
 
-/* How the page links to a picture's file; the name follows. */
+/* A link to a picture's file starts with this text, and the file's name follows. */
 #define PICTURE_LINK "<a download href=\""
 
 struct picture {
-    char stem[88]; /* of its files' names */
+    char stem[88]; /* The name of the picture's files, without a suffix. */
     struct phrase title;
-    size_t place; /* in the draft */
-    bool drawn;   /* or else it has only numbers */
+    size_t place; /* The offset in the draft at which the picture goes. */
+    bool drawn;   /* This is false for a table, which has only a CSV file. */
     struct document *files[MEDIA];
 };
 
 struct page {
     const struct report_request *request;
     const struct results *results;
-    const char *folder;                 /* that it goes in */
-    const char *commands, *own_command; /* that make a figure; and the last of them */
+    const char *folder; /* The folder that the report goes in. */
+    /* The commands that remake a figure, and the last of them, which is the `report` command. */
+    const char *commands, *own_command;
     kw_error *error;
-    bool faulted; /* the failure was not the input's fault */
+    bool faulted; /* A failure was caused by the system, and not by the input. */
 
-    FILE *html; /* the draft's stream */
+    FILE *html; /* The stream that writes the draft. */
     struct document draft, scripts[MEDIA];
-    struct document documents[1 + (MEDIA + 1) * PAGE_MAX_PICTURES]; /* the page comes first */
+    /* The files to publish. The first is the page itself. */
+    struct document documents[1 + (MEDIA + 1) * PAGE_MAX_PICTURES];
     struct picture pictures[PAGE_MAX_PICTURES];
     size_t count, picture_count;
 
-    struct phrase name; /* of the open figure */
+    struct phrase name; /* The name of the figure that is being drawn. */
     size_t figures, figure_pictures, figure_omitted;
 };
 
 bool page_open(struct page *page, const char *title, const char *about);
-/* Puts its documents in the folder. On failure the folder is as it was. */
+/* Writes the page's documents into the folder. On failure the folder is left as it was. */
 bool page_publish(struct page *page);
 void page_release(struct page *page);
 
@@ -51,12 +53,12 @@ void page_begin_figure(struct page *page, const char *name, const char *title, c
 void page_end_figure(struct page *page);
 
 struct document *page_add_document(struct page *page, const char *name);
-/* Stands out on the page, and is also said at once. */
+/* Highlights a warning on the page, and also passes it to the request's `warn` at once. */
 void page_warn(struct page *page, const char *text);
 void page_add_note(struct page *page, const char *text);
 void page_add_command(struct page *page, const char *heading, const char *command);
-/* `folder` says whose they are, unless it is NULL. */
+/* The heading names `folder` as the source of the claims, unless it is NULL. */
 void page_add_claims(struct page *page, const struct claims *claims, const char *folder);
 
-/* Records a failure of the system's, and returns false. */
+/* Records a failure of the system, with errno as its cause, and returns false. */
 bool page_fault(struct page *page, const char *action, const char *object);

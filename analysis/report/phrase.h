@@ -1,4 +1,4 @@
-/* Short texts for titles, axes and keys, passed by value. */
+/* A phrase is a short text for a title, an axis or a key. It is passed by value. */
 #pragma once
 
 #include <kneewarp/run.h>
@@ -13,13 +13,14 @@ struct phrase {
 
 /* A text that does not fit ends in an ellipsis. */
 struct phrase phrase(const char *format, ...) KW_PRINTF(1);
-/* Adds `more`, after `separator` if neither is empty. */
+/* Appends `more`, with `separator` before it if neither text is empty. */
 void phrase_add(struct phrase *whole, const char *separator, const char *more);
 struct phrase phrase_shorten(const char *text, size_t characters);
 
-/* Three significant digits or all the whole ones, as in 0.0123 or 27,077. A dash for NaN. */
+/* Formats a number with three significant digits or all its whole ones, as in 0.0123 or 27,077. NaN
+ * gives a dash. */
 struct phrase phrase_number(double number);
 
 size_t count_characters(const char *text);
-/* In bytes, of the first `characters`. */
+/* Returns the length in bytes of the first `characters` characters of a UTF-8 text. */
 size_t prefix_length(const char *text, size_t characters);

@@ -8,7 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Follows each picture in gnuplot's output. No text in an SVG has a bare <. */
+/* This marker follows each picture in gnuplot's output. No user's text can fake it, since an SVG
+ * escapes every <. */
 #define PICTURE_END "<!-- the end of a picture -->"
 
 static const struct format {
@@ -20,7 +21,8 @@ static const struct format {
                       "if (!strstrt(GPVAL_TERMINALS, 'pdfcairo')) { exit gnuplot }\n"},
 };
 
-/* figure-NAME, with a number if that is taken. Only letters and digits of the name are used. */
+/* Names the files figure-NAME, adding a number if that is taken. Only the letters and digits of
+ * NAME are used. */
 static void name_picture(const struct page *page, struct picture *picture)
 {
     char stem[64] = "figure-";
@@ -56,7 +58,7 @@ static bool is_full(struct page *page)
     return full;
 }
 
-/* Keeps its place on the page, and writes its numbers. */
+/* Reserves the picture's place on the page, and writes its CSV file. */
 static bool reserve(struct page *page, const struct chart *charts, size_t count, const char *csv)
 {
     struct picture *picture = &page->pictures[page->picture_count++];
@@ -165,7 +167,7 @@ static bool draw_medium(struct page *page, enum medium medium)
     return sound;
 }
 
-/* Each link has a line to itself, by which the next report knows the file. */
+/* Each link has a line to itself, so that the next report can find and remove stale files. */
 static void put_link(FILE *html, const struct picture *picture, const char *suffix)
 {
     fprintf(html, PICTURE_LINK "%s.%s\">%s.%s</a>\n", picture->stem, suffix, picture->stem, suffix);

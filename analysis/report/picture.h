@@ -1,13 +1,13 @@
-/* The pictures of a page, and their files. They are all drawn at the end, since gnuplot takes
- * longer to start than to draw one. */
+/* Collects the pictures of a page, and makes their files. They are all drawn at the end, since
+ * gnuplot takes longer to start than to draw one. */
 #pragma once
 
 #include "analysis/report/page.h"
 
-/* Adds the charts as one picture, if the first has lines. `csv`, unless it is NULL, replaces the
- * numbers that they would give. */
+/* Adds the charts as one picture, if the first has lines. If `csv` is not NULL, it is the picture's
+ * CSV file in place of the charts' own numbers. */
 bool picture_add(struct page *page, const struct chart *charts, size_t count, const char *csv);
-/* The CSV file of a figure that is only a table. */
+/* Adds the CSV file of a figure that is only a table. */
 bool picture_add_table(struct page *page, const char *csv);
 
 /* Runs gnuplot once for each medium, and ends the page with the pictures in their places. */

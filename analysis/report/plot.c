@@ -3,14 +3,15 @@
 #include "analysis/report/look.h"
 #include <math.h>
 
-/* An interval may reach beyond the plot, or below the zero that a logarithmic axis lacks. */
+/* Clamps the end of an interval, which may lie far outside the plot, or at or below zero on a
+ * logarithmic axis. */
 static double end_of_interval(const struct scale *y, double value)
 {
     const double place = scale_place(y, value), beyond = y->to - y->from;
     return fmin(fmax(place, y->from - beyond), y->to + beyond);
 }
 
-/* Columns: x, y, low, high, and the y of the layer below. */
+/* Writes a line's data block. Its columns are x, y, low, high, and the top of the layer below. */
 static void put_data(FILE *script, const struct chart *chart, size_t index, const struct scale *x,
                      const struct scale *y)
 {
@@ -28,7 +29,7 @@ static void put_data(FILE *script, const struct chart *chart, size_t index, cons
         const double height = scale_place(y, base + point->mean);
         const bool spread = point->high > point->low && !isnan(height);
         if (isnan(height))
-            fputc('\n', script); /* breaks the line */
+            fputc('\n', script); /* A blank row makes gnuplot break the line. */
         else
             fprintf(script, "%.12g %.9g %.9g %.9g %.9g\n", place, height,
                     spread ? end_of_interval(y, point->low) : NAN,

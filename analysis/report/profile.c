@@ -1,17 +1,18 @@
-/* Das and Fujimoto's profile: a typical processor's time in four parts, stacked. */
+/* Draws Das and Fujimoto's profile, which stacks a typical processor's time in four parts. */
 #include "analysis/report/panel.h"
 
 #include "base/text/reject.h"
 #include <math.h>
 
-/* From the bottom up. */
+/* The parts of a bar, from the bottom up. */
 static const char *const parts[] = {"time_event", "time_wait", "time_timewarp", "time_memory"};
 
 enum {
     PARTS = sizeof parts / sizeof *parts
 };
 
-/* The mean seconds of each part over the runs at one x; `total` leaves out runs with no profile. */
+/* Finds the mean seconds of each part over the runs at one x. Runs with no profile are dropped from
+ * `rows`, so `total` leaves them out too. */
 static bool measure(const struct panel *panel, struct rows *rows, double seconds[PARTS],
                     struct point *total)
 {
@@ -81,7 +82,7 @@ static bool draw_profile(struct panel *panel, const struct rows *rows)
         sound =
             chart_add(&panel->chart, i < PARTS ? quantity_of(parts[i]).name.text : "Total",
                       i < PARTS ? STROKE_LAYER : STROKE_TOTAL, curve.count, panel->error) != NULL;
-    /* An unset limit is the most memory, so it comes last. */
+    /* A run with no limit has the most memory, so its bar comes last. */
     for (int unset = 0; unset <= 1; unset++)
         for (size_t i = 0; sound && i < curve.count; i++)
             if ((*table_text(panel->table, curve.points[i].row, panel->x) == '\0') == unset)

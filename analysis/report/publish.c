@@ -64,7 +64,7 @@ static void remove_stale(const struct page *page, int folder, FILE *old_page)
     free(line);
 }
 
-/* The page goes last, so that it never names a picture that is not there. */
+/* The page is replaced last, so that it never names a picture that is not there. */
 static bool replace(struct page *page, int folder)
 {
     const int old = openat(folder, page->documents[0].name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);

@@ -1,4 +1,4 @@
-/* Rankings and tables: each series at its best over the other swept options. */
+/* Draws rankings and tables, which show each series at its best over the other swept options. */
 #include "analysis/report/markup.h"
 #include "analysis/report/numbers.h"
 #include "analysis/report/panel.h"
@@ -10,10 +10,10 @@
 
 struct entry {
     struct phrase name, setting;
-    struct point best; /* `count` is 0 if no run gave a value */
-    struct rows rows;  /* of the winning setting */
+    struct point best; /* The best mean. Its `count` is 0 if no run gave a value. */
+    struct rows rows;  /* The rows of the best setting. */
     size_t tried, order;
-    double merit; /* higher is better */
+    double merit; /* The key for sorting, where higher is better. */
 };
 
 static double direction(const struct panel *panel)
@@ -49,7 +49,8 @@ static bool find_best(const struct panel *panel, const struct rows *rows, struct
     return sound;
 }
 
-/* The baseline is at its best too, and agrees with the series wherever it has a choice. */
+/* Divides the entry by its baseline. The baseline is taken at its best too, among the rows that
+ * agree with the series in each column in which they vary. */
 static bool make_relative(const struct panel *panel, const struct series *series,
                           struct entry *entry)
 {
@@ -81,7 +82,8 @@ static int by_merit(const void *one, const void *other)
     return (a->order > b->order) - (a->order < b->order);
 }
 
-/* A number is the mean over the winning runs, and a text is that of the first. */
+/* Summarises a column over the runs of the best setting: by the mean of numbers, or by the first
+ * run's text. */
 static struct phrase summary_of(const struct entry *entry, size_t column)
 {
     struct point point;
@@ -228,7 +230,8 @@ static bool present(struct panel *panel, const struct entry *entries, size_t cou
     return sound;
 }
 
-/* With no series named, the groups compete; within one group, its settings do. */
+/* Splits the rows into the entries to rank. If the figure names no series, these are the groups, or
+ * the settings if there is only one group. */
 static bool split(const struct panel *panel, struct series_list *list)
 {
     const size_t group = table_find(panel->table, "group");

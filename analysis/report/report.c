@@ -15,11 +15,11 @@ struct report {
     const struct report_request *request;
     struct source *sources;
     size_t count;
-    struct results results; /* with no table for folders of traces alone */
+    struct results results; /* There is no table if the folders hold only traces. */
     struct rows rows;
     struct document commands;
-    size_t current; /* the source whose figures are being read */
-    bool named;     /* whether it has any */
+    size_t current; /* The source whose figures are being read. */
+    bool named;     /* Whether the current source names any figure. */
 };
 
 static bool is_repeat(const struct report *report, const char *folder)
@@ -61,7 +61,8 @@ static bool load(struct report *report, kw_error *error)
     return read_runs(report, error);
 }
 
-/* The sweeps, a line each, and then this report. */
+/* Writes the commands that remake the report: a line for each sweep, and then the `report`
+ * command. */
 static bool write_commands(struct report *report)
 {
     const struct report_request *request = report->request;
@@ -101,7 +102,7 @@ static bool add_figure(const struct figure *figure, void *user)
     return draw_figure(&report->page, figure, report->results.table);
 }
 
-/* Of two folders' figures with one name, the first stands for both. */
+/* If two folders have a figure of the same name, only the first is drawn, from the rows of both. */
 static bool add_named_figure(const struct figure *figure, void *user)
 {
     struct report *report = user;
@@ -155,7 +156,7 @@ static bool add_traces(struct report *report, kw_error *error)
     return true;
 }
 
-/* Control characters could drive the terminal. */
+/* Control characters are printed as spaces, since they could drive the terminal. */
 static void print_field(FILE *out, const char *lead, const char *text)
 {
     if (!*text)
@@ -174,7 +175,7 @@ static void print_claims(FILE *out, const struct claims *claims, const char *fol
         print_field(out, "  folder", folder);
         print_field(out, "  source", claim->source);
         print_field(out, "  evidence", evidence_name(claim->evidence));
-        print_field(out, "  our figures", claim->figures);
+        print_field(out, "  our figures", claim->comparisons);
         print_field(out, "  note", claim->note);
         fputc('\n', out);
     }
@@ -206,7 +207,7 @@ enum report_outcome report_write(const struct report_request *request, kw_error 
 {
     struct report *report = calloc(1, sizeof *report);
     struct source *sources = calloc(request->count, sizeof *sources);
-    /* gnuplot takes no decimal comma. */
+    /* The report is written in the C locale, since gnuplot takes no decimal comma. */
     const locale_t plain = report && sources ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : NULL;
     if (!plain) {
         free(report);

@@ -6,8 +6,8 @@
 enum report_outcome {
     REPORT_WRITTEN,
     REPORT_BAD_INPUT,
-    REPORT_FAILED /* gnuplot or the disk */
+    REPORT_FAILED /* The fault lay with gnuplot or the disk. */
 };
 
-/* Unless it is written, an earlier report stays as it was. */
+/* If the new report cannot be written, an earlier one stays as it was. */
 enum report_outcome report_write(const struct report_request *request, kw_error *error);

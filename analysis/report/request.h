@@ -1,4 +1,4 @@
-/* What a report is asked to draw, and where its words go. */
+/* A request says what a report is to draw, and where its verdicts and warnings go. */
 #pragma once
 
 #include "analysis/sweep/program.h"
@@ -6,11 +6,11 @@
 
 struct report_request {
     const char *const *folders;
-    size_t count;              /* at least 1 */
-    const char *out;           /* NULL for the first folder */
-    const char *program;       /* for the commands that the page shows */
-    const struct parts *parts; /* as for results_read */
-    FILE *verdicts;            /* on any claims */
+    size_t count;              /* There is at least one folder. */
+    const char *out;           /* The folder to write in, or NULL for the first of `folders`. */
+    const char *program;       /* The program's name, for the commands that the page shows. */
+    const struct parts *parts; /* The program's models and policies, which results_read needs. */
+    FILE *verdicts;            /* The verdicts on any claims are printed here. */
     void (*warn)(const char *text, const void *user);
     const void *user;
 };

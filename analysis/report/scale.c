@@ -5,7 +5,8 @@
 #include <math.h>
 
 enum {
-    GEOMETRIC_SPAN = 16 /* most over least, from which an axis may be logarithmic */
+    /* An axis turns logarithmic by itself only if its values span at least this factor. */
+    GEOMETRIC_SPAN = 16
 };
 
 struct x_values x_values_of(const struct chart *chart)
@@ -44,7 +45,7 @@ static struct scale linear(const struct quantity *quantity, double least, double
     return scale;
 }
 
-/* False if no point is above zero. */
+/* Returns false if no point is above zero. */
 static bool fit_logarithmic_y(struct scale *scale, const struct chart *chart)
 {
     double least = INFINITY, most = 0;
@@ -71,7 +72,8 @@ struct scale scale_y(const struct chart *chart)
     double least = 0, most = 0;
     for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++)
         for (const struct point *at = line->points; at < line->points + line->count; at++) {
-            /* A wild interval from two runs must not flatten everything else. */
+            /* An interval counts only up to twice its mean, or a wide one from two runs would
+             * flatten the plot. */
             least = fmin(least, at->mean < 0 ? fmin(at->mean, at->low) : 0);
             most = fmax(most, fmin(fmax(at->mean, at->high), 2 * fabs(at->mean)));
         }

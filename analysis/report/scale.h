@@ -1,12 +1,12 @@
-/* The axes of a chart: their ranges and multiples. */
+/* Chooses the range of each axis of a chart, and the multiple in which it is labelled. */
 #pragma once
 
 #include "analysis/report/chart.h"
 
 struct scale {
-    double from, to; /* places, as scale_place gives them */
+    double from, to; /* The ends of the axis, as scale_place gives them. */
     double divisor;
-    const char *multiple; /* the divisor in words; empty for 1 */
+    const char *multiple; /* The divisor in words, such as "thousand". It is empty for 1. */
 
     /* A logarithmic x axis shows 0 at `gap` to the left of the least positive value. */
     bool logarithmic, zero;
@@ -15,16 +15,18 @@ struct scale {
 
 struct scale scale_x(const struct chart *charts, size_t count);
 struct scale scale_y(const struct chart *chart);
-/* NaN for a value that a logarithmic y axis cannot show. */
+/* Returns a value's place on the axis, or NaN if a logarithmic y axis cannot show it. */
 double scale_place(const struct scale *scale, double value);
-/* What follows a number, such as "k", where the user's label leaves the multiple unsaid. */
+/* Returns a suffix for each number, such as "k". It is needed only when the user's own label leaves
+ * the multiple unsaid. */
 struct phrase scale_suffix(const struct scale *scale, const struct quantity *quantity);
 
 enum {
     MOST_X_VALUES = 40
 };
 
-/* In order. `count` is 0 if they are too many to be a grid of settings. */
+/* The distinct values of x, in rising order. `count` is 0 if they are too many to be a grid of
+ * settings. */
 struct x_values {
     double value[MOST_X_VALUES];
     size_t count;

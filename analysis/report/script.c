@@ -6,11 +6,11 @@
 #include <math.h>
 #include <string.h>
 
-/* In a canvas's units. */
+/* The usual lengths for each medium, in canvas units. */
 static const struct measures {
     double width, edge, line, least_left, right;
-    double plot, strip, bar; /* heights */
-    double spacing;          /* of the tics on a y axis */
+    double plot, strip, bar; /* The heights of a plot, of a timeline's strip and of a bar. */
+    double spacing;          /* The least distance between tics on a y axis. */
 } measures[MEDIA] = {
     [MEDIUM_SCREEN] = {720, 14, 20, 84, 28, 310, 130, 24, 36},
     [MEDIUM_PAPER] = {COLUMN_POINTS / POINTS_PER_UNIT, 2, 17, 0, 12, 215, 66, 17, 26},
@@ -21,7 +21,7 @@ enum {
     LEAST_STRIP = 44,
     LEAST_BAR = 12,
     TIC_DEPTH = 22,
-    LABEL_PITCH = 16 /* of the lines of a label that runs upwards */
+    LABEL_PITCH = 16 /* The distance between the lines of a label that runs upwards. */
 };
 
 struct frame {
@@ -54,7 +54,8 @@ static struct phrase y_label(const struct chart *chart, const struct scale *y)
     return axis_label(&chart->y, y, chart->evidence == EVIDENCE_MODELLED);
 }
 
-/* Returns its width. A unit in brackets gets a line of its own if that takes no more lines. */
+/* Writes a label that runs upwards, and returns the x of its right edge. If the label must wrap, a
+ * unit in brackets gets a line of its own. */
 static double put_upwards(const struct canvas *canvas, const char *label, double middle,
                           double room)
 {
@@ -74,7 +75,7 @@ static double put_upwards(const struct canvas *canvas, const char *label, double
     return x;
 }
 
-/* Leaves room on the right for half of the last tic's text. */
+/* Chooses the tics of the x axis, and narrows the frame so that the texts at its ends fit. */
 static struct tics fit_across(const struct canvas *canvas, struct frame *frame,
                               const struct scale *x, const struct chart *chart)
 {
@@ -115,7 +116,7 @@ static void draw_plot(struct canvas *canvas, const struct chart *chart)
     const double height = fmax(LEAST_PLOT, usual->plot + canvas->stretch);
     struct frame frame = {.top = canvas->y, .bottom = canvas->y + height};
     const struct tics up = tics_round(&y, &chart->y, height, usual->spacing);
-    const double room = height + TIC_DEPTH; /* it may reach down beside the x axis */
+    const double room = height + TIC_DEPTH; /* The label may reach down beside the x axis. */
     const struct phrase label = y_label(chart, &y);
     const double middle =
         fmax(frame.top + height / 2, fmin(text_width(label.text, FONT_AXIS), room) / 2);
@@ -177,7 +178,7 @@ static void draw_strips(struct canvas *canvas, const struct chart *charts, size_
     }
 }
 
-/* The plot's y counts the canvas's units downwards. */
+/* Draws one horizontal bar. In this plot, y counts canvas units downwards. */
 static void put_bar(FILE *script, const struct point *point, const struct scale *y,
                     const char *suffix, double top, double thickness)
 {
@@ -197,7 +198,7 @@ static void put_bar(FILE *script, const struct point *point, const struct scale 
                 high < y->to ? "heads" : "nohead");
 }
 
-/* A name stands above its bar, where it has the whole width. */
+/* Each name stands above its bar, where it can use the whole width. */
 static void draw_bars(struct canvas *canvas, const struct chart *chart)
 {
     const struct measures *usual = &measures[canvas->medium];
@@ -213,7 +214,7 @@ static void draw_bars(struct canvas *canvas, const struct chart *chart)
         canvas->y += pitch;
     }
     frame.bottom = canvas->y + 4;
-    /* Room for the longest bar's number. */
+    /* The axis is extended to leave room for the longest bar's number. */
     y.to += (y.to - y.from) * (44 + text_width(scale_suffix(&y, &chart->y).text, FONT_KEY)) /
             (frame.right - frame.left);
     const struct tics across = tics_round(&y, &chart->y, frame.right - frame.left, 64);
@@ -227,10 +228,11 @@ static void draw_bars(struct canvas *canvas, const struct chart *chart)
             frame.top);
 }
 
-/* Returns the height that it takes. */
+/* Returns the height that the picture takes. */
 static double draw(struct canvas *canvas, const struct chart *charts, size_t count)
 {
-    canvas->y = charts->lines[0].stroke == STROKE_TRACE ? 0 : 7; /* half a tic's text */
+    /* A plot leaves room above it for half of the top tic's text. */
+    canvas->y = charts->lines[0].stroke == STROKE_TRACE ? 0 : 7;
     if (canvas->medium == MEDIUM_SCREEN)
         put_heading(canvas, charts);
     if (charts->lines[0].stroke == STROKE_BAR)
@@ -242,7 +244,8 @@ static double draw(struct canvas *canvas, const struct chart *charts, size_t cou
     return canvas->y + canvas->edge / 2;
 }
 
-/* cairo's pages are whole points, rounded down; and it sets type a third larger than asked. */
+/* cairo rounds a page down to whole points, and sets type a third larger than asked. The sizes here
+ * allow for both. */
 static void put_terminal(const struct canvas *canvas)
 {
     fputs("reset; set encoding utf8\n", canvas->script);
@@ -270,7 +273,7 @@ bool script_write(FILE *script, enum medium medium, const struct chart *charts, 
                             .line = usual->line};
     const double wanted = floor(size.height) / grain;
     double height = draw(&canvas, charts, count);
-    /* A change of height can wrap the labels anew, so it may take more than one. */
+    /* A change of height can wrap the labels anew, so fitting may take several rounds. */
     for (int round = 0; wanted > 0 && round < 4 && (round == 0 || height > wanted); round++) {
         canvas.stretch += wanted - height - 0.01;
         height = draw(&canvas, charts, count);
@@ -280,7 +283,7 @@ bool script_write(FILE *script, enum medium medium, const struct chart *charts, 
     put_terminal(&canvas);
     fputs("unset key; set border 3; set tics out nomirror scale 0.5\n"
           "set grid ytics back lt 1 lw 0.6 lc rgb '#dddddd'; set errorbars 0.7\n"
-          "set pointintervalbox 0.001\n" /* at 0, gnuplot 5.4 blanks a disc in each whisker */
+          "set pointintervalbox 0.001\n" /* At 0, gnuplot 5.4 would blank a disc in each whisker. */
           "set xtics offset 0, 0.35; set ytics offset 0.4, 0\n"
           "set multiplot\n",
           script);

@@ -1,4 +1,4 @@
-/* Lays charts out as a picture, in gnuplot's language. */
+/* Lays charts out as a picture, and writes the gnuplot script that draws it. */
 #pragma once
 
 #include "analysis/report/canvas.h"

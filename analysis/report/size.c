@@ -12,7 +12,8 @@ static const struct {
     double points;
 } units[] = {{"in", 72}, {"cm", CM}, {"mm", CM / 10}, {"pt", 1}};
 
-/* `unit` is left as it is if none is written. Returns what follows, or NULL. */
+/* Reads a number and its unit, leaving `unit` alone if none is written. Returns the rest of the
+ * text, or NULL if there is no number. */
 static const char *read_length(const char *text, double *number, double *unit)
 {
     text += strspn(text, " \t");

@@ -1,4 +1,5 @@
-/* What one folder of a report holds besides its runs. */
+/* A source is one folder given to a report, with its experiment file, command, claims and
+ * traces. */
 #pragma once
 
 #include "analysis/report/page.h"
@@ -7,16 +8,17 @@
 struct source {
     const char *folder;
     char experiment_path[PATH_MAX];
-    struct inifile experiment; /* empty if there is none */
-    char *sweep;               /* the command that made its rows, or NULL */
+    struct inifile experiment; /* This is empty if the folder has no experiment file. */
+    char *sweep;               /* The command that made the folder's rows, or NULL. */
     struct claims claims;
 };
 
-/* Release the source in any case. */
+/* The caller releases the source even if this fails. */
 bool source_read(struct source *source, const char *folder, kw_error *error);
 void source_release(struct source *source);
 
-/* Judges its claims by its own runs alone. `table` holds just those, or is NULL. */
+/* Judges the folder's claims by its own runs alone. `table` holds just those runs, or is NULL to
+ * have them read. */
 bool source_judge(struct source *source, const struct table *table, kw_error *error);
 /* Adds a figure for each file that `run --trace` left in the folder itself. */
 bool source_add_traces(const struct source *source, struct page *page);

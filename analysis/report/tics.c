@@ -5,12 +5,12 @@
 #include <math.h>
 
 enum {
-    LONGEST_TIC = 22, /* characters */
-    TIC_BYTES = 45,   /* gnuplot cuts a longer label, even within a character */
-    TIC_GAP = 7,      /* between two texts */
-    SLANT_PITCH = 17, /* the least for slanted ones */
+    LONGEST_TIC = 22, /* The most characters in a tic's text. */
+    TIC_BYTES = 45,   /* gnuplot cuts a longer text, even within a character. */
+    TIC_GAP = 7,      /* The least gap between two texts. */
+    SLANT_PITCH = 17, /* The least distance between two slanted texts. */
     ACROSS_SPACING = 56,
-    MOST_LINEAR_GRID = 10 /* more swept values than this get round tics */
+    MOST_LINEAR_GRID = 10 /* A linear axis with more swept values than this gets round numbers. */
 };
 
 static void add(struct tics *tics, double place, const char *text)
@@ -38,7 +38,7 @@ static void add_value(struct tics *tics, const struct scale *scale, const struct
     add(tics, scale_place(scale, value), text.text);
 }
 
-/* 1, 2 or 5 times a power of ten. */
+/* Rounds up to 1, 2 or 5 times a power of ten. */
 static double round_up(double least)
 {
     const double power = pow(10, floor(log10(least)));
@@ -55,13 +55,15 @@ static void add_even(struct tics *tics, const struct scale *scale, const struct 
         add_value(tics, scale, quantity, (first + i) * step * scale->divisor);
 }
 
-/* 1, 2, 5, 10 and so on, or only every so many powers of ten. Sizes go by powers of two. */
+/* Adds tics at 1, 2, 5, 10 and so on, or only at some powers of ten if room is short. Sizes get
+ * powers of two. */
 static void add_powers(struct tics *tics, const struct scale *scale,
                        const struct quantity *quantity, double gaps)
 {
     static const double steps[] = {1, 2, 5};
     const double base = quantity->sized ? 2 : 10;
-    const double powers = (scale->to - scale->from) / log(base) / gaps; /* in the least gap */
+    /* This is the number of powers that the least gap between tics spans. */
+    const double powers = (scale->to - scale->from) / log(base) / gaps;
     const size_t count = !quantity->sized && powers <= 0.4 ? sizeof steps / sizeof *steps : 1;
     const int stride = (int)ceil(powers);
     if (scale->zero)
@@ -111,7 +113,8 @@ static bool is_crowded(const struct tics *tics, const struct scale *scale, doubl
     return false;
 }
 
-/* A swept setting has a label as the table gave it; a measured x has none. */
+/* Returns whether x is a swept option, whose points have labels from the table. A measured x has
+ * none. */
 static bool is_swept(const struct chart *chart)
 {
     for (size_t i = 0; i < chart->count; i++)

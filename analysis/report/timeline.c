@@ -1,4 +1,4 @@
-/* What is drawn from `--trace` files: timelines, and a run's path over a curve. */
+/* Draws from `--trace` files: timelines, and the path of a run over a curve. */
 #include "analysis/report/panel.h"
 
 #include "analysis/report/picture.h"
@@ -8,10 +8,11 @@
 #include <unistd.h>
 
 enum {
-    MOST_POINTS = 1200, /* of a line; about two to a pixel */
+    MOST_POINTS = 1200, /* The most points in a line, which is about two to a pixel. */
 
     MOST_PATHS = 2,
-    PATH_STYLE = CHART_STYLES - MOST_PATHS /* black, then grey */
+    /* Paths take the last two styles, black and then grey. */
+    PATH_STYLE = CHART_STYLES - MOST_PATHS
 };
 
 static const char *const usual_strips[] = {"event_rate", "buffers", "headroom", "salvage",
@@ -57,7 +58,8 @@ static struct quantity traced_quantity(const char *column)
                : quantity_of(column);
 }
 
-/* Memory in use is shown between the present events and the limit, unless that is far above. */
+/* Adds the lines of one strip. Memory in use is drawn with the present events and the limit, but a
+ * limit that is far above it is left out. */
 static bool add_strip(struct chart *chart, const struct table *trace, const char *x, const char *y,
                       kw_error *error)
 {
@@ -82,7 +84,8 @@ static bool has_limit_in_bytes(const struct table *trace)
     return table_rows(trace) > 0 && *table_text(trace, 0, table_find(trace, "limit_bytes"));
 }
 
-/* The controller steers by buffers, so only a fixed limit in bytes changes the strip of memory. */
+/* Returns the column of a default strip. Memory is shown in bytes only under a fixed limit in
+ * bytes, since the controller steers by buffers. */
 static const char *usual_strip(const struct table *trace, size_t index)
 {
     const bool bytes =
@@ -90,7 +93,7 @@ static const char *usual_strip(const struct table *trace, size_t index)
     return bytes && same_name(usual_strips[index], "buffers") ? "bytes" : usual_strips[index];
 }
 
-/* A missing file is a note on the page, and gives NULL; a damaged one is a failure. */
+/* A missing file gets a note on the page, and leaves `trace` NULL. A damaged file is a failure. */
 static bool read_trace(struct page *page, const char *folder, const char *file,
                        struct table **trace)
 {
@@ -133,7 +136,7 @@ bool draw_trace(struct page *page, const struct figure *figure, const struct cha
             add_strip(&strips[i], trace, figure ? first_name(&figure->x, "seconds") : "seconds",
                       chosen ? figure->y.item[i].name.text : usual_strip(trace, i), page->error);
         if (figure)
-            chart_dress(&strips[i], figure);
+            chart_apply_figure(&strips[i], figure);
     }
     sound = sound && picture_add(page, strips, count, NULL);
     for (size_t i = 0; i < count; i++)
@@ -142,7 +145,7 @@ bool draw_trace(struct page *page, const struct figure *figure, const struct cha
     return sound;
 }
 
-/* The first run of a setting that has a trace and did not fail, or SIZE_MAX. */
+/* Returns the first row that has a trace and did not fail, or SIZE_MAX. */
 static size_t traced_row(const struct rows *rows)
 {
     const size_t column = table_find(rows->table, "trace");
@@ -185,7 +188,7 @@ bool draw_timelines(struct panel *panel)
     return sound;
 }
 
-/* The runs of the `path` groups that belong in this panel. */
+/* Selects the runs of the `path` groups that belong in this panel. */
 static bool path_rows(const struct panel *panel, struct rows *rows)
 {
     const struct figure *figure = panel->figure;
@@ -210,7 +213,8 @@ static bool path_rows(const struct panel *panel, struct rows *rows)
     return true;
 }
 
-/* On an axis of bytes a path follows the limit, less M_seq if the axis is `extra`. */
+/* On an axis of bytes, a path follows the limit, less the sequential need if the axis is
+ * `extra`. */
 static bool add_path(struct panel *panel, const struct table *trace, const char *label)
 {
     const char *x = table_name(panel->table, panel->x), *y = table_name(panel->table, panel->y);

@@ -1,13 +1,14 @@
-/* The options in a cell of a sweep's `command` column: what was asked for, whatever came of it. */
+/* Reads the options in a sweep's `command` column, which says what each run was asked to do. */
 #pragma once
 
 #include "analysis/stats/parameters.h"
 
-/* The kernel may move some options, and their columns show where to. If commands disagree on one,
- * the table gains a column such as `salvage.asked`. */
+/* The kernel may change some options during a run, and their columns hold the final values. If the
+ * commands disagree on such an option, the table gains a column such as `salvage.asked`. */
 #define ASKED_PART "asked"
 
-/* Start with a zeroed `option`. False after the last. A value keeps its shell quotes. */
+/* Steps `option`, which starts zeroed, to the command's next option. Returns false after the last.
+ * A value keeps its shell quotes. */
 bool asked_next(const char *command, struct parameter *option);
 /* The value is "default" if the command leaves the option out. */
 struct parameter asked_for(const char *command, const char *name);

@@ -22,7 +22,8 @@ enum memory_unit unit_of(const char *column, const char *text)
 enum memory_unit cell_unit(const struct table *table, size_t row, size_t column)
 {
     const char *text = table_text(table, row, column);
-    /* People write a size of zero bare. Only a sweep surely means buffers by it. */
+    /* People write a size of zero as a bare 0, so 0 means buffers only in a table that a sweep
+     * wrote. */
     if (strcmp(text, "0") == 0 && table_find(table, "swept") == NO_COLUMN)
         return UNIT_NONE;
     return unit_of(table_name(table, column), text);
@@ -36,7 +37,8 @@ bool cell_matches(const struct table *table, size_t row, size_t column, const ch
     const char *name = table_name(table, column);
     if (same_name(name, "extra") && unit_of(name, text) != unit_of(name, value))
         return false;
-    uint64_t one, other; /* a seed has more digits than a double */
+    /* Counts are compared as integers, since a seed has more digits than a double holds. */
+    uint64_t one, other;
     if (read_count(text, &one) && read_count(value, &other))
         return one == other;
     const double wanted = numeral_value(value, DECIMAL_POINT);

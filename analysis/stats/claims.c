@@ -87,10 +87,10 @@ static bool evaluate(struct claim *claim, const struct inifile *file, const char
     struct expression test = {.at = claim->test,
                               .file = file,
                               .table = table,
-                              .figures = open_memstream(&claim->figures, &sizes[0]),
+                              .comparisons = open_memstream(&claim->comparisons, &sizes[0]),
                               .remarks = open_memstream(&remarks, &sizes[1])};
-    bool done = test.figures && test.remarks && expression_evaluate(&test);
-    done &= closed(test.figures);
+    bool done = test.comparisons && test.remarks && expression_evaluate(&test);
+    done &= closed(test.comparisons);
     done &= closed(test.remarks);
     claim->verdict = test.verdict;
     claim->evidence = test.evidence;
@@ -128,7 +128,7 @@ bool claims_evaluate(struct claims *claims, const struct inifile *file, const ch
 void claims_release(struct claims *claims)
 {
     for (size_t i = 0; i < claims->count; i++) {
-        free(claims->claims[i].figures);
+        free(claims->claims[i].comparisons);
         free(claims->claims[i].note);
     }
     free(claims->claims);

@@ -1,33 +1,36 @@
-/* The [claim NAME] sections of an experiment file, and their verdicts on a sweep's rows. */
+/* Reads the [claim NAME] sections of an experiment file, and judges them by a sweep's rows. */
 #pragma once
 
 #include "analysis/stats/expression.h"
 
-/* No text is NULL. `name`, `claim`, `source` and `test` live as long as the file. */
+/* No string here is NULL. `name`, `claim`, `source` and `test` live as long as the parsed file. */
 struct claim {
     const char *name, *claim, *source, *test;
-    char *figures; /* each comparison with its sides evaluated, as in "41.2 < 160; 3 > 7 (false)" */
-    char *note;    /* `note`, then `if-not` if it was not reproduced, then why data are missing */
+    /* Each comparison with its sides evaluated, as in "41.2 < 160; 3 > 7 (false)". */
+    char *comparisons;
+    /* The section's `note`, its `if-not` if the claim failed, and why any data are missing. */
+    char *note;
     enum verdict verdict;
     enum evidence evidence;
 };
 
 struct claims {
-    struct claim *claims; /* in the file's order */
+    struct claim *claims; /* The claims, in the order of the file. */
     size_t count;
 };
 
 bool is_claim_section(const char *section);
 
-/* Finds mistakes before any run. `columns` ends with NULL. Groups are those of the file's
- * [runs NAME] sections. `path` is for messages. */
+/* Checks the claims for mistakes before anything runs. A test may name the `columns`, which end
+ * with NULL, and the groups of the file's [runs NAME] sections. `path` appears in messages. */
 bool claims_check(const struct inifile *file, const char *path, const char *const *columns,
                   kw_error *error);
 
-/* On failure `claims` is empty. Missing rows are a verdict, not a failure. */
+/* Leaves `claims` empty on failure. A claim whose rows are missing is no failure: it gets the
+ * verdict "no data". */
 bool claims_evaluate(struct claims *claims, const struct inifile *file, const char *path,
                      const struct table *table, kw_error *error);
 void claims_release(struct claims *claims);
 
-/* "reproduced", "not reproduced" or "no data". */
+/* Returns "reproduced", "not reproduced" or "no data". */
 const char *verdict_name(enum verdict verdict);

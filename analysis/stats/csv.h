@@ -1,4 +1,4 @@
-/* Cuts text into records and cells, by RFC 4180 with any separator. */
+/* Cuts CSV text into records and cells. It follows RFC 4180, but allows any separator. */
 #pragma once
 
 #include <stdbool.h>
@@ -17,13 +17,13 @@ struct csv_cursor {
 struct csv_record {
     char *cells[CSV_MAX_COLUMNS];
     size_t count;
-    size_t used; /* up to the last cell that is not empty */
-    char *end;   /* of the cells' text */
+    size_t used; /* The number of cells, not counting empty ones at the end. */
+    char *end;   /* The first free byte after the text of the cells. */
 };
 
-/* Letter case is ignored, and spaces, dashes and underscores are alike. */
+/* Compares two names, ignoring letter case and treating spaces, dashes and underscores alike. */
 bool same_name(const char *one, const char *other);
-/* The same for any of `names`, which end with NULL. */
+/* Returns whether `same_name` matches `name` to any of `names`, which end with NULL. */
 bool name_among(const char *name, const char *const *names);
 
 /* Reads a record, and writes its cells to `out`, which has room for the rest of the text. Returns

@@ -1,35 +1,39 @@
-/* One column against another: the mean at each x, with its interval. */
+/* A curve plots one column against another. It has the mean of y at each x, with its interval. */
 #pragma once
 
 #include "analysis/stats/direction.h"
 #include "analysis/stats/rows.h"
 
 struct point {
-    double x;          /* 0, 1, 2 ... on a categorical curve */
-    const char *label; /* x as the table has it */
-    size_t row;        /* the first row at this x */
-    size_t count;      /* of repetitions; at least 1 */
+    double x;          /* On a categorical curve, x counts 0, 1, 2 and so on. */
+    const char *label; /* The text of x in the table. */
+    size_t row;        /* The first row that has this x. */
+    size_t count;      /* The number of repetitions, which is at least 1. */
     double mean;
-    double deviation; /* of one repetition; NaN if there is only one */
-    double low, high; /* Student's 95% interval of the mean; NaN likewise */
+    double deviation; /* The standard deviation of the repetitions, or NaN if there is only one. */
+    /* Student's 95% interval of the mean, or NaN if there is only one repetition. */
+    double low, high;
 };
 
 struct curve {
-    struct point *points; /* by rising x, or in order of first appearance if categorical */
+    /* The points are sorted by x, or by first appearance if the curve is categorical. */
+    struct point *points;
     size_t count;
     bool categorical;
-    enum direction direction; /* of y, going by its name; a caller may change it */
-    size_t failed;            /* rows left out for their status */
-    size_t blank;             /* rows left out for want of an x or y */
+    /* The better direction of y, judged from its name. A caller may change it. */
+    enum direction direction;
+    size_t failed; /* The number of rows left out because their runs failed. */
+    size_t blank;  /* The number of rows left out because they lack x or y. */
 };
 
 enum axis {
-    AXIS_NUMERIC, /* an x that is not a number is an error */
-    AXIS_ANY      /* it makes the curve categorical, and so does an empty x, labelled "default" */
+    AXIS_NUMERIC, /* An x that is not a number is an error. */
+    /* An x that is not a number makes the curve categorical. An empty x is labelled "default". */
+    AXIS_ANY
 };
 
-/* With NO_COLUMN and AXIS_ANY for x, all rows make one point. A curve may have no points. On
- * failure it is empty. */
+/* If x is NO_COLUMN and the axis is AXIS_ANY, all rows make one point. A curve may have no points,
+ * and is left empty on failure. */
 bool curve_build(struct curve *curve, const struct rows *rows, size_t x, size_t y, enum axis axis,
                  kw_error *error);
 void curve_release(struct curve *curve);

@@ -1,4 +1,4 @@
-/* Columns that a table works out from those in its file. */
+/* Derives further columns, such as `throttle.width`, from the columns in a table's file. */
 #pragma once
 
 #include <stdbool.h>
@@ -10,8 +10,8 @@ enum {
 
 struct derived_column {
     char *name;
-    char **cells;  /* NULL for an empty one */
-    size_t source; /* the file's column */
+    char **cells;  /* One text for each row. An empty cell is NULL. */
+    size_t source; /* The column of the file from which this one is derived. */
 };
 
 struct derived {
@@ -19,8 +19,8 @@ struct derived {
     size_t count, rows;
 };
 
-/* `cells` go row by row. Parameters beyond the limit get no column. False for want of memory;
- * release the columns in any case. */
+/* `cells` holds the file's cells row by row. Parameters beyond DERIVED_MAX_COLUMNS get no column.
+ * Returns false if memory runs out; the caller releases `derived` in either case. */
 bool derived_make(struct derived *derived, const char *const *names, size_t columns,
                   const char *const *cells, size_t rows);
 void derived_release(struct derived *derived);

@@ -57,7 +57,7 @@ static bool unknown(struct expression *in, const char *kind, const struct hint *
     return reject(&in->mistake, "unknown %s '%s'", kind, hint->typed);
 }
 
-/* Takes quoted text, or all up to one of `stops`. */
+/* Reads a word, which is either quoted or runs up to one of the characters in `stops`. */
 static bool take_word(struct expression *in, const char *stops, const char *what,
                       char word[QUERY_MAX_WORD])
 {
@@ -215,7 +215,8 @@ static bool factor(struct expression *in, struct value *value)
     return read;
 }
 
-/* An infinite ratio would pass any test of being large. */
+/* Turns a value that is not finite into "no data", since an infinite ratio would pass any test of
+ * being large. */
 static void require_finite(struct expression *in, struct value *value)
 {
     if (!in->table || value->outcome != OUTCOME_NUMBER || isfinite(value->number))
@@ -297,12 +298,13 @@ static void judge(struct expression *in, struct value left, const struct relatio
     else if (!holds && in->verdict == VERDICT_REPRODUCED)
         in->verdict = VERDICT_NO_DATA;
 
-    const int digits = a != b && fabs(a - b) < 0.01 * fabs(a) ? 8 : 3; /* to show a near miss */
-    fputs(ftell(in->figures) > 0 ? "; " : "", in->figures);
-    print_value(in->figures, left, digits);
-    fprintf(in->figures, " %s ", relation->sign);
-    print_value(in->figures, right, digits);
-    fputs(refuted ? " (false)" : "", in->figures);
+    /* Sides that nearly agree get more digits, so that the reader can see the difference. */
+    const int digits = a != b && fabs(a - b) < 0.01 * fabs(a) ? 8 : 3;
+    fputs(ftell(in->comparisons) > 0 ? "; " : "", in->comparisons);
+    print_value(in->comparisons, left, digits);
+    fprintf(in->comparisons, " %s ", relation->sign);
+    print_value(in->comparisons, right, digits);
+    fputs(refuted ? " (false)" : "", in->comparisons);
 }
 
 static bool comparison(struct expression *in)

@@ -19,12 +19,14 @@ enum verdict {
 };
 
 struct expression {
-    /* Set by the caller. */
+    /* The caller sets the fields from here to `remarks`. */
     const char *at;
-    const struct inifile *file; /* for its groups */
-    const char *const *columns; /* the valid names, ending with NULL; NULL allows any */
-    const struct table *table;  /* NULL only checks the test */
-    FILE *figures, *remarks;    /* needed with a table */
+    const struct inifile *file; /* The experiment file, which names the groups of runs. */
+    /* The valid column names, ending with NULL. A NULL list allows any name. */
+    const char *const *columns;
+    const struct table *table; /* The rows to judge by, or NULL to check the syntax only. */
+    /* The evaluated comparisons and any remarks go here. Both are needed if there is a table. */
+    FILE *comparisons, *remarks;
 
     enum verdict verdict;
     enum evidence evidence;
@@ -32,5 +34,5 @@ struct expression {
     kw_error mistake;
 };
 
-/* False, with `mistake` filled, if the test is malformed. */
+/* Returns false, and fills `mistake`, if the test is malformed. */
 bool expression_evaluate(struct expression *expression);

@@ -5,15 +5,19 @@
 #include <string.h>
 
 enum {
-    SEARCHED_LINES = 10000 /* for a header, so as to say that it comes too late */
+    /* The search goes on for this many lines, so that it can say that a header comes too late. */
+    SEARCHED_LINES = 10000
 };
 
-/* A comma may be a decimal mark, so data that split either way are split by the other. */
+/* The comma comes last because it may be a decimal mark. Data that split at a comma and at another
+ * separator are split at the other. */
 static const char separators[] = "\t;|,";
 
 struct candidate {
     struct csv_cursor start;
-    size_t found, names, cells; /* of the wanted names; cells that start like a name; all */
+    /* The numbers of wanted names, of cells that start like a name, and of all cells in the
+     * line. */
+    size_t found, names, cells;
 };
 
 static const char *next_line(const char *text)
@@ -35,14 +39,16 @@ static bool is_value(const char *text)
     return numeral_is_number(text) || (*text && numeral_is_unusable(text));
 }
 
-/* A number among the wanted names may be a column's place, so a cell that has it proves nothing. */
+/* Returns whether a wanted name could be a column's position. A cell that holds such a number is no
+ * sign of a header. */
 static bool is_place(const char *name, size_t columns)
 {
     const size_t place = strtoul(name, NULL, 10);
     return name[strspn(name, "0123456789")] == '\0' && place >= 1 && place <= columns;
 }
 
-/* Cells that start like a name beat numbers, whose decimal commas would pass for separators. */
+/* Keeps the likelier header in `best`. Only cells that start like a name count, because decimal
+ * commas would make a row of numbers look wide. */
 static void consider(struct candidate *best, struct csv_cursor start,
                      const struct csv_record *record, const char *const *wanted)
 {
@@ -57,7 +63,8 @@ static void consider(struct candidate *best, struct csv_cursor start,
         *best = line;
 }
 
-/* The number of cells, if the line has numbers just where the next has; otherwise 0. */
+/* Returns the number of cells in a line that looks like data, or else 0. A line looks like data if
+ * it has numbers in the same cells as the next line. */
 static size_t data_width(struct csv_cursor cursor, const char *const *wanted, char *scratch)
 {
     struct csv_record first, second = {.used = 0};

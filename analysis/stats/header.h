@@ -4,18 +4,19 @@
 #include "analysis/stats/csv.h"
 
 enum {
-    CSV_MAX_TITLE_LINES = 100 /* above the header */
+    CSV_MAX_TITLE_LINES = 100 /* The most lines that may come before the header. */
 };
 
 enum header_finding {
     HEADER_FOUND,
-    HEADER_ABSENT,   /* the start is the first row of data */
-    HEADER_TOO_WIDE, /* the start is the line at fault, in this and the next */
+    HEADER_ABSENT,   /* `start` points at the first row of data. */
+    HEADER_TOO_WIDE, /* For this finding and the next, `start` points at the line at fault. */
     HEADER_TOO_LATE,
     HEADER_NO_CELLS
 };
 
-/* The header is the first line that names most of `wanted`, which ends with NULL. Failing that it
- * is the first widest above the data. `scratch` has room for the text. */
+/* Finds the header, which is the first line that holds the most names in `wanted` (a list that ends
+ * with NULL). If no line holds any, it is the first of the widest lines above the data. `scratch`
+ * must have room for a copy of the text. */
 enum header_finding header_find(struct csv_cursor *start, const char *text,
                                 const char *const *wanted, char *scratch);

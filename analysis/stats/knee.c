@@ -1,5 +1,6 @@
-/* Two accounts of a curve compete: a smooth shape, which is precise where it fits, and pieces of no
- * set shape, which fit anything. Each gets a share of the bootstrap's rounds by its probability. */
+/* Two models of a curve compete. A smooth shape (smooth.h) is precise where it fits, and a
+ * piecewise linear curve (pieces.h) fits anything. Each model gets a share of the bootstrap's
+ * rounds that equals its probability. */
 #include "analysis/stats/knee.h"
 
 #include "analysis/stats/means.h"
@@ -11,15 +12,16 @@
 #include <stdlib.h>
 
 enum {
-    ROUNDS = 1000,            /* resamplings behind an interval */
-    TAIL = ROUNDS * 25 / 1000 /* those beyond each of its ends */
+    ROUNDS = 1000,            /* The number of resamplings behind an interval. */
+    TAIL = ROUNDS * 25 / 1000 /* The number of them that fall beyond each end of the interval. */
 };
 
-/* The share of rounds that must find a knee. */
+/* A knee is reported only if at least this share of the rounds finds one. */
 static const double QUORUM = 2.0 / 3;
-/* Before any data: most curves are smooth. */
+/* The prior odds of the piecewise model against the smooth one. Most curves are smooth. */
 static const double PIECES_ODDS = 0.2;
-/* If noise lifts the highest mean by less than this share, the means are taken at their word. */
+/* If the highest mean exceeds the fitted best level by less than this share, the means are used as
+ * they stand. */
 static const double SLIGHT_NOISE = 0.02;
 
 static enum knee_finding count_votes(const size_t *votes)
@@ -58,7 +60,7 @@ static void summarise(struct knee *knee, const struct sample *sample, const stru
         sample->origin + sample->x_unit * gsl_stats_select(highs, 1, ROUNDS, ROUNDS - 1 - TAIL);
 }
 
-/* Rescaling leaves an end that is at a point a hair away from it. */
+/* Snaps x to a point of the curve if only the rounding error of rescaling parts the two. */
 static double nearest_point(const struct curve *curve, const struct sample *sample, double x)
 {
     for (size_t i = 0; i < curve->count; i++)
@@ -67,7 +69,8 @@ static double nearest_point(const struct curve *curve, const struct sample *samp
     return x;
 }
 
-/* With no shape to go by, the estimate is a place where the means themselves cross the level. */
+/* When no smooth shape fits, this moves the estimate to where the means themselves cross the
+ * level. */
 static void follow_means(struct knee *knee, const struct curve *curve)
 {
     const double highest = means_highest(curve);
@@ -125,7 +128,8 @@ static bool fit_gain(struct knee *knee, const struct curve *curve, kw_error *err
     return true;
 }
 
-/* Fits 1 / y, or the drop from the highest mean if y touches zero. */
+/* Fits a curve on which lower is better. It fits 1 / y, or the drop from the highest mean if y
+ * touches zero. */
 static bool fit_cost(struct knee *knee, const struct curve *curve, kw_error *error)
 {
     struct curve gain = {.points = calloc(curve->count, sizeof *gain.points),
@@ -148,7 +152,7 @@ static bool fit_cost(struct knee *knee, const struct curve *curve, kw_error *err
     free(gain.points);
     knee->best = lowest > 0 ? lowest / knee->best : fmax(highest - knee->best, lowest);
     knee->level = lowest > 0 ? lowest / knee->level : highest - knee->level;
-    if (knee->finding == KNEE_NOT_POSITIVE) /* there is no drop */
+    if (knee->finding == KNEE_NOT_POSITIVE) /* The curve has no drop. */
         knee->finding = KNEE_FLAT;
     return fitted;
 }

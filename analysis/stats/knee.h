@@ -14,12 +14,14 @@ enum {
 
 struct knee {
     enum knee_finding finding;
-    double x, low, high; /* the knee and its 95% interval; NaN unless one was found */
-    double best;         /* the fitted best level of y; NaN with too few points */
-    double level;        /* the y that marks the knee; NaN likewise */
-    bool falls;          /* it gets worse than `level` again, at larger x */
-    bool climbs;         /* it is still improving at the last x, so more data may move the knee */
-    bool smooth;         /* a smooth shape fits; otherwise the interval ends at points */
+    double x, low, high; /* The knee and its 95% interval, or NaN if none was found. */
+    double best;         /* The fitted best level of y, or NaN if there are too few points. */
+    double level;        /* The y that marks the knee, or NaN if there are too few points. */
+    bool falls;          /* At larger x, the curve gets worse than `level` again. */
+    /* The curve is still improving at the last x, so more data may move the knee. */
+    bool climbs;
+    /* A smooth shape fits the curve. If none does, the interval's ends are measured values of x. */
+    bool smooth;
     enum direction direction;
 };
 

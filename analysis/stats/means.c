@@ -4,7 +4,7 @@
 #include <math.h>
 
 enum {
-    AROUND = 4, /* points: a gap's own, and one on each side */
+    AROUND = 4, /* The cubic passes through the two points of a gap and one more on each side. */
     BISECTIONS = 40
 };
 

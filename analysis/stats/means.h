@@ -1,8 +1,9 @@
-/* The knee as read straight off a curve's means, with no fit. */
+/* Reads a knee straight off a curve's means, with no fit. */
 #pragma once
 
 #include "analysis/stats/curve.h"
 
 double means_highest(const struct curve *curve);
-/* Of the places where the means rise through `level`, the nearest to `x`. NaN if there is none. */
+/* Returns the place nearest to `x` where the means rise through `level`, or NaN if there is
+ * none. */
 double means_crossing(const struct curve *curve, double level, double x);

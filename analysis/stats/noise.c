@@ -4,18 +4,24 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
 
-static const double LOWEST_LEVEL = 0.2; /* of the highest: noise does not vanish with y */
-static const double ENOUGH_FREEDOM = 4; /* for repetitions to give the noise */
-/* A point's own scatter counts against this many degrees of freedom of the whole curve's, so that
- * a disturbed run lowers its point's weight and three lucky ones hardly raise it. */
-static const double POOLED_FREEDOM = 8;
-static const double MOST_FIRMNESS = 30; /* noise is never quite the same all along a curve */
-static const double UPPER_PART = 0.5;   /* of the highest y: where noise can move a knee */
-/* On fewer points than this, bends pass for noise, so no more than SPARSE_NOISE is assumed. A fit
- * can still find more. */
+/* Noise does not vanish with y, so a lower y counts as this share of the highest. */
+static const double LOWEST_LEVEL = 0.2;
+/* Repetitions give the noise once they have this many degrees of freedom. */
+static const double ENOUGH_FREEDOM = 4;
+/* A point's variance blends its own scatter with that of the whole curve, which counts as this many
+ * degrees of freedom. So a disturbed run lowers its point's weight, while three runs that agree by
+ * luck hardly raise it. */
+static const double CURVE_FREEDOM = 8;
+/* The estimate never counts as more degrees of freedom, since noise varies along a curve. */
+static const double MOST_FREEDOM = 30;
+/* Noise can move a knee only at points above this share of the highest y. */
+static const double UPPER_PART = 0.5;
+/* With fewer points than this, a bend would pass for noise, so the deviation is capped at
+ * SPARSE_NOISE. A fit can still find more noise. */
 static const size_t FEW_POINTS = 8;
 static const double SPARSE_NOISE = 0.02;
-static const double MEDIAN_SIZE = 0.6745; /* of a standard normal deviate */
+/* The median absolute value of a standard normal deviate. */
+static const double MEDIAN_SIZE = 0.6745;
 
 double noise_share(double y, double power)
 {
@@ -34,9 +40,9 @@ static double own_squares(const struct noise *noise, const struct point *point)
                : 0;
 }
 
-/* Variance goes as y to the power 0 (constant noise), 2 (proportional noise) or 1. The middle
- * stands unless the repetitions make another clearly likelier. */
-static void pool_repetitions(struct noise *noise)
+/* Chooses whether the variance grows as y to the power 0 (constant noise), 1 or 2 (proportional
+ * noise). It takes 1 unless the repetitions make another power clearly likelier. */
+static void combine_repetitions(struct noise *noise)
 {
     const struct point *points = noise->curve->points, *end = points + noise->curve->count;
     double least = INFINITY;
@@ -57,7 +63,8 @@ static void pool_repetitions(struct noise *noise)
     }
 }
 
-/* How far a point is from the line through its neighbours, scaled to one run's deviation. */
+/* Returns how far a point is from the line through its neighbours, scaled to one run's
+ * deviation. */
 static double roughness(const struct noise *noise, const struct point *point)
 {
     const double next = (point->x - point[-1].x) / (point[1].x - point[-1].x), last = 1 - next;
@@ -68,7 +75,7 @@ static double roughness(const struct noise *noise, const struct point *point)
     return fabs(gap) / sqrt(spread * share_at(noise, point, noise->power));
 }
 
-/* The median passes over steps and corners. */
+/* Estimates the noise from the median roughness, which a few steps and corners do not disturb. */
 static bool judge_from_neighbours(struct noise *noise)
 {
     const struct curve *curve = noise->curve;
@@ -84,7 +91,8 @@ static bool judge_from_neighbours(struct noise *noise)
             sizes[count] = roughness(noise, &curve->points[count + 1]);
     const double deviation = gsl_stats_median(sizes, 1, count) / MEDIAN_SIZE;
     noise->variance = gsl_pow_2(count < FEW_POINTS ? fmin(deviation, SPARSE_NOISE) : deviation);
-    noise->firmness = (double)count / 2; /* neighbours overlap, and a median wastes some */
+    /* Each point counts as half, because neighbours overlap and a median is inefficient. */
+    noise->variance_freedom = (double)count / 2;
     free(sizes);
     return true;
 }
@@ -94,17 +102,17 @@ bool noise_measure(struct noise *noise, const struct curve *curve, double y_unit
     *noise = (struct noise){.curve = curve, .y_unit = y_unit, .power = 1};
     for (size_t i = 0; i < curve->count; i++)
         noise->freedom += (double)(curve->points[i].count - 1);
-    pool_repetitions(noise);
+    combine_repetitions(noise);
     noise->repeated = noise->freedom >= ENOUGH_FREEDOM;
     if (noise->repeated) {
         noise->variance = noise->squares / noise->freedom;
-        noise->firmness = noise->freedom;
+        noise->variance_freedom = noise->freedom;
     } else if (!judge_from_neighbours(noise)) {
         return false;
     }
     const bool exact = noise->variance <= LEAST_NOISE * LEAST_NOISE;
-    noise->firmness =
-        exact ? MOST_FIRMNESS : fmin(fmax(noise->firmness, ENOUGH_FREEDOM), MOST_FIRMNESS);
+    noise->variance_freedom =
+        exact ? MOST_FREEDOM : fmin(fmax(noise->variance_freedom, ENOUGH_FREEDOM), MOST_FREEDOM);
     noise->variance = fmax(noise->variance, LEAST_NOISE * LEAST_NOISE);
     return true;
 }
@@ -116,5 +124,5 @@ double noise_at(const struct noise *noise, size_t point)
     const double usual = noise->variance * share_at(noise, at, noise->power);
     if (!noise->repeated)
         return usual / runs;
-    return (POOLED_FREEDOM * usual + own_squares(noise, at)) / (POOLED_FREEDOM + runs - 1) / runs;
+    return (CURVE_FREEDOM * usual + own_squares(noise, at)) / (CURVE_FREEDOM + runs - 1) / runs;
 }

@@ -1,25 +1,29 @@
-/* How far each mean of a curve may be from the truth. */
+/* Estimates how far each mean of a curve may be from its true value. */
 #pragma once
 
 #include "analysis/stats/curve.h"
 
-/* Of the highest y. Data that are steadier than this count as exact. */
+/* The least deviation, as a share of the highest y. Steadier data count as exact. */
 #define LEAST_NOISE 3e-4
 
 struct noise {
     const struct curve *curve;
     double y_unit;
-    double variance; /* of one run at the highest y, in that unit */
-    double power;    /* of y, with which the variance grows */
-    double freedom;  /* among repetitions */
-    double squares;  /* among them, for a variance of 1 at the highest y */
-    double firmness; /* the degrees of freedom that `variance` is worth */
-    bool repeated;   /* enough to give the noise; otherwise it is judged from neighbours */
+    double variance; /* The variance of one run at the highest y, with y measured in `y_unit`. */
+    double power;    /* The variance grows as y to this power. */
+    double freedom;  /* The degrees of freedom among the repetitions. */
+    /* The sum of squares among the repetitions, with each point's scaled to the highest y. */
+    double squares;
+    double variance_freedom; /* The degrees of freedom that the estimate of `variance` is worth. */
+    /* There are enough repetitions to give the noise. Otherwise it is judged from neighbouring
+     * points. */
+    bool repeated;
 };
 
-/* The curve has at least three points, and outlives the result. False for want of memory. */
+/* The curve must have at least three points, and outlive `noise`. Returns false if memory runs
+ * out. */
 bool noise_measure(struct noise *noise, const struct curve *curve, double y_unit);
-/* The variance of one point's mean. It is above zero. */
+/* Returns the variance of one point's mean, which is always above zero. */
 double noise_at(const struct noise *noise, size_t point);
-/* The variance at this y, as a share of that at the highest. */
+/* Returns the variance at this y as a share of the variance at the highest y. */
 double noise_share(double y, double power);

@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    LONGEST_NUMERAL = 400 /* any double, written out in full */
+    LONGEST_NUMERAL = 400 /* This holds any double that is written out in full. */
 };
 
 static size_t digits_at(const char *text)
@@ -20,7 +20,8 @@ static size_t separator_at(const char *text, enum decimal_mark mark)
     return strncmp(text, "\u2019", strlen("\u2019")) == 0 ? strlen("\u2019") : 0;
 }
 
-/* Copies the digits before the decimal mark, and returns what follows; NULL if badly grouped. */
+/* Copies the digits before the decimal mark. Returns the rest of the text, or NULL if the digits
+ * are badly grouped. */
 static const char *copy_whole_part(const char *text, enum decimal_mark mark, char **out)
 {
     size_t digits = digits_at(text);
@@ -32,7 +33,8 @@ static const char *copy_whole_part(const char *text, enum decimal_mark mark, cha
         const size_t width = separator_at(text, mark), next = width ? digits_at(text + width) : 0;
         if (next == 0)
             return !grouped || digits == 3 ? text : NULL;
-        if (!may_group || *text != separator || next < 2 || next > 3) /* 12,34,567 is Indian */
+        /* Groups of two digits are allowed for the Indian style, as in 12,34,567. */
+        if (!may_group || *text != separator || next < 2 || next > 3)
             return NULL;
         text += width;
         digits = next;
@@ -93,7 +95,7 @@ static bool is_among(const char *text, const char *const *words)
     return *words != NULL;
 }
 
-/* Such as #DIV/0!, #NAME? and #WERT!, or LibreOffice's Err:502. */
+/* Recognises errors such as #DIV/0!, #NAME? and #WERT!, and LibreOffice's Err:502. */
 static bool is_formula_error(const char *text)
 {
     if (strncmp(text, "Err:", 4) == 0)

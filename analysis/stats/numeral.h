@@ -1,4 +1,4 @@
-/* A number as a spreadsheet displays it. */
+/* Reads a number in the forms in which a spreadsheet displays it. */
 #pragma once
 
 #include <stdbool.h>
@@ -9,14 +9,15 @@ enum decimal_mark {
     DECIMAL_COMMA
 };
 
-/* NaN unless all of `text` is a number when `mark` is the decimal mark. Thousands may be set off by
- * the other mark, spaces or apostrophes. A percent sign or a unit of time or size may follow. */
+/* Returns NaN unless all of `text` is a number when `mark` is the decimal mark. Thousands may be
+ * set off by the other mark, spaces or apostrophes. A percent sign or a unit of time or size may
+ * follow. */
 double numeral_value(const char *text, enum decimal_mark mark);
 
-/* With either decimal mark. */
+/* Returns whether the text is a number with either decimal mark. */
 bool numeral_is_number(const char *text);
 
-/* Whether the cell is empty, or holds a usual word for no value, or a spreadsheet's error. */
+/* Returns whether the text is empty, a usual word for no value, or a spreadsheet's error. */
 bool numeral_is_missing(const char *text);
-/* The same, or infinite. */
+/* Returns whether the text is missing, as above, or stands for infinity. */
 bool numeral_is_unusable(const char *text);

@@ -1,20 +1,21 @@
-/* The parts of a cell that names a policy, as in `window:width=4`. */
+/* Takes apart a cell that names a policy and its parameters, such as `window:width=4`. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* What follows the dot in the name of the column that holds the policy's bare name. */
+/* The suffix of the derived column that holds a policy's bare name, as in `throttle.policy`. */
 #define POLICY_PART "policy"
 
 struct parameter {
-    const char *key, *value; /* not terminated */
+    const char *key, *value; /* These point into the cell, and have no terminator. */
     size_t key_length, value_length;
 };
 
-/* Start with a zeroed `parameter`. False after the last, and for a cell of another form. */
+/* Steps `parameter`, which starts zeroed, to the cell's next parameter. Returns false after the
+ * last, or if the cell names no policy. */
 bool parameter_next(const char *cell, struct parameter *parameter);
 
-/* Whether `name` is `option`, a dot and more, as `throttle.width` is of `throttle`. With this, a
- * name can be checked before there are any rows. */
+/* Returns whether `name` is `option` followed by a dot and more, as `throttle.width` is for
+ * `throttle`. This lets a name be checked before there are any rows. */
 bool is_parameter_of(const char *name, const char *option);

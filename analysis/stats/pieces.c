@@ -5,19 +5,22 @@
 #include <gsl/gsl_sf_gamma.h>
 #include <stdlib.h>
 
-enum kind { /* a set of these */
+enum kind { /* The kind of a piece is a set of these bits. */
     SLOPED = 1,
     EXACT = 2,
     KINDS = 4
 };
 
 enum {
-    LAST_GAPS = 3 /* a curve that is still rising has done so for at least this long */
+    /* A curve counts as still rising only if it rose over at least this many last gaps. */
+    LAST_GAPS = 3
 };
 
 static const double USUAL_CUTS = 2;
-static const double SLOPED_SHARE = 0.4, EXACT_SHARE = 0.03; /* of pieces, before any data */
-static const double SLOPE_RANGE = 1; /* of the change along a piece, as a share of the highest y */
+/* The prior probabilities that a piece is sloped, and that it has no noise. */
+static const double SLOPED_SHARE = 0.4, EXACT_SHARE = 0.03;
+/* The prior range of the change along a piece, as a share of the highest y. */
+static const double SLOPE_RANGE = 1;
 
 /* Weighted sums over a piece, taken about its means. */
 struct moments {
@@ -27,11 +30,14 @@ struct moments {
 
 struct pieces {
     const struct sample *sample;
-    double axis[SAMPLE_MAX_POINTS];         /* along which a piece is straight */
-    double log_norm[SAMPLE_MAX_POINTS + 1]; /* of Student's density, by spare points */
-    double evidence[SAMPLE_MAX_POINTS + 1]; /* of the first so many points */
-    /* Given a cut after a point, the chance of each start and kind for the piece that ends there.
-     */
+    /* Each point's place on the axis along which pieces are straight. */
+    double axis[SAMPLE_MAX_POINTS];
+    /* The logarithm of the constant in Student's density, indexed by `spare_points`. */
+    double log_norm[SAMPLE_MAX_POINTS + 1];
+    /* Entry n is the logarithm of the probability density of the first n points. */
+    double evidence[SAMPLE_MAX_POINTS + 1];
+    /* chance[last][start][kind] is the probability that a piece which ends at point `last` has that
+     * start and kind. */
     double chance[SAMPLE_MAX_POINTS][SAMPLE_MAX_POINTS][KINDS];
 };
 
@@ -52,7 +58,7 @@ static void add_point(struct moments *sums, const struct pieces *pieces, size_t 
 static double weight_of(const struct pieces *pieces, size_t point, unsigned kind)
 {
     return 1 / (kind & EXACT ? LEAST_NOISE * LEAST_NOISE
-                             : pieces->sample->noise[point] + pieces->sample->leeway[point]);
+                             : pieces->sample->noise[point] + pieces->sample->low_variance[point]);
 }
 
 static size_t spare_points(const struct moments *sums, unsigned kind)
@@ -60,14 +66,15 @@ static size_t spare_points(const struct moments *sums, unsigned kind)
     return sums->count - (kind & SLOPED ? 2 : 1);
 }
 
-/* With the squares that stand for what was known of the noise beforehand. */
+/* Returns the piece's residual sum of squares, plus the squares that stand for the prior on its
+ * noise. */
 static double squares_of(const struct pieces *pieces, const struct moments *sums, unsigned kind)
 {
     const double explained = kind & SLOPED ? sums->xy * sums->xy / sums->xx : 0;
     return pieces->sample->noise_freedom + fmax(sums->yy - explained, 0);
 }
 
-/* With the level, the slope and the noise integrated out. */
+/* Returns a piece's log likelihood, with its level, slope and noise integrated out. */
 static double log_likelihood(const struct pieces *pieces, const struct moments *sums, unsigned kind)
 {
     if ((kind & SLOPED) && !(sums->xx > 0))
@@ -81,7 +88,7 @@ static double log_likelihood(const struct pieces *pieces, const struct moments *
                log(squares_of(pieces, sums, kind));
 }
 
-/* x or its logarithm, whichever spreads the points more evenly. */
+/* Chooses x or its logarithm as the axis, whichever spreads the points more evenly. */
 static void choose_axis(struct pieces *pieces)
 {
     const struct sample *sample = pieces->sample;
@@ -153,7 +160,7 @@ static size_t draw_piece(const struct pieces *pieces, size_t last, double *level
     unsigned kind = 0;
     for (double left = gsl_rng_uniform_pos(rng); (left -= pieces->chance[last][start][kind]) > 0;) {
         kind = (kind + 1) % KINDS;
-        if (kind == 0 && start == 0) /* rounding left a little over */
+        if (kind == 0 && start == 0) /* Rounding left the probabilities a little short of 1. */
             break;
         start -= kind == 0;
     }
@@ -171,8 +178,8 @@ static size_t draw_piece(const struct pieces *pieces, size_t last, double *level
     return start;
 }
 
-/* A long sloped piece can climb on through means that have plainly stopped: over the last two
- * doublings of x, they gain less than a rising curve does in one. */
+/* A long sloped piece can climb on through means that have plainly stopped rising. The means have
+ * stopped if they gain less over the last two doublings of x than a rising curve does in one. */
 static bool means_have_stopped(const struct sample *sample, double best)
 {
     const size_t last = sample->count - 1;
@@ -197,7 +204,8 @@ struct round pieces_round(const struct pieces *pieces, gsl_rng *rng)
     if (first == 0)
         return round;
     round.climbs = gap_climbs(sample, last, levels[last] - levels[last - 1], round.best);
-    /* A pause on the way makes it a flight of stairs. Noise can fake one where pieces meet. */
+    /* A curve that pauses on its way up is a staircase, and does not count as still rising. Noise
+     * can fake a pause where two pieces meet, so those gaps get the benefit of the doubt. */
     bool steady = round.climbs && !means_have_stopped(sample, round.best);
     for (size_t i = GSL_MIN(first, sample->count - LAST_GAPS); steady && i < last; i++) {
         const double doubt = starts[i] ? 2 * sqrt(sample->noise[i - 1] + sample->noise[i]) : 0;

@@ -46,7 +46,7 @@ static void answer_knee(struct answer *answer, const struct series_list *list, s
     curve_release(&curve);
 }
 
-/* The highest mean, or the lowest, over every point of every series. */
+/* Finds the highest mean, or for QUERY_LEAST the lowest, over every point of every series. */
 static void answer_extreme(struct answer *answer, enum query_kind kind,
                            const struct series_list *list, size_t x, size_t y)
 {

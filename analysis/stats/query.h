@@ -1,11 +1,11 @@
-/* The data functions of a claim's test, such as knee(density, start_events=8). */
+/* Answers the data functions of a claim's test, such as knee(density, start_events=8). */
 #pragma once
 
 #include "analysis/stats/rows.h"
 
 enum {
     QUERY_MAX_FILTERS = 16,
-    QUERY_MAX_WORD = 128 /* bytes, with the terminator */
+    QUERY_MAX_WORD = 128 /* The size of a word in bytes, with its terminator. */
 };
 
 enum query_kind {
@@ -19,7 +19,7 @@ enum query_kind {
 
 struct query {
     enum query_kind kind;
-    char group[QUERY_MAX_WORD]; /* empty for all rows */
+    char group[QUERY_MAX_WORD]; /* An empty group selects all rows. */
     char x[QUERY_MAX_WORD], y[QUERY_MAX_WORD];
     struct {
         char column[QUERY_MAX_WORD], value[QUERY_MAX_WORD];
@@ -27,18 +27,19 @@ struct query {
     size_t filter_count;
 };
 
-/* Of two operands, the later in this order decides the outcome of their result. */
+/* When two values are combined, the result takes whichever of their outcomes comes later here. */
 enum outcome {
     OUTCOME_NUMBER,
     OUTCOME_NO_DATA,
-    OUTCOME_NO_KNEE /* the data are there, and refute whatever was claimed of the knee */
+    OUTCOME_NO_KNEE /* The data show no knee, which refutes any claim about the knee. */
 };
 
 struct answer {
     enum outcome outcome;
     double number;
     enum evidence evidence;
-    kw_error remark; /* why there is no number, or what was left out of it; may be empty */
+    /* Says why there is no number, or which runs were left out. It may be empty. */
+    kw_error remark;
 };
 
 struct answer query_answer(const struct query *query, const struct table *table);

@@ -1,26 +1,26 @@
-/* One round of a knee's bootstrap: a curve that the data allow, and what is read off it. */
+/* A round of a knee's bootstrap draws one curve that the data allow, and reads a knee off it. */
 #pragma once
 
 #include "analysis/stats/finding.h"
 #include "analysis/stats/sample.h"
 #include <gsl/gsl_rng.h>
 
-/* Of the best level, for each doubling of x: a curve that gains more is still rising. */
+/* A curve is still rising if each doubling of x gains more than this share of its best level. */
 static const double RISING_GAIN = 0.05;
 
-/* In the sample's units. */
+/* What one round found. All values are in the sample's rescaled units. */
 struct round {
     enum knee_finding finding;
-    double x;         /* the least that reaches the level, even if it is no knee */
-    double low, high; /* the curve says no more than that x is between these */
+    double x;         /* The least x that reaches the knee's level, even if it is no knee. */
+    double low, high; /* The drawn curve places x no more exactly than between these bounds. */
     double best;
     bool falls, climbs;
 };
 
-/* Reads all but `climbs` off the curve's levels at the sample's points, joined by straight lines.
- * Returns the first point that reaches the level, or 0 if there is nothing to cross. The finding
- * is otherwise a knee. */
+/* Fills all of `round` but `climbs` from `levels`, the curve's y at each of the sample's points,
+ * joined by straight lines. Returns the first point that reaches the knee's level, or 0 if the
+ * curve does not rise through that level. Any result but 0 means that a knee was found. */
 size_t round_read(struct round *round, const struct sample *sample, const double *levels);
 
-/* Whether a gain over the gap before `point` would add 5% of `best` for each doubling of x. */
+/* Returns whether a gain over the gap before `point` is steep enough to count as still rising. */
 bool gap_climbs(const struct sample *sample, size_t point, double gain, double best);

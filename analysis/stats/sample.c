@@ -4,25 +4,31 @@
 #include <gsl/gsl_math.h>
 #include <stdlib.h>
 
-static const double SMALLEST_STEP = 1e-7; /* of the range of x */
-/* Of the highest y. No listed shape is exact, so no mean may bind the fit more tightly. */
+/* The first gap in x counts as at least this share of the range of x. */
+static const double SMALLEST_STEP = 1e-7;
+/* No listed shape is exact, so a fit may miss any mean by this share of the highest y. */
 static const double SHAPE_ERROR = 0.008;
-/* The drop, as a share, from which a curve counts as fallen. */
+/* A curve has fallen once it stays this share of the highest y below its top. */
 static const double FALLEN = 0.08;
-/* Once a curve has dropped for good by FALLEN, this share of any further drop is in doubt too.
- * Otherwise the rise would be bent to suit the far end of a fall. */
+/* Once a curve has fallen, a fit may also miss a point by this share of any further drop. Otherwise
+ * the rise would be bent to suit the far end of the fall. */
 static const double FALL_ERROR = 0.25;
-static const double USUAL_NOISE = 0.03; /* to set against that doubt, if nothing is repeated */
-static const double LOW_LEVEL = 0.7, LOW_ERROR = 0.1; /* of the highest y; of a shortfall from it */
-/* A cut that saves this many squares is at a real change, even among 100,000 points. */
+/* Without repetitions, the allowance for a fall is weighed against this assumed deviation. */
+static const double USUAL_NOISE = 0.03;
+/* A point below LOW_LEVEL of the highest y gets a further deviation of LOW_ERROR times its
+ * shortfall. */
+static const double LOW_LEVEL = 0.7, LOW_ERROR = 0.1;
+/* A cut that lowers the sum of squares by this much marks a real change, even among 100,000
+ * points. */
 static const double REAL_CHANGE = 40;
 
-/* Sums over the points before one. */
+/* Running sums. Entry i of an array of them covers the points before point i. */
 struct sums {
     double runs, x, y, noise;
 };
 
-/* Neighbours that are merged into one point, and where they would best be parted. */
+/* A bin is a range of points that are merged into one. `cut` is the best place to split it, and
+ * `saving` is how much that split would lower the sum of squares. */
 struct bin {
     size_t start, end, cut;
     double saving;
@@ -43,7 +49,8 @@ static struct bin make_bin(const struct sums *sums, size_t start, size_t end)
     return bin;
 }
 
-/* Cuts go by turns to the clearest change and to the longest bin, so no step is averaged away. */
+/* Splits the points into bins. Two cuts in three go to the clearest change, if there is one, so
+ * that no step is averaged away. The others halve the longest bin. */
 static void cut_bins(struct bin *bins, const struct sums *sums, size_t points)
 {
     bins[0] = make_bin(sums, 0, points);
@@ -96,7 +103,7 @@ static bool merge_neighbours(struct sample *sample, const struct noise *noise)
 static void weigh(struct sample *sample, const struct noise *noise)
 {
     const double least = SHAPE_ERROR * SHAPE_ERROR;
-    sample->noise_freedom = noise->firmness;
+    sample->noise_freedom = noise->variance_freedom;
     sample->noise_known = noise->repeated;
     sample->scatter_freedom = noise->freedom;
     sample->scatter = noise->repeated ? noise->freedom : noise->squares;
@@ -107,7 +114,7 @@ static void weigh(struct sample *sample, const struct noise *noise)
     for (size_t i = sample->count; i-- > 0;) {
         highest_later = fmax(highest_later, sample->y[i]);
         const double doubt = gsl_pow_2(FALL_ERROR * fmax(highest - FALLEN - highest_later, 0));
-        sample->leeway[i] = gsl_pow_2(LOW_ERROR * fmax(LOW_LEVEL - sample->y[i], 0));
+        sample->low_variance[i] = gsl_pow_2(LOW_ERROR * fmax(LOW_LEVEL - sample->y[i], 0));
         sample->slack[i] = least + doubt;
         sample->weight[i] = 1 / (noise->repeated ? sample->noise[i] + sample->slack[i]
                                                  : sample->noise[i] / noise->variance +

@@ -1,4 +1,5 @@
-/* A curve made ready for fitting: rescaled, of bounded size, and weighted by its noise. */
+/* A sample is a curve made ready for fitting: rescaled, of bounded size, and weighted by its
+ * noise. */
 #pragma once
 
 #include "analysis/stats/noise.h"
@@ -9,23 +10,28 @@ enum {
 
 struct sample {
     size_t count;
-    double x[SAMPLE_MAX_POINTS];     /* from 0 to about 1 */
-    double y[SAMPLE_MAX_POINTS];     /* within -1 and 1 */
-    double noise[SAMPLE_MAX_POINTS]; /* the likely variance of y */
-    double noise_freedom;            /* how firmly that is known */
-    /* A further variance for low points when accounts of the curve are compared. They have no
-     * bearing on the knee, and must not outvote those that have. */
-    double leeway[SAMPLE_MAX_POINTS];
-    double origin, x_unit, y_unit; /* undo the rescaling */
-    double step;                   /* the first gap in x */
+    double x[SAMPLE_MAX_POINTS];     /* Rescaled to run from 0 to about 1. */
+    double y[SAMPLE_MAX_POINTS];     /* Rescaled to lie between -1 and 1. */
+    double noise[SAMPLE_MAX_POINTS]; /* The estimated variance of each y. */
+    double noise_freedom;            /* The degrees of freedom of those estimates. */
+    /* Low points get this further variance when the smooth and piecewise models are compared. They
+     * have no bearing on the knee, and must not outvote the points that do. */
+    double low_variance[SAMPLE_MAX_POINTS];
+    /* The curve's own values are origin + x * x_unit and y * y_unit. */
+    double origin, x_unit, y_unit;
+    double step; /* The gap between the first two values of x. */
 
-    /* For smooth shapes, which are not held to the data exactly. */
-    double slack[SAMPLE_MAX_POINTS];  /* the variance that a shape is allowed beyond the noise */
-    double weight[SAMPLE_MAX_POINTS]; /* the inverse of both, but for a common factor */
-    double scatter, scatter_freedom;  /* the weighted squares among repetitions */
-    bool noise_known;                 /* the common factor is then about 1 */
-    double least_variance;            /* to add to the common factor */
+    /* The fields below serve the smooth shapes, which need not match the data exactly. */
+    /* The variance by which a shape may miss each point, beyond the noise. */
+    double slack[SAMPLE_MAX_POINTS];
+    /* The inverse of noise plus slack, up to a factor that all points share. */
+    double weight[SAMPLE_MAX_POINTS];
+    /* The weighted sum of squares among repetitions, and its degrees of freedom. */
+    double scatter, scatter_freedom;
+    /* Repetitions gave the noise, so the shared factor is about 1. */
+    bool noise_known;
+    double least_variance; /* This is added to any estimate of the shared factor. */
 };
 
-/* The curve has at least three points. */
+/* The curve must have at least three points. */
 bool sample_prepare(struct sample *sample, const struct curve *curve, kw_error *error);

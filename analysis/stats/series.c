@@ -10,7 +10,7 @@ struct key {
     const struct table *table;
     const size_t *columns;
     size_t count;
-    size_t mixed; /* a column whose unit tells series apart too, or NO_COLUMN */
+    size_t mixed; /* A column whose unit also tells series apart, or NO_COLUMN. */
 };
 
 static int compare_cells(const struct key *key, size_t one, size_t other)
@@ -61,7 +61,8 @@ static char *make_label(const struct key *key, size_t row)
 
 static bool add_series(struct series_list *list, const struct key *key, const struct rows *rows)
 {
-    if ((list->count & (list->count - 1)) == 0) { /* full at each power of two */
+    /* The array grows whenever the count reaches a power of two. */
+    if ((list->count & (list->count - 1)) == 0) {
         struct series *larger = reallocarray(list->series, 2 * list->count + 1, sizeof *larger);
         if (!larger)
             return false;

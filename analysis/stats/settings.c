@@ -6,10 +6,10 @@
 #include <stdlib.h>
 
 enum {
-    MOST_OPTIONS = 64 /* in a usual command */
+    MOST_OPTIONS = 64 /* A usual command has no more options than this. */
 };
 
-/* The rows, in an order that sorting may change. */
+/* A search sorts its own copy of the rows by the columns in `key`. */
 struct search {
     const struct table *table;
     size_t *rows, count, x;
@@ -57,7 +57,7 @@ static size_t count_keys(struct search *search)
     return keys;
 }
 
-/* Whether the column tells apart rows that agree in the key. */
+/* Returns whether the column tells apart rows that agree in the key. */
 static bool splits_further(struct search *search, size_t column)
 {
     const size_t size = search->key.count, keys = count_keys(search);
@@ -67,7 +67,8 @@ static bool splits_further(struct search *search, size_t column)
     return further;
 }
 
-/* True of the leader itself, of `lps = $pes` against pes, and of a limit against what it yields. */
+/* Returns whether `column` merely follows `leader`. That holds if their values are the same, as
+ * with `lps = $pes`, or if both are limits or measures of memory. */
 static bool follows(const struct search *search, size_t column, size_t leader)
 {
     static const char *const memory[] = {"extra",          "memory",
@@ -95,7 +96,8 @@ static void add_option(struct setting_columns *columns, struct search *search, s
             settings_add(columns, column);
         return;
     }
-    /* Against one of its parameters, a policy is its name and such others as tell rows apart. */
+    /* When x is a parameter of a policy, the policy is identified by its name and by those of its
+     * other parameters that tell rows apart. */
     for (size_t part = table_columns(table); part < table_all_columns(table); part++) {
         search->key = *columns;
         if (part != search->x && table_source(table, part) == column &&
@@ -144,7 +146,8 @@ static bool asked_differs(const struct search *search, size_t command, const cha
 /* Sets `named` for the column of each option that some command gives. */
 static void mark_named(bool *named, const struct search *search, size_t command)
 {
-    struct parameter last[MOST_OPTIONS] = {0}; /* at each place, to spare most searches by name */
+    /* Remembering the last option at each position of a command spares most searches by name. */
+    struct parameter last[MOST_OPTIONS] = {0};
     for (size_t i = 0; i < search->count; i++) {
         size_t place = 0;
         for (struct parameter option = {0}; asked_next(cell_at(search, i, command), &option);) {
@@ -163,7 +166,7 @@ static void mark_named(bool *named, const struct search *search, size_t command)
 /* Sets `differing` for each column of an option on which the commands disagree. */
 static void mark_asked(bool *differing, const struct search *search, size_t command)
 {
-    /* These are no part of the setting, or hold a result. */
+    /* These options are no part of a setting, or their columns hold a result. */
     static const char *const others[] = {
         "seed", "trace", "digest", "sequential_buffers", "sequential_bytes", NULL};
     const struct table *table = search->table;
@@ -180,7 +183,8 @@ static void mark_asked(bool *differing, const struct search *search, size_t comm
     }
 }
 
-/* With no commands to go by, only names that can hardly be a measurement count. */
+/* Sets `differing` in a table that has no commands. Only columns whose names can hardly be a
+ * measurement count as options. */
 static void mark_known(bool *differing, const struct search *search)
 {
     static const char *const options[] = {
@@ -211,7 +215,8 @@ static void add_unswept(struct setting_columns *columns, struct search *search)
         mark_asked(differing, search, command);
     else
         mark_known(differing, search);
-    /* Options may well go with a category, and in a table made by hand with any x. */
+    /* An option that changes only together with x is no setting of its own if x is a category, or
+     * if the table was made by hand. */
     const bool may_go_with_x = !commands || !is_numeric(search, search->x);
     for (size_t column = 0; column < table_all_columns(table); column++) {
         if (!differing[column] || follows(search, column, search->x) ||
@@ -256,7 +261,8 @@ size_t settings_suspect(const struct table *table, const size_t *rows, size_t co
     static const char *const repeats[] = {"seed",  "run",       "rep",    "repeat", "repetition",
                                           "trial", "iteration", "status", NULL};
     static const char *const origins[] = {"host", "version", NULL};
-    const size_t least_lot = 4; /* rows; a measurement would make smaller ones */
+    /* A class has this many rows on average. A measured column would make smaller ones. */
+    const size_t least_class = 4;
     const bool sweep = table_find(table, "swept") != NO_COLUMN;
     struct search search;
     if (!start_search(&search, table, rows, count, x))
@@ -269,9 +275,9 @@ size_t settings_suspect(const struct table *table, const size_t *rows, size_t co
             continue;
         search.key.count = 1;
         search.key.at[0] = column;
-        const size_t lots = count_keys(&search);
+        const size_t classes = count_keys(&search);
         search.key.at[0] = x;
-        if (lots * least_lot <= count && splits_further(&search, column))
+        if (classes * least_class <= count && splits_further(&search, column))
             suspect = column;
     }
     free(search.rows);

@@ -1,4 +1,4 @@
-/* Finds the columns that tell the settings in some rows apart. */
+/* Finds the columns that tell apart the settings, or combinations of options, among some rows. */
 #pragma once
 
 #include "analysis/stats/table.h"
@@ -8,16 +8,17 @@ struct setting_columns {
     size_t count;
 };
 
-/* Ignores NO_COLUMN, and a column that is there already. */
+/* Adds the column, unless it is NO_COLUMN or is listed already. */
 void settings_add(struct setting_columns *columns, size_t column);
 
-/* Lists the group, what it sweeps, and any other option that differs, as it does when sweeps are
- * joined. The seed, `x` and what merely follows them are left out. The rows are of one group, and
- * there is at least one. False for want of memory. */
+/* Lists the group's column, the options that it sweeps, and any other option that differs, as
+ * happens when sweeps are joined. The seed, `x` and options that merely follow them are left out.
+ * There must be at least one row, and all must be of one group. Returns false if memory runs
+ * out. */
 bool settings_find(struct setting_columns *columns, const struct table *table, const size_t *rows,
                    size_t count, size_t x);
 
-/* A column that sorts the rows at each x into a few lots though it is no known option, such as the
- * host. NO_COLUMN if there is none. */
+/* Returns a column, such as the host, that is no known option and yet sorts the rows at each x into
+ * a few classes. Returns NO_COLUMN if there is none. */
 size_t settings_suspect(const struct table *table, const size_t *rows, size_t count, size_t x,
                         size_t y);

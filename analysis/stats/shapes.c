@@ -4,11 +4,12 @@
 #include <stdlib.h>
 
 enum family {
-    WEIBULL,  /* with power 1, an exponential approach */
-    HILL,     /* with power 1, a hyperbola */
-    LOGISTIC, /* steepest at `power` times its width; at 0, a hyperbolic tangent */
-    RAMP,     /* a power of x, up to a corner */
-    LOG_RAMP  /* the logarithm of 1 + power * x, up to a corner */
+    WEIBULL, /* With power 1, this is an exponential approach. */
+    HILL,    /* With power 1, this is a hyperbola. */
+    /* This is steepest at `power` times its width. With power 0, it is a hyperbolic tangent. */
+    LOGISTIC,
+    RAMP,    /* This is a power of x, up to a corner. */
+    LOG_RAMP /* This is the logarithm of 1 + power * x, up to a corner. */
 };
 
 static const struct form {
@@ -22,7 +23,7 @@ static const struct form {
 enum fall {
     FALL_LOGARITHMIC,
     FALL_LINEAR,
-    FALL_GENTLE, /* this and the next level off */
+    FALL_GENTLE, /* The gentle and the steep fall level off. */
     FALL_STEEP,
     FALL_KINDS
 };
@@ -36,23 +37,24 @@ enum {
     CANDIDATES = RISES * FALLS
 };
 
-/* Scales run from this much below the first step to this much beyond the last x. */
+/* The scales run from the first step divided by this factor to the last x multiplied by it. */
 static const double SCALE_MARGIN = 8;
-/* A fall must earn its place: it can also mimic a slower rise. */
+/* The prior odds of a fall. They are low because a fall can also mimic a slower rise. */
 static const double FALL_ODDS = 0.2;
-/* Of the highest y. A larger gain and loss would only cancel each other. */
+/* The largest gain or loss, as a multiple of the highest y. Larger ones would only cancel out. */
 static const double MOST_CHANGE = 3;
-/* Candidates whose weight is this far below the best, as a logarithm, add up to less than a round.
- */
+/* A candidate is ignored if its log weight is this far below the best. All such candidates together
+ * would get less than one round of the bootstrap. */
 static const double NEGLIGIBLE = 20;
 
-/* A term at the sample's points: less its weighted mean, and times the root of the weight. */
+/* A term's value at each of the sample's points, less its weighted mean, and multiplied by the
+ * square root of the point's weight. */
 struct term {
     double value[SAMPLE_MAX_POINTS];
     double mean, squares, range;
 };
 
-/* Of y with each term. Many candidates share them. */
+/* The dot products of y with a rise and with a fall. Many candidates share them. */
 struct products {
     double rise, fall;
 };
@@ -125,8 +127,9 @@ static void tabulate(const struct shapes *shapes, struct term *term,
     make_term(shapes, term, values);
 }
 
-/* Least squares, by making the fall orthogonal to the rise. Returns the squares that are left of
- * the fall; if none are, the data cannot tell it from the rise and it is left out. */
+/* Fits the shape by least squares, making the fall orthogonal to the rise. Returns the sum of
+ * squares that remains of the fall. If none remains, the data cannot tell the fall from the rise,
+ * and it is left out. */
 static double solve(const struct shapes *shapes, struct shape *shape, const struct term *rise,
                     const struct term *y, struct products products)
 {
@@ -152,8 +155,8 @@ double shape_noise(const struct shapes *shapes, const struct shape *shape, doubl
     return shape->squares + sample->scatter + *freedom * sample->least_variance;
 }
 
-/* What a term costs: it is one of `choices`, and the data pin its size down to a small share of
- * the sizes that it might have had. Zero for a size that is ruled out. */
+/* Returns the prior odds of a term, which is one of `choices` and whose size the data confine to a
+ * small share of its possible range. Returns 0 for a size that is ruled out. */
 static double term_odds(double size, const struct term *term, double squares, double variance,
                         double choices)
 {
@@ -162,13 +165,13 @@ static double term_odds(double size, const struct term *term, double squares, do
     return fmin(term->range * sqrt(2 * M_PI * variance / squares), 1) / choices;
 }
 
-/* The likelihood falls as this power of the squares. */
+/* The likelihood is proportional to the sum of squares raised to minus this power. */
 static double exponent(const struct shapes *shapes)
 {
     return ((double)shapes->sample->count + shapes->sample->scatter_freedom - 1) / 2;
 }
 
-/* The logarithm of the likelihood, with the linear terms and the noise integrated out. */
+/* Returns a shape's log likelihood, with the linear terms and the noise integrated out. */
 static double log_weight(const struct shapes *shapes, const struct shape *shape,
                          const struct term *rise, double left)
 {

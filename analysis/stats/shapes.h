@@ -7,26 +7,28 @@
 #include "analysis/stats/sample.h"
 
 struct shape {
-    size_t rise, fall; /* 0 for none */
+    size_t rise, fall; /* Indexes into the lists of rises and falls, where 0 means none. */
     double base, gain, loss;
-    double squares; /* of the weighted residuals */
+    double squares; /* The sum of the squares of the weighted residuals. */
 };
 
 struct shapes;
 
-/* Weighs every candidate. The sample must outlive the result, which is NULL for want of memory. */
+/* Weighs every candidate. The sample must outlive the result. Returns NULL if memory runs out. */
 struct shapes *shapes_weigh(const struct sample *sample);
 void shapes_free(struct shapes *shapes);
 
-/* The candidate that fits best, and one drawn by weight, given a uniform number in [0, 1). */
+/* These return the candidate that fits best, and one drawn by weight with a `uniform` in [0, 1). */
 struct shape shapes_best(const struct shapes *shapes);
 struct shape shapes_draw(const struct shapes *shapes, double uniform);
 
-/* The logarithm of the likelihood of all candidates, over that of the best when it is given. */
+/* Returns the logarithm of a ratio: the likelihood summed over all candidates, over the likelihood
+ * of the best candidate with its fitted terms taken as given. */
 double shapes_log_odds(const struct shapes *shapes);
 
 /* Fits the same rise and fall to other values at the sample's points. */
 void shape_refit(const struct shapes *shapes, struct shape *shape, const double *y);
 double shape_at(const struct shapes *shapes, const struct shape *shape, double x);
-/* The squares and the degrees of freedom that measure noise, given that this shape is right. */
+/* Returns the sum of squares that measures the noise if this shape is right, and sets its degrees
+ * of freedom. */
 double shape_noise(const struct shapes *shapes, const struct shape *shape, double *freedom);

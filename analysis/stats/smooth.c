@@ -5,14 +5,15 @@
 
 enum {
     BISECTIONS = 16,
-    FACTORS = 60 /* on each side of 1, by which the noise may differ from what was judged */
+    /* The noise may differ from its estimate by a factor. This many are tried on each side of 1. */
+    FACTORS = 60
 };
 
-/* In squares a point. Beyond it, repetitions show that no shape fits. */
+/* If repetitions give the noise, no shape fits whose mean squared residual is above this. */
 static const double MOST_MISFIT = 2;
-static const double FACTOR_STEP = 0.1; /* between their logarithms */
-/* Nothing was measured between two points. Midway, a crossing is unsure by this share of the gap.
- */
+static const double FACTOR_STEP = 0.1; /* The step between the logarithms of those factors. */
+/* Nothing was measured between two points, so a crossing midway is uncertain by this share of the
+ * gap. */
 static const double GAP_DOUBT = 0.06;
 
 static double log_sum(double one, double other)
@@ -20,8 +21,8 @@ static double log_sum(double one, double other)
     return fmax(one, other) + log1p(exp(-fabs(one - other)));
 }
 
-/* The density of the residuals, with the noise's common factor integrated out. `tilt` changes the
- * power of y with which the noise grows. */
+/* Returns the log density of the residuals, with the noise's shared factor integrated out. `tilt`
+ * is added to the power of y with which the noise grows. */
 static double residual_evidence(const struct sample *sample, const double *residuals, double tilt)
 {
     double noise[SAMPLE_MAX_POINTS], evidence = -INFINITY;
@@ -34,7 +35,7 @@ static double residual_evidence(const struct sample *sample, const double *resid
         if (isinf(sum))
             continue;
         for (size_t i = 0; i < sample->count; i++) {
-            const double variance = factor * noise[i] + sample->slack[i] + sample->leeway[i];
+            const double variance = factor * noise[i] + sample->slack[i] + sample->low_variance[i];
             sum -= (log(2 * M_PI * variance) + residuals[i] * residuals[i] / variance) / 2;
         }
         evidence = log_sum(evidence, sum);
@@ -56,12 +57,12 @@ double smooth_evidence(const struct sample *sample, const struct shapes *shapes)
     return evidence + shapes_log_odds(shapes);
 }
 
-/* One round's curve: a shape, and its level at each point. */
+/* The curve that one round draws: a shape, and its level at each point. */
 struct fit {
     const struct sample *sample;
     const struct shapes *shapes;
     struct shape shape;
-    double bend; /* moves a crossing within its gap */
+    double bend; /* A random amount that moves a crossing within its gap. */
     double level[SAMPLE_MAX_POINTS];
 };
 
@@ -80,7 +81,7 @@ static void resample(struct fit *fit, double uniform, gsl_rng *rng)
         fit->level[i] = shape_at(fit->shapes, &fit->shape, sample->x[i]);
 }
 
-/* Where the fit reaches `target`, between point `after` and the one before. */
+/* Returns the x at which the fit reaches `target`, between point `after` and the point before. */
 static double crossing(const struct fit *fit, size_t after, double target)
 {
     const double start = fit->sample->x[after - 1], width = fit->sample->x[after] - start;
@@ -117,7 +118,7 @@ void smooth_rounds(struct round *rounds, size_t count, const struct sample *samp
 {
     struct fit fit = {.sample = sample, .shapes = shapes};
     for (size_t i = 0; i < count; i++) {
-        /* Evenly spaced draws give each shape its share of the rounds, with no luck in it. */
+        /* Evenly spaced draws give each shape its share of the rounds, with no sampling error. */
         resample(&fit, ((double)i + 0.5) / (double)count, rng);
         rounds[i] = read_fit(&fit);
     }

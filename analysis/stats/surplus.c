@@ -4,8 +4,8 @@
 #include <stdlib.h>
 
 enum {
-    LONGEST_FOOTER = 10, /* rows */
-    RARE = 6             /* a label on more than one row in this many names a series */
+    LONGEST_FOOTER = 10, /* The most rows of totals that a footer has. */
+    RARE = 6             /* A label on more than one row in this many names a series. */
 };
 
 /* The columns in which copies of a run agree. */
@@ -63,7 +63,8 @@ static size_t first_filled(const struct table *table, size_t row)
     return column;
 }
 
-/* Some words count at either end of a longer label too, as in "Total (all)" and "alpha Total". */
+/* Returns whether a label names a summary. Some words also count at either end of a longer label,
+ * as in "Total (all)" and "alpha Total". */
 static bool names_summary(const char *text)
 {
     static const char *const ends[] = {"total", "totals", "subtotal", "average", NULL};
@@ -82,7 +83,8 @@ static bool names_summary(const char *text)
     return false;
 }
 
-/* Whether the row has no value, or a word, where the one above has a value or a number. */
+/* Returns whether the row differs in form from the data row `above`: it lacks a value that `above`
+ * has, or its label stands where `above` has a number. */
 static bool breaks_pattern(const struct table *table, size_t row, size_t above)
 {
     for (size_t column = 0; column < table_columns(table); column++)
@@ -91,7 +93,7 @@ static bool breaks_pattern(const struct table *table, size_t row, size_t above)
     return numeral_is_number(table_text(table, above, first_filled(table, row)));
 }
 
-/* Whether another row, from `start` up to `end`, has the same label. */
+/* Returns whether another row, from `start` up to `end`, has the same label. */
 static bool label_recurs(const struct table *table, size_t row, size_t start, size_t end)
 {
     const size_t column = first_filled(table, row);
@@ -102,7 +104,9 @@ static bool label_recurs(const struct table *table, size_t row, size_t start, si
     return false;
 }
 
-/* Subtotals stand apart, and a footer has each label once. Otherwise the label is data. */
+/* Marks the totals and averages. A label such as "mean" may also name a series of data. It is taken
+ * for a summary if its row differs in form, if it is rare and not on adjacent rows (a subtotal), or
+ * if it appears once in a short footer. */
 static void mark_summaries(enum surplus *marks, const struct table *table)
 {
     const size_t rows = table_rows(table);

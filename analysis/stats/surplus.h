@@ -1,20 +1,22 @@
-/* Rows of a table that are no further evidence. `rows_all` leaves them out. */
+/* Finds the rows of a table that add no evidence. `rows_all` leaves them out. */
 #pragma once
 
 #include "analysis/stats/table.h"
 
 enum surplus {
     SURPLUS_NONE,
-    SURPLUS_COPY,   /* of an earlier virtual run, which would give the same figures every time */
-    SURPLUS_SUMMARY /* a spreadsheet's total or average */
+    /* The row repeats an earlier virtual run, which gives the same results every time. */
+    SURPLUS_COPY,
+    SURPLUS_SUMMARY /* The row is a spreadsheet's total or average. */
 };
 
-/* One for each row. The caller frees the result, which is NULL for want of memory. */
+/* Returns a mark for each row, or NULL if memory runs out. The caller frees the array. */
 enum surplus *surplus_find(const struct table *table);
 
 struct surplus_note {
     char text[200];
 };
 
-/* As in "left out: the 'Total' row on line 11". Empty if nothing is. */
+/* Returns a note such as "left out: the 'Total' row on line 11", which is empty if no row is left
+ * out. */
 struct surplus_note surplus_note(const struct table *table);

@@ -11,19 +11,21 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The decimal marks that some cells prove are a set of `enum decimal_mark` bits. */
+/* `marks` and `file_marks` are sets of `enum decimal_mark` bits: the marks that some cell can only
+ * be read with. */
 enum {
     BOTH_MARKS = DECIMAL_POINT | DECIMAL_COMMA
 };
 
 struct table {
     char *path, *text;
-    const char **cells; /* row by row */
+    const char **cells; /* The cells, row by row. */
     size_t *lines;
     size_t rows, columns, capacity, header_line;
     char separator;
     bool headerless;
-    char places[CSV_MAX_COLUMNS][sizeof "1024"]; /* the names, if so */
+    /* The names of the columns if there is no header. */
+    char places[CSV_MAX_COLUMNS][sizeof "1024"];
     enum decimal_mark stated;
     unsigned file_marks;
     unsigned marks[TABLE_MAX_COLUMNS];
@@ -102,7 +104,8 @@ static bool read_rows(struct table *table, struct csv_cursor *cursor, kw_error *
     return true;
 }
 
-/* A column that is partly words, such as a note, speaks for itself but not for the file. */
+/* Records which decimal marks a column uses. A column that is partly words, such as a note, is no
+ * evidence for the rest of the file. */
 static void find_marks(struct table *table, size_t column)
 {
     bool numeric = true;
@@ -154,7 +157,7 @@ static bool fill(struct table *table, const char *text, const struct table_hints
     return true;
 }
 
-/* Takes over `text`, which is NULL if it could not be read. */
+/* Frees `text`, which is NULL if the file could not be read. */
 static struct table *from_text(const char *path, char *text, const struct table_hints *hints,
                                kw_error *error)
 {
@@ -187,7 +190,7 @@ struct table *table_parse(const char *path, const void *bytes, size_t size,
         reject_at(error, path, 0, "larger than the limit of %d bytes", TABLE_MAX_BYTES);
         return NULL;
     }
-    /* The decoder only reads the bytes; iconv's signature keeps it from saying so. */
+    /* The decoder only reads the bytes, but iconv's signature has no const. */
     return from_text(path, decode_text(path, size ? (char *)bytes : "", size, error), hints, error);
 }
 
@@ -302,13 +305,14 @@ const char *table_text(const struct table *table, size_t row, size_t column)
 
 static unsigned marks_for(const struct table *table, size_t column, const char *text)
 {
-    if (column >= table->columns) /* a spreadsheet leaves the inside of a cell alone */
+    /* A derived value comes from inside a cell, which a spreadsheet never reformats. */
+    if (column >= table->columns)
         return DECIMAL_POINT;
     if (table->stated != DECIMAL_UNKNOWN)
         return table->stated;
     if (table->marks[column])
         return table->marks[column];
-    /* Between commas, 1.234 is plain CSV unless the file shows otherwise. */
+    /* In a comma-separated file, 1.234 has a decimal point unless the file shows otherwise. */
     if (table->separator == ',' && table->file_marks != DECIMAL_COMMA && !strchr(text, ','))
         return DECIMAL_POINT;
     return table->file_marks;

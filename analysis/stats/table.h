@@ -22,38 +22,41 @@ enum {
 #define NO_COLUMN SIZE_MAX
 
 struct table_hints {
-    const char *const *columns; /* names that mark the header row; ends with NULL, or is NULL */
-    enum decimal_mark decimal;  /* if unknown, the file must show it wherever it matters */
+    /* Names that mark the header row, ending with NULL. The list itself may be NULL. */
+    const char *const *columns;
+    /* If the mark is unknown, the file must show it wherever it matters. */
+    enum decimal_mark decimal;
 };
 
 struct table;
 
-/* `hints` may be NULL. The result is NULL on failure. A header with no rows is a table. */
+/* Returns NULL on failure. `hints` may be NULL. A header with no rows is a valid table. */
 struct table *table_read(const char *path, const struct table_hints *hints, kw_error *error);
-/* The same for the bytes of a file. `path` is for messages. */
+/* Works as `table_read` does, on the bytes of a file. `path` appears in messages. */
 struct table *table_parse(const char *path, const void *bytes, size_t size,
                           const struct table_hints *hints, kw_error *error);
 void table_free(struct table *table);
 
 bool table_has_header(const struct table *table);
 size_t table_rows(const struct table *table);
-/* The file's own columns; and those with the derived ones, which come after them. */
+/* The first counts the file's own columns. The second adds the derived ones, which follow them. */
 size_t table_columns(const struct table *table);
 size_t table_all_columns(const struct table *table);
-/* The column from which this one is derived, or else itself. */
+/* Returns the column from which this one is derived, or else the column itself. */
 size_t table_source(const struct table *table, size_t column);
 const char *table_name(const struct table *table, size_t column);
-/* The line of the file on which a row starts. */
+/* Returns the line of the file on which a row starts. */
 size_t table_line(const struct table *table, size_t row);
 
-/* NO_COLUMN if there is none. */
+/* Returns NO_COLUMN if no column has the name. */
 size_t table_find(const struct table *table, const char *name);
-/* Fails, with the nearest name, if there is no such column, and also if there are two. */
+/* Fails if no column has the name, suggesting the nearest one, and also if two columns have it. */
 bool table_require(const struct table *table, const char *name, size_t *column, kw_error *error);
 
-/* Never NULL: every cell of NO_COLUMN is empty. It lives as long as the table. */
+/* Returns a text that lives as long as the table and is never NULL. Every cell of NO_COLUMN is
+ * empty. */
 const char *table_text(const struct table *table, size_t row, size_t column);
-/* NaN for a cell that is empty or says so (NA, null, -). A duration or size with a unit, as in
- * 20us or 64MiB, gives seconds or bytes. Fails for other text, and for an ambiguous number. */
+/* Gives NaN for a cell that is empty or says so (NA, null, -). A duration or size with a unit, as
+ * in 20us or 64MiB, gives seconds or bytes. Fails for other text, and for an ambiguous number. */
 bool table_number(const struct table *table, size_t row, size_t column, double *number,
                   kw_error *error);

@@ -58,7 +58,7 @@ static void verdicts_come_from_the_rows(void **state UNUSED)
         const char *test;
         enum verdict verdict;
         enum evidence evidence;
-        const char *figures, *note;
+        const char *comparisons, *note;
     } cases[] = {
         {"3.5 < knee(size, pes=16) / knee(size, pes=4.0, grain=1ms) < 4.5", VERDICT_REPRODUCED,
          EVIDENCE_MODELLED, "< 4.5", "1 failed run left out"},
@@ -85,7 +85,7 @@ static void verdicts_come_from_the_rows(void **state UNUSED)
         assert_true(claims_evaluate(&claims, &file, "e.ini", table, NULL));
         assert_int_equal(claims.count, 1);
         const struct claim *claim = claims.claims;
-        assert_contains(claim->figures, cases[i].figures);
+        assert_contains(claim->comparisons, cases[i].comparisons);
         assert_contains(claim->note, cases[i].note);
         assert_int_equal(claim->verdict, cases[i].verdict);
         assert_int_equal(claim->evidence, cases[i].evidence);

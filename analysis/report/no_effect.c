@@ -1,9 +1,9 @@
-#include "analysis/report/idle.h"
+#include "analysis/report/no_effect.h"
 
 #include <math.h>
 #include <string.h>
 
-/* A share of time below this is rounding. */
+/* A share of time below this is only rounding error. */
 static const double never = 1e-9;
 
 static const char *text(const struct table *table, size_t row, const char *column)
@@ -11,7 +11,7 @@ static const char *text(const struct table *table, size_t row, const char *colum
     return table_text(table, row, table_find(table, column));
 }
 
-/* NaN if there is none. */
+/* Returns NaN if the cell holds no number. */
 static double number(const struct table *table, size_t row, const char *column)
 {
     double value = NAN;
@@ -62,7 +62,7 @@ static bool never_waited(const struct table *table, size_t row)
     return number(table, row, "time_wait") - number(table, row, "time_idle") < never;
 }
 
-/* These two also act without holding a PE back. */
+/* The probabilistic and breathing throttles can also act without making a PE wait. */
 static bool never_throttled(const struct table *table, size_t row)
 {
     const char *throttle = text(table, row, "throttle");
@@ -70,7 +70,8 @@ static bool never_throttled(const struct table *table, size_t row)
            !strstr(throttle, "breathing");
 }
 
-/* The greatest share of the room between M_seq and the limit that was in use. */
+/* Returns the run's peak use of the memory between the sequential need and the limit, as a
+ * share. */
 static double room_used(const struct table *table, size_t row)
 {
     const bool bytes = !isnan(number(table, row, "memory_limit_bytes"));
@@ -80,7 +81,8 @@ static double room_used(const struct table *table, size_t row)
     return room > 0 ? (number(table, row, bytes ? "peak_bytes" : "peak_buffers") - need) / room : 1;
 }
 
-/* A wait may be the window's doing, if no one PE can have come near the end of its share. */
+/* Returns whether the run stayed clear of its memory limit. If no single PE can have come near the
+ * end of its share, any waiting had another cause, such as a window. */
 static bool never_short(const struct table *table, size_t row)
 {
     const double used = room_used(table, row);
@@ -108,7 +110,7 @@ static bool has_no_grain(const struct table *table, size_t row)
 
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-/* The first that holds of every run gives the reason. */
+/* The first rule that names the option and holds for every run gives the reason. */
 static const struct rule {
     const char *const *options;
     run_test *holds;
@@ -176,7 +178,8 @@ static bool same_results(const struct table *table, size_t one, size_t other)
     return true;
 }
 
-/* The virtual engine is exact, so runs that differ only in an idle option agree to the digit. */
+/* The virtual engine is deterministic, so runs that differ only in an option with no effect agree
+ * in every digit. */
 static bool changed_nothing(const struct rows *rows, size_t column)
 {
     const struct table *table = rows->table;
@@ -211,8 +214,8 @@ static const char *find_reason(const struct rows *rows, const char *option)
                : "";
 }
 
-/* A run that ran out of memory may have done so because of the option. */
-struct phrase idle_reason(const struct rows *rows, const char *option)
+/* No reason is given if a run ran out of memory, since the option may have caused that. */
+struct phrase no_effect_reason(const struct rows *rows, const char *option)
 {
     for (size_t i = 0; i < rows->count; i++)
         if (same_name(text(rows->table, rows->index[i], "status"), "out-of-memory"))
