@@ -16,6 +16,15 @@ static inline double clock_seconds(void)
     return 1e-9 * (double)clock_nanoseconds();
 }
 
+/* The time on `clock` that is `seconds` from now, for a call that waits until then. */
+static inline struct timespec clock_deadline(clockid_t clock, double seconds)
+{
+    struct timespec now;
+    clock_gettime(clock, &now);
+    const int64_t nanoseconds = now.tv_nsec + (int64_t)(1e9 * seconds);
+    return (struct timespec){now.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
+}
+
 /* A few milliseconds behind clock_seconds, and several times as cheap. */
 static inline double clock_coarse_seconds(void)
 {

@@ -9,7 +9,7 @@
 /* A key depends on the model alone, no two events share one, and a child's follows its parent's. */
 struct key {
     double time;
-    uint64_t rank;   /* depth in a zero-delay chain, then priority, then sender: see model/rank.h */
+    uint64_t tie;    /* depth in a zero-delay chain, then priority, then sender: see model/tie.h */
     uint64_t serial; /* how many events the sender had sent before above, payload size below */
 };
 
@@ -29,12 +29,12 @@ static inline bool key_before(const struct key *a, const struct key *b)
 {
     if (likely(a->time != b->time))
         return a->time < b->time;
-    return a->rank != b->rank ? a->rank < b->rank : a->serial < b->serial;
+    return a->tie != b->tie ? a->tie < b->tie : a->serial < b->serial;
 }
 
 static inline bool key_equal(const struct key *a, const struct key *b)
 {
-    return a->time == b->time && a->rank == b->rank && a->serial == b->serial;
+    return a->time == b->time && a->tie == b->tie && a->serial == b->serial;
 }
 
 static inline void key_lower_to(struct key *least, const struct key *other)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/machine/machine.h"
+#include "kernel/traits.h"
 #include <kneewarp/controller.h>
 
 enum {
@@ -45,6 +46,11 @@ enum sheet_kind {
     SHEET_PES,
     SHEET_LPS,
     SHEETS
+};
+
+/* Where the LPs and their heaps are to be mapped. 0 leaves the choice to the system. */
+struct fixed_addresses {
+    uint64_t lps, heaps;
 };
 
 struct plan {
@@ -93,7 +99,9 @@ struct plan {
     uint64_t schedule_seed;
 
     bool contains_faults;
-    struct checkpoints *checkpoints; /* NULL if none is read or written */
+    struct checkpoints *checkpoints;  /* NULL if none is read or written */
+    bool restores;                    /* The pass starts from a checkpoint. */
+    struct fixed_addresses addresses; /* A checkpoint of a model with heaps needs these. */
     bool digest;
     bool skip_work;        /* a sequential pass whose time is not needed */
     bool rehearsal;        /* an added sequential pass: `commit` and `finish` are not called */
@@ -120,3 +128,6 @@ static inline bool plan_is_past_stop(const struct plan *plan, double time)
 
 /* The papers' pools and quotas deal in equal buffers. */
 bool plan_needs_equal_buffers(const struct plan *plan);
+
+/* The plan's engine must be a parallel one. */
+struct engine_traits plan_traits(const struct plan *plan);

@@ -1,6 +1,6 @@
 #!/bin/bash
 # Usage: mk/layout.sh OBJECTS, from the top of a tree whose X.c is compiled to OBJECTS/X.o.
-# Fails on a forbidden include, a circle of modules, or a write to another concern's part of a PE.
+# Fails on a forbidden include, a circle of modules or of folders, or a write to another concern's part of a PE.
 set -euo pipefail
 export LC_ALL=C
 
@@ -12,7 +12,7 @@ declare -A allowed=(
     [memctl]='base' [kernel]='base memctl' [analysis]='base'
     [cli]='base memctl policies workloads compat analysis'
 )
-parts=(protocol gvt reclaim steer mapping observe saving)
+parts=(protocol pause gvt reclaim steer mapping observe saving)
 
 mapfile -t files < <(for layer in "${!allowed[@]}"; do
     [[ ! -d $layer ]] || find "$layer" -name '*.[ch]'
@@ -61,8 +61,7 @@ forbidden_includes() {
 
 # tsort names the members of each circle. The first need of each pair says why it is there.
 circles() {
-    local needs
-    needs=$(printf '%s\n' "$included" "$referred" | sed -E 's/\.[ch]( |$)/\1/g')
+    local needs=$1
     { cut -d ' ' -f 1,2 <<<"$needs" | tsort >/dev/null || true; } 2>&1 | awk '
         function report(    i, j) {
             if (count) print "circle:"
@@ -77,6 +76,21 @@ circles() {
         NF == 2 { member[++count] = $2; next }
         { print }
         END { report() }' <(echo "$needs") -
+}
+
+module_needs() {
+    printf '%s\n' "$included" "$referred" | sed -E 's/\.[ch]( |$)/\1/g'
+}
+
+# The two headers that gather every concern's state may be included from anywhere in the kernel.
+folder_needs() {
+    printf '%s\n' "$included" "$referred" | awk '
+        $1 ~ /^kernel\// && $2 ~ /^kernel\// && $2 !~ /^kernel\/warp\/(pe|warp)\.h$/ {
+            why = $1 ":" $2
+            sub(/[^\/]*$/, "", $1)
+            sub(/[^\/]*$/, "", $2)
+            print $1, $2, why
+        }'
 }
 
 foreign_writes() {
@@ -96,5 +110,5 @@ foreign_writes() {
 
 included=$(includes)
 referred=$(references)
-faults=$(set -e; forbidden_includes; circles; foreign_writes)
+faults=$(set -e; forbidden_includes; circles "$(module_needs)"; circles "$(folder_needs)"; foreign_writes)
 [[ -z $faults ]] || { echo "$faults" >&2; exit 1; }

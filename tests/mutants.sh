@@ -39,9 +39,9 @@ timeout 60 $test >log 2>&1 || { cat log; exit 1; }
 
 plant 'GVT ignores messages in transit' kernel/gvt/gvt.c \
     '/key_lower_to(&least, &pe->gvt.least_sent);/d'
-plant 'a pause finds GVT before cancellations have settled' kernel/gvt/pause.c \
+plant 'a pause finds GVT before cancellations have settled' kernel/pause/pause.c \
     's/if (tally.sent)/if (false)/'
-plant 'a cancellation may be overtaken' kernel/engines/mailbox.c \
+plant 'a cancellation may be overtaken' kernel/transports/mailbox.c \
     's/delivery.arrival = \*lane = MAX(\*lane, delivery.arrival);/\
     delivery.arrival = MAX(*lane, delivery.arrival);\
     if (delivery.message.time != CANCELLATION) *lane = delivery.arrival;/'

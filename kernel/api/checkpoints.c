@@ -138,7 +138,6 @@ bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
         .path = resume ? resume : settings->checkpoint,
         .every = settings->checkpoint_every,
         .saves_end = resume != NULL,
-        .addresses = fixed_addresses_below(getauxval(AT_RANDOM)),
         .source = resume && !is_absent_or_empty(resume) ? resume : settings->restore};
     checkpoints->keeps_old = !are_one_file(checkpoints->path, checkpoints->source);
     if (resume && settings->checkpoint)
@@ -149,6 +148,7 @@ bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
     if (!checkpoints->path && !checkpoints->source)
         return outcome->status == KW_OK;
     plan->checkpoints = checkpoints;
+    plan->addresses = fixed_addresses_below(getauxval(AT_RANDOM));
     checkpoints->identity = identity_of(config, plan);
     if (!checkpoints->identity)
         fail_for_tables(outcome);

@@ -13,8 +13,8 @@ void kw_declare_foreign(kw_setup *setup, double end, bool commits)
     struct world *world = setup->world;
     if (!(end >= 0))
         kw_refuse(setup, "the model's end time is %g; it must be 0 or more", end);
-    world->foreign = setup->outcome->has_own_end = true;
-    world->end = setup->outcome->own_end = end;
+    world->shape.foreign = setup->outcome->has_own_end = true;
+    world->shape.end = setup->outcome->own_end = end;
     if (!commits && !world->plan->sheets[SHEET_EVENTS]) {
         world->tells = world->orders_commits = false;
         world->observed = plan_observes_commits(world->plan);

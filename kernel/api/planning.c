@@ -1,8 +1,8 @@
 #include "kernel/api/planning.h"
 
 #include "base/os/os.h"
-#include "kernel/engines/inbox.h"
 #include "kernel/saving/saver.h"
+#include "kernel/transports/inbox.h"
 #include "memctl/pools/scheme.h"
 
 enum {

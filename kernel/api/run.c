@@ -34,6 +34,8 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.pes = 1;
     sequential.rehearsal = true;
     sequential.checkpoints = NULL;
+    sequential.restores = false;
+    sequential.addresses = (struct fixed_addresses){0};
     sequential.skip_work = plan->engine == ENGINE_VIRTUAL || plan->check_model;
     sequential.limit_from_extra = false;
     memset(sequential.sheets, 0, sizeof sequential.sheets);

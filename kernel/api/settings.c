@@ -2,9 +2,9 @@
 
 #include "base/text/number.h"
 #include "kernel/api/built_in.h"
-#include "kernel/engines/inbox.h"
 #include "kernel/machine/profile.h"
 #include "kernel/saving/choice.h"
+#include "kernel/transports/inbox.h"
 #include "memctl/pools/registry.h"
 
 #define MOST_EXTRA 1e15 /* so that no sum overflows, and a double holds it exactly */

@@ -2,12 +2,13 @@
 
 #include "base/text/reject.h"
 #include "kernel/api/built_in.h"
-#include "kernel/engines/inbox.h"
 #include "kernel/engines/simulate.h"
-#include "kernel/model/lifetime.h"
+#include "kernel/faults/guard.h"
+#include "kernel/pass/lifetime.h"
 #include "kernel/protocol/execute.h"
 #include "kernel/protocol/fossil.h"
 #include "kernel/protocol/rollback.h"
+#include "kernel/transports/inbox.h"
 #include "kernel/warp/setup.h"
 #include "memctl/pools/registry.h"
 
@@ -104,10 +105,10 @@ bool probe_run(struct probe probe, struct event_time *time, kw_error *error)
 /* A lone PE never rolls back, so this one is driven by hand. GVT stays at the start. */
 static NOINLINE bool time_undoing(struct pe *pe, struct undo_time *time)
 {
-    const struct world *world = &pe->context.world;
+    const struct world *world = pe->context.world;
     uint64_t events = 0, scanning = 0, undoing = 0;
     for (uint32_t repeat = 0; repeat < UNDO_REPEATS; repeat++) {
-        events += execute_batch(pe, UNDONE_EVENTS);
+        events += execute_batch(pe, UNDONE_EVENTS, INFINITY, world->undo.kind);
         const uint64_t began = clock_nanoseconds();
         fossil_collect(pe);
         const uint64_t scanned = clock_nanoseconds();
@@ -140,8 +141,14 @@ bool probe_undo(struct probe probe, struct undo_time *time, kw_error *error)
         const uint32_t node = 0;
         struct escape escape;
         struct warp warp;
-        timed = warp_open(&warp, &world, NULL, &node, NULL, &escape, &outcome) &&
-                time_undoing_guarded(warp.pes, time);
+        struct guard guard = {0};
+        guard_open(&guard, &plan, NULL, NULL);
+        timed = warp_open(&warp, &world, NULL, &node, NULL, &escape, &outcome);
+        if (timed) {
+            warp.pes->context.guard = &guard;
+            timed = time_undoing_guarded(warp.pes, time);
+        }
+        guard_close(&guard);
         warp_close(&warp);
     }
     world_close(&world);

@@ -1,6 +1,7 @@
 #include "kernel/check/checker.h"
 
 #include "kernel/check/symbols.h"
+#include "kernel/facilities/facilities.h"
 #include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/outcome.h"
@@ -22,15 +23,15 @@ static const size_t none = SIZE_MAX;
 bool checker_open(struct checker *checker, const struct world *world)
 {
     size_t state = 0;
-    for (uint32_t i = 0; i < world->type_count; i++)
-        state = MAX(state, world->types[i].state.size);
+    for (uint32_t i = 0; i < world->shape.type_count; i++)
+        state = MAX(state, world->shape.types[i].state.size);
     *checker = (struct checker){
         .lp_before = aligned_alloc(CACHE_LINE, round_up(sizeof(struct lp) + state, CACHE_LINE)),
         .state_after = malloc(state + 1),
         .undone = malloc(state + 1),
         .params = malloc(world->model->params_size + 1),
-        .payload = malloc(world->payload.size + 1)};
-    return globals_open(&checker->globals, (uintptr_t)world->types->declared.event) &&
+        .payload = malloc(world->shape.payload.size + 1)};
+    return globals_open(&checker->globals, (uintptr_t)world->shape.types->declared.event) &&
            checker->lp_before && checker->state_after && checker->undone && checker->params &&
            checker->payload;
 }
@@ -69,7 +70,7 @@ static KW_PRINTF(3) bool accuse(const struct checker *checker, struct context *c
     context->effects.failed = false;
     kw_fail(&context->visible,
             "event %" PRIu64 " of the run, sent by LP %" PRIu32 ", is not rollback-safe: %s",
-            checker->events, rank_sender(&context->world.ranking, &context->event->key), cause);
+            checker->events, tie_sender(&context->world->shape.ties, &context->event->key), cause);
     return false;
 }
 
@@ -97,7 +98,7 @@ static size_t region_difference(struct checker *checker, const void *one, const 
 static bool states_agree(struct checker *checker, struct context *context, const void *wanted,
                          const void *found, const char *after)
 {
-    const struct region *state = &lp_type(&context->world, context->lp)->state;
+    const struct region *state = &lp_type(context->world, context->lp)->state;
     const size_t at = region_difference(checker, wanted, found, state);
     return at == none ||
            accuse(checker, context, "%s, byte %zu of the state is 0x%02x and not 0x%02x", after, at,
@@ -113,7 +114,7 @@ static bool watches_globals(const struct checker *checker)
 /* A signal handler also writes a variable: the one that tells the program to stop. */
 static bool was_interrupted(const struct context *context)
 {
-    const struct plan *plan = context->world.plan;
+    const struct plan *plan = context->world->plan;
     const kw_progress progress = {
         .rehearsal = true, .committed_time = context->visible.now, .end_time = plan->end};
     return plan->progress && !plan->progress(&progress, plan->progress_user);
@@ -135,14 +136,15 @@ static bool accuse_of_global(const struct checker *checker, struct context *cont
 static bool kept_to_itself(const struct checker *checker, struct context *context,
                            const char *handler)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     const uintptr_t global = watches_globals(checker) ? globals_first_change(&checker->globals) : 0;
     if (global && !was_interrupted(context))
         return accuse_of_global(checker, context, handler, global);
     size_t at = first_difference(checker->params, world->params, world->model->params_size, NULL);
     if (at != none)
         return accuse(checker, context, "`%s` changed byte %zu of the parameters", handler, at);
-    at = first_difference(checker->payload, context->visible.payload, world->payload.size, NULL);
+    at = first_difference(checker->payload, context->visible.payload, world->shape.payload.size,
+                          NULL);
     return at == none ||
            accuse(checker, context, "`%s` changed byte %zu of its payload", handler, at);
 }
@@ -160,9 +162,9 @@ static void record_buffer(struct bytes *record, const struct event *buffer, size
 
 static void record_heap(struct bytes *record, struct context *context, uint32_t lp)
 {
-    if (!context->world.heaps.base)
+    if (!context->world->heaps.base)
         return;
-    const struct heap_view view = lp_heap_view(&context->world, lp);
+    const struct heap_view view = lp_heap_view(context->world, lp);
     record->size = heap_saved_size(view.own);
     record->data = grow(context->escape, record->data, &record->capacity, record->size, 1);
     heap_save(view, record->data);
@@ -170,7 +172,7 @@ static void record_heap(struct bytes *record, struct context *context, uint32_t 
 
 static void take_record(struct record_of_run *record, struct context *context)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     record->effects = context->effects;
     record->position = context->lp->rng.position;
     record->sends.size = record->objects.size = record->cancelled.size = 0;
@@ -178,39 +180,37 @@ static void take_record(struct record_of_run *record, struct context *context)
     for (const struct event *timer = context->cancelled; timer; timer = timer->previous)
         bytes_append(&record->cancelled, &timer->key, sizeof timer->key, context->escape);
     for (const struct event *child = context->effects.child; child; child = child->sibling)
-        record_buffer(&record->sends, child, world->payload.size, context->escape);
+        record_buffer(&record->sends, child, world->shape.payload.size, context->escape);
     for (const struct access *access = context->visits.accesses; access; access = access->sibling) {
         if (!access->version)
             continue;
         bytes_append(&record->objects, access, sizeof *access, context->escape);
-        record_buffer(&record->objects, access->version, world->object.size, context->escape);
+        record_buffer(&record->objects, access->version, world->shape.object.size, context->escape);
     }
 }
 
 static void take_back_effects(const struct checker *checker, struct context *context)
 {
     struct visits *visits = &context->visits;
-    context_restore_timers(context, context->cancelled);
-    context->cancelled = NULL;
-    if (context->world.timers)
-        late_timers_undo(&context->world.late_timers[context->visible.lp], &context->event->key,
-                         checker->lp_before->names);
+    if (context->world->shape.timers)
+        timers_take_back(context, checker->lp_before->names);
     context_drop_sends(context, context->effects.child);
     stock_refund(&context->stock, tiers_amount(context->tiers.gained));
-    if (context->world.heaps.base)
-        heap_restore(lp_heap_view(&context->world, context->visible.lp), checker->heap_before.data,
+    if (context->world->heaps.base)
+        heap_restore(lp_heap_view(context->world, context->visible.lp), checker->heap_before.data,
                      checker->heap_before.size);
     for (struct access *access = visits->accesses; access; access = access->sibling) {
-        spacetime_withdraw(context->world.spacetime, &visits->client, access);
+        spacetime_withdraw(context->world->spacetime, &visits->client, access);
         context_free_list(context, access->version);
     }
     visits_recycle(visits, visits->accesses);
     visits_begin(visits);
 }
 
-static bool undoes_itself(struct checker *checker, struct context *context, struct event *event)
+static bool undoes_itself(struct checker *checker, struct context *context,
+                          const struct event *event)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     const struct lp_type *type = lp_type(world, context->lp);
     const void *before = lp_state(checker->lp_before);
     if (type->declared.marks) {
@@ -230,7 +230,7 @@ static bool undoes_itself(struct checker *checker, struct context *context, stru
 
 static bool sends_agree(struct checker *checker, struct context *context)
 {
-    const struct region *payload = &context->world.payload;
+    const struct region *payload = &context->world->shape.payload;
     const size_t each = sizeof(struct event) + payload->size;
     uint32_t number = checker->first.effects.sends;
     for (size_t at = 0; at < checker->first.sends.size; at += each, number--) {
@@ -243,7 +243,7 @@ static bool sends_agree(struct checker *checker, struct context *context)
                           "on a second run, send %" PRIu32 " is for LP %" PRIu32
                           " at time %.17g, and not LP %" PRIu32 " at %.17g",
                           number, is.lp, is.key.time, was.lp, was.key.time);
-        if (was.key.rank != is.key.rank || event_is_timer(&was) != event_is_timer(&is))
+        if (was.key.tie != is.key.tie || event_is_timer(&was) != event_is_timer(&is))
             return accuse(checker, context,
                           "on a second run, send %" PRIu32
                           " has another priority, or only one is a timer",
@@ -265,7 +265,7 @@ static bool sends_agree(struct checker *checker, struct context *context)
 
 static bool objects_agree(struct checker *checker, struct context *context)
 {
-    const struct region *object = &context->world.object;
+    const struct region *object = &context->world->shape.object;
     const size_t each = sizeof(struct access) + sizeof(struct event) + object->size;
     for (size_t at = 0; at < checker->first.objects.size; at += each) {
         const char *one = checker->first.objects.data + at;
@@ -330,15 +330,17 @@ static bool runs_agree(struct checker *checker, struct context *context)
            heaps_agree(checker, context);
 }
 
-void checker_run(struct checker *checker, struct context *context, struct event *event)
+void checker_run(struct checker *checker, struct context *context)
 {
-    const struct world *world = &context->world;
-    struct lp *lp = world_lp(world, event->lp);
+    const struct world *world = context->world;
+    const struct event *event = context->event;
+    struct lp *lp = context->lp;
+    context->effects.outside = true;
     const struct lp_type *type = lp_type(world, lp);
     checker->events++;
     memcpy(checker->lp_before, lp, sizeof *lp + type->state.size);
     memcpy(checker->params, world->params, world->model->params_size);
-    memcpy(checker->payload, context_payload(context, event), world->payload.size);
+    memcpy(checker->payload, context_payload(context, event), world->shape.payload.size);
     if (watches_globals(checker))
         globals_remember(&checker->globals);
 
@@ -346,7 +348,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
     checker->marks.size = 0;
     context->marks = &checker->marks;
     context->visible.marking = type->declared.marks;
-    context_run(context, lp, event, context->spare_note);
+    context_run(context, lp, event, context->spare_note, world->event);
     context->visible.marking = false;
     if (context->effects.starved || !kept_to_itself(checker, context, "event"))
         return;
@@ -357,7 +359,7 @@ void checker_run(struct checker *checker, struct context *context, struct event 
 
     take_back_effects(checker, context);
     memcpy(lp, checker->lp_before, sizeof *lp + type->state.size);
-    context_run(context, lp, event, context->spare_note);
+    context_run(context, lp, event, context->spare_note, world->event);
     take_record(&checker->second, context);
     if (kept_to_itself(checker, context, "event"))
         runs_agree(checker, context);

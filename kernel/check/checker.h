@@ -28,8 +28,8 @@ struct checker {
 bool checker_open(struct checker *checker, const struct world *world);
 void checker_close(struct checker *checker);
 
-/* As context_run. A fault shows as a model error. */
-void checker_run(struct checker *checker, struct context *context, struct event *event);
+/* Acts as the handler of the context's event. What it finds wrong shows as a model error. */
+void checker_run(struct checker *checker, struct context *context);
 
 /* Warns of what it could not decide. */
 void checker_conclude(const struct checker *checker, struct outcome *outcome);

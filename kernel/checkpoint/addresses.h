@@ -2,11 +2,7 @@
  * A fresh run asks for two that are far from where Linux puts anything. */
 #pragma once
 
-#include <stdint.h>
-
-struct fixed_addresses {
-    uint64_t lps, heaps;
-};
+#include "kernel/plan.h"
 
 /* `stack` is an address on the process's first stack, which is at the top of its address space. */
 static inline struct fixed_addresses fixed_addresses_below(uint64_t stack)

@@ -5,7 +5,7 @@
 
 static uint64_t hash_of(const struct key *key)
 {
-    return kw_random_bits(&(kw_rng){.position = key->serial, .key = key->rank});
+    return kw_random_bits(&(kw_rng){.position = key->serial, .key = key->tie});
 }
 
 void key_chains_add(struct key_chains *chains, struct event *event)

@@ -36,6 +36,7 @@ struct saved_event {
 
 static inline struct saved_shape shape_of(const struct world *world)
 {
-    return (struct saved_shape){world->lp_count,    world->all_lp_bytes,  world->payload.size,
-                                world->object.size, world->heaps.largest, world->timers};
+    return (struct saved_shape){world->shape.lp_count,     world->all_lp_bytes,
+                                world->shape.payload.size, world->shape.object.size,
+                                world->heaps.largest,      world->shape.timers};
 }

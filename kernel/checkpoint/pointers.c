@@ -173,7 +173,7 @@ static enum pointer_verdict judge(const struct world *world, enum data_kind kind
     /* One low value in every LP may be just a constant of the model. */
     const bool evident = kind == DATA_STATE && tally->near_misses == 0 &&
                          tally->recurrences >= LEAST_RECURRENCES &&
-                         2 * tally->recurrences >= world->types[tally->type].lp_count &&
+                         2 * tally->recurrences >= world->shape.types[tally->type].lp_count &&
                          (tally->varies || !is_low(tally->word));
     return evident ? POINTER_EVIDENT : POINTER_LIKELY;
 }

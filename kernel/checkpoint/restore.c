@@ -2,8 +2,8 @@
 
 #include "kernel/checkpoint/duplicates.h"
 #include "kernel/checkpoint/format.h"
+#include "kernel/facilities/resident.h"
 #include "kernel/heap/blocks.h"
-#include "kernel/heap/resident.h"
 #include "kernel/warp/pe.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -49,7 +49,7 @@ static void check_identity(kw_archive *archive, const char *own)
     free(saved);
 }
 
-bool restore_open(struct checkpoints *checkpoints, const struct plan *plan, struct outcome *outcome)
+bool restore_open(struct checkpoints *checkpoints, struct plan *plan, struct outcome *outcome)
 {
     kw_archive *archive = &checkpoints->archive;
     archive_open(archive, checkpoints->source);
@@ -57,7 +57,8 @@ bool restore_open(struct checkpoints *checkpoints, const struct plan *plan, stru
     check_identity(archive, checkpoints->identity);
     kw_transfer(archive, &checkpoints->restored, sizeof checkpoints->restored);
     const struct checkpoint_head *head = &checkpoints->restored;
-    checkpoints->addresses = (struct fixed_addresses){head->lps_address, head->heaps_address};
+    plan->restores = true;
+    plan->addresses = (struct fixed_addresses){head->lps_address, head->heaps_address};
     if (head->committed > 0 && plan_is_past_stop(plan, head->last_event_time))
         kw_transfer_fail(archive, "it has reached virtual time %.9g, which is not before --stop-at",
                          head->last_event_time);
@@ -96,7 +97,7 @@ static void check_shape(kw_archive *archive, const struct world *world,
 struct reading_walk {
     kw_archive *archive;
     struct context *context;
-    struct restored *held;
+    struct holdings *held;
 };
 
 static bool goes_on(const struct reading_walk *walk)
@@ -113,7 +114,7 @@ static struct stock *payer_for_heap(struct context *first, uint32_t id)
 
 static void get_heap(const struct reading_walk *walk, uint32_t id)
 {
-    const struct heap_view view = lp_heap_view(&walk->context->world, id);
+    const struct heap_view view = lp_heap_view(walk->context->world, id);
     struct lp_heap saved;
     kw_transfer(walk->archive, &saved, sizeof saved);
     if (saved.active % LEAST_TIER || saved.active / 2 >= view.heaps->largest) {
@@ -121,7 +122,7 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
         return;
     }
     const struct amount cost = tiers_amount(saved.active);
-    const bool capped = walk->context->world.plan->cap_bytes > 0;
+    const bool capped = walk->context->world->plan->cap_bytes > 0;
     if ((capped && !heap_admit_tiers(walk->context, view, saved.active)) ||
         (cost.bytes && !stock_pay(payer_for_heap(walk->context, id), id, cost))) {
         context_lack(walk->context, cost);
@@ -137,7 +138,7 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
 
 static void get_late_timers(const struct reading_walk *walk, uint32_t id)
 {
-    const struct world *world = &walk->context->world;
+    const struct world *world = walk->context->world;
     struct late_timers *timers = &world->late_timers[id];
     struct saved_late_timers saved;
     kw_transfer(walk->archive, &saved, sizeof saved);
@@ -154,14 +155,14 @@ static void get_late_timers(const struct reading_walk *walk, uint32_t id)
 
 static void get_lp(const struct reading_walk *walk, uint32_t id)
 {
-    const struct world *world = &walk->context->world;
+    const struct world *world = walk->context->world;
     struct lp *lp = world_lp(world, id);
     struct saved_lp saved;
     kw_transfer(walk->archive, &saved, sizeof saved);
     *lp = (struct lp){.rng = saved.rng,
                       .sent = saved.sent,
                       .last_time = -INFINITY,
-                      .type = world->type_of ? world->type_of[id] : 0,
+                      .type = world->shape.type_of ? world->shape.type_of[id] : 0,
                       .digest = saved.digest,
                       .names = saved.names};
     const size_t size = lp_type(world, lp)->state.size;
@@ -173,17 +174,17 @@ static void get_lp(const struct reading_walk *walk, uint32_t id)
     kw_transfer(walk->archive, lp_state(lp), size);
     if (world->heaps.base)
         get_heap(walk, id);
-    if (world->timers && walk->archive->format >= 2 && goes_on(walk))
+    if (world->shape.timers && walk->archive->format >= 2 && goes_on(walk))
         get_late_timers(walk, id);
 }
 
 static void get_object(const struct reading_walk *walk)
 {
     struct context *context = walk->context;
-    struct spacetime *spacetime = context->world.spacetime;
+    struct spacetime *spacetime = context->world->spacetime;
     struct saved_object saved;
     kw_transfer(walk->archive, &saved, sizeof saved);
-    if (!spacetime || saved.size == 0 || saved.size > context->world.object.size ||
+    if (!spacetime || saved.size == 0 || saved.size > context->world->shape.object.size ||
         spacetime_final(spacetime, saved.name)) {
         kw_transfer_fail(walk->archive, "an object in it is malformed");
         return;
@@ -200,25 +201,25 @@ static void get_object(const struct reading_walk *walk)
 
 static bool is_possible(const struct world *world, const struct event *event)
 {
-    const uint32_t sender = rank_sender(&world->ranking, &event->key);
-    if (!(event->key.time >= 0 && event->key.time < world->end) ||
-        event_size(event) > world->payload.size || sender >= world->lp_count)
+    const uint32_t sender = tie_sender(&world->shape.ties, &event->key);
+    if (!(event->key.time >= 0 && event->key.time < world->shape.end) ||
+        event_size(event) > world->shape.payload.size || sender >= world->shape.lp_count)
         return false;
     /* Or a later send could get the same key. */
     const uint64_t count = (event->key.serial & ~TIMER_BIT) >> SIZE_BITS;
     const struct lp *lp = world_lp(world, sender);
-    return event_is_timer(event) ? world->timers && sender == event->lp && count < lp->names
+    return event_is_timer(event) ? world->shape.timers && sender == event->lp && count < lp->names
                                  : count < lp->sent;
 }
 
 static void get_event(const struct reading_walk *walk, struct key_chains *chains,
-                      pending_finder *pending_of, void *user)
+                      deliver_fn *deliver, void *user)
 {
     struct context *context = walk->context;
     struct saved_event saved;
     kw_transfer(walk->archive, &saved, sizeof saved);
     const struct event read = {.key = saved.key, .lp = (uint32_t)saved.lp};
-    if (saved.lp >= context->world.lp_count || !is_possible(&context->world, &read)) {
+    if (saved.lp >= context->world->shape.lp_count || !is_possible(context->world, &read)) {
         kw_transfer_fail(walk->archive, "an event in it is malformed");
         return;
     }
@@ -228,11 +229,11 @@ static void get_event(const struct reading_walk *walk, struct key_chains *chains
     *event = read;
     kw_transfer(walk->archive, event + 1, event_size(event));
     key_chains_add(chains, event);
-    pending_put(pending_of(read.lp, user), event);
+    deliver(event, user);
     amount_add(&walk->held->events, buffer_amount(event_class(event)));
 }
 
-static void get_events(const struct reading_walk *walk, uint64_t events, pending_finder *pending_of,
+static void get_events(const struct reading_walk *walk, uint64_t events, deliver_fn *deliver,
                        void *user)
 {
     kw_archive *archive = walk->archive;
@@ -242,35 +243,35 @@ static void get_events(const struct reading_walk *walk, uint64_t events, pending
     }
     struct key_chains chains = {0};
     for (uint64_t i = 0; i < events && goes_on(walk); i++)
-        get_event(walk, &chains, pending_of, user);
+        get_event(walk, &chains, deliver, user);
     const char *fault = key_chains_check(&chains);
     if (fault)
         kw_transfer_fail(archive, "%s", fault);
 }
 
-bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
-                 pending_finder *pending_of, void *user)
+bool restore_run(struct context *context, struct holdings *held, struct outcome *outcome,
+                 deliver_fn *deliver, void *user)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     struct checkpoints *checkpoints = world->plan->checkpoints;
     const struct checkpoint_head *head = &checkpoints->restored;
     const struct reading_walk walk = {&checkpoints->archive, context, held};
-    *held = (struct restored){0};
+    *held = (struct holdings){0};
     visits_begin(&context->visits);
     check_shape(walk.archive, world, head);
-    for (uint32_t id = 0; id < world->lp_count && goes_on(&walk); id++)
+    for (uint32_t id = 0; id < world->shape.lp_count && goes_on(&walk); id++)
         get_lp(&walk, id);
     for (uint64_t i = 0; i < head->objects && goes_on(&walk); i++)
         get_object(&walk);
-    get_events(&walk, head->events, pending_of, user);
+    get_events(&walk, head->events, deliver, user);
     const struct amount in_use = amount_sum(held->events, held->kept);
     if (context->effects.starved) {
         world_fail_for_memory(outcome, world, context->stock.pool->ceiling,
                               amount_sum(in_use, context->missing), head->gvt);
         return false;
     }
-    if (world->transfer && goes_on(&walk))
-        world->transfer(walk.archive, world->params);
+    if (world->shape.transfer && goes_on(&walk))
+        world->shape.transfer(walk.archive, world->params);
     checkpoints->is_open = false;
     if (!archive_close(walk.archive, true))
         return refuse(checkpoints, outcome);

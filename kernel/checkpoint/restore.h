@@ -5,19 +5,8 @@
 #include "kernel/model/dispatch.h"
 
 /* Opens the source, and checks that it is sound and is this run's. False, as bad input, if not. */
-bool restore_open(struct checkpoints *checkpoints, const struct plan *plan,
-                  struct outcome *outcome);
-
-static inline bool restore_is_asked(const struct plan *plan)
-{
-    return plan->checkpoints && plan->checkpoints->source;
-}
-
-/* What a restored run holds. */
-struct restored {
-    struct amount events, kept;
-};
+bool restore_open(struct checkpoints *checkpoints, struct plan *plan, struct outcome *outcome);
 
 /* In place of every LP's `init`. In a parallel run, `context` is the first PE's. */
-bool restore_run(struct context *context, struct restored *held, struct outcome *outcome,
-                 pending_finder *pending_of, void *user);
+bool restore_run(struct context *context, struct holdings *held, struct outcome *outcome,
+                 deliver_fn *deliver, void *user);

@@ -108,9 +108,9 @@ static void walk_run(struct saving_walk *walk, const struct snapshot *snapshot)
     put(walk, &shape, sizeof shape);
 
     walk->pointers = pointers_begin(world);
-    for (uint32_t id = 0; id < world->lp_count && archive_is_sound(&walk->archive); id++) {
+    for (uint32_t id = 0; id < world->shape.lp_count && archive_is_sound(&walk->archive); id++) {
         put_lp(walk, world, id);
-        if (world->timers)
+        if (world->shape.timers)
             put_late_timers(walk, &world->late_timers[id]);
     }
     if (world->spacetime)
@@ -149,12 +149,12 @@ static void warn_of_pointer(const struct saving_walk *walk, struct checkpoints *
                 walk->place.text);
 }
 
-bool checkpoint_vet(const struct snapshot *snapshot, struct outcome *outcome)
+bool checkpoint_check_model(const struct snapshot *snapshot, struct outcome *outcome)
 {
     const struct world *world = snapshot->world;
     struct checkpoints *checkpoints = world->plan->checkpoints;
     struct saving_walk walk = {0};
-    if (world->model->commit && !world->declares_transfer)
+    if (world->model->commit && !world->shape.declares_transfer)
         kw_transfer_fail(&walk.archive, "its `commit` may keep data that the kernel cannot see; "
                                         "call kw_declare_transfer in `setup`");
     else
@@ -171,8 +171,8 @@ bool checkpoint_vet(const struct snapshot *snapshot, struct outcome *outcome)
         return false;
     }
     warn_of_pointer(&walk, checkpoints, outcome);
-    if (world->heaps.base && ((uintptr_t)world->heaps.base != checkpoints->addresses.heaps ||
-                              (uintptr_t)world->lps != checkpoints->addresses.lps))
+    if (world->heaps.base && ((uintptr_t)world->heaps.base != world->plan->addresses.heaps ||
+                              (uintptr_t)world->lps != world->plan->addresses.lps))
         add_warning(outcome, "--checkpoint: the usual addresses for heaps were not free, so "
                              "another process may be unable to restore this run");
     plan_next(checkpoints);
@@ -199,8 +199,8 @@ static void write_file(const struct snapshot *snapshot, bool is_vital, struct ou
     archive_create(&walk.archive, checkpoints->path);
     walk.archive.keeps_old = checkpoints->keeps_old;
     walk_run(&walk, snapshot);
-    if (world->transfer)
-        world->transfer(&walk.archive, world->params);
+    if (world->shape.transfer)
+        world->shape.transfer(&walk.archive, world->params);
     if (archive_close(&walk.archive, true)) {
         outcome->checkpoints++;
         outcome->checkpoint_time =

@@ -41,7 +41,7 @@ static inline bool checkpoint_follows_end(const struct plan *plan)
 }
 
 /* Before the first event. False, as bad input, if the model could not be restored. */
-bool checkpoint_vet(const struct snapshot *snapshot, struct outcome *outcome);
+bool checkpoint_check_model(const struct snapshot *snapshot, struct outcome *outcome);
 
 /* With each of these three, a failure leaves the last checkpoint whole. */
 

@@ -38,22 +38,9 @@ struct checkpoints {
     bool keeps_old;      /* any file at `path` is another run's, until this run has saved */
     bool tried_at_stop, warned_of_pointer;
 
-    struct fixed_addresses addresses; /* that a model with heaps is to have */
-
     const char *source; /* to read; or NULL */
     kw_archive archive; /* open from before the run until it is restored */
     bool is_open;
     bool adds_to_log; /* under --resume, the event log already has the earlier rows */
     struct checkpoint_head restored; /* zeros for a run from the start */
 };
-
-/* These two give 0 for no preference. */
-static inline uintptr_t checkpoint_lps_address(const struct checkpoints *checkpoints)
-{
-    return checkpoints ? checkpoints->addresses.lps : 0;
-}
-
-static inline uintptr_t checkpoint_heaps_address(const struct checkpoints *checkpoints)
-{
-    return checkpoints ? checkpoints->addresses.heaps : 0;
-}

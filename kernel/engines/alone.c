@@ -2,9 +2,8 @@
 
 #include "kernel/engines/event_list.h"
 #include "kernel/gvt/gvt.h"
-#include "kernel/gvt/pause.h"
 #include "kernel/mapping/review.h"
-#include "kernel/protocol/handover.h"
+#include "kernel/pause/pause.h"
 #include "kernel/steer/epoch.h"
 
 enum {
@@ -14,11 +13,7 @@ enum {
 static bool advance(struct warp *warp, struct event_list *list)
 {
     struct pe *pe = warp->pes;
-    list->counters = (struct counters){0};
-    list->committed_before = warp_committed(warp);
-    list->late_before = warp_late_sends(warp);
     const bool more = event_list_advance(list);
-    handover_book(pe, &list->counters, list->last_time);
     meter_settle(&pe->meter, meter_now(&pe->meter));
     gvt_declare(warp, list->reached);
     return more;
@@ -33,8 +28,10 @@ static void end_epoch(struct warp *warp)
 static NOINLINE bool run(struct warp *warp, struct watch *watch)
 {
     struct pe *pe = warp->pes;
-    struct event_list list = {&pe->context, &pe->protocol.pending, watch,
-                              NULL,         warp->outcome,         .last_time = NAN};
+    struct event_list list = {
+        pe, watch, warp->outcome,
+        .other_committed = warp_committed(warp) - pe->protocol.counters.committed,
+        .other_late = warp_late_sends(warp) - pe->protocol.counters.late_sends};
     /* The last leg may have come to rest before it saw the request, which is not made twice. */
     list.stop = LOAD(warp->gvt.stop);
     watch->stride = 1;
@@ -51,22 +48,13 @@ static NOINLINE bool run(struct warp *warp, struct watch *watch)
 bool run_alone(struct warp *warp, struct watch *watch, struct escape *escape)
 {
     struct pe *pe = warp->pes;
-    struct context *context = &pe->context;
     if (setjmp(escape->target)) {
         pause_to_abandon(warp);
         return false;
     }
     pe_adopt(pe, escape);
     meter_switch(&pe->meter, TIME_EVENT);
-    pool_set_limit(&warp->pool, warp->world->ceiling);
-    context->stock.share = 0;
-    context->world.orders_commits = false;
-    context->owners = NULL;
-    context->visits.client.alone = true;
-    visits_begin(&context->visits);
-    const bool goes_on = run(warp, watch);
-    context->world.orders_commits = warp->world->orders_commits;
-    context->owners = warp->owners;
-    context->visits.client.alone = false;
-    return goes_on;
+    pool_set_limit(&warp->pool, warp->world->limits.ceiling);
+    pe->context.stock.share = 0;
+    return run(warp, watch);
 }

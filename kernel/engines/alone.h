@@ -2,7 +2,7 @@
  */
 #pragma once
 
-#include "kernel/engines/watch.h"
+#include "kernel/os/watch.h"
 #include "kernel/warp/warp.h"
 
 /* Says whether another leg is to follow. */

@@ -1,26 +1,20 @@
-/* Runs events in key order, and commits each at once. It is the sequential engine's loop, and that
- * of a parallel run which has shed all its PEs but one. */
+/* Drives a PE that runs alone, so that it commits each event at once. That is the whole of the
+ * sequential engine, and a parallel run's leg once it has shed all its PEs but one. */
 #pragma once
 
-#include "kernel/check/checker.h"
-#include "kernel/engines/watch.h"
-#include "kernel/model/context.h"
+#include "kernel/os/watch.h"
+#include "kernel/warp/pe.h"
 
 struct event_list {
-    struct context *context; /* its stock has all the memory that is in use */
-    struct pending *pending;
+    struct pe *pe; /* Its stock has all the memory that is in use. */
     struct watch *watch;
-    struct checker *checker;
-    struct outcome *outcome;                /* gets the peak, and any failure */
-    uint64_t committed_before, late_before; /* in this run, but not in `counters` */
+    struct outcome *outcome; /* This gets the peak, and any failure. */
+    /* What this run has committed and sent late that is not in the PE's own counters. */
+    uint64_t other_committed, other_late;
 
-    struct counters counters;
-    struct key reached; /* the next event's, or the one that failed */
-    double last_time;
+    struct key reached; /* The key of the next event, or of the one that failed. */
     kw_status stop;
-    double work_owed; /* negative after burning a little too long */
-    struct amount stride_sum;
-    double buffer_sum, byte_sum; /* of what is in use during each event */
+    double buffer_sum, byte_sum; /* The memory in use, added up over the events. */
 };
 
 /* Runs for about a millisecond. False when the run is over. */

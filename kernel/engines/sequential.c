@@ -5,21 +5,20 @@
 #include "kernel/check/checker.h"
 #include "kernel/checkpoint/restore.h"
 #include "kernel/checkpoint/save.h"
-#include "kernel/engines/counters.h"
 #include "kernel/engines/event_list.h"
-#include "kernel/engines/watch.h"
 #include "kernel/faults/guard.h"
 #include "kernel/model/context.h"
 #include "kernel/model/dispatch.h"
-#include "kernel/model/figures.h"
-#include "kernel/model/lifetime.h"
+#include "kernel/model/stats.h"
+#include "kernel/os/counters.h"
+#include "kernel/os/watch.h"
 #include "kernel/outcome.h"
+#include "kernel/pass/lifetime.h"
 #include "memctl/pools/registry.h"
 
 struct sequential {
+    struct pe pe; /* This is first, so that a handler's context leads to the rest. */
     struct pool pool;
-    struct context context;
-    struct pending pending;
     struct watch watch;
     struct checker checker;
     struct thread_counters counters;
@@ -29,60 +28,72 @@ struct sequential {
     struct placer placer;
 };
 
-static struct pending *pending_of(uint32_t lp, void *user)
+static void deliver(struct event *event, void *pending)
 {
-    (void)lp;
-    return user;
+    pending_put(pending, event);
 }
 
 static bool start_lps(struct sequential *self)
 {
-    struct restored held;
-    if (restore_is_asked(self->context.world.plan))
-        return restore_run(&self->context, &held, self->outcome, pending_of, &self->pending);
-    struct amount in_use = {0};
-    watch_start(&self->watch, &self->context.world);
-    for (uint32_t id = 0; id < self->context.world.lp_count; id++) {
+    struct context *context = &self->pe.context;
+    struct holdings held = {0};
+    if (context->world->plan->restores)
+        return restore_run(context, &held, self->outcome, deliver, context->pending);
+    watch_start(&self->watch, context->world);
+    for (uint32_t id = 0; id < context->world->shape.lp_count; id++) {
         if (!watch_allows_init(&self->watch, self->outcome) ||
-            !dispatch_init(&self->context, id, &in_use, self->outcome, pending_of, &self->pending))
+            !dispatch_init(context, id, &held, self->outcome, deliver, context->pending))
             return false;
     }
     return true;
 }
 
+static void check_event(kw_context *visible)
+{
+    checker_run(&((struct sequential *)visible)->checker, context_of(visible));
+}
+
+static void conclude(struct sequential *self, const struct event_list *list)
+{
+    struct outcome *outcome = self->outcome;
+    outcome->counters = self->pe.protocol.counters;
+    outcome->counters.late_sends += list->other_late;
+    outcome->committed_time = list->reached.time;
+    outcome->last_event_time = self->pe.protocol.last_commit_time;
+    outcome->pes_in_use = 1;
+    outcome->elapsed_seconds = outcome->real_seconds = watch_elapsed(&self->watch);
+    outcome->mean_buffers = list->buffer_sum / (double)outcome->counters.committed;
+    outcome->mean_bytes = list->byte_sum / (double)outcome->counters.committed;
+    for (size_t activity = 0; activity < ACTIVITIES; activity++)
+        outcome->time_share[activity] = activity == TIME_EVENT;
+    stats_write_pe(self->pe.context.world, 0, &outcome->counters, 0,
+                   (double[ACTIVITIES]){[TIME_EVENT] = outcome->elapsed_seconds});
+}
+
 static void run(struct sequential *self)
 {
     struct outcome *outcome = self->outcome;
-    stock_init(&self->context.stock, &self->pool, 0, self->pool.slabs.node_count - 1);
-    pending_init(&self->pending, self->context.world.payload.size > 0, &self->escape);
-    self->context.visits.client.alone = true;
+    struct context *context = &self->pe.context;
+    const struct world *world = context->world;
+    stock_init(&context->stock, &self->pool, 0, self->pool.slabs.node_count - 1);
+    pending_init(context->pending, world_payload_line(world), &self->escape);
+    context_set_owners(context, NULL);
+    if (world->plan->check_model)
+        context->handler = check_event;
     if (!start_lps(self))
         return;
-    pending_first(&self->pending); /* laying out the calendar is part of the set-up */
-    const struct snapshot start = {&self->context.world, {&self->pending}, .pending_count = 1};
-    if (checkpoint_is_asked(self->context.world.plan) && !checkpoint_vet(&start, outcome))
+    pending_first(context->pending); /* Laying out the calendar is part of the set-up. */
+    const struct snapshot start = {world, {context->pending}, .pending_count = 1};
+    if (checkpoint_is_asked(world->plan) && !checkpoint_check_model(&start, outcome))
         return;
     outcome->started = true;
     counters_start(&self->counters);
-    watch_start(&self->watch, &self->context.world);
-    struct event_list list = {&self->context, &self->pending, &self->watch,
-                              &self->checker, outcome,        .last_time = NAN};
-    list.late_before = outcome->counters.late_sends;
+    watch_start(&self->watch, world);
+    struct event_list list = {&self->pe, &self->watch, outcome,
+                              .other_late = outcome->counters.late_sends};
     while (event_list_advance(&list))
         continue;
-    outcome->counters = list.counters;
-    outcome->counters.late_sends += list.late_before;
-    outcome->committed_time = list.reached.time;
-    outcome->last_event_time = list.last_time;
-    outcome->pes_in_use = 1;
-    outcome->elapsed_seconds = outcome->real_seconds = watch_elapsed(&self->watch);
-    outcome->counters.processed = outcome->counters.committed;
-    outcome->mean_buffers = list.buffer_sum / (double)outcome->counters.committed;
-    outcome->mean_bytes = list.byte_sum / (double)outcome->counters.committed;
-    for (size_t activity = 0; activity < ACTIVITIES; activity++)
-        outcome->time_share[activity] = activity == TIME_EVENT;
-    figures_write_pe(&self->context.world, 0, &outcome->counters, 0,
-                     (double[ACTIVITIES]){[TIME_EVENT] = outcome->elapsed_seconds});
+    conclude(self, &list);
 }
 
 static NOINLINE bool run_guarded(struct sequential *self)
@@ -95,13 +106,18 @@ static NOINLINE bool run_guarded(struct sequential *self)
 
 void run_sequential(const struct world *world, struct outcome *outcome)
 {
-    struct sequential self = {.outcome = outcome, .escape.most_resident = world->most_with_tables};
-    const struct pool_shape shape = {world->ceiling,        world->by_bytes, 1,
-                                     os_current_node() + 1, &self.placer,    world->most_resident};
+    struct sequential self = {.pe = {.escape = &self.escape,
+                                     .context.guard = &self.guard,
+                                     .meter.used = &self.pe.context.stock.used,
+                                     .protocol.halt = KEY_LAST},
+                              .outcome = outcome,
+                              .escape.most_resident = world->limits.most_with_tables};
+    const struct pool_shape shape = {
+        world->limits.ceiling, world->limits.by_bytes, 1,
+        os_current_node() + 1, &self.placer,           world->limits.most_resident};
     counters_open(&self.counters);
     guard_open(&self.guard, world->plan, watch_says_stop, &self.watch);
-    self.context.guard = guard_if_open(&self.guard);
-    if (!context_init(&self.context, world, &self.pending, &self.escape) ||
+    if (!context_init(&self.pe.context, world, &self.pe.protocol.pending, &self.escape) ||
         !pool_init(&self.pool, &shape) || !pools_open(&self.pool, NULL) ||
         (world->plan->check_model && !checker_open(&self.checker, world)) || !run_guarded(&self))
         fail_for_tables(outcome);
@@ -110,7 +126,7 @@ void run_sequential(const struct world *world, struct outcome *outcome)
     world_conclude(world, outcome);
     checker_conclude(&self.checker, outcome);
     checker_close(&self.checker);
-    pending_destroy(&self.pending);
-    context_destroy(&self.context, outcome);
+    pending_destroy(&self.pe.protocol.pending);
+    context_destroy(&self.pe.context, outcome);
     pool_destroy(&self.pool);
 }

@@ -1,7 +1,7 @@
 #include "kernel/engines/simulate.h"
 
 #include "kernel/engines/engines.h"
-#include "kernel/model/lifetime.h"
+#include "kernel/pass/lifetime.h"
 
 void simulate(const struct plan *plan, struct outcome *outcome)
 {

@@ -2,18 +2,18 @@
 #include "kernel/engines/engines.h"
 
 #include "kernel/checkpoint/save.h"
-#include "kernel/engines/affinity.h"
 #include "kernel/engines/alone.h"
-#include "kernel/engines/backoff.h"
-#include "kernel/engines/barrier.h"
-#include "kernel/engines/channels.h"
-#include "kernel/engines/counters.h"
-#include "kernel/engines/locked_queues.h"
-#include "kernel/engines/stacks.h"
-#include "kernel/engines/watch.h"
 #include "kernel/faults/guard.h"
-#include "kernel/gvt/pause.h"
 #include "kernel/mapping/review.h"
+#include "kernel/os/affinity.h"
+#include "kernel/os/backoff.h"
+#include "kernel/os/barrier.h"
+#include "kernel/os/counters.h"
+#include "kernel/os/stacks.h"
+#include "kernel/os/watch.h"
+#include "kernel/pause/pause.h"
+#include "kernel/transports/channels.h"
+#include "kernel/transports/locked_queues.h"
 #include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
 #include "kernel/warp/step.h"
@@ -48,7 +48,7 @@ struct threads {
     struct escape escape;
 
     OWN_LINE struct barrier barrier;
-    OWN_LINE struct bell bell;
+    OWN_LINE struct sleepers sleepers;
     _Atomic uint32_t ready; /* orders nothing */
     atomic_bool go;         /* the release by the last to be ready pairs with the others' acquire */
 
@@ -65,14 +65,14 @@ static struct threads *engine_of(const struct pe *pe)
     return (struct threads *)pe->warp;
 }
 
-static void send(struct pe *from, const struct letter *letters, size_t count)
+static void send(struct pe *from, const struct envelope *envelopes, size_t count)
 {
     struct threads *engine = engine_of(from);
     if (unlikely(engine->queues.queues))
-        locked_queues_send(&engine->queues, from, letters, count);
+        locked_queues_send(&engine->queues, from, envelopes, count);
     else
-        channels_send(&engine->channels, from->index, letters, count, from->escape);
-    bell_ring(&engine->bell);
+        channels_send(&engine->channels, from->index, envelopes, count, from->escape);
+    sleepers_wake(&engine->sleepers);
 }
 
 /* Whatever was sent before this call is visible to it, so `everything` asks for nothing more. */
@@ -88,7 +88,7 @@ static size_t receive(struct pe *to, struct message *messages, size_t capacity, 
 static void announce(struct pe *from, enum news news)
 {
     (void)news;
-    bell_ring(&engine_of(from)->bell);
+    sleepers_wake(&engine_of(from)->sleepers);
 }
 
 static const struct transport transport = {send, receive, announce};
@@ -96,8 +96,7 @@ static const struct transport transport = {send, receive, announce};
 /* The mutex must be held. */
 static void wait_for_workers(struct threads *engine, double seconds)
 {
-    const uint64_t until = clock_nanoseconds() + (uint64_t)(1e9 * seconds);
-    const struct timespec deadline = {(time_t)(until / 1000000000), (long)(until % 1000000000)};
+    const struct timespec deadline = clock_deadline(CLOCK_MONOTONIC, seconds);
     pthread_cond_timedwait(&engine->all_done, &engine->mutex, &deadline);
 }
 
@@ -113,16 +112,16 @@ static void work(const struct threads *engine, struct pe *pe)
 static NOINLINE void drive(struct threads *engine, struct worker *worker)
 {
     struct pe *pe = worker->pe;
-    struct backoff backoff = {.bell = &engine->bell, .cores_shared = engine->cores_shared};
+    struct backoff backoff = {.sleepers = &engine->sleepers, .cores_shared = engine->cores_shared};
     uint64_t round = 0, phase = 0;
     for (enum pe_state state; (state = pe_step(pe)) != PE_DONE;) {
         /* A PE that the others keep needing for GVT would hold them up if it slept. */
-        if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->gvt.phase_done)
+        if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->pause.phase_done)
             backoff_reset(&backoff);
-        if (phase != pe->gvt.phase_done)
+        if (phase != pe->pause.phase_done)
             barrier_wait(&engine->barrier, &worker->attendance);
         round = pe->gvt.round_answered;
-        phase = pe->gvt.phase_done;
+        phase = pe->pause.phase_done;
         if (state == PE_WAITING)
             backoff_wait(&backoff);
         else if (state == PE_WORKING)
@@ -185,7 +184,7 @@ static void *worker_main(void *argument)
     affinity_apply(engine->affinity, worker->pe->index);
     pe_adopt(worker->pe, &worker->escape);
     guard_open(&worker->guard, engine->warp.world->plan, stop_is_wanted, &engine->warp);
-    worker->pe->context.guard = guard_if_open(&worker->guard);
+    worker->pe->context.guard = &worker->guard;
     counters_open(&worker->counters);
     line_up(engine);
     counters_start(&worker->counters);
@@ -253,7 +252,7 @@ static bool run_together(struct threads *engine, struct stacks *stacks)
     engine->done = 0;
     atomic_store_explicit(&engine->ready, 0, memory_order_relaxed);
     atomic_store_explicit(&engine->go, false, memory_order_relaxed);
-    atomic_store_explicit(&engine->bell.sleepers, 0, memory_order_relaxed);
+    atomic_store_explicit(&engine->sleepers.count, 0, memory_order_relaxed);
     barrier_init(&engine->barrier, engine->warp.world->plan->barrier, engine->warp.pe_count);
     const uint32_t workers = start_workers(engine, stacks);
     supervise(engine, workers);
@@ -269,7 +268,7 @@ static bool run_on_caller(struct threads *engine)
     counters_open(&counters);
     struct guard guard = {0};
     guard_open(&guard, engine->warp.world->plan, watch_says_stop, &engine->watch);
-    engine->warp.pes->context.guard = guard_if_open(&guard);
+    engine->warp.pes->context.guard = &guard;
     begin(engine);
     counters_start(&counters);
     const bool goes_on = run_alone(&engine->warp, &engine->watch, &engine->escape);

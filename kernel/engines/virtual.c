@@ -5,13 +5,13 @@
 #include "kernel/checkpoint/save.h"
 #include "kernel/engines/agenda.h"
 #include "kernel/engines/jitter.h"
-#include "kernel/engines/locked_model.h"
-#include "kernel/engines/mailbox.h"
-#include "kernel/engines/watch.h"
 #include "kernel/faults/guard.h"
 #include "kernel/gvt/gvt.h"
-#include "kernel/gvt/pause.h"
 #include "kernel/observe/audit.h"
+#include "kernel/os/watch.h"
+#include "kernel/pause/pause.h"
+#include "kernel/transports/locked_model.h"
+#include "kernel/transports/mailbox.h"
 #include "kernel/warp/legs.h"
 #include "kernel/warp/setup.h"
 #include "kernel/warp/step.h"
@@ -58,7 +58,7 @@ static void wake(struct virtual_engine *engine, uint32_t index, double time)
 static void wake_for_mail(struct virtual_engine *engine, uint32_t index)
 {
     const struct processor *processor = &engine->processors[index];
-    if (processor->state == PE_WAITING && !engine->warp.pes[index].gvt.paused)
+    if (processor->state == PE_WAITING && !engine->warp.pes[index].pause.paused)
         wake(engine, index, mailbox_next_arrival(&processor->mailbox));
 }
 
@@ -73,20 +73,20 @@ static double latency(const struct virtual_engine *engine, const struct pe *from
            LOCAL_DISTANCE;
 }
 
-static void send(struct pe *from, const struct letter *letters, size_t count)
+static void send(struct pe *from, const struct envelope *envelopes, size_t count)
 {
     struct virtual_engine *engine = engine_of(from);
-    for (const struct letter *letter = letters; letter < letters + count; letter++) {
+    for (const struct envelope *envelope = envelopes; envelope < envelopes + count; envelope++) {
         meter_charge(&from->meter, COST_REMOTE_SEND, 1);
         if (engine->inboxes.locks)
-            locked_model_send(&engine->inboxes, from, letter->to);
-        double arrival = from->meter.clock + latency(engine, from, letter->to);
+            locked_model_send(&engine->inboxes, from, envelope->to);
+        double arrival = from->meter.clock + latency(engine, from, envelope->to);
         if (engine->plan->jitter)
-            arrival += jitter_message(&engine->jitter, letter->message.time < 0);
-        mailbox_add(&engine->processors[letter->to].mailbox, from->index,
-                    (struct delivery){letter->message, from->meter.clock, arrival},
+            arrival += jitter_message(&engine->jitter, envelope->message.time < 0);
+        mailbox_add(&engine->processors[envelope->to].mailbox, from->index,
+                    (struct delivery){envelope->message, from->meter.clock, arrival},
                     &engine->escape);
-        wake_for_mail(engine, letter->to);
+        wake_for_mail(engine, envelope->to);
     }
 }
 
@@ -149,7 +149,7 @@ static void spend(struct meter *meter, enum activity activity, double seconds)
 static bool pe_has_news(const struct pe *pe)
 {
     const uint64_t round = gvt_round(pe);
-    return !pe->gvt.paused &&
+    return !pe->pause.paused &&
            (pause_wanted(pe->warp) || gvt_is_news(pe, round) || gvt_awaits(pe, round));
 }
 
@@ -165,7 +165,7 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
         meter_switch(&pe->meter, TIME_IDLE);
         engine->done++;
         engine->end_time = MAX(engine->end_time, pe->meter.clock);
-    } else if (pe->protocol.stall.event && !pe->gvt.paused && !processor->listed) {
+    } else if (pe->protocol.stall.event && !pe->pause.paused && !processor->listed) {
         processor->listed = true;
         engine->starved[engine->starved_count++] = pe->index;
     }
@@ -185,7 +185,7 @@ static void prefetch_pe(const struct pe *pe, const struct processor *processor)
     for (size_t at = sizeof pe->context; at < sizeof *pe; at += CACHE_LINE)
         cpu_prefetch((const char *)pe + at);
     cpu_prefetch(pe->protocol.pending.front.head);
-    cpu_prefetch(pe->protocol.pending.heap.entries);
+    cpu_prefetch(pe->protocol.pending.queue.entries);
     cpu_prefetch(processor->mailbox.deliveries);
 }
 
@@ -220,7 +220,7 @@ static void step(struct virtual_engine *engine)
         protocol_set_work(&pe->protocol, MAX(processor->work_ends - start, 0));
     meter_settle(meter, meter->clock = start);
 
-    const uint64_t phase = engine->warp.gvt.pause.serial;
+    const uint64_t phase = engine->warp.pause.serial;
     const struct amount used = *meter->used, high_before = meter->high_of_span;
     /* The pool knows nothing of meters, so its locks are charged afterwards. */
     struct contention *contention = &pe->context.stock.contention;
@@ -236,7 +236,7 @@ static void step(struct virtual_engine *engine)
     meter_settle(meter, meter->clock);
     const struct amount others = amount_less(engine->in_use, used);
     /* The leader of a pause may have freed the memory of any PE. */
-    const bool led = engine->warp.gvt.pause.serial != phase;
+    const bool led = engine->warp.pause.serial != phase;
     engine->in_use = led ? all_in_use(&engine->warp) : amount_sum(others, *meter->used);
     amount_raise_to(&engine->peak_in_use,
                     led ? engine->in_use : amount_sum(others, high_of_step(meter, high_before)));
@@ -315,9 +315,10 @@ static void run(struct virtual_engine *engine)
     jitter_init(&engine->jitter, engine->plan->schedule_seed);
     for (uint32_t index = 0; index < warp->pe_count; index++) {
         struct pe *pe = &warp->pes[index];
-        pe->context.guard = guard_if_open(&engine->guard);
+        pe->context.guard = &engine->guard;
         pe->meter.machine = &engine->plan->machine;
-        batch_confine(&pe->steer.batch, engine->plan->jitter ? engine->jitter.longest_batch : 1);
+        if (engine->plan->jitter)
+            batch_confine(&pe->steer.batch, engine->jitter.longest_batch);
         initial_events += pe->protocol.present.buffers - pe->protocol.kept.buffers;
         agenda_book(&engine->agenda, index, 0);
     }

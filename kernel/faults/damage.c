@@ -9,7 +9,7 @@ static bool header_is_intact(const struct world *world, uint32_t id)
 {
     const struct lp *lp = world_lp(world, id);
     return lp->rng.key == stream_of(world->plan->seed, id).key &&
-           lp->type == (world->type_of ? world->type_of[id] : 0);
+           lp->type == (world->shape.type_of ? world->shape.type_of[id] : 0);
 }
 
 static bool heap_is_intact(const struct world *world, uint32_t id)
@@ -23,6 +23,6 @@ static bool heap_is_intact(const struct world *world, uint32_t id)
 bool lp_was_overrun(const struct world *world, uint32_t id)
 {
     return !header_is_intact(world, id) ||
-           (id + 1 < world->lp_count && !header_is_intact(world, id + 1)) ||
+           (id + 1 < world->shape.lp_count && !header_is_intact(world, id + 1)) ||
            (world->heaps.base && !heap_is_intact(world, id));
 }

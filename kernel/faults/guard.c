@@ -4,7 +4,7 @@
 #include "kernel/faults/damage.h"
 #include "kernel/faults/locks.h"
 #include "kernel/faults/signals.h"
-#include "kernel/heap/calls.h"
+#include "kernel/model/dispatch.h"
 #include "kernel/saving/saver.h"
 #include <errno.h>
 #include <pthread.h>
@@ -79,24 +79,9 @@ static void on_crash(int number, siginfo_t *info, void *machine)
     signals_pass_on(number, info, machine);
 }
 
-/* The quick way to send has no shield, so it is closed a tick before any interruption. */
-static void close_quick_sends(struct guard *guard)
-{
-    guard->slowed = guard->context;
-    guard->quick_lps = guard->context->world.quick_lps;
-    guard->context->world.quick_lps = 0;
-}
-
-static void open_quick_sends(struct guard *guard)
-{
-    if (guard->slowed)
-        guard->slowed->world.quick_lps = guard->quick_lps;
-    guard->slowed = NULL;
-}
-
 static bool event_may_hold_lock(const struct guard *guard)
 {
-    const struct world *world = &guard->context->world;
+    const struct world *world = guard->context->world;
     return may_hold_lock(world->params, world->model->params_size);
 }
 
@@ -123,7 +108,7 @@ static void interrupt_if_slow(struct guard *guard, const void *machine)
     const struct context *context = guard->context;
     /* A reverse handler could not undo half an event. */
     if (slow->ticks < MAX(guard->patience, slow->next_search) || signal_is_in_c_library(machine) ||
-        lp_type(&context->world, context->lp)->saver->reverses)
+        lp_type(context->world, context->lp)->saver->reverses)
         return;
     if (!event_may_hold_lock(guard))
         land(guard, FAULT_SLOW, machine);
@@ -160,15 +145,11 @@ static bool count_tick(struct guard *guard, bool real_time)
 
 static void heed_tick(struct guard *guard, bool real_time, const void *machine)
 {
-    if (!guard_in_event() || !count_tick(guard, real_time)) {
-        open_quick_sends(guard);
+    if (!guard_in_event() || !count_tick(guard, real_time))
         return;
-    }
-    if (!guard->slowed) {
-        close_quick_sends(guard);
-        return;
-    }
-    const struct context *context = guard->context;
+    struct context *context = guard->context;
+    /* The quick way to send has no shield, so it is closed some ticks before any interruption. */
+    context->effects.quick_before = -INFINITY;
     const bool real = !guard->gvt || key_equal(&context->event->key, guard->gvt);
     if (real)
         guard->patience = MAX(guard->patience, PATIENCE_FACTOR * guard->slow.ticks);
@@ -247,7 +228,6 @@ void guard_close(struct guard *guard)
             timer_delete(guard->cpu_timer);
         if (guard->has_real_timer)
             timer_delete(guard->real_timer);
-        open_quick_sends(guard);
         signals_give_back(&guard->former_mask);
         locks_close();
         if (guard->stack.ss_sp)
@@ -301,7 +281,7 @@ static void describe_fault(struct guard *guard)
 /* A wild address is how a runaway loop ends, and the loop may have written anywhere on its way. */
 static const char *find_harm(const struct guard *guard)
 {
-    const struct world *world = &guard->context->world;
+    const struct world *world = guard->context->world;
     if (guard->fault == FAULT_EXCEPTION)
         return NULL;
     if (guard->fault == FAULT_WILD)
@@ -319,10 +299,9 @@ const char *guard_recover(struct guard *guard)
 {
     struct context *context = guard->context;
     (void)fesetenv(&guard->arithmetic);
-    open_quick_sends(guard);
     describe_fault(guard);
     const char *harm = find_harm(guard);
-    if (!harm && context->world.heaps.base)
-        heap_end_call(context);
+    if (!harm)
+        dispatch_leave(context);
     return harm;
 }

@@ -55,10 +55,8 @@ struct guard {
     struct _Unwind_Exception *exception;
 
     struct slow_event slow;
-    uint32_t patience;      /* A speculative event may run for this many ticks. */
-    uint64_t cpu_then;      /* The thread's CPU time at the last real-time tick, in nanoseconds. */
-    struct context *slowed; /* Its quick way to send is closed; or NULL. */
-    uint32_t quick_lps;     /* The value that opens that way again. */
+    uint32_t patience; /* A speculative event may run for this many ticks. */
+    uint64_t cpu_then; /* The thread's CPU time at the last real-time tick, in nanoseconds. */
 
     bool handles_signals, has_cpu_timer, has_real_timer;
     sigset_t former_mask;
@@ -82,9 +80,3 @@ bool guard_call(struct context *context, const struct key *gvt, void (*run_event
 /* Leaves the context as if the handler had called kw_fail and returned. The result is NULL if the
  * event can be undone and forgotten. Otherwise it says why not, and the run must end. */
 const char *guard_recover(struct guard *guard);
-
-/* For a context's `guard`. */
-static inline struct guard *guard_if_open(struct guard *guard)
-{
-    return guard;
-}

@@ -7,7 +7,7 @@
  * sent after that stems from something already counted, and has a later key. Fujimoto and
  * Hybinette's algorithm looks back only to the round's opening, but needs a memory fence after
  * every send to do so. */
-#include "kernel/gvt/pause.h"
+#include "kernel/gvt/request.h"
 
 enum {
     ROUNDS_OF_PATIENCE = 2 /* in which others return what they hold beyond their shares */

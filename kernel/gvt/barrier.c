@@ -1,10 +1,10 @@
 /* Das and Fujimoto's scheme: GVT is computed only in a pause, when a PE finds no buffer. */
-#include "kernel/gvt/pause.h"
+#include "kernel/gvt/request.h"
 
 static void after_events(struct pe *pe, bool wanted)
 {
     const uint64_t ran = pe->protocol.counters.processed - pe->gvt.processed_at_report;
-    const uint64_t interval = pe->context.world.plan->gvt_interval;
+    const uint64_t interval = pe->context.world->plan->gvt_interval;
     /* While the regulator has priority, a pause would only hold it up. */
     const bool no_priority = stock_has_turn(&pe->context.stock) && !pe->reclaim.regulator;
     if (wanted || (interval && ran >= interval && no_priority))

@@ -7,7 +7,7 @@
 
 void gvt_report(struct pe *pe, struct key least, bool sent)
 {
-    const struct amount high = meter_report_high(&pe->meter, pe->gvt.paused);
+    const struct amount high = meter_report_high(&pe->meter, pe->pause.paused);
     pe->gvt.report = (struct gvt_report){.least = least,
                                          .high = high,
                                          .sent = sent,
@@ -120,8 +120,6 @@ struct gvt_report gvt_restart(struct warp *warp)
                                   .round_seen = round,
                                   .round_answered = round,
                                   .processed_at_report = pe->protocol.counters.processed};
-    STORE(warp->gvt.pause.serial, 1);
-    warp->gvt.pause.phase = PHASE_RESUME;
     STORE(warp->board.pause_wanted, LOAD(warp->gvt.stop) != KW_OK);
     return tally;
 }

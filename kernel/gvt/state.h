@@ -51,8 +51,6 @@ struct pe_gvt {
     struct key least_reported; /* in it */
     uint64_t round_seen, round_answered;
     uint64_t processed_at_report;
-    uint64_t phase_done; /* the last phase of a pause that this PE has done its part in */
-    bool paused;
     bool waiting; /* and counted as such, under barrier GVT */
 
     OWN_LINE struct match match; /* of the same number; it is kept here, but is not this PE's */
@@ -70,28 +68,7 @@ struct gvt_board {
     atomic_bool abandoned;    /* a PE has escaped, and cannot go on; it orders nothing */
 };
 
-enum phase {
-    PHASE_STOP,
-    PHASE_SETTLE,
-    PHASE_COLLECT,
-    PHASE_UNDO,
-    PHASE_DRAIN,
-    PHASE_RESUME,
-    PHASE_REST, /* the leg is over */
-    PHASE_END
-};
-
-struct pause {
-    /* Counts the phases begun. The leader's release pairs with the acquire of those who wait, and
-     * publishes all that was done in the phase before. */
-    _Atomic uint64_t serial;
-    enum phase phase;
-    double began_at, latest_arrival; /* of the phase, on the virtual engine */
-};
-
 struct shared_gvt {
-    OWN_LINE struct pause pause;
-
     OWN_LINE uint64_t rounds;
     kw_tally absent;                    /* the counts of the PEs that are not in this leg */
     struct amount peak_bound;           /* on the memory in use; see the meter */

@@ -4,9 +4,6 @@
 
 #include "kernel/warp/warp.h"
 
-/* A survey on threads must outlast the machine's hiccups. */
-static const double real_survey_seconds = 2e-3;
-
 /* Of one step through a sample or a table. */
 static inline double step_seconds(const struct warp *warp)
 {
@@ -19,6 +16,6 @@ static inline double hand_over_seconds(const struct warp *warp)
 {
     const double real_leg = 200e-6, real_event_move = 60e-9;
     const double present = (double)warp->steer.budget.present;
-    return warp->pes->meter.machine ? (present + warp->world->lp_count) * step_seconds(warp)
+    return warp->pes->meter.machine ? (present + warp->world->shape.lp_count) * step_seconds(warp)
                                     : real_leg + present * real_event_move;
 }

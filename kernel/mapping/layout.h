@@ -23,5 +23,5 @@ static inline uint32_t planned_pe(const struct world *world, uint32_t lp, uint32
         return lp % pes;
     if (mapping != MAPPING_BLOCK && world->model->map)
         return world->model->map(world->params, lp, pes);
-    return (uint32_t)((uint64_t)lp * pes / world->lp_count);
+    return (uint32_t)((uint64_t)lp * pes / world->shape.lp_count);
 }

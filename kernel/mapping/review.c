@@ -9,22 +9,10 @@
 #include <stdlib.h>
 
 enum {
-    /* On threads, a look at every brisk round would pass several cache lines from core to core. */
-    ROUNDS_PER_LOOK = 16,
     SHUFFLE_ROUNDS = 16 /* at most, between the moves of --mapping shuffle */
 };
 
-/* The share of the makespan that a move must promise to save. Less may be the sample's noise, or on
- * threads the machine's. */
-static const double modelled_least_gain = 0.08, real_least_gain = 0.15;
-/* A move is undone if the rate falls to this share. Threads have noise of their own. */
-static const double modelled_regret = 0.96, real_regret = 0.85;
 static const double most_patience = 16;
-
-static double least_gain(const struct warp *warp)
-{
-    return warp->pes->meter.machine ? modelled_least_gain : real_least_gain;
-}
 
 static struct milestone milestone_of(uint64_t committed, int64_t present, double now)
 {
@@ -50,15 +38,15 @@ static double rate_between(struct milestone from, struct milestone to)
 void review_start(struct warp *warp)
 {
     const struct plan *plan = warp->world->plan;
-    warp->mapping =
-        (struct shared_mapping){.alone = plan->elastic && warp->pe_count == 1,
-                                .refused_at = KEY_LAST,
-                                .next_pes = warp->pe_count,
-                                .dealt = warp->pe_count,
-                                .crew = crew_start(warp->pe_count),
-                                .crew_due = plan->elastic ? 2 * real_survey_seconds : INFINITY,
-                                .patience = 1,
-                                .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
+    warp->mapping = (struct shared_mapping){
+        .alone = plan->elastic && warp->pe_count == 1,
+        .refused_at = KEY_LAST,
+        .next_pes = warp->pe_count,
+        .dealt = warp->pe_count,
+        .crew = crew_start(warp->pe_count),
+        .crew_due = plan->elastic ? 2 * warp->traits.least_survey_seconds : INFINITY,
+        .patience = 1,
+        .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
 /* Says whether the stint has run its length. */
@@ -82,7 +70,8 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     if (room_was_refused(warp))
         return true;
     const uint64_t committed = tally->committed - mapping->committed;
-    const uint64_t rounds = mapping->brisk && !mapping->sampling.stride ? ROUNDS_PER_LOOK : 1;
+    const uint64_t rounds =
+        mapping->brisk && !mapping->sampling.stride ? warp->traits.rounds_per_look : 1;
     if (warp->gvt.rounds % rounds != 0)
         return false;
     mapping->committed = tally->committed;
@@ -91,7 +80,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         return mapping->wants_review |=
                mapping->rounds > 1 + kw_random_below(&mapping->rng, SHUFFLE_ROUNDS);
     const double now = warp_seconds(closer);
-    mapping->brisk = !closer->meter.machine && now - mapping->looked_at < real_survey_seconds / 4;
+    mapping->brisk = now - mapping->looked_at < warp->traits.least_survey_seconds / 4;
     mapping->looked_at = now;
     const struct milestone here =
         milestone_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
@@ -99,7 +88,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     if (warp->pe_count > 1)
         schedule_sampling(warp, now, committed / rounds);
     /* A stint waits a little for a survey that is under way. */
-    const bool overdue = now >= mapping->crew_due + real_survey_seconds;
+    const bool overdue = now >= mapping->crew_due + warp->traits.least_survey_seconds;
     return mapping->wants_review =
                mapping->surveyed ||
                (stint_over && mapping->rounds >= SURVEY_ROUNDS / 2 &&
@@ -134,12 +123,12 @@ static void review_crew(struct warp *warp, struct milestone here)
 static bool regrets_move(struct warp *warp, double rate)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const double regret = warp->pes->meter.machine ? modelled_regret : real_regret;
+    const double regret = warp->traits.regret;
     mapping->undoes = mapping->former_owners && rate < regret * mapping->former_rate &&
                       warp->steer.epoch.waiting > mapping->former_waiting / 2;
     if (mapping->undoes) {
         mapping->patience = most_patience;
-        mapping->caution += least_gain(warp);
+        mapping->caution += warp->traits.least_gain;
         return true;
     }
     if (mapping->former_owners)
@@ -164,10 +153,10 @@ static bool review_balance(struct pe *leader, struct milestone here)
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
     /* The run is taken to have as long to go as it has had. */
-    const bool repays = proposal.gain >= least_gain(warp) + mapping->caution &&
+    const bool repays = proposal.gain >= warp->traits.least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
     /* A thread that loses its core for a moment looks overloaded, so the next survey must agree. */
-    mapping->suspects = repays && !leader->meter.machine && !mapping->suspects;
+    mapping->suspects = repays && warp->traits.confirms_surveys && !mapping->suspects;
     if (!repays || mapping->suspects) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);
@@ -182,7 +171,7 @@ static bool review_balance(struct pe *leader, struct milestone here)
 static void shuffle(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const uint32_t lps = warp->world->lp_count;
+    const uint32_t lps = warp->world->shape.lp_count;
     if (kw_random_below(&mapping->rng, 2))
         mapping->next_pes = 1 + (uint32_t)kw_random_below(&mapping->rng, warp->pe_total);
     mapping->next_layout =
@@ -200,9 +189,9 @@ static void review(struct pe *leader)
     const bool unsettled = moves || (surveyed && mapping->suspects);
     if (unsettled && isfinite(mapping->crew_due)) {
         /* The rate so far may be that of another mapping. */
-        begin_stint(
-            mapping, here,
-            (struct crew_order){warp->pe_count, real_survey_seconds / 2, 2 * real_survey_seconds});
+        begin_stint(mapping, here,
+                    (struct crew_order){warp->pe_count, warp->traits.least_survey_seconds / 2,
+                                        2 * warp->traits.least_survey_seconds});
     } else if (!unsettled && mapping->warm_up == 0 && here.seconds >= mapping->crew_due) {
         review_crew(warp, here);
     }
@@ -273,7 +262,7 @@ uint64_t review_apply(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
     mapping->leg = milestone_now(warp->pes);
-    mapping->alone = mapping->next_pes == 1 && !warp->pes->meter.machine;
+    mapping->alone = mapping->next_pes == 1 && warp->traits.runs_one_pe_alone;
     /* A PE alone needs no owners, so they are kept for the others' return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||
                                            mapping->dealt != mapping->next_pes);

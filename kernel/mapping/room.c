@@ -33,7 +33,8 @@ static struct amount awaited(const struct warp *warp)
 static uint64_t largest_marked_state(const struct world *world)
 {
     uint64_t bytes = 0;
-    for (const struct lp_type *type = world->types; type < world->types + world->type_count; type++)
+    for (const struct lp_type *type = world->shape.types;
+         type < world->shape.types + world->shape.type_count; type++)
         if (type->saver == &incremental_saver)
             bytes = MAX(bytes, type->state.size);
     return bytes;
@@ -52,14 +53,14 @@ static uint64_t reserve(const struct warp *warp, uint32_t pes)
 static void allow_all_but(struct warp *warp, uint64_t bytes)
 {
     slabs_hold_back(&warp->pool.slabs, bytes);
-    STORE(warp->pool.ceiling, warp->world->ceiling);
+    STORE(warp->pool.ceiling, warp->world->limits.ceiling);
 }
 
 bool room_allot(struct warp *warp, uint32_t pes)
 {
     if (!room_is_watched(warp))
         return true;
-    const uint64_t most = warp->world->most_resident, reserved = reserve(warp, pes);
+    const uint64_t most = warp->world->limits.most_resident, reserved = reserve(warp, pes);
     const uint64_t room = most - MIN(os_resident_bytes() + reserved, most);
     if (room <= MIN(warp->world->plan->cap_bytes, most) / CAP_PARTS)
         return false;
@@ -78,8 +79,8 @@ bool room_still_suffices(struct warp *warp)
     const bool stuck = key_equal(&mapping->refused_at, &warp->board.key);
     mapping->refused_at = warp->board.key;
     /* What was refused may be saved state, which a PE alone does not need. */
-    const bool beyond_ceiling =
-        world_units(warp->world, amount_sum(in_use(warp), awaited(warp))) > warp->world->ceiling;
+    const bool beyond_ceiling = world_units(warp->world, amount_sum(in_use(warp), awaited(warp))) >
+                                warp->world->limits.ceiling;
     return !stuck && !beyond_ceiling && room_allot(warp, warp->pe_count);
 }
 

@@ -23,7 +23,7 @@ void sampler_read_log(struct pe *pe)
 {
     struct pe_mapping *own = &pe->mapping;
     const struct log *log = &pe->protocol.log;
-    const struct ranking *ranking = &pe->context.world.ranking;
+    const struct tie_rule *rule = &pe->context.world->shape.ties;
     if (own->count == 0) {
         own->busy_ticks = busy_ticks(&pe->meter);
         own->all_ticks = pe->meter.since;
@@ -39,7 +39,7 @@ void sampler_read_log(struct pe *pe)
         own->events =
             grow(pe->escape, own->events, &own->capacity, own->count + 1, sizeof *own->events);
         own->events[own->count++] =
-            (struct sampled_event){record->event->lp, rank_sender(ranking, &record->event->key),
+            (struct sampled_event){record->event->lp, tie_sender(rule, &record->event->key),
                                    pe->steer.sampling.slice, (float)record->work};
     }
     own->skip = (own->skip + 1) % pe->steer.sampling.stride;
@@ -93,7 +93,7 @@ struct survey sampler_gather(struct warp *warp, double ticks_per_second)
 {
     const struct machine *machine = warp->pes->meter.machine;
     struct survey survey = {
-        .lps = warp->world->lp_count,
+        .lps = warp->world->shape.lp_count,
         .pes = warp->pe_count,
         .owners = warp->owners,
         .message_seconds =

@@ -12,8 +12,6 @@ enum {
 /* Of the run's time, what surveys may cost in any case. The cube of the share that is lost to
  * waiting and rollbacks is added, so a run in trouble looks at once. */
 static const double survey_budget = 0.001;
-/* Seconds on threads, for a rate to be worth judging a move by. */
-static const double real_probation = 10e-3;
 
 static uint64_t survey_size(const struct warp *warp)
 {
@@ -25,11 +23,12 @@ static bool survey_is_due(const struct warp *warp, double now)
     const struct shared_mapping *mapping = &warp->mapping;
     if (mapping->former_owners)
         return mapping->rounds >= PROBATION_ROUNDS &&
-               (warp->pes->meter.machine || now >= mapping->leg.seconds + real_probation);
+               (warp->traits.probation_seconds == 0 ||
+                now >= mapping->leg.seconds + warp->traits.probation_seconds);
     if (mapping->rounds < SURVEY_ROUNDS / 2)
         return false;
     if (mapping->suspects)
-        return now >= mapping->surveyed_at + real_survey_seconds;
+        return now >= mapping->surveyed_at + warp->traits.least_survey_seconds;
     const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
     const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
     /* A trial of more PEs is unfair without one. */
@@ -51,10 +50,9 @@ void schedule_sampling(struct warp *warp, double now, uint64_t committed)
     }
     mapping->sampled += committed / sampling->stride;
     const double wanted = (double)survey_size(warp), spent = now - mapping->surveyed_at;
-    const double rounds =
-        warp->pes->meter.machine || spent <= 0
-            ? SURVEY_ROUNDS
-            : fmax(SURVEY_ROUNDS, real_survey_seconds * (double)mapping->rounds / spent);
+    const double rounds = spent <= 0 ? SURVEY_ROUNDS
+                                     : fmax(SURVEY_ROUNDS, warp->traits.least_survey_seconds *
+                                                               (double)mapping->rounds / spent);
     sampling->stride = (uint32_t)CLAMP(mapping->per_round * rounds / wanted, 1, UINT16_MAX);
     sampling->slice = (uint32_t)(mapping->rounds / ROUNDS_PER_SLICE);
     mapping->surveyed = (double)mapping->rounds >= rounds && (double)mapping->sampled >= wanted / 2;

@@ -30,13 +30,13 @@ void kw_fail(kw_context *context, const char *format, ...)
 /* Says whether it may be sent. */
 static bool check_send(kw_context *context, uint32_t lp, const void *payload, size_t size)
 {
-    const struct world *world = &context_of(context)->world;
-    if (lp >= world->lp_count)
+    const struct world *world = context_of(context)->world;
+    if (lp >= world->shape.lp_count)
         kw_fail(context, "sent to LP %" PRIu32 ", which does not exist: the LPs are 0 to %" PRIu32,
-                lp, world->lp_count - 1);
-    else if (size > world->payload.size)
+                lp, world->shape.lp_count - 1);
+    else if (size > world->shape.payload.size)
         kw_fail(context, "sent a payload of %zu bytes, but the model declared %zu", size,
-                world->payload.size);
+                world->shape.payload.size);
     else if (size && !payload)
         kw_fail(context, "sent a NULL payload of %zu bytes", size);
     else
@@ -53,26 +53,26 @@ static bool check_delay(struct context *self, double delay)
     }
     if (unlikely(delay > 0 && self->visible.now + delay == self->visible.now) && !self->replaying) {
         const struct lost_delay lost = {self->event->key, delay, self->visible.lp};
-        escape_unless(self->escape, lost_delays_add(self->world.lost_delays, &lost) ? self : NULL);
+        escape_unless(self->escape, lost_delays_add(self->world->lost_delays, &lost) ? self : NULL);
     }
     return true;
 }
 
 /* A send for the same instant is one deeper than its parent, and so sorts after it. */
-static uint64_t rank_for(struct context *self, double time)
+static uint64_t tie_for(struct context *self, double time)
 {
-    const struct ranking *ranking = &self->world.ranking;
-    const uint64_t parents = self->event ? rank_depth(ranking, self->event->key.rank) : 0;
-    if (time == self->visible.now && parents == rank_depth(ranking, UINT64_MAX))
+    const struct tie_rule *rule = &self->world->shape.ties;
+    const uint64_t parents = self->event ? tie_depth(rule, self->event->key.tie) : 0;
+    if (time == self->visible.now && parents == tie_depth(rule, UINT64_MAX))
         kw_fail(&self->visible, "a chain of zero delays has passed %" PRIu64 " events", parents);
-    return rank_make(ranking, time, time == self->visible.now ? parents + 1 : 0,
-                     self->effects.priority, self->visible.lp);
+    return tie_make(rule, time, time == self->visible.now ? parents + 1 : 0, self->effects.priority,
+                    self->visible.lp);
 }
 
 static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32_t lp, double time,
-                               uint64_t rank, size_t size, struct size_class block)
+                               uint64_t tie, size_t size, struct size_class block)
 {
-    event->key = (struct key){time, rank, (self->lp->sent++ << SIZE_BITS & COUNT_MASK) | size};
+    event->key = (struct key){time, tie, (self->lp->sent++ << SIZE_BITS & COUNT_MASK) | size};
     event->lp = lp;
     event->sibling = self->effects.child;
     self->effects.child = event;
@@ -84,17 +84,25 @@ static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32
 static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, double time,
                                          const void *payload, size_t size)
 {
-    if (time >= self->world.end) {
+    if (time >= self->world->shape.end || self->replaying) {
         self->effects.late_sends++;
         return NULL;
     }
     struct event *event = context_take(self, lp, buffer_class(size));
     if (!event)
         return NULL;
-    fill(self, event, lp, time, rank_for(self, time), size, buffer_class(size));
+    fill(self, event, lp, time, tie_for(self, time), size, buffer_class(size));
     if (size)
         copy_bytes(event + 1, payload, size);
     return event;
+}
+
+struct event *context_stage_send(struct context *context, uint32_t lp, double delay,
+                                 const void *payload, size_t size)
+{
+    return check_send(&context->visible, lp, payload, size) && check_delay(context, delay)
+               ? stage(context, lp, context->visible.now + delay, payload, size)
+               : NULL;
 }
 
 static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double delay,
@@ -102,8 +110,7 @@ static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double d
 {
     struct context *self = context_of(context);
     SHIELD(self);
-    if (check_send(context, lp, payload, size) && check_delay(self, delay))
-        stage(self, lp, context->now + delay, payload, size);
+    context_stage_send(self, lp, delay, payload, size);
 }
 
 /* The common cases call nothing, and so save no registers. */
@@ -112,14 +119,14 @@ static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double
 {
     const struct size_class block = size ? (struct size_class){1, 2 * CACHE_LINE} : buffer_class(0);
     struct free_list *list = &self->stock.buffers[block.index];
-    if (unlikely(lp >= self->world.quick_lps || !(time > self->visible.now) ||
-                 time >= self->world.end ||
+    if (unlikely(lp >= self->world->shape.lp_count || !(time > self->visible.now) ||
+                 time >= self->effects.quick_before ||
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
     if (self->owners) /* there are other PEs */
         stock_prefetch(list, block);
-    fill(self, event, lp, time, self->rank, size, block);
+    fill(self, event, lp, time, self->send_tie, size, block);
     copy_few_bytes(event + 1, payload, size);
     return true;
 }
@@ -129,7 +136,7 @@ static ALWAYS_INLINE bool try_quickly(struct context *self, uint32_t lp, double 
 {
     if (size == 0)
         return send_quickly(self, lp, time, NULL, 0);
-    return size <= CACHE_LINE && size <= self->world.payload.size && payload &&
+    return size <= CACHE_LINE && size <= self->world->shape.payload.size && payload &&
            send_quickly(self, lp, time, payload, size);
 }
 
@@ -166,74 +173,7 @@ void kw_set_priority(kw_context *context, int priority)
         return;
     }
     self->effects.priority = (int8_t)priority;
-    self->rank = rank_make(&self->world.ranking, context->now, 0, priority, context->lp);
-}
-
-static struct key running_key(const struct context *self)
-{
-    return self->event ? self->event->key : KEY_FIRST;
-}
-
-static NOINLINE void cancel_late_timer(struct context *self, uint64_t name)
-{
-    SHIELD(self);
-    const struct key key = running_key(self);
-    late_timers_cancel(&self->world.late_timers[self->visible.lp], name, &key);
-}
-
-static NOINLINE void add_late_timer(struct context *self, uint64_t name)
-{
-    struct late_timers *timers = &self->world.late_timers[self->visible.lp];
-    if (late_timers_are_full(timers)) {
-        struct key oldest = running_key(self);
-        const struct event *event = self->lp->last;
-        for (uint32_t left = self->lp->uncommitted; left > 0; left--, event = event->previous)
-            oldest = event->key;
-        late_timers_make_room(timers, &oldest, self->escape);
-    }
-    late_timers_add(timers, name);
-}
-
-void kw_cancel_timer(kw_context *context, kw_timer timer)
-{
-    struct context *self = context_of(context);
-    if (!timer || self->replaying || !self->world.timers)
-        return;
-    struct event *event = timers_find(&self->pending->timers, context->lp, timer - 1);
-    if (!event) {
-        if (unlikely(self->world.late_timers[context->lp].count))
-            cancel_late_timer(self, timer - 1);
-        return;
-    }
-    SHIELD(self);
-    pending_remove(self->pending, event);
-    event->previous = self->cancelled;
-    self->cancelled = event;
-}
-
-kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const void *payload,
-                      size_t size)
-{
-    struct context *self = context_of(context);
-    if (!self->world.timers) {
-        kw_fail(context, "set a timer, but setup did not call kw_declare_timers");
-        return 0;
-    }
-    SHIELD(self);
-    kw_cancel_timer(context, old);
-    const uint64_t name = self->lp->names++ & COUNT_MASK >> SIZE_BITS;
-    const uint32_t late_before = self->effects.late_sends;
-    struct event *timer =
-        check_send(context, context->lp, payload, size) && check_delay(self, delay)
-            ? stage(self, context->lp, context->now + delay, payload, size)
-            : NULL;
-    if (timer) {
-        timer->key.serial = TIMER_BIT | name << SIZE_BITS | size;
-        pending_put(self->pending, timer);
-    } else if (self->effects.late_sends > late_before && !self->replaying) {
-        add_late_timer(self, name);
-    }
-    return name + 1;
+    self->send_tie = tie_make(&self->world->shape.ties, context->now, 0, priority, context->lp);
 }
 
 void kw_stop(kw_context *context)
@@ -248,9 +188,9 @@ void kw_stop(kw_context *context)
 void kw_log(kw_context *context, const char *format, ...)
 {
     struct context *self = context_of(context);
-    if (!self->world.plan->logs_text || !self->event || self->replaying)
+    if (!self->world->plan->logs_text || !self->event || self->replaying)
         return;
-    char *text = (char *)context->note + self->world.text_offset;
+    char *text = (char *)context->note + self->world->shape.text_offset;
     const size_t used = strlen(text);
     va_list arguments;
     va_start(arguments, format);
@@ -295,7 +235,7 @@ static ALWAYS_INLINE void add_mark(struct bytes *marks, const void *part, struct
 static NOINLINE void mark_in_any_case(struct context *self, const void *part, size_t size)
 {
     const size_t offset = (uintptr_t)part - (uintptr_t)self->visible.state;
-    const size_t state_size = lp_type(&self->world, self->lp)->state.size;
+    const size_t state_size = lp_type(self->world, self->lp)->state.size;
     if (size > state_size || offset > state_size - size) {
         kw_fail(&self->visible, "marked %zu bytes that are not all within its state", size);
         return;
@@ -309,7 +249,7 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
 {
     struct context *self = context_of(context);
     const size_t offset = (uintptr_t)part - (uintptr_t)context->state;
-    const size_t state_size = lp_type(&self->world, self->lp)->state.size;
+    const size_t state_size = lp_type(self->world, self->lp)->state.size;
     if (likely(size <= CACHE_LINE && offset < state_size && offset + size <= state_size &&
                self->marks->size + size + sizeof(struct mark) <= self->marks->capacity))
         add_mark(self->marks, part, (struct mark){(uint32_t)offset, (uint32_t)size});

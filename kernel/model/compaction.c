@@ -26,8 +26,8 @@ void compaction_begin(struct compaction *compaction, struct context *context)
 {
     *compaction = (struct compaction){.slabs = &context->stock.pool->slabs};
     slabs_begin_compaction(compaction->slabs);
-    if (context->world.spacetime)
-        spacetime_visit(context->world.spacetime, move_object, compaction);
+    if (context->world->spacetime)
+        spacetime_visit(context->world->spacetime, move_object, compaction);
 }
 
 void compaction_move(struct compaction *compaction, struct pending *pending)

@@ -13,10 +13,12 @@ bool context_init(struct context *context, const struct world *world, struct pen
     context->visible = (kw_context){.params = world->params};
     context->event = NULL;
     context->effects.outside = true;
-    context->world = *world;
+    context->world = world;
+    context->handler = world->event;
+    context->quick_before = world->shape.ties.random ? -INFINITY : world->shape.end;
     /* A spare line after each, so that no two PEs write to one. */
-    context->padded = calloc(1, world->payload.size + (size_t)2 * CACHE_LINE);
-    context->spare_note = malloc(world->note.size + (size_t)2 * CACHE_LINE);
+    context->padded = calloc(1, world->shape.payload.size + (size_t)2 * CACHE_LINE);
+    context->spare_note = malloc(world->shape.note.size + (size_t)2 * CACHE_LINE);
     return context->padded && context->spare_note;
 }
 
@@ -32,6 +34,13 @@ void context_destroy(struct context *context, struct outcome *outcome)
     free(context->spare_note);
 }
 
+void context_set_owners(struct context *context, const uint16_t *owners)
+{
+    context->owners = owners;
+    context->visits.client.alone = !owners;
+    visits_begin(&context->visits);
+}
+
 static NOINLINE void log_event(struct sheet *log, const kw_committed *event, const char *text)
 {
     sheet_put_real(log, event->time);
@@ -43,19 +52,19 @@ static NOINLINE void log_event(struct sheet *log, const kw_committed *event, con
 static ALWAYS_INLINE void tell_model(struct context *context, const struct event *event,
                                      const void *note)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     const kw_committed committed = {.time = event->key.time,
                                     .lp = event->lp,
                                     .payload = context_payload(context, event),
                                     .payload_size = event_size(event),
                                     .note = note,
                                     .params = world->params,
-                                    .sender = rank_sender(&world->ranking, &event->key)};
+                                    .sender = tie_sender(&world->shape.ties, &event->key)};
     if (world->model->commit)
         world->model->commit(&committed);
     if (world->plan->sheets[SHEET_EVENTS])
         log_event(world->plan->sheets[SHEET_EVENTS], &committed,
-                  (const char *)note + world->text_offset);
+                  (const char *)note + world->shape.text_offset);
 }
 
 void context_tell_model(struct context *context, const struct event *event, const void *note)
@@ -63,58 +72,24 @@ void context_tell_model(struct context *context, const struct event *event, cons
     tell_model(context, event, note);
 }
 
-void context_commit(struct context *context, const struct event *event, const void *note)
+void context_commit(struct context *context, const struct event *event, const void *note, bool tell)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     if (world->plan->digest)
         digest_event(world, event, context_payload(context, event));
-    if (world->figures)
-        world->figures[event->lp].committed++;
-    if (world->tells && !world->orders_commits)
+    if (world->stats)
+        world->stats[event->lp].committed++;
+    if (tell && world->tells)
         tell_model(context, event, note);
-}
-
-struct amount context_free_timers(struct context *context, struct event *cancelled)
-{
-    struct amount freed = {0};
-    for (struct event *next; cancelled; cancelled = next) {
-        next = cancelled->previous;
-        amount_add(&freed, buffer_amount(event_class(cancelled)));
-        context_free(context, cancelled);
-    }
-    return freed;
-}
-
-void context_restore_timers(struct context *context, struct event *cancelled)
-{
-    for (struct event *next; cancelled; cancelled = next) {
-        next = cancelled->previous;
-        pending_put(context->pending, cancelled);
-    }
 }
 
 void context_drop_sends(struct context *context, struct event *child)
 {
-    for (struct event *timer = context->world.timers ? child : NULL; timer; timer = timer->sibling)
+    for (struct event *timer = context->world->shape.timers ? child : NULL; timer;
+         timer = timer->sibling)
         if (event_is_timer(timer))
             pending_remove(context->pending, timer);
     context_free_list(context, child);
-}
-
-struct amount context_commit_extras(struct context *context)
-{
-    struct visits *visits = &context->visits;
-    struct amount freed = tiers_amount(context->tiers.lost);
-    stock_refund(&context->stock, freed);
-    context->freed_timers = context_free_timers(context, context->cancelled);
-    amount_add(&freed, context->freed_timers);
-    context->cancelled = NULL;
-    for (struct access *access = visits->accesses; access; access = access->sibling)
-        amount_add(&freed, context_free_list(context, spacetime_commit(context->world.spacetime,
-                                                                       &visits->client, access)));
-    visits_recycle(visits, visits->accesses);
-    visits_begin(visits);
-    return freed;
 }
 
 double context_replay(struct context *context, struct lp *lp, const struct event *event,
@@ -122,11 +97,10 @@ double context_replay(struct context *context, struct lp *lp, const struct event
 {
     const struct effects effects = context->effects;
     const uint64_t position = lp->rng.position;
-    const double end = context->world.end;
     context_show(context, lp, event, note);
     context->effects.outside = true;
     context->effects.failed = true; /* so that it cannot replace the error of a stalled event */
-    context->world.end = -INFINITY;
+    context->effects.quick_before = -INFINITY;
     context->replaying = true;
     lp->rng.position = rng_position;
     handler(&context->visible);
@@ -134,7 +108,6 @@ double context_replay(struct context *context, struct lp *lp, const struct event
     const double work = context->effects.work;
     lp->rng.position = position;
     context->replaying = false;
-    context->world.end = end;
     context->effects = effects;
     return work;
 }

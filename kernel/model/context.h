@@ -20,8 +20,9 @@ struct effects {
     bool failed;
     bool stops;
     int8_t priority;
-    bool starved;       /* the context's `missing` holds */
-    int64_t sent_bytes; /* that the sends' buffers take */
+    bool starved;        /* the context's `missing` holds */
+    double quick_before; /* A send for an earlier time than this may take the quick path. */
+    int64_t sent_bytes;  /* that the sends' buffers take */
     uint32_t late_sends;
     /* For the guard, whose signal handlers run on this same thread. */
     bool outside;    /* of `event` */
@@ -47,39 +48,47 @@ struct tier_change {
 };
 
 struct context {
-    kw_context visible; /* first, so that the public functions can get from it to the rest */
+    kw_context
+        visible; /* This is first, so that the public functions can get from it to the rest. */
     struct effects effects;
-    const struct event *event; /* NULL in `init` */
+    const struct event *event; /* NULL in `init`. */
     struct lp *lp;
-    struct world world; /* a copy, which saves the hot path a pointer */
+    const struct world *world;
+    void (*handler)(kw_context *context); /* The world's `event`, or an observer that wraps it. */
+    double quick_before; /* The end time, or -INFINITY if no send may take the quick path. */
+    uint64_t send_tie;   /* The tie of the next send, if it has a delay and ties are not random. */
     gsl_rng gsl;
     struct escape *escape;
-    struct guard *guard;            /* of the thread that calls the handlers */
-    const volatile char *stack_end; /* the first byte beyond the stack, if there is a guard */
-    struct bytes *marks;            /* where kw_touch saves to, while `visible.marking` */
-    bool replaying;
-    uint64_t rank;              /* of its next send, if that has a delay and ties are not random */
-    struct pending *pending;    /* which a timer enters and leaves at once */
-    struct event *cancelled;    /* the timers that the handler took out; linked by `previous` */
-    struct event *undelivered;  /* by dispatch_init; linked by `previous` */
-    struct amount freed_timers; /* by the last context_commit_extras */
+    struct guard *guard;            /* The guard of the thread that calls the handlers. */
+    const volatile char *stack_end; /* The first byte beyond the stack; NULL if it is not known. */
+    jmp_buf *way_out;               /* A jump here ends the handler, if the world wraps handlers. */
+    struct bytes *marks;            /* kw_touch saves to this while `visible.marking` is set. */
+    bool replaying;                 /* The event has run before, and its sends go nowhere. */
+    const uint16_t *owners;         /* Each LP's PE; NULL while no other PE runs. */
+    uint64_t remote_sends;          /* These are counted only together with the LPs' statistics. */
+    struct amount missing;          /* What found no memory, when `effects.starved` is set. */
+
+    /* What the running handler has done through each facility. */
+    struct pending *pending; /* A timer enters and leaves this set at once. */
+    struct event *cancelled; /* The timers that it cancelled, linked by `previous`. */
     struct tier_change tiers;
-    uint32_t tiers_before;  /* the handler ran */
-    const uint16_t *owners; /* NULL on the sequential engine */
-    uint64_t remote_sends;  /* counted only with the LPs' figures */
-    struct amount missing;  /* what found no memory, when `effects.starved` */
+    uint32_t tiers_before; /* The tiers that the LP's heap had before the handler ran. */
     struct visits visits;
-    char *padded; /* as large as any payload, and all zeros after the first `padded_size` */
+
+    char *padded; /* This is as large as any payload, and all zeros after `padded_size` bytes. */
     size_t padded_size;
-    void *spare_note; /* for an event whose note is not kept */
+    void *spare_note; /* The note of an event that keeps no undo info. */
     struct stock stock;
-    kw_error error; /* when `effects.failed` */
+    kw_error error; /* The model error, when `effects.failed` is set. */
 };
 
 bool context_init(struct context *context, const struct world *world, struct pending *pending,
                   struct escape *escape);
 /* It first adds to the outcome what it has learnt of the sizes of buffers. */
 void context_destroy(struct context *context, struct outcome *outcome);
+
+/* Says who has each LP from now on. `owners` is NULL if this context's PE runs alone. */
+void context_set_owners(struct context *context, const uint16_t *owners);
 
 static inline struct context *context_of(kw_context *visible)
 {
@@ -112,18 +121,46 @@ static inline void shield_lower(struct effects **effects)
 #define SHIELD(context)                                                                            \
     __attribute__((cleanup(shield_lower), unused)) struct effects *shielded = shield_raise(context)
 
-/* Where nothing can be undone: makes what the handler did to objects, timers and its heap final.
- * Returns what that freed. */
-struct amount context_commit_extras(struct context *context);
-
-static inline bool context_has_extras_to_commit(const struct context *context)
+/* Makes final what the last handler did through the facilities, and returns what that freed. */
+static inline struct holdings context_commit_facilities(struct context *context)
 {
-    return context->cancelled || context->world.spacetime || context->world.heaps.base;
+    struct holdings freed = {0};
+    for (uint32_t i = 0; i < context->world->facility_count; i++) {
+        const struct holdings part = context->world->facilities[i]->commit_at_once(context);
+        amount_add(&freed.events, part.events);
+        amount_add(&freed.kept, part.kept);
+    }
+    return freed;
 }
 
-/* For a list of cancelled timers. The first returns what they held. */
-struct amount context_free_timers(struct context *context, struct event *cancelled);
-void context_restore_timers(struct context *context, struct event *cancelled);
+/* Whether the last handler met shared state that an earlier event has yet to finish writing. */
+static inline bool context_was_blocked(const struct context *context)
+{
+    return context->visits.blocked;
+}
+
+/* The run counts the writes that have ended while an event was blocked by them. The first gives
+ * that count as the last blocked handler saw it, and the second as it is now. */
+static inline uint64_t context_releases_seen(const struct context *context)
+{
+    return context->visits.releases_seen;
+}
+
+static inline uint64_t context_releases(const struct context *context)
+{
+    return spacetime_releases(context->world->spacetime);
+}
+
+/* Checks a send and adds it to the handler's effects. The result is NULL if the send is wrong, is
+ * for the end time or later, or finds no memory. The caller must hold the shield. */
+struct event *context_stage_send(struct context *context, uint32_t lp, double delay,
+                                 const void *payload, size_t size);
+
+/* Whether a facility has put this send in the pending set already, while the handler ran. */
+static inline bool send_is_in_place(const struct event *send)
+{
+    return event_is_timer(send);
+}
 
 /* Frees sends that have not been delivered. */
 void context_drop_sends(struct context *context, struct event *child);
@@ -133,8 +170,10 @@ void context_drop_sends(struct context *context, struct event *child);
 double context_replay(struct context *context, struct lp *lp, const struct event *event,
                       uint64_t rng_position, void *note, void (*handler)(kw_context *context));
 
-/* Makes an event visible: to the digest, and to the model unless that is done in order. */
-void context_commit(struct context *context, const struct event *event, const void *note);
+/* Adds a committed event to the digest and the statistics. If `tell` is set, it also calls
+ * context_tell_model. */
+void context_commit(struct context *context, const struct event *event, const void *note,
+                    bool tell);
 
 /* Calls the model's `commit`, and writes the event log. */
 void context_tell_model(struct context *context, const struct event *event, const void *note);
@@ -181,7 +220,7 @@ static inline struct amount context_free_list(struct context *context, struct ev
 static ALWAYS_INLINE const void *context_payload(struct context *context, const struct event *event)
 {
     const size_t size = event_size(event);
-    if (likely(size == context->world.payload.size))
+    if (likely(size == context->world->shape.payload.size))
         return event + 1;
     copy_bytes(context->padded, event + 1, size);
     if (size < context->padded_size)
@@ -193,9 +232,9 @@ static ALWAYS_INLINE const void *context_payload(struct context *context, const 
 static ALWAYS_INLINE void context_enter(struct context *context, struct lp *lp, uint32_t id,
                                         double now)
 {
-    context->effects = (struct effects){0};
+    context->effects = (struct effects){.quick_before = context->quick_before};
     context->lp = lp;
-    context->rank = context->world.ranking.plain | id;
+    context->send_tie = context->world->shape.ties.plain | id;
     context->visible.now = now;
     context->visible.lp = id;
     context->visible.state = lp_state(lp);
@@ -212,20 +251,22 @@ static ALWAYS_INLINE void context_show(struct context *context, struct lp *lp,
     context->visible.note = note;
 }
 
-static ALWAYS_INLINE void context_call(struct context *context)
+static ALWAYS_INLINE void context_call(struct context *context,
+                                       void (*handler)(kw_context *context))
 {
-    context->world.event(&context->visible);
+    handler(&context->visible);
     context->effects.outside = true;
     atomic_signal_fence(memory_order_seq_cst);
 }
 
 static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
-                                      const struct event *event, void *note)
+                                      const struct event *event, void *note,
+                                      void (*handler)(kw_context *context))
 {
     context_show(context, lp, event, note);
-    if (context->world.note.size)
-        clear_words(note, context->world.note.size);
-    context_call(context);
+    if (context->world->shape.note.size)
+        clear_words(note, context->world->shape.note.size);
+    context_call(context, handler);
 }
 
 /* For a model with no payload and no note. */
@@ -236,7 +277,7 @@ static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *l
     context->event = event;
     context->visible.payload = event + 1;
     context->visible.note = context->spare_note;
-    context_call(context);
+    context_call(context, context->handler);
 }
 
 /* Starts fetching what the next few events will touch: first an event, later the LP it names. A
@@ -244,12 +285,12 @@ static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *l
 static ALWAYS_INLINE void context_prefetch(const struct context *context,
                                            const struct pending *pending, bool states, bool alike)
 {
-    const struct world *world = &context->world;
+    const struct world *world = context->world;
     const char *event = (const char *)pending_upcoming(pending, FRONT_PADDING - 1);
     const char *lp =
         (const char *)world_find_lp(world, pending_upcoming(pending, FRONT_PADDING / 3)->lp, alike);
     cpu_prefetch(event);
-    cpu_prefetch(event + world->payload_line);
+    cpu_prefetch(event + pending->payload_line);
     cpu_prefetch(lp);
     if (states)
         cpu_prefetch(lp + world->state_line);

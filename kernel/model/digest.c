@@ -72,13 +72,13 @@ static struct region doubtful_part(const struct region *region)
 void digest_event(const struct world *world, const struct event *event, const void *payload)
 {
     struct lp *lp = world_lp(world, event->lp);
-    const struct key key = {event->key.time, .rank = rank_depth(&world->ranking, event->key.rank)
-                                                         << 32 |
-                                                     rank_sender(&world->ranking, &event->key)};
-    lp->digest = hash_masked(payload, &world->payload,
+    const struct key key = {event->key.time, .tie = tie_depth(&world->shape.ties, event->key.tie)
+                                                        << 32 |
+                                                    tie_sender(&world->shape.ties, &event->key)};
+    lp->digest = hash_masked(payload, &world->shape.payload,
                              XXH64(&key, offsetof(struct key, serial), lp->digest));
-    if (unlikely(world->payload.doubtful)) {
-        const struct region part = doubtful_part(&world->payload);
+    if (unlikely(world->shape.payload.doubtful)) {
+        const struct region part = doubtful_part(&world->shape.payload);
         atomic_fetch_add_explicit(world->doubtful_sum, hash_masked(payload, &part, lp->digest),
                                   memory_order_relaxed);
     }
@@ -100,14 +100,14 @@ static void add_object(uint64_t name, struct event **base, void *user)
 uint64_t digest_world(const struct world *world, bool with_states)
 {
     uint64_t hash = 0;
-    for (uint32_t id = 0; id < world->lp_count; id++) {
+    for (uint32_t id = 0; id < world->shape.lp_count; id++) {
         struct lp *lp = world_lp(world, id);
         hash = XXH64(&lp->digest, sizeof lp->digest, hash);
         if (with_states)
             hash = hash_state(world, lp_state(lp), &lp_type(world, lp)->state,
                               XXH64(&lp->rng, sizeof lp->rng, hash));
     }
-    struct object_sum objects = {&world->object, 0};
+    struct object_sum objects = {&world->shape.object, 0};
     if (with_states && world->spacetime)
         spacetime_visit(world->spacetime, add_object, &objects);
     return hash + objects.sum;
@@ -115,9 +115,9 @@ uint64_t digest_world(const struct world *world, bool with_states)
 
 uint64_t digest_doubtful(const struct world *world, bool with_states)
 {
-    const struct region object = doubtful_part(&world->object);
+    const struct region object = doubtful_part(&world->shape.object);
     uint64_t hash = *world->doubtful_sum;
-    for (uint32_t id = 0; with_states && id < world->lp_count; id++) {
+    for (uint32_t id = 0; with_states && id < world->shape.lp_count; id++) {
         struct lp *lp = world_lp(world, id);
         const struct region state = doubtful_part(&lp_type(world, lp)->state);
         hash = hash_state(world, lp_state(lp), &state, hash);
@@ -131,7 +131,7 @@ uint64_t digest_doubtful(const struct world *world, bool with_states)
 uint64_t digest_heaps(const struct world *world)
 {
     uint64_t hash = 0;
-    for (uint32_t id = 0; world->heaps.base && id < world->lp_count; id++) {
+    for (uint32_t id = 0; world->heaps.base && id < world->shape.lp_count; id++) {
         const struct heap_view view = lp_heap_view(world, id);
         for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
             const struct region tier = {.size = tiers & -tiers};

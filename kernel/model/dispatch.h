@@ -1,20 +1,20 @@
-/* Calls a handler in a run with types, heaps or figures for each LP. A run with none skips this. */
+/* Calls the right handler for an LP, with what its facilities and statistics need around it. A run
+ * with one LP type and none of those calls the model's `event` directly. */
 #pragma once
 
 #include "kernel/model/context.h"
 
-void dispatch(struct context *context, void (*handler)(kw_context *context));
-
-/* As the world's `event`. */
+/* These two call the `event` and the `reverse` of the context's LP. */
 void dispatch_event(kw_context *visible);
-
-typedef struct pending *pending_finder(uint32_t lp, void *user);
-
-/* Seeds an LP, calls `init`, delivers its sends, and adds what it keeps to the memory `in_use`. It
- * records the peak, or why it failed. A send for which `pending_of` finds no place is left in the
- * context's `undelivered`. */
-bool dispatch_init(struct context *context, uint32_t id, struct amount *in_use,
-                   struct outcome *outcome, pending_finder *pending_of, void *user);
-
-/* For context_replay. */
 void dispatch_reverse(kw_context *visible);
+
+/* Does what follows every handler. It is called from outside for a handler that did not return. */
+void dispatch_leave(struct context *context);
+
+/* Puts a new event where its LP's PE will find it. */
+typedef void deliver_fn(struct event *event, void *user);
+
+/* Seeds an LP, calls `init`, delivers its sends, and adds the memory that it keeps to `held`. It
+ * records the peak in the outcome, or why it failed. */
+bool dispatch_init(struct context *context, uint32_t id, struct holdings *held,
+                   struct outcome *outcome, deliver_fn *deliver, void *user);

@@ -1,6 +1,6 @@
 #include "kernel/model/report.h"
 
-#include "kernel/model/figures.h"
+#include "kernel/model/stats.h"
 #include "kernel/objects/spacetime.h"
 #include "kernel/outcome.h"
 #include <inttypes.h>
@@ -20,7 +20,7 @@ struct kw_report {
 
 const void *kw_final_state(const kw_report *report, uint32_t lp)
 {
-    return lp < report->world->lp_count ? lp_state(world_lp(report->world, lp)) : NULL;
+    return lp < report->world->shape.lp_count ? lp_state(world_lp(report->world, lp)) : NULL;
 }
 
 const void *kw_final_object(const kw_report *report, kw_name name)
@@ -91,7 +91,7 @@ void kw_report_text(kw_report *report, const char *name, const char *value)
 void kw_report_lp(kw_report *report, uint32_t lp, const char *column, double value)
 {
     const struct world *world = report->world;
-    const char *fault = lp >= world->lp_count
+    const char *fault = lp >= world->shape.lp_count
                             ? "is for an LP that does not exist"
                             : lp_columns_set(&report->columns, world, lp, column, value);
     if (fault)
@@ -117,6 +117,6 @@ void report_model_results(const struct world *world, bool states_hold, struct ou
     kw_report report = {world, outcome, .names = json_object()};
     if (states_hold && world->model->finish)
         world->model->finish(&report, world->params);
-    figures_write_lps(world, &report.columns);
+    stats_write_lps(world, &report.columns);
     json_decref(report.names);
 }

@@ -1,7 +1,5 @@
 #include "kernel/model/setup.h"
 
-#include "kernel/checkpoint/state.h"
-#include "kernel/model/dispatch.h"
 #include "kernel/model/padding.h"
 #include "kernel/objects/spacetime.h"
 #include <inttypes.h>
@@ -36,8 +34,7 @@ bool kw_is_rehearsal(const kw_setup *setup)
 
 bool kw_setup_is_restoring(const kw_setup *setup)
 {
-    const struct checkpoints *checkpoints = setup->world->plan->checkpoints;
-    return checkpoints && checkpoints->source;
+    return setup->world->plan->restores;
 }
 
 uint64_t kw_setup_seed(const kw_setup *setup)
@@ -47,7 +44,7 @@ uint64_t kw_setup_seed(const kw_setup *setup)
 
 double kw_setup_end(const kw_setup *setup)
 {
-    return setup->world->end;
+    return setup->world->shape.end;
 }
 
 kw_rng *kw_setup_rng(kw_setup *setup)
@@ -57,18 +54,18 @@ kw_rng *kw_setup_rng(kw_setup *setup)
 
 void kw_declare_transfer(kw_setup *setup, kw_transfer_fn *transfer)
 {
-    setup->world->declares_transfer = true;
-    setup->world->transfer = transfer;
+    setup->world->shape.declares_transfer = true;
+    setup->world->shape.transfer = transfer;
 }
 
 void kw_declare_timers(kw_setup *setup)
 {
-    setup->world->timers = true;
+    setup->world->shape.timers = true;
 }
 
 void kw_declare_parallel_init(kw_setup *setup)
 {
-    setup->world->parallel_init = true;
+    setup->world->shape.parallel_init = true;
 }
 
 void kw_declare_heap(kw_setup *setup, size_t most_bytes)
@@ -84,10 +81,10 @@ void kw_declare_lps(kw_setup *setup, uint64_t count)
     if (count == 0 || count > KW_MAX_LPS)
         kw_refuse(setup, "the model has %" PRIu64 " LPs; it may have from 1 to %" PRIu32, count,
                   KW_MAX_LPS);
-    else if (setup->world->type_of && count != setup->world->lp_count)
+    else if (setup->world->shape.type_of && count != setup->world->shape.lp_count)
         kw_refuse(setup, "the model changed its number of LPs after it declared their types");
     else
-        setup->world->lp_count = (uint32_t)count;
+        setup->world->shape.lp_count = (uint32_t)count;
 }
 
 static void *declare(kw_setup *setup, struct region *region, const char *name, size_t size)
@@ -113,19 +110,19 @@ void *kw_declare_state(kw_setup *setup, size_t size)
 
 void *kw_declare_payload(kw_setup *setup, size_t size)
 {
-    return declare(setup, &setup->world->payload, "payload", size);
+    return declare(setup, &setup->world->shape.payload, "payload", size);
 }
 
 void kw_declare_note(kw_setup *setup, size_t size)
 {
-    declare(setup, &setup->world->note, "note", size);
+    declare(setup, &setup->world->shape.note, "note", size);
 }
 
 void *kw_declare_object(kw_setup *setup, size_t size)
 {
     if (size == 0)
         kw_refuse(setup, "the model's objects have no size");
-    return declare(setup, &setup->world->object, "object", size);
+    return declare(setup, &setup->world->shape.object, "object", size);
 }
 
 void kw_declare_marks(kw_setup *setup)
@@ -136,14 +133,15 @@ void kw_declare_marks(kw_setup *setup)
 static struct lp_type *add_type(kw_setup *setup, const kw_lp_type *declared)
 {
     struct world *world = setup->world;
-    struct lp_type *types = reallocarray(world->types, world->type_count + 1, sizeof *types);
-    world->types = types ? types : world->types;
+    struct lp_type *types =
+        reallocarray(world->shape.types, world->shape.type_count + 1, sizeof *types);
+    world->shape.types = types ? types : world->shape.types;
     const char *name = types ? strdup(declared->name) : NULL;
     if (!name) {
         fail_for_tables(setup->outcome);
         return NULL;
     }
-    struct lp_type *type = &types[world->type_count++];
+    struct lp_type *type = &types[world->shape.type_count++];
     *type = (struct lp_type){.declared = *declared};
     type->declared.name = name;
     return type;
@@ -152,7 +150,8 @@ static struct lp_type *add_type(kw_setup *setup, const kw_lp_type *declared)
 static struct lp_type *find_or_add_type(kw_setup *setup, const kw_lp_type *declared)
 {
     struct world *world = setup->world;
-    for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
+    for (struct lp_type *type = world->shape.types;
+         type < world->shape.types + world->shape.type_count; type++) {
         const kw_lp_type *known = &type->declared;
         if (strcmp(known->name, declared->name) != 0)
             continue;
@@ -162,7 +161,7 @@ static struct lp_type *find_or_add_type(kw_setup *setup, const kw_lp_type *decla
             kw_refuse(setup, "the model has two different LP types named '%.80s'", known->name);
         return type;
     }
-    if (world->type_count == MOST_TYPES) {
+    if (world->shape.type_count == MOST_TYPES) {
         kw_refuse(setup, "the model has more than %d LP types", MOST_TYPES);
         return NULL;
     }
@@ -177,27 +176,27 @@ void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t first, u
     struct world *world = setup->world;
     if (!type || !type->name)
         kw_refuse(setup, "an LP type needs a name");
-    else if (world->lp_count == 0)
+    else if (world->shape.lp_count == 0)
         kw_refuse(setup, "the model must call kw_declare_lps before kw_declare_type");
-    else if (first > world->lp_count || count > world->lp_count - first)
+    else if (first > world->shape.lp_count || count > world->shape.lp_count - first)
         kw_refuse(setup,
                   "the type '%.80s' is given %" PRIu64 " LPs from %" PRIu64
                   " on, but the LPs are 0 to %" PRIu32,
-                  type->name, count, first, world->lp_count - 1);
-    if (!type || world->lp_count == 0 || setup->outcome->status != KW_OK)
+                  type->name, count, first, world->shape.lp_count - 1);
+    if (!type || world->shape.lp_count == 0 || setup->outcome->status != KW_OK)
         return NULL;
-    const size_t table_bytes = world->lp_count * sizeof *world->type_of;
-    if (!world->type_of && (world->type_of = malloc(table_bytes)))
-        memset(world->type_of, UINT8_MAX, table_bytes);
-    if (!world->type_of)
+    const size_t table_bytes = world->shape.lp_count * sizeof *world->shape.type_of;
+    if (!world->shape.type_of && (world->shape.type_of = malloc(table_bytes)))
+        memset(world->shape.type_of, UINT8_MAX, table_bytes);
+    if (!world->shape.type_of)
         fail_for_tables(setup->outcome);
-    struct lp_type *known = world->type_of ? find_or_add_type(setup, type) : NULL;
+    struct lp_type *known = world->shape.type_of ? find_or_add_type(setup, type) : NULL;
     for (uint64_t lp = first; known && lp < first + count && setup->outcome->status == KW_OK;
          lp++) {
-        if (world->type_of[lp] != no_type)
+        if (world->shape.type_of[lp] != no_type)
             kw_refuse(setup, "LP %" PRIu64 " is given two types, '%.80s' and '%.80s'", lp,
-                      world->types[world->type_of[lp]].declared.name, type->name);
-        world->type_of[lp] = (uint16_t)(known - world->types);
+                      world->shape.types[world->shape.type_of[lp]].declared.name, type->name);
+        world->shape.type_of[lp] = (uint16_t)(known - world->shape.types);
         known->lp_count++;
     }
     return known && setup->outcome->status == KW_OK ? known->state.mask : NULL;
@@ -210,7 +209,7 @@ static void add_only_type(kw_setup *setup)
         add_type(setup, &(kw_lp_type){setup->world->model->name, .state_size = setup->state.size});
     if (!type)
         return;
-    type->lp_count = setup->world->lp_count;
+    type->lp_count = setup->world->shape.lp_count;
     type->state = setup->state;
     setup->state.mask = NULL;
 }
@@ -219,14 +218,14 @@ static void check_every_lp_has_a_type(kw_setup *setup)
 {
     const struct world *world = setup->world;
     uint32_t typed = 0, lp = 0;
-    for (uint32_t i = 0; i < world->type_count; i++)
-        typed += world->types[i].lp_count;
-    while (typed < world->lp_count && world->type_of[lp] != no_type)
+    for (uint32_t i = 0; i < world->shape.type_count; i++)
+        typed += world->shape.types[i].lp_count;
+    while (typed < world->shape.lp_count && world->shape.type_of[lp] != no_type)
         lp++;
-    if (typed < world->lp_count)
+    if (typed < world->shape.lp_count)
         kw_refuse(setup,
                   "LP %" PRIu32 " has no type: the types cover %" PRIu32 " of the %" PRIu32 " LPs",
-                  lp, typed, world->lp_count);
+                  lp, typed, world->shape.lp_count);
     if (setup->state.mask)
         kw_refuse(
             setup,
@@ -257,37 +256,33 @@ static void settle_mask(kw_setup *setup, struct region *region, const char *name
     while (skipped < region->size && !region->mask[skipped])
         skipped++;
     if (region->size && skipped == region->size && (plan->digest || plan->check_model) &&
-        !setup->world->foreign)
+        !setup->world->shape.foreign)
         add_warning(setup->outcome,
                     "no digest or check covers the model's %s, since its mask is all zeros; if the "
                     "model does not clear it, build the model again with these headers",
                     name);
 }
 
-static void add_extras(kw_setup *setup)
+static void open_stores(kw_setup *setup)
 {
     struct world *world = setup->world;
     const struct plan *plan = world->plan;
-    const bool figures = plan->sheets[SHEET_PES] || plan->sheets[SHEET_LPS];
-    if ((world->object.size && !(world->spacetime = spacetime_new(world->object.size))) ||
-        (world->timers &&
-         !(world->late_timers = calloc(world->lp_count, sizeof *world->late_timers))) ||
-        (figures && !(world->figures = calloc(world->lp_count, sizeof *world->figures))))
+    const bool stats = plan->sheets[SHEET_PES] || plan->sheets[SHEET_LPS];
+    if ((world->shape.object.size &&
+         !(world->spacetime = spacetime_new(world->shape.object.size))) ||
+        (world->shape.timers &&
+         !(world->late_timers = calloc(world->shape.lp_count, sizeof *world->late_timers))) ||
+        (stats && !(world->stats = calloc(world->shape.lp_count, sizeof *world->stats))))
         fail_for_tables(setup->outcome);
-    if (setup->heap_bytes && !heaps_open(&world->heaps, world->lp_count, setup->heap_bytes,
-                                         checkpoint_heaps_address(world->plan->checkpoints)))
+    if (setup->heap_bytes &&
+        !heaps_open(&world->heaps, world->shape.lp_count, setup->heap_bytes, plan->addresses.heaps))
         kw_refuse(setup,
                   "the system refused %zu bytes of address space for the heaps of %" PRIu32
                   " LPs; lower the size in kw_declare_heap, or raise ulimit -v",
-                  heaps_span(&world->heaps), world->lp_count);
-    world->extras = world->spacetime || world->timers || world->heaps.base;
-    world->text_offset = world->note.size;
-    world->note.size += plan->logs_text ? TEXT_BYTES : 0;
-    world->ranking = ranking_for(world->lp_count, plan->random_ties, plan->seed);
-    world->quick_lps = plan->random_ties ? 0 : world->lp_count;
-    world->event = world->type_count > 1 || world->heaps.base || figures
-                       ? dispatch_event
-                       : world->types->declared.event;
+                  heaps_span(&world->heaps), world->shape.lp_count);
+    world->shape.text_offset = world->shape.note.size;
+    world->shape.note.size += plan->logs_text ? TEXT_BYTES : 0;
+    world->shape.ties = tie_rule_for(world->shape.lp_count, plan->random_ties, plan->seed);
 }
 
 bool world_set_up(struct world *world, struct outcome *outcome)
@@ -296,20 +291,20 @@ bool world_set_up(struct world *world, struct outcome *outcome)
         .world = world, .outcome = outcome, .rng = stream_of(world->plan->seed, UINT32_MAX)};
     world->model->setup(&setup, world->params);
     world->set_up = true;
-    if (world->lp_count == 0)
+    if (world->shape.lp_count == 0)
         kw_refuse(&setup, "the model's setup did not call kw_declare_lps");
-    if (outcome->status == KW_OK && world->type_of)
+    if (outcome->status == KW_OK && world->shape.type_of)
         check_every_lp_has_a_type(&setup);
     else if (outcome->status == KW_OK)
         add_only_type(&setup);
     free(setup.state.mask);
-    for (uint32_t i = 0; i < world->type_count && outcome->status == KW_OK; i++) {
-        complete_type(&setup, &world->types[i]);
-        settle_mask(&setup, &world->types[i].state, "state");
+    for (uint32_t i = 0; i < world->shape.type_count && outcome->status == KW_OK; i++) {
+        complete_type(&setup, &world->shape.types[i]);
+        settle_mask(&setup, &world->shape.types[i].state, "state");
     }
-    settle_mask(&setup, &world->payload, "payload");
-    settle_mask(&setup, &world->object, "objects");
+    settle_mask(&setup, &world->shape.payload, "payload");
+    settle_mask(&setup, &world->shape.object, "objects");
     if (outcome->status == KW_OK)
-        add_extras(&setup);
+        open_stores(&setup);
     return outcome->status == KW_OK;
 }

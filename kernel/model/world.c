@@ -7,8 +7,8 @@ void world_fail_for_memory(struct outcome *outcome, const struct world *world, i
 {
     const struct plan *plan = world->plan;
     const char *when = outcome->started ? "" : ", during initialisation";
-    const bool refused = ceiling < world->ceiling;
-    if (world->ceiling_from == BOUND_BY_CAP || (refused && plan->cap_bytes)) {
+    const bool refused = ceiling < world->limits.ceiling;
+    if (world->limits.ceiling_from == BOUND_BY_CAP || (refused && plan->cap_bytes)) {
         fail(outcome, KW_OUT_OF_MEMORY,
              "out of memory at virtual time %.9g%s: the LPs take %zu bytes and the events%s at "
              "least "
@@ -19,12 +19,12 @@ void world_fail_for_memory(struct outcome *outcome, const struct world *world, i
         return;
     }
     const char *remedy = plan->limit_from_extra ? "raise --extra" : "raise --memory";
-    if (world->ceiling_from == BOUND_BY_RAM || refused)
+    if (world->limits.ceiling_from == BOUND_BY_RAM || refused)
         remedy = "that limit comes from the RAM available, so free some, or raise --memory if it "
                  "is not set";
     fail(outcome, KW_OUT_OF_MEMORY,
          "out of memory at virtual time %.9g%s: the model needs at least %" PRId64
          " %s and the limit is %" PRId64 "; %s",
-         time, when, world_units(world, needed), world->by_bytes ? "bytes" : "buffers", ceiling,
-         remedy);
+         time, when, world_units(world, needed), world->limits.by_bytes ? "bytes" : "buffers",
+         ceiling, remedy);
 }

@@ -3,9 +3,10 @@
 
 #include "kernel/event.h"
 #include "kernel/heap/heaps.h"
+#include "kernel/model/facility.h"
 #include "kernel/model/late_timers.h"
 #include "kernel/model/lost_delays.h"
-#include "kernel/model/rank.h"
+#include "kernel/model/ties.h"
 #include "kernel/outcome.h"
 #include "kernel/plan.h"
 #include <kneewarp/checkpoint.h>
@@ -28,7 +29,7 @@ enum {
 };
 
 /* Written only by the LP's own PE. */
-struct lp_figures {
+struct lp_stats {
     uint64_t committed, calls, rolled_back, rollbacks, remote_sends;
     double seconds;
     uint32_t pe; /* that has it at the end */
@@ -40,12 +41,12 @@ struct region {
     uint8_t *doubtful; /* and those that may be padding; or NULL */
 };
 
-/* What events need in order to be undone. The hot loops are compiled for each. */
+/* How the events of a batch can be undone. */
 enum undo_kind {
-    UNDO_PLAIN, /* no undo info: there is no state to save, no note and no extras */
-    UNDO_COPY,  /* there is one type, whose small state is copied, and no extras */
-    UNDO_GENERAL,
-    UNDO_OBJECTS
+    UNDO_NONE,   /* They cannot be, so each is committed as soon as it has run. */
+    UNDO_PLAIN,  /* The model has nothing to save but the position of its random stream. */
+    UNDO_COPY,   /* The model has one LP type, whose small state is copied, and uses no facility. */
+    UNDO_GENERAL /* Each LP type's saver does it, together with the model's facilities. */
 };
 
 enum bound {
@@ -63,55 +64,84 @@ struct lp_type {
     uint32_t lp_count;
 };
 
+/* What the model's `setup` declared. */
+struct shape {
+    uint32_t lp_count, type_count;
+    struct lp_type *types;
+    uint16_t *type_of; /* Each LP's index in `types`; NULL if the model declares no types. */
+    struct region payload, note, object;
+    size_t text_offset; /* The text for the event log starts here within the note. */
+    double end;
+    struct tie_rule ties;
+    bool timers, parallel_init;
+    bool foreign; /* The model has called kw_declare_foreign. */
+    bool declares_transfer;
+    kw_transfer_fn *transfer; /* NULL if the model has no data of its own for checkpoints. */
+};
+
+/* Where things lie within the block of undo info that a speculative event takes when it runs. An
+ * offset of 0 means that the model has no such thing. */
+struct undo_layout {
+    enum undo_kind kind; /* The cheapest kind that can undo this model's events. */
+    bool coasts;         /* Some LP type's saver runs committed events again. */
+    size_t names_offset; /* The LP's count of names before the event. */
+    size_t facility_offsets[MOST_FACILITIES];
+    size_t facility_saved_offset; /* A struct saved_data that a facility fills. */
+    size_t note_offset, saved_offset;
+};
+
+/* How much memory the run may take. */
+struct limits {
+    bool by_bytes;   /* The limit's units are bytes, and not buffers. */
+    int64_t ceiling; /* The most units that the plan and the machine allow. */
+    enum bound ceiling_from;
+    /* Both are bytes of the whole process. Events may take it to the first, and the kernel's tables
+     * to the second, so that the tables always have room to grow. */
+    uint64_t most_resident, most_with_tables;
+};
+
+/* One pass has one world. Nothing changes it after set-up, and all PEs share it. */
 struct world {
     const struct plan *plan;
     const kw_model *model;
     void *params;
-    bool set_up; /* so `cleanup` is owed */
-    double end;
-    bool observed;       /* committing an event involves the digest, the model or modelled time */
-    bool tells;          /* it involves the model's `commit` or the event log */
-    bool orders_commits; /* the engine is parallel, and must tell the model in order */
+    bool set_up; /* The model's `setup` was called, so its `cleanup` must be too. */
 
-    uint32_t lp_count;
-    uint32_t quick_lps; /* the same, or 0 if no send may take the quick path */
+    struct shape shape;
+    struct undo_layout undo;
+    struct limits limits;
+
+    void (*event)(kw_context *context); /* The model's handler, or a wrapper that leads to it. */
+    const struct facility *facilities[MOST_FACILITIES];
+    uint32_t facility_count;
+    bool wraps_handlers; /* Some facility acts around each handler, or may end one early. */
+    bool shares_state;   /* An event's outcome can depend on other LPs' events. */
+
+    bool observed;       /* Committing an event involves the digest, the model or modelled time. */
+    bool tells;          /* It involves the model's `commit` or the event log. */
+    bool orders_commits; /* The engine is parallel, and must make those calls in key order. */
+
     char *lps;
-    size_t lp_bytes;                 /* of each, if all have one size */
-    uint64_t *offsets;               /* of each, if not; or NULL */
-    size_t state_line, payload_line; /* offsets to prefetch at; 0 if there is no such line */
+    size_t lp_bytes;   /* The size of each LP, if all have one size. */
+    uint64_t *offsets; /* Where each LP lies if their sizes differ; otherwise NULL. */
     size_t all_lp_bytes;
-    void (*event)(kw_context *context); /* the one type's, or one that finds the LP's own */
-    struct lp_type *types;
-    uint32_t type_count;
-    uint16_t *type_of; /* by LP, if the model declares types; or NULL */
+    size_t state_line; /* The offset of an LP's second cache line; 0 if LPs have only one. */
 
-    struct region payload, note;
-    enum undo_kind undo_kind;
-    bool coasts;                       /* some type's saver does */
-    size_t note_offset, saved_offset;  /* within undo info */
-    size_t timers_offset, heap_offset; /* likewise, where the model has them */
-    size_t text_offset;                /* within the note, of the text for the event log */
-    bool timers, parallel_init;
-    bool foreign; /* as kw_declare_foreign describes */
-    bool declares_transfer;
-    kw_transfer_fn *transfer; /* or NULL */
-    bool extras;              /* it has objects, timers or heaps */
+    /* Each of these three is empty unless the model uses that facility. */
     struct heaps heaps;
-    struct ranking ranking;
-    struct lp_figures *figures; /* by LP, if a file is to have them; or NULL */
-    struct region object;
-    struct spacetime *spacetime; /* NULL with no objects */
+    struct spacetime *spacetime;
+    struct late_timers *late_timers; /* One for each LP. */
 
-    struct late_timers *late_timers; /* by LP, if the model has timers; or NULL */
+    struct lp_stats *stats; /* One for each LP, if a CSV file is to show them; otherwise NULL. */
     struct lost_delays *lost_delays;
-    _Atomic uint64_t *doubtful_sum; /* over committed payloads; it orders nothing */
-
-    bool by_bytes;   /* the limit's units are bytes, and not buffers */
-    int64_t ceiling; /* the most units that the plan and the machine allow */
-    enum bound ceiling_from;
-    /* Bytes of the whole process. Events stop it at the first, which leaves tables room to grow. */
-    uint64_t most_resident, most_with_tables;
+    _Atomic uint64_t *doubtful_sum; /* A hash of committed payloads' padding. It orders nothing. */
 };
+
+/* The offset of an event's second cache line, for prefetching; 0 if events have only one. */
+static inline size_t world_payload_line(const struct world *world)
+{
+    return world->shape.payload.size ? sizeof(struct event) : 0;
+}
 
 /* The model needs `needed` at once, and `ceiling` units are all that there are. */
 void world_fail_for_memory(struct outcome *outcome, const struct world *world, int64_t ceiling,
@@ -119,7 +149,7 @@ void world_fail_for_memory(struct outcome *outcome, const struct world *world, i
 
 static inline int64_t world_units(const struct world *world, struct amount amount)
 {
-    return amount_units(amount, world->by_bytes);
+    return amount_units(amount, world->limits.by_bytes);
 }
 
 /* `alike` promises that all LPs have one size. */
@@ -141,7 +171,7 @@ static inline void *lp_state(struct lp *lp)
 
 static inline const struct lp_type *lp_type(const struct world *world, const struct lp *lp)
 {
-    return &world->types[lp->type];
+    return &world->shape.types[lp->type];
 }
 
 static inline size_t lp_heap_offset(const struct lp_type *type)

@@ -14,7 +14,6 @@ void visits_begin(struct visits *visits)
     visits->accesses = NULL;
     visits->versions = (struct amount){0};
     visits->blocked = false;
-    visits->way_out = NULL;
     visits->count = 0;
     visits->stamp++;
 }

@@ -33,9 +33,8 @@ struct visits {
     struct access **slabs;
     size_t slab_count, slab_capacity;
 
-    /* These two serve only under a cap. */
-    size_t allowed_bytes; /* that the tables may grow by before the system is asked again */
-    jmp_buf *way_out;     /* of a handler that can be run again later; or NULL */
+    /* Under a cap, the tables may grow by this much before the system is asked again. */
+    size_t allowed_bytes;
 };
 
 /* Before each handler. The last one's accesses stay with whoever took them. */

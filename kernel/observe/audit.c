@@ -18,7 +18,7 @@ static void count_event(struct event **event, void *user)
 static const char *audit_record(const struct pe *pe, const struct record *record)
 {
     const struct event *event = record->event;
-    const struct lp *lp = world_lp(&pe->context.world, event->lp);
+    const struct lp *lp = world_lp(pe->context.world, event->lp);
     uint32_t sends = 0;
     for (const struct event *child = event->child; child; child = child->sibling, sends++)
         if (!key_before(&event->key, &child->key))
@@ -45,20 +45,17 @@ static const char *audit_pe(struct pe *pe, struct census *census)
         const char *fault = audit_record(pe, record);
         if (fault)
             return fault;
-        const int64_t held = world_units(world, undo_held(world, record->event));
+        const struct holdings holdings = undo_held(world, record->event);
+        const int64_t held = world_units(world, holdings.kept);
         const int64_t sent = world_units(world, record_sent(record));
         futures += sent + held;
         count_event(&record->event, census);
-        for (struct event *timer = world->timers ? undo_timers(world, record->event)->cancelled
-                                                 : NULL;
-             timer; timer = timer->previous)
-            count_event(&timer, census);
-        census->held += held;
+        census->held += held + world_units(world, holdings.events);
         /* An event at work withholds its sends, but its timers are already pending. */
         for (struct event *child = record->event == pe->protocol.running ? record->event->child
                                                                          : NULL;
              child; child = child->sibling)
-            if (!event_is_timer(child))
+            if (!send_is_in_place(child))
                 count_event(&child, census);
     }
     pending_visit(&pe->protocol.pending, count_event, census);
@@ -69,7 +66,7 @@ static const char *audit_pe(struct pe *pe, struct census *census)
     census->metered += world_units(world, pe->context.stock.used);
     if (futures != stock_futures(&pe->context.stock))
         return "a PE has miscounted its future events";
-    if (pe->protocol.outbox_count || pe->protocol.doomed_count)
+    if (pe->protocol.outbox_count || pe->protocol.to_cancel_count)
         return "a message is unsent during a pause";
     if (pe->protocol.counters.committed && pe->gvt.key.time < pe->protocol.last_commit_time)
         return "GVT is behind a committed event";
@@ -90,7 +87,7 @@ static const char *find_fault(struct warp *warp)
         return "a buffer was lost or freed twice";
     if (census.held != census.present + census.futures)
         return "an event is neither present nor future";
-    if (census.held > warp->world->ceiling)
+    if (census.held > warp->world->limits.ceiling)
         return "more memory is in use than the limit allows";
     return NULL;
 }

@@ -91,7 +91,7 @@ static void run_and_track(kw_context *context)
 void locality_track(struct warp *warp)
 {
     for (uint32_t i = 0; i < warp->pe_total; i++)
-        warp->pes[i].context.world.event = run_and_track;
+        warp->pes[i].context.handler = run_and_track;
 }
 
 void locality_conclude(const struct warp *warp)

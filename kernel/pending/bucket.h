@@ -1,7 +1,7 @@
 /* Unsorted bags of entries, kept in chunks so that adding one touches a single cache line. */
 #pragma once
 
-#include "kernel/pending/heap.h"
+#include "kernel/pending/pqueue.h"
 
 enum {
     CHUNK_BYTES = 512,

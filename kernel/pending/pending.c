@@ -5,7 +5,7 @@
 #include <string.h>
 
 enum {
-    HEAP_ONLY = 56,         /* up to this many events, a calendar is not worth laying out */
+    QUEUE_ONLY = 56,        /* up to this many events, a calendar is not worth laying out */
     BUCKETS_IN_USE = 16,    /* aimed at, so that few new events fall before the next bucket */
     LEAST_PER_BUCKET = 8,   /* to repay the fixed cost of a sort */
     MOST_PER_BUCKET = 1024, /* so that a sort stays in the first-level cache */
@@ -16,7 +16,7 @@ enum {
 
 static size_t in_calendar(const struct pending *pending)
 {
-    return pending->count - pending->timers.heap.count;
+    return pending->count - pending->timers.queue.count;
 }
 
 static void make_buckets(struct pending *pending, size_t count)
@@ -28,12 +28,12 @@ static void make_buckets(struct pending *pending, size_t count)
     pending->next = 0;
 }
 
-void pending_init(struct pending *pending, bool payloads, struct escape *escape)
+void pending_init(struct pending *pending, size_t payload_line, struct escape *escape)
 {
-    *pending = (struct pending){.heap = {INFINITY, INFINITY},
-                                .timers.heap = {INFINITY, INFINITY},
+    *pending = (struct pending){.queue = {INFINITY, INFINITY},
+                                .timers.queue = {INFINITY, INFINITY},
                                 .store.escape = escape,
-                                .payloads = payloads};
+                                .payload_line = payload_line};
     front_clear(&pending->front);
     make_buckets(pending, 0);
 }
@@ -41,8 +41,8 @@ void pending_init(struct pending *pending, bool payloads, struct escape *escape)
 void pending_destroy(struct pending *pending)
 {
     front_destroy(&pending->front);
-    free(pending->heap.entries);
-    free(pending->timers.heap.entries);
+    free(pending->queue.entries);
+    free(pending->timers.queue.entries);
     free(pending->timers.chains);
     free(pending->buckets);
     chunk_store_destroy(&pending->store);
@@ -59,10 +59,10 @@ static struct bucket gather(struct pending *pending)
     for (const struct entry *entry = pending->front.head; entry < pending->front.end; entry++)
         bucket_add(&all, &pending->store, *entry);
     front_clear(&pending->front);
-    for (size_t i = 0; i < pending->heap.count; i++)
-        bucket_add(&all, &pending->store, pending->heap.entries[i]);
-    pending->heap.count = 0;
-    heap_set_latest(&pending->heap, pending->heap.latest);
+    for (size_t i = 0; i < pending->queue.count; i++)
+        bucket_add(&all, &pending->store, pending->queue.entries[i]);
+    pending->queue.count = 0;
+    pqueue_set_latest(&pending->queue, pending->queue.latest);
     return all;
 }
 
@@ -102,12 +102,12 @@ static void lay_out(struct pending *pending)
     struct bucket all = gather(pending);
     const size_t count = in_calendar(pending);
     pending->laid_out_for = count;
-    pending->heap_pushes = 0;
-    if (count <= HEAP_ONLY) {
+    pending->pqueue_pushes = 0;
+    if (count <= QUEUE_ONLY) {
         make_buckets(pending, 0);
         pending->next = INFINITY;
         while (all.top)
-            heap_push(&pending->heap, bucket_take(&all, &pending->store), pending->store.escape);
+            pqueue_push(&pending->queue, bucket_take(&all, &pending->store), pending->store.escape);
         return;
     }
     const size_t per_bucket = CLAMP(count / BUCKETS_IN_USE, LEAST_PER_BUCKET, MOST_PER_BUCKET);
@@ -123,10 +123,10 @@ static void lay_out(struct pending *pending)
 
 void pending_push_early(struct pending *pending, struct entry entry)
 {
-    heap_push(&pending->heap, entry, pending->store.escape);
+    pqueue_push(&pending->queue, entry, pending->store.escape);
     /* Waiting for as many pushes as half the events keeps the cost of layouts constant per push. */
-    if (++pending->heap_pushes > in_calendar(pending) / 2 &&
-        pending->heap.count > HEAP_ONLY + in_calendar(pending) / 4)
+    if (++pending->pqueue_pushes > in_calendar(pending) / 2 &&
+        pending->queue.count > QUEUE_ONLY + in_calendar(pending) / 4)
         lay_out(pending);
 }
 
@@ -138,7 +138,7 @@ static void prefetch_front(const struct pending *pending)
                                                         : FRONT_PADDING - 1;
     for (size_t i = 0; i < ahead; i++)
         cpu_prefetch(pending->front.head[i].event);
-    for (size_t i = 0; pending->payloads && i < FRONT_PADDING - 1; i++)
+    for (size_t i = 0; pending->payload_line && i < FRONT_PADDING - 1; i++)
         cpu_prefetch(pending->front.head[i].event + 1);
 }
 
@@ -161,17 +161,17 @@ static struct event *first_in_calendar(struct pending *pending)
 {
     if (in_calendar(pending) == 0)
         return NULL;
-    while (pending->heap.count == 0 && pending->front.head == pending->front.end)
+    while (pending->queue.count == 0 && pending->front.head == pending->front.end)
         load_next_bucket(pending);
-    if (pending->heap.count && entry_before(pending->heap.entries[0], *pending->front.head))
-        return pending->heap.entries[0].event;
+    if (pending->queue.count && entry_before(pending->queue.entries[0], *pending->front.head))
+        return pending->queue.entries[0].event;
     return pending->front.head->event;
 }
 
 struct event *pending_find_first(struct pending *pending)
 {
     struct event *first = first_in_calendar(pending);
-    const struct heap *timers = &pending->timers.heap;
+    const struct pqueue *timers = &pending->timers.queue;
     if (likely(timers->count == 0) ||
         (first && key_before(&first->key, &timers->entries->event->key)))
         return first;
@@ -186,19 +186,19 @@ void pending_put(struct pending *pending, struct event *event)
     }
     timers_add(&pending->timers, event, pending->store.escape);
     pending->count++;
-    heap_set_latest(&pending->heap, pending->timers.heap.first_time);
+    pqueue_set_latest(&pending->queue, pending->timers.queue.first_time);
 }
 
 static void remove_timer(struct pending *pending, const struct event *timer)
 {
     timers_remove(&pending->timers, timer);
-    heap_set_latest(&pending->heap, pending->timers.heap.first_time);
+    pqueue_set_latest(&pending->queue, pending->timers.queue.first_time);
 }
 
 void pending_pop_slowly(struct pending *pending, const struct event *first)
 {
     if (likely(!event_is_timer(first)))
-        heap_remove(&pending->heap, 0);
+        pqueue_remove(&pending->queue, 0);
     else
         remove_timer(pending, first);
 }
@@ -214,8 +214,8 @@ bool pending_remove(struct pending *pending, struct event *event)
     bool found = true;
     if (position >= pending->next)
         found = bucket_remove(&pending->buckets[(size_t)position], &pending->store, event);
-    else if (heap_holds(&pending->heap, event))
-        heap_remove(&pending->heap, event->slot);
+    else if (pqueue_holds(&pending->queue, event))
+        pqueue_remove(&pending->queue, event->slot);
     else
         found = front_remove(&pending->front, event);
     pending->count -= found;
@@ -231,9 +231,9 @@ void pending_visit(struct pending *pending, void (*visit)(struct event **event, 
                 visit(&entry->event, user);
     for (struct entry *entry = pending->front.head; entry < pending->front.end; entry++)
         visit(&entry->event, user);
-    for (size_t i = 0; i < pending->heap.count; i++)
-        visit(&pending->heap.entries[i].event, user);
-    for (size_t i = 0; i < pending->timers.heap.count; i++)
-        visit(&pending->timers.heap.entries[i].event, user);
+    for (size_t i = 0; i < pending->queue.count; i++)
+        visit(&pending->queue.entries[i].event, user);
+    for (size_t i = 0; i < pending->timers.queue.count; i++)
+        visit(&pending->timers.queue.entries[i].event, user);
     timers_reindex(&pending->timers);
 }

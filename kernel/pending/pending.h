@@ -1,11 +1,11 @@
 /* The pending set: a calendar of unsorted buckets, sorted one at a time into a front.
  *
- *   heap and front | next bucket | ... | last bucket | overflow        -> later times
+ *   queue and front | next bucket | ... | last bucket | overflow        -> later times
  *
  * An event that is due before the next bucket (a straggler, a short delay, an undone event) goes
- * to the heap. When the buckets are used up, or the heap or the population has outgrown them, the
+ * to the queue. When the buckets are used up, or the queue or the population has outgrown them, the
  * calendar is laid out again with a width sampled from its contents. Whatever the timestamps, the
- * worst case is therefore a heap's. */
+ * worst case is therefore a queue's. */
 #pragma once
 
 #include "kernel/pending/front.h"
@@ -13,24 +13,24 @@
 
 struct pending {
     struct front front;
-    struct heap heap; /* its `latest` is the time of the first timer */
-    size_t count;     /* with the timers */
+    struct pqueue queue; /* its `latest` is the time of the first timer */
+    size_t count;        /* with the timers */
 
     /* A time's position is (time - start) * scale, and its bucket is the whole part of that. */
     double start, scale;
-    double next;     /* the first bucket not yet loaded; infinity if the heap takes everything */
+    double next;     /* the first bucket not yet loaded; infinity if the queue takes everything */
     double overflow; /* the bucket for all later positions */
     struct bucket *buckets;
     size_t bucket_capacity;
     struct chunk_store store;
 
-    size_t laid_out_for; /* the population at the last layout */
-    size_t heap_pushes;  /* since then */
+    size_t laid_out_for;  /* the population at the last layout */
+    size_t pqueue_pushes; /* since then */
     struct timers timers;
-    bool payloads; /* follow the events, and are worth prefetching */
+    size_t payload_line; /* The offset of a payload to prefetch; 0 if events have none. */
 };
 
-void pending_init(struct pending *pending, bool payloads, struct escape *escape);
+void pending_init(struct pending *pending, size_t payload_line, struct escape *escape);
 void pending_destroy(struct pending *pending);
 
 void pending_push_early(struct pending *pending, struct entry entry);
@@ -71,7 +71,7 @@ static inline void pending_push(struct pending *pending, struct event *event, do
 /* The earliest event, or NULL. */
 static inline struct event *pending_first(struct pending *pending)
 {
-    if (likely(pending->front.head->time < pending->heap.first_time))
+    if (likely(pending->front.head->time < pending->queue.first_time))
         return pending->front.head->event;
     return pending_find_first(pending);
 }

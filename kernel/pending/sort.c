@@ -102,7 +102,7 @@ static void sort_ties(struct job job, struct entry *entries, size_t count)
     double least = INFINITY, most = 0;
     for (size_t i = 0; i < count; i++) {
         cpu_prefetch(entries[MIN(i + PREFETCH_AHEAD, count - 1)].event);
-        entries[i].time = (double)entries[i].event->key.rank;
+        entries[i].time = (double)entries[i].event->key.tie;
         serials[i].time = (double)entries[i].event->key.serial;
         least = MIN(least, serials[i].time);
         most = MAX(most, serials[i].time);

@@ -23,31 +23,31 @@ void timers_reindex(struct timers *timers)
 {
     for (size_t i = 0; i < timers->chain_count; i++)
         timers->chains[i] = NULL;
-    for (size_t i = 0; i < timers->heap.count; i++)
-        link_timer(timers, timers->heap.entries[i].event);
+    for (size_t i = 0; i < timers->queue.count; i++)
+        link_timer(timers, timers->queue.entries[i].event);
 }
 
 void timers_add(struct timers *timers, struct event *timer, struct escape *escape)
 {
-    if (timers->heap.count == timers->chain_count) {
+    if (timers->queue.count == timers->chain_count) {
         size_t capacity = timers->chain_count;
         const size_t count = MAX(2 * capacity, FIRST_CHAINS);
         timers->chains = grow(escape, timers->chains, &capacity, count, sizeof(struct event *));
         timers->chain_count = count;
         timers_reindex(timers);
     }
-    heap_push(&timers->heap, (struct entry){timer->key.time, timer}, escape);
+    pqueue_push(&timers->queue, (struct entry){timer->key.time, timer}, escape);
     link_timer(timers, timer);
 }
 
 void timers_remove(struct timers *timers, const struct event *timer)
 {
-    ASSUME(heap_holds(&timers->heap, timer));
+    ASSUME(pqueue_holds(&timers->queue, timer));
     struct event **link = chain_of(timers, timer->lp, timer_name(timer));
     while (*link != timer)
         link = &(*link)->previous;
     *link = timer->previous;
-    heap_remove(&timers->heap, timer->slot);
+    pqueue_remove(&timers->queue, timer->slot);
 }
 
 struct event *timers_find(const struct timers *timers, uint32_t lp, uint64_t name)

@@ -53,7 +53,7 @@ static size_t note_offset(const struct event *event)
 
 static size_t copy_size(const struct world *world, const struct event *event)
 {
-    return note_offset(event) + round_up(world->note.size, _Alignof(max_align_t));
+    return note_offset(event) + round_up(world->shape.note.size, _Alignof(max_align_t));
 }
 
 void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
@@ -62,7 +62,7 @@ void copies_add(struct bytes *copies, const struct world *world, const struct ev
     const size_t size = copy_size(world, event);
     copies->data = grow(escape, copies->data, &copies->capacity, copies->size + size, 1);
     memcpy(copies->data + copies->size, event, sizeof *event + event_size(event));
-    memcpy(copies->data + copies->size + note_offset(event), note, world->note.size);
+    memcpy(copies->data + copies->size + note_offset(event), note, world->shape.note.size);
     copies->size += size;
 }
 
@@ -101,7 +101,7 @@ static void advance(struct commit_queue *queue, struct context *context, struct 
 static NOINLINE bool take_over(struct commit_queue *queue, struct bytes *copies,
                                struct context *context)
 {
-    struct escape escape = {.most_resident = context->world.most_with_tables};
+    struct escape escape = {.most_resident = context->world->limits.most_with_tables};
     if (setjmp(escape.target))
         return false;
     bytes_append(&queue->waiting, copies->data, copies->size, &escape);

@@ -26,7 +26,7 @@ static void empty_out(struct pending *pending, struct parcel *parcel, struct esc
 {
     pending_visit(pending, pack, parcel);
     pending_destroy(pending);
-    pending_init(pending, pending->payloads, escape);
+    pending_init(pending, pending->payload_line, escape);
 }
 
 /* Returns the memory of the events. */
@@ -75,27 +75,16 @@ uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape)
     return parcel.count;
 }
 
-void handover_book(struct pe *pe, const struct counters *counters, double last_time)
-{
-    struct protocol *protocol = &pe->protocol;
-    protocol->counters.processed += counters->committed;
-    protocol->counters.committed += counters->committed;
-    protocol->counters.late_sends += counters->late_sends;
-    protocol->counters.failed += counters->failed;
-    protocol->last_commit_time = fmax(protocol->last_commit_time, last_time);
-    protocol->present = pe->context.stock.used;
-}
-
 void handover_free_tables(struct pe *pe)
 {
     struct protocol *protocol = &pe->protocol;
     free(protocol->log.records);
     free(protocol->outbox);
-    free(protocol->doomed);
+    free(protocol->to_cancel);
     free(protocol->committed.data);
     protocol->log = (struct log){0};
     protocol->outbox = NULL;
-    protocol->doomed = NULL;
-    protocol->outbox_capacity = protocol->doomed_capacity = 0;
+    protocol->to_cancel = NULL;
+    protocol->outbox_capacity = protocol->to_cancel_capacity = 0;
     protocol->committed = (struct bytes){0};
 }

@@ -7,8 +7,5 @@
  * Returns how many it looked at. */
 uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape);
 
-/* Books what a PE has done as an event list. */
-void handover_book(struct pe *pe, const struct counters *counters, double last_time);
-
 /* At rest: frees the log and the other tables of a PE's protocol, but not its pending set. */
 void handover_free_tables(struct pe *pe);

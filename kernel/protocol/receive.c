@@ -2,7 +2,7 @@
 
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/rollback.h"
-#include "kernel/protocol/versions.h"
+#include "kernel/saving/undo.h"
 #include <stdlib.h>
 
 enum {
@@ -13,13 +13,13 @@ enum {
 static void heed(struct pe *pe, struct event *notice)
 {
     const struct key key = notice->key;
-    struct lp *lp = world_lp(&pe->context.world, notice->lp);
+    struct lp *lp = world_lp(pe->context.world, notice->lp);
     free(notice);
     const struct event *event = lp->last;
     uint64_t left = lp->uncommitted;
     for (; left > 0 && key_before(&key, &event->key); left--)
         event = event->previous;
-    if (left > 0 && key_equal(&key, &event->key) && versions_are_doomed(pe, event))
+    if (left > 0 && key_equal(&key, &event->key) && undo_is_needed(pe, event))
         rollback_to(pe, lp, &key);
 }
 
@@ -37,7 +37,7 @@ void receive_messages(struct pe *pe, bool everything)
             audit_messages(pe, messages, count);
         for (size_t i = 0; i < count; i++) {
             cpu_prefetch(messages[i].event);
-            cpu_prefetch((const char *)messages[i].event + pe->context.world.payload_line);
+            cpu_prefetch((const char *)messages[i].event + pe->protocol.pending.payload_line);
         }
         for (size_t i = 0; i < count; i++) {
             if (likely(messages[i].time >= 0))

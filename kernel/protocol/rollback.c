@@ -1,7 +1,6 @@
 #include "kernel/protocol/rollback.h"
 
 #include "kernel/observe/audit.h"
-#include "kernel/protocol/extras.h"
 #include "kernel/protocol/send.h"
 #include "kernel/saving/undo.h"
 
@@ -9,17 +8,11 @@
 static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uint32_t sends,
                           bool last)
 {
-    const struct world *world = &pe->context.world;
-    if (likely(world->undo_kind == UNDO_PLAIN)) {
+    const struct world *world = pe->context.world;
+    if (likely(world->undo.kind == UNDO_PLAIN))
         lp->rng.position = event->saved_rng;
-    } else {
-        const struct lp_type *type = lp_type(world, lp);
-        type->saver->undo(pe, lp, event, last);
-        if (world->extras)
-            extras_undo(pe, lp, event, last);
-        lp->rng.position = event->undo->saved_rng;
-        pe_add_futures(pe, amount_negated(undo_free(pe, type, event, false)));
-    }
+    else
+        undo_apply(pe, lp, event, last);
     meter_charge(&pe->meter, COST_ROLLBACK, 1);
     lp->sent -= sends;
     if (unlikely(lost_delays_listed(world->lost_delays)))
@@ -42,24 +35,25 @@ static void cancel_children(struct pe *pe, struct event *child)
             send_post(pe, owner, child, CANCELLATION);
             continue;
         }
-        pe->protocol.doomed = grow(pe->escape, pe->protocol.doomed, &pe->protocol.doomed_capacity,
-                                   pe->protocol.doomed_count + 1, sizeof(struct event *));
-        pe->protocol.doomed[pe->protocol.doomed_count++] = child;
+        pe->protocol.to_cancel =
+            grow(pe->escape, pe->protocol.to_cancel, &pe->protocol.to_cancel_capacity,
+                 pe->protocol.to_cancel_count + 1, sizeof(struct event *));
+        pe->protocol.to_cancel[pe->protocol.to_cancel_count++] = child;
     }
 }
 
 static void note_salvage(struct pe *pe, const struct event *parent)
 {
     for (const struct event *child = parent->child; child; child = child->sibling)
-        regeneration_expect(&pe->reclaim.regeneration, child, parent->key.time, pe->gvt.key.time,
+        regeneration_expect(&pe->observe.regeneration, child, parent->key.time, pe->gvt.key.time,
                             pe->escape);
 }
 
 static void count_undone(struct pe *pe, const struct event *event)
 {
     pe->protocol.counters.rolled_back++;
-    if (unlikely(pe->context.world.figures))
-        pe->context.world.figures[event->lp].rolled_back++;
+    if (unlikely(pe->context.world->stats))
+        pe->context.world->stats[event->lp].rolled_back++;
 }
 
 /* Says whether the LP has gone back as far as `key`. */
@@ -106,10 +100,10 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
     meter_switch(&pe->meter, TIME_TIMEWARP);
     /* Neither reclaiming nor coming to rest counts as a rollback. */
     const bool counts =
-        !pe->reclaim.undoing && !(pe->gvt.paused && pe->warp->gvt.pause.phase == PHASE_DRAIN);
+        !pe->reclaim.undoing && !(pe->pause.paused && pe->warp->pause.phase == PHASE_DRAIN);
     pe->protocol.counters.rollbacks += counts;
-    if (unlikely(pe->context.world.figures))
-        pe->context.world.figures[lp->last->lp].rollbacks += counts;
+    if (unlikely(pe->context.world->stats))
+        pe->context.world->stats[lp->last->lp].rollbacks += counts;
     while (!undo_last(pe, lp, key))
         continue;
 }
@@ -117,7 +111,7 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
 static void annihilate(struct pe *pe, struct event *event)
 {
     if (log_holds(&pe->protocol.log, event))
-        undo_from(pe, world_lp(&pe->context.world, event->lp), &event->key);
+        undo_from(pe, world_lp(pe->context.world, event->lp), &event->key);
     if (pe->protocol.stall.event == event)
         pe->protocol.stall.event = NULL;
     if (!pending_remove(&pe->protocol.pending, event))
@@ -126,22 +120,22 @@ static void annihilate(struct pe *pe, struct event *event)
     context_free(&pe->context, event);
 }
 
-static void annihilate_doomed(struct pe *pe)
+static void annihilate_listed(struct pe *pe)
 {
-    while (pe->protocol.doomed_count)
-        annihilate(pe, pe->protocol.doomed[--pe->protocol.doomed_count]);
+    while (pe->protocol.to_cancel_count)
+        annihilate(pe, pe->protocol.to_cancel[--pe->protocol.to_cancel_count]);
 }
 
 void rollback_to(struct pe *pe, struct lp *lp, const struct key *key)
 {
     undo_from(pe, lp, key);
-    annihilate_doomed(pe);
+    annihilate_listed(pe);
 }
 
 void rollback_cancel(struct pe *pe, struct event *event)
 {
     annihilate(pe, event);
-    annihilate_doomed(pe);
+    annihilate_listed(pe);
 }
 
 void rollback_everything(struct pe *pe)
@@ -149,7 +143,7 @@ void rollback_everything(struct pe *pe)
     const struct log *log = &pe->protocol.log;
     for (size_t i = log->first; i < log->count; i++)
         if (log->records[i].event)
-            rollback_to(pe, world_lp(&pe->context.world, log->records[i].event->lp), &KEY_FIRST);
+            rollback_to(pe, world_lp(pe->context.world, log->records[i].event->lp), &KEY_FIRST);
 }
 
 void rollback_states(struct pe *pe)
@@ -157,7 +151,7 @@ void rollback_states(struct pe *pe)
     while (pe->protocol.log.count) {
         const struct record *record = &pe->protocol.log.records[--pe->protocol.log.count];
         if (record->event) {
-            struct lp *lp = world_lp(&pe->context.world, record->event->lp);
+            struct lp *lp = world_lp(pe->context.world, record->event->lp);
             restore_state(pe, lp, record->event, record->sends, --lp->uncommitted == 0);
             count_undone(pe, record->event);
         }

@@ -4,14 +4,14 @@ static void find_earliest(struct withheld *withheld)
 {
     withheld->earliest = INFINITY;
     for (size_t i = 0; i < withheld->count; i++)
-        withheld->earliest = MIN(withheld->earliest, withheld->letters[i].letter.message.time);
+        withheld->earliest = MIN(withheld->earliest, withheld->envelopes[i].envelope.message.time);
 }
 
 static bool forget_withheld(struct withheld *withheld, const struct event *event)
 {
     for (size_t i = withheld->count; i-- > 0;) {
-        if (withheld->letters[i].letter.message.event == event) {
-            withheld->letters[i] = withheld->letters[--withheld->count];
+        if (withheld->envelopes[i].envelope.message.event == event) {
+            withheld->envelopes[i] = withheld->envelopes[--withheld->count];
             return true;
         }
     }
@@ -43,15 +43,15 @@ void send_withhold(struct pe *pe, const struct key *parent)
     struct withheld *withheld = &pe->protocol.withheld;
     size_t kept = 0;
     for (size_t i = 0; i < pe->protocol.outbox_count; i++) {
-        const struct letter letter = pe->protocol.outbox[i];
-        if (letter.message.time < 0) {
-            pe->protocol.outbox[kept++] = letter;
+        const struct envelope envelope = pe->protocol.outbox[i];
+        if (envelope.message.time < 0) {
+            pe->protocol.outbox[kept++] = envelope;
             continue;
         }
-        withheld->letters = grow(pe->escape, withheld->letters, &withheld->capacity,
-                                 withheld->count + 1, sizeof *withheld->letters);
-        withheld->letters[withheld->count++] = (struct kept_letter){letter, *parent};
-        withheld->earliest = MIN(withheld->earliest, letter.message.time);
+        withheld->envelopes = grow(pe->escape, withheld->envelopes, &withheld->capacity,
+                                   withheld->count + 1, sizeof *withheld->envelopes);
+        withheld->envelopes[withheld->count++] = (struct withheld_send){envelope, *parent};
+        withheld->earliest = MIN(withheld->earliest, envelope.message.time);
     }
     pe->protocol.outbox_count = kept;
 }
@@ -64,12 +64,12 @@ void send_release(struct pe *pe, const struct key *bound)
     cancel_withheld(pe);
     size_t kept = 0;
     for (size_t i = 0; i < withheld->count; i++) {
-        const struct letter *letter = &withheld->letters[i].letter;
-        if (key_before(&withheld->letters[i].parent, bound)) {
-            send_post(pe, letter->to, letter->message.event, letter->message.time);
+        const struct envelope *envelope = &withheld->envelopes[i].envelope;
+        if (key_before(&withheld->envelopes[i].parent, bound)) {
+            send_post(pe, envelope->to, envelope->message.event, envelope->message.time);
         } else {
-            gvt_note_send(&pe->gvt, &letter->message.event->key);
-            withheld->letters[kept++] = withheld->letters[i];
+            gvt_note_send(&pe->gvt, &envelope->message.event->key);
+            withheld->envelopes[kept++] = withheld->envelopes[i];
         }
     }
     withheld->count = kept;

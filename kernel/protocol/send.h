@@ -9,22 +9,23 @@ static inline void send_post(struct pe *pe, uint32_t to, struct event *event, do
     if (unlikely(pe->protocol.outbox_count == pe->protocol.outbox_capacity))
         pe->protocol.outbox = grow(pe->escape, pe->protocol.outbox, &pe->protocol.outbox_capacity,
                                    pe->protocol.outbox_count + 1, sizeof *pe->protocol.outbox);
-    pe->protocol.outbox[pe->protocol.outbox_count++] = (struct letter){{event, time}, to};
+    pe->protocol.outbox[pe->protocol.outbox_count++] = (struct envelope){{event, time}, to};
     ASSUME(!key_before(&event->key, &pe->gvt.key));
     gvt_note_send(&pe->gvt, &event->key);
 }
 
-/* Delivers `child` and its siblings, but for any `timers`, which are in place already. */
-static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child, bool timers)
+/* Delivers `child` and its siblings. `alone` promises that no other PE runs, and `facilities` is
+ * false if the model uses none. */
+static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child, bool alone,
+                                      bool facilities)
 {
     for (; child; child = child->sibling) {
-        if (timers && event_is_timer(child))
+        if (facilities && send_is_in_place(child))
             continue;
-        const uint32_t owner = pe->owners[child->lp];
-        if (owner == pe->index)
+        if (alone || pe->owners[child->lp] == pe->index)
             pending_push(&pe->protocol.pending, child, child->key.time);
         else
-            send_post(pe, owner, child, child->key.time);
+            send_post(pe, pe->owners[child->lp], child, child->key.time);
     }
 }
 

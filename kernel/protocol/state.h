@@ -3,7 +3,7 @@
  * - Each of its events is pending or in the log, never both.
  * - An LP's logged events are in key order, and linked through `previous`.
  * - An event's sends have all left, or it is `running` and none has.
- * - `doomed` is empty between calls, and the outbox between steps. */
+ * - `to_cancel` is empty between calls, and the outbox between steps. */
 #pragma once
 
 #include "kernel/outcome.h"
@@ -16,8 +16,8 @@
 enum stall_kind {
     STALL_MEMORY,
     STALL_ERROR,
-    STALL_STOP,  /* it called kw_stop, which only the GVT event may */
-    STALL_OBJECT /* an earlier event is writing it */
+    STALL_STOP,   /* it called kw_stop, which only the GVT event may */
+    STALL_BLOCKED /* An earlier event is still writing shared state that it needs. */
 };
 
 struct stall {
@@ -43,16 +43,23 @@ struct put_off {
     uint64_t releases_seen; /* when the first was */
 };
 
-struct kept_letter {
-    struct letter letter;
+struct withheld_send {
+    struct envelope envelope;
     struct key parent;
 };
 
 /* Sends that a throttle keeps at home. */
 struct withheld {
-    struct kept_letter *letters;
+    struct withheld_send *envelopes;
     size_t count, capacity;
     double earliest;
+};
+
+/* What some committed events add up to. They are booked to the PE's accounts all together. */
+struct commit_totals {
+    struct amount events, sends;
+    uint64_t late_sends;
+    double last_time;
 };
 
 struct protocol {
@@ -62,14 +69,15 @@ struct protocol {
     double work_left;      /* in seconds */
     struct stall stall;
     struct put_off put_off;
-    uint64_t names_before;      /* the running handler; its LP's */
-    const char *beyond_undoing; /* Why a fault cannot be forgotten; NULL until one cannot. */
+    enum undo_kind batch_undo;    /* How the events of the last batch can be undone. */
+    struct commit_totals at_once; /* What that batch has committed, if they cannot be. */
+    const char *beyond_undoing;   /* Why a fault cannot be forgotten; NULL until one cannot. */
     struct key halt; /* just after the event that stopped the run, to hold GVT there; or KEY_LAST */
 
-    struct letter *outbox;
+    struct envelope *outbox;
     size_t outbox_count, outbox_capacity;
-    struct event **doomed; /* local events whose parents were undone */
-    size_t doomed_count, doomed_capacity;
+    struct event **to_cancel; /* local events whose parents were undone */
+    size_t to_cancel_count, to_cancel_capacity;
     struct withheld withheld;
     struct bytes committed; /* copies, for the commit queue */
 

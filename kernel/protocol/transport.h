@@ -14,7 +14,7 @@ struct message {
  */
 #define NOTICE (-2.0)
 
-struct letter {
+struct envelope {
     struct message message;
     uint32_t to;
 };
@@ -28,7 +28,7 @@ struct pe;
 
 struct transport {
     /* Messages from one PE to another arrive in the order sent. */
-    void (*send)(struct pe *from, const struct letter *letters, size_t count);
+    void (*send)(struct pe *from, const struct envelope *envelopes, size_t count);
     /* Fewer than `capacity` means that there are no more. With `everything`, that includes all
      * whose sending happened before this call, however slow they would otherwise be. */
     size_t (*receive)(struct pe *to, struct message *messages, size_t capacity, bool everything);

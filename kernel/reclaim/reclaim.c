@@ -3,17 +3,17 @@
 #include "kernel/gvt/gvt.h"
 #include "kernel/protocol/compact.h"
 #include "kernel/protocol/rollback.h"
-#include "kernel/reclaim/quota.h"
 #include "kernel/reclaim/victims.h"
 #include "kernel/saving/periodic.h"
 #include "kernel/steer/allowance.h"
+#include "kernel/steer/quota.h"
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum {
     SHORTFALL_PARTS = 8, /* whatever the salvage, a reclamation makes up this part of one */
-    PLIGHT_BYTES = 128   /* for a clause with two numbers */
+    REASON_BYTES = 128   /* for a clause with two numbers */
 };
 
 /* A PE that is still coasting cannot use buffers. Serving it would only bring on the next pause. */
@@ -24,7 +24,7 @@ static bool awaits_buffers(struct pe *pe)
 
 static int64_t need_of(const struct pe *pe)
 {
-    return world_units(&pe->context.world, pe->protocol.stall.need);
+    return world_units(pe->context.world, pe->protocol.stall.need);
 }
 
 static int by_stalled_key(const void *a, const void *b)
@@ -86,7 +86,7 @@ static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short
          periodic_prune(leader, (int64_t)wanted * warp->steer.budget.buffer_units)) ||
         victims_choose(leader, short_pe, wanted))
         warp->reclaim.cancelbacks++;
-    else if (!warp->world->coasts || !periodic_shed(leader))
+    else if (!warp->world->undo.coasts || !periodic_shed(leader))
         return false;
     warp->reclaim.in_pause++;
     return true;
@@ -100,13 +100,13 @@ static bool reclaim_for(struct warp *warp, struct pe *leader, const struct pe *s
         (uint64_t)(MAX(shortfall, 0) / warp->steer.budget.buffer_units / SHORTFALL_PARTS));
 }
 
-static enum phase give_up(struct warp *warp, const char *plight)
+static enum phase give_up(struct warp *warp, const char *reason)
 {
     const struct plan *plan = warp->world->plan;
     fail(warp->outcome, KW_OUT_OF_MEMORY,
          "out of memory at virtual time %.9g: %s, and --reclaim %s can free no more; raise %s, or "
          "use --reclaim cancelback, which needs only the memory of a sequential run",
-         warp->board.key.time, plight, plan->reclaim->policy.name,
+         warp->board.key.time, reason, plan->reclaim->policy.name,
          plan->limit_from_extra ? "--extra" : "--memory");
     return PHASE_END;
 }
@@ -122,10 +122,10 @@ static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const str
             return PHASE_UNDO;
         if (pe != regulator && pe->context.stock.futures.buffers > 0)
             continue;
-        char plight[PLIGHT_BYTES];
-        snprintf(plight, sizeof plight, "a PE needs %" PRIu64 " buffers, its quota is %" PRIu64,
-                 quota_used(pe), pe->reclaim.quota);
-        return give_up(warp, plight);
+        char reason[REASON_BYTES];
+        snprintf(reason, sizeof reason, "a PE needs %" PRIu64 " buffers, its quota is %" PRIu64,
+                 quota_used(pe), pe->steer.quota);
+        return give_up(warp, reason);
     }
     return PHASE_RESUME;
 }
@@ -141,11 +141,11 @@ static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator
 /* The system may have refused memory only because speculation or vacant blocks held it. */
 static void try_the_system_again(struct warp *warp, struct pe *leader)
 {
-    if (warp->pool.ceiling == warp->world->ceiling ||
+    if (warp->pool.ceiling == warp->world->limits.ceiling ||
         key_equal(&warp->reclaim.retried_at, &warp->board.key))
         return;
     warp->reclaim.retried_at = warp->board.key;
-    warp->pool.ceiling = warp->world->ceiling;
+    warp->pool.ceiling = warp->world->limits.ceiling;
     compact_memory(leader);
 }
 
@@ -171,10 +171,10 @@ static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *r
         world_fail_for_memory(warp->outcome, world, ceiling, needed, warp->board.key.time);
         return PHASE_END;
     }
-    char plight[PLIGHT_BYTES];
-    snprintf(plight, sizeof plight, "future events hold %" PRId64 " of the %" PRId64 " %s",
-             speculative, ceiling, world->by_bytes ? "bytes" : "buffers");
-    return give_up(warp, plight);
+    char reason[REASON_BYTES];
+    snprintf(reason, sizeof reason, "future events hold %" PRId64 " of the %" PRId64 " %s",
+             speculative, ceiling, world->limits.by_bytes ? "bytes" : "buffers");
+    return give_up(warp, reason);
 }
 
 /* A pool's own rules stand for as long as they let the regulator go on. */
@@ -231,7 +231,7 @@ void reclaim_undo_victims(struct pe *pe)
     for (size_t i = 0; i < pe->reclaim.victim_count; i++) {
         const struct event *victim = pe->reclaim.victims[i];
         ASSUME(key_before(&pe->gvt.key, &victim->key));
-        rollback_to(pe, world_lp(&pe->context.world, victim->lp), &victim->key);
+        rollback_to(pe, world_lp(pe->context.world, victim->lp), &victim->key);
     }
     pe->reclaim.victim_count = 0;
 }

@@ -4,18 +4,13 @@
  * - At most one PE is the regulator, and the pool serves no other meanwhile. */
 #pragma once
 
-#include "kernel/reclaim/regeneration.h"
+#include "kernel/event.h"
 
 struct pe_reclaim {
     bool undoing;           /* rollbacks are now the reclamation policy's doing */
     bool regulator;         /* has priority for buffers until it advances */
     struct event **victims; /* latest first */
     size_t victim_count, victim_capacity;
-    struct regeneration regeneration;
-
-    uint64_t quota; /* UINT64_MAX for none */
-    uint64_t used_at_pause;
-    struct key gvt_at_pause;
 };
 
 struct shared_reclaim {

@@ -14,18 +14,18 @@ static bool is_earlier(const struct cursor *a, const struct cursor *b)
                         (struct entry){b->record->time, b->record->event});
 }
 
-/* Restores a heap with the latest cursor on top. */
-static void sift_down(struct cursor *heap, size_t count, size_t at)
+/* Restores a queue with the latest cursor on top. */
+static void sift_down(struct cursor *queue, size_t count, size_t at)
 {
-    const struct cursor moved = heap[at];
+    const struct cursor moved = queue[at];
     for (size_t child; (child = 2 * at + 1) < count; at = child) {
         if (child + 1 < count)
-            child += is_earlier(&heap[child], &heap[child + 1]);
-        if (!is_earlier(&moved, &heap[child]))
+            child += is_earlier(&queue[child], &queue[child + 1]);
+        if (!is_earlier(&moved, &queue[child]))
             break;
-        heap[at] = heap[child];
+        queue[at] = queue[child];
     }
-    heap[at] = moved;
+    queue[at] = moved;
 }
 
 /* The GVT event may be in a log, while its work runs. It is no candidate. */
@@ -47,9 +47,11 @@ static kw_candidate describe(const struct cursor *cursor, const struct pe *short
     const struct world *world = cursor->pe->warp->world;
     /* Even an event that holds no buffer may hold bytes, or keep its LP's history from being freed.
      */
-    const bool holds_memory = world->coasts || (world->by_bytes && world->undo_kind != UNDO_PLAIN);
-    const uint32_t held = MAX(record->sends + (uint32_t)undo_held(world, record->event).buffers,
-                              (uint32_t)holds_memory);
+    const bool holds_memory =
+        world->undo.coasts || (world->limits.by_bytes && world->undo.kind != UNDO_PLAIN);
+    const uint32_t held =
+        MAX(record->sends + (uint32_t)undo_held(world, record->event).kept.buffers,
+            (uint32_t)holds_memory);
     kw_candidate shown = {record->time, record->event->lp, held, .own = cursor->pe == short_pe};
     for (const struct event *child = short_pe ? record->event->child : NULL; child;
          child = child->sibling)
@@ -70,34 +72,34 @@ static void condemn(const struct cursor *cursor, kw_reclaim_view *view, struct e
 bool victims_choose(struct pe *leader, const struct pe *short_pe, uint64_t salvage)
 {
     struct warp *warp = leader->warp;
-    struct cursor heap[MAX_PES];
+    struct cursor queue[MAX_PES];
     size_t count = 0;
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
-        heap[count].pe = pe;
-        count += step_back(&heap[count], pe->protocol.log.count);
+        queue[count].pe = pe;
+        count += step_back(&queue[count], pe->protocol.log.count);
     }
     meter_charge(&leader->meter, COST_SCAN, warp->pe_count);
     for (size_t at = count / 2; at-- > 0;)
-        sift_down(heap, count, at);
+        sift_down(queue, count, at);
 
     const struct plan *plan = warp->world->plan;
     const bool quotas = plan->reclaim->quotas;
     kw_reclaim_view view = {.salvage = salvage};
     while (count > 0) {
-        const struct record *latest = heap->record;
-        const kw_candidate shown = describe(heap, quotas ? short_pe : NULL);
+        const struct record *latest = queue->record;
+        const kw_candidate shown = describe(queue, quotas ? short_pe : NULL);
         const kw_verdict verdict =
             plan->reclaim->judge(plan->reclaim_params, warp->reclaim.policy_state, &view, &shown);
         meter_charge(&leader->meter, COST_SCAN, 1);
         if (verdict == KW_STOP)
             break;
         if (verdict == KW_UNDO) {
-            condemn(heap, &view, leader->escape);
+            condemn(queue, &view, leader->escape);
             view.freed += shown.inputs + (shown.own || !quotas ? shown.sends : 0);
         }
-        if (!step_back(heap, (size_t)(latest - heap->pe->protocol.log.records)))
-            heap[0] = heap[--count];
-        sift_down(heap, count, 0);
+        if (!step_back(queue, (size_t)(latest - queue->pe->protocol.log.records)))
+            queue[0] = queue[--count];
+        sift_down(queue, count, 0);
     }
     for (uint32_t pe = 0; view.freed == 0 && pe < warp->pe_count; pe++)
         warp->pes[pe].reclaim.victim_count = 0;

@@ -11,7 +11,7 @@ enum {
 
 static void restore_copy(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
-    const struct world *world = &pe->context.world;
+    const struct world *world = pe->context.world;
     const size_t size = last ? lp_type(world, lp)->copied_bytes : 0;
     memcpy(lp_state(lp), undo_saved(world, event), size);
     meter_charge(&pe->meter, COST_STATE_BYTE, size);
@@ -36,7 +36,7 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
 {
     const struct plan *plan = world->plan;
     const struct saver *asked = plan->saver ? plan->saver : &copy_saver;
-    if (asked == &auto_saver && world->foreign)
+    if (asked == &auto_saver && world->shape.foreign)
         return &reverse_saver;
     if (asked != &auto_saver && asked != &copy_saver)
         return asked;
@@ -44,10 +44,10 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     if (plan->reclaim && plan->reclaim->prunes)
         return &periodic_saver;
     /* A heap has no marks, and may grow large. */
-    if (asked == &auto_saver && world->by_bytes && world->heaps.base)
+    if (asked == &auto_saver && world->limits.by_bytes && world->heaps.base)
         return &periodic_saver;
     const bool marks = type->declared.marks;
-    if (asked == &copy_saver || !world->by_bytes ||
+    if (asked == &copy_saver || !world->limits.by_bytes ||
         type->state.size <= (marks ? COPIED_IF_MARKED : COPIED_OTHERWISE))
         return &copy_saver;
     return marks ? &incremental_saver : &periodic_saver;
@@ -60,7 +60,7 @@ static void check_saver(const struct world *world, const struct lp_type *type,
     const struct plan *plan = world->plan;
     const char *name = type->saver->policy.name;
     const char *objection = type->saver->objection ? type->saver->objection(type) : NULL;
-    if (world->foreign && type->saver != &reverse_saver)
+    if (world->shape.foreign && type->saver != &reverse_saver)
         objection = "keeps its state where only its reverse handler can undo it";
     if (objection)
         fail(outcome, KW_BAD_INPUT, "--state-saving %s cannot work: %s %s", name,
@@ -71,43 +71,59 @@ static void check_saver(const struct world *world, const struct lp_type *type,
              plan->reclaim->policy.name, name);
 }
 
+/* Returns where the facilities' part of the undo info ends. */
+static size_t lay_out_facilities(struct world *world)
+{
+    size_t at = sizeof(struct undo_info);
+    for (uint32_t i = 0; i < world->facility_count; i++) {
+        const struct facility *facility = world->facilities[i];
+        if (facility->gives_names && !world->undo.names_offset) {
+            world->undo.names_offset = at;
+            at += sizeof(uint64_t);
+        }
+        if (facility->saves)
+            world->undo.facility_saved_offset = at = round_up(at, _Alignof(max_align_t));
+        world->undo.facility_offsets[i] = at;
+        at += facility->undo_bytes;
+    }
+    return round_up(at, _Alignof(max_align_t));
+}
+
 static void lay_out_undo_info(struct world *world)
 {
-    world->timers_offset =
-        sizeof(struct undo_info) + (world->spacetime ? sizeof(struct object_undo) : 0);
-    world->heap_offset = world->timers_offset + (world->timers ? sizeof(struct timer_undo) : 0);
-    world->note_offset = world->heap_offset + (world->heaps.base ? sizeof(struct heap_undo) : 0);
-    world->saved_offset = round_up(world->note_offset + world->note.size, sizeof(uint64_t));
-    bool plain = !world->extras && !world->note.size;
-    for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
+    world->undo.note_offset = lay_out_facilities(world);
+    world->undo.saved_offset =
+        round_up(world->undo.note_offset + world->shape.note.size, sizeof(uint64_t));
+    bool plain = world->facility_count == 0 && !world->shape.note.size;
+    for (struct lp_type *type = world->shape.types;
+         type < world->shape.types + world->shape.type_count; type++) {
         const struct saver *saver = type->saver;
         type->copied_bytes = saver->copies ? type->state.size : 0;
-        const size_t stash =
-            saver->chunk_bytes ? sizeof(struct stash) + (type->state.size ? saver->inline_bytes : 0)
-                               : 0;
-        type->undo_size = size_class_of(world->saved_offset + type->copied_bytes + stash);
+        const size_t saved = saver->chunk_bytes ? sizeof(struct saved_data) +
+                                                      (type->state.size ? saver->inline_bytes : 0)
+                                                : 0;
+        type->undo_size = size_class_of(world->undo.saved_offset + type->copied_bytes + saved);
         plain &= saver->copies && type->state.size == 0;
-        world->coasts |= saver->coasts;
+        world->undo.coasts |= saver->coasts;
     }
-    for (uint32_t i = 0; plain && i < world->type_count; i++)
-        world->types[i].undo_size = (struct size_class){0};
-    const bool copied = !world->extras && world->type_count == 1 && world->types->saver->copies &&
-                        world->types->state.size <= LARGE_STATE_BYTES;
-    world->undo_kind = world->spacetime ? UNDO_OBJECTS
-                       : plain          ? UNDO_PLAIN
-                       : copied         ? UNDO_COPY
-                                        : UNDO_GENERAL;
+    for (uint32_t i = 0; plain && i < world->shape.type_count; i++)
+        world->shape.types[i].undo_size = (struct size_class){0};
+    const bool copied = world->facility_count == 0 && world->shape.type_count == 1 &&
+                        world->shape.types->saver->copies &&
+                        world->shape.types->state.size <= LARGE_STATE_BYTES;
+    world->undo.kind = plain ? UNDO_PLAIN : copied ? UNDO_COPY : UNDO_GENERAL;
 }
 
 static void name_choices(const struct world *world, struct outcome *outcome)
 {
     char *const names = outcome->state_saving;
     for (const kw_policy *const *policy = built_in_savers; *policy; policy++) {
-        const struct lp_type *type = world->types;
-        while (type < world->types + world->type_count && &type->saver->policy != *policy)
+        const struct lp_type *type = world->shape.types;
+        while (type < world->shape.types + world->shape.type_count &&
+               &type->saver->policy != *policy)
             type++;
         const size_t used = strlen(names);
-        if (type < world->types + world->type_count)
+        if (type < world->shape.types + world->shape.type_count)
             (void)snprintf(names + used, sizeof outcome->state_saving - used, "%s%s",
                            used ? "+" : "", (*policy)->name);
     }
@@ -122,7 +138,8 @@ bool choose_savers(struct world *world, struct outcome *outcome)
     const bool sequential = plan->engine == ENGINE_SEQUENTIAL;
     if (sequential && !plan->rehearsal)
         return true;
-    for (struct lp_type *type = world->types; type < world->types + world->type_count; type++) {
+    for (struct lp_type *type = world->shape.types;
+         type < world->shape.types + world->shape.type_count; type++) {
         type->saver = saver_for(world, type);
         check_saver(world, type, outcome);
     }

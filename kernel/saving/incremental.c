@@ -20,7 +20,7 @@ static size_t chunk_bytes(const struct lp_type *type)
 static void before(struct pe *pe, struct lp *lp, struct event *event)
 {
     (void)lp;
-    *(struct stash *)undo_saved(&pe->context.world, event) = (struct stash){0};
+    *(struct saved_data *)undo_saved(pe->context.world, event) = (struct saved_data){0};
     pe->saving.marks.size = 0;
     pe->context.marks = &pe->saving.marks;
     pe->context.visible.marking = true;
@@ -29,15 +29,15 @@ static void before(struct pe *pe, struct lp *lp, struct event *event)
 static void after(struct pe *pe, struct lp *lp, struct event *event)
 {
     pe->context.visible.marking = false;
-    stash_put(pe, lp_type(&pe->context.world, lp), event, pe->saving.marks.data,
-              pe->saving.marks.size, true);
+    saved_data_put(pe, lp_type(pe->context.world, lp), event, pe->saving.marks.data,
+                   pe->saving.marks.size, true);
 }
 
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
-    const struct stash *stash = undo_saved(&pe->context.world, event);
-    marks_restore(lp_state(lp), stash_get(pe, event), stash->size);
+    const struct saved_data *saved = undo_saved(pe->context.world, event);
+    marks_restore(lp_state(lp), saved_data_get(pe, event), saved->size);
 }
 
 const struct saver incremental_saver = {

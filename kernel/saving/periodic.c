@@ -9,7 +9,7 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    MOST_AGE = (1 << 30) - 1, /* that a stash can hold, which is beyond any interval */
+    MOST_AGE = (1 << 30) - 1, /* that a saved can hold, which is beyond any interval */
     FIRST_INTERVAL = 4,       /* events, until there are times to adapt it from */
     LONGEST_ADAPTED = 64,     /* history grows with the interval, and little is gained beyond */
     EVENTS_PER_REVIEW = 512,  /* enough to see some rollbacks */
@@ -37,7 +37,7 @@ static size_t chunk_bytes(const struct lp_type *type)
 
 static uint64_t interval_of(const struct pe *pe)
 {
-    const struct plan *plan = pe->context.world.plan;
+    const struct plan *plan = pe->context.world->plan;
     const struct params *params = plan->saver_params;
     if (plan->saver == &periodic_saver && params->interval)
         return params->interval;
@@ -54,9 +54,9 @@ static void review_interval(struct pe *pe)
     struct saving *saving = &pe->saving;
     const struct counters *counters = &pe->protocol.counters;
     const double events = (double)(counters->processed - saving->processed_at_review);
-    if (events < EVENTS_PER_REVIEW || saving->checkpoints == 0)
+    if (events < EVENTS_PER_REVIEW || saving->copies == 0)
         return;
-    const double save = saving->checkpoint_time / (double)saving->checkpoints;
+    const double save = saving->copy_time / (double)saving->copies;
     const double event = (pe->meter.spent[TIME_EVENT] - saving->event_time_at_review) / events;
     saving->standing = counts_kept * saving->standing + events -
                        (double)(counters->rolled_back - saving->rolled_back_at_review);
@@ -68,43 +68,50 @@ static void review_interval(struct pe *pe)
     saving->rolled_back_at_review = counters->rolled_back;
     saving->event_time_at_review = pe->meter.spent[TIME_EVENT];
     saving->restores *= counts_kept;
-    saving->checkpoint_time = 0;
-    saving->checkpoints = 0;
+    saving->copy_time = 0;
+    saving->copies = 0;
 }
 
-static struct stash *stash_of(const struct pe *pe, const struct event *event)
+static struct saved_data *saved_data_of(const struct pe *pe, const struct event *event)
 {
-    return undo_saved(&pe->context.world, event);
+    return undo_saved(pe->context.world, event);
 }
 
-/* Memory that the limit does not count may not stay in a history. Nor can an event that used
- * objects be run again, since their versions will be gone. */
+/* Memory that the limit does not count may not stay in a history. */
 static bool can_coast_through(const struct pe *pe, const struct event *event)
 {
-    return event && event->undo && event->undo->cost > 0 && !stash_of(pe, event)->exempt &&
-           !(pe->context.world.spacetime && undo_objects(event)->accesses);
+    if (!event || !event->undo || event->undo->cost == 0 || saved_data_of(pe, event)->exempt)
+        return false;
+    const struct world *world = pe->context.world;
+    for (uint32_t i = 0; unlikely(world->shares_state) && i < world->facility_count; i++)
+        if (world->facilities[i]->is_repeatable &&
+            !world->facilities[i]->is_repeatable(undo_facility_data(world, event, i)))
+            return false;
+    return true;
 }
 
-static bool checkpoint_is_due(const struct pe *pe, const struct event *previous)
+static bool copy_is_due(const struct pe *pe, const struct event *previous)
 {
-    return !can_coast_through(pe, previous) || stash_of(pe, previous)->age + 1U >= interval_of(pe);
+    return !can_coast_through(pe, previous) ||
+           saved_data_of(pe, previous)->age + 1U >= interval_of(pe);
 }
 
 static void before(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct lp_type *type = lp_type(&pe->context.world, lp);
+    const struct lp_type *type = lp_type(pe->context.world, lp);
     event->previous = lp->last;
-    if (!checkpoint_is_due(pe, lp->last)) {
-        *stash_of(pe, event) = (struct stash){.age = (stash_of(pe, lp->last)->age + 1U) & MOST_AGE};
+    if (!copy_is_due(pe, lp->last)) {
+        *saved_data_of(pe, event) =
+            (struct saved_data){.age = (saved_data_of(pe, lp->last)->age + 1U) & MOST_AGE};
         return;
     }
     meter_switch(&pe->meter, TIME_SAVING);
     const double began = meter_now(&pe->meter);
-    stash_put(pe, type, event, lp_state(lp), type->state.size, false);
-    if (!stash_of(pe, event)->kept)
+    saved_data_put(pe, type, event, lp_state(lp), type->state.size, false);
+    if (!saved_data_of(pe, event)->kept)
         return;
-    pe->saving.checkpoint_time += meter_now(&pe->meter) - began;
-    pe->saving.checkpoints++;
+    pe->saving.copy_time += meter_now(&pe->meter) - began;
+    pe->saving.copies++;
     review_interval(pe);
 }
 
@@ -120,7 +127,7 @@ static void free_history(struct pe *pe, const struct lp *lp, struct event *event
         previous = event->previous;
         struct amount freed = buffer_amount(event_class(event));
         if (event->undo)
-            amount_add(&freed, undo_free(pe, lp_type(&pe->context.world, lp), event, false));
+            amount_add(&freed, undo_free(pe, lp_type(pe->context.world, lp), event, false));
         context_free(&pe->context, event);
         add_to_history(pe, amount_negated(freed));
     }
@@ -135,30 +142,32 @@ static void forget(struct pe *pe, struct lp *lp)
 static void restore(struct pe *pe, struct lp *lp, struct event *target)
 {
     struct context *context = &pe->context;
-    const struct lp_type *type = lp_type(&context->world, lp);
+    const struct lp_type *type = lp_type(context->world, lp);
     struct saving *saving = &pe->saving;
     size_t count = 0;
     struct event *event = target;
-    while (!stash_of(pe, event)->kept) {
+    while (!saved_data_of(pe, event)->kept) {
         event = event->previous;
         ASSUME(can_coast_through(pe, event));
         saving->coast = grow(pe->escape, saving->coast, &saving->coast_capacity, count + 1,
                              sizeof(struct event *));
         saving->coast[count++] = event;
     }
-    memcpy(lp_state(lp), stash_get(pe, event), type->state.size);
-    if (context->world.heaps.base)
-        undo_restore_heap(pe, event);
+    memcpy(lp_state(lp), saved_data_get(pe, event), type->state.size);
+    const struct world *world = context->world;
+    for (uint32_t i = 0; i < world->facility_count; i++)
+        if (world->facilities[i]->restore)
+            world->facilities[i]->restore(pe, event, undo_facility_data(world, event, i));
     saving->restores++;
     saving->coasted += count;
     meter_charge(&pe->meter, COST_EVENT, count);
     while (count-- > 0) {
         const struct event *again = saving->coast[count];
-        if (context->world.timers)
-            lp->names = undo_timers(&context->world, again)->names;
-        void *note = memset(context->spare_note, 0, context->world.note.size);
+        if (world->undo.names_offset)
+            lp->names = *undo_names(world, again);
+        void *note = memset(context->spare_note, 0, context->world->shape.note.size);
         const double work =
-            context_replay(context, lp, again, again->undo->saved_rng, note, context->world.event);
+            context_replay(context, lp, again, again->undo->saved_rng, note, context->handler);
         protocol_set_work(&pe->protocol, pe->protocol.work_left + work);
     }
 }
@@ -171,9 +180,9 @@ static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 
 static void commit(struct pe *pe, struct lp *lp, struct event *event)
 {
-    const struct world *world = &pe->context.world;
+    const struct world *world = pe->context.world;
     const bool useful = can_coast_through(pe, event);
-    if (stash_of(pe, event)->kept || !useful) {
+    if (saved_data_of(pe, event)->kept || !useful) {
         free_history(pe, lp, event->previous);
         event->previous = NULL;
     }
@@ -188,24 +197,24 @@ static void commit(struct pe *pe, struct lp *lp, struct event *event)
         event->undo = NULL;
     }
     if (lp->uncommitted == 0 &&
-        (checkpoint_is_due(pe, event) || world_units(world, pe->saving.history) > pe->steer.room))
+        (copy_is_due(pe, event) || world_units(world, pe->saving.history) > pe->steer.room))
         forget(pe, lp);
 }
 
 /* The earliest first, since a rollback is least likely to reach them. Returns the units freed. */
 static int64_t prune(struct pe *pe, struct pe *leader, int64_t wanted)
 {
-    const struct world *world = &pe->context.world;
+    const struct world *world = pe->context.world;
     struct amount freed = {0};
     const struct log *log = &pe->protocol.log;
     for (size_t i = log->first; i < log->count && world_units(world, freed) < wanted; i++) {
         const struct event *event = log->records[i].event;
         meter_charge(&leader->meter, COST_SCAN, 1);
-        if (!event || !stash_of(pe, event)->block || stash_of(pe, event)->exempt ||
+        if (!event || !saved_data_of(pe, event)->block || saved_data_of(pe, event)->exempt ||
             !can_coast_through(pe, event->previous))
             continue;
-        amount_add(&freed,
-                   stash_drop(pe, lp_type(world, world_lp(world, event->lp)), stash_of(pe, event)));
+        amount_add(&freed, saved_data_drop(pe, lp_type(world, world_lp(world, event->lp)),
+                                           saved_data_of(pe, event)));
         pe->saving.pruned++;
     }
     pe_add_futures(pe, amount_negated(freed));
@@ -228,7 +237,7 @@ bool periodic_shed(struct pe *leader)
     bool any = false, shed = false;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         any |= warp->pes[i].saving.history.buffers > 0;
-    for (uint32_t id = 0; any && id < world->lp_count; id++) {
+    for (uint32_t id = 0; any && id < world->shape.lp_count; id++) {
         struct lp *lp = world_lp(world, id);
         meter_charge(&leader->meter, COST_SCAN, 1);
         if (lp->last && lp->uncommitted == 0 && lp_type(world, lp)->saver->coasts) {

@@ -11,7 +11,7 @@ static const char *objection(const struct lp_type *type)
 static void undo(struct pe *pe, struct lp *lp, struct event *event, bool last)
 {
     (void)last;
-    const struct world *world = &pe->context.world;
+    const struct world *world = pe->context.world;
     const double work = context_replay(&pe->context, lp, event, event->undo->saved_rng,
                                        undo_note(world, event), dispatch_reverse);
     protocol_set_work(&pe->protocol, pe->protocol.work_left + work);

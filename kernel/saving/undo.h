@@ -3,22 +3,23 @@
 
 #include "kernel/warp/pe.h"
 
-/* A stash that cannot have its memory says so in the context's effects. Unless it is `vital`, it
+/* A saved that cannot have its memory says so in the context's effects. Unless it is `vital`, it
  * then stays empty. */
-void stash_put(struct pe *pe, const struct lp_type *type, struct event *event, const void *bytes,
-               size_t size, bool vital);
-const void *stash_get(struct pe *pe, const struct event *event);
+void saved_data_put(struct pe *pe, const struct lp_type *type, struct event *event,
+                    const void *bytes, size_t size, bool vital);
+const void *saved_data_get(struct pe *pe, const struct event *event);
 /* These return what the limit counted. */
-struct amount stash_cost(const struct world *world, const struct lp_type *type,
-                         const struct stash *stash);
-struct amount stash_drop(struct pe *pe, const struct lp_type *type, struct stash *stash);
+struct amount saved_data_cost(const struct world *world, const struct lp_type *type,
+                              const struct saved_data *saved);
+struct amount saved_data_drop(struct pe *pe, const struct lp_type *type, struct saved_data *saved);
 
 /* For the GVT event, which the limit may not refuse, though a cap may. NULL if it does. */
 void *undo_take_exempt(struct pe *pe, struct size_class size);
 
-/* After the state is saved. A heap is saved whenever all of the state could be restored. */
-void undo_save_heap(struct pe *pe, const struct lp_type *type, const struct event *event);
-void undo_restore_heap(struct pe *pe, const struct event *event);
+/* Gives `saved` a block for its `size` bytes. `type` is NULL for a facility's data, which a limit
+ * in buffers does not count. False, with what is lacking in the context, if there is no memory. */
+bool saved_data_take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
+                           struct saved_data *saved, bool vital);
 
 /* At rest: frees what the savers keep from one event to the next. */
 void undo_free_tables(struct pe *pe);
@@ -27,14 +28,14 @@ void undo_free_tables(struct pe *pe);
  * made. */
 static inline struct amount undo_cost(const struct world *world, const struct event *event)
 {
-    if (world->undo_kind == UNDO_PLAIN)
+    if (world->undo.kind == UNDO_PLAIN)
         return (struct amount){0};
     const struct lp_type *type = lp_type(world, world_lp(world, event->lp));
     struct amount cost = {0, event->undo->cost};
     if (type->saver->chunk_bytes)
-        amount_add(&cost, stash_cost(world, type, undo_saved(world, event)));
-    if (world->heaps.base)
-        amount_add(&cost, stash_cost(world, NULL, &undo_heap(world, event)->saved));
+        amount_add(&cost, saved_data_cost(world, type, undo_saved(world, event)));
+    if (world->undo.facility_saved_offset)
+        amount_add(&cost, saved_data_cost(world, NULL, undo_facility_saved(world, event)));
     return cost;
 }
 
@@ -44,23 +45,28 @@ static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type
 {
     struct context *context = &pe->context;
     const struct amount own = {0, event->undo->cost};
-    struct amount stashed = {0};
-    struct stash *stash = undo_saved(&context->world, event);
-    if (!copies && type->saver->chunk_bytes && stash->block)
-        stashed = stash_drop(pe, type, stash);
-    if (!copies && context->world.heaps.base)
-        amount_add(&stashed, stash_drop(pe, NULL, &undo_heap(&context->world, event)->saved));
+    struct amount apart = {0};
+    struct saved_data *saved = undo_saved(context->world, event);
+    if (!copies && type->saver->chunk_bytes && saved->block)
+        apart = saved_data_drop(pe, type, saved);
+    if (!copies && context->world->undo.facility_saved_offset)
+        amount_add(&apart, saved_data_drop(pe, NULL, undo_facility_saved(context->world, event)));
     stock_put_saved(&context->stock, event->undo, type->undo_size, own);
-    return amount_sum(own, stashed);
+    return amount_sum(own, apart);
 }
 
-/* What an uncommitted event holds, apart from its own buffer and its sends. */
-static inline struct amount undo_held(const struct world *world, const struct event *event)
+/* What an uncommitted event holds apart from its own buffer and its sends. `kept` is its undo info
+ * and all else that it made, and `events` are the pending events that it cancelled. */
+static inline struct holdings undo_held(const struct world *world, const struct event *event)
 {
-    struct amount cost = undo_cost(world, event);
-    if (world->heaps.base)
-        amount_add(&cost, tiers_amount(undo_heap(world, event)->tiers.gained));
-    return world->spacetime ? amount_sum(cost, undo_objects(event)->versions) : cost;
+    struct holdings sum = {.kept = undo_cost(world, event)};
+    for (uint32_t i = 0; i < world->facility_count; i++) {
+        const struct holdings part =
+            world->facilities[i]->held(undo_facility_data(world, event, i));
+        amount_add(&sum.events, part.events);
+        amount_add(&sum.kept, part.kept);
+    }
+    return sum;
 }
 
 /* Gives an event its undo info, and saves the state. False, with what is lacking in the context, if
@@ -71,7 +77,8 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     struct context *context = &pe->context;
     struct amount cost = {0, type->undo_size.bytes};
     struct undo_info *info;
-    if (unlikely(first) && key_equal(&event->key, &pe->gvt.key) && context->world.by_bytes) {
+    if (unlikely(first) && key_equal(&event->key, &pe->gvt.key) &&
+        context->world->limits.by_bytes) {
         info = undo_take_exempt(pe, type->undo_size);
         cost.bytes = 0;
     } else {
@@ -85,18 +92,68 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     *info = (struct undo_info){lp->rng.position, cost.bytes};
     pe_add_futures(pe, cost);
     if (copies || !type->saver->before)
-        copy_bytes(undo_saved(&context->world, event), lp_state(lp), type->copied_bytes);
+        copy_bytes(undo_saved(context->world, event), lp_state(lp), type->copied_bytes);
     if (copies)
         return true;
     context->effects.starved = false;
     if (type->saver->before)
         type->saver->before(pe, lp, event);
-    if (unlikely(context->world.heaps.base))
-        undo_save_heap(pe, type, event);
+    const struct world *world = context->world;
+    if (world->undo.names_offset)
+        *undo_names(world, event) = lp->names;
+    for (uint32_t i = world->facility_count; i-- > 0;)
+        if (world->facilities[i]->save)
+            world->facilities[i]->save(pe, event, undo_facility_data(world, event, i));
     if (likely(!context->effects.starved))
         return true;
     const struct amount freed = undo_free(pe, type, event, false);
     pe_add_futures(pe, amount_negated(freed));
     context_lack(context, freed);
     return false;
+}
+
+/* Completes the undo info once the handler has run. With `timed`, the saver's part is metered. */
+static ALWAYS_INLINE void undo_record(struct pe *pe, struct lp *lp, const struct lp_type *type,
+                                      struct event *event, bool timed)
+{
+    const struct world *world = pe->context.world;
+    for (uint32_t i = 0; i < world->facility_count; i++)
+        world->facilities[i]->record(pe, event, undo_facility_data(world, event, i));
+    if (type->saver->after) {
+        if (timed)
+            meter_switch(&pe->meter, TIME_SAVING);
+        type->saver->after(pe, lp, event);
+        meter_switch(&pe->meter, TIME_EVENT);
+    }
+}
+
+/* Lets other LPs see what the event did to shared state. */
+static inline void undo_publish(struct pe *pe, const struct event *event)
+{
+    const struct world *world = pe->context.world;
+    for (uint32_t i = 0; unlikely(world->shares_state) && i < world->facility_count; i++)
+        if (world->facilities[i]->publish)
+            world->facilities[i]->publish(pe, undo_facility_data(world, event, i));
+}
+
+/* Whether an event that has run saw shared state that has since proved wrong. */
+bool undo_is_needed(struct pe *pe, const struct event *event);
+
+/* Puts the LP back as the event found it, and frees the undo info. `last` is as for a saver. */
+void undo_apply(struct pe *pe, struct lp *lp, struct event *event, bool last);
+
+/* Makes the event final and frees its undo info. The event's own buffer is freed too, unless the
+ * saver keeps it. */
+static ALWAYS_INLINE void undo_discard(struct pe *pe, struct lp *lp, const struct lp_type *type,
+                                       struct event *event, bool copies)
+{
+    const struct world *world = pe->context.world;
+    for (uint32_t i = 0; !copies && i < world->facility_count; i++)
+        world->facilities[i]->commit(pe, event, undo_facility_data(world, event, i));
+    if (!copies && type->saver->commit) {
+        type->saver->commit(pe, lp, event);
+    } else {
+        pe_add_futures(pe, amount_negated(undo_free(pe, type, event, copies)));
+        context_free(&pe->context, event);
+    }
 }

@@ -7,12 +7,10 @@ enum {
     TYPICAL_INTERVAL = 4, /* events to a checkpoint, to guess what an event saves */
     /* A PE's share of the headroom has to last for the round that frees it and the one before. */
     ROUNDS_PER_SHARE = 4,
-    RECENT_ROUNDS = 16,     /* over which their length is averaged */
-    BATCHES_PER_ROUND = 3,  /* so that a batch spans a sixth of a window */
-    BATCHES_PER_WINDOW = 4, /* on threads, where a look for mail costs a transfer */
-    SHORTEST_FITTED = 16,   /* events; a shorter batch spends more on mail than it saves */
-    LONGEST_ROUND = 1024,   /* events; any longer saves nothing and leaves fossils about */
-    CACHED_ROUND = 256      /* on threads, where fossils that wait longer leave the cache */
+    RECENT_ROUNDS = 16,    /* over which their length is averaged */
+    BATCHES_PER_ROUND = 3, /* so that a batch spans a sixth of a window */
+    SHORTEST_FITTED = 16,  /* events; a shorter batch spends more on mail than it saves */
+    LONGEST_FITTED = 1024
 };
 
 /* Of the headroom; under fixed control it stays. */
@@ -21,24 +19,24 @@ static const double first_salvage = 1.0 / 8;
 static void size_saved_state(struct budget *budget, const struct world *world)
 {
     double sum = 0;
-    for (const struct lp_type *type = world->types; type < world->types + world->type_count;
-         type++) {
+    for (const struct lp_type *type = world->shape.types;
+         type < world->shape.types + world->shape.type_count; type++) {
         const size_t checkpoint = type->saver->coasts ? type->state.size : 0;
         const size_t typical = type->undo_size.bytes + checkpoint / TYPICAL_INTERVAL;
         sum += (double)type->lp_count * (double)typical;
         budget->largest_saved =
             MAX(budget->largest_saved, (int64_t)(type->undo_size.bytes + checkpoint));
     }
-    budget->saved_bytes = (int64_t)(sum / world->lp_count);
+    budget->saved_bytes = (int64_t)(sum / world->shape.lp_count);
 }
 
 void allowance_start(struct warp *warp, struct amount present)
 {
     const struct world *world = warp->world;
-    warp->steer.budget = (struct budget){.ceiling = world->ceiling,
-                                         .by_bytes = world->by_bytes,
+    warp->steer.budget = (struct budget){.ceiling = world->limits.ceiling,
+                                         .by_bytes = world->limits.by_bytes,
                                          .adaptive = world->plan->controller,
-                                         .sparing = world->ceiling_from == BOUND_BY_CAP,
+                                         .sparing = world->limits.ceiling_from == BOUND_BY_CAP,
                                          .fixed_salvage = world->plan->salvage,
                                          .pes = warp->pe_count,
                                          .state_bytes = (int64_t)world->all_lp_bytes};
@@ -100,9 +98,10 @@ static void fit_batches(struct pe *pe)
     steer->processed_at_gvt = processed;
     uint64_t fitting =
         MAX(steer->recent_events / RECENT_ROUNDS / BATCHES_PER_ROUND, SHORTEST_FITTED);
-    const double part = pe->meter.machine ? 0 : events_in_window(pe) / BATCHES_PER_WINDOW;
+    const double share = pe->warp->traits.batch_share_of_window;
+    const double part = share > 0 ? share * events_in_window(pe) : 0;
     if (part > (double)fitting)
-        fitting = (uint64_t)MIN(part, LONGEST_ROUND);
+        fitting = (uint64_t)MIN(part, LONGEST_FITTED);
     steer->longest_batch =
         steer->window < INFINITY ? MIN(fitting, steer->round_length) : steer->round_length;
 }
@@ -112,8 +111,8 @@ void allowance_take(struct pe *pe)
     const struct warp *warp = pe->warp;
     const struct allowance *allowance = &warp->allowance;
     pe->steer.room = allowance->room;
-    const uint64_t interval = pe->context.world.plan->gvt_interval;
-    const int64_t longest = pe->meter.machine ? LONGEST_ROUND : CACHED_ROUND;
+    const uint64_t interval = pe->context.world->plan->gvt_interval;
+    const int64_t longest = warp->traits.longest_round;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.round_length =

@@ -9,9 +9,6 @@ enum {
     LEAST_BUFFERS_PER_PE = 2 /* the running event's send, and one to run ahead with */
 };
 
-/* Threads have noise of their own, and an epoch's end costs about a microsecond. */
-static const double least_real_seconds = 250e-6;
-
 /* Events that are undone turn buffers over as well. */
 static uint64_t usual_commits(const struct warp *warp, const kw_sample *sample)
 {
@@ -24,10 +21,10 @@ static uint64_t usual_commits(const struct warp *warp, const kw_sample *sample)
     return (uint64_t)fmax(TURNOVERS * beyond * efficiency, LEAST_EVENTS_PER_PE * warp->pe_count);
 }
 
-static void lengthen_for_threads(kw_decision *decision, const kw_sample *sample)
+static void lengthen_epoch(kw_decision *decision, const kw_sample *sample, double least_seconds)
 {
     const double share =
-        least_real_seconds / sample->seconds * fmin((double)sample->epoch / HASTY_EPOCHS, 1);
+        least_seconds / sample->seconds * fmin((double)sample->epoch / HASTY_EPOCHS, 1);
     decision->commits = MAX(decision->commits, (uint64_t)(share * (double)sample->committed));
     decision->events = MAX(decision->events,
                            (uint64_t)(share * (double)(sample->committed + sample->rolled_back)));
@@ -66,6 +63,6 @@ void control_consult(struct warp *warp, kw_sample *sample)
     if (warp->steer.budget.adaptive)
         ask(warp, sample);
     warp->steer.budget.salvage_share = decision->salvage;
-    if (warp->world->plan->engine == ENGINE_THREADS && sample->seconds > 0)
-        lengthen_for_threads(decision, sample);
+    if (warp->traits.least_epoch_seconds > 0 && sample->seconds > 0)
+        lengthen_epoch(decision, sample, warp->traits.least_epoch_seconds);
 }

@@ -214,8 +214,9 @@ void epoch_end_alone(struct warp *warp, const struct gvt_report *tally)
     epoch_hand_in(warp->pes);
     warp->steer.epoch.pace[0] = 1;
     const kw_sample sample = take_sample(warp, tally, now);
-    const struct budget alone = {
-        .by_bytes = warp->world->by_bytes, .limit = warp->pool.ceiling, .present = sample.present};
+    const struct budget alone = {.by_bytes = warp->world->limits.by_bytes,
+                                 .limit = warp->pool.ceiling,
+                                 .present = sample.present};
     trace_write(warp->world->plan->sheets[SHEET_TRACE],
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample, &alone,
                                     &(kw_decision){.window = INFINITY}, 1, warp->mapping.moved,

@@ -59,6 +59,9 @@ struct pe_steer {
     uint64_t recent_events, processed_at_gvt; /* the first is a fading sum over rounds */
     double recent_advance, time_at_gvt;       /* likewise, in virtual time */
     struct throttle throttle;
+    uint64_t quota;         /* The buffers that the PE may hold; UINT64_MAX if it has no quota. */
+    uint64_t used_at_pause; /* What counted against the quota at the last pause. */
+    struct key gvt_at_pause;
     /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;
 };

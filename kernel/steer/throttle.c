@@ -2,7 +2,7 @@
 
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
-#include "kernel/reclaim/quota.h"
+#include "kernel/steer/quota.h"
 #include <float.h>
 
 /* An LP's records are in order, so the first that is too late takes the rest with it. */
@@ -14,7 +14,7 @@ static void rewind_to(struct pe *pe, double time)
     for (size_t i = log->first; i < log->count; i++) {
         const struct event *event = log->records[i].event;
         if (event && event->key.time > time && key_before(&pe->gvt.key, &event->key))
-            rollback_to(pe, world_lp(&pe->context.world, event->lp), &event->key);
+            rollback_to(pe, world_lp(pe->context.world, event->lp), &event->key);
     }
 }
 
@@ -42,7 +42,7 @@ static void release_sends(struct pe *pe)
 {
     struct key bound = KEY_LAST;
     for (size_t i = 0; i < pe->protocol.withheld.count; i++) {
-        const struct key *parent = &pe->protocol.withheld.letters[i].parent;
+        const struct key *parent = &pe->protocol.withheld.envelopes[i].parent;
         if (key_before(parent, &bound) && !key_before(parent, &pe->gvt.key) &&
             rank_of(pe, parent) >= pe->steer.throttle.restraint.risk)
             bound = *parent;
@@ -63,8 +63,8 @@ static void follow_window(struct pe *pe)
 void throttle_consult(struct pe *pe)
 {
     struct throttle *throttle = &pe->steer.throttle;
-    const struct plan *plan = pe->context.world.plan;
-    ASSUME(!pe->gvt.paused);
+    const struct plan *plan = pe->context.world->plan;
+    ASSUME(!pe->pause.paused);
     throttle->consulted = true;
     if (pe->gvt.key.time == INFINITY)
         return;

@@ -1,8 +1,8 @@
 /* Turns what the PEs counted into the run's outcome. */
-#include "kernel/model/figures.h"
-#include "kernel/model/sizing.h"
+#include "kernel/model/stats.h"
 #include "kernel/observe/audit.h"
 #include "kernel/observe/locality.h"
+#include "kernel/pass/sizing.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/warp/setup.h"
 #include <inttypes.h>
@@ -61,11 +61,11 @@ static void warn_of_refusal(struct warp *warp)
             strerror_r(refusal, cause, sizeof cause));
 }
 
-static void write_figures(const struct warp *warp)
+static void write_stats(const struct warp *warp)
 {
     const struct world *world = warp->world;
-    for (uint32_t lp = 0; lp < world->lp_count; lp++)
-        world->figures[lp].pe = warp->mapping.alone ? 0 : warp->owners[lp];
+    for (uint32_t lp = 0; lp < world->shape.lp_count; lp++)
+        world->stats[lp].pe = warp->mapping.alone ? 0 : warp->owners[lp];
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
         double seconds[ACTIVITIES], total = 0;
         for (size_t activity = 0; activity < ACTIVITIES; activity++)
@@ -74,7 +74,7 @@ static void write_figures(const struct warp *warp)
             seconds[activity] =
                 total > 0 ? pe->meter.spent[activity] / total * warp->outcome->elapsed_seconds : 0;
         const struct counters counters = pe_counters(pe);
-        figures_write_pe(world, pe->index, &counters, pe->context.remote_sends, seconds);
+        stats_write_pe(world, pe->index, &counters, pe->context.remote_sends, seconds);
     }
 }
 
@@ -133,13 +133,13 @@ void warp_conclude(struct warp *warp, double now)
             outcome->counters.faults);
     outcome->committed_time = warp->board.key.time;
     struct amount bound = warp->gvt.peak_bound;
-    int64_t *units = warp->world->by_bytes ? &bound.bytes : &bound.buffers;
+    int64_t *units = warp->world->limits.by_bytes ? &bound.bytes : &bound.buffers;
     *units = MIN(*units, warp->pool.peak_issued);
     bound.bytes = MIN(bound.bytes, (int64_t)world_most_bytes(warp->world, (uint64_t)bound.buffers));
     amount_raise_to(&outcome->peak, bound);
     outcome->pooled = warp->pool.ops->has_rules;
-    if (warp->world->figures)
-        write_figures(warp);
+    if (warp->world->stats)
+        write_stats(warp);
     if (warp->placer.tracked_pes)
         locality_conclude(warp);
 }

@@ -1,13 +1,12 @@
 #include "kernel/warp/init.h"
 
-#include "kernel/engines/stacks.h"
-#include "kernel/engines/watch.h"
 #include "kernel/model/dispatch.h"
+#include "kernel/os/stacks.h"
+#include "kernel/os/watch.h"
 #include <stdlib.h>
 
-enum {
-    POLL_NS = 5000000 /* between looks for a stop, while the threads work */
-};
+/* The calling thread looks this often for a request to stop, while the others work. */
+static const double poll_seconds = 5e-3;
 
 /* Seconds of initialising in turn, after which threads are worth starting. */
 static const double patience = 2e-3;
@@ -21,34 +20,37 @@ struct share {
     bool threaded;
     pthread_t thread;
     struct amount held;
+    struct event *for_others; /* Sends to other PEs wait here, linked by `previous`. */
     struct escape escape;
     struct outcome outcome;
 };
 
-struct pending *pending_of_owner(uint32_t lp, void *warp)
+void deliver_to_owner(struct event *event, void *warp)
 {
     struct warp *self = warp;
-    return &self->pes[self->owners[lp]].protocol.pending;
+    pending_put(&self->pes[self->owners[event->lp]].protocol.pending, event);
 }
 
-static struct pending *pending_if_own(uint32_t lp, void *user)
+static void deliver_or_keep(struct event *event, void *user)
 {
-    struct pe *pe = user;
-    return pe->owners[lp] == pe->index ? &pe->protocol.pending : NULL;
+    struct share *share = user;
+    if (share->pe->owners[event->lp] == share->pe->index) {
+        pending_put(&share->pe->protocol.pending, event);
+    } else {
+        event->previous = share->for_others;
+        share->for_others = event;
+    }
 }
 
 static bool init_lp(struct pe *pe, uint32_t id, struct amount *held, struct outcome *outcome,
-                    bool alone)
+                    deliver_fn *deliver, void *user)
 {
-    const struct amount before = *held;
-    if (!(alone ? dispatch_init(&pe->context, id, held, outcome, pending_of_owner, pe->warp)
-                : dispatch_init(&pe->context, id, held, outcome, pending_if_own, pe)))
-        return false;
-    const struct amount sent =
-        amount_less(effects_sent(&pe->context.effects), pe->context.freed_timers);
-    protocol_hold(&pe->protocol, sent);
-    protocol_keep(&pe->protocol, amount_less(amount_less(*held, before), sent));
-    return true;
+    struct holdings after = {.kept = *held};
+    const bool done = dispatch_init(&pe->context, id, &after, outcome, deliver, user);
+    protocol_hold(&pe->protocol, after.events);
+    protocol_keep(&pe->protocol, amount_less(after.kept, *held));
+    *held = amount_sum(after.events, after.kept);
+    return done;
 }
 
 static void lower_end(_Atomic uint32_t *end, uint32_t lp)
@@ -67,7 +69,7 @@ static void *init_share(void *argument)
         fail_for_tables(&share->outcome);
     while (share->outcome.status == KW_OK && share->next < LOAD(*share->end))
         if (pe->owners[share->next] != pe->index ||
-            init_lp(pe, share->next, &share->held, &share->outcome, false))
+            init_lp(pe, share->next, &share->held, &share->outcome, deliver_or_keep, share))
             share->next++;
     lower_end(share->end, share->next);
     return NULL;
@@ -82,10 +84,7 @@ static void *init_share_on_thread(void *argument)
 
 static bool joins_soon(pthread_t thread)
 {
-    struct timespec until;
-    clock_gettime(CLOCK_REALTIME, &until);
-    const long nanoseconds = until.tv_nsec + POLL_NS;
-    until = (struct timespec){until.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
+    const struct timespec until = clock_deadline(CLOCK_REALTIME, poll_seconds);
     return pthread_timedjoin_np(thread, NULL, &until) == 0;
 }
 
@@ -125,31 +124,29 @@ static void add_up(struct warp *warp, const struct share *shares, struct amount 
         fail(outcome, failed->outcome.status, "%s", failed->outcome.error.text);
 }
 
-static void deliver_rest(struct warp *warp, struct context *context)
-{
-    for (struct event *event; (event = context->undelivered);) {
-        context->undelivered = event->previous;
-        pending_push(pending_of_owner(event->lp, warp), event, event->key.time);
-    }
-}
-
 static bool init_together(struct warp *warp, const struct affinity *affinity, uint32_t first,
                           struct watch *watch, struct amount *held)
 {
     struct escape *escape = warp->pes->escape;
     struct share *shares = escape_unless(
         escape, aligned_alloc(_Alignof(struct share), warp->pe_count * sizeof *shares));
-    _Atomic uint32_t end = warp->world->lp_count;
+    _Atomic uint32_t end = warp->world->shape.lp_count;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         shares[i] = (struct share){&warp->pes[i], affinity, &end, .next = first};
     run_shares(warp, shares, watch);
     add_up(warp, shares, held);
+    struct event *for_others[MAX_PES];
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        for_others[i] = shares[i].for_others;
+        pe_adopt(&warp->pes[i], escape);
+    }
     free(shares);
-    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
-        pe_adopt(pe, escape);
-    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
-        deliver_rest(warp, &pe->context);
-        stock_recall(&pe->context.stock);
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        for (struct event *event = for_others[i], *next; event; event = next) {
+            next = event->previous;
+            deliver_to_owner(event, warp);
+        }
+        stock_recall(&warp->pes[i].context.stock);
     }
     return warp->outcome->status == KW_OK;
 }
@@ -158,8 +155,9 @@ static bool init_together(struct warp *warp, const struct affinity *affinity, ui
 static bool may_init_together(const struct warp *warp)
 {
     const struct world *world = warp->world;
-    return world->parallel_init && warp->pe_count > 1 && world->ceiling_from == BOUND_BY_RAM &&
-           !world->spacetime && !warp->pool.store && !warp->placer.tracked_pes;
+    return world->shape.parallel_init && warp->pe_count > 1 &&
+           world->limits.ceiling_from == BOUND_BY_RAM && !world->spacetime && !warp->pool.store &&
+           !warp->placer.tracked_pes;
 }
 
 bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount *held)
@@ -169,7 +167,7 @@ bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount 
     struct watch watch;
     watch_start(&watch, warp->world);
     *held = (struct amount){0};
-    for (uint32_t id = 0; id < warp->world->lp_count; id++) {
+    for (uint32_t id = 0; id < warp->world->shape.lp_count; id++) {
         if (may_share && watch_elapsed(&watch) > patience)
             return init_together(warp, affinity, id, &watch, held);
         /* Credit left in another PE's stock could make a model that just fits fail. */
@@ -177,7 +175,7 @@ bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount 
             stock_recall(&pe->context.stock);
         pe = &warp->pes[warp->owners[id]];
         if (!watch_allows_init(&watch, warp->outcome) ||
-            !init_lp(pe, id, held, warp->outcome, true))
+            !init_lp(pe, id, held, warp->outcome, deliver_to_owner, warp))
             return false;
     }
     stock_recall(&pe->context.stock);

@@ -2,11 +2,11 @@
  * over its own LPs. */
 #pragma once
 
-#include "kernel/engines/affinity.h"
+#include "kernel/os/affinity.h"
 #include "kernel/warp/warp.h"
 
 /* `affinity` is NULL if there are to be no threads. `held` is the memory then in use. */
 bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount *held);
 
-/* A pending_finder, for the warp. */
-struct pending *pending_of_owner(uint32_t lp, void *warp);
+/* A deliver_fn whose `user` is the warp. No PE may be running. */
+void deliver_to_owner(struct event *event, void *warp);

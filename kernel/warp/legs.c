@@ -1,8 +1,8 @@
 #include "kernel/warp/legs.h"
 
 #include "kernel/gvt/gvt.h"
-#include "kernel/gvt/pause.h"
 #include "kernel/mapping/review.h"
+#include "kernel/pause/pause.h"
 #include "kernel/protocol/handover.h"
 #include "kernel/reclaim/reclaim.h"
 #include "kernel/saving/periodic.h"
@@ -51,7 +51,7 @@ static void rearrange(struct warp *warp, struct escape *escape)
         pe_adopt(pe, escape);
     meter_switch(&first->meter, TIME_MEMORY);
     /* Histories are on their PEs' accounts, and an event list would not keep them up. */
-    if (world->coasts)
+    if (world->undo.coasts)
         periodic_shed(first);
     reclaim_reset(warp, first);
     for (struct pe *pe = first; pe < first + warp->pe_count; pe++)
@@ -59,17 +59,19 @@ static void rearrange(struct warp *warp, struct escape *escape)
 
     const uint64_t moved = review_apply(warp);
     const bool alone = warp->mapping.alone;
+    context_set_owners(&first->context, alone ? NULL : warp->owners);
     if (warp->mapping.cramped)
         give_back_tables(warp);
     const uint64_t seen = handover_events(warp, alone, escape);
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         meter_rebase(&pe->meter);
-    meter_charge(&first->meter, COST_SCAN, seen + world->lp_count);
+    meter_charge(&first->meter, COST_SCAN, seen + world->shape.lp_count);
     /* The new owners fetch the states side by side. */
     meter_charge(&first->meter, COST_STATE_BYTE,
-                 moved * (world->all_lp_bytes / world->lp_count) / warp->mapping.next_pes);
+                 moved * (world->all_lp_bytes / world->shape.lp_count) / warp->mapping.next_pes);
     change_count(warp, warp->mapping.next_pes);
 
+    pause_restart(warp);
     const struct gvt_report tally = gvt_restart(warp);
     commit_queue_restart(&warp->commit_queue, warp->pe_count);
     epoch_restart(warp, &tally);

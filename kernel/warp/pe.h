@@ -7,6 +7,7 @@
 #include "kernel/mapping/state.h"
 #include "kernel/observe/meter.h"
 #include "kernel/observe/state.h"
+#include "kernel/pause/state.h"
 #include "kernel/protocol/state.h"
 #include "kernel/reclaim/state.h"
 #include "kernel/saving/saver.h"
@@ -31,6 +32,7 @@ struct pe {
     struct protocol protocol;
     struct saving saving;
     struct pe_reclaim reclaim;
+    struct pe_pause pause;
     struct pe_gvt gvt;
     struct pe_steer steer;
     struct pe_mapping mapping;
@@ -40,7 +42,7 @@ struct pe {
 /* Gives a PE the escape of the thread that will step it. */
 static inline void pe_adopt(struct pe *pe, struct escape *escape)
 {
-    escape->most_resident = pe->context.world.most_with_tables;
+    escape->most_resident = pe->context.world->limits.most_with_tables;
     pe->escape = pe->context.escape = escape;
     pending_adopt(&pe->protocol.pending, escape);
 }
@@ -58,7 +60,7 @@ static inline struct key pe_least(struct pe *pe)
     key_lower_to(&least, &pe->protocol.halt);
     if (pe->protocol.running)
         key_lower_to(&least, &pe->protocol.running->key);
-    const struct plan *plan = pe->context.world.plan;
+    const struct plan *plan = pe->context.world->plan;
     return unlikely(plan_is_past_stop(plan, least.time)) ? gvt_stop_key(plan->stop_at) : least;
 }
 
@@ -88,8 +90,8 @@ static inline bool pe_is_working(const struct pe *pe)
 static inline struct counters pe_counters(const struct pe *pe)
 {
     struct counters counters = pe->protocol.counters;
-    counters.salvaged = pe->reclaim.regeneration.salvaged;
-    counters.regenerated = pe->reclaim.regeneration.regenerated;
+    counters.salvaged = pe->observe.regeneration.salvaged;
+    counters.regenerated = pe->observe.regeneration.regenerated;
     counters.coasted = pe->saving.coasted;
     counters.pruned = pe->saving.pruned;
     counters.lock_waits = pe->context.stock.contention.waits;

@@ -3,12 +3,12 @@
 #include "base/os/os.h"
 #include "kernel/checkpoint/restore.h"
 #include "kernel/mapping/review.h"
-#include "kernel/model/lifetime.h"
 #include "kernel/observe/locality.h"
+#include "kernel/pass/lifetime.h"
+#include "kernel/pause/snapshot.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
 #include "kernel/warp/init.h"
-#include "kernel/warp/snapshot.h"
 #include "memctl/pools/registry.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -22,7 +22,7 @@ static bool map_lps(struct warp *warp)
 {
     const struct world *world = warp->world;
     bool used[MAX_PES] = {false};
-    for (uint32_t lp = 0; lp < world->lp_count; lp++) {
+    for (uint32_t lp = 0; lp < world->shape.lp_count; lp++) {
         const uint32_t pe = planned_pe(world, lp, world->plan->pes);
         if (pe >= world->plan->pes) {
             fail(warp->outcome, KW_MODEL_ERROR,
@@ -37,7 +37,7 @@ static bool map_lps(struct warp *warp)
     for (uint32_t pe = 0; pe < world->plan->pes; pe++)
         if (used[pe])
             numbers[pe] = (uint16_t)warp->pe_count++;
-    for (uint32_t lp = 0; lp < world->lp_count; lp++)
+    for (uint32_t lp = 0; lp < world->shape.lp_count; lp++)
         warp->owners[lp] = numbers[warp->owners[lp]];
     warp->pe_total = warp->pe_count;
     review_start(warp);
@@ -51,7 +51,7 @@ static void place_lps(struct warp *warp, const uint32_t *nodes)
     const size_t page = SEGMENT_BYTES, bytes = world->all_lp_bytes;
     uint32_t lp = 0;
     for (size_t at = 0; at < bytes; at += page) {
-        while (lp + 1 < world->lp_count && (char *)world_lp(world, lp + 1) <= world->lps + at)
+        while (lp + 1 < world->shape.lp_count && (char *)world_lp(world, lp + 1) <= world->lps + at)
             lp++;
         placer_apply(&warp->placer, world->lps + at, MIN(page, bytes - at),
                      nodes[warp->owners[lp]]);
@@ -91,10 +91,12 @@ static bool make_pool(struct warp *warp, const uint32_t *nodes)
     for (uint32_t i = 0; i < warp->pe_count; i++)
         last_node = MAX(last_node, nodes[i]);
     choose_placer(warp, last_node + 1);
-    const struct pool_shape shape = {world->ceiling, world->by_bytes, warp->pe_count,
-                                     last_node + 1,  &warp->placer,   world->most_resident};
-    const struct pool_choice choice = {plan->pool, plan->pool_params, warp->owners, nodes,
-                                       buffer_class(MAX(world->payload.size, world->object.size))};
+    const struct pool_shape shape = {world->limits.ceiling, world->limits.by_bytes,
+                                     warp->pe_count,        last_node + 1,
+                                     &warp->placer,         world->limits.most_resident};
+    const struct pool_choice choice = {
+        plan->pool, plan->pool_params, warp->owners, nodes,
+        buffer_class(MAX(world->shape.payload.size, world->shape.object.size))};
     if (!pool_init(&warp->pool, &shape))
         return false;
     warp->pool.slabs.capped = plan->cap_bytes > 0;
@@ -115,13 +117,13 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
             .owners = warp->owners,
             .index = i,
             .escape = escape,
-            .context.owners = warp->owners,
             .meter.used = &pe->context.stock.used,
             .protocol = {.halt = KEY_LAST, .withheld.earliest = INFINITY},
             .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
-            .reclaim.quota =
-                plan->reclaim->quotas ? (uint64_t)world->ceiling / warp->pe_count : UINT64_MAX,
-            .steer = {.batch = {.length = 1, .longest = UINT32_MAX},
+            .steer = {.batch = {.length = 1, .longest = warp->traits.longest_batch},
+                      .quota = plan->reclaim->quotas
+                                   ? (uint64_t)world->limits.ceiling / warp->pe_count
+                                   : UINT64_MAX,
                       .throttle = {.on = plan->throttle->decide || plan->reclaim->quotas,
                                    .restraint = UNRESTRAINED,
                                    .state = new_state(&plan->throttle->policy, escape)}},
@@ -129,7 +131,8 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
         stock_init(&pe->context.stock, &warp->pool, (int32_t)i, nodes[i]);
         if (!context_init(&pe->context, world, &pe->protocol.pending, escape))
             return false;
-        pending_init(&pe->protocol.pending, world->payload.size > 0, escape);
+        context_set_owners(&pe->context, warp->mapping.alone ? NULL : warp->owners);
+        pending_init(&pe->protocol.pending, world_payload_line(world), escape);
     }
     return true;
 }
@@ -137,8 +140,8 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
 static bool restore_lps(struct warp *warp, struct amount *present)
 {
     struct pe *pe = warp->pes;
-    struct restored held;
-    if (!restore_run(&pe->context, &held, warp->outcome, pending_of_owner, warp))
+    struct holdings held;
+    if (!restore_run(&pe->context, &held, warp->outcome, deliver_to_owner, warp))
         return false;
     protocol_hold(&pe->protocol, held.events);
     protocol_keep(&pe->protocol, held.kept);
@@ -150,15 +153,14 @@ static bool restore_lps(struct warp *warp, struct amount *present)
 static bool can_be_saved(struct warp *warp)
 {
     const struct snapshot snapshot = warp_snapshot(warp);
-    return checkpoint_vet(&snapshot, warp->outcome);
+    return checkpoint_check_model(&snapshot, warp->outcome);
 }
 
 static bool start_lps(struct warp *warp, const struct affinity *affinity)
 {
     const struct plan *plan = warp->world->plan;
     struct amount present;
-    if (!(restore_is_asked(plan) ? restore_lps(warp, &present)
-                                 : init_lps(warp, affinity, &present)) ||
+    if (!(plan->restores ? restore_lps(warp, &present) : init_lps(warp, affinity, &present)) ||
         (checkpoint_is_asked(plan) && !can_be_saved(warp)))
         return false;
     warp->pool.peak_issued = world_units(warp->world, warp->outcome->peak);
@@ -175,10 +177,10 @@ static bool start_lps(struct warp *warp, const struct affinity *affinity)
 static NOINLINE bool build(struct warp *warp, const uint32_t *nodes,
                            const struct affinity *affinity, struct escape *escape)
 {
-    escape->most_resident = warp->world->most_with_tables;
+    escape->most_resident = warp->world->limits.most_with_tables;
     if (setjmp(escape->target))
         return false;
-    warp->owners = escape_unless(escape, calloc(warp->world->lp_count, sizeof *warp->owners));
+    warp->owners = escape_unless(escape, calloc(warp->world->shape.lp_count, sizeof *warp->owners));
     if (!map_lps(warp) || !make_pes(warp, nodes, escape) ||
         !commit_queue_init(&warp->commit_queue, warp->world, warp->pe_count))
         return false;
@@ -207,10 +209,11 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
 {
     *warp = (struct warp){.world = world,
                           .transport = transport,
+                          .traits = plan_traits(world->plan),
                           .outcome = outcome,
                           .algorithm = choose_gvt(world->plan),
                           .board.key = KEY_FIRST,
-                          .gvt.pause.serial = 1};
+                          .pause.serial = 1};
     outcome->started = build(warp, nodes, affinity, escape);
     if (!outcome->started)
         fail_for_tables(outcome);
@@ -228,16 +231,16 @@ void warp_close(struct warp *warp)
         free(pe->saving.marks.data);
         free(pe->saving.coast);
         free(pe->protocol.committed.data);
-        for (size_t letter = 0; letter < pe->protocol.outbox_count; letter++)
-            if (pe->protocol.outbox[letter].message.time == NOTICE)
-                free(pe->protocol.outbox[letter].message.event);
+        for (size_t envelope = 0; envelope < pe->protocol.outbox_count; envelope++)
+            if (pe->protocol.outbox[envelope].message.time == NOTICE)
+                free(pe->protocol.outbox[envelope].message.event);
         free(pe->protocol.outbox);
-        free(pe->protocol.doomed);
+        free(pe->protocol.to_cancel);
         free(pe->reclaim.victims);
         free(pe->mapping.events);
-        free(pe->protocol.withheld.letters);
+        free(pe->protocol.withheld.envelopes);
         free(pe->steer.throttle.state);
-        free(pe->reclaim.regeneration.slots);
+        free(pe->observe.regeneration.slots);
     }
     if (warp->pes)
         os_unmap(warp->pes, warp->pe_total * sizeof *warp->pes);

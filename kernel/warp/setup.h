@@ -1,7 +1,7 @@
 /* How an engine sets the PEs up and winds them down. */
 #pragma once
 
-#include "kernel/engines/affinity.h"
+#include "kernel/os/affinity.h"
 #include "kernel/warp/warp.h"
 
 /* Maps the LPs and initialises them. `nodes` has the NUMA node for each of the plan's PEs.

@@ -1,13 +1,13 @@
 #include "kernel/warp/step.h"
 
 #include "kernel/gvt/gvt.h"
-#include "kernel/gvt/pause.h"
+#include "kernel/pause/pause.h"
 #include "kernel/protocol/execute.h"
 #include "kernel/protocol/fossil.h"
 #include "kernel/protocol/receive.h"
 #include "kernel/protocol/send.h"
-#include "kernel/reclaim/quota.h"
 #include "kernel/reclaim/reclaim.h"
+#include "kernel/steer/quota.h"
 #include "kernel/steer/throttle.h"
 
 /* Learns the GVT that `round` brings, commits what is before it, and frees the fossils. */
@@ -42,7 +42,7 @@ static void exchange(struct pe *pe)
 /* A batch may run on past --stop-at, since GVT will not follow it, but none begins there. */
 static bool has_nothing_to_run(struct pe *pe)
 {
-    const struct plan *plan = pe->context.world.plan;
+    const struct plan *plan = pe->context.world->plan;
     return pe->protocol.pending.count == 0 ||
            (unlikely(plan->stops_early) &&
             plan_is_past_stop(plan, pending_first(&pe->protocol.pending)->key.time));
@@ -60,7 +60,8 @@ static bool run_batch(struct pe *pe)
         return false;
     gvt_note_busy(pe);
     const double before = pe->meter.spent[TIME_EVENT];
-    const uint32_t ran = execute_batch(pe, most);
+    const uint32_t ran =
+        execute_batch(pe, most, pe->steer.throttle.restraint.horizon, pe->context.world->undo.kind);
     if (!pe->protocol.running) {
         meter_switch(&pe->meter, TIME_TIMEWARP);
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
@@ -97,10 +98,10 @@ static enum pe_state wait_or_ask(struct pe *pe)
 
 enum pe_state pe_step(struct pe *pe)
 {
-    if (unlikely(pe->gvt.paused || pause_wanted(pe->warp))) {
+    if (unlikely(pe->pause.paused || pause_wanted(pe->warp))) {
         const enum pe_state state = pause_step(pe);
         /* On resuming, go straight on: the regulator must get its turn before the next pause. */
-        if (pe->gvt.paused || state == PE_DONE)
+        if (pe->pause.paused || state == PE_DONE)
             return state;
     }
     if (pe->protocol.running && !pe_is_working(pe)) {

@@ -7,6 +7,7 @@ struct warp {
     const struct world *world;
     const struct transport *transport;
     const struct gvt_algorithm *algorithm;
+    struct engine_traits traits;
     struct outcome *outcome;
     struct pe *pes;    /* those that had LPs at the start; the others are left out of everything */
     uint32_t pe_count; /* the first so many take part in this leg */
@@ -21,6 +22,7 @@ struct warp {
     struct allowance allowance;
 
     /* Each of these is written only by the folder of its name. */
+    OWN_LINE struct shared_pause pause;
     struct shared_gvt gvt;
     OWN_LINE struct shared_steer steer;
     struct shared_mapping mapping;

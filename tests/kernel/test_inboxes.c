@@ -1,6 +1,6 @@
 /* Inboxes, barriers, and the counts that show how they behave. */
-#include "kernel/engines/barrier.h"
-#include "kernel/engines/inbox.h"
+#include "kernel/os/barrier.h"
+#include "kernel/transports/inbox.h"
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* A worker's stack follows `ulimit -s`. */
-#include "kernel/engines/stacks.h"
+#include "kernel/os/stacks.h"
 #include "tests/support/harness.h"
 
 #include <sys/resource.h>

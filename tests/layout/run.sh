@@ -15,6 +15,7 @@ printf '#include %s\n' '"policies/list.h"' '<kneewarp/api.h>' >cli/cli.h
 echo 'int two(void); int one(void) { return two(); }' >base/one.c
 echo 'int two(void) { return 2; }' >base/two.c
 echo 'pe->gvt.round++;' >kernel/gvt/own.h
+echo '#include "kernel/gvt/own.h"' >kernel/steer/uses.h
 cat >kernel/steer/reads.h <<'END'
 /* pe->gvt.round = 1 */
 seen[pe->gvt.round] = pe->gvt.round == 1 || pe->gvt.round <= 2 || pes[i++].gvt.round != 3;
@@ -39,6 +40,7 @@ caught() {
 
 caught base/low.h '#include "base/high.h"' 'base/low needs base/high (its header)'
 caught base/two.c 'int one(void); int back(void) { return one(); }' 'base/two needs base/one (one)'
+caught kernel/gvt/own.h '#include "kernel/steer/reads.h"' 'kernel/gvt/ needs kernel/steer/'
 caught kernel/inside.h '#include "policies/list.h"' 'may not include policies/list.h'
 caught cli/cli.h '#include "../kernel/inside.h"' 'may not include kernel/inside.h'
 caught policies/list.h '#include <base/low.h>' 'may not include base/low.h'

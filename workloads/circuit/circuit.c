@@ -21,6 +21,7 @@ enum {
 
 struct circuit {
     const char *netlist_path, *vectors_path, *outputs_path;
+    double end;
     uint64_t bits, cycles;
     double unit; /* a power of two, so that sums of times are exact */
 
@@ -28,7 +29,7 @@ struct circuit {
     struct netlist netlist;
     struct vectors vectors;
     double period;
-    char *sheet; /* the text of the outputs file; each output's commits fill their own column */
+    char *outputs; /* the text of the outputs file; each output's commits fill their own column */
     size_t row_bytes;
 };
 
@@ -115,20 +116,21 @@ static bool prepare_outputs(struct circuit *circuit, kw_error *error)
     const int fault = whole_file_check(path, size);
     if (fault)
         return blame_writing(circuit, fault, error);
-    circuit->sheet = calloc(size, 1);
-    return circuit->sheet || circuit_blame(error, path, 0, "no memory for the outputs");
+    circuit->outputs = calloc(size, 1);
+    return circuit->outputs || circuit_blame(error, path, 0, "no memory for the outputs");
 }
 
 static void circuit_transfer(kw_archive *archive, void *params)
 {
     const struct circuit *circuit = params;
-    if (circuit->sheet)
-        kw_transfer(archive, circuit->sheet, circuit->cycles * circuit->row_bytes);
+    if (circuit->outputs)
+        kw_transfer(archive, circuit->outputs, circuit->cycles * circuit->row_bytes);
 }
 
 static void circuit_setup(kw_setup *setup, void *params)
 {
     struct circuit *circuit = params;
+    circuit->end = kw_setup_end(setup);
     kw_error error;
     if (circuit->unit != ldexp(1, ilogb(circuit->unit)))
         kw_refuse(setup, "--gate-delay must be a power of two, such as 1 or 0.25");
@@ -239,9 +241,9 @@ static void circuit_commit(const kw_committed *event)
 {
     const struct circuit *circuit = event->params;
     const struct sample *sample = event->note;
-    if (sample->digit && circuit->sheet)
-        circuit->sheet[sample->cycle * circuit->row_bytes +
-                       circuit->netlist.gates[event->lp].output_column - 1] = sample->digit;
+    if (sample->digit && circuit->outputs)
+        circuit->outputs[sample->cycle * circuit->row_bytes +
+                         circuit->netlist.gates[event->lp].output_column - 1] = sample->digit;
 }
 
 /* A net that is declared as an output twice is sampled into one of its columns. */
@@ -255,17 +257,17 @@ static bool write_outputs(const struct circuit *circuit, kw_error *error)
 {
     const struct netlist *netlist = &circuit->netlist;
     const size_t columns = netlist->outputs.count;
-    char *const last = circuit->sheet + (circuit->cycles - 1) * circuit->row_bytes;
+    char *const last = circuit->outputs + (circuit->cycles - 1) * circuit->row_bytes;
     for (size_t column = 0; column < columns; column++)
         if (!last[sampled_column(netlist, column)])
             return circuit_blame(error, circuit->outputs_path, 0,
                                  "not written, since the run stopped before the last cycle");
-    for (char *row = circuit->sheet; row <= last; row += circuit->row_bytes) {
+    for (char *row = circuit->outputs; row <= last; row += circuit->row_bytes) {
         for (size_t column = 0; column < columns; column++)
             row[column] = row[sampled_column(netlist, column)];
         row[columns] = '\n';
     }
-    const int fault = whole_file_write(circuit->outputs_path, circuit->sheet,
+    const int fault = whole_file_write(circuit->outputs_path, circuit->outputs,
                                        circuit->cycles * circuit->row_bytes);
     return !fault || blame_writing(circuit, fault, error);
 }
@@ -288,7 +290,9 @@ static void circuit_finish(kw_report *report, const void *params)
     kw_report_count(report, "cycles_done", cycles);
     kw_report_text(report, "outputs_digest", digest);
     kw_error error;
-    if (circuit->sheet && !write_outputs(circuit, &error))
+    /* A run that a signal or a time limit stopped says so itself, and has not failed. */
+    const bool was_stopped = cycles < circuit->cycles && kw_final_time(report) < circuit->end;
+    if (circuit->outputs && !was_stopped && !write_outputs(circuit, &error))
         kw_report_failure(report, "%s", error.text);
 }
 
@@ -297,7 +301,7 @@ static void circuit_cleanup(void *params)
     struct circuit *circuit = params;
     netlist_release(&circuit->netlist);
     free(circuit->vectors.bits);
-    free(circuit->sheet);
+    free(circuit->outputs);
 }
 
 const kw_model circuit_model = {

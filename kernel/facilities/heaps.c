@@ -1,0 +1,217 @@
+/* The LPs' heaps: what a handler calls to use one, and how an event's use is undone or committed.
+ *
+ * A heap is copied whole whenever all of its LP's state could be restored. A tier that an event
+ * gains is paid for at once, and one that it empties is refunded only when it is committed. */
+#include "kernel/facilities/facilities.h"
+#include "kernel/facilities/resident.h"
+#include "kernel/heap/blocks.h"
+#include "kernel/saving/undo.h"
+#include <kneewarp/heap.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+struct heap_undo {
+    _Alignas(max_align_t) struct saved_data saved; /* This is empty if the heap was not copied. */
+    struct tier_change tiers;
+};
+
+struct call {
+    struct context *context; /* NULL while no handler runs. */
+    struct heap_view view;
+    bool capped;
+};
+
+/* The handler that this thread is running. An allocator has no argument that could carry it. */
+static _Thread_local struct call current;
+
+static void enter(struct context *context)
+{
+    current = (struct call){context, lp_heap_view(context->world, context->visible.lp),
+                            context->world->plan->cap_bytes > 0};
+    context->tiers_before = current.view.own->active;
+}
+
+/* Afterwards the context's `tiers` say how the heap has changed. */
+static void leave(struct context *context)
+{
+    const struct heap_view view = lp_heap_view(context->world, context->visible.lp);
+    const uint32_t before = context->tiers_before;
+    current.context = NULL;
+    const uint32_t lost = blocks_drop_empty_tiers(view) & before;
+    const uint32_t gained = view.own->active & ~before;
+    const bool resident =
+        !gained || !context->world->plan->cap_bytes || heap_admit_tiers(context, view, gained);
+    if (context->replaying)
+        return;
+    context->tiers = (struct tier_change){gained, lost};
+    const struct amount cost = tiers_amount(gained);
+    if (gained && !(resident && stock_pay(&context->stock, context->visible.lp, cost))) {
+        context_lack(context, cost);
+        context->tiers.gained = 0;
+    }
+}
+
+/* Outside a handler there is no run to fail, and a container could not go on without its block. */
+static struct call *current_call(void)
+{
+    if (!current.context) {
+        (void)fputs("kneewarp: an LP's heap was used outside `init` and `event`, or with no "
+                    "kw_declare_heap\n",
+                    stderr);
+        abort();
+    }
+    return &current;
+}
+
+static size_t room_of(struct call *call, const void *block)
+{
+    const size_t room = blocks_room(call->view, block);
+    if (room)
+        return room;
+    kw_fail(&call->context->visible,
+            "freed or resized a pointer that is not a block in use in its own heap");
+    longjmp(*call->context->way_out, 1);
+}
+
+/* Ends the handler, which is then treated like one whose send found no buffer. */
+static COLD void leave_for_cap(struct call *call, void *block, size_t size)
+{
+    struct context *context = call->context;
+    if (!can_undo_half_an_event(context))
+        longjmp(context->escape->target, 1);
+    blocks_put(call->view, block);
+    context_lack(context, (struct amount){1, (int64_t)size});
+    longjmp(*call->context->way_out, 1);
+}
+
+/* Returns a block that the handler may use, or does not return. `had` is the tiers before it. */
+static void *hand_out(struct call *call, void *block, size_t size, uint32_t had)
+{
+    if (!block) {
+        kw_fail(&call->context->visible,
+                "asked its heap for %zu bytes, on top of the %u that it has; raise the size in "
+                "kw_declare_heap",
+                size, call->view.own->active);
+        longjmp(*call->context->way_out, 1);
+    }
+    if (unlikely(call->capped) && !heap_admit_block(call->context, call->view, block, size, had))
+        leave_for_cap(call, block, size);
+    return block;
+}
+
+void *kw_heap_alloc(size_t size)
+{
+    struct call *call = current_call();
+    SHIELD(call->context);
+    const uint32_t had = call->view.own->active;
+    return hand_out(call, blocks_take(call->view, size), size, had);
+}
+
+void kw_heap_free(void *block)
+{
+    if (!block)
+        return;
+    SHIELD(current_call()->context);
+    if (room_of(&current, block))
+        blocks_put(current.view, block);
+}
+
+void *kw_heap_resize(void *block, size_t size)
+{
+    if (!block)
+        return kw_heap_alloc(size);
+    struct call *call = current_call();
+    SHIELD(call->context);
+    const size_t room = room_of(call, block);
+    if (size <= room && size >= room / 2)
+        return block;
+    const uint32_t had = call->view.own->active;
+    /* A block that shrinks moves if it can, so that its tier may empty. */
+    void *moved = size > room ? blocks_stretch(call->view, block, size) : NULL;
+    if (moved)
+        return hand_out(call, moved, size, had);
+    moved = blocks_take(call->view, size);
+    if (!moved)
+        return hand_out(call, blocks_stretch(call->view, block, size), size, had);
+    memcpy(hand_out(call, moved, size, had), block, MIN(size, room));
+    blocks_put(call->view, block);
+    return moved;
+}
+
+static void save(struct pe *pe, const struct event *event, void *data)
+{
+    const struct world *world = pe->context.world;
+    const struct heap_view view = lp_heap_view(world, event->lp);
+    struct saved_data *saved = &((struct heap_undo *)data)->saved;
+    const bool due = !lp_type(world, world_lp(world, event->lp))->saver->coasts ||
+                     ((const struct saved_data *)undo_saved(world, event))->kept;
+    *saved = (struct saved_data){.size = due ? (uint32_t)heap_saved_size(view.own) : 0};
+    if (saved->size == 0 || !saved_data_take_block(pe, NULL, event, saved, false))
+        return;
+    heap_save(view, saved->block);
+    meter_charge(&pe->meter, COST_STATE_BYTE, saved->size);
+}
+
+static void record(struct pe *pe, const struct event *event, void *data)
+{
+    (void)event;
+    ((struct heap_undo *)data)->tiers = pe->context.tiers;
+    pe_add_futures(pe, tiers_amount(pe->context.tiers.gained));
+}
+
+static void restore(struct pe *pe, const struct event *event, void *data)
+{
+    const struct world *world = pe->context.world;
+    const struct saved_data *saved = &((struct heap_undo *)data)->saved;
+    const struct heap_view view = lp_heap_view(world, event->lp);
+    if (world->plan->cap_bytes)
+        heap_prepare_restore(&pe->context, view, heap_saved_tiers(saved->block, saved->size));
+    heap_restore(view, saved->block, saved->size);
+    meter_charge(&pe->meter, COST_STATE_BYTE, saved->size);
+}
+
+static struct holdings held(const void *data)
+{
+    return (struct holdings){.kept = tiers_amount(((const struct heap_undo *)data)->tiers.gained)};
+}
+
+static void undo(struct pe *pe, const struct event *event, void *data, bool last)
+{
+    const struct world *world = pe->context.world;
+    const struct saver *saver = lp_type(world, world_lp(world, event->lp))->saver;
+    /* A saver that coasts restores the heap itself. A reverse handler may look at the heap as its
+     * own event left it, so only a copying saver can skip to the last event. */
+    if (!saver->coasts && (last || !saver->copies))
+        restore(pe, event, data);
+    const struct amount gained = held(data).kept;
+    stock_refund(&pe->context.stock, gained);
+    pe_add_futures(pe, amount_negated(gained));
+}
+
+static void commit(struct pe *pe, const struct event *event, void *data)
+{
+    (void)event;
+    const struct tier_change tiers = ((struct heap_undo *)data)->tiers;
+    stock_refund(&pe->context.stock, tiers_amount(tiers.lost));
+    pe_add_futures(pe, amount_negated(tiers_amount(tiers.gained)));
+    protocol_keep(&pe->protocol, amount_less(tiers_amount(tiers.gained), tiers_amount(tiers.lost)));
+}
+
+static struct holdings commit_at_once(struct context *context)
+{
+    const struct amount lost = tiers_amount(context->tiers.lost);
+    stock_refund(&context->stock, lost);
+    return (struct holdings){.kept = lost};
+}
+
+const struct facility heaps_facility = {.undo_bytes = sizeof(struct heap_undo),
+                                        .saves = true,
+                                        .record = record,
+                                        .undo = undo,
+                                        .commit = commit,
+                                        .commit_at_once = commit_at_once,
+                                        .held = held,
+                                        .enter = enter,
+                                        .leave = leave,
+                                        .save = save,
+                                        .restore = restore};

@@ -1,0 +1,39 @@
+/* Asking for a pause. The request is on GVT's board, which every step of every PE reads. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+static inline bool pause_wanted(const struct warp *warp)
+{
+    return atomic_load_explicit(&warp->board.pause_wanted, memory_order_relaxed);
+}
+
+static inline void pause_request(struct pe *pe)
+{
+    atomic_store_explicit(&pe->warp->board.pause_wanted, true, memory_order_relaxed);
+    pe->warp->transport->announce(pe, NEWS_GVT);
+}
+
+/* Asks the PEs to end the run at the current GVT, or with KW_OK only to pause. Any thread may call
+ * it. */
+static inline void pause_to_stop(struct warp *warp, kw_status reason)
+{
+    atomic_store_explicit(&warp->gvt.stop, reason, memory_order_relaxed);
+    atomic_store_explicit(&warp->board.pause_wanted, true, memory_order_relaxed);
+}
+
+/* Ends a run that has lost a PE, and so has no results. */
+static inline void pause_to_abandon(struct warp *warp)
+{
+    atomic_store_explicit(&warp->board.abandoned, true, memory_order_relaxed);
+    pause_to_stop(warp, KW_OUT_OF_MEMORY);
+}
+
+/* Whether a PE that is short of memory may ask for a pause. A pool's own rules give way only to the
+ * regulator, so asking twice would get nothing more. */
+static inline bool pause_could_feed(const struct pe *pe)
+{
+    const struct stock *stock = &pe->context.stock;
+    return stock_has_turn(stock) && !(stock->ops->has_rules && pe->protocol.counters.processed ==
+                                                                   pe->gvt.processed_at_report);
+}

@@ -1,0 +1,53 @@
+#include "kernel/os/backoff.h"
+
+#include "base/clock.h"
+#include <limits.h>
+#include <linux/futex.h>
+#include <sched.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+enum {
+    AWAKE_NS = 200000, /* a few times what it costs to be woken */
+    NAP_NS = 1000000,
+    /* A yield this long went to another program for a whole time slice. Sleepers get the core back
+     * sooner, so sleep instead for a while. */
+    SLOW_YIELD_NS = 1000000,
+    NO_YIELD_NS = 20000000
+};
+
+void sleepers_wake_all(struct sleepers *sleepers)
+{
+    atomic_fetch_add(&sleepers->rings, 1);
+    syscall(SYS_futex, &sleepers->rings, FUTEX_WAKE_PRIVATE, INT_MAX, NULL, NULL, 0);
+}
+
+static void doze(struct backoff *backoff)
+{
+    struct sleepers *sleepers = backoff->sleepers;
+    if (backoff->drowsy) {
+        const struct timespec nap = {.tv_nsec = NAP_NS};
+        syscall(SYS_futex, &sleepers->rings, FUTEX_WAIT_PRIVATE, backoff->rings_heard, &nap, NULL,
+                0);
+    } else {
+        backoff->drowsy = true;
+        atomic_fetch_add(&sleepers->count, 1);
+    }
+    backoff->rings_heard = atomic_load(&sleepers->rings);
+}
+
+void backoff_wait(struct backoff *backoff)
+{
+    const uint64_t now = clock_nanoseconds();
+    backoff->since = backoff->since ? backoff->since : now;
+    if (now - backoff->since > AWAKE_NS || now < backoff->no_yield_until) {
+        doze(backoff);
+    } else if (backoff->cores_shared) {
+        sched_yield();
+        const uint64_t back = clock_nanoseconds();
+        if (back - now > SLOW_YIELD_NS)
+            backoff->no_yield_until = back + NO_YIELD_NS;
+    } else {
+        cpu_relax();
+    }
+}

@@ -1,0 +1,30 @@
+/* The pause's part of a PE and of the run. Only the leader of a phase writes the run's part. */
+#pragma once
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
+
+enum phase {
+    PHASE_STOP,
+    PHASE_SETTLE,
+    PHASE_COLLECT,
+    PHASE_UNDO,
+    PHASE_DRAIN,
+    PHASE_RESUME,
+    PHASE_REST, /* the leg is over */
+    PHASE_END
+};
+
+struct shared_pause {
+    /* Counts the phases begun. The leader's release pairs with the acquire of those who wait, and
+     * publishes all that was done in the phase before. */
+    _Atomic uint64_t serial;
+    enum phase phase;
+    double began_at, latest_arrival; /* of the phase, on the virtual engine */
+};
+
+struct pe_pause {
+    uint64_t phase_done; /* The serial of the last phase that this PE has done its part in. */
+    bool paused;
+};

@@ -1,0 +1,37 @@
+/* A binary queue of events that can remove any of them. */
+#pragma once
+
+#include "base/escape.h"
+#include "kernel/event.h"
+
+/* The time is copied out so that ordering events rarely touches them. */
+struct entry {
+    double time;
+    struct event *event;
+};
+
+static inline bool entry_before(struct entry a, struct entry b)
+{
+    return likely(a.time != b.time) ? a.time < b.time : key_before(&a.event->key, &b.event->key);
+}
+
+struct pqueue {
+    double first_time; /* but no later than `latest` */
+    double latest;
+    struct entry *entries;
+    size_t count, capacity;
+};
+
+static inline bool pqueue_holds(const struct pqueue *queue, const struct event *event)
+{
+    return event->slot < queue->count && queue->entries[event->slot].event == event;
+}
+
+static inline void pqueue_set_latest(struct pqueue *queue, double latest)
+{
+    queue->latest = latest;
+    queue->first_time = queue->count ? MIN(queue->entries[0].time, latest) : latest;
+}
+
+void pqueue_push(struct pqueue *queue, struct entry entry, struct escape *escape);
+void pqueue_remove(struct pqueue *queue, size_t slot);

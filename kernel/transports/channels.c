@@ -1,0 +1,167 @@
+#include "kernel/transports/channels.h"
+
+#include "base/os/os.h"
+#include <stdatomic.h>
+#include <stdlib.h>
+
+/* Segments shrink as PEs multiply, since every pair that talks keeps one. */
+enum {
+    SLOTS_PER_PE = 2048,
+    LEAST_SLOTS = 16,
+    ENDS_PER_LINE_PAIR = 8,
+    MOST_POLLED = 16, /* PEs */
+    BELLS_PER_WORD = 64,
+    WORDS_PER_LINE_PAIR = 16
+};
+
+struct slot {
+    /* An event, or in a segment's last slot the next segment; NULL until filled. The sender's
+     * release pairs with the receiver's acquire, and publishes `time` and the event. */
+    void *_Atomic content;
+    double time;
+};
+
+struct channel_end {
+    struct slot *next, *last;
+};
+
+static size_t table_bytes(const struct channels *channels)
+{
+    return channels->count * channels->row *
+               (sizeof(struct slot) + 2 * sizeof(struct channel_end)) +
+           channels->count * channels->doorbell_row * sizeof(uint64_t);
+}
+
+bool channels_init(struct channels *channels, uint32_t count)
+{
+    *channels = (struct channels){.count = count,
+                                  .segment_slots = MAX(SLOTS_PER_PE / count, LEAST_SLOTS),
+                                  .row = round_up(count, ENDS_PER_LINE_PAIR)};
+    if (count > MOST_POLLED)
+        channels->doorbell_row =
+            round_up(count, (size_t)BELLS_PER_WORD * WORDS_PER_LINE_PAIR) / BELLS_PER_WORD;
+    channels->entrances = os_map(table_bytes(channels));
+    if (!channels->entrances)
+        return false;
+    const size_t row = channels->row;
+    channels->ins = (struct channel_end *)(channels->entrances + count * row);
+    channels->outs = channels->ins + count * row;
+    if (channels->doorbell_row)
+        channels->doorbells = (_Atomic uint64_t *)(channels->outs + count * row);
+    for (size_t to = 0; to < count; to++) {
+        for (size_t from = 0; from < count; from++) {
+            struct slot *entrance = &channels->entrances[to * row + from];
+            channels->ins[from * row + to] = (struct channel_end){entrance, entrance};
+            channels->outs[to * row + from] = (struct channel_end){entrance, entrance};
+        }
+    }
+    return true;
+}
+
+static struct channel_end start_of(const struct channels *channels, struct slot *segment)
+{
+    return (struct channel_end){segment, segment + channels->segment_slots - 1};
+}
+
+/* The segment that the receiver is in; NULL at the entrance. */
+static struct slot *segment_of(const struct channels *channels, size_t channel)
+{
+    struct slot *last = channels->outs[channel].last;
+    return last == &channels->entrances[channel] ? NULL : last + 1 - channels->segment_slots;
+}
+
+void channels_destroy(struct channels *channels)
+{
+    if (!channels->entrances)
+        return;
+    for (size_t channel = 0; channel < channels->count * channels->row; channel++) {
+        const struct slot *link = channels->outs[channel].last;
+        struct slot *segment = link ? link->content : NULL;
+        free(link ? segment_of(channels, channel) : NULL);
+        while (segment) {
+            struct slot *next = start_of(channels, segment).last->content;
+            free(segment);
+            segment = next;
+        }
+    }
+    os_unmap(channels->entrances, table_bytes(channels));
+}
+
+static void ring(const struct channels *channels, size_t from, size_t to)
+{
+    atomic_fetch_or_explicit(
+        &channels->doorbells[to * channels->doorbell_row + from / BELLS_PER_WORD],
+        UINT64_C(1) << from % BELLS_PER_WORD, memory_order_release);
+}
+
+void channels_send(const struct channels *channels, uint32_t from, const struct envelope *envelopes,
+                   size_t count, struct escape *escape)
+{
+    struct channel_end *ins = &channels->ins[from * channels->row];
+    escape_unless_room(escape, count * sizeof(struct slot));
+    for (size_t i = 0; i < count; i++) {
+        struct channel_end *in = &ins[envelopes[i].to];
+        if (unlikely(in->next == in->last)) {
+            struct slot *segment =
+                escape_unless(escape, calloc(channels->segment_slots, sizeof *segment));
+            atomic_store_explicit(&in->last->content, segment, memory_order_release);
+            *in = start_of(channels, segment);
+        }
+        struct slot *slot = in->next++;
+        slot->time = envelopes[i].message.time;
+        atomic_store_explicit(&slot->content, envelopes[i].message.event, memory_order_release);
+    }
+    for (size_t i = 0; channels->doorbells && i < count; i++)
+        if (i == 0 || envelopes[i].to != envelopes[i - 1].to)
+            ring(channels, from, envelopes[i].to);
+}
+
+static ALWAYS_INLINE size_t drain(const struct channels *channels, size_t channel,
+                                  struct message *messages, size_t capacity)
+{
+    struct channel_end *out = &channels->outs[channel];
+    size_t count = 0;
+    while (count < capacity) {
+        void *content = atomic_load_explicit(&out->next->content, memory_order_acquire);
+        if (!content)
+            break;
+        if (likely(out->next != out->last)) {
+            messages[count++] = (struct message){content, out->next++->time};
+        } else {
+            free(segment_of(channels, channel));
+            *out = start_of(channels, content);
+        }
+    }
+    return count;
+}
+
+static NOINLINE size_t answer_doorbells(const struct channels *channels, size_t to,
+                                        struct message *messages, size_t capacity)
+{
+    size_t count = 0;
+    for (size_t first = 0; first < channels->count && count < capacity; first += BELLS_PER_WORD) {
+        _Atomic uint64_t *word =
+            &channels->doorbells[to * channels->doorbell_row + first / BELLS_PER_WORD];
+        if (!atomic_load_explicit(word, memory_order_relaxed))
+            continue;
+        for (uint64_t rung = atomic_exchange_explicit(word, 0, memory_order_acquire); rung;
+             rung &= rung - 1) {
+            const size_t from = first + (size_t)__builtin_ctzll(rung);
+            count += drain(channels, to * channels->row + from, messages + count, capacity - count);
+            if (count == capacity)
+                ring(channels, from, to); /* there may be more */
+        }
+    }
+    return count;
+}
+
+size_t channels_receive(const struct channels *channels, uint32_t to, struct message *messages,
+                        size_t capacity)
+{
+    if (channels->doorbells)
+        return answer_doorbells(channels, to, messages, capacity);
+    size_t count = 0;
+    for (size_t from = 0; from < channels->count; from++)
+        count += drain(channels, to * channels->row + from, messages + count, capacity - count);
+    return count;
+}

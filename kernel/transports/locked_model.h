@@ -1,0 +1,16 @@
+/* What the locks of an inbox cost a virtual PE. The messages themselves go through its mailbox. */
+#pragma once
+
+#include "kernel/transports/inbox.h"
+#include "kernel/warp/pe.h"
+
+struct locked_model {
+    struct inbox_layout layout;
+    struct modelled_lock *locks; /* [receiver][lock]; NULL for lock-free channels */
+};
+
+bool locked_model_init(struct locked_model *model, struct inbox_layout layout, uint32_t pes);
+void locked_model_destroy(struct locked_model *model);
+
+void locked_model_send(const struct locked_model *model, struct pe *from, uint32_t to);
+void locked_model_receive(const struct locked_model *model, struct pe *to);
