@@ -1,4 +1,5 @@
 /* Prints a result for people to read. Whatever was not measured is left out. */
+#include "base/text/columns.h"
 #include "cli/print.h"
 #include <inttypes.h>
 #include <stdio.h>
@@ -12,66 +13,81 @@ enum style {
     TWO_PLACES
 };
 
+/* Names a field by its column in the table or, if `option` is set, by the option's name. */
+struct field {
+    enum column_id column;
+    const char *option;
+};
+
 /* One field with the words around it. A phrase with a label starts a line, and the line is shown
  * only if that first field has a value. */
 static const struct phrase {
-    const char *label, *before, *field;
+    const char *label, *before;
+    struct field field;
     enum style style;
     const char *after;
 } phrases[] = {
-    {"Run", "", "workload", PLAIN, ""},
-    {NULL, ", engine ", "engine", PLAIN, ""},
-    {NULL, ", PEs ", "pes", PLAIN, ""},
-    {NULL, ", seed ", "seed", VERBATIM, ""},
-    {"Machine", "", "machine", PLAIN, ""},
-    {NULL, ", schedule seed ", "schedule_seed", VERBATIM, ""},
-    {NULL, ", modelled in ", "real_seconds", PLAIN, " s of real time"},
-    {"Status", "", "status", PLAIN, ""},
-    {NULL, ", stopped by ", "stopped_by", PLAIN, ""},
-    {NULL, ", committed up to time ", "committed_time", PLAIN, ""},
-    {"Events", "", "committed_events", PLAIN, " committed"},
-    {NULL, ", ", "rolled_back_events", PLAIN, " rolled back"},
-    {NULL, ", efficiency ", "efficiency", PERCENT, ""},
-    {"Retries", "", "retried_events", UNLESS_ZERO, " for want of memory, with no synthetic work"},
-    {NULL, "; ", "handler_calls", PLAIN, " calls of the handler in all"},
-    {"Speed", "", "event_rate", ROUNDED, " events/s"},
-    {NULL, " over ", "elapsed_seconds", PLAIN, " s"},
-    {NULL, ", speedup ", "speedup", TWO_PLACES, ""},
-    {"Buffers", "limit ", "memory_limit", PLAIN, ""},
-    {NULL, ", peak ", "peak_buffers", PLAIN, ""},
-    {NULL, ", mean ", "mean_buffers", ROUNDED, ""},
-    {NULL, ", sequential need ", "sequential_buffers", PLAIN, ""},
-    {"Bytes", "peak ", "peak_bytes", PLAIN, ""},
-    {NULL, ", mean ", "mean_bytes", ROUNDED, ""},
-    {NULL, ", limit ", "memory_limit_bytes", PLAIN, ""},
-    {NULL, ", sequential need ", "sequential_bytes", PLAIN, ""},
-    {NULL, "; resident ", "resident_bytes", PLAIN, ""},
-    {"Saving", "", "state_saving", PLAIN, ""},
-    {"Reclaim", "", "reclaim", PLAIN, ""},
-    {NULL, ", ", "cancelbacks", PLAIN, " calls"},
-    {NULL, ", ", "salvaged_events", PLAIN, " events salvaged"},
-    {NULL, ", ", "regenerated_events", PLAIN, " regenerated"},
-    {"Throttle", "", "throttle", PLAIN, ""},
-    {"Pool", "", "pool", PLAIN, ""},
-    {NULL, ", ", "recalls", PLAIN, " recalls"},
-    {NULL, ", ", "pages_per_pe", ROUNDED, " pages for each PE"},
-    {NULL, ", used away from their node ", "away_share", PERCENT, ""},
-    {"GVT", "", "gvt", PLAIN, ""},
-    {NULL, ", ", "gvt_rounds", PLAIN, " rounds"},
-    {"Mapping", "", "mapping", PLAIN, ""},
-    {NULL, ", ", "lps_moved", PLAIN, " LPs moved"},
-    {NULL, ", ", "pes_in_use", TWO_PLACES, " PEs in use on average"},
-    {"Time", "events ", "time_event", PERCENT, ""},
-    {NULL, ", memory ", "time_memory", PERCENT, ""},
-    {NULL, ", waiting ", "time_wait", PERCENT, ""},
-    {NULL, ", Time Warp ", "time_timewarp", PERCENT, ""},
-    {"Limit", "held back most by ", "held_back_by", PLAIN, ""},
-    {NULL, ", at ", "held_back_share", PERCENT, " of the time"},
-    {"Restored", "", "restored_events", PLAIN, " of the events were committed before this run"},
-    {"Saved", "checkpoints written: ", "checkpoints", PLAIN, ""},
-    {NULL, ", last at time ", "checkpoint_time", PLAIN, ""},
-    {"Digest", "", "digest", PLAIN, ""},
-    {NULL, ", matches the sequential run: ", "verified", PLAIN, ""},
+    {"Run", "", {.column = COLUMN_WORKLOAD}, PLAIN, ""},
+    {NULL, ", engine ", {.option = "engine"}, PLAIN, ""},
+    {NULL, ", PEs ", {.option = "pes"}, PLAIN, ""},
+    {NULL, ", seed ", {.option = "seed"}, VERBATIM, ""},
+    {"Machine", "", {.option = "machine"}, PLAIN, ""},
+    {NULL, ", schedule seed ", {.option = "schedule_seed"}, VERBATIM, ""},
+    {NULL, ", modelled in ", {.column = COLUMN_REAL_SECONDS}, PLAIN, " s of real time"},
+    {"Status", "", {.column = COLUMN_STATUS}, PLAIN, ""},
+    {NULL, ", stopped by ", {.column = COLUMN_STOPPED_BY}, PLAIN, ""},
+    {NULL, ", committed up to time ", {.column = COLUMN_COMMITTED_TIME}, PLAIN, ""},
+    {"Events", "", {.column = COLUMN_COMMITTED_EVENTS}, PLAIN, " committed"},
+    {NULL, ", ", {.column = COLUMN_ROLLED_BACK_EVENTS}, PLAIN, " rolled back"},
+    {NULL, ", efficiency ", {.column = COLUMN_EFFICIENCY}, PERCENT, ""},
+    {"Retries",
+     "",
+     {.column = COLUMN_RETRIED_EVENTS},
+     UNLESS_ZERO,
+     " for want of memory, with no synthetic work"},
+    {NULL, "; ", {.column = COLUMN_HANDLER_CALLS}, PLAIN, " calls of the handler in all"},
+    {"Speed", "", {.column = COLUMN_EVENT_RATE}, ROUNDED, " events/s"},
+    {NULL, " over ", {.column = COLUMN_ELAPSED_SECONDS}, PLAIN, " s"},
+    {NULL, ", speedup ", {.column = COLUMN_SPEEDUP}, TWO_PLACES, ""},
+    {"Buffers", "limit ", {.column = COLUMN_MEMORY_LIMIT}, PLAIN, ""},
+    {NULL, ", peak ", {.column = COLUMN_PEAK_BUFFERS}, PLAIN, ""},
+    {NULL, ", mean ", {.column = COLUMN_MEAN_BUFFERS}, ROUNDED, ""},
+    {NULL, ", sequential need ", {.column = COLUMN_SEQUENTIAL_BUFFERS}, PLAIN, ""},
+    {"Bytes", "peak ", {.column = COLUMN_PEAK_BYTES}, PLAIN, ""},
+    {NULL, ", mean ", {.column = COLUMN_MEAN_BYTES}, ROUNDED, ""},
+    {NULL, ", limit ", {.column = COLUMN_MEMORY_LIMIT_BYTES}, PLAIN, ""},
+    {NULL, ", sequential need ", {.column = COLUMN_SEQUENTIAL_BYTES}, PLAIN, ""},
+    {NULL, "; resident ", {.column = COLUMN_RESIDENT_BYTES}, PLAIN, ""},
+    {"Saving", "", {.option = "state_saving"}, PLAIN, ""},
+    {"Reclaim", "", {.option = "reclaim"}, PLAIN, ""},
+    {NULL, ", ", {.column = COLUMN_CANCELBACKS}, PLAIN, " calls"},
+    {NULL, ", ", {.column = COLUMN_SALVAGED_EVENTS}, PLAIN, " events salvaged"},
+    {NULL, ", ", {.column = COLUMN_REGENERATED_EVENTS}, PLAIN, " regenerated"},
+    {"Throttle", "", {.option = "throttle"}, PLAIN, ""},
+    {"Pool", "", {.option = "pool"}, PLAIN, ""},
+    {NULL, ", ", {.column = COLUMN_RECALLS}, PLAIN, " recalls"},
+    {NULL, ", ", {.column = COLUMN_PAGES_PER_PE}, ROUNDED, " pages for each PE"},
+    {NULL, ", used away from their node ", {.column = COLUMN_AWAY_SHARE}, PERCENT, ""},
+    {"GVT", "", {.option = "gvt"}, PLAIN, ""},
+    {NULL, ", ", {.column = COLUMN_GVT_ROUNDS}, PLAIN, " rounds"},
+    {"Mapping", "", {.option = "mapping"}, PLAIN, ""},
+    {NULL, ", ", {.column = COLUMN_LPS_MOVED}, PLAIN, " LPs moved"},
+    {NULL, ", ", {.column = COLUMN_PES_IN_USE}, TWO_PLACES, " PEs in use on average"},
+    {"Time", "events ", {.column = COLUMN_TIME_EVENT}, PERCENT, ""},
+    {NULL, ", memory ", {.column = COLUMN_TIME_MEMORY}, PERCENT, ""},
+    {NULL, ", waiting ", {.column = COLUMN_TIME_WAIT}, PERCENT, ""},
+    {NULL, ", Time Warp ", {.column = COLUMN_TIME_TIMEWARP}, PERCENT, ""},
+    {"Limit", "held back most by ", {.column = COLUMN_HELD_BACK_BY}, PLAIN, ""},
+    {NULL, ", at ", {.column = COLUMN_HELD_BACK_SHARE}, PERCENT, " of the time"},
+    {"Restored",
+     "",
+     {.column = COLUMN_RESTORED_EVENTS},
+     PLAIN,
+     " of the events were committed before this run"},
+    {"Saved", "checkpoints written: ", {.column = COLUMN_CHECKPOINTS}, PLAIN, ""},
+    {NULL, ", last at time ", {.column = COLUMN_CHECKPOINT_TIME}, PLAIN, ""},
+    {"Digest", "", {.column = COLUMN_DIGEST}, PLAIN, ""},
+    {NULL, ", matches the sequential run: ", {.column = COLUMN_VERIFIED}, PLAIN, ""},
 };
 
 static void print_grouped(uint64_t count)
@@ -127,11 +143,13 @@ static bool shows_times(const char *label)
 
 void print_summary(const kw_result *result)
 {
-    const bool modelled = kw_result_find(result, "modelled")->count;
+    const bool modelled = kw_result_find(result, column_name(COLUMN_MODELLED))->count;
     bool shown = false;
     for (size_t i = 0; i < sizeof phrases / sizeof *phrases; i++) {
         const struct phrase *phrase = &phrases[i];
-        const kw_field *field = kw_result_find(result, phrase->field);
+        const char *option = phrase->field.option;
+        const kw_field *field =
+            kw_result_find(result, option ? option : column_name(phrase->field.column));
         const bool measured =
             field->type != KW_FIELD_NULL && (phrase->style != UNLESS_ZERO || field->count > 0);
         if (phrase->label) {

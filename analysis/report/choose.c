@@ -1,5 +1,6 @@
 /* Chooses the figures for an experiment that names none. */
 #include "analysis/report/figure.h"
+#include "base/text/columns.h"
 
 #include "analysis/stats/knee.h"
 #include "base/text/reject.h"
@@ -149,7 +150,8 @@ static bool offer_memory(struct chooser *chooser, const struct rows *rows, const
         if (!same_name(chooser->swept.item[i].name.text, x))
             profiles *= count_values(rows, chooser->swept.item[i].name.text);
     const bool profiled = profiles <= MOST_PROFILES && count_values(rows, x) <= MOST_PROFILE_BARS &&
-                          has(chooser, "time_event") && has(chooser, "elapsed_seconds");
+                          has(chooser, column_name(COLUMN_TIME_EVENT)) &&
+                          has(chooser, column_name(COLUMN_ELAPSED_SECONDS));
     chooser->memory = x;
     /* `pes` is preferred, since another option may only follow it, as in `lps = $pes`. */
     const char *against = is_swept(chooser, "pes") ? "pes" : NULL;

@@ -1,6 +1,7 @@
 #include "analysis/report/figure.h"
 
 #include "analysis/stats/parameters.h"
+#include "base/text/columns.h"
 #include "base/text/hint.h"
 #include "base/text/reject.h"
 #include <stdlib.h>
@@ -10,12 +11,6 @@ static const char *const kinds[] = {"curve",    "profile", "ranking", "scatter",
                                     "timeline", "table",   "knees",   NULL};
 static const char *const yes_no[] = {"yes", "no", "true", "false", NULL};
 static const char *const lowest_highest[] = {"lowest", "highest", NULL};
-static const char *const trace_columns[] = {
-    "seconds",    "gvt",        "committed_events",   "present",        "limit",
-    "headroom",   "salvage",    "cancelbacks",        "event_rate",     "buffers",
-    "efficiency", "time_wait",  "regeneration_share", "rollback_share", "time_memory",
-    "time_idle",  "least_held", "time_coordinating",  "bytes",          "limit_bytes",
-    NULL};
 
 enum content {
     TEXT,
@@ -129,6 +124,16 @@ static bool check_column(const struct reader *reader, const char *const *columns
            reject_unknown(reader, "column", &hint);
 }
 
+/* A timeline can show any column of the trace that holds numbers. */
+static bool check_trace_column(const struct reader *reader, const char *name)
+{
+    const char *names[COLUMN_COUNT + 1] = {0}, **next = names;
+    for (const struct column_info *row = column_table; row < column_table + COLUMN_COUNT; row++)
+        if ((row->traits & IN_TRACE) && !(row->traits & IS_TEXT))
+            *next++ = row->name;
+    return check_column(reader, names, name);
+}
+
 static bool check_group(const struct reader *reader, const char *name)
 {
     struct hint hint = {.typed = name};
@@ -171,7 +176,7 @@ static bool check_item(const struct reader *reader, const struct key *key, struc
     if (key->content == GROUPS)
         return check_group(reader, item->name.text);
     if (key->content == AXIS && reader->figure->kind == FIGURE_TIMELINE)
-        return check_column(reader, trace_columns, item->name.text);
+        return check_trace_column(reader, item->name.text);
     if (key->offset == AT(y) && same_name(item->name.text, "ratio")) {
         item->name = phrase("event_rate");
         return inifile_find(reader->file, reader->entry->section, "relative-to") ||

@@ -3,8 +3,8 @@
 #include <math.h>
 
 /* The colours are Okabe and Ito's palette, with grey in place of its yellow, which is faint on
- * white. No two lines share a dash. Only the first line, which is drawn beneath the others, is
- * solid. */
+ * white. No two lines share a mark or a dash. Only the first line, which is drawn beneath the
+ * others, is solid. */
 static const struct style {
     const char *colour, *dash;
     int mark, open_mark;

@@ -1,5 +1,6 @@
 #include "analysis/report/no_effect.h"
 
+#include "base/text/columns.h"
 #include <math.h>
 #include <string.h>
 
@@ -16,6 +17,11 @@ static double number(const struct table *table, size_t row, const char *column)
 {
     double value = NAN;
     return table_number(table, row, table_find(table, column), &value, NULL) ? value : NAN;
+}
+
+static double result(const struct table *table, size_t row, enum column_id column)
+{
+    return number(table, row, column_name(column));
 }
 
 typedef bool run_test(const struct table *table, size_t row);
@@ -42,7 +48,7 @@ static bool has_barrier_gvt(const struct table *table, size_t row)
 
 static bool never_reclaimed(const struct table *table, size_t row)
 {
-    return number(table, row, "cancelbacks") == 0;
+    return result(table, row, COLUMN_CANCELBACKS) == 0;
 }
 
 static bool never_reclaimed_unlimited(const struct table *table, size_t row)
@@ -59,7 +65,7 @@ static bool never_reclaimed_with_shares(const struct table *table, size_t row)
 
 static bool never_waited(const struct table *table, size_t row)
 {
-    return number(table, row, "time_wait") - number(table, row, "time_idle") < never;
+    return result(table, row, COLUMN_TIME_WAIT) - result(table, row, COLUMN_TIME_IDLE) < never;
 }
 
 /* The probabilistic and breathing throttles can also act without making a PE wait. */
@@ -74,11 +80,14 @@ static bool never_throttled(const struct table *table, size_t row)
  * share. */
 static double room_used(const struct table *table, size_t row)
 {
-    const bool bytes = !isnan(number(table, row, "memory_limit_bytes"));
+    const bool bytes = !isnan(result(table, row, COLUMN_MEMORY_LIMIT_BYTES));
     const double need =
-        fmax(0, number(table, row, bytes ? "sequential_bytes" : "sequential_buffers"));
-    const double room = number(table, row, bytes ? "memory_limit_bytes" : "memory_limit") - need;
-    return room > 0 ? (number(table, row, bytes ? "peak_bytes" : "peak_buffers") - need) / room : 1;
+        fmax(0, result(table, row, bytes ? COLUMN_SEQUENTIAL_BYTES : COLUMN_SEQUENTIAL_BUFFERS));
+    const double room =
+        result(table, row, bytes ? COLUMN_MEMORY_LIMIT_BYTES : COLUMN_MEMORY_LIMIT) - need;
+    return room > 0
+               ? (result(table, row, bytes ? COLUMN_PEAK_BYTES : COLUMN_PEAK_BUFFERS) - need) / room
+               : 1;
 }
 
 /* Returns whether the run stayed clear of its memory limit. If no single PE can have come near the
@@ -95,7 +104,8 @@ static bool never_paused(const struct table *table, size_t row)
 {
     return never_reclaimed(table, row) && !has_barrier_gvt(table, row) &&
            !same_name(text(table, row, "mapping"), "adaptive") &&
-           !(number(table, row, "recalls") > 0) && !(number(table, row, "checkpoints") > 0);
+           !(result(table, row, COLUMN_RECALLS) > 0) &&
+           !(result(table, row, COLUMN_CHECKPOINTS) > 0);
 }
 
 static bool has_no_slow_lp(const struct table *table, size_t row)

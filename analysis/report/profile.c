@@ -1,11 +1,13 @@
 /* Draws Das and Fujimoto's profile, which stacks a typical processor's time in four parts. */
 #include "analysis/report/panel.h"
+#include "base/text/columns.h"
 
 #include "base/text/reject.h"
 #include <math.h>
 
 /* The parts of a bar, from the bottom up. */
-static const char *const parts[] = {"time_event", "time_wait", "time_timewarp", "time_memory"};
+static const enum column_id parts[] = {COLUMN_TIME_EVENT, COLUMN_TIME_WAIT, COLUMN_TIME_TIMEWARP,
+                                       COLUMN_TIME_MEMORY};
 
 enum {
     PARTS = sizeof parts / sizeof *parts
@@ -24,7 +26,7 @@ static bool measure(const struct panel *panel, struct rows *rows, double seconds
             return false;
         for (size_t part = 0; part < PARTS; part++) {
             size_t column = 0;
-            if (!table_require(panel->table, parts[part], &column, panel->error) ||
+            if (!table_require(panel->table, column_name(parts[part]), &column, panel->error) ||
                 !table_number(panel->table, row, column, &shares[part], panel->error))
                 return false;
             sum += shares[part];
@@ -80,7 +82,7 @@ static bool draw_profile(struct panel *panel, const struct rows *rows)
     bool sound = true;
     for (size_t i = 0; sound && i <= PARTS; i++)
         sound =
-            chart_add(&panel->chart, i < PARTS ? quantity_of(parts[i]).name.text : "Total",
+            chart_add(&panel->chart, i < PARTS ? column_table[parts[i]].title : "Total",
                       i < PARTS ? STROKE_LAYER : STROKE_TOTAL, curve.count, panel->error) != NULL;
     /* A run with no limit has the most memory, so its bar comes last. */
     for (int unset = 0; unset <= 1; unset++)

@@ -4,81 +4,60 @@
 #include <math.h>
 #include <string.h>
 
-static const struct {
-    const char *column, *name, *unit;
-    bool cost;
-} known[] = {
-    {"event_rate", "Event rate", "committed events/s", false},
-    {"speedup", "Speedup", "× sequential", false},
-    {"efficiency", "Efficiency", "committed / processed", false},
-    {"elapsed_seconds", "Execution time", "s", true},
-    {"real_seconds", "Real time", "s", true},
-    {"seconds", "Time", "s", true},
-    {"extra", "Memory beyond the sequential need", "buffers", true},
-    {"memory", "Memory limit", "buffers", true},
-    {"memory_limit", "Memory limit", "buffers", true},
-    {"sequential_buffers", "Sequential memory need", "buffers", true},
-    {"peak_buffers", "Peak memory in use", "buffers", true},
-    {"mean_buffers", "Mean memory in use", "buffers", true},
-    {"buffers", "Memory", "buffers", true},
-    {"limit", "Limit", "buffers", true},
-    {"present", "Present events", "buffers", true},
-    {"headroom", "Headroom", "buffers", true},
-    {"mean_bytes", "Mean memory in use", "bytes", true},
-    {"peak_bytes", "Peak memory in use", "bytes", true},
-    {"max_memory", "Memory cap", "bytes", true},
-    {"memory_limit_bytes", "Memory limit", "bytes", true},
-    {"sequential_bytes", "Sequential memory need", "bytes", true},
-    {"resident_bytes", "Peak resident size", "bytes", true},
-    {"bytes", "Memory", "bytes", true},
-    {"limit_bytes", "Limit", "bytes", true},
-    {"handler_calls", "Handler calls", "per run", true},
-    {"buffer_bytes", "Buffer size", "bytes", true},
-    {"salvage", "Salvage", "events per reclamation", false},
-    {"throttle.width", "Window width", "virtual time", false},
-    {"gvt_interval", "GVT interval", "events", false},
-    {"pes", "Processors", "PEs", false},
-    {"lps", "Logical processes", "LPs", false},
-    {"start_events", "Message density", "messages per LP", false},
-    {"population", "Population", "messages", false},
-    {"grain", "Event grain", "s", false},
-    {"payload", "Payload", "bytes", false},
-    {"state_size", "State size", "bytes", false},
-    {"lookahead", "Lookahead", "virtual time", false},
-    {"mean", "Mean increment", "virtual time", false},
-    {"end", "End", "virtual time", false},
-    {"remote", "Remote messages", "fraction", false},
-    {"slow_fraction", "Slow LPs", "fraction", false},
-    {"slow_factor", "Grain of slow LPs", "× the others'", false},
-    {"hot_fraction", "Hot-spot traffic", "fraction", false},
-    {"committed_events", "Committed", "events", false},
-    {"processed_events", "Processed", "events", true},
-    {"rolled_back_events", "Rolled back", "events", true},
-    {"retried_events", "Retried", "events", true},
-    {"salvaged_events", "Reclaimed", "events", true},
-    {"regenerated_events", "Regenerated", "events", true},
-    {"rollbacks", "Rollbacks", "per run", true},
-    {"cancelbacks", "Reclamations", "calls", true},
-    {"gvt_rounds", "GVT computations", "per run", true},
-    {"time_event", "Computing events", "share of PE time", false},
-    {"time_memory", "Memory management", "share of PE time", true},
-    {"time_wait", "Waiting", "share of PE time", true},
-    {"time_timewarp", "Other Time Warp work", "share of PE time", true},
-    {"time_idle", "Idle", "share of PE time", true},
-    {"time_coordinating", "Coordinating", "share of PE time", true},
-    {"rollback_share", "Rolled back", "share of events", true},
-    {"regeneration_share", "Regenerated", "share of reclaimed", true},
+/* The options that are often an axis. Results and trace columns are in the column table. */
+static const struct column_info options[] = {
+    {"extra", "Memory beyond the sequential need", "buffers", BETTER_LOWER_IF_RANKED, 0},
+    {"memory", "Memory limit", "buffers", BETTER_LOWER_IF_RANKED, 0},
+    {"max_memory", "Memory cap", "bytes", BETTER_LOWER_IF_RANKED, 0},
+    {"throttle.width", "Window width", "virtual time", BETTER_NEITHER, 0},
+    {"gvt_interval", "GVT interval", "events", BETTER_NEITHER, 0},
+    {"lps", "Logical processes", "LPs", BETTER_NEITHER, 0},
+    {"start_events", "Message density", "messages per LP", BETTER_NEITHER, 0},
+    {"population", "Population", "messages", BETTER_NEITHER, 0},
+    {"grain", "Event grain", "s", BETTER_NEITHER, 0},
+    {"payload", "Payload", "bytes", BETTER_NEITHER, 0},
+    {"state_size", "State size", "bytes", BETTER_NEITHER, 0},
+    {"lookahead", "Lookahead", "virtual time", BETTER_NEITHER, 0},
+    {"mean", "Mean increment", "virtual time", BETTER_NEITHER, 0},
+    {"end", "End", "virtual time", BETTER_NEITHER, 0},
+    {"remote", "Remote messages", "fraction", BETTER_NEITHER, 0},
+    {"slow_fraction", "Slow LPs", "fraction", BETTER_NEITHER, 0},
+    {"slow_factor", "Grain of slow LPs", "× the others'", BETTER_NEITHER, 0},
+    {"hot_fraction", "Hot-spot traffic", "fraction", BETTER_NEITHER, 0},
 };
+
+static struct quantity describe(const char *column, const struct column_info *info)
+{
+    if (!info || !info->title)
+        return (struct quantity){.name = phrase("%s", column), .column = phrase("%s", column)};
+    const bool cost = info->better == BETTER_LOWER || info->better == BETTER_LOWER_IF_RANKED;
+    return (struct quantity){phrase("%s", info->title), phrase("%s", info->unit), cost,
+                             unit_of(column, "1") == UNIT_BYTES, .column = phrase("%s", column)};
+}
+
+/* A derived column such as `salvage.asked` is described as its option is. */
+static const struct column_info *find_among(const char *column, const struct column_info *rows,
+                                            size_t count)
+{
+    for (const struct column_info *row = rows; row < rows + count; row++)
+        if (!(row->traits & IS_TRACE_TERM) &&
+            (same_name(row->name, column) ||
+             same_name(phrase("%s." ASKED_PART, row->name).text, column)))
+            return row;
+    return NULL;
+}
 
 struct quantity quantity_of(const char *column)
 {
-    for (size_t i = 0; i < sizeof known / sizeof *known; i++)
-        if (same_name(known[i].column, column) ||
-            same_name(phrase("%s." ASKED_PART, known[i].column).text, column))
-            return (struct quantity){phrase("%s", known[i].name), phrase("%s", known[i].unit),
-                                     known[i].cost, unit_of(column, "1") == UNIT_BYTES,
-                                     .column = phrase("%s", column)};
-    return (struct quantity){.name = phrase("%s", column), .column = phrase("%s", column)};
+    const struct column_info *info = find_among(column, column_table, COLUMN_COUNT);
+    return describe(column,
+                    info ? info : find_among(column, options, sizeof options / sizeof *options));
+}
+
+struct quantity quantity_in_trace(const char *column)
+{
+    const struct column_info *term = known_column(column, IS_TRACE_TERM);
+    return term ? describe(term->name, term) : quantity_of(column);
 }
 
 struct quantity quantity_in(const struct rows *rows, size_t column)

@@ -14,6 +14,8 @@ struct quantity {
 
 /* An unknown column keeps its own name, and has no unit. */
 struct quantity quantity_of(const char *column);
+/* Describes a column of a trace, where `gvt`, for example, is a time and not an option. */
+struct quantity quantity_in_trace(const char *column);
 /* Works as `quantity_of` does, but takes the unit of memory that these rows give the column. */
 struct quantity quantity_in(const struct rows *rows, size_t column);
 /* Formats a value, with its unit if it is a size. */

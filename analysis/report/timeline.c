@@ -50,21 +50,13 @@ static double highest(const struct line *line)
     return most;
 }
 
-/* In runs.csv, `gvt` is the option that names an algorithm. */
-static struct quantity traced_quantity(const char *column)
-{
-    return same_name(column, "gvt")
-               ? (struct quantity){phrase("GVT"), phrase("virtual time"), .column = phrase("gvt")}
-               : quantity_of(column);
-}
-
 /* Adds the lines of one strip. Memory in use is drawn with the present events and the limit, but a
  * limit that is far above it is left out. */
 static bool add_strip(struct chart *chart, const struct table *trace, const char *x, const char *y,
                       kw_error *error)
 {
-    chart->x = traced_quantity(x);
-    chart->y = traced_quantity(y);
+    chart->x = quantity_in_trace(x);
+    chart->y = quantity_in_trace(y);
     if (!add_trace(chart, trace, x, y, "in use", STROKE_TRACE, error))
         return false;
     const bool bytes = same_name(y, "bytes");

@@ -5,18 +5,22 @@
 #include <math.h>
 #include <string.h>
 
+const struct column_info *known_column(const char *name, unsigned traits)
+{
+    for (const struct column_info *row = column_table; row < column_table + COLUMN_COUNT; row++)
+        if ((row->traits & traits) == traits && same_name(name, row->name))
+            return row;
+    return NULL;
+}
+
 enum memory_unit unit_of(const char *column, const char *text)
 {
-    static const char *const sizes[] = {"max_memory",     "sequential_bytes", "memory_limit_bytes",
-                                        "resident_bytes", "limit_bytes",      "bytes"};
     if (numeral_is_missing(text) || same_name(text, "default"))
         return UNIT_NONE;
     if (same_name(column, "extra") || same_name(column, "memory"))
         return text[strlen(text) - 1] == 'B' ? UNIT_BYTES : UNIT_BUFFERS;
-    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++)
-        if (same_name(column, sizes[i]))
-            return UNIT_BYTES;
-    return UNIT_NONE;
+    return same_name(column, "max_memory") || known_column(column, IS_SIZE) ? UNIT_BYTES
+                                                                            : UNIT_NONE;
 }
 
 enum memory_unit cell_unit(const struct table *table, size_t row, size_t column)

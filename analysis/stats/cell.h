@@ -3,6 +3,11 @@
 #pragma once
 
 #include "analysis/stats/table.h"
+#include "base/text/columns.h"
+
+/* Returns the row of the column table that has this name and all of these traits, or NULL. Names
+ * compare as in `same_name`. */
+const struct column_info *known_column(const char *name, unsigned traits);
 
 enum memory_unit {
     UNIT_NONE = 0, /* The cell is empty, or its column holds no amount of memory. */

@@ -1,4 +1,4 @@
-/* Whether a quantity is better high or low. */
+/* Tells from its name whether a quantity is better high or low. */
 #pragma once
 
 enum direction {
@@ -6,5 +6,5 @@ enum direction {
     LOWER_IS_BETTER
 };
 
-/* Lower for times and for the results that count waste; higher for any other name. */
+/* Lower is better for times and for the results that count waste, and higher for any other name. */
 enum direction direction_of(const char *column);

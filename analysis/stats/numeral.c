@@ -1,6 +1,7 @@
 #include "analysis/stats/numeral.h"
 
 #include "base/text/number.h"
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -41,6 +42,21 @@ static const char *copy_whole_part(const char *text, enum decimal_mark mark, cha
     }
 }
 
+/* A number too small for a double counts as 0. A trace has one where the controller's window is at
+ * its narrowest. */
+static bool is_underflow(const char *plain)
+{
+    const char *mark = strcasestr(plain, "e-");
+    if (!mark)
+        return false;
+    char digits[LONGEST_NUMERAL + 1] = "";
+    memcpy(digits, plain, (size_t)(mark - plain));
+    double mantissa;
+    uint64_t exponent;
+    return read_real(digits, &mantissa) && read_count(mark + strlen("e-"), &exponent) &&
+           fabs(mantissa) * pow(10, -(double)exponent) < DBL_MIN;
+}
+
 static double plain_value(char *plain)
 {
     char *space = strchr(plain, ' ');
@@ -54,7 +70,7 @@ static double plain_value(char *plain)
     }
     const bool read = read_real(plain, &value) || read_written_duration(plain, &value) ||
                       read_size(plain, &value);
-    return read ? value : NAN;
+    return read ? value : is_underflow(plain) ? 0 : NAN;
 }
 
 double numeral_value(const char *text, enum decimal_mark mark)

@@ -1,5 +1,6 @@
 #include "analysis/stats/surplus.h"
 
+#include "analysis/stats/cell.h"
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -32,9 +33,7 @@ static int compare_rows(const void *left, const void *right, void *identity)
 
 static bool mark_copies(enum surplus *marks, const struct table *table)
 {
-    static const char *const incidental[] = {
-        "run",          "repetition",     "swept", "command", "host",
-        "real_seconds", "resident_bytes", "trace", "cpu",     NULL};
+    static const char *const labels[] = {"run", "repetition", "swept", "command", "trace", NULL};
     const size_t engine = table_find(table, "engine"), seed = table_find(table, "seed");
     size_t *rows = calloc(table_rows(table) + 1, sizeof *rows), count = 0;
     if (!rows)
@@ -45,7 +44,8 @@ static bool mark_copies(enum surplus *marks, const struct table *table)
     /* The time comes first, since it settles most comparisons. */
     struct identity identity = {table, {table_find(table, "elapsed_seconds")}, 1};
     for (size_t column = 0; column < table_all_columns(table); column++)
-        if (!name_among(table_name(table, column), incidental))
+        if (!name_among(table_name(table, column), labels) &&
+            !known_column(table_name(table, column), IS_INCIDENTAL))
             identity.columns[identity.count++] = column;
     qsort_r(rows, count, sizeof *rows, compare_rows, &identity);
     for (size_t i = 1; i < count; i++)

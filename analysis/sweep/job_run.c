@@ -1,6 +1,7 @@
 #include "analysis/sweep/job_run.h"
 
 #include "analysis/sweep/spelling.h"
+#include "base/text/columns.h"
 #include "base/text/number.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -216,12 +217,9 @@ bool job_is_clocked(const struct job *job)
 
 void job_drop_times(const struct job *job, json_t *result)
 {
-    static const char *const times[] = {"elapsed_seconds", "event_rate",    "speedup",
-                                        "real_seconds",    "time_event",    "time_memory",
-                                        "time_wait",       "time_timewarp", "time_idle"};
-    for (size_t i = 0; job_is_timed(job) && i < sizeof times / sizeof *times; i++)
-        if (cell_of(result, times[i]))
-            json_object_set_new(result, times[i], json_null());
+    for (const struct column_info *row = column_table; row < column_table + COLUMN_COUNT; row++)
+        if (job_is_timed(job) && (row->traits & IS_TIMED) && cell_of(result, row->name))
+            json_object_set_new(result, row->name, json_null());
     const char *before = cell_of(result, "warning");
     json_object_set_new(result, "warning",
                         json_sprintf("%s%sthe run was suspended at each attempt, so %s",

@@ -17,75 +17,78 @@ enum {
 #define READING(name) AT(outcome.counts.name.count), IF(outcome.counts.name.measured)
 
 const struct finding finding_table[] = {
-    {"format", KW_FIELD_COUNT, AT(format), ALWAYS},
-    {"version", KW_FIELD_TEXT, AT(version), ALWAYS},
-    {"host", KW_FIELD_TEXT, AT(host), ALWAYS},
-    {"workload", KW_FIELD_TEXT, AT(workload), ALWAYS},
-    {"status", KW_FIELD_TEXT, AT(status), ALWAYS},
-    {"message", KW_FIELD_TEXT, AT(message), ALWAYS},
-    {"warning", KW_FIELD_TEXT, AT(warning), ALWAYS},
-    {"stopped_by", KW_FIELD_TEXT, AT(stopped_by), STARTED},
-    {"committed_time", KW_FIELD_REAL, AT(outcome.committed_time), IF(accepted)},
-    {"last_event_time", KW_FIELD_REAL, AT(outcome.last_event_time), STARTED},
-    {"committed_events", KW_FIELD_COUNT, AT(committed), IF(accepted)},
-    {"processed_events", KW_FIELD_COUNT, AT(outcome.counters.processed), STARTED},
-    {"rolled_back_events", KW_FIELD_COUNT, AT(outcome.counters.rolled_back), STARTED},
-    {"retried_events", KW_FIELD_COUNT, AT(outcome.counters.retried), STARTED},
-    {"put_off_events", KW_FIELD_COUNT, AT(outcome.counters.put_off), STARTED},
-    {"coasted_events", KW_FIELD_COUNT, AT(outcome.counters.coasted), STARTED},
-    {"rollbacks", KW_FIELD_COUNT, AT(outcome.counters.rollbacks), STARTED},
-    {"late_sends", KW_FIELD_COUNT, AT(outcome.counters.late_sends), STARTED},
-    {"efficiency", KW_FIELD_REAL, AT(efficiency), STARTED},
-    {"modelled", KW_FIELD_FLAG, AT(modelled), ALWAYS},
-    {"elapsed_seconds", KW_FIELD_REAL, AT(outcome.elapsed_seconds), STARTED},
-    {"event_rate", KW_FIELD_REAL, AT(event_rate), STARTED},
-    {"speedup", KW_FIELD_REAL, AT(speedup), STARTED},
-    {"real_seconds", KW_FIELD_REAL, AT(outcome.real_seconds), STARTED},
-    {"sequential_buffers", KW_FIELD_COUNT, AT(sequential.buffers), IF(has_sequential_buffers)},
-    {"memory_limit", KW_FIELD_COUNT, AT(outcome.memory_limit), IF(sized)},
-    {"peak_buffers", KW_FIELD_COUNT, AT(outcome.peak.buffers), STARTED},
-    {"mean_buffers", KW_FIELD_REAL, AT(outcome.mean_buffers), STARTED},
-    {"buffer_bytes", KW_FIELD_COUNT, AT(outcome.buffer_bytes), IF(sized)},
-    {"peak_bytes", KW_FIELD_COUNT, AT(outcome.peak.bytes), STARTED},
-    {"mean_bytes", KW_FIELD_REAL, AT(outcome.mean_bytes), STARTED},
-    {"gvt_rounds", KW_FIELD_COUNT, AT(outcome.counters.gvt_rounds), STARTED},
-    {"cancelbacks", KW_FIELD_COUNT, AT(outcome.counters.cancelbacks), STARTED},
-    {"salvaged_events", KW_FIELD_COUNT, AT(outcome.counters.salvaged), STARTED},
-    {"regenerated_events", KW_FIELD_COUNT, AT(outcome.counters.regenerated), STARTED},
-    {"recalls", KW_FIELD_COUNT, AT(outcome.counters.recalls), IF(outcome.pooled)},
-    {"pruned_states", KW_FIELD_COUNT, AT(outcome.counters.pruned), STARTED},
-    {"time_event", KW_FIELD_REAL, AT(outcome.time_share[TIME_EVENT]), STARTED},
-    {"time_memory", KW_FIELD_REAL, AT(outcome.time_share[TIME_MEMORY]), STARTED},
-    {"time_wait", KW_FIELD_REAL, AT(outcome.time_share[TIME_WAIT]), STARTED},
-    {"time_timewarp", KW_FIELD_REAL, AT(outcome.time_share[TIME_TIMEWARP]), STARTED},
-    {"time_idle", KW_FIELD_REAL, AT(outcome.time_share[TIME_IDLE]), STARTED},
-    {"lock_waits", KW_FIELD_COUNT, AT(outcome.counters.lock_waits), STARTED},
-    {"page_faults", KW_FIELD_COUNT, READING(page_faults)},
-    {"cache_misses", KW_FIELD_COUNT, READING(cache_misses)},
-    {"tlb_misses", KW_FIELD_COUNT, READING(tlb_misses)},
-    {"pages_per_pe", KW_FIELD_REAL, AT(outcome.pages_per_pe), IF(outcome.tracked)},
-    {"away_share", KW_FIELD_REAL, AT(outcome.away_share), IF(outcome.tracked)},
-    {"page_misses", KW_FIELD_COUNT, AT(outcome.page_misses), IF(outcome.paged)},
-    {"digest", KW_FIELD_TEXT, AT(digest), STARTED},
-    {"verified", KW_FIELD_FLAG, AT(verified), IF(compared)},
-    {"handler_calls", KW_FIELD_COUNT, AT(handler_calls), STARTED, .yields = true},
-    {"sequential_bytes", KW_FIELD_COUNT, AT(sequential.bytes), IF(has_sequential_bytes),
+    {COLUMN_FORMAT, KW_FIELD_COUNT, AT(format), ALWAYS},
+    {COLUMN_VERSION, KW_FIELD_TEXT, AT(version), ALWAYS},
+    {COLUMN_HOST, KW_FIELD_TEXT, AT(host), ALWAYS},
+    {COLUMN_WORKLOAD, KW_FIELD_TEXT, AT(workload), ALWAYS},
+    {COLUMN_STATUS, KW_FIELD_TEXT, AT(status), ALWAYS},
+    {COLUMN_MESSAGE, KW_FIELD_TEXT, AT(message), ALWAYS},
+    {COLUMN_WARNING, KW_FIELD_TEXT, AT(warning), ALWAYS},
+    {COLUMN_STOPPED_BY, KW_FIELD_TEXT, AT(stopped_by), STARTED},
+    {COLUMN_COMMITTED_TIME, KW_FIELD_REAL, AT(outcome.committed_time), IF(accepted)},
+    {COLUMN_LAST_EVENT_TIME, KW_FIELD_REAL, AT(outcome.last_event_time), STARTED},
+    {COLUMN_COMMITTED_EVENTS, KW_FIELD_COUNT, AT(committed), IF(accepted)},
+    {COLUMN_PROCESSED_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.processed), STARTED},
+    {COLUMN_ROLLED_BACK_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.rolled_back), STARTED},
+    {COLUMN_RETRIED_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.retried), STARTED},
+    {COLUMN_PUT_OFF_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.put_off), STARTED},
+    {COLUMN_COASTED_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.coasted), STARTED},
+    {COLUMN_ROLLBACKS, KW_FIELD_COUNT, AT(outcome.counters.rollbacks), STARTED},
+    {COLUMN_LATE_SENDS, KW_FIELD_COUNT, AT(outcome.counters.late_sends), STARTED},
+    {COLUMN_EFFICIENCY, KW_FIELD_REAL, AT(efficiency), STARTED},
+    {COLUMN_MODELLED, KW_FIELD_FLAG, AT(modelled), ALWAYS},
+    {COLUMN_ELAPSED_SECONDS, KW_FIELD_REAL, AT(outcome.elapsed_seconds), STARTED},
+    {COLUMN_EVENT_RATE, KW_FIELD_REAL, AT(event_rate), STARTED},
+    {COLUMN_SPEEDUP, KW_FIELD_REAL, AT(speedup), STARTED},
+    {COLUMN_REAL_SECONDS, KW_FIELD_REAL, AT(outcome.real_seconds), STARTED},
+    {COLUMN_SEQUENTIAL_BUFFERS, KW_FIELD_COUNT, AT(sequential.buffers), IF(has_sequential_buffers)},
+    {COLUMN_MEMORY_LIMIT, KW_FIELD_COUNT, AT(outcome.memory_limit), IF(sized)},
+    {COLUMN_PEAK_BUFFERS, KW_FIELD_COUNT, AT(outcome.peak.buffers), STARTED},
+    {COLUMN_MEAN_BUFFERS, KW_FIELD_REAL, AT(outcome.mean_buffers), STARTED},
+    {COLUMN_BUFFER_BYTES, KW_FIELD_COUNT, AT(outcome.buffer_bytes), IF(sized)},
+    {COLUMN_PEAK_BYTES, KW_FIELD_COUNT, AT(outcome.peak.bytes), STARTED},
+    {COLUMN_MEAN_BYTES, KW_FIELD_REAL, AT(outcome.mean_bytes), STARTED},
+    {COLUMN_GVT_ROUNDS, KW_FIELD_COUNT, AT(outcome.counters.gvt_rounds), STARTED},
+    {COLUMN_CANCELBACKS, KW_FIELD_COUNT, AT(outcome.counters.cancelbacks), STARTED},
+    {COLUMN_SALVAGED_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.salvaged), STARTED},
+    {COLUMN_REGENERATED_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.regenerated), STARTED},
+    {COLUMN_RECALLS, KW_FIELD_COUNT, AT(outcome.counters.recalls), IF(outcome.pooled)},
+    {COLUMN_PRUNED_STATES, KW_FIELD_COUNT, AT(outcome.counters.pruned), STARTED},
+    {COLUMN_TIME_EVENT, KW_FIELD_REAL, AT(outcome.time_share[TIME_EVENT]), STARTED},
+    {COLUMN_TIME_MEMORY, KW_FIELD_REAL, AT(outcome.time_share[TIME_MEMORY]), STARTED},
+    {COLUMN_TIME_WAIT, KW_FIELD_REAL, AT(outcome.time_share[TIME_WAIT]), STARTED},
+    {COLUMN_TIME_TIMEWARP, KW_FIELD_REAL, AT(outcome.time_share[TIME_TIMEWARP]), STARTED},
+    {COLUMN_TIME_IDLE, KW_FIELD_REAL, AT(outcome.time_share[TIME_IDLE]), STARTED},
+    {COLUMN_LOCK_WAITS, KW_FIELD_COUNT, AT(outcome.counters.lock_waits), STARTED},
+    {COLUMN_PAGE_FAULTS, KW_FIELD_COUNT, READING(page_faults)},
+    {COLUMN_CACHE_MISSES, KW_FIELD_COUNT, READING(cache_misses)},
+    {COLUMN_TLB_MISSES, KW_FIELD_COUNT, READING(tlb_misses)},
+    {COLUMN_PAGES_PER_PE, KW_FIELD_REAL, AT(outcome.pages_per_pe), IF(outcome.tracked)},
+    {COLUMN_AWAY_SHARE, KW_FIELD_REAL, AT(outcome.away_share), IF(outcome.tracked)},
+    {COLUMN_PAGE_MISSES, KW_FIELD_COUNT, AT(outcome.page_misses), IF(outcome.paged)},
+    {COLUMN_DIGEST, KW_FIELD_TEXT, AT(digest), STARTED},
+    {COLUMN_VERIFIED, KW_FIELD_FLAG, AT(verified), IF(compared)},
+    {COLUMN_HANDLER_CALLS, KW_FIELD_COUNT, AT(handler_calls), STARTED, .yields = true},
+    {COLUMN_SEQUENTIAL_BYTES, KW_FIELD_COUNT, AT(sequential.bytes), IF(has_sequential_bytes),
      .yields = true},
-    {"memory_limit_bytes", KW_FIELD_COUNT, AT(outcome.memory_limit_bytes), IF(limited_in_bytes),
+    {COLUMN_MEMORY_LIMIT_BYTES, KW_FIELD_COUNT, AT(outcome.memory_limit_bytes),
+     IF(limited_in_bytes), .yields = true},
+    {COLUMN_RESIDENT_BYTES, KW_FIELD_COUNT, AT(resident_bytes), IF(has_resident_bytes),
      .yields = true},
-    {"resident_bytes", KW_FIELD_COUNT, AT(resident_bytes), IF(has_resident_bytes), .yields = true},
-    {"pes_in_use", KW_FIELD_REAL, AT(outcome.pes_in_use), STARTED, .yields = true},
-    {"lps_moved", KW_FIELD_COUNT, AT(outcome.lps_moved), STARTED, .yields = true},
-    {"held_back_by", KW_FIELD_TEXT, AT(held_back_by), STARTED, .yields = true},
-    {"held_back_share", KW_FIELD_REAL, AT(held_back_share), STARTED, .yields = true},
-    {"restored_events", KW_FIELD_COUNT, AT(outcome.restored_events), IF(outcome.restored),
+    {COLUMN_PES_IN_USE, KW_FIELD_REAL, AT(outcome.pes_in_use), STARTED, .yields = true},
+    {COLUMN_LPS_MOVED, KW_FIELD_COUNT, AT(outcome.lps_moved), STARTED, .yields = true},
+    {COLUMN_HELD_BACK_BY, KW_FIELD_TEXT, AT(held_back_by), STARTED, .yields = true},
+    {COLUMN_HELD_BACK_SHARE, KW_FIELD_REAL, AT(held_back_share), STARTED, .yields = true},
+    {COLUMN_RESTORED_EVENTS, KW_FIELD_COUNT, AT(outcome.restored_events), IF(outcome.restored),
      .yields = true},
-    {"checkpoints", KW_FIELD_COUNT, AT(outcome.checkpoints), IF(has_checkpoint), .yields = true},
-    {"checkpoint_time", KW_FIELD_REAL, AT(outcome.checkpoint_time), IF(has_checkpoint),
+    {COLUMN_CHECKPOINTS, KW_FIELD_COUNT, AT(outcome.checkpoints), IF(has_checkpoint),
      .yields = true},
-    {"cpu", KW_FIELD_TEXT, AT(cpu), ALWAYS, .yields = true},
-    {0},
+    {COLUMN_CHECKPOINT_TIME, KW_FIELD_REAL, AT(outcome.checkpoint_time), IF(has_checkpoint),
+     .yields = true},
+    {COLUMN_CPU, KW_FIELD_TEXT, AT(cpu), ALWAYS, .yields = true},
 };
+
+const size_t finding_count = sizeof finding_table / sizeof *finding_table;
 
 static const char *const status_names[] = {
     [KW_OK] = "ok",
@@ -111,19 +114,20 @@ static void join_warnings(struct findings *findings)
     findings->warning = outcome->warning_count ? findings->warning_text : NULL;
 }
 
-/* Waiting at the horizon is waiting for a slower PE, and so counts as imbalance. */
-static void find_hindrance(struct findings *findings)
+/* Names the cause that cost the largest share of the time. Waiting at the horizon is waiting for a
+ * slower PE, and so counts as imbalance. */
+static void find_bottleneck(struct findings *findings)
 {
-    const double least_share = 0.05; /* of the time; less holds nothing back */
-    const double *share = findings->outcome.time_share, stood = findings->efficiency;
+    const double least_share = 0.05; /* A smaller share of the time holds nothing back. */
+    const double *share = findings->outcome.time_share, efficiency = findings->efficiency;
     const double imbalance = share[TIME_IDLE] + share[TIME_RESTRAINED];
     const struct {
         const char *name;
         double share;
     } causes[] = {{"imbalance", imbalance},
-                  {"rollbacks", (1 - stood) * (share[TIME_EVENT] + share[TIME_TIMEWARP])},
-                  {"messages", stood * (share[TIME_TIMEWARP] - share[TIME_SAVING])},
-                  {"state saving", stood * share[TIME_SAVING]},
+                  {"rollbacks", (1 - efficiency) * (share[TIME_EVENT] + share[TIME_TIMEWARP])},
+                  {"messages", efficiency * (share[TIME_TIMEWARP] - share[TIME_SAVING])},
+                  {"state saving", efficiency * share[TIME_SAVING]},
                   {"memory", share[TIME_MEMORY] + share[TIME_WAIT] - imbalance}};
     findings->held_back_share = NAN;
     for (size_t i = 0; i < sizeof causes / sizeof *causes; i++) {
@@ -134,7 +138,7 @@ static void find_hindrance(struct findings *findings)
     }
 }
 
-/* A bound in one unit is a bound in the other too. */
+/* A limit or a peak in bytes also bounds the number of buffers, since a buffer has a least size. */
 static void relate_units(struct outcome *outcome)
 {
     struct amount *peak = &outcome->peak;
@@ -161,7 +165,7 @@ void findings_derive(struct findings *findings, const kw_model *model, bool dige
     findings->workload = model->name;
     findings->status = status_names[outcome->status];
     findings->efficiency = ratio(counters->committed, (double)counters->processed);
-    find_hindrance(findings);
+    find_bottleneck(findings);
     findings->handler_calls = counters_calls(counters);
     findings->limited_in_bytes = outcome->memory_limit_bytes > 0;
     if (findings->sized)
@@ -198,8 +202,8 @@ static bool is_column_of(const char *column, const char *option_name)
 
 const struct finding *finding_of_option(const char *option_name)
 {
-    for (const struct finding *row = finding_table; row->name; row++)
-        if (is_column_of(row->name, option_name))
+    for (const struct finding *row = finding_table; row < finding_table + finding_count; row++)
+        if (is_column_of(column_name(row->column), option_name))
             return row;
     return NULL;
 }

@@ -1,19 +1,21 @@
-/* What the passes of a run found, and the table that names it in a result. */
+/* Holds what the passes of a run found, and says where each field of a result gets its value. */
 #pragma once
 
+#include "base/text/columns.h"
 #include "kernel/outcome.h"
 
-/* A real that was not measured is NaN, and such a text is NULL. */
+/* A value that was not measured is NaN if it is a real, and NULL if it is a text. */
 struct findings {
-    struct outcome outcome; /* of the pass that was asked for, with the status of the whole run */
+    /* The outcome of the pass that the user asked for, with the status of the whole run. */
+    struct outcome outcome;
     bool modelled;
 
-    /* From a sequential pass. */
+    /* These fields come from a sequential pass. */
     bool has_sequential_buffers, has_sequential_bytes, compared, verified;
     struct amount sequential;
     double speedup;
 
-    /* Set by findings_derive. */
+    /* findings_derive sets the remaining fields. */
     bool always, accepted, sized, limited_in_bytes, has_resident_bytes;
     bool has_checkpoint;
     uint64_t committed, format, handler_calls, resident_bytes;
@@ -22,21 +24,25 @@ struct findings {
     const char *status, *message, *warning, *stopped_by, *workload, *version, *host, *digest;
     const char *cpu;
     char host_text[256], cpu_text[128], digest_text[17];
-    char warning_text[MAX_WARNINGS * sizeof(kw_error)]; /* a line for each */
+    char warning_text[MAX_WARNINGS * sizeof(kw_error)]; /* Each warning has a line. */
 };
 
+/* The source of one result field. */
 struct finding {
-    const char *name;
+    enum column_id column;
     kw_field_type type;
-    size_t value; /* offsets in struct findings */
-    size_t known; /* of a bool: while it is false, the field is null */
-    bool yields;  /* as a kernel option does */
+    size_t value; /* The offset of the value in struct findings. */
+    size_t known; /* The offset of a bool there. While that is false, the field is null. */
+    /* A model may have an option of the same name, which then takes the field's place. Every new
+     * field sets this, so that it breaks no existing model. */
+    bool yields;
 };
 
-/* Ends with a row that has no name. */
+/* The result fields, in the order of the output. */
 extern const struct finding finding_table[];
+extern const size_t finding_count;
 
 void findings_derive(struct findings *findings, const kw_model *model, bool digest);
 
-/* The finding whose column an option of this name would take; or NULL. */
+/* Returns the finding that has the same column name as this option, or NULL. */
 const struct finding *finding_of_option(const char *option_name);

@@ -6,7 +6,7 @@
 
 struct slot {
     kw_field field;
-    char *name, *text; /* own what the field points at */
+    char *name, *text; /* The slot owns these strings, and `field` points at them. */
 };
 
 struct kw_result {
@@ -18,7 +18,7 @@ struct kw_result {
 
 static const kw_field null_field = {.type = KW_FIELD_NULL, .real = NAN};
 
-/* The field for a C value: a uint64_t, double, bool or string pointer, by `type`. */
+/* Makes a field from a uint64_t, a double, a bool or a string pointer, according to `type`. */
 static kw_field field_at(kw_field_type type, const void *value)
 {
     kw_field field = {.type = type, .real = NAN};
@@ -62,7 +62,7 @@ static kw_field option_field(const struct config_entry *entry, const void *value
     return number.real == 0 && !entry->given && !option->preset ? null_field : number;
 }
 
-/* NULL for want of memory. */
+/* Adds a field with its own copies of the strings. Returns NULL if memory runs out. */
 static struct slot *append(kw_result *result, const char *prefix, const char *name, kw_field field)
 {
     struct slot *slot = &result->slots[result->count];
@@ -88,10 +88,10 @@ static bool append_findings(kw_result *result, const kw_model *model,
                             const struct findings *findings)
 {
     const char *base = (const char *)findings;
-    for (const struct finding *row = finding_table; row->name; row++) {
+    for (const struct finding *row = finding_table; row < finding_table + finding_count; row++) {
         const bool known = *(const bool *)(base + row->known);
         if (!has_yielded(row, model) &&
-            !append(result, "", row->name,
+            !append(result, "", column_name(row->column),
                     known ? field_at(row->type, base + row->value) : null_field))
             return false;
     }
@@ -103,7 +103,7 @@ static bool append_options(kw_result *result, const kw_config *config,
 {
     for (size_t i = 0; i < config->entry_count; i++) {
         const struct config_entry *entry = &config->entries[i];
-        /* A flag such as --digest shows in the finding that it asks for. */
+        /* A flag such as --digest gets no field, since the result field of that name shows it. */
         if (entry->kernel && finding_of_option(entry->option.name))
             continue;
         kw_field field = null_field;
@@ -136,9 +136,7 @@ kw_result *result_new(const kw_config *config, const struct settings *in_force,
                       const struct findings *findings)
 {
     const struct outcome *outcome = &findings->outcome;
-    size_t capacity = config->entry_count + outcome->model_result_count;
-    for (const struct finding *row = finding_table; row->name; row++)
-        capacity++;
+    const size_t capacity = config->entry_count + outcome->model_result_count + finding_count;
     kw_result *result = calloc(1, sizeof *result + capacity * sizeof *result->slots);
     if (!result)
         return NULL;

@@ -1,9 +1,9 @@
-/* A run's findings and options, as one list of named fields. */
+/* Builds a result, which lists a run's findings and options as named fields. */
 #pragma once
 
 #include "kernel/api/findings.h"
 #include "kernel/api/settings.h"
 
-/* Copies all that it needs. NULL for want of memory. */
+/* The result keeps no pointer into the arguments. Returns NULL if memory runs out. */
 kw_result *result_new(const kw_config *config, const struct settings *in_force,
                       const struct findings *findings);

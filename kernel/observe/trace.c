@@ -1,18 +1,46 @@
 #include "kernel/observe/trace.h"
 
+#include "base/text/columns.h"
 #include <inttypes.h>
 #include <math.h>
 
+/* The columns, in the order in which trace_write fills them. */
+static const enum column_id columns[] = {COLUMN_SECONDS,
+                                         COLUMN_MODELLED,
+                                         COLUMN_GVT,
+                                         COLUMN_COMMITTED_EVENTS,
+                                         COLUMN_PRESENT,
+                                         COLUMN_LIMIT,
+                                         COLUMN_HEADROOM,
+                                         COLUMN_SALVAGE,
+                                         COLUMN_CANCELBACKS,
+                                         COLUMN_EVENT_RATE,
+                                         COLUMN_BUFFERS,
+                                         COLUMN_EFFICIENCY,
+                                         COLUMN_ROLLBACK_SHARE,
+                                         COLUMN_REGENERATION_SHARE,
+                                         COLUMN_TIME_MEMORY,
+                                         COLUMN_TIME_WAIT,
+                                         COLUMN_TIME_COORDINATING,
+                                         COLUMN_TIME_IDLE,
+                                         COLUMN_PRESSURE,
+                                         COLUMN_TOLERANCE,
+                                         COLUMN_DECISION,
+                                         COLUMN_BYTES,
+                                         COLUMN_LIMIT_BYTES,
+                                         COLUMN_WINDOW,
+                                         COLUMN_TIME_RESTRAINED,
+                                         COLUMN_PES,
+                                         COLUMN_LPS_MOVED};
+
 void trace_begin(struct sheet *trace)
 {
-    sheet_put(trace,
-              "seconds,modelled,gvt,committed_events,present,limit,headroom,salvage,cancelbacks,"
-              "event_rate,buffers,efficiency,rollback_share,regeneration_share,time_memory,"
-              "time_wait,time_coordinating,time_idle,pressure,tolerance,decision,bytes,limit_bytes,"
-              "window,time_restrained,pes,lps_moved\n");
+    const size_t count = sizeof columns / sizeof *columns;
+    for (size_t i = 0; i < count; i++)
+        sheet_put(trace, "%s%c", column_name(columns[i]), i + 1 < count ? ',' : '\n');
 }
 
-/* A ratio with nothing to count is an empty cell. */
+/* Writes a ratio and the comma after it. The cell is empty unless `whole` is above zero. */
 static void put_ratio(struct sheet *trace, double part, double whole)
 {
     if (whole > 0)

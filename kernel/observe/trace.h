@@ -1,4 +1,4 @@
-/* The file behind --trace: a row for each epoch. */
+/* Writes the file that --trace names, which has a row for each epoch. */
 #pragma once
 
 #include "base/text/sheet.h"
@@ -9,7 +9,7 @@ struct trace_row {
     double seconds, gvt;
     uint64_t committed;
     const kw_sample *sample;
-    const struct budget *budget; /* the epoch's limit, and the controller's decision after it */
+    const struct budget *budget; /* The limit, headroom and salvage at the epoch's end. */
     const kw_decision *decision;
     uint32_t pes;
     uint64_t lps_moved;
@@ -18,5 +18,5 @@ struct trace_row {
 
 void trace_begin(struct sheet *trace);
 
-/* It accepts NULL. */
+/* Does nothing if `trace` is NULL. */
 void trace_write(struct sheet *trace, const struct trace_row *row);
