@@ -26,7 +26,7 @@ void agenda_book(struct agenda *agenda, uint32_t pe, double time)
     struct booking winner = {time, agenda->bookings++ << AGENDA_PE_BITS | pe};
     for (nodes[at] = winner; at > 1; nodes[at /= 2] = winner) {
         const struct booking *contenders[] = {&nodes[at], &nodes[at ^ 1]};
-        /* Indexing, not branching: who wins is unpredictable. */
+        /* The winner is unpredictable, so it is chosen by indexing and not by a branch. */
         const struct booking rival = *contenders[1];
         const bool beaten = (rival.time < winner.time) |
                             ((rival.time == winner.time) & (rival.ticket < winner.ticket));

@@ -1,5 +1,6 @@
-/* When each virtual PE next takes a step: a tournament tree with the earliest at its root.
- * Of PEs due at the same time the one booked first wins, so that steps that cost nothing rotate. */
+/* Orders the virtual PEs by the time of their next step, in a tournament tree with the earliest
+ * at its root. Among PEs due at the same time the one booked first wins, so PEs whose steps cost
+ * nothing take turns. */
 #pragma once
 
 #include <stdbool.h>
@@ -12,7 +13,8 @@ enum {
 
 struct booking {
     double time;
-    uint64_t ticket; /* the order of booking, above the PE's index */
+    /* The booking's serial number in the high bits, and the PE's index in the low bits. */
+    uint64_t ticket;
 };
 
 struct agenda {
@@ -21,7 +23,8 @@ struct agenda {
     uint64_t bookings;
 };
 
-/* Every PE starts with no booking, which is a time of infinity. */
+/* Every PE starts with a time of infinity, which means that no step is booked. Returns false if
+ * memory ran out. */
 bool agenda_init(struct agenda *agenda, uint32_t pes);
 void agenda_destroy(struct agenda *agenda);
 void agenda_book(struct agenda *agenda, uint32_t pe, double time);

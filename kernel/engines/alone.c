@@ -7,7 +7,7 @@
 #include "kernel/steer/epoch.h"
 
 enum {
-    STRIDES_PER_EPOCH = 8 /* of about a millisecond each */
+    STRIDES_PER_EPOCH = 8 /* A stride of events takes about a millisecond. */
 };
 
 static bool advance(struct warp *warp, struct event_list *list)
@@ -32,7 +32,8 @@ static NOINLINE bool run(struct warp *warp, struct watch *watch)
         pe, watch, warp->outcome,
         .other_committed = warp_committed(warp) - pe->protocol.counters.committed,
         .other_late = warp_late_sends(warp) - pe->protocol.counters.late_sends};
-    /* The last leg may have come to rest before it saw the request, which is not made twice. */
+    /* The previous leg may have ended before it saw a request to stop, and the request is not
+     * repeated. */
     list.stop = LOAD(warp->gvt.stop);
     watch->stride = 1;
     for (uint32_t strides = 1; advance(warp, &list); strides++) {

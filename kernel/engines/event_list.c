@@ -53,7 +53,7 @@ static COLD void compact(struct pe *pe)
     compaction_end(&compaction);
 }
 
-/* Runs up to a stride of events. False if one of them failed or stopped the run. */
+/* Runs up to `watch->stride` events. Returns false if one of them failed or stopped the run. */
 static bool run_stride(struct event_list *self)
 {
     struct pe *pe = self->pe;

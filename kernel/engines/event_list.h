@@ -6,10 +6,10 @@
 #include "kernel/warp/pe.h"
 
 struct event_list {
-    struct pe *pe; /* Its stock has all the memory that is in use. */
+    struct pe *pe; /* This PE's stock accounts for all the memory in use. */
     struct watch *watch;
-    struct outcome *outcome; /* This gets the peak, and any failure. */
-    /* What this run has committed and sent late that is not in the PE's own counters. */
+    struct outcome *outcome; /* The peak memory and any failure are recorded here. */
+    /* The run's committed events and late sends that are not in this PE's own counters. */
     uint64_t other_committed, other_late;
 
     struct key reached; /* The key of the next event, or of the one that failed. */
@@ -17,5 +17,5 @@ struct event_list {
     double buffer_sum, byte_sum; /* The memory in use, added up over the events. */
 };
 
-/* Runs for about a millisecond. False when the run is over. */
+/* Runs events for about a millisecond. Returns false when the run is over. */
 bool event_list_advance(struct event_list *self);

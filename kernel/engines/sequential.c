@@ -1,4 +1,5 @@
-/* The event-list simulator: it defines the right answer, M_seq, and the time to beat. */
+/* The sequential engine. It defines the right answer, the sequential memory need M_seq, and the
+ * time that speedups are measured against. */
 #include "kernel/engines/engines.h"
 
 #include "base/os/os.h"
@@ -17,7 +18,8 @@
 #include "memctl/pools/registry.h"
 
 struct sequential {
-    struct pe pe; /* This is first, so that a handler's context leads to the rest. */
+    /* The PE comes first, so that a handler's context can be cast to this struct. */
+    struct pe pe;
     struct pool pool;
     struct watch watch;
     struct checker checker;
@@ -82,7 +84,8 @@ static void run(struct sequential *self)
         context->handler = check_event;
     if (!start_lps(self))
         return;
-    pending_first(context->pending); /* Laying out the calendar is part of the set-up. */
+    /* This builds the calendar queue now, so that it counts as set-up. */
+    pending_first(context->pending);
     const struct snapshot start = {world, {context->pending}, .pending_count = 1};
     if (checkpoint_is_asked(world->plan) && !checkpoint_check_model(&start, outcome))
         return;

@@ -1,4 +1,4 @@
-/* One pass of one engine over a model: a plan goes in and an outcome comes out. */
+/* Runs a model once, on the engine that the plan names, and fills in the outcome. */
 #pragma once
 
 #include "kernel/outcome.h"

@@ -1,4 +1,5 @@
-/* A thread for each PE. The calling thread only watches the clock. */
+/* The threads engine runs each PE on its own thread. Meanwhile the calling thread only watches
+ * the time limit and reports progress. */
 #include "kernel/engines/engines.h"
 
 #include "kernel/checkpoint/save.h"
@@ -20,9 +21,9 @@
 #include <pthread.h>
 #include <stdlib.h>
 
-/* Seconds of synthetic work between looks for GVT and pauses. */
+/* The seconds of synthetic work between checks for GVT rounds and pauses. */
 static const double work_slice = 2e-6;
-/* The same where each look means giving up the core. */
+/* The slice is longer when PEs share cores, since each check then gives up the core. */
 static const double shared_work_slice = 50e-6;
 
 struct worker {
@@ -36,23 +37,31 @@ struct worker {
 };
 
 struct threads {
-    struct warp warp; /* first, so that the transport can get from a PE to the rest */
+    /* This comes first, so that a PE's `warp` pointer can be cast to the engine. */
+    struct warp warp;
     struct channels channels;
-    struct locked_queues queues; /* in their place, if the layout has any */
+    /* These replace the channels if the inbox layout has locked queues. */
+    struct locked_queues queues;
     struct worker *workers;
     const struct affinity *affinity;
     struct watch watch;
-    bool begun, counted; /* in an earlier leg */
+    /* Whether the run's clock has been started, and whether the outcome has any machine counts
+     * yet. */
+    bool begun, counted;
     bool cores_shared;
-    bool short_handed; /* a thread could not be made; published by `go` */
+    /* A thread could not be created. The store to `go` publishes this flag. */
+    bool short_handed;
     struct escape escape;
 
     OWN_LINE struct barrier barrier;
     OWN_LINE struct sleepers sleepers;
-    _Atomic uint32_t ready; /* orders nothing */
-    atomic_bool go;         /* the release by the last to be ready pairs with the others' acquire */
+    /* The number of threads that are ready to start. It orders no other memory. */
+    _Atomic uint32_t ready;
+    /* The last thread to be ready sets this with a release, which pairs with the others'
+     * acquire. */
+    atomic_bool go;
 
-    OWN_LINE pthread_mutex_t mutex; /* guards what follows */
+    OWN_LINE pthread_mutex_t mutex; /* The mutex guards the fields below. */
     pthread_cond_t all_done;
     uint32_t done;
     double ended;
@@ -75,7 +84,8 @@ static void send(struct pe *from, const struct envelope *envelopes, size_t count
     sleepers_wake(&engine->sleepers);
 }
 
-/* Whatever was sent before this call is visible to it, so `everything` asks for nothing more. */
+/* On threads every message sent before this call is already visible, so `everything` makes no
+ * difference. */
 static size_t receive(struct pe *to, struct message *messages, size_t capacity, bool everything)
 {
     (void)everything;
@@ -93,7 +103,7 @@ static void announce(struct pe *from, enum news news)
 
 static const struct transport transport = {send, receive, announce};
 
-/* The mutex must be held. */
+/* Waits until a worker finishes or `seconds` have passed. The caller must hold the mutex. */
 static void wait_for_workers(struct threads *engine, double seconds)
 {
     const struct timespec deadline = clock_deadline(CLOCK_MONOTONIC, seconds);
@@ -115,7 +125,8 @@ static NOINLINE void drive(struct threads *engine, struct worker *worker)
     struct backoff backoff = {.sleepers = &engine->sleepers, .cores_shared = engine->cores_shared};
     uint64_t round = 0, phase = 0;
     for (enum pe_state state; (state = pe_step(pe)) != PE_DONE;) {
-        /* A PE that the others keep needing for GVT would hold them up if it slept. */
+        /* A new GVT round or pause phase resets the backoff, because a sleeping PE would hold
+         * the others up. */
         if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->pause.phase_done)
             backoff_reset(&backoff);
         if (phase != pe->pause.phase_done)
@@ -140,7 +151,7 @@ static void begin(struct threads *engine)
     warp_begin(&engine->warp, meter_now(&engine->warp.pes->meter), fmax(1 - cores, 0));
 }
 
-/* The mutex must be held, if there are workers. */
+/* Adds a thread's counts to the outcome. The caller must hold the mutex if workers are running. */
 static void add_counts(struct threads *engine, const struct machine_counts *counts)
 {
     if (engine->counted)
@@ -150,7 +161,8 @@ static void add_counts(struct threads *engine, const struct machine_counts *coun
     engine->counted = true;
 }
 
-/* Making the first threads is set-up, so the clock starts when the last of them is ready. */
+/* Waits until all threads are ready. Creating the first leg's threads counts as set-up, so the
+ * last to be ready starts the clock. */
 static void line_up(struct threads *engine)
 {
     if (atomic_fetch_add_explicit(&engine->ready, 1, memory_order_relaxed) + 1 ==
@@ -237,7 +249,8 @@ static void supervise(struct threads *engine, uint32_t workers)
                 watch_poll(&engine->watch,
                            atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
                            atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
-        /* Asked again each time: a pause that was just ending may have wiped the request. */
+        /* The request is repeated each time, since a pause that was just ending may have cleared
+         * it. */
         if (stop != KW_OK || checkpoint_is_due(warp->world->plan))
             pause_to_stop(warp, stop);
         pthread_mutex_lock(&engine->mutex);
@@ -245,8 +258,8 @@ static void supervise(struct threads *engine, uint32_t workers)
     pthread_mutex_unlock(&engine->mutex);
 }
 
-/* Each leg has threads of its own, so that a PE that is shed costs nothing. Says whether another
- * leg is to follow. */
+/* Runs one leg on threads, and returns true if another leg is to follow. Each leg creates its
+ * own threads, so a PE that is shed costs nothing. */
 static bool run_together(struct threads *engine, struct stacks *stacks)
 {
     engine->done = 0;

@@ -1,5 +1,6 @@
-/* A modelled multiprocessor: one thread steps every PE, always the one whose clock is lowest.
- * The kernel charges its own actions as it takes them; this file only moves time and messages. */
+/* The virtual engine models a multiprocessor. One thread steps every PE, always choosing the one
+ * whose clock is lowest. The kernel charges for its own actions as it takes them, so this file
+ * only advances time and carries messages. */
 #include "kernel/engines/engines.h"
 
 #include "kernel/checkpoint/save.h"
@@ -20,12 +21,13 @@
 struct processor {
     enum pe_state state;
     double work_ends;
-    bool listed; /* as starved */
+    bool listed; /* The PE is in the engine's `starved` list. */
     struct mailbox mailbox;
 };
 
 struct virtual_engine {
-    struct warp warp; /* first, so that the transport can get from a PE to the rest */
+    /* This comes first, so that a PE's `warp` pointer can be cast to the engine. */
+    struct warp warp;
     const struct plan *plan;
     struct processor *processors;
     struct agenda agenda;
@@ -35,7 +37,7 @@ struct virtual_engine {
     struct guard guard;
     struct watch watch;
 
-    uint32_t starved[MAX_PES]; /* PEs to wake when the depot has buffers */
+    uint32_t starved[MAX_PES]; /* The PEs to wake when the depot has buffers again. */
     uint32_t starved_count;
     struct amount in_use, peak_in_use;
     uint32_t done;
@@ -90,7 +92,8 @@ static void send(struct pe *from, const struct envelope *envelopes, size_t count
     }
 }
 
-/* Real memory would show these by now, so the PE waits for them. */
+/* Advances the PE's clock until every message already sent to it has arrived. Real shared memory
+ * would show those messages by now. */
 static void await_departed(struct pe *pe, const struct mailbox *mailbox)
 {
     for (size_t at = mailbox->end; at-- > mailbox->first;) {
@@ -145,7 +148,8 @@ static void spend(struct meter *meter, enum activity activity, double seconds)
     meter_switch(meter, before);
 }
 
-/* Whether a GVT round or a pause needs another step from a PE that is waiting or working. */
+/* Returns true if a GVT round or a pause needs another step from a PE that is waiting or
+ * working. */
 static bool pe_has_news(const struct pe *pe)
 {
     const uint64_t round = gvt_round(pe);
@@ -169,7 +173,8 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
         processor->listed = true;
         engine->starved[engine->starved_count++] = pe->index;
     }
-    /* A PE may have news of its own making to act on, or news that is not yet out. */
+    /* The PE must also step for a round or pause that it began itself, or when a GVT that is
+     * published later in modelled time becomes visible. */
     const double published_at = engine->warp.gvt.published_at;
     if (processor->state != PE_DONE && (pe_has_news(pe) || pe->meter.clock < published_at))
         next = MIN(next, pe_has_news(pe) ? pe->meter.clock : published_at);
@@ -177,7 +182,8 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
     wake_for_mail(engine, pe->index);
 }
 
-/* With many PEs each has left the cache since its last step. Its misses may as well overlap. */
+/* With many PEs, a PE's data has left the cache since its last step. Prefetching lets the misses
+ * overlap. */
 static void prefetch_pe(const struct pe *pe, const struct processor *processor)
 {
     for (size_t at = 0; at <= offsetof(struct pe, context.stock.buffers); at += CACHE_LINE)
@@ -197,8 +203,9 @@ static struct amount all_in_use(const struct warp *warp)
     return sum;
 }
 
-/* The most that a PE is known to have held during its step. An event that fails for want of memory
- * gives back what it took before the step ends, but the mean counts that, and so must the peak. */
+/* Returns the most memory that a PE is known to have held during its step. An event that fails
+ * for lack of memory gives back what it took before the step ends. The mean counts that memory,
+ * so the peak must too. */
 static struct amount high_of_step(const struct meter *meter, struct amount high_before)
 {
     const struct amount high = meter->high_of_span, used = *meter->used;
@@ -288,7 +295,8 @@ static bool start_next_leg(struct virtual_engine *engine)
     return true;
 }
 
-/* What the same profile charges an event-list simulator for the committed events. */
+/* Returns the time that a sequential simulator would take for the committed events, under the
+ * same machine profile. */
 static double sequential_seconds(const struct virtual_engine *engine, int64_t initial_events)
 {
     const double *cost = engine->plan->machine.seconds;
@@ -336,7 +344,8 @@ static void run(struct virtual_engine *engine)
     outcome->elapsed_seconds = engine->end_time;
     warp_conclude(warp, engine->end_time);
     outcome->sequential_seconds = sequential_seconds(engine, initial_events);
-    /* Here the peak is known, so it can test the bound that threads must make do with. */
+    /* This engine knows the exact peak, so it can check the upper bound that the threads engine
+     * reports. */
     if (engine->plan->check_invariants && outcome->started &&
         (outcome->peak.buffers < engine->peak_in_use.buffers ||
          outcome->peak.bytes < engine->peak_in_use.bytes))

@@ -4,10 +4,13 @@
 #include <stdlib.h>
 
 enum {
-    RUNS_PER_PE = 8 /* in the interleaving between blocks and round-robin */
+    /* One candidate layout lies between blocks and round-robin, with this many runs of LPs for
+     * each PE. */
+    RUNS_PER_PE = 8
 };
 
-/* A fitted layout must save this much more than a regular one, which will age better. */
+/* A layout fitted to the sample must save this much more than a regular one, because a regular
+ * layout stays good for longer. */
 static const double fitting_hurdle = 0.03;
 
 static uint32_t owner_of(const struct survey *survey, const struct layout *layout, uint32_t lp)
@@ -29,7 +32,7 @@ struct price {
     double makespan, work;
 };
 
-/* Of the present layout, for NULL. */
+/* Prices `layout` on the survey. A NULL layout stands for the present one. */
 static struct price price_of(const struct survey *survey, const struct layout *layout)
 {
     double loads[MAX_PES] = {0};
@@ -56,8 +59,9 @@ static struct survey third_of(const struct survey *survey, size_t which)
     return third;
 }
 
-/* The lesser of its gains on the two later thirds, since one gain alone may be luck. Slices may be
- * uneven with no PE waiting, so it can save no more than the time lost and the work removed. */
+/* Returns the lesser of the layout's gains on the survey's two later thirds, since one gain
+ * alone may be luck. Slices can be uneven with no PE waiting, so the gain is capped by the time
+ * that was really lost and the work that the layout removes. */
 static double gain_of(const struct survey *survey, const struct layout *layout,
                       const struct price present[2], uint64_t *steps)
 {

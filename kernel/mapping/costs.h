@@ -1,10 +1,10 @@
-/* What looking at the mapping and changing it are taken to cost, in seconds. On threads these are
- * estimates, and only their order of size matters. */
+/* Estimates, in seconds, of what it costs to review the mapping and to change it. On threads
+ * only their order of magnitude matters. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Of one step through a sample or a table. */
+/* Returns the cost of one step through a sample or a table. */
 static inline double step_seconds(const struct warp *warp)
 {
     const double real_step = 4e-9;
@@ -12,6 +12,7 @@ static inline double step_seconds(const struct warp *warp)
     return machine ? machine->seconds[COST_SCAN] : real_step;
 }
 
+/* Returns the cost of ending a leg and passing the pending events to their new PEs. */
 static inline double hand_over_seconds(const struct warp *warp)
 {
     const double real_leg = 200e-6, real_event_move = 60e-9;

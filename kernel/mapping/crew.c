@@ -3,23 +3,27 @@
 #include "base/cpu.h"
 #include <math.h>
 
-/* Seconds. A trial must outlast a scheduler's time slice, or it could miss a rival for the core. */
+/* The length of a trial in seconds. It must outlast a scheduler's time slice, or it could miss
+ * another program that competes for the core. */
 static const double trial_seconds = 6e-3;
-/* Seconds between looks at the settled count's rate. */
+/* The seconds between measurements of the rate at the settled PE count. */
 static const double watch_seconds = 20e-3;
-/* Of the run's time: what trials may cost, before patience spaces them further. */
+/* The share of the run's time that trials may cost at a patience of 1. */
 static const double trial_budget = 0.02;
-/* A new verdict may be the machine's doing, so it is soon tried again; one that holds, seldom. */
+/* Patience scales the time between trials. A new result may be noise, so it is soon tested
+ * again. A result that keeps holding is tested ever more seldom. */
 static const double least_patience = 0.25, most_patience = 8, patience_growth = 3;
-/* More PEs must gain this factor, so that noise does not keep a core busy for nothing. */
+/* More PEs must be faster by this factor, so that noise does not keep a core busy for nothing. */
 static const double worth_more = 1.03;
-/* With so little time on events that stand, one PE will very likely do better. */
+/* If all PEs together do less than this many PEs' worth of committed work, one PE will very
+ * likely be faster. */
 static const double doubtful_ceiling = 1.15;
-/* And then the first trial comes so many times as soon. */
+/* When one PE is likely to be faster, the first trial comes this many times as soon. */
 static const double doubtful_haste = 8;
-/* Of the settled count's rate. */
+/* A trial has lost heavily if it reaches less than this share of the settled count's rate. */
 static const double heavy_loss = 0.7;
-/* Of the rival's rate: below this, the last trial's verdict no longer holds. */
+/* If the rate falls below this share of the last trial's losing rate, the next trial is brought
+ * forward. */
 static const double upset = 0.85;
 
 struct crew crew_start(uint32_t most)
@@ -27,7 +31,8 @@ struct crew crew_start(uint32_t most)
     return (struct crew){.most = most, .settled = most, .patience = least_patience};
 }
 
-/* The extremes take turns with the neighbours, since speed need not have one peak. */
+/* Chooses the next PE count to try. One PE and all PEs take turns with half and double the
+ * settled count, since the speed may have more than one peak. */
 static uint32_t next_rival(struct crew *crew)
 {
     const uint32_t rivals[] = {1, crew->most, MAX(crew->settled / 2, 1),
@@ -44,7 +49,8 @@ static double warm_up(const struct stint *stint)
     return trial_seconds / 4 + stint->hand_over;
 }
 
-/* The time that pays for a trial: for going there and back, and for being at the slower count. */
+/* Returns the seconds to wait so that a trial stays within its budget. A trial costs two
+ * hand-overs, and the time lost at the slower count. */
 static double spacing(const struct stint *stint, double slower_share, double patience)
 {
     return (fmax(patience, 1) * 2 * stint->hand_over +
@@ -52,7 +58,8 @@ static double spacing(const struct stint *stint, double slower_share, double pat
            trial_budget;
 }
 
-/* A heavy loss that the PEs' use of their time also shows needs less checking. */
+/* Returns true if the trial lost heavily and the PEs' share of useful time predicted that. Such
+ * a result needs less checking. */
 static bool loss_was_foreseen(const struct crew *crew, const struct stint *stint)
 {
     return stint->rate < heavy_loss * crew->rate &&
@@ -81,7 +88,8 @@ static bool trial_is_due(const struct crew *crew, const struct stint *stint)
 {
     if (crew->rival_rate > 0)
         return stint->now >= crew->trial_due;
-    /* The first is paid for from what the run has taken so far, or from what it seems to lose. */
+    /* The first trial waits until the run is long enough to afford it, or less long if the PEs
+     * seem to be wasting their time. */
     const double haste = stint->ceiling < doubtful_ceiling ? doubtful_haste : 1;
     return haste * stint->now >= spacing(stint, 0.5, least_patience);
 }
@@ -92,7 +100,7 @@ struct crew_order crew_review(struct crew *crew, const struct stint *stint)
         return (struct crew_order){1, 0, INFINITY};
     if (crew_is_on_trial(crew, stint->pes))
         return end_trial(crew, stint);
-    /* Two stints count in each case, since one slow one may be the machine's doing. */
+    /* The last two periods are used together, since a single slow one may be noise. */
     const double last = crew->last_rate > 0 ? crew->last_rate : stint->rate;
     crew->rate = (last + stint->rate) / 2;
     crew->last_rate = stint->rate;

@@ -1,35 +1,41 @@
-/* How many PEs to use. Nothing predicts that, so other counts are tried now and then, briefly, and
- * the fastest is kept. The trials are spaced so as to cost a small part of the run. */
+/* Searches for the fastest number of PEs. Nothing predicts it, so other counts get a brief trial
+ * now and then, and the fastest is kept. The trials are spaced so that they cost a small part of
+ * the run. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Times are in seconds. */
+/* The state of the search. Times are in seconds, and rates are progress per second. */
 struct crew {
     uint32_t most;
-    uint32_t settled;          /* the count to go back to after a trial */
-    uint32_t turn;             /* among the rivals */
-    double rate;               /* of the settled count, lately */
-    double last_rate, ceiling; /* in its last stint */
-    double rival_rate;         /* at the last trial */
+    uint32_t settled;          /* The PE count to go back to after a trial. */
+    uint32_t turn;             /* The position in the cycle of counts to try. */
+    double rate;               /* The recent rate at the settled count. */
+    /* The `rate` and `ceiling` of the last period at the settled count. */
+    double last_rate, ceiling;
+    /* The rate of the count that lost the last trial, or 0 before any trial. */
+    double rival_rate;
     double trial_due;
-    double patience; /* grows while trials fail */
+    double patience; /* This factor spaces the trials, and grows while they fail. */
 };
 
-/* What the run has done since the last review. */
+/* The measurements of one period, which is the time between two reviews of the PE count. */
 struct stint {
     uint32_t pes;
     double now;
     double rate;
-    double ceiling;   /* the most that its PEs can be worth: their time on events that stood */
-    double hand_over; /* what a change of count would take */
+    /* An upper bound on the speedup: the PEs' summed shares of time on events that were
+     * committed. */
+    double ceiling;
+    double hand_over; /* The seconds that a change of PE count would take. */
 };
 
+/* The PE count and the timing of the next period. */
 struct crew_order {
     uint32_t pes;
-    double warm_up; /* before the rate is worth measuring */
-    double seconds; /* until the next review */
+    double warm_up; /* The seconds to let pass before the rate is measured. */
+    double seconds; /* The seconds until the next review. */
 };
 
 struct crew crew_start(uint32_t most);

@@ -3,5 +3,5 @@
 
 #include "kernel/warp/warp.h"
 
-/* Between legs. Returns how many LPs have a new owner. */
+/* Call this between legs. It returns how many LPs have a new owner. */
 uint64_t deal_lps(struct warp *warp);

@@ -1,9 +1,10 @@
-/* Ways to deal LPs to PEs. */
+/* Layouts, which are rules that assign LPs to PEs. */
 #pragma once
 
 #include "kernel/model/world.h"
 
-/* Runs of `grain` LPs go to the PEs in the table, or else to each in turn. */
+/* LPs are grouped into runs of `grain` consecutive ids. The table gives each run's PE. Without a
+ * table, the runs go to the PEs in turn. */
 struct layout {
     uint32_t grain;
     const uint16_t *table;
@@ -15,7 +16,8 @@ static inline uint32_t layout_pe(const struct layout *layout, uint32_t lp, uint3
     return layout->table ? layout->table[run] : run % pes;
 }
 
-/* As --mapping says, or as a run starts. A model's own mapping may answer out of range. */
+/* Returns the PE that --mapping gives an LP before any balancing. A model's own `map` may return
+ * a PE that is out of range. */
 static inline uint32_t planned_pe(const struct world *world, uint32_t lp, uint32_t pes)
 {
     const enum mapping mapping = world->plan->mapping;

@@ -3,20 +3,24 @@
 #include <stdlib.h>
 
 enum {
-    SAMPLES_PER_RUN = 4, /* on average; with fewer, a run's weight would be chance */
-    PASSES = 2           /* a third seldom finds more than noise */
+    /* A run of LPs needs this many samples on average, or its weight would be chance. */
+    SAMPLES_PER_RUN = 4,
+    PASSES = 2           /* A third pass seldom finds more than noise. */
 };
 
-/* Its vertices are runs of LPs, and its edges sampled messages. */
+/* The communication graph. Its vertices are runs of LPs, and its edges are sampled messages. */
 struct graph {
     uint32_t runs, grain, pes;
     uint16_t *table;
     double *seconds;
-    uint32_t *ends; /* of each run's neighbours, which start where the last run's end */
+    /* Where each run's entries in `neighbours` end. They start where the previous run's entries
+     * end. */
+    uint32_t *ends;
     uint32_t *neighbours;
     double message;
     double loads[MAX_PES];
-    uint32_t links[MAX_PES]; /* from one run to each PE; zeros between runs */
+    /* The edges from the run being placed to each PE. All are 0 between calls of `place`. */
+    uint32_t links[MAX_PES];
 };
 
 static void build(struct graph *graph, const struct survey *survey)
@@ -47,8 +51,8 @@ static void build(struct graph *graph, const struct survey *survey)
     }
 }
 
-/* What a run adds to a PE: its work and its messages, less those that it makes local at both ends.
- */
+/* Returns the load that a run of LPs adds to a PE: its work and its messages, less the cost at
+ * both ends of the messages that become local. */
 static double burden(const struct graph *graph, uint32_t run, uint32_t degree, uint32_t pe)
 {
     return graph->seconds[run] + graph->message * ((double)degree - 2.0 * graph->links[pe]);
@@ -62,7 +66,8 @@ static uint32_t least_loaded(const struct graph *graph)
     return least;
 }
 
-/* Considers the PEs of its neighbours, and `idle`. Says whether it moved. */
+/* Moves a run of LPs to the best of its own PE, its neighbours' PEs and `idle`. Returns true if
+ * the run moved. */
 static bool place(struct graph *graph, uint32_t run, uint32_t idle)
 {
     const uint32_t first = run ? graph->ends[run - 1] : 0, degree = graph->ends[run] - first;
@@ -71,7 +76,7 @@ static bool place(struct graph *graph, uint32_t run, uint32_t idle)
         graph->links[graph->table[neighbours[i]]]++;
     const double staying = burden(graph, run, degree, home);
     graph->loads[home] -= staying;
-    /* One message is no evidence of a tie, so a move must gain more than that. */
+    /* One sampled message may be chance, so a move must gain more than one message costs. */
     double least = (staying - graph->message) * (2 * graph->loads[home] + staying);
     uint32_t best = home;
     for (uint32_t i = 0; i <= degree; i++) {

@@ -6,5 +6,6 @@
 #include "kernel/mapping/layout.h"
 #include "kernel/mapping/survey.h"
 
-/* The caller frees the table, which is NULL if there was no memory. Adds its work to `steps`. */
+/* Returns the refined layout, and adds the steps taken to `steps`. The caller frees the layout's
+ * table, which is NULL if memory ran out. */
 struct layout refine(const struct survey *survey, uint64_t *steps);

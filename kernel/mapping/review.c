@@ -9,7 +9,7 @@
 #include <stdlib.h>
 
 enum {
-    SHUFFLE_ROUNDS = 16 /* at most, between the moves of --mapping shuffle */
+    SHUFFLE_ROUNDS = 16 /* The most GVT rounds between the moves of --mapping shuffle. */
 };
 
 static const double most_patience = 16;
@@ -19,7 +19,7 @@ static struct milestone milestone_of(uint64_t committed, int64_t present, double
     return (struct milestone){now, 2 * (double)committed + (double)present};
 }
 
-/* Only while no other PE runs. */
+/* Measures the run's progress. Call it only while no other PE runs. */
 static struct milestone milestone_now(const struct pe *leader)
 {
     const struct warp *warp = leader->warp;
@@ -49,7 +49,7 @@ void review_start(struct warp *warp)
         .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
-/* Says whether the stint has run its length. */
+/* Restarts the measuring period when its warm-up ends. Returns true once the period is over. */
 static bool time_stint(struct shared_mapping *mapping, struct milestone here)
 {
     if (mapping->warm_up > 0 && here.seconds >= mapping->leg.seconds + mapping->warm_up) {
@@ -87,7 +87,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     const bool stint_over = time_stint(mapping, here);
     if (warp->pe_count > 1)
         schedule_sampling(warp, now, committed / rounds);
-    /* A stint waits a little for a survey that is under way. */
+    /* A period that is over waits a little for a survey that is under way. */
     const bool overdue = now >= mapping->crew_due + warp->traits.least_survey_seconds;
     return mapping->wants_review =
                mapping->surveyed ||
@@ -118,8 +118,9 @@ static void review_crew(struct warp *warp, struct milestone here)
     mapping->retried = false;
 }
 
-/* The makespan knows nothing of rollbacks or caches, so a move stands only if the rate does. But
- * if it has plainly cut the waiting, it is the model that has slowed. */
+/* Returns true if the last move of LPs is to be undone. The makespan ignores rollbacks and
+ * caches, so a move is kept only if the rate holds up. But if the move has halved the waiting, a
+ * lower rate is put down to the model, and the move is kept. */
 static bool regrets_move(struct warp *warp, double rate)
 {
     struct shared_mapping *mapping = &warp->mapping;
@@ -138,7 +139,7 @@ static bool regrets_move(struct warp *warp, double rate)
     return false;
 }
 
-/* Says whether LPs are to move. */
+/* Judges the last move and the finished survey. Returns true if LPs are to move. */
 static bool review_balance(struct pe *leader, struct milestone here)
 {
     struct warp *warp = leader->warp;
@@ -152,7 +153,7 @@ static bool review_balance(struct pe *leader, struct milestone here)
         survey.events ? balance_propose(&survey) : (struct proposal){0};
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
-    /* The run is taken to have as long to go as it has had. */
+    /* The run is assumed to last as long again as it has so far. */
     const bool repays = proposal.gain >= warp->traits.least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
     /* A thread that loses its core for a moment looks overloaded, so the next survey must agree. */
@@ -188,7 +189,7 @@ static void review(struct pe *leader)
     const bool moves = surveyed && !(trial && mapping->retried) && review_balance(leader, here);
     const bool unsettled = moves || (surveyed && mapping->suspects);
     if (unsettled && isfinite(mapping->crew_due)) {
-        /* The rate so far may be that of another mapping. */
+        /* The rate measured so far may belong to another mapping, so the period starts again. */
         begin_stint(mapping, here,
                     (struct crew_order){warp->pe_count, warp->traits.least_survey_seconds / 2,
                                         2 * warp->traits.least_survey_seconds});

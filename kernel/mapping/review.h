@@ -1,21 +1,22 @@
-/* Decides when to look at the mapping, and what the next leg is to have. */
+/* Decides when to review the mapping, and which PE count and layout the next leg gets. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
 void review_start(struct warp *warp);
 
-/* Before each leg on threads. Says whether a pause is wanted at once, to end it. */
+/* Call this before each leg on threads. It returns true if a pause must end the leg at once. */
 bool review_begin_leg(struct warp *warp);
 
-/* For whoever publishes a GVT, just before. Says whether a pause is wanted. */
+/* The PE that closes a GVT round calls this just before it publishes the result. It returns true
+ * if the mapping needs a pause. */
 bool review_watch(struct pe *closer, const struct gvt_report *tally);
 
-/* For the leader of a pause, once fossils are freed. Says whether the run must come to rest. */
+/* The leader of a pause calls this once fossils are freed. It returns true if the leg must end. */
 bool review_decide(struct pe *leader);
 
-/* For a PE that runs alone, now and then. Says whether the leg must end. */
+/* A PE that runs alone calls this now and then. It returns true if the leg must end. */
 bool review_alone(struct warp *warp);
 
-/* Between legs. Changes the owners, and returns how many LPs have a new one. */
+/* Applies the chosen mapping between legs, and returns how many LPs have a new owner. */
 uint64_t review_apply(struct warp *warp);

@@ -3,12 +3,20 @@
 #include "base/os/os.h"
 
 enum {
-    SORTING_BYTES = 40, /* that a pending set may yet take for each event, if all are tied */
-    MAILING_BYTES = 60, /* more for each send of a burst, in an outbox and a channel */
-    MARK_COPIES = 2,    /* of a state: its marks, and the block that they are then saved in */
-    ALLOWED_PARTS = 3,  /* of the room, since new events can need tables of twice their size */
-    CAP_PARTS = 16,     /* with less room than this part of the cap, one PE runs alone */
-    LARGE_BURST = 4096  /* sends; the tables for fewer are within the cap's slack */
+    /* The bytes that a pending set may still need for each event, if all events are tied. */
+    SORTING_BYTES = 40,
+    /* The further bytes that each send of a burst needs, in an outbox and a channel. */
+    MAILING_BYTES = 60,
+    /* Incremental saving may hold a state twice: in its marks, and in the block that they are
+     * saved in. */
+    MARK_COPIES = 2,
+    /* Only one part in this many of the free room is allowed, since new events can need tables
+     * of twice their size. */
+    ALLOWED_PARTS = 3,
+    /* If the free room is less than one part in this many of the cap, one PE runs alone. */
+    CAP_PARTS = 16,
+    /* The tables for a burst of fewer sends than this fit within the cap's slack. */
+    LARGE_BURST = 4096
 };
 
 static struct amount in_use(const struct warp *warp)
@@ -19,7 +27,7 @@ static struct amount in_use(const struct warp *warp)
     return sum;
 }
 
-/* By events that wait for memory. */
+/* Returns the memory that stalled events are waiting for. */
 static struct amount awaited(const struct warp *warp)
 {
     struct amount sum = {0};
@@ -29,7 +37,8 @@ static struct amount awaited(const struct warp *warp)
     return sum;
 }
 
-/* Marks are saved after the handler has run, when it is too late to put the event off. */
+/* Returns the size of the largest state that is saved incrementally. Room must be reserved for
+ * it, because marks are saved after the handler has run, too late to put the event off. */
 static uint64_t largest_marked_state(const struct world *world)
 {
     uint64_t bytes = 0;
@@ -40,8 +49,8 @@ static uint64_t largest_marked_state(const struct world *world)
     return bytes;
 }
 
-/* What may be taken with no growth of the slabs to warn of it. A burst that has come before may
- * come again, into the blocks that it left. */
+/* Returns the bytes that the run may take without warning, that is, without the slabs growing.
+ * For example, an earlier burst of sends may recur and reuse the blocks that it left. */
 static uint64_t reserve(const struct warp *warp, uint32_t pes)
 {
     const int64_t held = in_use(warp).buffers;
@@ -74,11 +83,12 @@ bool room_still_suffices(struct warp *warp)
         return true;
     if (!room_was_refused(warp))
         return awaited(warp).buffers < LARGE_BURST || room_allot(warp, warp->pe_count);
-    /* If the last allowance did not move GVT, the GVT event needs more than can be allowed. */
+    /* If the memory allowed last time did not move GVT, the GVT event needs more than can be
+     * allowed. */
     struct shared_mapping *mapping = &warp->mapping;
     const bool stuck = key_equal(&mapping->refused_at, &warp->board.key);
     mapping->refused_at = warp->board.key;
-    /* What was refused may be saved state, which a PE alone does not need. */
+    /* The refused memory may be for saved state, which a PE that runs alone does not need. */
     const bool beyond_ceiling = world_units(warp->world, amount_sum(in_use(warp), awaited(warp))) >
                                 warp->world->limits.ceiling;
     return !stuck && !beyond_ceiling && room_allot(warp, warp->pe_count);

@@ -1,9 +1,10 @@
-/* Whether --max-memory leaves room for Time Warp, in a run that may shed its PEs.
+/* Decides whether --max-memory leaves room for Time Warp, in a run that may shed its PEs.
  *
- * Time Warp needs saved states and tables that one PE alone does not, and a table that is refused
- * ends the run. So while several PEs run, most of the room under the cap is held back for their
- * tables. Anything else is refused early, which only puts an event off and calls a pause. The pause
- * looks at the room again, and either allows more or sends the run on alone, for good. */
+ * Time Warp needs saved states and tables that one PE alone does not, and failing to allocate a
+ * table ends the run. So while several PEs run, most of the room under the cap is held back for
+ * their tables. Other allocations are refused early, which only puts an event off and calls a
+ * pause. The pause measures the room again, and either allows more memory or confines the rest
+ * of the run to one PE. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -18,13 +19,14 @@ static inline bool room_was_refused(const struct warp *warp)
     return room_is_watched(warp) && LOAD(warp->pool.slabs.refused);
 }
 
-/* The rest are for when no other PE runs. */
+/* The functions below may be called only while no other PE runs. */
 
-/* Says whether so many PEs have room, and if so allows them a part of it. */
+/* Returns true if there is room for `pes` PEs, and then allows them to use a part of it. */
 bool room_allot(struct warp *warp, uint32_t pes);
 
-/* For a pause. The same, but it looks only if there is a reason to. */
+/* Does as `room_allot` in a pause, but measures the room only if memory was refused or a large
+ * burst of sends is waiting. */
 bool room_still_suffices(struct warp *warp);
 
-/* Allows all of the room, to a PE alone. */
+/* Lets a PE that runs alone use all of the room. */
 void room_allot_all(struct warp *warp);

@@ -3,14 +3,17 @@
 #include <stdlib.h>
 
 enum {
-    MOST_PER_PE = 1 << 15 /* samples; only a sudden burst comes near */
+    /* The most samples that a PE keeps. Only a sudden burst comes near this. */
+    MOST_PER_PE = 1 << 15
 };
 
-/* Seconds at each end of a message between threads: about half of a cache line's transfer. */
+/* The seconds that a message between threads costs at each end: about half of a cache line's
+ * transfer. */
 static const double real_message_seconds = 15e-9;
 /* A message also risks a rollback and a wait, which are taken to cost as much again. */
 static const double message_risk = 2;
-/* Of a PE's time for each event: the least that is put down to the event, and not its messages. */
+/* At least this share of a PE's time per event is put down to the event itself, and not to its
+ * messages. */
 static const double least_own_share = 0.25;
 
 static double busy_ticks(const struct meter *meter)
@@ -46,8 +49,9 @@ void sampler_read_log(struct pe *pe)
     meter_charge(&pe->meter, COST_SCAN, own->count - before);
 }
 
-/* Timing each event would slow the run. Beyond its synthetic work, each is taken to cost its PE's
- * mean, which also follows a core that has slowed. */
+/* Estimates the cost of each of the PE's sampled events, since timing each would slow the run.
+ * Beyond its synthetic work, an event is taken to cost its PE's mean, which also reflects a core
+ * that has slowed. */
 static void price(struct pe *pe, double ticks_per_second, double message_seconds, uint32_t ends)
 {
     struct pe_mapping *own = &pe->mapping;
@@ -78,7 +82,7 @@ static double useful_share(const struct pe *pe)
     return fmax(1 - undone, 0) * (busy_ticks(&pe->meter) - own->busy_ticks) / ticks;
 }
 
-/* Each PE's samples are in order of slice already. */
+/* Merges the PEs' samples in order of slice. Each PE's own samples are in that order already. */
 static void merge(const struct warp *warp, struct sampled_event *events, size_t count)
 {
     size_t taken[MAX_PES] = {0}, at = 0;

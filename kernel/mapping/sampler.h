@@ -1,11 +1,13 @@
-/* Takes the survey that balancing works from. */
+/* Samples committed events, to make the survey that load balancing works from. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Just before the PE's fossils are collected, while its stride is not 0. */
+/* Samples the PE's log. Call it just before fossil collection, and only if the sampling stride
+ * is not 0. */
 void sampler_read_log(struct pe *pe);
 
-/* For the leader of a pause, which frees the events. They are NULL if there is no memory. */
+/* Gathers all PEs' samples, on the leader of a pause. The caller frees the survey's `events`,
+ * which is NULL if memory ran out. */
 struct survey sampler_gather(struct warp *warp, double ticks_per_second);
 void sampler_reset(struct warp *warp);

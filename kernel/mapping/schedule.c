@@ -3,14 +3,17 @@
 #include "kernel/mapping/costs.h"
 
 enum {
-    PROBATION_ROUNDS = 24, /* before a move is judged, for the controller to settle */
-    ROUNDS_PER_SLICE = 2,  /* a window, over which Time Warp evens out the load by itself */
-    SAMPLES_PER_PE = 192,  /* in a survey, */
-    LEAST_SAMPLES = 4096   /* but enough to show a difference of some per cent */
+    /* The GVT rounds that pass before a move is judged, so that the controller can settle. */
+    PROBATION_ROUNDS = 24,
+    /* A slice spans about one window, within which Time Warp evens out the load by itself. */
+    ROUNDS_PER_SLICE = 2,
+    SAMPLES_PER_PE = 192,  /* The samples that a survey takes for each PE. */
+    /* A survey needs this many samples to show a difference of a few per cent. */
+    LEAST_SAMPLES = 4096
 };
 
-/* Of the run's time, what surveys may cost in any case. The cube of the share that is lost to
- * waiting and rollbacks is added, so a run in trouble looks at once. */
+/* The share of the run's time that surveys may always cost. The cube of the share lost to
+ * waiting and rollbacks is added, so a run that is doing badly is surveyed at once. */
 static const double survey_budget = 0.001;
 
 static uint64_t survey_size(const struct warp *warp)
@@ -31,7 +34,8 @@ static bool survey_is_due(const struct warp *warp, double now)
         return now >= mapping->surveyed_at + warp->traits.least_survey_seconds;
     const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
     const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
-    /* A trial of more PEs is unfair without one. */
+    /* A trial of a PE count gets a survey at once, since a poor layout would make the trial
+     * unfair. */
     return (crew_is_on_trial(&mapping->crew, warp->pe_count) && !mapping->retried) ||
            now >= mapping->surveyed_at + mapping->patience * cost / budget;
 }

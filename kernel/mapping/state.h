@@ -11,60 +11,72 @@
 #include "kernel/mapping/layout.h"
 #include "kernel/mapping/survey.h"
 
-/* For each PE. It is published with GVT. */
+/* Tells every PE how to sample. It is published together with GVT. */
 struct sampling {
-    uint32_t stride; /* one committed event in so many is sampled; 0 for none */
+    uint32_t stride; /* One committed event in this many is sampled. 0 turns sampling off. */
     uint32_t slice;
 };
 
 struct pe_mapping {
     struct sampled_event *events;
     size_t count, capacity;
-    uint32_t skip;                /* events, before the next sample */
-    double busy_ticks, all_ticks; /* these four when sampling began */
+    /* The log records to skip before the first sample of the next fossil collection. */
+    uint32_t skip;
+    double busy_ticks, all_ticks; /* The PE's times and event counts when sampling began. */
     uint64_t processed, rolled_back;
 };
 
-/* Where a run stood. Its progress counts sends as well as events, so that a burst shows. */
+/* How far a run had come at a given time. `progress` counts sends as well as events, so that a
+ * burst of sends shows. */
 struct milestone {
     double seconds, progress;
 };
 
 struct shared_mapping {
     struct sampling sampling;
-    bool wants_review; /* at the next pause */
+    bool wants_review; /* The next pause is to review the mapping. */
     bool wants_rest;
-    bool brisk; /* the last two looks at the clock were close together */
+    /* The last two readings of the clock were close together, so some rounds may skip it. */
+    bool brisk;
     double looked_at;
-    bool alone; /* this leg is an event list on one PE, with no Time Warp */
+    bool alone; /* This leg runs sequentially on one PE, with no Time Warp. */
 
-    bool cramped;          /* the cap leaves no room for Time Warp, so every further leg is alone */
-    struct key refused_at; /* GVT, when a pause last found that memory had been refused */
+    /* The memory cap leaves no room for Time Warp, so every further leg runs on one PE. */
+    bool cramped;
+    /* The GVT at which a pause last found that memory had been refused. */
+    struct key refused_at;
 
-    /* What the next leg is to have. With no grain in the layout, the owners stay. */
+    /* The PE count and layout of the next leg. A `grain` of 0 means that no new layout was
+     * chosen. */
     uint32_t next_pes;
     struct layout next_layout;
-    bool undoes;    /* the last move */
-    uint32_t dealt; /* the count of PEs that the owners are for */
+    bool undoes;    /* The next leg is to undo the last move of LPs. */
+    uint32_t dealt; /* The PE count for which the LPs' owners were assigned. */
 
     struct crew crew;
-    struct milestone stint; /* where the measuring of its rate began */
-    double warm_up;         /* of the leg, that is yet to be left out of the stint */
+    struct milestone stint; /* The start of the period over which the rate is being measured. */
+    /* The seconds at the start of the leg that the period must leave out, or 0 once they have
+     * passed. */
+    double warm_up;
     double crew_due;
-    bool retried; /* this trial has had its survey */
+    bool retried; /* The present trial of a PE count has had its survey. */
 
-    double patience;    /* grows while surveys find nothing */
-    double caution;     /* the further gain that a move must promise, after some were undone */
-    double surveyed_at; /* when the last survey ended, or this one began */
-    bool surveyed;      /* it has enough */
-    bool suspects;      /* the last one found a gain, which this one is to confirm */
-    uint64_t rounds, sampled; /* since the last review, and since sampling began */
-    uint64_t committed;       /* at the last round */
-    double per_round;         /* a fading mean of the events committed */
-    uint16_t *former_owners;  /* while a move is on probation; or NULL */
+    double patience;    /* This factor spaces the surveys, and grows while they find nothing. */
+    /* The extra gain that a move must promise, because earlier moves were undone. */
+    double caution;
+    double surveyed_at; /* When the last survey ended, or the present one began. */
+    bool surveyed;      /* The present survey has enough samples. */
+    bool suspects;      /* The last survey found a gain, which the next must confirm. */
+    /* The GVT rounds since the leg or the latest survey began, and the events sampled in that
+     * survey. */
+    uint64_t rounds, sampled;
+    uint64_t committed;       /* The events committed when a GVT round was last examined. */
+    double per_round;         /* A moving average of the events committed in a round. */
+    /* The owners before the last move, kept until that move is judged, and otherwise NULL. */
+    uint16_t *former_owners;
     double former_rate, former_waiting;
-    kw_rng rng; /* for --mapping shuffle */
+    kw_rng rng; /* The random stream of --mapping shuffle. */
 
     uint64_t moved;
-    struct milestone leg; /* at its start */
+    struct milestone leg; /* The run's progress at the start of this leg. */
 };

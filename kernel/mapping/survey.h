@@ -1,4 +1,4 @@
-/* A sample of the events that a run has lately committed. */
+/* A survey is a sample of the events that a run has lately committed. */
 #pragma once
 
 #include <stddef.h>
@@ -11,10 +11,11 @@ struct sampled_event {
 };
 
 struct survey {
-    const struct sampled_event *events; /* by slice */
+    const struct sampled_event *events; /* The samples, in order of time slice. */
     size_t count;
     uint32_t lps, pes;
     const uint16_t *owners;
-    double message_seconds; /* at each end of a remote send */
-    double useful; /* the share of the PEs' time that went on events that stood; 0 if unknown */
+    double message_seconds; /* The cost of a remote message at each of its ends. */
+    /* The share of the PEs' time spent on events that were committed, or 0 if it is unknown. */
+    double useful;
 };

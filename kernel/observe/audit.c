@@ -2,10 +2,11 @@
 
 #include "kernel/saving/undo.h"
 
-/* In units. */
+/* The memory that the audit finds in each place, in the limit's units. */
 struct census {
     const struct world *world;
-    int64_t held; /* by events that are pending, logged, or sent by an event still at work */
+    /* The memory of events that are pending, logged, or sent by an event that is still running. */
+    int64_t held;
     int64_t futures, stocked, present, metered;
 };
 
@@ -51,7 +52,8 @@ static const char *audit_pe(struct pe *pe, struct census *census)
         futures += sent + held;
         count_event(&record->event, census);
         census->held += held + world_units(world, holdings.events);
-        /* An event at work withholds its sends, but its timers are already pending. */
+        /* An event that is still running holds back its sends, but its timers are already
+         * pending. */
         for (struct event *child = record->event == pe->protocol.running ? record->event->child
                                                                          : NULL;
              child; child = child->sibling)
@@ -92,7 +94,8 @@ static const char *find_fault(struct warp *warp)
     return NULL;
 }
 
-/* While the regulator has priority, only it calls a pause, and only once: to be served. */
+/* Returns true if two pauses at one GVT found a regulator with priority. That is a fault: while
+ * the regulator has priority only it calls a pause, and one pause must get it its memory. */
 static bool regulator_is_held_up(struct warp *warp)
 {
     /* The mapping calls pauses of its own, and a hand-over takes back what the regulator got. */

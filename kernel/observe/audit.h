@@ -3,9 +3,9 @@
 
 #include "kernel/warp/warp.h"
 
-/* Abandons the run. */
+/* Notes the broken invariant and abandons the run. */
 _Noreturn void audit_fail(struct pe *pe, const char *fault);
-/* Afterwards, records the fault as the run's outcome. */
+/* Records any noted fault as the run's outcome, once the PEs have stopped. */
 void audit_report(struct warp *warp);
 
 /* Validates every PE and the buffer accounts, after the COLLECT phase of a pause. */

@@ -25,7 +25,7 @@ static uint32_t page_node(const struct pe *pe, void *buffer, uint32_t page)
     return atomic_load_explicit(known, memory_order_relaxed) - 1;
 }
 
-/* A PE keeps a fixed number of pages mapped, and replaces the oldest. */
+/* Models the TLB: a PE keeps a fixed number of pages mapped, and replaces the oldest. */
 static void touch_page(struct pe *pe, const struct label *label, uint32_t page)
 {
     struct locality *locality = &pe->observe.locality;
@@ -44,7 +44,8 @@ static double hop(const struct warp *warp, uint32_t from, uint32_t to)
     return (double)placer_distance(&warp->placer, from, to) / LOCAL_DISTANCE;
 }
 
-/* A line in another PE's cache is asked for at its home node, and so takes three hops. */
+/* Returns the modelled cost of fetching one cache line of a buffer. A line in another PE's cache
+ * is requested through its home node, and so takes three hops. */
 static double line_seconds(const struct pe *pe, const struct footprint *last, uint32_t home)
 {
     const struct warp *warp = pe->warp;

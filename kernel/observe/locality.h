@@ -1,9 +1,11 @@
-/* Follows buffers from PE to PE: to count how far they spread, and to charge a modelled machine's
- * misses. It wraps the model's event handler, so a run that is not tracked pays nothing for it. */
+/* Tracks which PEs touch each buffer, to count how far buffers spread and to charge a modelled
+ * machine's cache and TLB misses. It wraps the model's event handler, so a run that is not
+ * tracked pays nothing for it. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Once the PEs are made. The pool's slabs must have trails. */
+/* Starts tracking, once the PEs exist. The pool's slabs must have been made with trails, which
+ * record each buffer's and page's last use. */
 void locality_track(struct warp *warp);
 void locality_conclude(const struct warp *warp);

@@ -10,23 +10,26 @@
 #include "kernel/plan.h"
 
 struct meter {
-    const struct machine *machine; /* NULL on threads */
-    double clock;                  /* modelled seconds */
+    const struct machine *machine; /* The modelled machine, or NULL on threads. */
+    double clock;                  /* The PE's modelled time, in seconds. */
 
-    /* In ticks or modelled seconds. */
+    /* The present activity, when it was last accounted, and the time spent on each activity.
+     * Times are in ticks on threads, and otherwise in modelled seconds. */
     enum activity activity;
     double since;
     double spent[ACTIVITIES];
 
-    /* The memory that this PE has taken, less what it has freed. Only the sum over PEs means
-     * anything: it is what is in use. So the sum of the PEs' means is the run's mean. */
+    /* The memory that this PE has taken, less what it has freed. One PE may free what another
+     * took, so only the sum over PEs is meaningful: it is the memory in use. Likewise, the sum
+     * of the PEs' means is the run's mean. */
     const struct amount *used;
-    struct amount used_then; /* at `since` */
+    struct amount used_then; /* The value of `used` at the time `since`. */
     double buffer_time, byte_time;
 
-    /* The highest `used` of a span. From a PE's report in one round to its learning of the next
-     * covers all the time between the two rounds' ends. So the sum of the PEs' highs over that span
-     * bounds what is in use meanwhile. */
+    /* High-water marks of `used`. A span runs from the PE's report in one GVT round until it
+     * learns the next round's result, so it covers all the time between the ends of the two
+     * rounds. The sum of the PEs' highs over a span therefore bounds the memory in use in that
+     * time. */
     struct amount high_since_report, high_of_span, high_of_last_span;
 };
 
@@ -49,7 +52,8 @@ static inline void meter_settle(struct meter *meter, double now)
     meter->since = now;
 }
 
-/* After `used` has changed hands, which is no taking or freeing of memory. */
+/* Resets the marks after memory has been moved between PEs' accounts, so that the move does not
+ * count as taking or freeing. */
 static inline void meter_rebase(struct meter *meter)
 {
     meter->used_then = meter->high_since_report = *meter->used;
@@ -63,7 +67,7 @@ static inline void meter_start(struct meter *meter, double now)
     meter_rebase(meter);
 }
 
-/* Brings a meter to `now`. The time between counts only if it `took_part`. */
+/* Advances a meter to `now`. The time in between is accounted only if the PE `took_part`. */
 static inline void meter_rejoin(struct meter *meter, double now, bool took_part)
 {
     if (took_part)
@@ -71,7 +75,8 @@ static inline void meter_rejoin(struct meter *meter, double now, bool took_part)
     meter->since = meter->clock = now;
 }
 
-/* A pause may find PEs that have yet to learn the last round's result. */
+/* Returns the high-water mark for a GVT report. In a pause the present span is included, since
+ * the PE may not yet have learnt the last round's result. */
 static inline struct amount meter_report_high(struct meter *meter, bool paused)
 {
     struct amount high = meter->high_of_last_span;
@@ -101,8 +106,9 @@ static inline void meter_charge(struct meter *meter, enum cost cost, uint64_t ti
         meter->clock += meter->machine->seconds[cost] * (double)times;
 }
 
-/* Steps overlap in modelled time, so the last PE to reach a meeting point may not be the latest.
- * Each leaves its time there, and whoever goes on from the meeting waits for that. */
+/* Steps overlap in modelled time, so the last PE to be stepped to a barrier may not have the
+ * latest clock. Each PE records its time in `latest`, and a PE that goes on from the barrier
+ * waits for that time. */
 static inline void meter_leave_time(const struct meter *meter, double *latest)
 {
     if (unlikely(meter->machine))

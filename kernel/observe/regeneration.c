@@ -7,7 +7,8 @@ enum {
     VACANT,
     MATCHED,
     FIRST_FINGERPRINT,
-    LEAST_CAPACITY = 16 /* slots; a power of two, for the mask */
+    /* The fewest slots. The capacity is a power of two, so that a mask can index it. */
+    LEAST_CAPACITY = 16
 };
 
 static uint64_t fingerprint_of(const struct event *event)

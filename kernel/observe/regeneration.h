@@ -7,21 +7,23 @@
 
 struct reclaimed {
     uint64_t fingerprint;
-    double send_time; /* once GVT has passed it, the event is not coming back */
+    double send_time; /* Once GVT has passed this time, the event cannot be sent again. */
 };
 
-/* An open-addressed set. All zeros is an empty one. */
+/* An open-addressed hash set of reclaimed events. A zeroed struct is an empty set. */
 struct regeneration {
     struct reclaimed *slots;
     size_t capacity, used;
     double latest_send_time;
-    uint64_t salvaged, regenerated; /* events, in the whole run */
+    /* The events reclaimed, and those sent again, in the whole run. */
+    uint64_t salvaged, regenerated;
 };
 
 void regeneration_expect(struct regeneration *set, const struct event *event, double send_time,
                          double gvt, struct escape *escape);
 
-/* Counts those of `child` and its siblings that were expected, and forgets them. */
+/* Counts `child` and each of its siblings that matches a reclaimed event, and removes the
+ * matches from the set. */
 void regeneration_match(struct regeneration *set, const struct event *child);
 
 static inline bool regeneration_possible(const struct regeneration *set, double now)

@@ -1,11 +1,12 @@
-/* The observers' part of a PE and of the run, beside its meter. They change nothing else but the
- * modelled clock, and cost nothing unless they are asked for. */
+/* The observers' state in a PE and in the run, apart from the meter. Observers change nothing
+ * else except the modelled clock, and cost nothing unless they are turned on. */
 #pragma once
 
 #include "kernel/observe/regeneration.h"
 #include "memctl/amount.h"
 
-/* A touch is a handler's use of a buffer: its own event's, or one that it sends. */
+/* A touch is a handler's use of a buffer: that of its own event, or of one that it sends. `away`
+ * counts the touches of buffers on another NUMA node. */
 struct locality {
     uint64_t touches, away, bytes;
     uint64_t pages, page_misses;
@@ -36,10 +37,11 @@ struct pe_observe {
     struct usage usage;
     struct regeneration regeneration;
     bool audited;
-    const char *fault; /* the invariant that it found broken */
+    const char *fault; /* The invariant that this PE found broken, or NULL. */
     OWN_LINE struct locality locality;
 };
 
 struct shared_observe {
-    struct key audited_gvt; /* of the last pause that found a regulator with priority */
+    /* The GVT of the last pause that found a regulator with priority. */
+    struct key audited_gvt;
 };

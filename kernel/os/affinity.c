@@ -26,12 +26,13 @@ void affinity_choose(struct affinity *affinity, const struct plan *plan)
 {
     uint32_t cpus[OS_MAX_CPUS];
     const uint32_t allowed = os_allowed_cpus(cpus, OS_MAX_CPUS);
-    /* The OS put this thread where there was room. Else every run would fill the first node. */
+    /* The OS put this thread on a node with room, so that node is filled first. Otherwise every
+     * run would crowd onto the first node. */
     if (!pins(plan->pin, plan->pes, allowed))
         put_node_first(cpus, allowed, os_current_node());
     os_spread_over_cores("", cpus, allowed);
     affinity->allowed = allowed;
-    affinity->pinned = false; /* until the count of threads is known */
+    affinity->pinned = false; /* Pinning is decided once the number of threads is known. */
     for (uint32_t pe = 0; pe < plan->pes; pe++) {
         affinity->cpus[pe] = pe < allowed ? cpus[pe] : affinity->cpus[pe - allowed];
         affinity->nodes[pe] = os_node_of_cpu(affinity->cpus[pe]);
@@ -54,5 +55,5 @@ void affinity_apply(const struct affinity *affinity, uint32_t pe)
     if (affinity->pinned)
         os_pin(affinity->cpus[pe]);
     else if (os_current_node() != affinity->nodes[pe])
-        os_move_to(affinity->cpus[pe]); /* to start beside its memory */
+        os_move_to(affinity->cpus[pe]); /* The thread then starts on the node of its memory. */
 }

@@ -8,10 +8,12 @@
 #include <unistd.h>
 
 enum {
-    AWAKE_NS = 200000, /* a few times what it costs to be woken */
+    /* A thread waits this long before it sleeps, which is a few times the cost of being woken. */
+    AWAKE_NS = 200000,
     NAP_NS = 1000000,
-    /* A yield this long went to another program for a whole time slice. Sleepers get the core back
-     * sooner, so sleep instead for a while. */
+    /* A yield that takes SLOW_YIELD_NS gave another program a whole time slice. A sleeping
+     * thread gets the core back sooner, so the thread then sleeps instead of yielding for
+     * NO_YIELD_NS. */
     SLOW_YIELD_NS = 1000000,
     NO_YIELD_NS = 20000000
 };

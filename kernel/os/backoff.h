@@ -1,4 +1,4 @@
-/* What a thread does while its PE waits: spin, give the core to a sibling, or sleep. */
+/* Decides what a thread does while its PE waits: spin, yield the core to another PE, or sleep. */
 #pragma once
 
 #include "base/cpu.h"
@@ -6,7 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* Shared by all threads. Neither field orders anything: a missed ring costs one short nap. */
+/* All threads share this. Neither field orders other memory, since a missed wake-up costs only
+ * one short sleep. */
 struct sleepers {
     _Atomic uint32_t count;
     _Atomic uint32_t rings;
@@ -14,23 +15,25 @@ struct sleepers {
 
 struct backoff {
     struct sleepers *sleepers;
-    bool cores_shared; /* by this run's own threads */
-    uint64_t since;    /* 0 when the PE is not waiting */
+    bool cores_shared; /* This run has more threads than cores. */
+    uint64_t since;    /* When the wait began, in nanoseconds, or 0 if the PE is not waiting. */
     uint64_t no_yield_until;
-    bool drowsy; /* counted as a sleeper, and taking one last step first */
+    /* The thread is included in `sleepers->count`. It takes one more step after that before it
+     * sleeps. */
+    bool drowsy;
     uint32_t rings_heard;
 };
 
 void sleepers_wake_all(struct sleepers *sleepers);
 
-/* Call after anything that a waiting PE may be waiting for. */
+/* Wakes any sleeping threads. Call it after anything that a PE may be waiting for. */
 static inline void sleepers_wake(struct sleepers *sleepers)
 {
     if (unlikely(atomic_load_explicit(&sleepers->count, memory_order_relaxed)))
         sleepers_wake_all(sleepers);
 }
 
-/* Call after each step that ends in waiting. */
+/* Spins, yields or sleeps once. Call it after each step that leaves the PE waiting. */
 void backoff_wait(struct backoff *backoff);
 
 static inline void backoff_reset(struct backoff *backoff)

@@ -16,7 +16,7 @@ static bool is_reserved(int descriptor)
 
 static int open_counter(uint32_t type, uint64_t config)
 {
-    /* A pinned counter is never shared by turns: it counts throughout, or its reads fail. */
+    /* A pinned counter is never multiplexed: either it counts all the time, or reading it fails. */
     struct perf_event_attr attributes = {.type = type,
                                          .size = sizeof attributes,
                                          .config = config,

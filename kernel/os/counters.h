@@ -1,17 +1,20 @@
-/* What the OS and the processor count for one thread. */
+/* Counts one thread's page faults, cache misses and TLB misses. */
 #pragma once
 
 #include "kernel/outcome.h"
 
 struct thread_counters {
-    int cache, tlb; /* descriptors; -1 if there is no such counter, or descriptors are scarce */
+    /* The counters' file descriptors. Each is -1 if there is no such counter, or descriptors are
+     * scarce. */
+    int cache, tlb;
     struct machine_counts start;
 };
 
-/* Opening is slow, so it is apart from starting. All three are called on the counted thread. */
+/* Opening is slow, so it is separate from starting. Call these three functions on the thread
+ * that is counted. */
 void counters_open(struct thread_counters *counters);
 void counters_start(struct thread_counters *counters);
 struct machine_counts counters_close(struct thread_counters *counters);
 
-/* The sum is measured only where both parts are. */
+/* Adds `part` to `sum`. A count stays marked as measured only if it was measured in both. */
 void counts_add(struct machine_counts *sum, const struct machine_counts *part);

@@ -7,9 +7,10 @@
 #include <sys/resource.h>
 
 enum {
-    /* Bytes: Linux's usual limit, on which models have come to rely. */
+    /* The least stack in bytes. It is Linux's usual limit, on which models have come to rely. */
     LEAST_STACK = 8 << 20,
-    /* Bytes. A thread's stack cannot grow, but only the pages that it touches take memory. */
+    /* The stack in bytes when `ulimit -s` is unlimited. A thread's stack cannot grow, but only
+     * the pages that it touches take memory. */
     UNLIMITED_STACK = 1 << 30,
     /* Stacks get one part in so many of what `ulimit -v` leaves, since buffers may take half. */
     ADDRESS_SPACE_PARTS = 4

@@ -4,16 +4,19 @@
 #include "kernel/checkpoint/save.h"
 #include "kernel/outcome.h"
 
-static const double report_period = 0.02; /* seconds; a stop then seems to act at once */
-static const double poll_period = 0.001;  /* seconds; the clock then costs nothing */
-/* Seconds. An initialisation this short may finish, so that a stop still gives the model's results.
- */
+/* The seconds between progress reports: few enough that a stop seems to act at once. */
+static const double report_period = 0.02;
+/* The seconds between polls: enough that reading the clock costs next to nothing. */
+static const double poll_period = 0.001;
+/* An initialisation of up to this many seconds may finish despite a stop, so that the run still
+ * gives the model's results. */
 static const double init_grace = 0.1;
-/* Seconds past the time limit, for a run that is to be saved and has committed nothing yet. A short
- * limit on a busy machine would otherwise fail it for making no progress. */
+/* A run that is to be saved, and has committed nothing yet, may overrun its time limit by this
+ * many seconds. A short limit on a busy machine would otherwise fail it for making no progress. */
 static const double progress_grace = 0.25;
 enum {
-    LONGEST_STRIDE = 4096 /* turns; it bounds the delay if they suddenly become slow */
+    /* The most loop iterations between polls. It bounds the delay if they suddenly become slow. */
+    LONGEST_STRIDE = 4096
 };
 
 void watch_start(struct watch *watch, const struct world *world)
@@ -63,7 +66,7 @@ static kw_status look(struct watch *watch, double committed_time, uint64_t commi
     return plan->progress(&progress, plan->progress_user) ? KW_OK : KW_INTERRUPTED;
 }
 
-/* A request stands, even if the callback makes it only once. */
+/* A request to stop is remembered, even if the callback makes it only once. */
 kw_status watch_poll(struct watch *watch, double committed_time, uint64_t committed_events)
 {
     if (watch->stop == KW_OK)

@@ -4,16 +4,20 @@
 #include "kernel/steer/epoch.h"
 
 enum {
-    TYPICAL_INTERVAL = 4, /* events to a checkpoint, to guess what an event saves */
-    /* A PE's share of the headroom has to last for the round that frees it and the one before. */
+    /* The events between state copies, assumed in order to estimate what an event saves. */
+    TYPICAL_INTERVAL = 4,
+    /* A PE asks for GVT after this fraction of its share of the headroom, because the share has
+     * to last for the round that frees it and for the round before. */
     ROUNDS_PER_SHARE = 4,
-    RECENT_ROUNDS = 16,    /* over which their length is averaged */
-    BATCHES_PER_ROUND = 3, /* so that a batch spans a sixth of a window */
-    SHORTEST_FITTED = 16,  /* events; a shorter batch spends more on mail than it saves */
+    RECENT_ROUNDS = 16,    /* The number of GVT rounds over which their length is averaged. */
+    /* With this many batches in a GVT round, a batch spans a sixth of a window. */
+    BATCHES_PER_ROUND = 3,
+    /* A batch of fewer events than this spends more on messages than it saves. */
+    SHORTEST_FITTED = 16,
     LONGEST_FITTED = 1024
 };
 
-/* Of the headroom; under fixed control it stays. */
+/* The share of the headroom that one reclamation frees at first. Only a controller changes it. */
 static const double first_salvage = 1.0 / 8;
 
 static void size_saved_state(struct budget *budget, const struct world *world)
@@ -74,7 +78,8 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
-/* The PE's events in a window, at their recent density; 0 while GVT stands among ties. */
+/* Estimates how many events the PE runs in one window, from their recent density in virtual
+ * time. Returns 0 if GVT has not advanced lately, as among tied events. */
 static double events_in_window(struct pe *pe)
 {
     struct pe_steer *steer = &pe->steer;
@@ -88,7 +93,8 @@ static double events_in_window(struct pe *pe)
                : 0;
 }
 
-/* Under a window the headroom is ample, and says nothing of how soon messages should leave. */
+/* Sets the PE's longest batch. Under a window the headroom is ample and says nothing of how soon
+ * messages should leave, so the batch is fitted to the length of recent GVT rounds. */
 static void fit_batches(struct pe *pe)
 {
     struct pe_steer *steer = &pe->steer;

@@ -1,11 +1,17 @@
 #include "kernel/steer/batch.h"
 
 enum {
-    LONGEST_BATCH = 256,      /* events; by then the transfers are amortised */
-    BATCH_TICKS = 40000,      /* slow events get short batches */
-    EVENTS_PER_REVIEW = 4096, /* enough for the share undone to mean something */
-    UNDONE_TO_SHORTEN = 8,    /* one event undone in so many halves the cap */
-    UNDONE_TO_LENGTHEN = 16   /* fewer than one in so many doubles it; the gap stops a see-saw */
+    /* A batch of this many events has amortised its cache transfers. */
+    LONGEST_BATCH = 256,
+    /* A batch that takes more clock ticks than this is halved, so slow events get short batches. */
+    BATCH_TICKS = 40000,
+    /* The share of events undone is measured over this many, so that it is not noise. */
+    EVENTS_PER_REVIEW = 4096,
+    /* If more than one event in this many is undone, the cap on the batch length is halved. */
+    UNDONE_TO_SHORTEN = 8,
+    /* If fewer than one in this many is undone, the cap is doubled. The gap between the two
+     * thresholds prevents oscillation. */
+    UNDONE_TO_LENGTHEN = 16
 };
 
 static void review(struct batch *batch, const struct counters *counters)

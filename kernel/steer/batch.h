@@ -1,5 +1,6 @@
-/* How many events a PE runs between looks at the others. Long batches spare cache transfers, but
- * messages wait for the batch to end, and a late message may be a straggler. */
+/* Chooses how many events a PE runs before it next checks for messages and GVT. Long batches
+ * spare cache transfers, but messages wait for the batch to end, and a late message may be a
+ * straggler. */
 #pragma once
 
 #include "base/cpu.h"
@@ -7,9 +8,11 @@
 
 struct batch {
     uint32_t length;
-    uint32_t longest;                /* that the engine allows */
-    uint32_t halvings;               /* of the longest, for the rollbacks seen */
-    uint64_t processed, rolled_back; /* at the last review */
+    uint32_t longest;                /* The longest batch that the engine allows. */
+    /* How often rollbacks have halved the cap on the length. */
+    uint32_t halvings;
+    /* The PE's event counts when `halvings` was last reviewed. */
+    uint64_t processed, rolled_back;
 };
 
 static inline void batch_confine(struct batch *batch, uint32_t longest)
@@ -22,6 +25,7 @@ static inline uint32_t batch_limit(const struct batch *batch)
     return MIN(batch->length, batch->longest);
 }
 
-/* After a batch that ran `ran` events in `ticks`. */
+/* Adjusts the length after a batch that ran `ran` events in `ticks`. The new length is at most
+ * `most`. */
 void batch_adapt(struct batch *batch, const struct counters *counters, uint32_t ran, double ticks,
                  uint64_t most);

@@ -4,12 +4,18 @@
 #include <math.h>
 
 enum {
-    TURNOVERS = 4,     /* of the buffers beyond the present events, in an epoch */
-    HASTY_EPOCHS = 16, /* on threads; at a cold start the errors are plain through any noise */
-    LEAST_BUFFERS_PER_PE = 2 /* the running event's send, and one to run ahead with */
+    /* An epoch lasts until the buffers beyond the present events have been reused this many
+     * times. */
+    TURNOVERS = 4,
+    /* On threads the least duration of an epoch is phased in over this many epochs, because at a
+     * cold start the controller's errors show through any noise. */
+    HASTY_EPOCHS = 16,
+    /* A PE needs one buffer for the running event's send, and one to run ahead with. */
+    LEAST_BUFFERS_PER_PE = 2
 };
 
-/* Events that are undone turn buffers over as well. */
+/* Returns the default length of an epoch, in committed events. Events that are undone also use
+ * buffers, so the length shrinks with the efficiency. */
 static uint64_t usual_commits(const struct warp *warp, const kw_sample *sample)
 {
     const struct budget *budget = &warp->steer.budget;

@@ -1,7 +1,8 @@
-/* Asks the controller, and turns what it says into something that the kernel can follow. */
+/* Consults the controller, and bounds its decision to what the kernel can follow. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Completes `sample` with the run's sizes. The decision takes effect at the next allowance. */
+/* Adds the run's sizes to `sample` and makes the next decision. The decision takes effect when
+ * the allowance is next computed. */
 void control_consult(struct warp *warp, kw_sample *sample);

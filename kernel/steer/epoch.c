@@ -4,19 +4,23 @@
 #include "kernel/steer/control.h"
 
 enum {
-    ROOMY_EPOCHS_TO_SHRINK = 32 /* longer than the controller's swings */
+    /* Memory is given back only after it has been spare for this many epochs, which outlasts the
+     * controller's swings. */
+    ROOMY_EPOCHS_TO_SHRINK = 32
 };
 
-/* Of the population, what must be left after each event has been replaced. Less is a fall. */
+/* The event population counts as settled if this share of it is left after each event has been
+ * replaced. */
 static const double settled_share = 0.75;
 
-/* Of the pace counts, from one epoch to the next. A PE is seldom held in the very epoch in which it
- * is behind, so they must outlast one. */
+/* The share of each PE's `pace` count that is kept from one epoch to the next. A PE is seldom
+ * held back in the very epoch in which it is behind, so the counts must outlast an epoch. */
 static const float pace_kept = 0.9F;
-/* The same after a shift of population, when they describe a model that is gone. */
+/* Less is kept after the population has shifted, since the counts then describe the past. */
 static const float pace_kept_after_shift = 0.2F;
 
-/* Of the shares that the mapping looks at. */
+/* The weight of the old value in the moving averages `useful` and `waiting`, which the mapping
+ * reads. */
 static const double shares_kept = 0.75;
 
 void epoch_begin_run(struct warp *warp, double coreless)
@@ -119,8 +123,8 @@ static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, 
     return sample;
 }
 
-/* Only once the population has settled: while it falls, the work would soon have to be done again.
- */
+/* Returns spare slabs to the system, but only once the event population has settled. While it is
+ * still falling, the slabs would soon have to be shrunk again. */
 static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
 {
     struct epoch *epoch = &warp->steer.epoch;

@@ -18,13 +18,15 @@ static inline uint64_t quota_excess(const struct pe *pe)
     return quota_used(pe) - MIN(quota_used(pe), pe->steer.quota);
 }
 
-/* In events, each of which is taken to send one to its own PE. */
+/* Returns how many events the PE may run within its quota, assuming that each sends one event to
+ * the same PE. */
 static inline uint64_t quota_allowance(const struct pe *pe)
 {
     return quota_excess(pe) ? 0 : (pe->steer.quota - quota_used(pe)) / 2 + 1;
 }
 
-/* Only if something has changed since the last pause, or pause would follow pause. */
+/* A PE over its quota calls a pause only if its use has grown or GVT has moved since the last
+ * pause. Otherwise pauses would follow each other without end. */
 static inline bool quota_needs_pause(const struct pe *pe)
 {
     return quota_excess(pe) && !pe->reclaim.regulator && stock_has_turn(&pe->context.stock) &&

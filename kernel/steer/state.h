@@ -19,16 +19,19 @@ enum {
     ((kw_restraint){INFINITY, UINT64_MAX, UINT64_MAX, INFINITY, INFINITY, UINT64_MAX})
 
 struct throttle {
-    bool on;          /* a throttle is in force, or a quota */
-    bool holding;     /* the last event asked about must wait */
-    bool consulted;   /* it has made its first decision */
-    bool withholding; /* the remote sends of the event last admitted */
+    bool on;          /* A throttle or a quota is in force. */
+    bool holding;     /* The PE's next event was refused when it last asked, and must wait. */
+    bool consulted;   /* The throttle has made its first decision. */
+    /* The event last admitted may run only if its remote sends are held back. */
+    bool withholding;
     struct key admitted;
-    kw_tally tally; /* of all PEs, as learnt with GVT */
+    kw_tally tally; /* The event counts of all PEs, as learnt with GVT. */
     kw_restraint restraint;
-    void *state; /* the policy's */
+    void *state; /* The throttle policy's private state. */
 
-    struct key ranked; /* the last event whose rank was counted */
+    /* The last event whose rank was counted. `rank` caches the result, which is valid while the
+     * sum of the PE's event counts equals `ranked_at`. */
+    struct key ranked;
     uint64_t rank, ranked_at;
 };
 
@@ -39,48 +42,58 @@ struct totals {
     uint64_t stragglers;
 };
 
-/* For each PE. It is published with GVT. */
+/* What each PE is allowed until the next GVT. It is published together with GVT. */
 struct allowance {
-    int64_t share;         /* of the headroom, in units */
-    int64_t room;          /* for histories, in units */
-    uint32_t buffer_units; /* of a typical buffer */
-    double window;         /* the controller's, in virtual time */
+    int64_t share;         /* One PE's share of the headroom, in the limit's units. */
+    int64_t room;          /* The units that one PE may keep in saved history. */
+    uint32_t buffer_units; /* The units that a typical buffer takes. */
+    /* How far beyond GVT the controller lets events run, in virtual time. */
+    double window;
     struct sampling sampling;
-    bool epoch_ends; /* with the next round */
+    bool epoch_ends; /* The next GVT round ends the epoch. */
 };
 
 struct pe_steer {
     struct batch batch;
-    int64_t room;             /* from the last allowance */
-    double window;            /* likewise */
-    struct sampling sampling; /* likewise */
-    uint64_t round_length;    /* likewise: the events that the PE runs before it asks for GVT */
+    int64_t room;             /* The allowance's `room`, as last taken. */
+    double window;            /* The allowance's `window`, as last taken. */
+    struct sampling sampling; /* The allowance's `sampling`, as last taken. */
+    uint64_t round_length;    /* The events that the PE runs before it asks for GVT. */
     uint64_t longest_batch;
-    uint64_t recent_events, processed_at_gvt; /* the first is a fading sum over rounds */
-    double recent_advance, time_at_gvt;       /* likewise, in virtual time */
+    /* A decaying sum of the events run in each GVT round, and the count of events at the last
+     * GVT. */
+    uint64_t recent_events, processed_at_gvt;
+    /* A decaying sum of GVT's advance in each round, and the last GVT. */
+    double recent_advance, time_at_gvt;
     struct throttle throttle;
     uint64_t quota;         /* The buffers that the PE may hold; UINT64_MAX if it has no quota. */
     uint64_t used_at_pause; /* What counted against the quota at the last pause. */
     struct key gvt_at_pause;
-    /* At the ends of the last two epochs. Others read them with this PE's GVT report. */
+    /* The PE's totals at the ends of the last two epochs. The PE that ends an epoch reads them
+     * along with this PE's GVT report. */
     OWN_LINE struct totals totals, earlier_totals;
 };
 
 struct epoch {
-    double run_began;       /* in real seconds */
-    double first_tick;      /* on the meters */
-    double waiting, useful; /* fading shares of PE time; the second is on events that stood */
-    double coreless;        /* the share of PEs that have no core at any moment */
-    double began;           /* in seconds of the run */
-    uint64_t count;         /* of those that have ended */
-    double gvt;             /* from here to `present`, at its start */
+    double run_began;       /* When the run began, in real seconds. */
+    double first_tick;      /* When the run began, on the meters' clock. */
+    /* Moving averages of two shares of PE time: that lost to waiting and rollbacks, and that
+     * spent on events that were committed. */
+    double waiting, useful;
+    double coreless;        /* The share of PEs that have no core at any moment. */
+    double began;           /* When this epoch began, in seconds of the run. */
+    uint64_t count;         /* The number of epochs that have ended. */
+    /* The fields from `gvt` to `present` hold the values at the start of this epoch. */
+    double gvt;
     uint64_t committed, rolled_back, reclamations, rounds;
     uint64_t present, peak_present;
-    int64_t burst;         /* in units */
-    uint32_t roomy_epochs; /* in a row, with far more memory held than is in use */
-    int64_t roomy_present; /* these two are from when they began */
+    int64_t burst;         /* The most units that the regulator has waited for in this epoch. */
+    /* The number of consecutive epochs with far more memory held than in use. */
+    uint32_t roomy_epochs;
+    /* The present events and the committed events when those epochs began. */
+    int64_t roomy_present;
     uint64_t roomy_committed;
-    float pace[MAX_PES]; /* a fading count of the rounds in which each PE set GVT */
+    float pace[MAX_PES]; /* For each PE, a decaying count of the rounds in which it set GVT. */
 };
 
 struct shared_steer {
@@ -88,5 +101,5 @@ struct shared_steer {
     struct epoch epoch;
     kw_decision decision;
     void *controller_state;
-    kw_tally tally; /* published with GVT, for throttles */
+    kw_tally tally; /* The event counts of all PEs, published with GVT for the throttles. */
 };

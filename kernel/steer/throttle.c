@@ -5,7 +5,8 @@
 #include "kernel/steer/quota.h"
 #include <float.h>
 
-/* An LP's records are in order, so the first that is too late takes the rest with it. */
+/* Rolls back the PE's events that are later than `time`, except the GVT event. An LP's records
+ * are in order, so undoing its first late event also undoes the rest. */
 static void rewind_to(struct pe *pe, double time)
 {
     const struct log *log = &pe->protocol.log;
@@ -18,7 +19,8 @@ static void rewind_to(struct pe *pe, double time)
     }
 }
 
-/* A waiting PE asks again and again, so the count is kept until the log changes. */
+/* Counts the PE's uncommitted events that come before `key`. A waiting PE asks again and again,
+ * so the count is cached until the log changes. */
 static uint64_t rank_of(struct pe *pe, const struct key *key)
 {
     struct throttle *throttle = &pe->steer.throttle;
@@ -87,8 +89,9 @@ void throttle_consult(struct pe *pe)
     send_flush(pe);
 }
 
-/* Ranks, and not the bare count of uncommitted events: a PE that had filled its cap far ahead could
- * otherwise run nothing that arrived for an earlier time. */
+/* Returns how many events the throttle lets the PE run, starting at `key`. The cap applies to an
+ * event's rank, not to the count of all uncommitted events. Otherwise a PE that had filled its
+ * cap far ahead could not run an event that arrived for an earlier time. */
 static uint64_t allowed_by_throttle(struct pe *pe, const struct key *key)
 {
     struct throttle *throttle = &pe->steer.throttle;

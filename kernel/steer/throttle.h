@@ -1,17 +1,18 @@
-/* Holds a PE to its throttle or else to the controller's window, and to its quota of buffers. */
+/* Limits a PE's optimism: by its throttle or else the controller's window, and by its quota of
+ * buffers. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Asks the throttle about the GVT just learnt. It may undo events, so the PE must not have
- * reported since, nor be in a pause. */
+/* Consults the throttle about the GVT just learnt. This may undo events, so the PE must not be
+ * in a pause, and must not have made a GVT report since it learnt that GVT. */
 void throttle_consult(struct pe *pe);
 
-/* How many events, up to `most`, the PE may run now. */
+/* Returns how many events, up to `most`, the PE may run now. */
 uint32_t throttle_admit(struct pe *pe, uint32_t most);
 
-/* Keeps back the remote sends of the event last admitted, if that was the condition. */
+/* Holds back the remote sends of the event last admitted, if it was admitted on that condition. */
 void throttle_withhold(struct pe *pe);
 
-/* Whether this PE set GVT, and has gone far enough to ask for the next. */
+/* Returns true if this PE set the current GVT, and has gone far enough to ask for the next. */
 bool throttle_wants_gvt(struct pe *pe);

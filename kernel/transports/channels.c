@@ -4,19 +4,21 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-/* Segments shrink as PEs multiply, since every pair that talks keeps one. */
+/* A segment has SLOTS_PER_PE slots divided by the number of PEs, since every pair of PEs that
+ * communicates keeps a segment. */
 enum {
     SLOTS_PER_PE = 2048,
     LEAST_SLOTS = 16,
     ENDS_PER_LINE_PAIR = 8,
-    MOST_POLLED = 16, /* PEs */
+    MOST_POLLED = 16, /* With up to this many PEs, a receiver polls every channel. */
     BELLS_PER_WORD = 64,
     WORDS_PER_LINE_PAIR = 16
 };
 
 struct slot {
-    /* An event, or in a segment's last slot the next segment; NULL until filled. The sender's
-     * release pairs with the receiver's acquire, and publishes `time` and the event. */
+    /* The slot holds an event or, if it is the last of its segment, the next segment. It is NULL
+     * until filled. The sender's release pairs with the receiver's acquire, and publishes `time`
+     * and the event. */
     void *_Atomic content;
     double time;
 };
@@ -63,7 +65,8 @@ static struct channel_end start_of(const struct channels *channels, struct slot 
     return (struct channel_end){segment, segment + channels->segment_slots - 1};
 }
 
-/* The segment that the receiver is in; NULL at the entrance. */
+/* Returns the segment that the receiver is reading, or NULL if it is still at the channel's
+ * head. */
 static struct slot *segment_of(const struct channels *channels, size_t channel)
 {
     struct slot *last = channels->outs[channel].last;
@@ -149,7 +152,7 @@ static NOINLINE size_t answer_doorbells(const struct channels *channels, size_t 
             const size_t from = first + (size_t)__builtin_ctzll(rung);
             count += drain(channels, to * channels->row + from, messages + count, capacity - count);
             if (count == capacity)
-                ring(channels, from, to); /* there may be more */
+                ring(channels, from, to); /* The channel may hold more messages. */
         }
     }
     return count;

@@ -1,7 +1,8 @@
-/* Lock-free channels between threads: one for each ordered pair, made when it is first used.
+/* Lock-free channels between threads, one for each ordered pair of PEs.
  *
- * A channel is a chain of segments of slots. A slot's own word tells whether it is filled, so a
- * batch costs the receiver only the cache lines that the messages are in. */
+ * A channel is a chain of segments of slots, which is allocated on first use. Each slot shows by
+ * itself whether it is filled, so a batch costs the receiver only the cache lines that hold the
+ * messages. */
 #pragma once
 
 #include "base/escape.h"
@@ -10,13 +11,20 @@
 struct channels {
     uint32_t count;
     size_t segment_slots;
-    size_t row;               /* ends per PE, padded so that no two PEs share a line */
-    struct slot *entrances;   /* [to][from]: a first segment with room only for its link */
-    struct channel_end *ins;  /* [from][to], each row private to its PE */
-    struct channel_end *outs; /* [to][from], likewise */
+    /* The length of each PE's row in the tables below, padded so that no two PEs share a cache
+     * line. */
+    size_t row;
+    /* The head of each channel, indexed [to][from]. It is one slot, which links to the first
+     * segment. */
+    struct slot *entrances;
+    /* The senders' positions, indexed [from][to]. Each row is private to its sender. */
+    struct channel_end *ins;
+    /* The receivers' positions, indexed [to][from]. Each row is private to its receiver. */
+    struct channel_end *outs;
 
-    /* [to]: a bit for each sender, set after it sends. NULL with so few PEs that looking at every
-     * channel is cheaper. The sender's release pairs with the acquire that clears the bit. */
+    /* Each receiver has a row with a bit for each sender, which the sender sets after it sends.
+     * The sender's release pairs with the acquire that clears the bit. The pointer is NULL if
+     * there are so few PEs that polling every channel is cheaper. */
     _Atomic uint64_t *doorbells;
     size_t doorbell_row;
 };

@@ -1,5 +1,6 @@
-/* How a PE's incoming messages are queued and locked (Wang et al., sections 4.3 and 4.4).
- * Both parallel engines work from the same layout: one takes the locks, the other charges them. */
+/* Describes how a PE's incoming messages are queued and locked (Wang et al., sections 4.3 and
+ * 4.4). Both parallel engines use the same layout: the threads engine takes the locks, and the
+ * virtual engine charges for them. */
 #pragma once
 
 #include <kneewarp/policy.h>
@@ -12,10 +13,10 @@ enum lock_kind {
 
 /* Sender s uses queue s % queues, and queue q is guarded by lock q % locks. */
 struct inbox_layout {
-    uint32_t queues; /* 0 for lock-free channels */
+    uint32_t queues; /* The queues of each receiver, or 0 for lock-free channels. */
     uint32_t locks;
     enum lock_kind kind;
-    bool senders_share; /* each has a queue of its own, so they may hold a lock together */
+    bool senders_share; /* Senders may hold a lock together, because each has its own queue. */
 };
 
 struct inbox {

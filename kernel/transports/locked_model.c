@@ -2,15 +2,15 @@
 
 #include <stdlib.h>
 
-/* The latest spell for which a lock is held. Steps overlap in modelled time, so a PE may come
- * before the spell begins, and then finds the lock free. */
+/* The latest interval of modelled time in which a lock is held. Steps overlap in modelled time,
+ * so a PE may arrive before the interval begins, and then finds the lock free. */
 struct spell {
     double from, until;
 };
 
 struct modelled_lock {
     struct spell exclusive, shared;
-    bool touched; /* by a sender, since the receiver last had it in its cache */
+    bool touched; /* A sender has taken the lock since the receiver last had it in its cache. */
 };
 
 bool locked_model_init(struct locked_model *model, struct inbox_layout layout, uint32_t pes)
@@ -47,7 +47,7 @@ static void take(struct modelled_lock *lock, enum lock_kind kind, bool shared, s
     const bool waited = turn > meter->clock;
     pe->context.stock.contention.waits += waited;
     meter->clock = turn + hold;
-    /* Others may take the lock while a sleeper wakes, so this delays no one else. */
+    /* Other PEs may take the lock while this one wakes, so waking delays only this PE. */
     if (waited && kind != LOCK_SPIN)
         meter_charge(meter, COST_WAKE, 1);
 }

@@ -1,4 +1,5 @@
-/* What the locks of an inbox cost a virtual PE. The messages themselves go through its mailbox. */
+/* Charges a virtual PE for the locks of an inbox. The messages themselves go through its
+ * mailbox. */
 #pragma once
 
 #include "kernel/transports/inbox.h"
@@ -6,7 +7,8 @@
 
 struct locked_model {
     struct inbox_layout layout;
-    struct modelled_lock *locks; /* [receiver][lock]; NULL for lock-free channels */
+    /* The locks, indexed [receiver][lock], or NULL for lock-free channels. */
+    struct modelled_lock *locks;
 };
 
 bool locked_model_init(struct locked_model *model, struct inbox_layout layout, uint32_t pes);

@@ -59,7 +59,7 @@ void locked_queues_destroy(struct locked_queues *all)
     os_unmap(all->locks, lock_count(all) * sizeof *all->locks);
 }
 
-/* Tries first, only so as to count the waits. */
+/* Takes the lock. It tries without blocking first, only so that waits can be counted. */
 static void take(struct queue_lock *lock, enum lock_kind kind, bool shared,
                  struct contention *contention)
 {
@@ -86,7 +86,8 @@ static void give(struct queue_lock *lock, enum lock_kind kind)
         pthread_rwlock_unlock(&lock->read_write);
 }
 
-/* NULL if there is no memory. It cannot escape, since a lock is held. */
+/* Returns NULL if memory ran out. It must not jump out through the PE's escape, since the caller
+ * holds a lock. */
 static struct message *append(struct locked_queue *queue, struct message message)
 {
     if (queue->end == queue->capacity) {

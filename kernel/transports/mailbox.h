@@ -16,8 +16,9 @@ struct delivery {
 struct mailbox {
     struct delivery *deliveries;
     size_t first, end, capacity;
-    /* No message overtakes another in its lane. Senders share lanes, since one for each pair would
-     * grow with the square of the PEs. */
+    /* The latest arrival time in each lane. No message overtakes another in its lane, which
+     * keeps each sender's messages in order. Senders share lanes, since a lane for each pair
+     * would take memory quadratic in the PEs. */
     double lane_arrivals[MAILBOX_LANES];
 };
 
