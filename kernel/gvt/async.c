@@ -10,10 +10,12 @@
 #include "kernel/gvt/request.h"
 
 enum {
-    ROUNDS_OF_PATIENCE = 2 /* in which others return what they hold beyond their shares */
+    /* A starved PE waits this many GVT rounds for others to return what exceeds their shares. */
+    ROUNDS_BEFORE_PAUSE = 2
 };
 
-/* Unless one is open, or this PE has not seen the last one's result. */
+/* Opens a GVT round, unless one is open or this PE has not seen the last round's result. Returns
+ * whether it did. */
 static bool open_round(struct pe *pe)
 {
     struct warp *warp = pe->warp;
@@ -34,17 +36,19 @@ static void after_events(struct pe *pe, bool wanted)
         open_round(pe);
 }
 
-/* A PE that has used its share just waits for GVT. One that cannot get it is crowded out. A pool's
- * own rules give way only to the regulator, so under them a pause would bring nothing. */
+/* Whether other PEs hold memory that this PE should have had. A PE that has used its own share just
+ * waits for GVT. A pool with its own rules sets them aside only for the regulator, so with such a
+ * pool a pause would bring nothing. */
 static bool is_crowded_out(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;
     return !stock->ops->has_rules && stock_futures(stock) < stock->share / 2 &&
-           pe->protocol.stall.rounds >= ROUNDS_OF_PATIENCE && stock_has_turn(stock);
+           pe->protocol.stall.rounds >= ROUNDS_BEFORE_PAUSE && stock_has_turn(stock);
 }
 
-/* GVT can move only when the PE that set it has moved, so that one must ask before it waits.
- * Others do not: one that is always ahead would ask without end, and slow the rest. */
+/* Asks for a pause or a GVT round before the PE waits. GVT can move only when the PE that set it
+ * has moved, so only that PE opens a round. Otherwise a PE that is always ahead would ask without
+ * end, and slow the rest. */
 static bool ask(struct pe *pe, bool for_pause)
 {
     if (for_pause) {

@@ -109,7 +109,7 @@ struct gvt_report gvt_restart(struct warp *warp)
         }
     }
     tally.least = warp->board.key;
-    /* A PE alone has published neither, and progress must not seem to go back. */
+    /* A PE that ran alone has not published its progress, which must not seem to go back. */
     STORE(warp->gvt.progress_time, tally.least.time);
     STORE(warp->gvt.progress_events, tally.committed);
     const uint64_t round = LOAD(warp->board.round);

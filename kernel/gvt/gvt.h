@@ -1,4 +1,5 @@
-/* Reporting for GVT, and publishing and learning it, in a round or in a pause. */
+/* The steps of a GVT computation, in an asynchronous round or in a pause: each PE reports, one PE
+ * publishes the result, and each PE learns it. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -22,13 +23,15 @@ static inline bool gvt_awaits(const struct pe *pe, uint64_t round)
     return round % 2 && round != pe->gvt.round_answered;
 }
 
-/* The PE must have received everything and flushed, since it saw that `round` was open. */
+/* Makes this PE's report in the open `round`, and publishes GVT if it is the last to report. Since
+ * it saw the round open, the PE must have received all its messages and flushed its outbox. */
 void gvt_answer(struct pe *pe, uint64_t round);
 
 /* Takes the new GVT and allowance from the board, and says whether GVT has moved. */
 bool gvt_learn(struct pe *pe, uint64_t round);
 
-/* A pause finds GVT with these. With no message in transit, it need not count what was sent. */
+/* A pause computes GVT with the next three functions: each PE reports, and the leader adds up the
+ * reports and publishes the sum. No message is then in transit, so `least` need not cover sends. */
 void gvt_report(struct pe *pe, struct key least, bool sent);
 struct gvt_report gvt_tally(const struct warp *warp);
 void gvt_publish(struct pe *closer, const struct gvt_report *tally);
@@ -40,10 +43,11 @@ static inline void gvt_note_busy(struct pe *pe)
     pe->gvt.waiting = false;
 }
 
-/* Between legs: readies every PE to go on from the board's GVT, and returns their tally. */
+/* Readies every PE to go on from the board's GVT, and returns the PEs' tally. Call it between
+ * legs. */
 struct gvt_report gvt_restart(struct warp *warp);
 
-/* For a PE that runs alone. */
+/* Sets GVT without a round. No other PE may be running. */
 static inline void gvt_declare(struct warp *warp, struct key key)
 {
     warp->board.key = key;

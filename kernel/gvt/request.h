@@ -1,4 +1,5 @@
-/* Asking for a pause. The request is on GVT's board, which every step of every PE reads. */
+/* The ways to ask for a pause. The request is a flag on the GVT board, which every PE reads in
+ * every step. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -29,8 +30,9 @@ static inline void pause_to_abandon(struct warp *warp)
     pause_to_stop(warp, KW_OUT_OF_MEMORY);
 }
 
-/* Whether a PE that is short of memory may ask for a pause. A pool's own rules give way only to the
- * regulator, so asking twice would get nothing more. */
+/* Whether a PE that is short of memory may ask for a pause. A pool with its own rules sets them
+ * aside only for the regulator, so a PE that has run no event since its last report would gain
+ * nothing by asking again. */
 static inline bool pause_could_feed(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;

@@ -13,16 +13,18 @@
 
 struct pe;
 
-/* How GVT comes to be computed (--gvt). */
+/* A GVT algorithm decides when GVT is computed. The option --gvt chooses one. */
 struct gvt_algorithm {
-    /* Each PE fetches its own share of the headroom. If not, a pause deals it out. */
+    /* If true, each PE fetches its own share of the memory for speculation. If false, a pause deals
+     * that memory out. */
     bool has_shares;
-    /* The part of the controller's window that is crossed before GVT is asked for. A round takes
-     * time, and so starts early; a pause costs time, and so comes late. */
+    /* The fraction of the controller's time window that a PE crosses before it asks for GVT. A
+     * round takes a while, and so starts early; a pause stops all PEs, and so comes late. */
     double lead;
-    /* After a batch. `wanted` says that a throttle is waiting for the next GVT. */
+    /* Called after each batch of events. `wanted` says that a throttle is waiting for the next
+     * GVT. */
     void (*after_events)(struct pe *pe, bool wanted);
-    /* For a PE with nothing that it can run. Says whether it has asked for GVT. */
+    /* Called when a PE has nothing that it can run. Returns whether it has asked for GVT. */
     bool (*before_waiting)(struct pe *pe, bool starved);
 };
 
@@ -30,58 +32,79 @@ extern const struct gvt_algorithm async_gvt, first_come_gvt, barrier_gvt;
 
 /* What a PE tells the one that ends a GVT round or a phase of a pause. A *tally* is their sum. */
 struct gvt_report {
-    struct key least; /* nothing that this PE holds or has sent can cause a rollback before it */
+    /* Nothing that this PE holds or has sent can cause a rollback before this key. */
+    struct key least;
     struct amount present;
-    struct amount history; /* of that, what is committed and kept for coasting */
-    struct amount high;    /* from its meter */
+    /* The part of `present` that is committed events kept for coasting forward. */
+    struct amount history;
+    /* The high-water mark of memory use that the PE's meter reported. */
+    struct amount high;
     uint64_t committed, rolled_back;
-    uint32_t holder; /* in a tally, the PE whose `least` it is */
-    bool sent;       /* in this phase of a pause */
+    uint32_t holder; /* In a tally, the index of the PE that reported `least`. */
+    bool sent;       /* Whether the PE sent a message in this phase of a pause. */
 };
 
-/* In the tournament. The first side's release pairs with the second's acquire. */
+/* A node of the tournament tree, where two sides meet (see tournament.h). The release of the first
+ * side to arrive pairs with the acquire of the second. */
 struct match {
-    _Atomic uint64_t round, phase; /* the last that a side came for */
-    struct gvt_report tally;       /* written by its winner, for the next match */
+    /* The latest GVT round, and the latest phase of a pause, for which a side arrived here. */
+    _Atomic uint64_t round, phase;
+    /* The sum of both sides' reports, which the winner leaves for the next match. */
+    struct gvt_report tally;
 };
 
 struct pe_gvt {
     struct key key;
-    struct key least_sent;     /* since the last report */
-    struct key least_reported; /* in it */
+    struct key least_sent;     /* The least key that the PE has sent since its last report. */
+    struct key least_reported; /* The key that the PE gave in its last report. */
     uint64_t round_seen, round_answered;
     uint64_t processed_at_report;
-    bool waiting; /* and counted as such, under barrier GVT */
+    /* Whether the PE is counted in shared_gvt's `waiting`. Only barrier GVT uses this. */
+    bool waiting;
 
-    OWN_LINE struct match match; /* of the same number; it is kept here, but is not this PE's */
-    /* Read by others after the acquire that shows that this PE has reported. */
+    /* The tournament match whose number is this PE's index. It is only stored here, and any PE may
+     * play in it. */
+    OWN_LINE struct match match;
+    /* The PE's latest report. Other PEs read it after the acquire that shows that this PE has
+     * reported. */
     OWN_LINE struct gvt_report report;
 };
 
-/* What every step reads. */
+/* The board holds the shared GVT state that every PE reads in every step. */
 struct gvt_board {
     /* Odd while a GVT round is open. The release that makes it even pairs with each step's
      * acquire, and publishes the key and the allowance. */
     _Atomic uint64_t round;
     struct key key;
-    atomic_bool pause_wanted; /* set by anyone, cleared as a pause ends; it orders nothing */
-    atomic_bool abandoned;    /* a PE has escaped, and cannot go on; it orders nothing */
+    /* Any thread may set this flag, and the end of a pause clears it. It orders no other memory
+     * access. */
+    atomic_bool pause_wanted;
+    /* Set when a PE has left its step by longjmp and cannot go on. It orders no other memory
+     * access. */
+    atomic_bool abandoned;
 };
 
 struct shared_gvt {
     OWN_LINE uint64_t rounds;
-    kw_tally absent;                    /* the counts of the PEs that are not in this leg */
-    struct amount peak_bound;           /* on the memory in use; see the meter */
-    double latest_report, published_at; /* on the virtual engine */
-    _Atomic double progress_time;       /* these two are read by the engine, and order nothing */
+    kw_tally absent; /* The event counts of the PEs that take no part in this leg. */
+    /* An upper bound on the peak of memory in use; see observe/meter.h. */
+    struct amount peak_bound;
+    /* The modelled times of the latest report and of the latest publication of GVT. Only the
+     * virtual engine uses them. */
+    double latest_report, published_at;
+    /* GVT and the number of committed events, which the engine reads to follow progress. They order
+     * no other memory access. */
+    _Atomic double progress_time;
     _Atomic uint64_t progress_events;
 
-    OWN_LINE _Atomic uint32_t waiting; /* PEs, under barrier GVT; it orders nothing */
-    _Atomic kw_status stop;            /* the engine's request; it orders nothing */
+    /* The number of PEs that are waiting, under barrier GVT. It orders no other memory access. */
+    OWN_LINE _Atomic uint32_t waiting;
+    /* Why the engine has asked the run to stop, or KW_OK. It orders no other memory access. */
+    _Atomic kw_status stop;
 };
 
-/* GVT goes no further than this key under --stop-at. It follows every event before that time, and
- * no event has it. */
+/* Returns the key at which GVT stops under --stop-at. It is after the key of every event before
+ * that time, and no event has it. */
 static inline struct key gvt_stop_key(double stop_at)
 {
     return (struct key){nextafter(stop_at, -INFINITY), UINT64_MAX, UINT64_MAX};

@@ -1,12 +1,14 @@
 #include "kernel/gvt/tournament.h"
 
-/* Match m is between 2m and 2m + 1, and PE i enters as the number of PEs plus i. */
+/* Returns the PE's leaf in the tree. Match m is between nodes 2m and 2m + 1, and PE i is node
+ * pe_count + i. */
 static uint32_t entrant(const struct pe *pe)
 {
     return pe->warp->pe_count + pe->index;
 }
 
-/* Each meeting has a new number, so one that a pause cut short needs no clearing up. */
+/* Marks this side's arrival at a match, and returns whether the other side was there first. Each
+ * round or phase has a new number, so a round that a pause cut short needs no clearing up. */
 static bool comes_second(_Atomic uint64_t *last_meeting, uint64_t meeting)
 {
     return atomic_exchange_explicit(last_meeting, meeting, memory_order_acq_rel) == meeting;

@@ -1,16 +1,18 @@
-/* How the PEs meet, for a GVT round or at a barrier, in steps that grow as the log of their number.
+/* A tournament lets the PEs meet, for a GVT round or at a barrier, in a number of steps that is
+ * logarithmic in the number of PEs.
  *
- * Matches form a binary tree over the PEs. The later of two sides goes on, and takes both sides'
- * reports with it. So no PE waits here, no word is shared by more than two, and the winner is the
- * last of all to arrive. */
+ * Matches form a binary tree over the PEs. The side that reaches a match later goes on, and takes
+ * both sides' reports with it. So no PE waits here, only two sides share any word, and the winner
+ * is the last PE of all to arrive. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Whether this PE wins the round; if so, `tally` has the reports of all. */
+/* Enters this PE's report, and returns whether it was the last in this round. If so, `tally` is the
+ * sum of all reports. */
 bool tournament_report(struct pe *pe, uint64_t round, struct gvt_report *tally);
 
-/* Whether it wins this phase of a pause. */
+/* Returns whether this PE is the last to reach the barrier that ends this phase of a pause. */
 bool tournament_arrive(const struct pe *pe, uint64_t phase);
 
 void report_add(struct gvt_report *sum, const struct gvt_report *part);

@@ -56,7 +56,7 @@ static enum phase after_settling(struct warp *warp, struct pe *leader)
     const struct gvt_report tally = gvt_tally(warp);
     if (tally.sent)
         return PHASE_SETTLE;
-    /* Reclamation undoes only what is after GVT, and so cannot move it. */
+    /* Reclamation undoes only events after GVT, so GVT need not be published again after it. */
     if (warp->reclaim.in_pause == 0)
         gvt_publish(leader, &tally);
     return PHASE_COLLECT;
@@ -87,7 +87,8 @@ static bool has_pending_events(const struct warp *warp)
     return false;
 }
 
-/* The run is complete: no event is left, or the model has stopped it. */
+/* Ends a run that is complete, because no event is left or the model has stopped it. If a final
+ * checkpoint is wanted, the run is first brought to rest. */
 static COLD enum phase finish(struct warp *warp)
 {
     if (!checkpoint_follows_end(warp->world->plan))
@@ -111,7 +112,8 @@ static COLD enum phase stop_on_request(struct warp *warp, kw_status reason)
     return PHASE_END;
 }
 
-/* Only at rest does it show whether any event is left after --stop-at. */
+/* Ends a run whose GVT has reached --stop-at. Speculation is undone first, because only then does
+ * it show whether any event is left. */
 static COLD enum phase reach_stop_at(struct warp *warp)
 {
     if (!is_at_rest(warp))
@@ -175,7 +177,7 @@ static void charge_barrier(struct pe *leader)
         meter_charge(&leader->meter, COST_BARRIER, 1);
     if (kind != BARRIER_TOURNAMENT && warp->pe_count > 1)
         meter_charge(&leader->meter, COST_WAKE, 1);
-    /* Those that a condition variable wakes must take its mutex in turn. */
+    /* The threads that a condition variable wakes must take its mutex in turn. */
     if (kind == BARRIER_CONDITION)
         meter_charge(&leader->meter, COST_LOCK, warp->pe_count);
 }

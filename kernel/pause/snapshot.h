@@ -1,4 +1,5 @@
-/* A Time Warp run at rest, as a checkpoint sees it. */
+/* Describes a Time Warp run to the code that writes checkpoints. The run must be at rest, with no
+ * uncommitted event. */
 #pragma once
 
 #include "kernel/checkpoint/save.h"

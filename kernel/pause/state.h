@@ -12,7 +12,7 @@ enum phase {
     PHASE_UNDO,
     PHASE_DRAIN,
     PHASE_RESUME,
-    PHASE_REST, /* the leg is over */
+    PHASE_REST, /* The leg is over, but the run is not. */
     PHASE_END
 };
 
@@ -21,7 +21,9 @@ struct shared_pause {
      * publishes all that was done in the phase before. */
     _Atomic uint64_t serial;
     enum phase phase;
-    double began_at, latest_arrival; /* of the phase, on the virtual engine */
+    /* The modelled times at which the phase began and at which the latest PE finished its part.
+     * Only the virtual engine uses them. */
+    double began_at, latest_arrival;
 };
 
 struct pe_pause {

@@ -97,7 +97,8 @@ static void advance(struct commit_queue *queue, struct context *context, struct 
     queue->spare = told;
 }
 
-/* With an escape of its own, since the mutex is held. */
+/* Adds the copies and commits those that are due. It returns false if memory runs out: the caller
+ * holds the mutex, so a longjmp must not pass it. */
 static NOINLINE bool take_over(struct commit_queue *queue, struct bytes *copies,
                                struct context *context)
 {

@@ -1,7 +1,8 @@
-/* Compaction of all PEs' events. */
+/* Compaction moves the pending events of all PEs closer together, so that vacant memory can be
+ * freed. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* For the leader of a pause, once messages have settled. */
+/* Only the leader of a pause may call this, and only when no message is in transit. */
 void compact_memory(struct pe *leader);

@@ -4,12 +4,16 @@
 #include "kernel/protocol/commit.h"
 
 enum {
-    FETCH_AHEAD = 16,     /* records */
-    SHORT_LOG = 64,       /* records; so few are cheap to read at every GVT */
-    FOSSILS_PER_EVENT = 2 /* on the fly; more than one, so that a backlog shrinks */
+    /* How many records ahead of the one being committed are prefetched. */
+    FETCH_AHEAD = 16,
+    /* A log with no more unsorted records than this is cheap to read at every GVT. */
+    SHORT_LOG = 64,
+    /* On-the-fly collection frees this many fossils for each event that runs. It is more than one,
+     * so that a backlog shrinks. */
+    FOSSILS_PER_EVENT = 2
 };
 
-/* One pass over the log. */
+/* The state of one pass over the log. */
 struct collection {
     const struct commit_constants constants;
     struct commit_totals totals;
@@ -32,8 +36,9 @@ static ALWAYS_INLINE void commit(struct pe *pe, const struct record *record,
     commit_event(pe, record, &collection->totals, &collection->constants, form);
 }
 
-/* The committed events' sends are no longer future events, and the events themselves are gone. */
-static ALWAYS_INLINE void book(struct pe *pe, const struct commit_totals *totals)
+/* Updates the PE's accounts after a collection. The committed events' sends are no longer future
+ * events, and the committed events themselves are gone. */
+static ALWAYS_INLINE void update_accounts(struct pe *pe, const struct commit_totals *totals)
 {
     meter_charge(&pe->meter, COST_FOSSIL, (uint64_t)totals->events.buffers);
     commit_count(&pe->protocol, totals);
@@ -41,7 +46,8 @@ static ALWAYS_INLINE void book(struct pe *pe, const struct commit_totals *totals
     protocol_hold(&pe->protocol, amount_less(totals->sends, totals->events));
 }
 
-/* First an event, and later what it leads to. Their misses would otherwise come one by one. */
+/* Prefetches a distant record's event, and a nearer event's undo info and LP, so that their cache
+ * misses overlap. */
 static ALWAYS_INLINE void fetch_ahead(const struct world *world, const struct record *record,
                                       struct form form)
 {
@@ -53,7 +59,8 @@ static ALWAYS_INLINE void fetch_ahead(const struct world *world, const struct re
     }
 }
 
-/* Commits records from the start, as far as `end` or the first that must stay. */
+/* Commits records from the start of the log, up to index `end` or the first event that is not
+ * before GVT. */
 static ALWAYS_INLINE void collect_in_order(struct pe *pe, size_t end, struct collection *collection,
                                            struct form form)
 {
@@ -108,10 +115,11 @@ static ALWAYS_INLINE void collect(struct pe *pe, struct form form, bool skims)
         collect_unsorted(pe, &collection, form);
     log->kept = log->count - log->sorted;
 
-    /* All that was freed is events and their undo info, so the loop need not add them up. */
+    /* In these forms only events and their undo info were freed, so the change in the stock gives
+     * their bytes, and the loop need not add them up. */
     if (form.undo != UNDO_GENERAL)
         collection.totals.events.bytes = bytes_before - (stock->used.bytes - stock->futures.bytes);
-    book(pe, &collection.totals);
+    update_accounts(pe, &collection.totals);
 }
 
 static NOINLINE void collect_any_kind(struct pe *pe, bool skims)
@@ -134,8 +142,9 @@ void fossil_collect(struct pe *pe)
                          &pe->context);
 }
 
-/* Skimming stops at the first record that must stay, and so spares reading the rest. Fossils behind
- * that wait, but under a window not for long. */
+/* Whether the PE may skim the log, which means to stop at the first event that is not before GVT
+ * and leave the rest unread. Fossils behind that event must wait, but a time window keeps the wait
+ * short. */
 static bool may_skim(const struct pe *pe)
 {
     const struct pool_ops *pool = pe->context.stock.ops;
@@ -179,7 +188,7 @@ void fossil_collect_on_the_fly(struct pe *pe, uint32_t events)
         oldest->event = NULL;
     }
     log_forget_start(log);
-    book(pe, &collection.totals);
+    update_accounts(pe, &collection.totals);
     meter_switch(&pe->meter, TIME_TIMEWARP);
 }
 

@@ -1,22 +1,24 @@
-/* Fossil collection: committing the events before GVT, and freeing their buffers. */
+/* Fossil collection commits the events before GVT, and frees their buffers. */
 #pragma once
 
 #include "kernel/warp/pe.h"
 
 void fossil_collect(struct pe *pe);
 
-/* A collection reads all the unsorted records, so a long run of them is left until it has grown by
- * a good part, unless something is waiting for the fossils. */
+/* Collects fossils if that is worth its cost. A collection reads all the log's unsorted records, so
+ * if they are many it waits until their number has grown by an eighth, unless something needs the
+ * fossils now. */
 void fossil_collect_if_useful(struct pe *pe, bool gvt_moved);
 
 void fossil_collect_on_the_fly(struct pe *pe, uint32_t events);
 
-/* After a batch of so many events. A pool may want the oldest fossils now, with no pass. */
+/* Frees a few of the oldest fossils after a batch of `events` events, if the pool collects on the
+ * fly and not in passes over the log. */
 static inline void fossil_keep_pace(struct pe *pe, uint32_t events)
 {
     if (unlikely(pe->context.stock.ops->on_the_fly))
         fossil_collect_on_the_fly(pe, events);
 }
 
-/* After a GVT, passes on spare buffers. Says whether another PE may gain by that. */
+/* Passes on the PE's spare buffers after a new GVT. Returns whether another PE may gain by that. */
 bool fossil_tidy_stock(struct pe *pe, bool gvt_moved);

@@ -3,38 +3,43 @@
 #include <malloc.h>
 
 enum {
-    CHAINS = 16 /* walked side by side, so that their cache misses overlap */
+    /* The events are kept in this many lists, which are walked side by side so that their cache
+     * misses overlap. */
+    CHAINS = 16
 };
 
-/* It takes no memory, of which a cap may leave none: at rest, no parent needs its `sibling` links.
- */
-struct parcel {
+/* The events that are being handed over. The lists allocate nothing, since a memory cap may leave
+ * no room. They reuse the events' `sibling` links, which no parent needs while the run is at
+ * rest. */
+struct event_lists {
     struct event *chains[CHAINS];
     uint64_t count;
 };
 
-static void pack(struct event **event, void *user)
+static void add_to_lists(struct event **event, void *user)
 {
-    struct parcel *parcel = user;
-    struct event **chain = &parcel->chains[parcel->count++ % CHAINS];
+    struct event_lists *lists = user;
+    struct event **chain = &lists->chains[lists->count++ % CHAINS];
     (*event)->sibling = *chain;
     *chain = *event;
 }
 
-/* A calendar cannot give up some of its events cheaply, so it is made anew. */
-static void empty_out(struct pending *pending, struct parcel *parcel, struct escape *escape)
+/* Moves all of a PE's pending events to the lists. A calendar queue cannot give up only some of its
+ * events cheaply, so it is made anew. */
+static void empty_out(struct pending *pending, struct event_lists *lists, struct escape *escape)
 {
-    pending_visit(pending, pack, parcel);
+    pending_visit(pending, add_to_lists, lists);
     pending_destroy(pending);
     pending_init(pending, pending->payload_line, escape);
 }
 
-/* Returns the memory of the events. */
-static struct amount unpack(struct warp *warp, struct parcel *parcel, bool alone)
+/* Puts each listed event in its new PE's pending set, and returns the memory that the events
+ * take. */
+static struct amount distribute(struct warp *warp, struct event_lists *lists, bool alone)
 {
     struct amount held = {0};
-    for (uint64_t left = parcel->count; left-- > 0;) {
-        struct event **chain = &parcel->chains[left % CHAINS], *event = *chain;
+    for (uint64_t left = lists->count; left-- > 0;) {
+        struct event **chain = &lists->chains[left % CHAINS], *event = *chain;
         *chain = event->sibling;
         cpu_prefetch(*chain);
         pending_put(&warp->pes[alone ? 0 : warp->owners[event->lp]].protocol.pending, event);
@@ -43,7 +48,8 @@ static struct amount unpack(struct warp *warp, struct parcel *parcel, bool alone
     return held;
 }
 
-/* Only the sums of these amounts mean anything, so the first PE, which is in every leg, has all. */
+/* Moves every PE's memory accounts to the first PE, which takes part in every leg. Only the sums
+ * over all PEs mean anything. */
 static void gather_accounts(struct warp *warp)
 {
     struct pe *first = warp->pes;
@@ -58,21 +64,22 @@ static void gather_accounts(struct warp *warp)
 uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape)
 {
     gather_accounts(warp);
-    struct parcel parcel = {0};
+    struct event_lists lists = {0};
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++) {
         ASSUME(pe_uncommitted(pe) == 0 && !pe->protocol.running && pe->protocol.outbox_count == 0);
         pe->protocol.stall.event = NULL;
         pe->protocol.work_left = 0;
         if (pe->index > 0 || !alone)
-            empty_out(&pe->protocol.pending, &parcel, escape);
+            empty_out(&pe->protocol.pending, &lists, escape);
     }
-    /* The old calendars were in other threads' arenas, where the new cannot reuse them. */
+    /* The old calendar queues were in other threads' malloc arenas, where the new queues cannot
+     * reuse their memory. */
     if (warp->world->plan->cap_bytes)
         malloc_trim(0);
-    const struct amount held = unpack(warp, &parcel, alone);
+    const struct amount held = distribute(warp, &lists, alone);
     if (!alone)
         warp->pes->protocol.kept = amount_less(warp->pes->protocol.present, held);
-    return parcel.count;
+    return lists.count;
 }
 
 void handover_free_tables(struct pe *pe)

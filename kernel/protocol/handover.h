@@ -3,9 +3,10 @@
 
 #include "kernel/warp/warp.h"
 
-/* Gives each pending event to its LP's owner, or all to the first PE if that is to be `alone`.
- * Returns how many it looked at. */
+/* Gives each pending event to its LP's owner, or all of them to the first PE if that PE is to run
+ * `alone`. Returns how many events it handled. */
 uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape);
 
-/* At rest: frees the log and the other tables of a PE's protocol, but not its pending set. */
+/* Frees a PE's log and its other protocol tables, but not its pending set. The run must be at
+ * rest. */
 void handover_free_tables(struct pe *pe);

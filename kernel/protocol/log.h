@@ -1,8 +1,9 @@
-/* A PE's log has a record for each uncommitted event. Stragglers leave it out of key order, but
- * each LP's records are always in order.
+/* A PE's log has a record for each event that has run and is not yet committed. Stragglers leave
+ * the log out of key order, but each LP's records are always in order.
  *
- * A pause sorts it. Under tight memory one pause follows another, and each then costs only what has
- * changed: fossils are at the start of the sorted part, and victims at its end. */
+ * A pause sorts the log. Under tight memory one pause follows another, and each then costs only
+ * what has changed: fossils are at the start of the sorted part, and the victims of reclamation at
+ * its end. */
 #pragma once
 
 #include "base/escape.h"
@@ -11,7 +12,7 @@
 
 struct record {
     double time;
-    struct event *event; /* NULL once undone or committed */
+    struct event *event; /* The event, or NULL once it is undone or committed. */
     double work;
     int64_t sent_bytes;
     uint32_t sends, late_sends;
@@ -25,10 +26,12 @@ static inline struct amount record_sent(const struct record *record)
 struct log {
     struct record *records;
     size_t count, capacity;
-    size_t first;  /* the records before this are empty */
-    size_t sorted; /* and those before this are in key order */
-    size_t kept;   /* unsorted, by the last fossil collection */
-    uint32_t base; /* the `slot` of the first record, so that all can move with no event touched */
+    size_t first;  /* The records before this index are empty. */
+    size_t sorted; /* The records before this index are in key order. */
+    size_t kept;   /* The number of unsorted records that the last fossil collection left. */
+    /* An event's `slot` is its record's index plus this base, so all records can shift without a
+     * write to any event. */
+    uint32_t base;
 };
 
 static inline uint32_t log_index(const struct log *log, const struct event *event)
@@ -51,8 +54,10 @@ static inline void log_place(struct log *log, size_t index, const struct record 
 
 void log_erase(struct log *log, const struct event *event);
 
-/* After `first` has moved on by itself, perhaps past `sorted`. */
+/* Call this after advancing `first`, perhaps past `sorted`. It drops the empty records at the start
+ * once they are more than half of the log. */
 void log_forget_start(struct log *log);
 
-/* The unsorted part must have no empty record. Returns how many records it moved. */
+/* Sorts the log by key, and returns how many records it moved. The unsorted part must have no empty
+ * record. */
 size_t log_sort(struct log *log, struct escape *escape);

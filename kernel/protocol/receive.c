@@ -6,11 +6,13 @@
 #include <stdlib.h>
 
 enum {
-    MESSAGES_AT_ONCE = 256 /* a page of stack, and enough for their cache misses to overlap */
+    /* This many messages fill a page of stack, and are enough for their cache misses to overlap. */
+    MESSAGES_AT_ONCE = 256
 };
 
-/* Undoes the event that a notice names, if it is still there and doomed, and frees the notice. */
-static void heed(struct pe *pe, struct event *notice)
+/* Undoes the event that a notice names, if that event is still uncommitted and did see a wrong
+ * version of an object. It also frees the notice. */
+static void handle_notice(struct pe *pe, struct event *notice)
 {
     const struct key key = notice->key;
     struct lp *lp = world_lp(pe->context.world, notice->lp);
@@ -45,7 +47,7 @@ void receive_messages(struct pe *pe, bool everything)
             else if (messages[i].time == CANCELLATION)
                 rollback_cancel(pe, messages[i].event);
             else
-                heed(pe, messages[i].event);
+                handle_notice(pe, messages[i].event);
         }
     } while (count == MESSAGES_AT_ONCE);
 }

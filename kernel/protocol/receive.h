@@ -1,7 +1,8 @@
-/* Receiving events, cancellations and notices. */
+/* Receives events, cancellations and notices from other PEs. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Takes in what has arrived. Cancellations may leave more in the outbox. */
+/* Takes in the messages that have arrived; transport.h explains `everything`. Rollbacks may leave
+ * cancellations in the outbox, which the caller must flush. */
 void receive_messages(struct pe *pe, bool everything);

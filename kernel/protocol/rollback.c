@@ -26,7 +26,8 @@ void rollback_attempt(struct pe *pe, struct lp *lp, struct event *event)
     context_drop_sends(&pe->context, effects->child);
 }
 
-/* Local children are only listed: a long chain of them would overflow the stack. */
+/* Cancels `child` and its siblings. Those on this PE are only listed in `to_cancel`, because
+ * recursion down a long chain of descendants would overflow the stack. */
 static void cancel_children(struct pe *pe, struct event *child)
 {
     for (; child; child = child->sibling) {
@@ -56,7 +57,7 @@ static void count_undone(struct pe *pe, const struct event *event)
         pe->context.world->stats[event->lp].rolled_back++;
 }
 
-/* Says whether the LP has gone back as far as `key`. */
+/* Undoes the LP's latest event, and returns whether the LP has now gone back as far as `key`. */
 static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
 {
     struct event *event = lp->last;
@@ -75,14 +76,16 @@ static bool undo_last(struct pe *pe, struct lp *lp, const struct key *key)
     if (pe->protocol.stall.event && pe->protocol.stall.event->lp == event->lp)
         pe->protocol.stall.event = NULL;
 
-    /* Even the GVT event can be undone: its cancellation, on the way, has the same key. */
+    /* Undoing the event that called kw_stop withdraws the stop. That can happen even to the GVT
+     * event, since a cancellation in transit has the same key as its event. */
     if (unlikely(protocol_has_halted(&pe->protocol)) && key_before(&event->key, &pe->protocol.halt))
         pe->protocol.halt = KEY_LAST;
 
     if (pe->reclaim.undoing)
         note_salvage(pe, event);
     if (event == pe->protocol.running) {
-        /* As in the paper, only reclamation pre-empts: otherwise the work runs on, wasted. */
+        /* As in Das and Fujimoto's paper, only reclamation interrupts an event's synthetic work.
+         * After any other rollback the work runs on, and is wasted. */
         pe->protocol.running = NULL;
         pe->protocol.work_left = pe->reclaim.undoing ? 0 : pe->protocol.work_left;
         context_drop_sends(&pe->context, event->child);
@@ -98,7 +101,8 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
     if (!lp->uncommitted || key_before(&lp->last->key, key))
         return;
     meter_switch(&pe->meter, TIME_TIMEWARP);
-    /* Neither reclaiming nor coming to rest counts as a rollback. */
+    /* Undoing events to reclaim memory, or to bring the run to rest, does not count as a
+     * rollback. */
     const bool counts =
         !pe->reclaim.undoing && !(pe->pause.paused && pe->warp->pause.phase == PHASE_DRAIN);
     pe->protocol.counters.rollbacks += counts;

@@ -1,7 +1,8 @@
-/* Undoing events: per-LP rollback and direct cancellation.
+/* Rollback undoes events, one LP at a time, and cancels their sends by direct cancellation.
  *
- * An event's buffer holds the LP's state from just before it ran, and points to the events that it
- * sent. Undoing it puts that state back, cancels those events and makes it pending again. */
+ * An event that has run keeps what is needed to restore its LP's state, and points to the events
+ * that it sent. Undoing the event restores that state, cancels those events and makes it pending
+ * again. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -18,5 +19,5 @@ void rollback_cancel(struct pe *pe, struct event *event);
 /* Undoes all that the PE has not committed. */
 void rollback_everything(struct pe *pe);
 
-/* At the end of a run: takes the LPs back to their committed states, and cancels nothing. */
+/* Takes the LPs back to their committed states at the end of a run. It cancels no event. */
 void rollback_states(struct pe *pe);

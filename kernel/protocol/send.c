@@ -18,7 +18,8 @@ static bool forget_withheld(struct withheld *withheld, const struct event *event
     return false;
 }
 
-/* An event that never left is cancelled at home. */
+/* Frees each withheld event whose cancellation is in the outbox, and drops that cancellation, since
+ * the receiver never saw the event. */
 static NOINLINE void cancel_withheld(struct pe *pe)
 {
     struct withheld *withheld = &pe->protocol.withheld;

@@ -1,4 +1,4 @@
-/* Sending events and cancellations. */
+/* Sends events and cancellations to other PEs, through the PE's outbox. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -29,12 +29,13 @@ static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child, bool a
     }
 }
 
-/* Says whether there was anything to send. */
+/* Sends all that is in the outbox, and returns whether there was anything. */
 bool send_flush(struct pe *pe);
 
-/* Keeps back the events in the outbox, which `parent` has sent, but not the cancellations. */
+/* Withholds the events in the outbox until send_release. `parent` is the key of the event that sent
+ * them. Cancellations and notices stay in the outbox. */
 void send_withhold(struct pe *pe, const struct key *parent);
 
-/* Posts what was withheld for parents before `bound`, and counts the rest as sent again, so that
- * GVT cannot pass them. Call it between any two GVT reports. */
+/* Posts the withheld events whose parents are before `bound`. The others are noted as sent again,
+ * so that GVT cannot pass them. It must be called between every two GVT reports. */
 void send_release(struct pe *pe, const struct key *bound);

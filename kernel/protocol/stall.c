@@ -10,7 +10,8 @@ static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, s
                      bool provisional)
 {
     pending_put(&pe->protocol.pending, event);
-    /* What the system refused may count as no buffer, but there must be something to wait for. */
+    /* Memory that the operating system refused may count as zero buffers, but the stall needs an
+     * amount to wait for. */
     need.buffers = MAX(need.buffers, 1);
     pe->protocol.stall =
         (struct stall){.event = event,
@@ -95,7 +96,8 @@ COLD void stall_after_fault(struct pe *pe)
     if (harm)
         give_up(pe, harm);
     const struct lp_type *type = lp_type(context->world, lp);
-    /* This holds even for a real event: given half of one, the reverse handler might crash too. */
+    /* The run ends even if the event is not speculative, because a reverse handler that is given
+     * half an event might crash too. */
     if (type->saver->reverses && !context->world->shape.foreign)
         give_up(pe, "a reverse handler cannot undo half an event; use --state-saving copy");
     if (pe->protocol.batch_undo == UNDO_GENERAL)
@@ -118,7 +120,7 @@ bool stall_put_off(struct pe *pe, struct event *event)
     if (put_off->count == 0)
         put_off->releases_seen = context_releases_seen(&pe->context);
     put_off->events[put_off->count++] = event;
-    /* A throttle has admitted only this event. */
+    /* Under a throttle the batch ends here, because the throttle has admitted only this event. */
     return put_off->count < MOST_PUT_OFF && !pe->steer.throttle.on;
 }
 

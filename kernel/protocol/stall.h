@@ -4,14 +4,15 @@
 
 #include "kernel/warp/pe.h"
 
-/* For an event whose handler failed, lacked memory or called kw_stop. False if the event stands
- * after all, as the last of the run. */
+/* Deals with an event whose handler failed, lacked memory or called kw_stop. Returns false if the
+ * event stands after all, as the last of the run. */
 bool stall_after_handler(struct pe *pe, struct lp *lp, struct event *event);
 
-/* For an event whose handler was not called, because there was no memory to save the state. */
+/* Stalls an event whose handler was not called, because there was no memory to save the state. */
 void stall_before_handler(struct pe *pe, struct event *event);
 
-/* For an event whose handler did not return to its caller. */
+/* Deals with an event whose handler did not return, for example because it crashed or ran too
+ * long. */
 void stall_after_fault(struct pe *pe);
 
 /* Undoes a handler that was blocked. */

@@ -16,31 +16,36 @@
 enum stall_kind {
     STALL_MEMORY,
     STALL_ERROR,
-    STALL_STOP,   /* it called kw_stop, which only the GVT event may */
+    STALL_STOP,   /* The event called kw_stop, which takes effect only for the GVT event. */
     STALL_BLOCKED /* An earlier event is still writing shared state that it needs. */
 };
 
 struct stall {
-    struct event *event; /* NULL when there is no stall, or its LP has since changed */
+    /* The stalled event. It is NULL when there is no stall, or when the event's LP has since
+     * changed. */
+    struct event *event;
     enum stall_kind kind;
+    /* The memory that the event needs in order to run. */
     struct amount need;
-    uint32_t rounds; /* of GVT since it began */
-    /* It may have seen a wrong version, or need less once it is the GVT event: try it again then.
-     */
+    uint32_t rounds; /* The number of GVT rounds since the stall began. */
+    /* Whether to try the event again once it is the GVT event. It may have seen a wrong version of
+     * an object, or may need less memory then. */
     bool provisional;
     uint64_t releases_seen;
 };
 
 enum {
-    MOST_PUT_OFF = 4 /* in a batch; events further ahead would probably be undone */
+    /* A batch puts off at most this many events. Events further ahead would probably be undone. */
+    MOST_PUT_OFF = 4
 };
 
-/* Events that would have to wait for an object, kept out of the pending set for one batch. What
- * runs meanwhile is later, and so cannot cancel them. */
+/* The events that would have to wait for a shared object, and are kept out of the pending set for
+ * one batch. The events that run meanwhile have later keys, and so cannot cancel them. */
 struct put_off {
     struct event *events[MOST_PUT_OFF];
     uint32_t count;
-    uint64_t releases_seen; /* when the first was */
+    /* The value of context_releases_seen when the first event was put off. */
+    uint64_t releases_seen;
 };
 
 struct withheld_send {
@@ -48,7 +53,7 @@ struct withheld_send {
     struct key parent;
 };
 
-/* Sends that a throttle keeps at home. */
+/* The sends that a throttle is holding back on the sending PE. */
 struct withheld {
     struct withheld_send *envelopes;
     size_t count, capacity;
@@ -65,30 +70,44 @@ struct commit_totals {
 struct protocol {
     struct pending pending;
     struct log log;
-    struct event *running; /* its handler has run, but its sends wait for its synthetic work */
-    double work_left;      /* in seconds */
+    /* The event whose handler has run but whose sends wait for its synthetic work to end, or
+     * NULL. */
+    struct event *running;
+    double work_left; /* The synthetic work still to be done, in seconds. */
     struct stall stall;
     struct put_off put_off;
-    enum undo_kind batch_undo;    /* How the events of the last batch can be undone. */
-    struct commit_totals at_once; /* What that batch has committed, if they cannot be. */
-    const char *beyond_undoing;   /* Why a fault cannot be forgotten; NULL until one cannot. */
-    struct key halt; /* just after the event that stopped the run, to hold GVT there; or KEY_LAST */
+    enum undo_kind batch_undo; /* How the events of the last batch can be undone. */
+    /* What the last batch has committed as it ran, if its events cannot be undone. */
+    struct commit_totals at_once;
+    /* The reason why a handler's fault could not be undone, or NULL if there has been no such
+     * fault. */
+    const char *beyond_undoing;
+    /* The key just after the event that called kw_stop, which holds GVT there. It is KEY_LAST if no
+     * event has. */
+    struct key halt;
 
     struct envelope *outbox;
     size_t outbox_count, outbox_capacity;
-    struct event **to_cancel; /* local events whose parents were undone */
+    /* This PE's events whose parents were undone, and which have yet to be annihilated. */
+    struct event **to_cancel;
     size_t to_cancel_count, to_cancel_capacity;
     struct withheld withheld;
-    struct bytes committed; /* copies, for the commit queue */
+    /* Copies of committed events, on their way to the commit queue. */
+    struct bytes committed;
 
-    struct amount present; /* this PE's part of the present events */
-    struct amount kept;    /* of those, what holds objects or an LP's history */
+    /* This PE's part of the present memory: the events that a sequential run would hold at GVT, and
+     * `kept`. */
+    struct amount present;
+    /* The part of `present` that is not pending events, such as objects and LPs' histories. */
+    struct amount kept;
     struct counters counters;
     uint64_t stragglers;
-    double lateness; /* theirs, summed, in virtual time */
+    double lateness; /* The sum of how late the stragglers were, in virtual time. */
     double last_commit_time;
-    double committed_work;      /* in seconds; these two hold on the virtual engine */
-    uint64_t committed_payload; /* in bytes */
+    /* The committed events' synthetic work, in seconds, and their payloads, in bytes. Only the
+     * virtual engine counts them. */
+    double committed_work;
+    uint64_t committed_payload;
 };
 
 static inline void protocol_set_work(struct protocol *protocol, double seconds_left)
@@ -96,7 +115,8 @@ static inline void protocol_set_work(struct protocol *protocol, double seconds_l
     protocol->work_left = seconds_left;
 }
 
-/* These two count memory that becomes present: pending events, and anything else. */
+/* Both functions add to the present memory: protocol_hold counts pending events, and protocol_keep
+ * counts anything else. */
 static inline void protocol_hold(struct protocol *protocol, struct amount events)
 {
     amount_add(&protocol->present, events);

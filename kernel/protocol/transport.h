@@ -1,4 +1,4 @@
-/* How PEs reach each other. Each parallel engine supplies one. */
+/* A transport carries messages between PEs. Each parallel engine supplies one. */
 #pragma once
 
 #include "kernel/event.h"
@@ -6,12 +6,12 @@
 /* Events travel by pointer. A cancellation is the same pointer sent again. */
 struct message {
     struct event *event;
-    double time; /* the event's; or CANCELLATION */
+    double time; /* The event's time, or CANCELLATION or NOTICE. */
 };
 
 #define CANCELLATION (-1.0)
-/* In place of a time: the message is no event, but names one that saw a wrong version of an object.
- */
+/* A message with this time is a notice. It is not an event to run, but names an event that saw a
+ * wrong version of a shared object. */
 #define NOTICE (-2.0)
 
 struct envelope {
@@ -20,8 +20,9 @@ struct envelope {
 };
 
 enum news {
-    NEWS_GVT,    /* a round or a pause has moved on: this interrupts synthetic work */
-    NEWS_BUFFERS /* the depot may now serve a PE that it refused */
+    /* A GVT round or a pause has moved on. This news interrupts synthetic work. */
+    NEWS_GVT,
+    NEWS_BUFFERS /* The depot may now be able to serve a PE that it refused. */
 };
 
 struct pe;
@@ -29,8 +30,9 @@ struct pe;
 struct transport {
     /* Messages from one PE to another arrive in the order sent. */
     void (*send)(struct pe *from, const struct envelope *envelopes, size_t count);
-    /* Fewer than `capacity` means that there are no more. With `everything`, that includes all
-     * whose sending happened before this call, however slow they would otherwise be. */
+    /* Returns how many messages it stored; fewer than `capacity` means that there are no more. With
+     * `everything`, it delivers every message sent before this call, even those that it would
+     * otherwise still delay. */
     size_t (*receive)(struct pe *to, struct message *messages, size_t capacity, bool everything);
     /* Tells PEs that are waiting to take another step. */
     void (*announce)(struct pe *from, enum news news);

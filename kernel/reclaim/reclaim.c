@@ -12,11 +12,14 @@
 #include <stdlib.h>
 
 enum {
-    SHORTFALL_PARTS = 8, /* whatever the salvage, a reclamation makes up this part of one */
-    REASON_BYTES = 128   /* for a clause with two numbers */
+    /* However small the salvage, a reclamation aims to free at least the shortfall divided by this
+     * number. */
+    SHORTFALL_PARTS = 8,
+    REASON_BYTES = 128 /* This is room for a clause with two numbers. */
 };
 
-/* A PE that is still coasting cannot use buffers. Serving it would only bring on the next pause. */
+/* Whether the PE is starved and could use buffers now. A PE that is still coasting forward cannot,
+ * and serving it would only bring on the next pause. */
 static bool awaits_buffers(struct pe *pe)
 {
     return pe_is_starved(pe) && !pe_is_working(pe);
@@ -52,7 +55,8 @@ static void recall_stocks(struct warp *warp, struct pe *leader)
     pool_deal(&warp->pool);
 }
 
-/* As in the paper. Under asynchronous GVT the PEs fetch their shares for themselves. */
+/* Deals the free memory out equally among the PEs, as Das and Fujimoto do. Under asynchronous GVT
+ * the PEs instead fetch their shares for themselves. */
 static void deal_equally(struct warp *warp)
 {
     const int64_t each = pool_available(&warp->pool) / warp->pe_count;
@@ -60,8 +64,8 @@ static void deal_equally(struct warp *warp)
         stock_grant(&pe->context.stock, stock_credit(&pe->context.stock) + each);
 }
 
-/* Serves the PEs that ran dry, earliest event first, as far as the depot goes.
- * Returns the first of them if even it cannot be served. */
+/* Grants memory to the starved PEs, earliest event first, until the depot runs out. Returns the
+ * earliest starved PE if not even that PE can be served, and otherwise NULL. */
 static struct pe *serve_starved(struct warp *warp)
 {
     struct pe *starved[MAX_PES];
@@ -78,7 +82,8 @@ static struct pe *serve_starved(struct warp *warp)
 static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short_pe, uint64_t least)
 {
     uint64_t salvage = warp->steer.budget.salvage;
-    /* The kernel's own choice is a part of the whole headroom, and a quota has only a share. */
+    /* The default salvage is sized for the memory of all PEs, but a quota covers only one PE's
+     * share. */
     if (warp->world->plan->reclaim->quotas && !warp->world->plan->salvage)
         salvage = MAX(salvage / warp->pe_count, 1);
     const uint64_t wanted = MAX(salvage, least);
@@ -111,8 +116,9 @@ static enum phase give_up(struct warp *warp, const char *reason)
     return PHASE_END;
 }
 
-/* PHASE_RESUME if nothing is to be done. A PE that cannot be relieved may wait for its own sends to
- * be committed, unless GVT is waiting for it. */
+/* Reclaims memory for a PE that is over its quota, and returns the next phase, which is
+ * PHASE_RESUME if nothing is to be done. If nothing can be reclaimed, the PE may wait for its own
+ * sends to be committed, unless GVT is waiting for that PE. */
 static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const struct pe *regulator)
 {
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
@@ -130,7 +136,8 @@ static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const str
     return PHASE_RESUME;
 }
 
-/* Without this, the victims would at once send again what was reclaimed, and take it back. */
+/* Ends the pause, and gives the regulator first claim on the pool. Otherwise the undone events
+ * would at once run again, and take back the memory that was reclaimed. */
 static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator)
 {
     pool_set_priority(&warp->pool, (int32_t)regulator->index);
@@ -138,7 +145,8 @@ static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator
     return PHASE_RESUME;
 }
 
-/* The system may have refused memory only because speculation or vacant blocks held it. */
+/* Restores a ceiling that was lowered when the operating system refused memory, at most once for
+ * each GVT. The refusal may have come only because speculation or vacant blocks held the memory. */
 static void try_the_system_again(struct warp *warp, struct pe *leader)
 {
     if (warp->pool.ceiling == warp->world->limits.ceiling ||
@@ -149,7 +157,8 @@ static void try_the_system_again(struct warp *warp, struct pe *leader)
     compact_memory(leader);
 }
 
-/* The policy has freed all that it will. The stocks have been recalled. */
+/* Serves the regulator from whatever is left under the ceiling, or fails the run. By now the policy
+ * has freed all that it will, and the stocks have been recalled. */
 static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *regulator,
                               const struct gvt_report *tally)
 {
@@ -158,11 +167,12 @@ static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *r
                   need = need_of(regulator);
     ASSUME(futures >= 0);
     try_the_system_again(warp, leader);
-    /* The controller's limit gives way: only the ceiling may fail a run. */
+    /* Raise the controller's limit as far as needed, because only the ceiling may fail a run. */
     allowance_update(warp, tally->present, futures + need);
     if (stock_grant(&regulator->context.stock, need))
         return resume_regulator_first(warp, regulator);
-    /* What is left of a history is pinned by speculation, and no part of the model's need. */
+    /* Any history that remains is kept only for uncommitted events, so it is not part of what the
+     * model needs. */
     const int64_t speculative = futures + world_units(world, tally->history),
                   ceiling = warp->pool.ceiling;
     const struct amount needed =
@@ -177,8 +187,9 @@ static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *r
     return give_up(warp, reason);
 }
 
-/* A pool's own rules stand for as long as they let the regulator go on. */
-static bool is_content(struct warp *warp, struct pe *regulator, int64_t need)
+/* Whether the pause can end without moving any memory. A pool with its own rules is left alone for
+ * as long as those rules let the regulator go on. */
+static bool needs_no_change(struct warp *warp, struct pe *regulator, int64_t need)
 {
     if (warp->pool.ops->has_rules)
         return need == 0 || stock_refill(&regulator->context.stock, need);
@@ -188,7 +199,8 @@ static bool is_content(struct warp *warp, struct pe *regulator, int64_t need)
 enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regulator)
 {
     const struct key *gvt = &warp->board.key;
-    /* Reclamation itself may have set it coasting. Left unserved, it would call another pause. */
+    /* After a reclamation the regulator is served even if it is coasting forward. The reclamation
+     * may have caused the coasting, and an unserved regulator would call another pause. */
     const bool waits =
         warp->reclaim.in_pause ? pe_is_starved(regulator) : awaits_buffers(regulator);
     const bool critical = waits && key_equal(&regulator->protocol.stall.event->key, gvt);
@@ -203,7 +215,7 @@ enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regul
     }
 
     const bool fresh = warp->reclaim.in_pause == 0 && !regulator->reclaim.regulator;
-    if (fresh && is_content(warp, regulator, need))
+    if (fresh && needs_no_change(warp, regulator, need))
         return PHASE_RESUME;
     recall_stocks(warp, leader);
     if (fresh && !warp->pool.ops->has_rules) {
@@ -224,7 +236,8 @@ enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regul
     return last_resort(warp, leader, regulator, &tally);
 }
 
-/* Latest first, so that no victim has been cancelled by the undoing of an earlier one. */
+/* The victims are undone latest first, so that none has been cancelled by the undoing of an earlier
+ * victim. */
 void reclaim_undo_victims(struct pe *pe)
 {
     pe->reclaim.undoing = true;

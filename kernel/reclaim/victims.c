@@ -2,7 +2,8 @@
 
 #include "kernel/saving/undo.h"
 
-/* The latest record of one PE's sorted log that has not been offered. */
+/* A cursor points to the latest record in one PE's sorted log that has not yet been offered to the
+ * policy. */
 struct cursor {
     struct pe *pe;
     const struct record *record;
@@ -14,7 +15,7 @@ static bool is_earlier(const struct cursor *a, const struct cursor *b)
                         (struct entry){b->record->time, b->record->event});
 }
 
-/* Restores a queue with the latest cursor on top. */
+/* Restores the order of the priority queue, which has the latest cursor on top. */
 static void sift_down(struct cursor *queue, size_t count, size_t at)
 {
     const struct cursor moved = queue[at];
@@ -28,7 +29,8 @@ static void sift_down(struct cursor *queue, size_t count, size_t at)
     queue[at] = moved;
 }
 
-/* The GVT event may be in a log, while its work runs. It is no candidate. */
+/* Moves the cursor to the latest event before index `from`, and returns whether that is a
+ * candidate. The GVT event is not, though it may be in a log while its synthetic work runs. */
 static bool step_back(struct cursor *cursor, size_t from)
 {
     const struct log *log = &cursor->pe->protocol.log;
@@ -40,7 +42,8 @@ static bool step_back(struct cursor *cursor, size_t from)
     return false;
 }
 
-/* `short_pe` is NULL without quotas. */
+/* Describes the cursor's event to the policy. `short_pe` is the PE that is short of memory, or NULL
+ * if the policy has no quotas. */
 static kw_candidate describe(const struct cursor *cursor, const struct pe *short_pe)
 {
     const struct record *record = cursor->record;
@@ -59,7 +62,7 @@ static kw_candidate describe(const struct cursor *cursor, const struct pe *short
     return shown;
 }
 
-static void condemn(const struct cursor *cursor, kw_reclaim_view *view, struct escape *escape)
+static void add_victim(const struct cursor *cursor, kw_reclaim_view *view, struct escape *escape)
 {
     struct pe *pe = cursor->pe;
     pe->reclaim.victims = grow(escape, pe->reclaim.victims, &pe->reclaim.victim_capacity,
@@ -94,7 +97,7 @@ bool victims_choose(struct pe *leader, const struct pe *short_pe, uint64_t salva
         if (verdict == KW_STOP)
             break;
         if (verdict == KW_UNDO) {
-            condemn(queue, &view, leader->escape);
+            add_victim(queue, &view, leader->escape);
             view.freed += shown.inputs + (shown.own || !quotas ? shown.sends : 0);
         }
         if (!step_back(queue, (size_t)(latest - queue->pe->protocol.log.records)))

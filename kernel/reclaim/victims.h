@@ -3,6 +3,7 @@
 
 #include "kernel/warp/warp.h"
 
-/* Fills each PE's `victims`. False, with none chosen, if undoing them would free nothing; with
- * quotas, nothing for the PE that is short. */
+/* Fills each PE's `victims` with the events that the policy chooses to undo. Returns false, with
+ * none chosen, if undoing them would free nothing. Under quotas, only what is freed for `short_pe`
+ * counts. */
 bool victims_choose(struct pe *leader, const struct pe *short_pe, uint64_t salvage);

@@ -3,10 +3,14 @@
 #include "kernel/warp/pe.h"
 #include <stdio.h>
 
-/* Bytes of state up to which a copy is the fastest way. */
+/* The largest states, in bytes, for which a whole copy is the fastest way to save. */
 enum {
-    COPIED_IF_MARKED = 256, /* a mark costs a call, and eight bytes more */
-    COPIED_OTHERWISE = 1024 /* coasting costs a history, and a rollback runs events again */
+    /* This limit is for a type that marks its writes. Each mark costs a call and eight extra
+     * bytes. */
+    COPIED_IF_MARKED = 256,
+    /* This limit is for other types. Periodic saving must keep a history, and run events again in a
+     * rollback. */
+    COPIED_OTHERWISE = 1024
 };
 
 static void restore_copy(struct pe *pe, struct lp *lp, struct event *event, bool last)
@@ -43,7 +47,8 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     /* Pruneback saves by copy, but needs the copies apart from their events. */
     if (plan->reclaim && plan->reclaim->prunes)
         return &periodic_saver;
-    /* A heap has no marks, and may grow large. */
+    /* Writes to an LP's heap are not marked, and the heap may grow too large to copy for every
+     * event. */
     if (asked == &auto_saver && world->limits.by_bytes && world->heaps.base)
         return &periodic_saver;
     const bool marks = type->declared.marks;
@@ -53,7 +58,8 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     return marks ? &incremental_saver : &periodic_saver;
 }
 
-/* A rehearsal has the plan of its run, and so refuses the same before any time is spent. */
+/* Fails the run if the type's saver cannot work. A sequential rehearsal has the plan of the run
+ * that it precedes, so it refuses the same savers before any time is spent. */
 static void check_saver(const struct world *world, const struct lp_type *type,
                         struct outcome *outcome)
 {
@@ -127,7 +133,8 @@ static void name_choices(const struct world *world, struct outcome *outcome)
             (void)snprintf(names + used, sizeof outcome->state_saving - used, "%s%s",
                            used ? "+" : "", (*policy)->name);
     }
-    /* As when copy is asked for: that is what pruneback then does. */
+    /* Pruneback uses the periodic saver to copy the state before every event, so the result says
+     * "copy". */
     if (world->plan->reclaim->prunes)
         (void)snprintf(names, sizeof outcome->state_saving, "%s", copy_saver.policy.name);
 }

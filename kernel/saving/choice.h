@@ -3,8 +3,9 @@
 
 #include "kernel/saving/saver.h"
 
-/* Each entry is the first member of a struct saver. The list ends with NULL. */
+/* The savers' policies, ending with NULL. Each entry is the first member of a struct saver. */
 extern const kw_policy *const built_in_savers[];
 
-/* It also lays out the undo info. */
+/* Gives each LP type its saver, and lays out the undo info. Returns false, with the reason in
+ * `outcome`, if a saver cannot work for its type. */
 bool choose_savers(struct world *world, struct outcome *outcome);

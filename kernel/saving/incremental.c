@@ -1,9 +1,12 @@
-/* Only the bytes that the model marks with kw_touch are saved. */
+/* Incremental state saving saves only the bytes that the model marks with kw_touch. */
 #include "kernel/saving/undo.h"
 
 enum {
-    INLINE_BYTES = 80,         /* a cache line's worth of marks */
-    CHUNK_BYTES_OF_MARKS = 128 /* about what an event with so few takes */
+    /* The undo info itself has room for about a cache line of marked bytes. */
+    INLINE_BYTES = 80,
+    /* A limit in buffers counts this many bytes of marks as one buffer. It is about what an event
+     * with few marks takes. */
+    CHUNK_BYTES_OF_MARKS = 128
 };
 
 static const char *objection(const struct lp_type *type)

@@ -1,23 +1,32 @@
-/* The state is saved only every so many events. A rollback restores the last checkpoint before its
- * target, and *coasts forward* from there: it runs the events between again, and drops their sends.
+/* Periodic state saving copies the state only every so many events. A rollback restores the last
+ * state copy before its target, and *coasts forward* from there: it runs the events in between
+ * again, and drops their sends.
  *
- * So committed events back to that checkpoint must stay. They are the LP's *history*, and count as
- * present. An LP with nothing to undo can do without it, if its next event takes a checkpoint. It
- * gives its history up when memory is short, which keeps the method storage optimal. */
+ * So committed events back to that copy must stay. They are the LP's *history*, and count as
+ * present memory. An LP with nothing to undo can do without its history, if its next event copies
+ * the state. Such LPs give up their histories when memory is short, which keeps the method storage
+ * optimal. */
 #include "kernel/saving/periodic.h"
 
 #include "kernel/saving/undo.h"
 
 enum {
-    MOST_AGE = (1 << 30) - 1, /* that a saved can hold, which is beyond any interval */
-    FIRST_INTERVAL = 4,       /* events, until there are times to adapt it from */
-    LONGEST_ADAPTED = 64,     /* history grows with the interval, and little is gained beyond */
-    EVENTS_PER_REVIEW = 512,  /* enough to see some rollbacks */
-    CHUNKS_PER_STATE = 4,     /* a limit in buffers counts a checkpoint as so many, */
-    LARGEST_CHUNK = 1024      /* or more if they would be larger than this, in bytes */
+    /* The largest `age` that a struct saved_data can hold, which is beyond any interval. */
+    MAX_AGE = (1 << 30) - 1,
+    /* The interval, in events, until there are timings to adapt it from. */
+    FIRST_INTERVAL = 4,
+    /* The longest adapted interval. A longer one would keep more history and gain little. */
+    LONGEST_ADAPTED = 64,
+    /* The interval is reviewed after this many events, which is enough to see some rollbacks. */
+    EVENTS_PER_REVIEW = 512,
+    CHUNKS_PER_STATE = 4, /* A limit in buffers counts a state copy as this many buffers. */
+    /* No such buffer stands for more than this many bytes, so a large state counts as more
+     * buffers. */
+    LARGEST_CHUNK = 1024
 };
 
-/* From one review to the next. Rollbacks come in bursts, with long calms between. */
+/* The fraction of the fading counts that is kept from one review to the next. It is high because
+ * rollbacks come in bursts, with long calms between. */
 static const double counts_kept = 0.98;
 
 struct params {
@@ -46,9 +55,9 @@ static uint64_t interval_of(const struct pe *pe)
     return pe->saving.interval ? pe->saving.interval : FIRST_INTERVAL;
 }
 
-/* An event costs save / interval, and a rollback costs (interval - 1) / 2 events of coasting. This
- * is the interval with the least sum. Only events that stand count, or slow rollbacks would keep a
- * storm of them going. */
+/* Adapts the interval. Saving costs each event (time of a copy) / interval, and a rollback coasts
+ * through (interval - 1) / 2 events, so this moves towards the interval with the least sum. Only
+ * events that were not undone count, or slow rollbacks would keep a rollback storm going. */
 static void review_interval(struct pe *pe)
 {
     struct saving *saving = &pe->saving;
@@ -77,7 +86,8 @@ static struct saved_data *saved_data_of(const struct pe *pe, const struct event 
     return undo_saved(pe->context.world, event);
 }
 
-/* Memory that the limit does not count may not stay in a history. */
+/* Whether a rollback could run this event again while coasting forward. An event whose undo info
+ * the limit does not count is ruled out, because such memory may not stay in a history. */
 static bool can_coast_through(const struct pe *pe, const struct event *event)
 {
     if (!event || !event->undo || event->undo->cost == 0 || saved_data_of(pe, event)->exempt)
@@ -102,7 +112,7 @@ static void before(struct pe *pe, struct lp *lp, struct event *event)
     event->previous = lp->last;
     if (!copy_is_due(pe, lp->last)) {
         *saved_data_of(pe, event) =
-            (struct saved_data){.age = (saved_data_of(pe, lp->last)->age + 1U) & MOST_AGE};
+            (struct saved_data){.age = (saved_data_of(pe, lp->last)->age + 1U) & MAX_AGE};
         return;
     }
     meter_switch(&pe->meter, TIME_SAVING);
@@ -201,7 +211,8 @@ static void commit(struct pe *pe, struct lp *lp, struct event *event)
         forget(pe, lp);
 }
 
-/* The earliest first, since a rollback is least likely to reach them. Returns the units freed. */
+/* Frees a PE's state copies, and returns the units freed. The earliest go first, since a rollback
+ * is least likely to reach them. */
 static int64_t prune(struct pe *pe, struct pe *leader, int64_t wanted)
 {
     const struct world *world = pe->context.world;

@@ -1,10 +1,12 @@
-/* What a pause may take from periodic state saving. These are for its leader. */
+/* The ways to reclaim memory from periodic state saving. Call them only as the leader of a pause,
+ * or between legs. */
 #pragma once
 
 #include "kernel/saving/saver.h"
 #include "kernel/warp/warp.h"
 
-/* Pruneback: frees about `wanted` units of checkpoints that coasting can do without. */
+/* Frees about `wanted` units of state copies that coasting forward can do without, as Pruneback
+ * does. Returns whether it freed any. */
 bool periodic_prune(struct pe *leader, int64_t wanted);
 
 /* Frees the history of every LP that has nothing to undo. */

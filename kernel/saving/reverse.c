@@ -1,4 +1,4 @@
-/* Nothing is saved: the model's own handler undoes each event, as in ROSS. */
+/* Reverse computation saves no state: the model's reverse handler undoes each event, as in ROSS. */
 #include "kernel/model/dispatch.h"
 #include "kernel/saving/saver.h"
 #include "kernel/warp/pe.h"

@@ -1,4 +1,5 @@
-/* Ways to make an event undoable (--state-saving). The random stream rolls back by itself in all.
+/* A saver is a way to make an event undoable (--state-saving). The kernel rolls back the random
+ * stream, whatever the saver.
  *
  * An event takes a block of *undo info* when it runs, and gives that back when it is undone or
  * committed. The block holds, in order: struct undo_info; the LP's count of names and the
@@ -12,16 +13,20 @@ struct pe;
 
 struct undo_info {
     _Alignas(max_align_t) uint64_t saved_rng;
-    int64_t cost; /* in bytes; 0 for the GVT event's, which must run when nothing is free */
+    /* The bytes that the limit counts for this block. It is 0 for the GVT event, which must run
+     * even when nothing is free. */
+    int64_t cost;
 };
 
-/* Saved bytes of any length. They follow it if they fit there, and else have a block of their own.
- */
+/* Describes saved bytes of any length. The bytes follow this struct if they fit in the undo info,
+ * and otherwise have a block of their own. */
 struct saved_data {
     void *block;
     uint32_t size;
-    uint32_t age : 30; /* events since the LP's last checkpoint */
+    uint32_t age : 30; /* The number of events since the LP's last state copy. */
+    /* Whether the bytes have been saved, and not since dropped. */
     uint32_t kept : 1;
+    /* Whether the block is left out of what the limit counts. */
     uint32_t exempt : 1;
 };
 
@@ -30,31 +35,42 @@ struct saving {
     struct bytes marks;
     struct event **coast;
     size_t coast_capacity;
-    struct amount history; /* committed events that are kept for coasting, and their checkpoints */
+    /* The memory of the committed events that are kept for coasting forward, and of their state
+     * copies. */
+    struct amount history;
 
-    uint32_t interval; /* as adapted; the rest is since it was last reviewed */
+    /* The adapted number of events between state copies. The next two lines measure what has
+     * happened since it was last reviewed. */
+    uint32_t interval;
     uint64_t copies, processed_at_review, rolled_back_at_review;
     double copy_time, event_time_at_review;
-    double standing, restores; /* fading counts: events that were not undone, and rollbacks */
-    uint64_t coasted, pruned;  /* in the whole run */
+    /* Counts of the events that were not undone, and of rollbacks. Both fade at each review. */
+    double standing, restores;
+    /* The events coasted through, and the state copies pruned, in the whole run. */
+    uint64_t coasted, pruned;
 };
 
 struct saver {
     kw_policy policy;
-    bool copies;   /* the whole state into the undo info, which the scheduler does inline */
-    bool coasts;   /* it runs committed events again, so they stay */
-    bool reverses; /* it calls the model's reverse handler */
-    /* Why a type cannot be saved this way; or NULL. */
+    /* Whether the whole state is copied into the undo info, which the scheduler does inline. */
+    bool copies;
+    /* Whether the saver runs committed events again, so that they must be kept. */
+    bool coasts;
+    bool reverses; /* Whether the saver calls the model's reverse handler. */
+    /* Returns the reason why a type cannot be saved this way, or NULL if it can. */
     const char *(*objection)(const struct lp_type *type);
-    /* For a saver with a saved: the bytes of it that a limit in buffers counts as one. */
+    /* Returns how many saved bytes a limit in buffers counts as one buffer. Only a saver that uses
+     * a struct saved_data has this function. */
     size_t (*chunk_bytes)(const struct lp_type *type);
-    size_t inline_bytes; /* the least room after its saved */
+    /* The least room that the undo info must have after its struct saved_data. */
+    size_t inline_bytes;
 
-    /* Any of these may be NULL. The first two go round the handler, and add what memory they lack
-     * to the context's effects. */
+    /* `before` and `after` are called around the handler, and add any memory that they lack to the
+     * context's effects. They and `commit` may be NULL. */
     void (*before)(struct pe *pe, struct lp *lp, struct event *event);
     void (*after)(struct pe *pe, struct lp *lp, struct event *event);
-    /* An LP's events are undone latest first. Its state need be right only after the `last`. */
+    /* Undoes one event. An LP's events are undone latest first, and its state need be right only
+     * after the call in which `last` is true. */
     void (*undo)(struct pe *pe, struct lp *lp, struct event *event, bool last);
     /* Takes over the event's buffer and its undo info. */
     void (*commit)(struct pe *pe, struct lp *lp, struct event *event);
@@ -62,8 +78,9 @@ struct saver {
 
 extern const struct saver periodic_saver, incremental_saver, reverse_saver;
 
-/* Whether the running handler may be ended early. A reverse handler expects a whole event, but it
- * runs only in Time Warp, where LPs have owners. */
+/* Whether the running handler may be ended early. It may not if a reverse handler could have to
+ * undo it, since that expects a whole event. Reverse handlers run only in Time Warp, which is when
+ * the context has `owners`. */
 static inline bool can_undo_half_an_event(const struct context *context)
 {
     return !context->owners || !context->event ||

@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-/* With no `type`, it is a heap's, which counts as no buffer and is never inline. */
+/* Returns what the limit counts for a block of `size` saved bytes. `type` is NULL for a facility's
+ * data, such as an LP's heap, which counts only in bytes. */
 static struct amount price_of(const struct world *world, const struct lp_type *type, size_t size)
 {
     const size_t chunk = type && !world->limits.by_bytes ? type->saver->chunk_bytes(type) : 0;

@@ -1,31 +1,35 @@
-/* The memory that makes an event undoable. The limit counts it, but for the GVT event's. */
+/* Takes, fills and frees the undo info, which is the memory that makes an event undoable. The
+ * memory limit counts it for every event but the GVT event. */
 #pragma once
 
 #include "kernel/warp/pe.h"
 
-/* A saved that cannot have its memory says so in the context's effects. Unless it is `vital`, it
- * then stays empty. */
+/* Saves `size` bytes in the event's struct saved_data. A lack of memory is noted in the context's
+ * effects. Nothing is then saved, unless `vital` is true, which takes memory beyond the limit. */
 void saved_data_put(struct pe *pe, const struct lp_type *type, struct event *event,
                     const void *bytes, size_t size, bool vital);
 const void *saved_data_get(struct pe *pe, const struct event *event);
-/* These return what the limit counted. */
+/* Both functions return what the limit counts for the saved bytes. saved_data_drop also frees
+ * them. */
 struct amount saved_data_cost(const struct world *world, const struct lp_type *type,
                               const struct saved_data *saved);
 struct amount saved_data_drop(struct pe *pe, const struct lp_type *type, struct saved_data *saved);
 
-/* For the GVT event, which the limit may not refuse, though a cap may. NULL if it does. */
+/* Takes a block for the GVT event, which the limit may not refuse. Returns NULL if a cap on the
+ * process's memory refuses it. */
 void *undo_take_exempt(struct pe *pe, struct size_class size);
 
 /* Gives `saved` a block for its `size` bytes. `type` is NULL for a facility's data, which a limit
- * in buffers does not count. False, with what is lacking in the context, if there is no memory. */
+ * in buffers does not count. If there is no memory, it notes the lack in the context and returns
+ * false. */
 bool saved_data_take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
                            struct saved_data *saved, bool vital);
 
-/* At rest: frees what the savers keep from one event to the next. */
+/* Frees the tables that the savers reuse from one event to the next. The run must be at rest. */
 void undo_free_tables(struct pe *pe);
 
-/* What the limit counts for all the undo info of an event that has run, but not for what it has
- * made. */
+/* Returns what the limit counts for all the undo info of an event that has run. That leaves out
+ * anything that the event has created. */
 static inline struct amount undo_cost(const struct world *world, const struct event *event)
 {
     if (world->undo.kind == UNDO_PLAIN)
@@ -39,7 +43,8 @@ static inline struct amount undo_cost(const struct world *world, const struct ev
     return cost;
 }
 
-/* `copies` promises that the run is UNDO_COPY. */
+/* Frees the event's undo info, and returns what the limit counted for it. `copies` may be true only
+ * if the run's undo kind is UNDO_COPY. */
 static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type *type,
                                              struct event *event, bool copies)
 {
@@ -55,8 +60,9 @@ static ALWAYS_INLINE struct amount undo_free(struct pe *pe, const struct lp_type
     return amount_sum(own, apart);
 }
 
-/* What an uncommitted event holds apart from its own buffer and its sends. `kept` is its undo info
- * and all else that it made, and `events` are the pending events that it cancelled. */
+/* Returns the memory that an uncommitted event holds apart from its own buffer and its sends. In
+ * the result, `kept` is its undo info and all else that it created, and `events` is the pending
+ * events that it cancelled. */
 static inline struct holdings undo_held(const struct world *world, const struct event *event)
 {
     struct holdings sum = {.kept = undo_cost(world, event)};
@@ -69,8 +75,9 @@ static inline struct holdings undo_held(const struct world *world, const struct 
     return sum;
 }
 
-/* Gives an event its undo info, and saves the state. False, with what is lacking in the context, if
- * there is no memory for that. Only the `first` of a batch can be the GVT event. */
+/* Gives an event its undo info, and saves the state. If there is no memory, it notes the lack in
+ * the context and returns false. `first` says that the event is the first of its batch, as only
+ * that one can be the GVT event. */
 static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struct lp_type *type,
                                        struct event *event, bool copies, bool first)
 {
@@ -139,7 +146,8 @@ static inline void undo_publish(struct pe *pe, const struct event *event)
 /* Whether an event that has run saw shared state that has since proved wrong. */
 bool undo_is_needed(struct pe *pe, const struct event *event);
 
-/* Puts the LP back as the event found it, and frees the undo info. `last` is as for a saver. */
+/* Puts the LP back as the event found it, and frees the undo info. `last` says that no earlier
+ * event of the LP is about to be undone too. */
 void undo_apply(struct pe *pe, struct lp *lp, struct event *event, bool last);
 
 /* Makes the event final and frees its undo info. The event's own buffer is freed too, unless the

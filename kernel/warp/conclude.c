@@ -8,7 +8,7 @@
 #include <inttypes.h>
 
 enum {
-    CAUSE_BYTES = 128 /* for the text of an errno */
+    CAUSE_BYTES = 128 /* This is room for the text of an errno. */
 };
 
 static void add_counters(struct counters *sum, const struct counters *part)
@@ -36,7 +36,8 @@ static void add_up_meters(struct warp *warp, double now)
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         duration += warp->pes->meter.spent[activity];
     warp->outcome->pes_in_use = duration > 0 ? total / duration : warp->pe_count;
-    /* PEs that were asked for and got no LP are idle. Those that were shed are not counted. */
+    /* PEs that were asked for but got no LP count as idle. PEs that an elastic run did without are
+     * not counted. */
     const double unused =
         warp->world->plan->elastic ? 0 : duration * (warp->world->plan->pes - warp->pe_total);
     spent[TIME_IDLE] += unused;
@@ -78,7 +79,8 @@ static void write_stats(const struct warp *warp)
     }
 }
 
-/* The PEs' threads are gone, and their escapes with them. */
+/* Takes all LPs back to their committed states, and returns false if memory runs out. The PEs adopt
+ * a new escape, because their threads' escapes are gone. */
 static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
 {
     if (setjmp(escape->target))

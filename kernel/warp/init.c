@@ -5,18 +5,22 @@
 #include "kernel/os/watch.h"
 #include <stdlib.h>
 
-/* The calling thread looks this often for a request to stop, while the others work. */
+/* While other threads initialise LPs, the calling thread looks this often for a request to stop. */
 static const double poll_seconds = 5e-3;
 
-/* Seconds of initialising in turn, after which threads are worth starting. */
-static const double patience = 2e-3;
+/* Once initialising LPs one by one has taken this long, threads are worth starting. */
+static const double serial_init_seconds = 2e-3;
 
-/* One PE's part. Its thread writes all of it, and the caller reads it after the join. */
+/* One PE's share of a parallel initialisation. The PE's thread writes it, and the caller reads it
+ * after the join. */
 struct share {
     OWN_LINE struct pe *pe;
     const struct affinity *affinity;
-    _Atomic uint32_t *end; /* of the LPs still wanted; it orders nothing */
-    uint32_t next;         /* LP; it stays at one that fails */
+    /* Only LPs below this number still need initialising. All shares point to one value, which
+     * orders no other memory access. */
+    _Atomic uint32_t *end;
+    /* The next LP to initialise. After a failure it is the LP that failed. */
+    uint32_t next;
     bool threaded;
     pthread_t thread;
     struct amount held;
@@ -59,7 +63,8 @@ static void lower_end(_Atomic uint32_t *end, uint32_t lp)
         continue;
 }
 
-/* After a failure the others go on as far as that LP, so the error is the sequential engine's. */
+/* Initialises one PE's LPs. When an LP fails, the other PEs still go on as far as that LP, so that
+ * the error reported is the one that the sequential engine would meet first. */
 static void *init_share(void *argument)
 {
     struct share *share = argument;
@@ -102,7 +107,8 @@ static void run_shares(struct warp *warp, struct share *shares, struct watch *wa
     }
 }
 
-/* The PEs' peaks need not have come together, so their sum is a bound. */
+/* Merges the shares' results into the run's outcome. The PEs' memory peaks need not have come at
+ * the same time, so their sum is an upper bound. */
 static void add_up(struct warp *warp, const struct share *shares, struct amount *held)
 {
     struct outcome *outcome = warp->outcome;
@@ -151,7 +157,9 @@ static bool init_together(struct warp *warp, const struct affinity *affinity, ui
     return warp->outcome->status == KW_OK;
 }
 
-/* Under a limit, credit in one PE's stock could fail another's LP. Objects are made in LP order. */
+/* Whether LPs may be initialised in parallel. A memory limit rules that out, because credit held in
+ * one PE's stock could make another PE's LP fail. So do shared objects, which must be made in LP
+ * order. */
 static bool may_init_together(const struct warp *warp)
 {
     const struct world *world = warp->world;
@@ -168,7 +176,7 @@ bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount 
     watch_start(&watch, warp->world);
     *held = (struct amount){0};
     for (uint32_t id = 0; id < warp->world->shape.lp_count; id++) {
-        if (may_share && watch_elapsed(&watch) > patience)
+        if (may_share && watch_elapsed(&watch) > serial_init_seconds)
             return init_together(warp, affinity, id, &watch, held);
         /* Credit left in another PE's stock could make a model that just fits fail. */
         if (pe->index != warp->owners[id] && stock_credit(&pe->context.stock) > 0)

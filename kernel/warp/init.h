@@ -5,8 +5,10 @@
 #include "kernel/os/affinity.h"
 #include "kernel/warp/warp.h"
 
-/* `affinity` is NULL if there are to be no threads. `held` is the memory then in use. */
+/* Initialises the LPs, and sets `held` to the memory that is then in use. `affinity` is NULL if no
+ * threads may be started. */
 bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount *held);
 
-/* A deliver_fn whose `user` is the warp. No PE may be running. */
+/* Puts an event in the pending set of the PE that owns its LP. It is a deliver_fn, and no PE may be
+ * running. */
 void deliver_to_owner(struct event *event, void *warp);

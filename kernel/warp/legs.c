@@ -12,11 +12,12 @@
 #include <malloc.h>
 
 enum {
-    KEPT_BY_MALLOC =
-        128 << 10 /* bytes; where glibc starts, before it raises the figure by itself */
+    /* The free bytes that malloc may keep. This is glibc's initial trim threshold, which glibc
+     * would otherwise raise by itself. */
+    KEPT_BY_MALLOC = 128 << 10
 };
 
-/* A PE's time counts only while it takes part. */
+/* Sets the number of PEs in the next leg. A PE's time is metered only while it takes part. */
 static void change_count(struct warp *warp, uint32_t count)
 {
     const double now = meter_now(&warp->pes->meter);
@@ -28,7 +29,8 @@ static void change_count(struct warp *warp, uint32_t count)
     warp->pe_count = count;
 }
 
-/* A PE alone must fit wherever the sequential engine does, so it keeps nothing of Time Warp's. */
+/* Frees the tables that only Time Warp needs, because a PE that runs alone must fit wherever the
+ * sequential engine does. */
 static void give_back_tables(struct warp *warp)
 {
     /* The C library would otherwise keep up to 64 MiB for each thread that has ended. */
@@ -50,7 +52,8 @@ static void rearrange(struct warp *warp, struct escape *escape)
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         pe_adopt(pe, escape);
     meter_switch(&first->meter, TIME_MEMORY);
-    /* Histories are on their PEs' accounts, and an event list would not keep them up. */
+    /* Free the LPs' histories. They are charged to the PEs that own the LPs now, and a PE that runs
+     * alone would not keep them up to date. */
     if (world->undo.coasts)
         periodic_shed(first);
     reclaim_reset(warp, first);
@@ -66,7 +69,7 @@ static void rearrange(struct warp *warp, struct escape *escape)
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         meter_rebase(&pe->meter);
     meter_charge(&first->meter, COST_SCAN, seen + world->shape.lp_count);
-    /* The new owners fetch the states side by side. */
+    /* The new owners fetch the moved LPs' states in parallel, so the cost is divided among them. */
     meter_charge(&first->meter, COST_STATE_BYTE,
                  moved * (world->all_lp_bytes / world->shape.lp_count) / warp->mapping.next_pes);
     change_count(warp, warp->mapping.next_pes);

@@ -1,8 +1,8 @@
-/* A run is a series of legs. Between two, LPs may move and the count of PEs may change. */
+/* A run is a series of legs. Between two legs, LPs may move and the number of PEs may change. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* For the engine, once the run is at rest and with no PE being stepped. The first PE is charged.
- * False if there was no memory, which abandons the run. */
+/* Prepares the next leg, and charges the time to the first PE. The engine calls it when the run is
+ * at rest and no PE is being stepped. If memory runs out, it abandons the run and returns false. */
 bool warp_next_leg(struct warp *warp, struct escape *escape);

@@ -1,5 +1,5 @@
-/* A processing element (PE): some LPs, their events, and a step that never blocks.
- * Only the PE itself touches its fields, except where one says otherwise. */
+/* A processing element (PE) owns some LPs and their events, and advances by steps that never block.
+ * Only the PE itself touches its fields, except where a field's comment says otherwise. */
 #pragma once
 
 #include "base/assume.h"
@@ -14,21 +14,23 @@
 #include "kernel/steer/state.h"
 
 enum pe_state {
-    PE_ACTIVE,  /* step again at once */
-    PE_WORKING, /* do some of its synthetic work, and step again */
-    PE_WAITING, /* a step is useless until a message or news arrives */
+    PE_ACTIVE, /* The engine should step the PE again at once. */
+    /* The engine should do some of the PE's synthetic work, and then step it again. */
+    PE_WORKING,
+    PE_WAITING, /* A step is useless until a message or news arrives. */
     PE_DONE
 };
 
 struct pe {
-    OWN_LINE struct context context; /* first, so that a handler's context leads to its PE */
+    /* The context comes first, so that a handler's context pointer also points to its PE. */
+    OWN_LINE struct context context;
     struct warp *warp;
     const uint16_t *owners;
     uint32_t index;
     struct escape *escape;
     struct meter meter;
 
-    /* Each of these is written only by the folder of its name. */
+    /* Each field below is written only by the code in the kernel folder of the same name. */
     struct protocol protocol;
     struct saving saving;
     struct pe_reclaim reclaim;
@@ -52,7 +54,8 @@ static inline struct pe *pe_owning(struct pe *pe, uint32_t lp)
     return pe - pe->index + pe->owners[lp];
 }
 
-/* The key of the earliest event that this PE has yet to finish, or that of --stop-at. */
+/* Returns the key of the earliest event that this PE has yet to finish, but no key beyond a kw_stop
+ * or --stop-at. */
 static inline struct key pe_least(struct pe *pe)
 {
     const struct event *first = pending_first(&pe->protocol.pending);
@@ -86,7 +89,7 @@ static inline bool pe_is_working(const struct pe *pe)
     return pe->protocol.work_left > 0;
 }
 
-/* What all its parts have counted. */
+/* Gathers the counters from all parts of the PE. */
 static inline struct counters pe_counters(const struct pe *pe)
 {
     struct counters counters = pe->protocol.counters;

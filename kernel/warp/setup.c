@@ -14,7 +14,8 @@
 #include <stdlib.h>
 
 enum {
-    MODELLED_PAGE = 4096 /* bytes, if the profile does not say */
+    /* The virtual engine's page size, in bytes, if the machine profile gives none. */
+    MODELLED_PAGE = 4096
 };
 
 /* Fills `owners`, numbering only the PEs that get LPs, so that the rest cost nothing. */
@@ -44,7 +45,7 @@ static bool map_lps(struct warp *warp)
     return true;
 }
 
-/* Puts each huge page of LPs on the node of the PE that owns its first. */
+/* Puts each huge page of LP memory on the NUMA node of the PE that owns the page's first LP. */
 static void place_lps(struct warp *warp, const uint32_t *nodes)
 {
     const struct world *world = warp->world;
@@ -58,7 +59,8 @@ static void place_lps(struct warp *warp, const uint32_t *nodes)
     }
 }
 
-/* Whole cache lines, so that no two PEs' states share one. */
+/* Allocates a policy's zeroed state in whole cache lines, so that no two PEs' states share a
+ * line. */
 static void *new_state(const kw_policy *policy, struct escape *escape)
 {
     const size_t bytes = (policy->state_size / CACHE_LINE + 1) * CACHE_LINE;
@@ -72,7 +74,8 @@ static void choose_placer(struct warp *warp, uint32_t node_count)
     const bool cached = modelled && plan->machine.cache.line_bytes;
     const bool tracked = cached || plan->locality;
     const size_t page = modelled ? MODELLED_PAGE : os_page_bytes();
-    /* With one node there is nothing to bind, and a refusal of the default would only be noise. */
+    /* With one NUMA node there is nothing to bind, and a warning that the system refused the
+     * default placement would only be noise. */
     const bool needless = !modelled && node_count == 1 && !plan->placement_asked;
     warp->placer =
         (struct placer){.placement = needless ? PLACEMENT_FIRST_TOUCH : plan->placement,
@@ -167,8 +170,8 @@ static bool start_lps(struct warp *warp, const struct affinity *affinity)
     allowance_start(warp, present);
     pool_deal(&warp->pool);
     for (uint32_t i = 0; i < warp->pe_count; i++) {
-        pending_first(
-            &warp->pes[i].protocol.pending); /* laying out the calendar is part of the set-up */
+        /* The first look lays out the calendar queue, which should count as set-up time. */
+        pending_first(&warp->pes[i].protocol.pending);
         allowance_take(&warp->pes[i]);
     }
     return true;

@@ -4,15 +4,17 @@
 #include "kernel/os/affinity.h"
 #include "kernel/warp/warp.h"
 
-/* Maps the LPs and initialises them. `nodes` has the NUMA node for each of the plan's PEs.
- * `affinity` is NULL unless they will have threads. Call warp_close whether or not it succeeds. */
+/* Assigns the LPs to PEs and initialises them. `nodes` has the NUMA node for each of the plan's
+ * PEs. `affinity` is NULL unless the PEs will have threads. Call warp_close whether or not this
+ * succeeds. */
 bool warp_open(struct warp *warp, const struct world *world, const struct transport *transport,
                const uint32_t *nodes, const struct affinity *affinity, struct escape *escape,
                struct outcome *outcome);
 void warp_close(struct warp *warp);
 
-/* Starts the PEs' meters. `coreless` is the share of them that have no core at any moment. */
+/* Starts the PEs' meters. `coreless` is the fraction of the PEs that are without a CPU core at any
+ * moment. */
 void warp_begin(struct warp *warp, double now, double coreless);
 
-/* Once every PE is done: undoes what is not committed, and fills in the outcome. */
+/* Undoes what is not committed, and fills in the outcome. Call it once every PE is done. */
 void warp_conclude(struct warp *warp, double now);

@@ -39,7 +39,8 @@ static void exchange(struct pe *pe)
         advance(pe, round);
 }
 
-/* A batch may run on past --stop-at, since GVT will not follow it, but none begins there. */
+/* Whether the PE has no event with which to begin a batch. No batch begins past --stop-at, though a
+ * batch may run on past it, since GVT never follows. */
 static bool has_nothing_to_run(struct pe *pe)
 {
     const struct plan *plan = pe->context.world->plan;
@@ -71,7 +72,8 @@ static bool run_batch(struct pe *pe)
     return true;
 }
 
-/* Sends what a batch or a finished event has left, and lets the others benefit from the advance. */
+/* Sends the messages that the last events produced, ends the regulator's priority if it has
+ * advanced, and asks for GVT if that is due. */
 static void after_events(struct pe *pe)
 {
     throttle_withhold(pe);
@@ -80,7 +82,8 @@ static void after_events(struct pe *pe)
     pe->warp->algorithm->after_events(pe, throttle_wants_gvt(pe));
 }
 
-/* Only a pause can serve the GVT event, or find its error or its stop real. */
+/* Decides whether a PE that can run nothing waits, or first asks for GVT or a pause. Only a pause
+ * can find memory for a stalled GVT event, or confirm its error or its call of kw_stop. */
 static enum pe_state wait_or_ask(struct pe *pe)
 {
     if ((pe_is_stalled(pe) && key_equal(&pe->protocol.stall.event->key, &pe->gvt.key)) ||
@@ -110,7 +113,8 @@ enum pe_state pe_step(struct pe *pe)
     }
     exchange(pe);
     if (unlikely(pe->gvt.key.time == INFINITY || gvt_is_at_stop(&pe->gvt.key))) {
-        /* All leave together: one that left alone could miss a pause that others had begun. */
+        /* The run ends in a pause, so that all PEs leave together. A PE that left alone could miss
+         * a pause that the others had begun. */
         pause_request(pe);
         return PE_ACTIVE;
     }

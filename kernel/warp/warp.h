@@ -9,19 +9,22 @@ struct warp {
     const struct gvt_algorithm *algorithm;
     struct engine_traits traits;
     struct outcome *outcome;
-    struct pe *pes;    /* those that had LPs at the start; the others are left out of everything */
-    uint32_t pe_count; /* the first so many take part in this leg */
+    /* The PEs that had LPs at the start. PEs that got no LP are not created. */
+    struct pe *pes;
+    /* The first `pe_count` of the `pe_total` PEs take part in this leg. */
+    uint32_t pe_count;
     uint32_t pe_total;
-    uint16_t *owners; /* each LP's index in `pes` */
+    uint16_t *owners; /* For each LP, the index in `pes` of the PE that owns it. */
 
     struct commit_queue commit_queue;
     struct placer placer;
     struct pool pool;
 
-    OWN_LINE struct gvt_board board; /* these two share the one line that every step reads */
+    /* The board and the allowance share one cache line, which every step reads. */
+    OWN_LINE struct gvt_board board;
     struct allowance allowance;
 
-    /* Each of these is written only by the folder of its name. */
+    /* Each field below is written only by the code in the kernel folder of the same name. */
     OWN_LINE struct shared_pause pause;
     struct shared_gvt gvt;
     OWN_LINE struct shared_steer steer;
@@ -30,13 +33,13 @@ struct warp {
     struct shared_observe observe;
 };
 
-/* Since the run began; modelled on the virtual engine. */
+/* Returns the seconds since the run began, which on the virtual engine are modelled time. */
 static inline double warp_seconds(const struct pe *pe)
 {
     return pe->meter.machine ? pe->meter.clock : clock_seconds() - pe->warp->steer.epoch.run_began;
 }
 
-/* Only while no other PE runs. */
+/* Returns the number of committed events. Call it only while no other PE runs. */
 static inline uint64_t warp_committed(const struct warp *warp)
 {
     uint64_t committed = 0;
@@ -45,7 +48,7 @@ static inline uint64_t warp_committed(const struct warp *warp)
     return committed;
 }
 
-/* Likewise. */
+/* Returns the number of late sends that are committed. Call it only while no other PE runs. */
 static inline uint64_t warp_late_sends(const struct warp *warp)
 {
     uint64_t late = warp->outcome->counters.late_sends;
