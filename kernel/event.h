@@ -6,19 +6,24 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* A key depends on the model alone, no two events share one, and a child's follows its parent's. */
+/* An event's place in the total order. A key depends on the model alone, no two events share one,
+ * and an event's key is later than the key of the event that sent it. */
 struct key {
     double time;
-    uint64_t tie;    /* depth in a zero-delay chain, then priority, then sender: see model/tie.h */
-    uint64_t serial; /* how many events the sender had sent before above, payload size below */
+    /* Orders events of equal time by zero-delay depth, priority and sender; see model/ties.h. */
+    uint64_t tie;
+    /* The high bits count the sender's earlier sends. The low SIZE_BITS bits hold the payload
+     * size. */
+    uint64_t serial;
 };
 
 enum {
-    SIZE_BITS =
-        25 /* of a serial; the count above them wraps after 2^38 sends, alike on every engine */
+    /* The number of low bits of a serial that hold the payload size. The count above them wraps
+     * after 2^38 sends, in the same way on every engine. */
+    SIZE_BITS = 25
 };
 
-/* In a serial. A timer's name takes the place of the count. */
+/* This bit of a serial marks a timer. A timer's serial holds its name in place of the count. */
 #define TIMER_BIT (UINT64_C(1) << 63)
 #define COUNT_MASK (TIMER_BIT - 1)
 
@@ -43,20 +48,25 @@ static inline void key_lower_to(struct key *least, const struct key *other)
         *least = *other;
 }
 
-/* The first cache line of a buffer. The payload follows it, or an object's data. */
+/* An event's header, which is the first cache line of its buffer. The payload follows it. An
+ * object's version uses the same header, followed by the object's data. */
 struct event {
-    /* The sender writes these before it sends; after that they are only read. */
+    /* The sender writes the next three fields before it sends. After that they are only read. */
     struct key key;
-    struct event *sibling; /* the parent's previous send */
+    struct event *sibling; /* The previous send of the event that sent this one. */
     uint32_t lp;
 
-    /* These belong to the receiving PE. */
-    uint32_t slot;          /* in the pending heap or the log, whichever points back here */
-    struct event *child;    /* the last send: cancellation starts from it */
-    struct event *previous; /* the event that the LP ran before; stale once that is a fossil */
+    /* The remaining fields belong to the receiving PE. */
+    /* The event's position in the priority queue or in the log, whichever holds it. */
+    uint32_t slot;
+    struct event *child; /* This event's latest send, from which cancellation starts. */
+    /* The event that the LP ran before this one. The pointer is stale once that event is a
+     * fossil. */
+    struct event *previous;
     union {
-        uint64_t saved_rng;     /* in a plain run, that is all there is to undo */
-        struct undo_info *undo; /* in any other, while the event has run */
+        /* Under UNDO_PLAIN, the random stream's position, which is all that an undo needs. */
+        uint64_t saved_rng;
+        struct undo_info *undo; /* Otherwise, the undo info of an event that has run. */
     };
 };
 

@@ -1,36 +1,41 @@
-/* What a pass found, and the ways in which it ends early. The first failure stands. */
+/* The results of a pass, and the ways in which a pass ends early. If there are several failures,
+ * the first is the one reported. */
 #pragma once
 
 #include "memctl/amount.h"
 #include <kneewarp/run.h>
 
 enum {
-    MAX_LOST_OUTPUTS = 8, /* more than a run has outputs */
-    MAX_WARNINGS = 16     /* more than there are kinds, with one for each lost output */
+    MAX_LOST_OUTPUTS = 8, /* This is more than the number of outputs that a run can have. */
+    /* This has room for every kind of warning, and for one for each lost output. */
+    MAX_WARNINGS = 16
 };
 
-/* The paper's four uses of a PE's time, and four that it counts within those. */
+/* The uses of a PE's time. The first four are the papers' categories, and each of the others is a
+ * part of one of those. */
 enum activity {
     TIME_EVENT,
     TIME_MEMORY,
     TIME_WAIT,
     TIME_TIMEWARP,
-    TIME_FOSSIL,     /* results also count it as TIME_MEMORY */
-    TIME_IDLE,       /* with no event to run; results also count it as TIME_WAIT */
-    TIME_RESTRAINED, /* by a horizon or throttle; likewise */
-    TIME_SAVING,     /* where it is slow enough to time; results also count it as TIME_TIMEWARP */
+    TIME_FOSSIL, /* Fossil collection. Results also count it as TIME_MEMORY. */
+    TIME_IDLE,   /* The PE has no event to run. Results also count it as TIME_WAIT. */
+    /* A horizon or throttle holds the PE back. Results also count it as TIME_WAIT. */
+    TIME_RESTRAINED,
+    /* State saving, if it is slow enough to time. Results also count it as TIME_TIMEWARP. */
+    TIME_SAVING,
     ACTIVITIES
 };
 
 /* Every member is a uint64_t, so that a loop can add them up. */
 struct counters {
     uint64_t committed, processed, rolled_back;
-    uint64_t retried;    /* undone for want of buffers; not counted as processed */
-    uint64_t failed;     /* likewise, for an error or a stop */
-    uint64_t faults;     /* of those, the ones that crashed or were interrupted */
-    uint64_t late_sends; /* committed sends at or after the end time */
-    uint64_t rollbacks;  /* caused by a straggler or a cancellation */
-    uint64_t reclaimed;  /* of those rolled back, the ones that reclamation undid */
+    uint64_t retried; /* Events undone for lack of buffers. They do not count as processed. */
+    uint64_t failed;  /* Events undone after an error or a stop. They do not count as processed. */
+    uint64_t faults;  /* The failed events that crashed or were interrupted. */
+    uint64_t late_sends; /* Committed sends for the end time or later. */
+    uint64_t rollbacks;  /* Rollbacks caused by a straggler or a cancellation. */
+    uint64_t reclaimed;  /* The rolled-back events that were undone to reclaim memory. */
     uint64_t gvt_rounds, cancelbacks, salvaged, regenerated;
     uint64_t put_off, coasted, pruned;
     uint64_t lock_waits, recalls;
@@ -47,66 +52,76 @@ struct reading {
     bool measured;
 };
 
-/* Of the real machine, and so never measured on the virtual engine. */
+/* Counts taken from the real machine. The virtual engine never measures them. */
 struct machine_counts {
     struct reading page_faults, cache_misses, tlb_misses;
 };
 
-/* A real that was not measured is NaN. */
+/* The results of one pass. A floating-point field that was not measured is NaN. */
 struct outcome {
     kw_status status;
     kw_error error;
-    bool started;                /* every LP was initialised; if not, only the next five hold */
-    uint64_t memory_limit;       /* in buffers; 0 if it is in bytes */
-    uint64_t memory_limit_bytes; /* 0 if it is in buffers */
-    uint64_t buffer_bytes;       /* 0 if the model's setup failed */
-    uint64_t least_buffer_bytes; /* of any that the model took */
-    char state_saving[64];       /* the methods that `auto` chose */
+    /* Every LP was initialised. If not, the only valid results are the next five fields. */
+    bool started;
+    uint64_t memory_limit;       /* The limit in buffers; 0 if the limit is in bytes. */
+    uint64_t memory_limit_bytes; /* The limit in bytes; 0 if the limit is in buffers. */
+    /* The bytes of the largest buffer with its undo info; 0 if the model's setup failed. */
+    uint64_t buffer_bytes;
+    uint64_t least_buffer_bytes; /* The bytes of the smallest buffer that the model took. */
+    char state_saving[64];       /* The state-saving methods that `auto` chose. */
 
     struct counters counters;
     struct machine_counts counts;
-    struct amount peak; /* M_seq, from a sequential pass that was not cut short */
+    /* The peak memory use (M_seq), from a sequential pass that was not cut short. */
+    struct amount peak;
     double mean_buffers, mean_bytes;
-    uint64_t salvage;  /* the controller's last choice, or else the first in force */
-    double pes_in_use; /* the mean over time */
+    /* The salvage that the controller chose last, or else the one in force at the start. */
+    uint64_t salvage;
+    double pes_in_use; /* The number of PEs in use, averaged over time. */
     uint64_t lps_moved;
-    uint64_t checkpoints;   /* written */
-    double checkpoint_time; /* the GVT of the last */
-    bool restored;          /* the next two hold; `counters` has only this run's events */
+    uint64_t checkpoints;   /* The number of checkpoints written. */
+    double checkpoint_time; /* The GVT of the last checkpoint written. */
+    /* The run began from a checkpoint, so the next two fields are valid. `counters` leaves out the
+     * events before that checkpoint. */
+    bool restored;
     uint64_t restored_events;
-    double restored_time; /* of the last of them */
+    double restored_time; /* The time of the last event before the checkpoint. */
     double last_event_time;
     double committed_time;
-    double elapsed_seconds;    /* modelled, on the virtual engine */
-    double real_seconds;       /* on any engine */
-    double sequential_seconds; /* virtual engine: the committed events' modelled time on one CPU */
+    double elapsed_seconds; /* The run's duration, which is modelled time on the virtual engine. */
+    double real_seconds;    /* The run's wall-clock duration, on any engine. */
+    /* On the virtual engine, the modelled time that the committed events would take on one CPU. */
+    double sequential_seconds;
     double time_share[ACTIVITIES];
     uint64_t digest;
-    uint64_t doubtful_digest; /* of the bytes that may be padding */
+    uint64_t doubtful_digest; /* The digest of the bytes that may be padding. */
     uint64_t heap_digest;
     bool has_doubtful_bytes;
-    bool has_own_end; /* the model has replaced --end */
+    bool has_own_end; /* The model has replaced --end with `own_end`. */
     double own_end;
-    bool stopped;         /* by kw_stop */
-    bool reached_stop_at; /* the status is then KW_TIME_LIMIT */
+    bool stopped;         /* The model ended the run with kw_stop. */
+    bool reached_stop_at; /* The run ended at --stop-at. The status is then KW_TIME_LIMIT. */
     bool reached_end;     /* Something was sent for the end time or later, and was not cancelled. */
     kw_error warnings[MAX_WARNINGS];
     uint32_t warning_count;
-    kw_error finish_failure;                 /* not yet in `status`, since --verify compares that */
-    kw_error lost_outputs[MAX_LOST_OUTPUTS]; /* likewise; see fail_for_output */
+    /* A failure that the model's `finish` reported. It reaches `status` only in outcome_settle,
+     * because --verify compares the status before then. */
+    kw_error finish_failure;
+    /* The messages from fail_for_output, which also reach `status` only in outcome_settle. */
+    kw_error lost_outputs[MAX_LOST_OUTPUTS];
     uint32_t lost_output_count;
 
-    bool pooled;  /* the pool has rules of its own, so `recalls` holds */
-    bool tracked; /* the next two hold */
+    bool pooled;  /* The pool has rules of its own, so `counters.recalls` is valid. */
+    bool tracked; /* Locality was tracked, so the next two fields are valid. */
     double pages_per_pe, away_share;
-    bool paged; /* the machine models them */
+    bool paged; /* The virtual machine models pages, so `page_misses` is valid. */
     uint64_t page_misses;
 
-    kw_field *model_results; /* named without a prefix */
+    kw_field *model_results; /* The model's own results. Their names have no prefix yet. */
     size_t model_result_count;
 };
 
-/* Since time 0. */
+/* Returns the events committed since time 0, including those before a restored checkpoint. */
 static inline uint64_t outcome_committed(const struct outcome *outcome)
 {
     return outcome->restored_events + outcome->counters.committed;
@@ -116,7 +131,7 @@ void outcome_release(struct outcome *outcome);
 
 void fail(struct outcome *outcome, kw_status status, const char *format, ...) KW_PRINTF(3);
 
-/* Adds to the run's warning, unless it says that already. */
+/* Adds a warning to the outcome, unless it already has the same one. */
 void add_warning(struct outcome *outcome, const char *format, ...) KW_PRINTF(2);
 void add_warnings(struct outcome *outcome, const struct outcome *other);
 
@@ -130,8 +145,9 @@ void fail_for_output(struct outcome *outcome, const char *format, ...) KW_PRINTF
  * every message is kept: in the error while there is room, and then as a warning. */
 void outcome_settle(struct outcome *outcome);
 
-/* The system refused memory for something other than buffers. No results can be trusted. */
+/* Fails the run because the system refused memory for something other than buffers. No results can
+ * then be trusted. */
 void fail_for_tables(struct outcome *outcome);
 
-/* `status` is KW_INTERRUPTED or KW_TIME_LIMIT. */
+/* Records that the run was told to stop at `time`. `status` is KW_INTERRUPTED or KW_TIME_LIMIT. */
 void fail_on_request(struct outcome *outcome, kw_status status, double time);

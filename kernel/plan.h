@@ -6,7 +6,7 @@
 #include <kneewarp/controller.h>
 
 enum {
-    MAX_PES = 1024 /* arrays of this length go on the stack */
+    MAX_PES = 1024 /* Arrays of this length are put on the stack, so it must stay small. */
 };
 
 enum engine_kind {
@@ -18,8 +18,8 @@ enum mapping {
     MAPPING_MODEL,
     MAPPING_BLOCK,
     MAPPING_ROUND_ROBIN,
-    MAPPING_AUTO,     /* never in a plan */
-    MAPPING_ADAPTIVE, /* from here on, LPs move */
+    MAPPING_AUTO,     /* This is resolved to another mapping before a plan is run. */
+    MAPPING_ADAPTIVE, /* This mapping and those after it move LPs during the run. */
     MAPPING_SHUFFLE
 };
 enum gvt_kind {
@@ -55,34 +55,37 @@ struct fixed_addresses {
 
 struct plan {
     const kw_model *model;
-    const void *params; /* as parsed; the pass works on a copy */
+    const void *params; /* The model's parameters as parsed. The pass works on a copy. */
     enum engine_kind engine;
     uint32_t pes;
-    bool elastic;         /* the kernel may use fewer */
-    enum mapping mapping; /* MAPPING_MODEL falls back to blocks */
+    bool elastic;         /* The kernel may use fewer PEs than `pes`. */
+    enum mapping mapping; /* MAPPING_MODEL means blocks if the model has no mapping of its own. */
     double end;
-    bool stops_early; /* the pass commits only the events before `stop_at` */
+    bool stops_early; /* The pass commits only the events before `stop_at`. */
     double stop_at;
     uint64_t seed;
     bool random_ties;
 
-    /* The hard limit. With both, which only a run that counts buffers has, it is their sum. With
-     * neither, the cap or the RAM sets it. */
+    /* The hard memory limit, in buffers or in bytes. Only a run that counts buffers can have both,
+     * and its limit is then their sum. If both are 0, the cap or the RAM sets the limit. */
     uint64_t limit_buffers;
     uint64_t limit_bytes;
-    uint64_t cap_bytes;              /* on the whole run; 0 for none */
-    uint64_t resident_before;        /* bytes that the process had before the run */
-    bool limit_from_extra;           /* so that an out-of-memory message names the right option */
-    const kw_controller *controller; /* chooses a lower limit; NULL under fixed control */
+    uint64_t cap_bytes;       /* The cap on the whole run's memory (--max-memory); 0 for none. */
+    uint64_t resident_before; /* The process's resident bytes before the run. */
+    /* The limit came from --extra, so an out-of-memory message must name that option. */
+    bool limit_from_extra;
+    /* The controller chooses a limit below the hard one. It is NULL under fixed control. */
+    const kw_controller *controller;
     const void *controller_params;
-    uint64_t salvage; /* 0 lets the kernel choose */
+    uint64_t salvage; /* The buffers that a reclamation aims to free; 0 lets the kernel choose. */
     const kw_reclaimer *reclaim;
     const kw_throttle *throttle;
     const void *reclaim_params, *throttle_params;
     enum gvt_kind gvt;
-    uint64_t gvt_interval;     /* in events; 0 lets the kernel choose */
-    bool first_come;           /* PEs have no shares of the headroom */
-    const struct saver *saver; /* NULL for copy */
+    uint64_t gvt_interval; /* The events between GVT rounds; 0 lets the kernel choose. */
+    /* Free memory goes to whichever PE asks first, and is not divided into shares. */
+    bool first_come;
+    const struct saver *saver; /* The method of state saving; NULL means copying. */
     const void *saver_params;
     const struct inbox *inbox;
     const void *inbox_params;
@@ -90,26 +93,33 @@ struct plan {
     const struct scheme *pool;
     const void *pool_params;
     enum placement placement;
-    bool placement_asked; /* by the user, and not by default */
+    bool placement_asked; /* The user chose the placement, and it is not just the default. */
     bool locality;
     enum pinning pin;
 
-    struct machine machine; /* for the virtual engine, as are the next two */
+    /* Only the virtual engine uses `machine`, `jitter` and `schedule_seed`. */
+    struct machine machine;
     bool jitter;
     uint64_t schedule_seed;
 
     bool contains_faults;
-    struct checkpoints *checkpoints;  /* NULL if none is read or written */
-    bool restores;                    /* The pass starts from a checkpoint. */
-    struct fixed_addresses addresses; /* A checkpoint of a model with heaps needs these. */
+    struct checkpoints *checkpoints; /* NULL if no checkpoint is read or written. */
+    bool restores;                   /* The pass starts from a checkpoint. */
+    /* A model with heaps needs fixed addresses in order to be restored from a checkpoint. */
+    struct fixed_addresses addresses;
     bool digest;
-    bool skip_work;        /* a sequential pass whose time is not needed */
-    bool rehearsal;        /* an added sequential pass: `commit` and `finish` are not called */
-    bool check_model;      /* a sequential pass that runs each event twice */
-    bool check_invariants; /* slow; a violation ends the run as a mismatch */
-    double time_limit;     /* real seconds; 0 for none */
-    struct sheet *sheets[SHEETS]; /* each may be NULL */
-    bool logs_text; /* kw_log has work to do, if only to fail as it would in the real run */
+    bool skip_work; /* Synthetic work is skipped, in a sequential pass whose time is not needed. */
+    /* This is an extra sequential pass, in which the model's `commit` and `finish` are not
+     * called. */
+    bool rehearsal;
+    bool check_model; /* This sequential pass checks the model by running each event twice. */
+    /* The kernel checks its invariants, which is slow. A violation ends the run as a mismatch. */
+    bool check_invariants;
+    double time_limit;            /* The limit in wall-clock seconds; 0 for none. */
+    struct sheet *sheets[SHEETS]; /* The output files; NULL for each that is not written. */
+    /* kw_log formats its text. A pass with no event log may need this too, so that overlong text
+     * fails as it does in the real run. */
+    bool logs_text;
     kw_progress_fn *progress;
     void *progress_user;
 };
@@ -126,8 +136,8 @@ static inline bool plan_is_past_stop(const struct plan *plan, double time)
     return plan->stops_early && time >= plan->stop_at;
 }
 
-/* The papers' pools and quotas deal in equal buffers. */
+/* Whether all buffers must count as one size, as the papers' pools and quotas assume. */
 bool plan_needs_equal_buffers(const struct plan *plan);
 
-/* The plan's engine must be a parallel one. */
+/* Returns the traits of the plan's engine, which must be a parallel one. */
 struct engine_traits plan_traits(const struct plan *plan);

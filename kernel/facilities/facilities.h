@@ -1,4 +1,4 @@
-/* The three facilities, each as kernel/model/facility.h describes. */
+/* Declares the three facilities, which implement the interface in kernel/model/facility.h. */
 #pragma once
 
 #include "kernel/model/context.h"
@@ -22,6 +22,6 @@ static inline void facilities_choose(struct world *world)
     }
 }
 
-/* Takes back what the handler that has just run did to timers. The LP had given out `names` names
- * before it. */
+/* Undoes what the handler that has just run did to timers. `names` is the LP's count of names
+ * before that handler ran. */
 void timers_take_back(struct context *context, uint64_t names);

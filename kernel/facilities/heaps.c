@@ -21,7 +21,8 @@ struct call {
     bool capped;
 };
 
-/* The handler that this thread is running. An allocator has no argument that could carry it. */
+/* The handler call that this thread is running. It is thread-local because kw_heap_alloc and its
+ * relatives take no context. */
 static _Thread_local struct call current;
 
 static void enter(struct context *context)
@@ -31,7 +32,7 @@ static void enter(struct context *context)
     context->tiers_before = current.view.own->active;
 }
 
-/* Afterwards the context's `tiers` say how the heap has changed. */
+/* Records in `context->tiers` how the handler changed the heap, and pays for the tiers gained. */
 static void leave(struct context *context)
 {
     const struct heap_view view = lp_heap_view(context->world, context->visible.lp);
@@ -51,7 +52,8 @@ static void leave(struct context *context)
     }
 }
 
-/* Outside a handler there is no run to fail, and a container could not go on without its block. */
+/* Returns the running handler call, or aborts if there is none. Outside a handler there is no run
+ * to fail, and a C++ container could not go on without its block. */
 static struct call *current_call(void)
 {
     if (!current.context) {
@@ -73,7 +75,8 @@ static size_t room_of(struct call *call, const void *block)
     longjmp(*call->context->way_out, 1);
 }
 
-/* Ends the handler, which is then treated like one whose send found no buffer. */
+/* Ends a handler whose block would exceed --max-memory. The event is then treated like one whose
+ * send found no buffer. If it cannot be undone part-way, the run ends. */
 static COLD void leave_for_cap(struct call *call, void *block, size_t size)
 {
     struct context *context = call->context;
@@ -84,7 +87,8 @@ static COLD void leave_for_cap(struct call *call, void *block, size_t size)
     longjmp(*call->context->way_out, 1);
 }
 
-/* Returns a block that the handler may use, or does not return. `had` is the tiers before it. */
+/* Returns `block` if the handler may use it, and otherwise ends the handler. `had` is the heap's
+ * active tiers before the allocation. */
 static void *hand_out(struct call *call, void *block, size_t size, uint32_t had)
 {
     if (!block) {
@@ -126,7 +130,8 @@ void *kw_heap_resize(void *block, size_t size)
     if (size <= room && size >= room / 2)
         return block;
     const uint32_t had = call->view.own->active;
-    /* A block that shrinks moves if it can, so that its tier may empty. */
+    /* A block that grows is first stretched in place. A block that shrinks moves if it can, so that
+     * its tier may become empty. */
     void *moved = size > room ? blocks_stretch(call->view, block, size) : NULL;
     if (moved)
         return hand_out(call, moved, size, had);

@@ -1,20 +1,21 @@
-/* What a handler calls to use objects. */
+/* The public functions that a handler calls to use shared objects. */
 #include "kernel/saving/saver.h"
 #include <inttypes.h>
 #include <kneewarp/object.h>
 
-/* A name from kw_alloc is its top bit, then the LP, then a count of the LP's names. */
+/* A name from kw_alloc has its top bit set. Below that come the LP and the LP's count of names. */
 enum {
     NAME_COUNT_BITS = 33
 };
 
 enum {
-    LEAST_ASKED = 64 << 10 /* bytes of growth for each question to the system */
+    /* The tables ask to grow by at least this many bytes, so that the system is seldom queried. */
+    LEAST_ASKED = 64 << 10
 };
 
-/* The limit does not count the tables of what a handler has read, and they can be far larger than
- * the objects. A handler for which they may not grow is ended, to be run again if that is possible.
- */
+/* Keeps the tables of the objects that a handler has used within --max-memory. The memory limit
+ * does not count them, and they can be far larger than the objects. If they may not grow, the
+ * handler is ended, and its event runs again later if that is possible. */
 static NOINLINE void keep_to_cap(struct context *context, kw_name name)
 {
     struct visits *visits = &context->visits;
@@ -32,7 +33,8 @@ static NOINLINE void keep_to_cap(struct context *context, kw_name name)
     visits->allowed_bytes -= growth;
 }
 
-/* NULL if the model has no objects, and in `reverse`: objects roll back by themselves. */
+/* Opens an object for the running handler. Returns NULL if the model has no objects, and also
+ * during a replay such as `reverse`, because the kernel rolls objects back itself. */
 static struct visit *visit(kw_context *visible, kw_name name, enum intent intent)
 {
     struct context *context = context_of(visible);
@@ -49,7 +51,8 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
                        intent);
 }
 
-/* With no buffer to be had, the handler writes to its copy, and is undone afterwards. */
+/* Takes a buffer for a new version of the object. If there is none, the handler writes to its
+ * private copy instead, and the event is undone afterwards. */
 static void take_version(struct context *context, struct visit *visit, size_t size)
 {
     const struct size_class block = buffer_class(size);
@@ -67,7 +70,7 @@ static void take_version(struct context *context, struct visit *visit, size_t si
     visit->data = version_data(version);
 }
 
-/* Gives the object a version of this size, zeroed unless it exists. */
+/* Gives the object a writable version of this size, which is zeroed if the object is new. */
 static void *change(kw_context *visible, struct visit *visit, size_t size, bool exists)
 {
     struct context *context = context_of(visible);
@@ -87,7 +90,8 @@ static void *change(kw_context *visible, struct visit *visit, size_t size, bool 
     return visit->data;
 }
 
-/* A handler that has failed still gets an object of the largest size to write to. */
+/* Returns `size` if it is valid. Otherwise it fails the event and returns the largest size, so that
+ * the handler still has an object to write to. */
 static size_t checked_size(kw_context *context, size_t size)
 {
     const size_t most = context_of(context)->world->shape.object.size;
@@ -124,7 +128,7 @@ void *kw_alloc_sized(kw_context *context, kw_name *name, size_t size)
     struct visit *found = visit(context, *name, INTENT_MAKE);
     if (!found)
         return NULL;
-    /* Speculation can write to a name that is about to be given out again. */
+    /* A speculative event may already have written to this name, so any such object is ignored. */
     found->exists = false;
     return change(context, found, checked_size(context, size), true);
 }

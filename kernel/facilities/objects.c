@@ -24,7 +24,8 @@ static void end_access(struct pe *pe)
     struct client *client = &pe->context.visits.client;
     pe->meter.clock += client->contention.owed;
     escape_unless(pe->escape, client->lost_notice ? NULL : client);
-    /* Also to this PE itself, which may be in the middle of another rollback. */
+    /* A notice for this PE is posted like any other, since the PE may be in the middle of another
+     * rollback. */
     while (client->notices) {
         struct event *notice = client->notices;
         client->notices = notice->sibling;
@@ -130,7 +131,8 @@ static struct holdings held(const void *data)
     return (struct holdings){.kept = ((const struct object_undo *)data)->versions};
 }
 
-/* The versions that a committed event read may be gone. */
+/* An event that used objects cannot be replayed once committed, since the versions that it read may
+ * have been freed. */
 static bool is_repeatable(const void *data)
 {
     return !((const struct object_undo *)data)->accesses;

@@ -25,7 +25,7 @@ bool heap_admit_block(struct context *context, struct heap_view view, void *bloc
     const uint32_t tier = tier_of(heap_offset(view, block));
     if (tier < LARGE_TIER)
         return make_tiers_resident(context, view, tier & ~had, context->replaying);
-    /* A line more covers the block's padding, and the tag that follows it. */
+    /* An extra cache line covers the block's padding and the tag that follows the block. */
     const size_t left = (size_t)(heap_address(view, tier) + tier - (char *)block);
     return context->tiers_before & tier ||
            make_resident(context, block, MIN(size + CACHE_LINE, left), context->replaying);

@@ -6,7 +6,7 @@
 #include "kernel/warp/pe.h"
 
 struct timer_undo {
-    struct event *cancelled; /* These are linked by `previous`. */
+    struct event *cancelled; /* The timers that the event cancelled, linked by `previous`. */
 };
 
 static struct key running_key(const struct context *self)

@@ -3,5 +3,6 @@
 
 #include "kernel/model/world.h"
 
-/* Other PEs may be running. A write that jumps over the bytes that are checked is not seen. */
+/* Returns true if the bytes around the LP's state or heap blocks are damaged. It may be called
+ * while other PEs run. It misses a write that jumps over the checked bytes. */
 bool lp_was_overrun(const struct world *world, uint32_t id);

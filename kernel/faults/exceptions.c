@@ -11,7 +11,8 @@
 
 // NOLINTBEGIN(bugprone-reserved-identifier): these are the names of the C++ runtime.
 
-/* The starts of std::type_info and of std::exception, and of their virtual tables. */
+/* These mirror the first members of std::type_info and std::exception, and of their virtual
+ * tables. */
 struct type_info {
     const struct {
         void (*earlier[4])(void);
@@ -43,8 +44,8 @@ static const uint64_t gnu_class = UINT64_C(0x474e5543432b2b00);   /* "GNUCC++" *
 static const uint64_t clang_class = UINT64_C(0x434c4e47432b2b00); /* "CLNGC++" */
 
 enum {
-    GNU_RETHROWN_OBJECT =
-        -10 /* On 64-bit machines its address is this many words from the header. */
+    /* On 64-bit machines, a rethrown object's address is stored this many words from the header. */
+    GNU_RETHROWN_OBJECT = -10
 };
 
 static _Thread_local const struct catcher *current;
@@ -78,7 +79,7 @@ NOINLINE void call_catching(const struct catcher *catcher, void (*function)(void
     __asm__ volatile(""); /* A tail call would remove this frame. */
 }
 
-/* NULL if the runtime keeps the object in a place that is not known here. */
+/* Returns the thrown object, or NULL if this C++ runtime keeps it in an unknown place. */
 static void *thrown_object(struct _Unwind_Exception *exception)
 {
     if (exception->exception_class == gnu_class || exception->exception_class == clang_class)
@@ -88,7 +89,7 @@ static void *thrown_object(struct _Unwind_Exception *exception)
     return NULL;
 }
 
-/* NULL unless the exception that has been caught derives from std::exception. */
+/* Returns the caught exception's what(), or NULL unless it derives from std::exception. */
 static const char *what(struct _Unwind_Exception *exception)
 {
     const struct type_info *standard = &_ZTISt9exception;

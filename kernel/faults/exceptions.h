@@ -10,7 +10,7 @@ struct catcher {
     /* Says whether the exception that is being thrown is to be caught. One that is not ends the
      * program through std::terminate, so that it never unwinds the kernel's frames. */
     bool (*wants)(void);
-    /* Is called once the destructors have run. It must leave by longjmp. */
+    /* Receives the exception after the destructors have run. It must leave by longjmp. */
     void (*take)(struct _Unwind_Exception *exception);
 };
 

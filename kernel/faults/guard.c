@@ -13,16 +13,24 @@
 enum {
     TICK_NS = 25000000,
     TICKS_PER_REAL_TICK = 20, /* The real-time timer can cut a sleep short, so it fires seldom. */
-    BLOCKED_NS = 1000000,     /* A thread that ran for less between two of its ticks is blocked. */
-    FIRST_PATIENCE = 4,       /* Few honest events take this many ticks, a tenth of a second. */
-    PATIENCE_FACTOR = 4,      /* Patience grows to this multiple of the longest event that ended. */
-    STOP_GRACE = 80,          /* A slow event that ends within these ticks leaves whole results. */
-    STACK_BYTES = 1 << 18     /* Only the pages that the signal handler touches take memory. */
+    /* A thread that used less CPU time than this between two real-time ticks counts as blocked. */
+    BLOCKED_NS = 1000000,
+    /* A speculative event may at first run for this many ticks, 0.1 s, which few sound events
+     * need. */
+    FIRST_PATIENCE = 4,
+    /* The patience grows to this multiple of the longest event that was not speculative. */
+    PATIENCE_FACTOR = 4,
+    /* After a request to stop, an event gets at least this many ticks to end and leave full
+     * results. */
+    STOP_GRACE = 80,
+    /* The size of the signal stack. Only the pages that are touched take memory. */
+    STACK_BYTES = 1 << 18
 };
 
 static const uint64_t stack_canary = UINT64_C(0x6b6e656577617270);
 
-/* The loader must not be asked for its address inside a signal handler. */
+/* This thread's guard. The initial-exec model keeps a signal handler from calling the dynamic
+ * loader to find the variable. */
 static _Thread_local struct guard *current __attribute__((tls_model("initial-exec")));
 
 static struct guard *guard_in_event(void)
@@ -31,7 +39,8 @@ static struct guard *guard_in_event(void)
     return guard && guard->context && !guard->context->effects.outside ? guard : NULL;
 }
 
-/* `machine` is NULL outside a signal handler. */
+/* Abandons the running handler and jumps back to guard_call. `machine` is the signal's ucontext, or
+ * NULL outside a signal handler. */
 static void land(struct guard *guard, enum fault fault, const void *machine)
 {
     guard->context->effects.outside = true;
@@ -66,8 +75,9 @@ static enum fault fault_of(const struct guard *guard, int number, const siginfo_
     return signal_is_null_access(number, info) ? FAULT_NULL : FAULT_WILD;
 }
 
-/* The kernel's calls use a model's pointer only where a crash leaves their own data in order. But
- * the stack can run out anywhere in them. */
+/* A crash inside a kernel call can be contained, because those calls use a model's pointer only
+ * while their own data is consistent. A stack overflow can strike anywhere, so it is not contained
+ * inside a shielded call. */
 static void on_crash(int number, siginfo_t *info, void *machine)
 {
     struct guard *guard = guard_in_event();
@@ -85,8 +95,9 @@ static bool event_may_hold_lock(const struct guard *guard)
     return may_hold_lock(world->params, world->model->params_size);
 }
 
-/* The C library may be holding a lock of its own. So there the question is put off, and so is the
- * interruption, but not for ever: the event may never leave the library. */
+/* Interrupts an event that still runs long after the run was told to stop. Inside the C library the
+ * thread may hold one of the library's locks, so both the call of `must_stop` and the interruption
+ * are delayed there. The delay is bounded, since the event may never leave the library. */
 static void interrupt_if_stuck(struct guard *guard, const void *machine)
 {
     struct slow_event *slow = &guard->slow;
@@ -112,7 +123,8 @@ static void interrupt_if_slow(struct guard *guard, const void *machine)
         return;
     if (!event_may_hold_lock(guard))
         land(guard, FAULT_SLOW, machine);
-    slow->next_search = slow->ticks + slow->ticks / 2; /* A search can be slow itself. */
+    /* A search for locks can itself be slow, so the searches grow further apart. */
+    slow->next_search = slow->ticks + slow->ticks / 2;
 }
 
 static uint64_t thread_cpu_nanoseconds(void)
@@ -122,8 +134,7 @@ static uint64_t thread_cpu_nanoseconds(void)
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
-/* Books a tick of either timer to the running event. False if it is the first that the event sees.
- */
+/* Counts a tick of either timer against the running event. Returns false for its first tick. */
 static bool count_tick(struct guard *guard, bool real_time)
 {
     struct effects *effects = &guard->context->effects;
@@ -148,7 +159,8 @@ static void heed_tick(struct guard *guard, bool real_time, const void *machine)
     if (!guard_in_event() || !count_tick(guard, real_time))
         return;
     struct context *context = guard->context;
-    /* The quick way to send has no shield, so it is closed some ticks before any interruption. */
+    /* The quick path for sends has no shield, so it is closed some ticks before any
+     * interruption. */
     context->effects.quick_before = -INFINITY;
     const bool real = !guard->gvt || key_equal(&context->event->key, guard->gvt);
     if (real)
@@ -173,7 +185,8 @@ static void on_tick(int number, siginfo_t *info, void *machine)
     errno = errno_before;
 }
 
-/* Without the timers, crashes are still contained. */
+/* Starts a periodic timer that signals this thread. If that fails, crashes are still contained, but
+ * endless loops may not be. */
 static bool start_timer(timer_t *timer, clockid_t clock, long period_ns)
 {
     struct sigevent event = {.sigev_notify = SIGEV_THREAD_ID,
@@ -278,7 +291,8 @@ static void describe_fault(struct guard *guard)
     }
 }
 
-/* A wild address is how a runaway loop ends, and the loop may have written anywhere on its way. */
+/* Returns why the fault may have damaged the run, or NULL if it is harmless. A wild address always
+ * counts as harm: a runaway loop ends at one, and may have written anywhere on its way. */
 static const char *find_harm(const struct guard *guard)
 {
     const struct world *world = guard->context->world;

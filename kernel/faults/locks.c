@@ -9,16 +9,19 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-/* The searches read memory that is not theirs, while other threads write it. */
+/* The searches read arbitrary memory while other threads write it, so sanitizers must ignore
+ * them. */
 #define UNCHECKED __attribute__((no_sanitize("address", "undefined", "thread")))
 
 enum {
     MOST_SEGMENTS = 256,
     QUICK_SEARCH_BYTES = 1 << 20,
-    HEAP_STEP = 4096,      /* No page is smaller, so a step is either all readable or not at all. */
-    MAX_LOCK_USERS = 1024, /* A mutex counts its owner, and those that wait on a condition. */
-    WRITE_LOCKED = 3,      /* These bits of a read-write lock's `readers` are set by a writer. */
-    HAS_WAITERS = 2,       /* This bit may be set in its futex words. */
+    HEAP_STEP = 4096, /* No page is smaller, so a step is either all readable or not at all. */
+    /* A real mutex has at most this many users: its owner and the threads that wait on a
+     * condition. */
+    MAX_LOCK_USERS = 1024,
+    WRITE_LOCKED = 3, /* These bits of a read-write lock's `readers` are set by a writer. */
+    HAS_WAITERS = 2,  /* This bit may be set in a read-write lock's futex words. */
     LOCK_BYTES = MAX(sizeof(pthread_mutex_t), sizeof(pthread_rwlock_t))
 };
 
@@ -41,7 +44,8 @@ static struct {
     uint32_t users;
     struct segment segments[MOST_SEGMENTS];
     size_t segment_count;
-    const uint64_t **lookalikes; /* These words looked like guards before any event had run. */
+    /* The words that already looked like guards of C++ statics before any event had run. */
+    const uint64_t **lookalikes;
     size_t lookalike_count;
 } process = {.mutex = PTHREAD_MUTEX_INITIALIZER};
 
@@ -167,7 +171,8 @@ static bool globals_have_own_lock(size_t most_bytes)
     return false;
 }
 
-/* It reads through a system call, because another thread may shrink the heap meanwhile. */
+/* Searches the main malloc heap for a lock that this thread owns. It reads through a system call,
+ * because another thread may shrink that heap meanwhile. */
 static bool malloc_heap_has_own_lock(void)
 {
     uint64_t copy[(HEAP_STEP + LOCK_BYTES) / sizeof(uint64_t)];

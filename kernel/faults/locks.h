@@ -8,7 +8,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* These nest, across threads too. The searches may be made between the two. */
+/* Search for locks only between locks_open and locks_close. The calls may nest, across threads
+ * too. */
 void locks_open(void);
 void locks_close(void);
 
@@ -16,6 +17,7 @@ void locks_close(void);
  * this thread as its owner. It is quick enough to follow every crash. */
 bool holds_lock(const void *params, size_t params_size);
 
-/* Searches all global variables and the main thread's malloc heap too, and counts what only looks
- * like a static under construction. A signal handler may call it, except inside the C library. */
+/* A wider search than holds_lock. It covers all global variables, the main thread's malloc heap and
+ * pthread_once, and counts any word that looks like the guard of a static under construction. A
+ * signal handler may call it, unless the signal arrived inside the C library. */
 bool may_hold_lock(const void *params, size_t params_size);

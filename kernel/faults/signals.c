@@ -10,8 +10,9 @@
 enum {
     MOST_RANGES = 16,
     STACK_REACH = 1 << 16, /* A call may first touch the stack this many bytes from its pointer. */
-    STACK_END_SLACK = 1 << 13, /* The main thread's stack ends only about where it is said to. */
-    NULL_REACH = 1 << 16 /* Nothing is mapped below this address, so a field of NULL lies there. */
+    /* The reported end of the main thread's stack may be wrong by this many bytes. */
+    STACK_END_SLACK = 1 << 13,
+    NULL_REACH = 1 << 16 /* An access below this address is taken to be through a null pointer. */
 };
 
 static const int numbers[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGTRAP, SIGABRT, TICK_SIGNAL};
@@ -19,7 +20,8 @@ enum {
     SIGNALS = sizeof numbers / sizeof *numbers
 };
 
-/* Handlers read it with no lock, but only while `takers` is above 0 and nothing else changes. */
+/* Signal handlers read this without the mutex. They are installed only while `takers` is above 0,
+ * and during that time no other field changes. */
 static struct {
     pthread_mutex_t mutex;
     uint32_t takers;
@@ -91,7 +93,7 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         i++;
     const struct sigaction *former = &process.former[i];
     if (former->sa_handler != SIG_DFL && former->sa_handler != SIG_IGN) {
-        /* Such a handler counts on the next signal to end the process. */
+        /* A handler with SA_RESETHAND relies on the next signal to end the process. */
         if ((unsigned)former->sa_flags & SA_RESETHAND && number != TICK_SIGNAL)
             (void)signal(number, SIG_DFL);
         if (former->sa_flags & SA_SIGINFO)
@@ -99,7 +101,8 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         else
             former->sa_handler(number);
     } else if (number != TICK_SIGNAL && (former->sa_handler == SIG_DFL || info->si_code > 0)) {
-        /* A fault happens again on return, so that a core dump shows where. A trap may not. */
+        /* After this handler returns, a fault happens again, so a core dump shows its true place. A
+         * trap or a sent signal may not recur, so it is raised again. */
         sigaction(number, former, NULL);
         if (info->si_code <= 0 || number == SIGTRAP)
             (void)raise(number);
@@ -121,7 +124,7 @@ struct registers {
     uintptr_t code, stack;
 };
 
-/* Zeros on a processor that is not known here. */
+/* Returns the interrupted program counter and stack pointer, or zeros on an unknown processor. */
 static struct registers registers_of(const void *machine)
 {
     const mcontext_t *saved = &((const ucontext_t *)machine)->uc_mcontext;
@@ -143,8 +146,8 @@ bool signal_is_overflow(const siginfo_t *info, const void *machine, const void *
            address < (stack_end ? (uintptr_t)stack_end + STACK_END_SLACK : stack + 1);
 }
 
-/* The system gives the address as 0 for a pointer that no mapping could hold, but with another
- * code. */
+/* Linux also reports address 0 for a pointer outside the valid address range, but with a code other
+ * than SEGV_MAPERR. */
 bool signal_is_null_access(int number, const siginfo_t *info)
 {
     return number == SIGSEGV && info->si_code == SEGV_MAPERR &&

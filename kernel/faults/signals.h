@@ -1,31 +1,36 @@
-/* The process's handlers for crashes and for the guards' timers, and what a signal tells. */
+/* Installs the process's signal handlers for crashes and for the guards' timers, and interprets the
+ * signals. Throughout, `machine` is the ucontext that a signal handler receives. */
 #pragma once
 
 #include <signal.h>
 #include <stdbool.h>
 
 enum {
-    TICK_SIGNAL = SIGVTALRM /* which debuggers pass on in silence */
+    TICK_SIGNAL = SIGVTALRM /* Debuggers pass this signal on without stopping. */
 };
 
 typedef void signal_handler(int number, siginfo_t *info, void *machine);
 
-/* These nest, across threads too. The calling thread is made to accept the signals. */
+/* signals_take installs the handlers and unblocks their signals in the calling thread, and
+ * signals_give_back undoes that. The calls may nest, across threads too. */
 void signals_take(signal_handler *on_crash, signal_handler *on_tick, sigset_t *former_mask);
 void signals_give_back(const sigset_t *former_mask);
 
-/* Does what would have been done with the signal. */
+/* Passes a signal to the program's former handler, or takes the signal's former action. */
 void signals_pass_on(int number, siginfo_t *info, void *machine);
 
-/* Before a handler leaves by longjmp, which would keep signals blocked. */
+/* Restores the signal mask. Call it before leaving a signal handler by longjmp, which would
+ * otherwise leave the signal blocked. */
 void signal_restore_mask(const void *machine);
 
-/* Whether the thread's own code caused it, and not a `kill`. */
+/* Whether the thread's own code caused the signal, and not a `kill` from outside. */
 bool signal_is_own(int number, const siginfo_t *info);
-/* `stack_end` is the first byte beyond the thread's stack, or NULL if that is not known. */
+/* Whether the fault is a stack overflow. `stack_end` is the first byte beyond the thread's stack,
+ * or NULL if that is not known. */
 bool signal_is_overflow(const siginfo_t *info, const void *machine, const void *stack_end);
 bool signal_is_null_access(int number, const siginfo_t *info);
-/* Where a lock may be held. False in a fully static program, which hides that. */
+/* Whether the signal arrived inside a system library, which may hold a lock of its own. It is
+ * always false in a fully static program, where library code cannot be told apart. */
 bool signal_is_in_c_library(const void *machine);
 
 /* Whether the file at this path is a part of the C library, the loader or a sanitizer. */

@@ -1,4 +1,5 @@
-/* What a handler calls to send, mark, work, log, stop and fail. */
+/* The public functions that a handler calls to send events, mark state, work, log, stop and
+ * fail. */
 #include "kernel/model/context.h"
 #include <inttypes.h>
 #include <stdarg.h>
@@ -6,7 +7,9 @@
 #include <stdlib.h>
 
 enum {
-    MANY_MARK_BYTES = 1 << 20 /* beyond twice the state: more than marks that are worth having */
+    /* An event's marks are merged once they take this many bytes more than twice the state's
+     * size. */
+    MANY_MARK_BYTES = 1 << 20
 };
 
 void kw_fail(kw_context *context, const char *format, ...)
@@ -23,11 +26,13 @@ void kw_fail(kw_context *context, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(text + used, sizeof self->error.text - (size_t)used, format, arguments);
     va_end(arguments);
-    /* Last, so that a crash on a wild argument is reported in place of half a message. */
+    /* The flag is set last, so that if a bad argument crashes vsnprintf, the crash is reported in
+     * place of half a message. */
     self->effects.failed = true;
 }
 
-/* Says whether it may be sent. */
+/* Checks a send's destination and payload. If either is wrong, it fails the event and returns
+ * false. */
 static bool check_send(kw_context *context, uint32_t lp, const void *payload, size_t size)
 {
     const struct world *world = context_of(context)->world;
@@ -58,7 +63,8 @@ static bool check_delay(struct context *self, double delay)
     return true;
 }
 
-/* A send for the same instant is one deeper than its parent, and so sorts after it. */
+/* Returns the tie-breaker for a send. A send for the current time is one step deeper in the
+ * zero-delay chain than its parent, and so sorts after the parent. */
 static uint64_t tie_for(struct context *self, double time)
 {
     const struct tie_rule *rule = &self->world->shape.ties;
@@ -80,7 +86,8 @@ static ALWAYS_INLINE void fill(struct context *self, struct event *event, uint32
     self->effects.sent_bytes += buffer_amount(block).bytes;
 }
 
-/* NULL if it is late, or there is no memory for it. */
+/* Builds a send and adds it to the handler's effects. Returns NULL if the send is for the end time
+ * or later, if the handler is being replayed, or if there is no memory. */
 static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, double time,
                                          const void *payload, size_t size)
 {
@@ -113,7 +120,8 @@ static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double d
     context_stage_send(self, lp, delay, payload, size);
 }
 
-/* The common cases call nothing, and so save no registers. */
+/* The quick path for a send, which calls no function and so saves no registers. Returns false if
+ * the send needs the general path. */
 static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double time,
                                        const void *payload, size_t size)
 {
@@ -124,7 +132,7 @@ static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
-    if (self->owners) /* there are other PEs */
+    if (self->owners) /* Prefetching pays only when other PEs are running. */
         stock_prefetch(list, block);
     fill(self, event, lp, time, self->send_tie, size, block);
     copy_few_bytes(event + 1, payload, size);
@@ -154,8 +162,9 @@ static NOINLINE void send_at_in_any_case(kw_context *context, uint32_t lp, doubl
         kw_fail(context, "sent for time %.17g, which is not now (%.17g) or later",
                 isnan(time) ? NAN : time, context->now);
     else if (check_send(context, lp, payload, size))
-        stage(context_of(context), lp, time + 0.0, payload,
-              size); /* -0 would hash as another time */
+        /* Adding 0.0 turns -0 into +0, which the digest would otherwise take for different
+         * times. */
+        stage(context_of(context), lp, time + 0.0, payload, size);
 }
 
 void kw_send_at(kw_context *context, uint32_t lp, double time, const void *payload, size_t size)
@@ -200,7 +209,8 @@ void kw_log(kw_context *context, const char *format, ...)
         kw_fail(context, "logged more than the %d bytes that an event may have", TEXT_BYTES - 1);
 }
 
-/* Replaces the marks by one of the whole state, or a loop would fill the memory with them. */
+/* Replaces the event's marks by a single mark of the whole state. Otherwise a handler that marks in
+ * a loop could fill the memory. */
 static void merge_marks(struct context *self, size_t state_size)
 {
     struct bytes *marks = self->marks;
@@ -257,7 +267,7 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
         mark_in_any_case(self, part, size);
 }
 
-/* Latest first, since marks may overlap. */
+/* Marks may overlap, so the latest is restored first and the oldest bytes are written last. */
 void marks_restore(void *state, const char *marks, size_t size)
 {
     while (size > 0) {

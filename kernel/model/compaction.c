@@ -1,6 +1,7 @@
 #include "kernel/model/compaction.h"
 
-static const uint32_t moved = UINT32_MAX; /* in place of an LP */
+/* A buffer whose event has moved holds this value in its `lp` field. */
+static const uint32_t moved = UINT32_MAX;
 
 static void move(struct event **event, void *user)
 {

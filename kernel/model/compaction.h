@@ -1,18 +1,19 @@
-/* Moves pending events and objects out of slabs that are nearly empty, so that those can serve
- * other sizes. Nothing else may run meanwhile. */
+/* Moves pending events and objects out of nearly empty slabs, so that those slabs can be reused for
+ * buffers of other sizes. No PE may run during a compaction. */
 #pragma once
 
 #include "kernel/model/context.h"
 
 struct compaction {
     struct slabs *slabs;
-    struct event *vacated; /* linked by `previous`; each one's `child` is its new place */
+    /* The old buffers, linked by `previous`. Each one's `child` points to the event's new place. */
+    struct event *vacated;
 };
 
-/* Every stock must have been flushed. It moves the objects at once. */
+/* Starts a compaction and moves the shared objects. Every stock must have been flushed first. */
 void compaction_begin(struct compaction *compaction, struct context *context);
 void compaction_move(struct compaction *compaction, struct pending *pending);
 void compaction_end(struct compaction *compaction);
 
-/* Mends a pointer to an event that may have moved. */
+/* Updates a pointer to an event, if the event has moved. Call it before compaction_end. */
 void compaction_follow(struct event **event);

@@ -16,7 +16,7 @@ bool context_init(struct context *context, const struct world *world, struct pen
     context->world = world;
     context->handler = world->event;
     context->quick_before = world->shape.ties.random ? -INFINITY : world->shape.end;
-    /* A spare line after each, so that no two PEs write to one. */
+    /* Each block ends in spare cache lines, so that no two PEs write to the same line. */
     context->padded = calloc(1, world->shape.payload.size + (size_t)2 * CACHE_LINE);
     context->spare_note = malloc(world->shape.note.size + (size_t)2 * CACHE_LINE);
     return context->padded && context->spare_note;
@@ -99,7 +99,9 @@ double context_replay(struct context *context, struct lp *lp, const struct event
     const uint64_t position = lp->rng.position;
     context_show(context, lp, event, note);
     context->effects.outside = true;
-    context->effects.failed = true; /* so that it cannot replace the error of a stalled event */
+    /* With `failed` set, kw_fail does nothing, so the replay cannot overwrite the error message of
+     * a stalled event. */
+    context->effects.failed = true;
     context->effects.quick_before = -INFINITY;
     context->replaying = true;
     lp->rng.position = rng_position;

@@ -12,23 +12,24 @@
 
 /* What one call of a handler did. */
 struct effects {
-    struct event *child; /* the last send; the others follow through `sibling` */
-    double work;         /* synthetic, in seconds */
+    struct event *child; /* The latest send. Earlier ones follow through `sibling`. */
+    double work;         /* The seconds of synthetic work asked for with kw_work. */
     /* `sends` and `late_sends` are kept apart. Side by side, the compiler reads both in one load,
      * which must wait for the handler's stores to reach the cache. */
     uint32_t sends;
     bool failed;
     bool stops;
     int8_t priority;
-    bool starved;        /* the context's `missing` holds */
+    bool starved;        /* Memory ran short, and the context's `missing` says by how much. */
     double quick_before; /* A send for an earlier time than this may take the quick path. */
-    int64_t sent_bytes;  /* that the sends' buffers take */
+    int64_t sent_bytes;  /* The bytes that the sends' buffers take. */
+    /* The number of sends for the end time or later, which take no buffer. */
     uint32_t late_sends;
-    /* For the guard, whose signal handlers run on this same thread. */
-    bool outside;    /* of `event` */
-    uint8_t shields; /* calls into the kernel that must not be interrupted */
+    /* The remaining fields are for the fault guard, whose signal handlers run on this thread. */
+    bool outside;    /* The thread is not inside the model's `event` handler. */
+    uint8_t shields; /* The nesting depth of kernel calls that must not be interrupted. */
     bool ticked;     /* The guard's CPU timer has fired during this call of the handler. */
-    bool clocked;    /* The guard's real-time timer has fired during it. */
+    bool clocked;    /* The guard's real-time timer has fired during this call. */
 };
 
 static inline struct amount effects_sent(const struct effects *effects)
@@ -36,46 +37,53 @@ static inline struct amount effects_sent(const struct effects *effects)
     return (struct amount){effects->sends, effects->sent_bytes};
 }
 
-/* In a list of marks, it follows the old bytes that it describes. */
+/* A mark locates a part of the LP's state that was saved before a write. In a list of marks, each
+ * mark comes after the saved bytes that it describes. */
 struct mark {
     uint32_t offset, size;
 };
 
 void marks_restore(void *state, const char *marks, size_t size);
 
+/* The tiers that a handler added to its LP's heap and those that it emptied, as bit masks. */
 struct tier_change {
     uint32_t gained, lost;
 };
 
 struct context {
-    kw_context
-        visible; /* This is first, so that the public functions can get from it to the rest. */
+    /* The part that the model sees. It comes first, so that context_of is a cast. */
+    kw_context visible;
     struct effects effects;
-    const struct event *event; /* NULL in `init`. */
+    const struct event *event; /* The running event; NULL in `init`. */
     struct lp *lp;
     const struct world *world;
     void (*handler)(kw_context *context); /* The world's `event`, or an observer that wraps it. */
     double quick_before; /* The end time, or -INFINITY if no send may take the quick path. */
-    uint64_t send_tie;   /* The tie of the next send, if it has a delay and ties are not random. */
+    /* The tie-breaker of the next send, if it has a delay and ties are not random. */
+    uint64_t send_tie;
     gsl_rng gsl;
     struct escape *escape;
     struct guard *guard;            /* The guard of the thread that calls the handlers. */
     const volatile char *stack_end; /* The first byte beyond the stack; NULL if it is not known. */
-    jmp_buf *way_out;               /* A jump here ends the handler, if the world wraps handlers. */
-    struct bytes *marks;            /* kw_touch saves to this while `visible.marking` is set. */
-    bool replaying;                 /* The event has run before, and its sends go nowhere. */
-    const uint16_t *owners;         /* Each LP's PE; NULL while no other PE runs. */
-    uint64_t remote_sends;          /* These are counted only together with the LPs' statistics. */
-    struct amount missing;          /* What found no memory, when `effects.starved` is set. */
+    /* A longjmp here ends the handler early. It is valid only if `world->wraps_handlers` is set. */
+    jmp_buf *way_out;
+    struct bytes *marks;    /* kw_touch saves to this while `visible.marking` is set. */
+    bool replaying;         /* The event has run before, and its sends go nowhere. */
+    const uint16_t *owners; /* Each LP's PE; NULL while no other PE runs. */
+    /* The number of sends to other PEs. It is counted only when per-LP statistics are kept. */
+    uint64_t remote_sends;
+    struct amount missing; /* The memory that could not be had, if `effects.starved` is set. */
 
     /* What the running handler has done through each facility. */
     struct pending *pending; /* A timer enters and leaves this set at once. */
-    struct event *cancelled; /* The timers that it cancelled, linked by `previous`. */
+    struct event *cancelled; /* The timers that the handler cancelled, linked by `previous`. */
     struct tier_change tiers;
     uint32_t tiers_before; /* The tiers that the LP's heap had before the handler ran. */
     struct visits visits;
 
-    char *padded; /* This is as large as any payload, and all zeros after `padded_size` bytes. */
+    /* A buffer in which a short payload is extended to the declared size. It is all zeros after the
+     * first `padded_size` bytes. */
+    char *padded;
     size_t padded_size;
     void *spare_note; /* The note of an event that keeps no undo info. */
     struct stock stock;
@@ -84,10 +92,10 @@ struct context {
 
 bool context_init(struct context *context, const struct world *world, struct pending *pending,
                   struct escape *escape);
-/* It first adds to the outcome what it has learnt of the sizes of buffers. */
+/* Frees the context, after recording in the outcome the smallest buffer that it used. */
 void context_destroy(struct context *context, struct outcome *outcome);
 
-/* Says who has each LP from now on. `owners` is NULL if this context's PE runs alone. */
+/* Sets the table that gives each LP's PE. `owners` is NULL if this context's PE runs alone. */
 void context_set_owners(struct context *context, const uint16_t *owners);
 
 static inline struct context *context_of(kw_context *visible)
@@ -96,10 +104,12 @@ static inline struct context *context_of(kw_context *visible)
 }
 
 enum {
-    SHIELDED_STACK_BYTES = 1 << 15 /* more than any call takes, with printf and the loader */
+    /* No kernel call needs this much stack, even with printf and the dynamic loader. */
+    SHIELDED_STACK_BYTES = 1 << 15
 };
 
-/* A stack that is about to run out does so here, where that can still be undone. */
+/* Begins a section that the guard must not interrupt. If the stack is nearly full, this touches its
+ * end on purpose, so that the overflow happens while the event can still be undone. */
 static inline struct effects *shield_raise(struct context *context)
 {
     const uintptr_t room = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)context->stack_end;
@@ -139,8 +149,8 @@ static inline bool context_was_blocked(const struct context *context)
     return context->visits.blocked;
 }
 
-/* The run counts the writes that have ended while an event was blocked by them. The first gives
- * that count as the last blocked handler saw it, and the second as it is now. */
+/* A release is the end of a write that had blocked some event. This returns the run's count of
+ * releases as the last blocked handler saw it. context_releases returns the current count. */
 static inline uint64_t context_releases_seen(const struct context *context)
 {
     return context->visits.releases_seen;
@@ -189,7 +199,7 @@ static inline struct amount context_missing(const struct context *context)
     return context->effects.starved ? context->missing : (struct amount){0};
 }
 
-/* NULL, and counted as missing, if there is no memory for it. */
+/* Takes a buffer from the stock. If there is none, it records the shortage and returns NULL. */
 static inline struct event *context_take(struct context *context, uint32_t lp,
                                          struct size_class size)
 {
@@ -216,7 +226,8 @@ static inline struct amount context_free_list(struct context *context, struct ev
     return freed;
 }
 
-/* The payload at its declared size. It lasts until the next call. */
+/* Returns the event's payload, extended with zeros to the declared size. The result is valid until
+ * the next call. */
 static ALWAYS_INLINE const void *context_payload(struct context *context, const struct event *event)
 {
     const size_t size = event_size(event);
@@ -269,7 +280,7 @@ static ALWAYS_INLINE void context_run(struct context *context, struct lp *lp,
     context_call(context, handler);
 }
 
-/* For a model with no payload and no note. */
+/* A faster form of context_run, for a model with no payload and no note. */
 static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *lp,
                                            const struct event *event)
 {
@@ -280,8 +291,8 @@ static ALWAYS_INLINE void context_run_bare(struct context *context, struct lp *l
     context_call(context, context->handler);
 }
 
-/* Starts fetching what the next few events will touch: first an event, later the LP it names. A
- * payload from another core would otherwise stall its handler for a whole transfer. */
+/* Prefetches what the next few events will touch: a later event's buffer, and a nearer event's LP.
+ * A payload written by another core would otherwise stall its handler on a cache miss. */
 static ALWAYS_INLINE void context_prefetch(const struct context *context,
                                            const struct pending *pending, bool states, bool alike)
 {

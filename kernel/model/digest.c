@@ -4,7 +4,7 @@
 #include <xxhash.h>
 
 enum {
-    BLOCK_BYTES = 256 /* hashed at a time; every digest depends on it */
+    BLOCK_BYTES = 256 /* The number of bytes hashed at a time. Changing it changes every digest. */
 };
 
 static void apply_mask(uint8_t *masked, const uint8_t *bytes, const uint8_t *mask, size_t size)
@@ -31,8 +31,8 @@ static uint64_t hash_masked(const uint8_t *bytes, const struct region *region, u
     return hash;
 }
 
-/* Each pass has its heaps and LPs at other addresses, so a word that points there counts from their
- * start. */
+/* Turns each word that points into the heaps or the LPs into an offset from their start. They lie
+ * at different addresses in each pass, and the digest must not depend on that. */
 static void relocate(const struct world *world, uint8_t *bytes, size_t size)
 {
     for (size_t at = 0; at + sizeof(uintptr_t) <= size; at += sizeof(uintptr_t)) {
@@ -46,7 +46,8 @@ static void relocate(const struct world *world, uint8_t *bytes, size_t size)
     }
 }
 
-/* A NULL mask covers everything. */
+/* Hashes a state or a part of a heap. If the model has heaps, pointers are hashed as offsets, and a
+ * NULL mask selects every byte. */
 static uint64_t hash_state(const struct world *world, const uint8_t *bytes,
                            const struct region *region, uint64_t hash)
 {
@@ -68,7 +69,8 @@ static struct region doubtful_part(const struct region *region)
     return (struct region){.size = region->doubtful ? region->size : 0, .mask = region->doubtful};
 }
 
-/* The serial is left out: it skips sends past the end, and a prefix must not depend on the end. */
+/* The key's serial is not hashed. It skips sends beyond the end time, and the digest of a run's
+ * early events must not depend on the end time. */
 void digest_event(const struct world *world, const struct event *event, const void *payload)
 {
     struct lp *lp = world_lp(world, event->lp);
@@ -89,7 +91,7 @@ struct object_sum {
     uint64_t sum;
 };
 
-/* A sum, since the store has no order. */
+/* The objects' hashes are added up, because objects are visited in no fixed order. */
 static void add_object(uint64_t name, struct event **base, void *user)
 {
     struct object_sum *objects = user;

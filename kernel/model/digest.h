@@ -3,14 +3,15 @@
 
 #include "kernel/model/world.h"
 
-/* The payload has its declared size. */
+/* Adds a committed event to its LP's digest. `payload` must be padded to the declared size. */
 void digest_event(const struct world *world, const struct event *event, const void *payload);
 
-/* A run that failed leaves states out: the sequential engine cannot undo the event that failed. */
+/* Returns the digest of the whole run. A run that failed must leave the states out, because the
+ * sequential engine cannot undo the event that failed. */
 uint64_t digest_world(const struct world *world, bool with_states);
 
-/* The same for the bytes that may be padding, which that leaves out. */
+/* Returns a digest of the bytes that may be padding, which digest_world leaves out. */
 uint64_t digest_doubtful(const struct world *world, bool with_states);
 
-/* And for the LPs' heaps, which have no masks. */
+/* Returns a digest of the LPs' heaps. Heaps have no masks, so any padding in them is included. */
 uint64_t digest_heaps(const struct world *world);

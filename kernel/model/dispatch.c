@@ -81,7 +81,8 @@ bool dispatch_init(struct context *context, uint32_t id, struct holdings *held,
     *lp = (struct lp){.rng = stream_of(world->plan->seed, id),
                       .last_time = -INFINITY,
                       .type = world->shape.type_of ? world->shape.type_of[id] : 0};
-    /* Under a cap, pages that were touched only later could take the process past it. */
+    /* Under --max-memory the state's pages are touched now. If they became resident only later,
+     * they could take the process past the cap. */
     if (world->plan->cap_bytes)
         memset(lp_state(lp), 0, lp_type(world, lp)->state.size);
     context_enter(context, lp, id, 0);
@@ -105,8 +106,8 @@ bool dispatch_init(struct context *context, uint32_t id, struct holdings *held,
     const struct holdings freed = context_commit_facilities(context);
     held->events = amount_less(held->events, freed.events);
     held->kept = amount_less(held->kept, freed.kept);
-    /* Until a store is dealt it draws only on the depot, so what `init` frees must go back there.
-     */
+    /* A pool's store draws only on the depot until its buffers are dealt out to the PEs, so the
+     * buffers that `init` frees must go back to the depot. */
     if (context->stock.store)
         stock_recall(&context->stock);
     outcome->counters.late_sends += effects->late_sends;

@@ -4,11 +4,12 @@
 
 #include "kernel/model/context.h"
 
-/* These two call the `event` and the `reverse` of the context's LP. */
+/* These call the `event` or the `reverse` handler of the context's current LP. */
 void dispatch_event(kw_context *visible);
 void dispatch_reverse(kw_context *visible);
 
-/* Does what follows every handler. It is called from outside for a handler that did not return. */
+/* Calls each facility's `leave`, as must happen after every handler. The guard calls this for a
+ * handler that did not return. */
 void dispatch_leave(struct context *context);
 
 /* Puts a new event where its LP's PE will find it. */

@@ -22,9 +22,10 @@ struct holdings {
     struct amount events, kept;
 };
 
-/* `data` is the facility's own part of the event's undo info. */
+/* The operations of one facility. In each, `data` is the facility's own part of the event's undo
+ * info. */
 struct facility {
-    size_t undo_bytes; /* The size of that part. */
+    size_t undo_bytes; /* The size of the facility's part of the undo info. */
     bool gives_names;  /* It draws names from the LP's counter, which must then roll back. */
     bool saves;        /* Its part starts with a struct saved_data, which the kernel frees. */
     bool is_shared;    /* Other LPs' events can block an event that uses it, or invalidate one. */
@@ -39,18 +40,20 @@ struct facility {
      * took out of the pending set, and `kept` is what it made. */
     struct holdings (*held)(const void *data);
 
-    /* All that follow may be NULL. */
+    /* Each of the remaining operations may be NULL. */
 
-    /* These two go round every call of a handler, even one that is cut short. */
+    /* `enter` runs before every call of a handler, and `leave` after it, even if it is cut
+     * short. */
     void (*enter)(struct context *context);
     void (*leave)(struct context *context);
-    /* If it lacks memory, it says so through context_lack, and the handler is not called. */
+    /* Saves what an undo will need, before the handler runs. If memory is short, it calls
+     * context_lack, and the handler is then not called. */
     void (*save)(struct pe *pe, const struct event *event, void *data);
     /* Lets other LPs see what the event did. */
     void (*publish)(struct pe *pe, void *data);
     /* Puts back what `save` copied, so that the LP can coast forward from this event. */
     void (*restore)(struct pe *pe, const struct event *event, void *data);
-    /* False if the event could not be run again once it is committed. */
+    /* Returns false if the event could not be replayed after it has been committed. */
     bool (*is_repeatable)(const void *data);
     /* Whether the event has proved wrong, as a notice from another PE suggests. */
     bool (*is_invalid)(struct pe *pe, const void *data);

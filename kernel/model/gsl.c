@@ -1,4 +1,4 @@
-/* An LP's random stream, as a gsl_rng. */
+/* Presents an LP's random stream to the model as a gsl_rng. */
 #include "kernel/model/context.h"
 #include <kneewarp/gsl.h>
 

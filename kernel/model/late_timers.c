@@ -11,7 +11,8 @@ void late_timers_make_room(struct late_timers *timers, const struct key *committ
         if (!key_before(&timers->list[i].cancelled_by, committed))
             timers->list[kept++] = timers->list[i];
     timers->count = kept;
-    /* With half of the list free, these passes cost little for each timer. */
+    /* Keeping half of the list free makes the scan above rare, so it costs little for each
+     * timer. */
     if (2 * kept < timers->capacity)
         return;
     timers->list =

@@ -11,13 +11,14 @@
 
 struct late_timer {
     uint64_t name;
-    struct key cancelled_by; /* the key of that event; KEY_LAST while the timer stands */
+    /* The key of the event that cancelled the timer; KEY_LAST if it is not cancelled. */
+    struct key cancelled_by;
 };
 
 struct late_timers {
-    struct late_timer *list; /* by rising name */
+    struct late_timer *list; /* The timers, in increasing order of name. */
     size_t count, capacity;
-    uint64_t cancelled;     /* in all, with those that have been dropped from the list */
+    uint64_t cancelled; /* The number of cancelled timers, including those dropped from the list. */
     struct key last_cancel; /* No timer in the list was cancelled by a later event than this. */
 };
 
@@ -35,10 +36,10 @@ static inline bool late_timers_are_full(const struct late_timers *timers)
 void late_timers_make_room(struct late_timers *timers, const struct key *committed,
                            struct escape *escape);
 
-/* The list must not be full, and `name` must be above all that it holds. */
+/* Appends a timer. The list must not be full, and `name` must exceed every name in it. */
 void late_timers_add(struct late_timers *timers, uint64_t name);
 
-/* Does nothing unless a timer of that name stands. */
+/* Records that `event` cancelled the named timer, unless that is unknown or already cancelled. */
 void late_timers_cancel(struct late_timers *timers, uint64_t name, const struct key *event);
 
 /* Takes back what the LP's latest event did. That event gave out names from `first_name` on. */

@@ -1,8 +1,8 @@
-/* A positive delay that vanishes when it is added to `now` can stop time for good. The run warns of
- * the first committed event that had one.
+/* A lost delay is a positive delay so small that adding it to `now` changes nothing. It can stop
+ * virtual time for good, so the run warns of the first committed event that had one.
  *
- * Any PE lists such an event as it runs, and strikes it off if it is undone. Once GVT has passed
- * the earliest, that one stands, and no more are listed. */
+ * A PE lists such an event when it runs, and removes it if it is undone. Once GVT has passed the
+ * earliest listed event, the warning is written and no more events are listed. */
 #pragma once
 
 #include "kernel/event.h"
@@ -11,7 +11,7 @@
 #include <stdatomic.h>
 
 struct lost_delay {
-    struct key key; /* of the sending event */
+    struct key key; /* The key of the sending event. */
     double delay;
     uint32_t lp;
 };
@@ -20,18 +20,21 @@ struct lost_delays {
     pthread_mutex_t mutex;
     struct lost_delay *list;
     size_t capacity;
-    _Atomic size_t count; /* also read without the mutex, as a hint; it orders nothing */
-    atomic_bool settled;  /* its release pairs with a reader's acquire, and publishes the text */
+    /* The length of the list. It is also read without the mutex, as a hint that orders nothing. */
+    _Atomic size_t count;
+    /* The warning has been written. A release store publishes its text to readers that acquire. */
+    atomic_bool settled;
     kw_error warning;
 };
 
 struct lost_delays *lost_delays_new(void);
 void lost_delays_free(struct lost_delays *lost);
 
-/* False for want of memory. */
+/* Lists a lost delay. Returns false if there is no memory. */
 bool lost_delays_add(struct lost_delays *lost, const struct lost_delay *delay);
 
-/* These two have nothing to do unless any is listed. */
+/* These report a rollback of the event `key`, and a new GVT. The caller may skip both unless
+ * lost_delays_listed is true. */
 void lost_delays_undo(struct lost_delays *lost, const struct key *key);
 void lost_delays_commit(struct lost_delays *lost, const struct key *gvt);
 
@@ -40,5 +43,5 @@ static inline bool lost_delays_listed(const struct lost_delays *lost)
     return atomic_load_explicit(&lost->count, memory_order_relaxed) > 0;
 }
 
-/* NULL until one is committed. Any thread may ask. */
+/* Returns the warning, or NULL until a lost delay is committed. Any thread may call it. */
 const char *lost_delays_warning(const struct lost_delays *lost);

@@ -4,7 +4,9 @@
 #include <stdlib.h>
 
 enum {
-    DOUBTFUL = 0x5a /* in a mask; neither a model nor a compiler writes this pattern */
+    /* This value in a mask marks a byte that may be padding. No model or compiler writes it
+     * there. */
+    DOUBTFUL = 0x5a
 };
 
 const char padding_advice[] = "only GCC can find padding, and only in a plain type that is not in "

@@ -13,8 +13,8 @@
 struct kw_report {
     const struct world *world;
     struct outcome *outcome;
-    json_t *names;   /* of the results so far, as a set */
-    size_t capacity; /* of the outcome's results */
+    json_t *names;   /* The set of the result names that have been reported so far. */
+    size_t capacity; /* The capacity of `outcome->model_results`. */
     struct lp_columns columns;
 };
 

@@ -10,7 +10,7 @@
 #include <stdlib.h>
 
 enum {
-    MOST_TYPES = 4096 /* a declaration searches them all */
+    MOST_TYPES = 4096 /* The limit keeps declarations quick, since each searches all the types. */
 };
 
 static const uint16_t no_type = UINT16_MAX;
@@ -202,7 +202,7 @@ void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t first, u
     return known && setup->outcome->status == KW_OK ? known->state.mask : NULL;
 }
 
-/* A model that declares no types has one. */
+/* Gives a model that declares no LP types a single type, which all its LPs share. */
 static void add_only_type(kw_setup *setup)
 {
     struct lp_type *type =
@@ -236,7 +236,8 @@ static void complete_type(kw_setup *setup, struct lp_type *type)
 {
     const kw_model *model = setup->world->model;
     kw_lp_type *declared = &type->declared;
-    /* The model's `reverse` is written for the model's `event`. */
+    /* The model's `reverse` undoes only the model's `event`, so a type with an `event` of its own
+     * does not inherit it. */
     if (!declared->event && !declared->reverse)
         declared->reverse = model->reverse;
     declared->init = declared->init ? declared->init : model->init;

@@ -1,4 +1,4 @@
-/* What a model declares in `setup`. */
+/* Calls a model's `setup`, and checks and records what it declares. */
 #pragma once
 
 #include "kernel/model/world.h"
@@ -6,7 +6,8 @@
 struct kw_setup {
     struct world *world;
     struct outcome *outcome;
-    struct region state; /* these two are for a model that declares no types */
+    /* `state` and `marks` are declared for the model as a whole, and not for one LP type. */
+    struct region state;
     bool marks;
     size_t heap_bytes;
     kw_rng rng;

@@ -1,24 +1,27 @@
-/* The files behind --lp-stats and --pe-stats. */
+/* Writes the CSV files that --lp-stats and --pe-stats ask for. */
 #pragma once
 
 #include "kernel/model/world.h"
 
 enum {
-    MOST_LP_COLUMNS = 256 /* each cell searches their names */
+    /* The limit keeps lp_columns_set quick, since it searches all the names. */
+    MOST_LP_COLUMNS = 256
 };
 
-/* The model's own. All zeros is none. */
+/* The columns that the model adds to the per-LP statistics. A zeroed struct has no columns. */
 struct lp_columns {
     uint32_t count;
     char *names[MOST_LP_COLUMNS];
-    double *cells[MOST_LP_COLUMNS]; /* by LP; NULL if there is no file */
+    /* Each column's values, indexed by LP; NULL if no file is to be written. */
+    double *cells[MOST_LP_COLUMNS];
 };
 
-/* NULL, or what is wrong. */
+/* Sets one LP's value in a column, which is added if new. Returns NULL, or the reason for
+ * failure. */
 const char *lp_columns_set(struct lp_columns *columns, const struct world *world, uint32_t lp,
                            const char *name, double value);
 
-/* These two do nothing unless the file was asked for. The first also frees the columns. */
+/* These write nothing unless their file was asked for. stats_write_lps also frees the columns. */
 void stats_write_lps(const struct world *world, struct lp_columns *columns);
 void stats_write_pe(const struct world *world, uint32_t pe, const struct counters *counters,
                     uint64_t remote_sends, const double seconds[ACTIVITIES]);

@@ -4,13 +4,13 @@
 #include <string.h>
 
 enum {
-    LEAST_SENDER_BITS =
-        24, /* as many as leave 32 for the depth; a shuffle of few would be biased */
+    /* This leaves 32 bits for the depth. A shuffle of only a few sender bits would be biased. */
+    LEAST_SENDER_BITS = 24,
     SHUFFLE_ROUNDS = 3
 };
 
-static const uint32_t multiplier = 0x2c1b3c6d; /* odd, and so it has an inverse */
-static const uint32_t inverse = 0x64ea2d65;    /* of that, modulo 2^32 */
+static const uint32_t multiplier = 0x2c1b3c6d; /* It is odd, so it has an inverse modulo 2^32. */
+static const uint32_t inverse = 0x64ea2d65;    /* The inverse of `multiplier` modulo 2^32. */
 
 struct tie_rule tie_rule_for(uint32_t lps, bool random, uint64_t seed)
 {
@@ -30,7 +30,7 @@ static void draw_keys(const struct tie_rule *rule, double time, uint64_t depth,
         keys[round] = (uint32_t)(kw_random_bits(&rng) >> 32);
 }
 
-/* It is its own inverse. */
+/* Mixes the high half of the sender bits into the low half. A second fold undoes the first. */
 static uint32_t fold(const struct tie_rule *rule, uint32_t value)
 {
     value &= (UINT32_C(1) << rule->sender_bits) - 1;

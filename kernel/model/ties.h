@@ -1,8 +1,9 @@
-/* The order of events for one time. From the top, a tie holds the depth in a zero-delay chain, the
- * priority turned round, and the sender.
+/* Orders events that have the same time, by the `tie` field of their keys. From the highest bits
+ * down, a tie holds the depth in a zero-delay chain, the priority (inverted, so that a higher one
+ * sorts first), and the sender.
  *
- * With random ties the senders are shuffled, afresh for each time and depth. The shuffle can be
- * undone, so that no two events share a key and the sender is still known. */
+ * With random ties the senders are shuffled, differently for each time and depth. The shuffle is
+ * reversible, so no two events share a key and the sender can still be recovered. */
 #pragma once
 
 #include "kernel/event.h"
@@ -16,7 +17,7 @@ struct tie_rule {
     uint32_t sender_bits;
     bool random;
     uint64_t seed;
-    uint64_t plain; /* the tie of LP 0's send with no depth, priority or shuffle */
+    uint64_t plain; /* The tie of a send by LP 0 with no depth, priority or shuffle. */
 };
 
 struct tie_rule tie_rule_for(uint32_t lps, bool random, uint64_t seed);

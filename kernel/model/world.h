@@ -11,44 +11,52 @@
 #include "kernel/plan.h"
 #include <kneewarp/checkpoint.h>
 
-/* One cache line, written only by the LP's own PE. The model's state follows it. */
+/* The kernel's header for an LP. It fills one cache line, which only the LP's own PE writes. The
+ * model's state follows it. */
 struct lp {
     _Alignas(CACHE_LINE) kw_rng rng;
+    /* The count of the LP's sends, from which each takes its serial. */
     uint64_t sent;
-    double last_time;   /* of the last event run, or less: the straggler test reads only this */
-    struct event *last; /* meaningful while `uncommitted` is not zero */
+    /* At least the time of the LP's last uncommitted event. The quick test for a straggler reads
+     * only this. */
+    double last_time;
+    /* The last event that the LP ran; valid only while `uncommitted` is not zero. */
+    struct event *last;
     uint32_t uncommitted;
     uint32_t type;
-    uint64_t digest; /* of the committed events so far */
-    uint64_t names;  /* that objects and timers have been given */
+    uint64_t digest; /* The digest of the LP's committed events so far. */
+    uint64_t names;  /* The number of names that the LP has given to objects and timers. */
 };
 
 enum {
-    TEXT_BYTES = 1024,      /* for an event's text in the log: a long line */
-    LARGE_STATE_BYTES = 512 /* above this, saving is slow enough to time apart from the event */
+    TEXT_BYTES = 1024, /* The room for one event's text in the event log. */
+    /* Saving a state larger than this is slow enough to be timed apart from the event. */
+    LARGE_STATE_BYTES = 512
 };
 
-/* Written only by the LP's own PE. */
+/* One LP's statistics, which only the LP's own PE writes. */
 struct lp_stats {
     uint64_t committed, calls, rolled_back, rollbacks, remote_sends;
     double seconds;
-    uint32_t pe; /* that has it at the end */
+    uint32_t pe; /* The PE that owns the LP when the run ends. */
 };
 
+/* Describes a kind of model data: a state, a payload, a note or an object. */
 struct region {
     size_t size;
-    uint8_t *mask;     /* the bits that digests cover */
-    uint8_t *doubtful; /* and those that may be padding; or NULL */
+    uint8_t *mask;     /* The bits that digests cover. */
+    uint8_t *doubtful; /* The bits that may be padding; NULL if there are none. */
 };
 
 /* How the events of a batch can be undone. */
 enum undo_kind {
-    UNDO_NONE,   /* They cannot be, so each is committed as soon as it has run. */
+    UNDO_NONE,   /* The events cannot be undone, so each is committed as soon as it has run. */
     UNDO_PLAIN,  /* The model has nothing to save but the position of its random stream. */
     UNDO_COPY,   /* The model has one LP type, whose small state is copied, and uses no facility. */
-    UNDO_GENERAL /* Each LP type's saver does it, together with the model's facilities. */
+    UNDO_GENERAL /* Each LP type's saver and the model's facilities undo the events. */
 };
 
+/* Which constraint sets the memory ceiling: the memory limit, --max-memory, or the RAM. */
 enum bound {
     BOUND_BY_LIMIT,
     BOUND_BY_CAP,
@@ -57,10 +65,12 @@ enum bound {
 
 struct lp_type {
     const struct saver *saver;
-    size_t copied_bytes;         /* of the state, into each event's undo info */
-    struct size_class undo_size; /* of that info */
+    size_t copied_bytes; /* The bytes of state that are copied into each event's undo info. */
+    struct size_class undo_size; /* The size class of an event's undo info. */
     struct region state;
-    kw_lp_type declared; /* with the model's handlers and promise filled in */
+    /* The type as declared, completed with the model's default handlers and its
+     * kw_declare_marks. */
+    kw_lp_type declared;
     uint32_t lp_count;
 };
 
@@ -95,8 +105,9 @@ struct limits {
     bool by_bytes;   /* The limit's units are bytes, and not buffers. */
     int64_t ceiling; /* The most units that the plan and the machine allow. */
     enum bound ceiling_from;
-    /* Both are bytes of the whole process. Events may take it to the first, and the kernel's tables
-     * to the second, so that the tables always have room to grow. */
+    /* Both limit the resident bytes of the whole process. Events may take it to `most_resident`,
+     * and the kernel's tables to `most_with_tables`, so that the tables always have room to
+     * grow. */
     uint64_t most_resident, most_with_tables;
 };
 
@@ -117,9 +128,10 @@ struct world {
     bool wraps_handlers; /* Some facility acts around each handler, or may end one early. */
     bool shares_state;   /* An event's outcome can depend on other LPs' events. */
 
-    bool observed;       /* Committing an event involves the digest, the model or modelled time. */
-    bool tells;          /* It involves the model's `commit` or the event log. */
-    bool orders_commits; /* The engine is parallel, and must make those calls in key order. */
+    bool observed; /* Committing an event involves the digest, the model or modelled time. */
+    bool tells;    /* Committing an event involves the model's `commit` or the event log. */
+    /* The engine is parallel, and must call `commit` and write the event log in key order. */
+    bool orders_commits;
 
     char *lps;
     size_t lp_bytes;   /* The size of each LP, if all have one size. */
@@ -127,10 +139,10 @@ struct world {
     size_t all_lp_bytes;
     size_t state_line; /* The offset of an LP's second cache line; 0 if LPs have only one. */
 
-    /* Each of these three is empty unless the model uses that facility. */
+    /* Each of the next three fields is empty unless the model uses that facility. */
     struct heaps heaps;
     struct spacetime *spacetime;
-    struct late_timers *late_timers; /* One for each LP. */
+    struct late_timers *late_timers; /* One list for each LP. */
 
     struct lp_stats *stats; /* One for each LP, if a CSV file is to show them; otherwise NULL. */
     struct lost_delays *lost_delays;
@@ -143,7 +155,7 @@ static inline size_t world_payload_line(const struct world *world)
     return world->shape.payload.size ? sizeof(struct event) : 0;
 }
 
-/* The model needs `needed` at once, and `ceiling` units are all that there are. */
+/* Ends the run as out of memory: the model needs `needed` at once, but has only `ceiling` units. */
 void world_fail_for_memory(struct outcome *outcome, const struct world *world, int64_t ceiling,
                            struct amount needed, double time);
 
@@ -152,7 +164,7 @@ static inline int64_t world_units(const struct world *world, struct amount amoun
     return amount_units(amount, world->limits.by_bytes);
 }
 
-/* `alike` promises that all LPs have one size. */
+/* Finds an LP. Pass `alike` only if all LPs have one size; it saves a test. */
 static ALWAYS_INLINE struct lp *world_find_lp(const struct world *world, uint32_t id, bool alike)
 {
     const bool listed = !alike && unlikely(world->offsets);
@@ -186,6 +198,7 @@ static inline struct heap_view lp_heap_view(const struct world *world, uint32_t 
         &world->heaps, (struct lp_heap *)((char *)lp + lp_heap_offset(lp_type(world, lp))), id};
 }
 
+/* Returns the start of the random stream of LP `id`. */
 static inline kw_rng stream_of(uint64_t seed, uint32_t id)
 {
     kw_rng by_seed = {.position = seed};

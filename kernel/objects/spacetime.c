@@ -5,23 +5,23 @@
 #include <string.h>
 
 enum {
-    SHARD_BITS = 12, /* enough that two busy objects seldom share a lock */
+    SHARD_BITS = 12, /* With this many shards, two busy objects seldom share a lock. */
     SHARDS = 1 << SHARD_BITS
 };
 
-/* It lasts while it has a base or any access. */
+/* The history of one object. The entry exists while it has a base version or any access. */
 struct object {
     uint64_t name;
-    struct object *next; /* in its chain */
-    struct event *base;  /* NULL if it does not exist */
+    struct object *next; /* The next object in the same hash chain. */
+    struct event *base;  /* The committed version; NULL if the object has none. */
     struct key base_key;
     struct access *first, *last;
-    uint64_t writes; /* among the accesses */
+    uint64_t writes; /* The number of listed accesses that are writes. */
 };
 
 struct shard {
     _Alignas(CACHE_LINE) struct spinlock lock;
-    struct object **chains; /* NULL while `only` will do */
+    struct object **chains; /* The hash chains; NULL while the single chain `only` is enough. */
     struct object *only;
     size_t mask, count;
 };
@@ -88,7 +88,7 @@ static struct shard *lock_shard(const struct spacetime *spacetime, struct client
     return shard;
 }
 
-/* The link that points to the object, or the NULL at the end of its chain. */
+/* Returns the link that points to the named object, or the NULL link at the end of its chain. */
 static struct object **find(struct shard *shard, uint64_t name)
 {
     struct object **link = chain_at(shard, name_hash(name));
@@ -97,7 +97,7 @@ static struct object **find(struct shard *shard, uint64_t name)
     return link;
 }
 
-/* With no memory for it, the chains just grow longer. */
+/* Enlarges the shard's hash table. If there is no memory, the chains just grow longer. */
 static void spread(struct shard *shard)
 {
     const size_t count = 4 * (shard->mask + 1);
@@ -183,14 +183,17 @@ static void doom_all_after(struct spacetime *spacetime, struct client *client,
     }
 }
 
-/* PEs commit in no common order, so a listed write may already be older than the base. */
+/* Returns the version that an access should see, and sets `*blocked` if an earlier write is
+ * unfinished. PEs commit independently, so a listed write may be older than the base; such a write
+ * is ignored. */
 static struct event *version_before(const struct spacetime *spacetime, struct client *client,
                                     const struct access *access, bool *blocked)
 {
     const struct object *object = access->object;
     for (struct access *at = object->writes ? access->earlier : NULL;
          at && key_before(&object->base_key, &at->key); at = at->earlier) {
-        /* An equal key is a copy of this very event, whose cancellation is on its way. */
+        /* An access with an equal key comes from a copy of this event that is about to be
+         * cancelled. */
         if (at->kind == ACCESS_READ || !key_before(&at->key, &access->key))
             continue;
         if (at->kind == ACCESS_WRITTEN)
@@ -221,7 +224,8 @@ struct sighting spacetime_open(struct spacetime *spacetime, struct client *clien
     struct sighting sighting = {0};
     struct event *version = version_before(spacetime, client, access, &sighting.blocked);
     sighting.size = version ? event_size(version) : 0;
-    /* A copy, since the version's own PE may undo it and reuse the buffer at any moment. */
+    /* The reader gets a copy, since the version's PE may undo it and reuse the buffer at any
+     * time. */
     if (version)
         memcpy(copy, version_data(version), sighting.size);
     if (intent == (version ? INTENT_CHANGE : INTENT_MAKE) && !sighting.blocked)

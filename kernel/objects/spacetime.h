@@ -18,77 +18,86 @@ enum access_kind {
     ACCESS_WRITTEN
 };
 
-/* It belongs to its event's PE. */
+/* One event's use of one object. The record belongs to the event's PE. */
 struct access {
     struct key key;
     uint64_t name;
     uint32_t lp;
     bool erases;
-    /* A buffer, with the data after its first line; NULL for a read. Through `sibling` it leads to
-     * any of another size that the same handler made and replaced. */
+    /* The buffer of the version written, with the data after its first cache line; NULL for a read.
+     * Its `sibling` leads to versions of other sizes that the same handler made and then
+     * replaced. */
     struct event *version;
-    struct access *sibling; /* the same event's previous access */
+    struct access *sibling; /* The same event's previous access. */
 
-    /* Under the lock of the name's shard. */
+    /* The lock of the object's shard protects the remaining fields. */
     enum access_kind kind;
+    /* This unfinished write has blocked some event. */
     bool awaited;
-    struct object *object; /* NULL once doomed */
+    struct object *object; /* NULL once the access is doomed. */
     struct access *earlier, *later;
 };
 
 struct spacetime {
-    size_t object_size; /* the largest */
+    size_t object_size; /* The size of the largest object, in bytes. */
     struct shard *shards;
-    /* Counts the ends of writes for which an event was put off. The shard's lock orders it. */
+    /* The number of writes that ended after blocking an event. The shards' locks order it. */
     _Atomic uint64_t releases;
 };
 
-/* One PE's dealings with space-time memory. */
+/* One PE's private state for using space-time memory. */
 struct client {
     struct contention contention;
-    bool alone;            /* no other PE runs, so it need take no lock */
-    struct object *spare;  /* so that nothing is allocated under a lock */
-    struct event *notices; /* to post, linked by `sibling`; each has only a key and an LP */
-    bool lost_notice;      /* for want of memory */
-    bool released;         /* an event that was put off may now run */
+    bool alone; /* No other PE is running, so no lock is needed. */
+    /* An entry allocated in advance, so that none is allocated under a lock. */
+    struct object *spare;
+    /* The notices still to be posted, linked by `sibling`. Each has only a key and an LP. */
+    struct event *notices;
+    bool lost_notice; /* A notice could not be allocated. */
+    bool released;    /* A write has ended, so an event that it blocked may now run. */
     uint64_t releases_seen;
 };
 
-/* What the caller will do if the object exists, or does not. */
+/* What the caller means to do: read the object, change it if it exists, or make it if it does
+ * not. */
 enum intent {
     INTENT_READ,
     INTENT_CHANGE,
     INTENT_MAKE
 };
 
+/* What an access found when it opened an object. */
 struct sighting {
-    size_t size;  /* 0 if the object does not exist */
-    bool blocked; /* by an earlier write that is not finished */
+    size_t size;  /* The object's size; 0 if it does not exist. */
+    bool blocked; /* An earlier write to the object is not finished. */
 };
 
 struct spacetime *spacetime_new(size_t object_size);
 void spacetime_free(struct spacetime *spacetime);
 
-/* Gives the client its spare. False if there is no memory. */
+/* Allocates the client's spare entry, if it has none. Returns false if there is no memory. */
 bool client_prepare(struct client *client);
 void client_destroy(struct client *client);
 
-/* Lists the access, as a write if the intent can be met, and copies out the version before it. */
+/* Adds the access to the object's history, and copies the version that it sees into `copy`. The
+ * access is listed as a write if it is not blocked and the intended change can be made. */
 struct sighting spacetime_open(struct spacetime *spacetime, struct client *client,
                                struct access *access, enum intent intent, void *copy);
 /* Turns a read into a write. */
 void spacetime_claim(struct spacetime *spacetime, struct client *client, struct access *access);
+/* Makes a finished write visible, and dooms every later access to the object. */
 void spacetime_publish(struct spacetime *spacetime, struct client *client, struct access *access);
+/* Removes an undone event's access. If that was a published write, later accesses are doomed. */
 void spacetime_withdraw(struct spacetime *spacetime, struct client *client, struct access *access);
 bool spacetime_is_doomed(struct spacetime *spacetime, struct client *client,
                          const struct access *access);
 
-/* Returns the versions that nothing can see any more, linked by `sibling`. */
+/* Commits an access. Returns the versions that no event can see any more, linked by `sibling`. */
 struct event *spacetime_commit(struct spacetime *spacetime, struct client *client,
                                struct access *access);
 
-/* For when no event is running. The first is for a name that is not in use, and takes the client's
- * spare. */
+/* The next three functions may be called only while no event is running. spacetime_install needs a
+ * name that is not in use, and takes the client's spare entry. */
 void spacetime_install(struct spacetime *spacetime, struct client *client, uint64_t name,
                        struct event *version);
 const void *spacetime_final(const struct spacetime *spacetime, uint64_t name);

@@ -5,8 +5,9 @@
 enum {
     FIRST_SLOTS = 16,
     ACCESSES_PER_SLAB = 256,
-    COPY_OVERHEAD = 48, /* bytes: malloc's own, and an entry in `copies` */
-    OBJECT_BYTES = 112  /* for its entry in space-time memory, with its part of the chains */
+    COPY_OVERHEAD = 48, /* The bytes that each copy costs in malloc's header and in `copies`. */
+    /* The bytes of an object's entry in space-time memory, with its share of the hash chains. */
+    OBJECT_BYTES = 112
 };
 
 void visits_begin(struct visits *visits)

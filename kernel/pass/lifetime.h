@@ -1,4 +1,4 @@
-/* A pass's first and last dealings with a model. */
+/* Builds the world at the start of a pass, and collects its results and frees it at the end. */
 #pragma once
 
 #include "kernel/model/world.h"
@@ -7,6 +7,6 @@
 bool world_open(struct world *world, const struct plan *plan, struct outcome *outcome);
 void world_close(struct world *world);
 
-/* Gives the digest and the model's results. Objects live in an engine's buffers, so the engine
- * calls it before it frees them. */
+/* Adds the digest and the model's results to the outcome. Objects live in the engine's buffers, so
+ * the engine must call this before it frees those buffers. */
 void world_conclude(const struct world *world, struct outcome *outcome);

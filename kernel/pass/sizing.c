@@ -7,20 +7,23 @@
 
 enum {
     LEAST_BUFFER_BYTES = sizeof(struct event) + INDEX_BYTES,
+    /* The heaps may keep empty tiers resident up to the cap divided by this number. */
     CAP_PARTS_FOR_EMPTY_TIERS = 16,
-    /* Beyond --max-memory, for what does not grow with the model: threads, part-used slabs and the
-     * granularity of huge pages. */
+    /* The process may exceed --max-memory by this much, for what does not grow with the model:
+     * threads, part-used slabs and the granularity of huge pages. */
     CAP_SLACK_BYTES = 5 << 20,
-    TABLE_SLACK_BYTES = 6 << 20 /* beyond that; with the program itself, all is within 16 MiB */
+    /* The kernel's tables may take this much more. With the program itself, the whole excess stays
+     * within 16 MiB. */
+    TABLE_SLACK_BYTES = 6 << 20
 };
 
-/* Slots in the heap and the log have 32 bits. */
+/* Positions in the priority queue and in the log have 32 bits, which limits the buffers. */
 static const uint64_t most_buffers = UINT32_MAX / 2;
 
-/* The share of the available RAM that a run may take, leaving room for its tables and for others.
- */
+/* The share of the available RAM that a run may take by default. The rest is left for the kernel's
+ * tables and for other processes. */
 static const double default_ram_share = 0.5;
-/* The same with an explicit limit, which is trusted further. */
+/* The share of the available RAM that a run may take if the user has set a limit. */
 static const double greatest_ram_share = 0.9;
 
 static size_t bytes_of_lp(const struct world *world, const struct lp_type *type)
@@ -29,14 +32,14 @@ static size_t bytes_of_lp(const struct world *world, const struct lp_type *type)
                     CACHE_LINE);
 }
 
-/* The largest event or version, with nothing saved. */
+/* Returns the bytes of the largest event or object version, without any undo info. */
 static uint64_t largest_bare_bytes(const struct world *world)
 {
     return (uint64_t)buffer_class(MAX(world->shape.payload.size, world->shape.object.size)).bytes +
            INDEX_BYTES;
 }
 
-/* The same, and what is saved with it on this engine. */
+/* Returns the bytes of the largest event or object version, with the largest undo info. */
 static uint64_t buffer_bytes(const struct world *world)
 {
     uint32_t undo_bytes = 0;
@@ -54,8 +57,8 @@ static bool counts_chunks(const struct world *world)
     return chunks && !world->limits.by_bytes;
 }
 
-/* The smallest thing that counts as a buffer, if every event has the declared size and has not run.
- * Each context lowers the figure later, if its model sent anything smaller. */
+/* Returns the size of the smallest thing that counts as a buffer, assuming that every event has the
+ * declared size and has not run. context_destroy lowers it if the model sent anything smaller. */
 static uint64_t least_buffer_bytes(const struct world *world)
 {
     if (counts_chunks(world))
@@ -79,7 +82,8 @@ static void lower_ceiling(struct world *world, uint64_t units, enum bound bound)
     }
 }
 
-/* `ram` and `cap` are what the LPs leave. */
+/* Sets the most memory that events may take. `ram` and `cap` are the bytes of RAM and of
+ * --max-memory that remain after the LPs. */
 static void set_ceiling(struct world *world, uint64_t ram, uint64_t cap, struct outcome *outcome)
 {
     const struct plan *plan = world->plan;

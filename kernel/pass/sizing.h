@@ -5,6 +5,6 @@
 
 bool world_size(struct world *world, struct outcome *outcome);
 
-/* The most that so many buffers can take, with their saved state; INT64_MAX if there is no bound.
- */
+/* Returns the most bytes that `buffers` buffers can take with their saved state, or INT64_MAX if
+ * there is no bound. */
 uint64_t world_most_bytes(const struct world *world, uint64_t buffers);
