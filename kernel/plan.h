@@ -77,7 +77,7 @@ struct plan {
     /* The controller chooses a limit below the hard one. It is NULL under fixed control. */
     const kw_controller *controller;
     const void *controller_params;
-    uint64_t salvage; /* The buffers that a reclamation aims to free; 0 lets the kernel choose. */
+    uint64_t salvage; /* The future events that one reclamation frees; 0 lets the kernel choose. */
     const kw_reclaimer *reclaim;
     const kw_throttle *throttle;
     const void *reclaim_params, *throttle_params;

@@ -72,7 +72,7 @@ static size_t room_of(struct call *call, const void *block)
         return room;
     kw_fail(&call->context->visible,
             "freed or resized a pointer that is not a block in use in its own heap");
-    longjmp(*call->context->way_out, 1);
+    longjmp(*call->context->handler_exit, 1);
 }
 
 /* Ends a handler whose block would exceed --max-memory. The event is then treated like one whose
@@ -84,7 +84,7 @@ static COLD void leave_for_cap(struct call *call, void *block, size_t size)
         longjmp(context->escape->target, 1);
     blocks_put(call->view, block);
     context_lack(context, (struct amount){1, (int64_t)size});
-    longjmp(*call->context->way_out, 1);
+    longjmp(*call->context->handler_exit, 1);
 }
 
 /* Returns `block` if the handler may use it, and otherwise ends the handler. `had` is the heap's
@@ -96,7 +96,7 @@ static void *hand_out(struct call *call, void *block, size_t size, uint32_t had)
                 "asked its heap for %zu bytes, on top of the %u that it has; raise the size in "
                 "kw_declare_heap",
                 size, call->view.own->active);
-        longjmp(*call->context->way_out, 1);
+        longjmp(*call->context->handler_exit, 1);
     }
     if (unlikely(call->capped) && !heap_admit_block(call->context, call->view, block, size, had))
         leave_for_cap(call, block, size);

@@ -10,7 +10,7 @@ enum {
 
 enum {
     /* The tables ask to grow by at least this many bytes, so that the system is seldom queried. */
-    LEAST_ASKED = 64 << 10
+    LEAST_GROWTH_BYTES = 64 << 10
 };
 
 /* Keeps the tables of the objects that a handler has used within --max-memory. The memory limit
@@ -22,11 +22,11 @@ static NOINLINE void keep_to_cap(struct context *context, kw_name name)
     const size_t growth = visits_growth(visits, context->world->spacetime, name);
     if (growth > visits->allowed_bytes) {
         const bool can_retry = context->owners && context->event && can_undo_half_an_event(context);
-        const size_t asked = MAX(growth, LEAST_ASKED);
+        const size_t asked = MAX(growth, LEAST_GROWTH_BYTES);
         if (!stock_may_grow(&context->stock, asked, !can_retry)) {
             context_lack(context, (struct amount){1, (int64_t)asked});
             context->effects.outside = true;
-            longjmp(can_retry ? *context->way_out : context->escape->target, 1);
+            longjmp(can_retry ? *context->handler_exit : context->escape->target, 1);
         }
         visits->allowed_bytes = asked;
     }

@@ -41,7 +41,7 @@ static struct guard *guard_in_event(void)
 
 /* Abandons the running handler and jumps back to guard_call. `machine` is the signal's ucontext, or
  * NULL outside a signal handler. */
-static void land(struct guard *guard, enum fault fault, const void *machine)
+static void abandon_event(struct guard *guard, enum fault fault, const void *machine)
 {
     guard->context->effects.outside = true;
     guard->fault = fault;
@@ -58,7 +58,7 @@ static bool wants_exception(void)
 static void take_exception(struct _Unwind_Exception *exception)
 {
     current->exception = exception;
-    land(current, FAULT_EXCEPTION, NULL);
+    abandon_event(current, FAULT_EXCEPTION, NULL);
 }
 
 static enum fault fault_of(const struct guard *guard, int number, const siginfo_t *info,
@@ -84,7 +84,7 @@ static void on_crash(int number, siginfo_t *info, void *machine)
     if (guard && signal_is_own(number, info)) {
         const enum fault fault = fault_of(guard, number, info, machine);
         if (fault != FAULT_STACK || !guard->context->effects.shields)
-            land(guard, fault, machine);
+            abandon_event(guard, fault, machine);
     }
     signals_pass_on(number, info, machine);
 }
@@ -109,7 +109,7 @@ static void interrupt_if_stuck(struct guard *guard, const void *machine)
     }
     if (slow->stop_by && age >= slow->stop_by + delay) {
         guard->in_lock = event_may_hold_lock(guard);
-        land(guard, FAULT_STUCK, machine);
+        abandon_event(guard, FAULT_STUCK, machine);
     }
 }
 
@@ -122,7 +122,7 @@ static void interrupt_if_slow(struct guard *guard, const void *machine)
         lp_type(context->world, context->lp)->saver->reverses)
         return;
     if (!event_may_hold_lock(guard))
-        land(guard, FAULT_SLOW, machine);
+        abandon_event(guard, FAULT_SLOW, machine);
     /* A search for locks can itself be slow, so the searches grow further apart. */
     slow->next_search = slow->ticks + slow->ticks / 2;
 }
@@ -154,7 +154,7 @@ static bool count_tick(struct guard *guard, bool real_time)
     return seen_before;
 }
 
-static void heed_tick(struct guard *guard, bool real_time, const void *machine)
+static void handle_tick(struct guard *guard, bool real_time, const void *machine)
 {
     if (!guard_in_event() || !count_tick(guard, real_time))
         return;
@@ -179,7 +179,7 @@ static void on_tick(int number, siginfo_t *info, void *machine)
     const void *timer = info->si_code == SI_TIMER ? info->si_value.sival_ptr : NULL;
     const int errno_before = errno;
     if (guard && (timer == &guard->cpu_timer || timer == &guard->real_timer))
-        heed_tick(guard, timer == &guard->real_timer, machine);
+        handle_tick(guard, timer == &guard->real_timer, machine);
     else
         signals_pass_on(number, info, machine);
     errno = errno_before;

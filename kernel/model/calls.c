@@ -112,8 +112,8 @@ struct event *context_stage_send(struct context *context, uint32_t lp, double de
                : NULL;
 }
 
-static NOINLINE void send_in_any_case(kw_context *context, uint32_t lp, double delay,
-                                      const void *payload, size_t size)
+static NOINLINE void send_slow_path(kw_context *context, uint32_t lp, double delay,
+                                    const void *payload, size_t size)
 {
     struct context *self = context_of(context);
     SHIELD(self);
@@ -151,11 +151,11 @@ static ALWAYS_INLINE bool try_quickly(struct context *self, uint32_t lp, double 
 void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload, size_t size)
 {
     if (!try_quickly(context_of(context), lp, context->now + delay, payload, size))
-        send_in_any_case(context, lp, delay, payload, size);
+        send_slow_path(context, lp, delay, payload, size);
 }
 
-static NOINLINE void send_at_in_any_case(kw_context *context, uint32_t lp, double time,
-                                         const void *payload, size_t size)
+static NOINLINE void send_at_slow_path(kw_context *context, uint32_t lp, double time,
+                                       const void *payload, size_t size)
 {
     SHIELD(context_of(context));
     if (!(time >= context->now))
@@ -170,7 +170,7 @@ static NOINLINE void send_at_in_any_case(kw_context *context, uint32_t lp, doubl
 void kw_send_at(kw_context *context, uint32_t lp, double time, const void *payload, size_t size)
 {
     if (!try_quickly(context_of(context), lp, time, payload, size))
-        send_at_in_any_case(context, lp, time, payload, size);
+        send_at_slow_path(context, lp, time, payload, size);
 }
 
 void kw_set_priority(kw_context *context, int priority)
@@ -242,7 +242,7 @@ static ALWAYS_INLINE void add_mark(struct bytes *marks, const void *part, struct
     marks->size += mark.size + sizeof mark;
 }
 
-static NOINLINE void mark_in_any_case(struct context *self, const void *part, size_t size)
+static NOINLINE void mark_slow_path(struct context *self, const void *part, size_t size)
 {
     const size_t offset = (uintptr_t)part - (uintptr_t)self->visible.state;
     const size_t state_size = lp_type(self->world, self->lp)->state.size;
@@ -264,7 +264,7 @@ void kw_mark_(kw_context *context, const void *part, size_t size)
                self->marks->size + size + sizeof(struct mark) <= self->marks->capacity))
         add_mark(self->marks, part, (struct mark){(uint32_t)offset, (uint32_t)size});
     else
-        mark_in_any_case(self, part, size);
+        mark_slow_path(self, part, size);
 }
 
 /* Marks may overlap, so the latest is restored first and the oldest bytes are written last. */

@@ -66,7 +66,7 @@ struct context {
     struct guard *guard;            /* The guard of the thread that calls the handlers. */
     const volatile char *stack_end; /* The first byte beyond the stack; NULL if it is not known. */
     /* A longjmp here ends the handler early. It is valid only if `world->wraps_handlers` is set. */
-    jmp_buf *way_out;
+    jmp_buf *handler_exit;
     struct bytes *marks;    /* kw_touch saves to this while `visible.marking` is set. */
     bool replaying;         /* The event has run before, and its sends go nowhere. */
     const uint16_t *owners; /* Each LP's PE; NULL while no other PE runs. */

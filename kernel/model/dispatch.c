@@ -2,12 +2,12 @@
 
 #include "base/clock.h"
 
-static NOINLINE void call_with_way_out(struct context *context,
-                                       void (*handler)(kw_context *context))
+static NOINLINE void call_with_handler_exit(struct context *context,
+                                            void (*handler)(kw_context *context))
 {
-    jmp_buf way_out;
-    context->way_out = &way_out;
-    if (!setjmp(way_out))
+    jmp_buf handler_exit;
+    context->handler_exit = &handler_exit;
+    if (!setjmp(handler_exit))
         handler(&context->visible);
 }
 
@@ -30,7 +30,7 @@ static void dispatch(struct context *context, void (*handler)(kw_context *contex
     for (uint32_t i = 0; i < world->facility_count; i++)
         if (world->facilities[i]->enter)
             world->facilities[i]->enter(context);
-    call_with_way_out(context, handler);
+    call_with_handler_exit(context, handler);
     dispatch_leave(context);
 }
 

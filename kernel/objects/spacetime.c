@@ -98,7 +98,7 @@ static struct object **find(struct shard *shard, uint64_t name)
 }
 
 /* Enlarges the shard's hash table. If there is no memory, the chains just grow longer. */
-static void spread(struct shard *shard)
+static void grow_table(struct shard *shard)
 {
     const size_t count = 4 * (shard->mask + 1);
     struct object **chains = calloc(count, sizeof(struct object *));
@@ -126,7 +126,7 @@ static struct object *find_or_add(struct shard *shard, struct client *client, ui
     client->spare = NULL;
     *object = (struct object){.name = name, .base_key = KEY_FIRST};
     if (++shard->count > 2 * (shard->mask + 1))
-        spread(shard);
+        grow_table(shard);
     return object;
 }
 
@@ -211,8 +211,8 @@ static void mark_writing(struct access *access)
         access->object->writes++;
 }
 
-struct sighting spacetime_open(struct spacetime *spacetime, struct client *client,
-                               struct access *access, enum intent intent, void *copy)
+struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
+                             struct access *access, enum intent intent, void *copy)
 {
     struct shard *shard = lock_shard(spacetime, client, access->name);
     struct object *object = find_or_add(shard, client, access->name);
@@ -221,17 +221,17 @@ struct sighting spacetime_open(struct spacetime *spacetime, struct client *clien
         earlier = earlier->earlier;
     link_after(object, earlier, access);
 
-    struct sighting sighting = {0};
-    struct event *version = version_before(spacetime, client, access, &sighting.blocked);
-    sighting.size = version ? event_size(version) : 0;
+    struct lookup lookup = {0};
+    struct event *version = version_before(spacetime, client, access, &lookup.blocked);
+    lookup.size = version ? event_size(version) : 0;
     /* The reader gets a copy, since the version's PE may undo it and reuse the buffer at any
      * time. */
     if (version)
-        memcpy(copy, version_data(version), sighting.size);
-    if (intent == (version ? INTENT_CHANGE : INTENT_MAKE) && !sighting.blocked)
+        memcpy(copy, version_data(version), lookup.size);
+    if (intent == (version ? INTENT_CHANGE : INTENT_MAKE) && !lookup.blocked)
         mark_writing(access);
     spinlock_unlock(&shard->lock);
-    return sighting;
+    return lookup;
 }
 
 void spacetime_claim(struct spacetime *spacetime, struct client *client, struct access *access)

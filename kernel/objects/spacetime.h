@@ -67,7 +67,7 @@ enum intent {
 };
 
 /* What an access found when it opened an object. */
-struct sighting {
+struct lookup {
     size_t size;  /* The object's size; 0 if it does not exist. */
     bool blocked; /* An earlier write to the object is not finished. */
 };
@@ -81,8 +81,8 @@ void client_destroy(struct client *client);
 
 /* Adds the access to the object's history, and copies the version that it sees into `copy`. The
  * access is listed as a write if it is not blocked and the intended change can be made. */
-struct sighting spacetime_open(struct spacetime *spacetime, struct client *client,
-                               struct access *access, enum intent intent, void *copy);
+struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
+                             struct access *access, enum intent intent, void *copy);
 /* Turns a read into a write. */
 void spacetime_claim(struct spacetime *spacetime, struct client *client, struct access *access);
 /* Makes a finished write visible, and dooms every later access to the object. */

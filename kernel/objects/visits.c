@@ -83,9 +83,8 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
     visits->accesses = access;
     visits->count++;
 
-    const struct sighting sighting =
-        spacetime_open(spacetime, &visits->client, access, intent, copy);
-    if (sighting.blocked && !visits->blocked) {
+    const struct lookup lookup = spacetime_open(spacetime, &visits->client, access, intent, copy);
+    if (lookup.blocked && !visits->blocked) {
         visits->blocked = true;
         visits->releases_seen = visits->client.releases_seen;
     }
@@ -94,8 +93,8 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
                             access,
                             copy,
                             copy,
-                            sighting.size,
-                            sighting.size > 0,
+                            lookup.size,
+                            lookup.size > 0,
                             .claimed = access->kind == ACCESS_WRITING};
     return visit;
 }
