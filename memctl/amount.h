@@ -1,19 +1,21 @@
-/* Memory, counted in both of the units that a limit can have. */
+/* An amount of memory, counted in both of the units that a limit can have: buffers and bytes. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
 enum {
-    INDEX_BYTES = 16 /* a buffer's entry in the pending set, which counts with it */
+    /* The size of a buffer's entry in the pending set, which is charged with the buffer. */
+    INDEX_BYTES = 16
 };
 
 struct amount {
     int64_t buffers, bytes;
 };
 
-/* For counts that have just changed. A plain copy is one wide load, which cannot be served from two
- * narrow stores, and so waits for every store before them, however far its line is. */
+/* Copies an amount whose fields have just been written. A plain copy would be one wide load, which
+ * the processor cannot serve from two narrow stores. That load would wait for every earlier store,
+ * even one whose cache line must come from another core. */
 static inline struct amount amount_read(const volatile struct amount *amount)
 {
     return (struct amount){amount->buffers, amount->bytes};
@@ -40,14 +42,14 @@ static inline struct amount amount_negated(struct amount a)
     return (struct amount){-a.buffers, -a.bytes};
 }
 
-/* Each unit has its own highest. */
+/* Raises each field of `high` to the same field of `other`, if that is greater. */
 static inline void amount_raise_to(struct amount *high, struct amount other)
 {
     high->buffers = high->buffers > other.buffers ? high->buffers : other.buffers;
     high->bytes = high->bytes > other.bytes ? high->bytes : other.bytes;
 }
 
-/* In the *units* of the limit. */
+/* Returns an amount in the limit's *units*, which are bytes or buffers. */
 static inline int64_t amount_units(struct amount amount, bool by_bytes)
 {
     return by_bytes ? amount.bytes : amount.buffers;

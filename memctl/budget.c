@@ -3,13 +3,17 @@
 #include "base/cpu.h"
 #include <math.h>
 
-/* Left to itself, a run stays near the size of a sequential one. These bound what it adds. */
+/* A run with no limit from the user stays near the size of a sequential run. These constants bound
+ * how much memory it adds to that size. */
 enum {
-    HEADROOM_BYTES_PER_PE = 3 << 19, /* about a core's cache, beyond which optimism gains little */
-    STATES_PER_PE = 8,               /* that the headroom may hold in any case */
-    HEADROOM_PARTS = 8,              /* it may also have this part of the sequential size */
-    HISTORY_BYTES = 4 << 20,         /* for checkpoints that coasting starts from */
-    HISTORY_PARTS = 4                /* which may also have this part */
+    /* Each PE may have about a core's cache of headroom, since more optimism gains little. */
+    HEADROOM_BYTES_PER_PE = 3 << 19,
+    STATES_PER_PE = 8,  /* The headroom may always hold this many saved states for each PE. */
+    HEADROOM_PARTS = 8, /* The headroom may also have the sequential size divided by this. */
+    /* The state copies that coasting forward starts from may take this many bytes. */
+    HISTORY_BYTES = 4 << 20,
+    /* Those state copies may also have the sequential size divided by this. */
+    HISTORY_PARTS = 4
 };
 
 int64_t budget_buffer_bytes(const struct budget *budget, struct amount present)
@@ -41,7 +45,7 @@ int64_t budget_most(const struct budget *budget, struct amount present)
 
 void budget_update(struct budget *budget, struct amount present, int64_t need)
 {
-    /* Reports come at different moments, so their sum can be off. */
+    /* The PEs report at different moments, so the sum of their reports can be negative. */
     amount_raise_to(&present, (struct amount){0});
     const struct amount events = amount_less(present, budget->history);
     if (budget->by_bytes && events.buffers > 0)

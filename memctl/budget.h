@@ -1,42 +1,50 @@
-/* How much memory the run may use now, and how many buffers a reclamation frees.
+/* Decides how much memory the run may use now, and how many buffers a reclamation frees.
  *
- * Present events are those that a sequential run would hold at GVT. The *headroom* is what is
- * allowed beyond them; it bounds the future events, and so the optimism. Under a limit in bytes it
- * is counted in *typical* buffers: a present event of the mean size, and the state saved for it. */
+ * Present events are those that a sequential run would hold at GVT. The *headroom* is the memory
+ * allowed beyond them. It bounds the future events, and so the optimism. Under a limit in bytes,
+ * the headroom is also counted in *typical* buffers. A typical buffer is a present event of the
+ * mean size together with the state saved for it. */
 #pragma once
 
 #include "memctl/amount.h"
 #include "memctl/surge.h"
 
 struct budget {
-    int64_t ceiling; /* in units */
+    int64_t ceiling; /* The most that the limit may ever be, in units (bytes or buffers). */
     bool by_bytes;
     bool adaptive;
-    bool sparing;           /* speculation's tables must fit under the ceiling too */
-    uint64_t fixed_salvage; /* 0 if it follows the headroom */
+    /* If set, the headroom takes only half of what the ceiling leaves, because the tables that
+     * speculation needs must fit under the ceiling too. */
+    bool sparing;
+    /* The buffers that a reclamation frees, or 0 to use `salvage_share`. */
+    uint64_t fixed_salvage;
     uint32_t pes;
-    int64_t saved_bytes;   /* for a typical event */
-    int64_t largest_saved; /* for any, in bytes */
-    int64_t state_bytes;   /* of all LPs */
+    int64_t saved_bytes;   /* The bytes of state saved for a typical event. */
+    int64_t largest_saved; /* The most bytes of state saved for any event. */
+    int64_t state_bytes;   /* The total size of all LPs' states. */
 
-    struct amount history; /* among the present events; it comes and goes whatever the model does */
+    /* The memory that periodic state saving keeps for coasting forward. It counts as present, but
+     * it comes and goes whatever the model does. */
+    struct amount history;
 
-    double wanted;        /* the headroom that the controller has chosen, in units */
-    double salvage_share; /* of the headroom */
+    double wanted;        /* The headroom that the controller has chosen, in units. */
+    double salvage_share; /* The share of the headroom that a reclamation frees. */
     struct surge surge;
-    int64_t buffer_units;                /* of a typical buffer */
-    int64_t limit, spare;                /* in units; the second is the headroom */
-    int64_t history_limit;               /* in units */
-    uint64_t present, headroom, salvage; /* in buffers */
+    int64_t buffer_units;  /* The size of a typical buffer, in units. */
+    int64_t limit, spare;  /* The limit now in force and the headroom within it, in units. */
+    int64_t history_limit; /* The most that `history` may take, in units. */
+    /* The present memory, the headroom and the salvage, in buffers. */
+    uint64_t present, headroom, salvage;
 };
 
-/* Of a typical buffer. */
+/* Returns the size of a typical buffer in bytes. */
 int64_t budget_buffer_bytes(const struct budget *budget, struct amount present);
 
 void budget_start(struct budget *budget, struct amount present);
 
-/* The greatest headroom that a controller may choose, in units. */
+/* Returns the greatest headroom that a controller may choose, in units. */
 int64_t budget_most(const struct budget *budget, struct amount present);
 
-/* `need` is the units that the regulator is waiting for: only the ceiling may deny it those. */
+/* Sets the limit and the salvage anew. `need` is the units that the regulator is waiting for, and
+ * the headroom covers those unless the ceiling prevents it. */
 void budget_update(struct budget *budget, struct amount present, int64_t need);

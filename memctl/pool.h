@@ -1,12 +1,13 @@
-/* The limit, and the memory that it bounds.
+/* A *pool* keeps a run's memory within its limit.
  *
- * The limit counts *units*, which are buffers or bytes. Each PE pays for its blocks from the credit
- * in its private stock, with no lock, and gets that back as it frees them. Credit comes from a
- * shared depot. It is *issued* from when it leaves the depot until it returns, whether it is in a
- * stock or spent. The depot never issues past the limit: that makes the limit real, whatever the
- * mix of sizes.
+ * The limit counts *units*, which are buffers or bytes. Each PE pays for its blocks from the
+ * *credit* in its private *stock*, with no lock, and gets the credit back as it frees them. Credit
+ * comes from a shared *depot*. It is *issued* from when it leaves the depot until it returns,
+ * whether it is in a stock or spent. The depot never issues past the limit, so the limit holds
+ * whatever the mix of sizes.
  *
- * The papers' pools, in memctl/pools/, put a *store* of equal buffers between stocks and depot. */
+ * The pools from the papers, in memctl/pools/, put a *store* of equal buffers between the stocks
+ * and the depot. */
 #pragma once
 
 #include "memctl/amount.h"
@@ -22,57 +23,66 @@ enum {
 struct stock;
 struct pool;
 
-/* Where a PE stands when it tidies its stock. */
+/* The state of a PE at the moment when it tidies its stock. */
 struct occasion {
     bool gvt_moved, paused;
-    bool idle;       /* it has no event */
-    bool stalled;    /* its earliest event has been tried and put back */
-    bool will_retry; /* some event has */
+    bool idle;    /* The PE has no pending event. */
+    bool stalled; /* The PE's earliest event has been tried and put back. */
+    /* Some event of the PE, perhaps not the earliest, has been tried and put back. */
+    bool will_retry;
 };
 
-/* How stocks are served (--pool). */
+/* The operations by which a pool serves its stocks. --pool chooses them. */
 struct pool_ops {
-    bool has_rules;  /* that may refuse a send while buffers are free */
-    bool on_the_fly; /* fossils come back one by one as events run, and not all at each GVT */
-    /* For a buffer that the stock cannot deal with alone. These keep `used` too. */
+    bool has_rules;  /* The pool may refuse a send even while buffers are free. */
+    bool on_the_fly; /* Fossils are freed one by one as events run, and not all at each GVT. */
+    /* These take and free a buffer when the stock's fast path cannot. They also update `used`. */
     void *(*take)(struct stock *stock, uint32_t lp, struct size_class size);
     void (*put)(struct stock *stock, void *buffer, struct size_class size);
-    /* Adds to `used` for saved state, past the stock's credit. A negative cost is a refund, which
-     * only a store need hear of. */
+    /* Adds the cost of saved state to `used` when the stock's credit is too small, or returns
+     * false. A negative cost is a refund, and is passed here only if the pool has a store. */
     bool (*pay)(struct stock *stock, uint32_t lp, struct amount cost);
-    /* The free units that its owner holds. */
+    /* Returns the free units that the stock's PE holds. */
     int64_t (*count)(const struct stock *stock);
-    /* Whether an event that was refused, and needs so many units in all, is worth another try. */
+    /* Tries to get memory for an event that was refused and needs `need` units in all. Returns
+     * whether the event is worth another try. */
     bool (*refill)(struct stock *stock, int64_t need);
-    /* After a fossil collection. Says whether another PE may now be served. */
+    /* Hands back surplus memory after a fossil collection. Returns whether another PE may now be
+     * served. */
     bool (*tidy)(struct stock *stock, const struct occasion *occasion);
 
-    /* These take no lock: they are for when every other PE has stopped. Only the limit can refuse a
-     * grant, and it takes no more than it needs. A recall returns all free units to the depot. */
+    /* `grant` and `recall` take no lock, so every other PE must have stopped. A grant gives the
+     * stock just enough for `need`, and only the limit can refuse it. A recall returns all the
+     * stock's free units to the depot. */
     bool (*grant)(struct stock *stock, int64_t need);
     void (*recall)(struct stock *stock);
-    /* Once every stock is recalled, and once the LPs have sent their first events. Or NULL. */
+    /* Shares out the free memory afresh. It is called after the LPs have sent their first events,
+     * and whenever every stock has been recalled. It may be NULL. */
     void (*deal)(struct pool *pool);
     void (*close)(struct pool *pool);
 };
 
-/* Last in, first out: the last block freed is still in cache. */
+/* A stack of free blocks. The block freed last is used first, since it is still in the cache. */
 struct free_list {
     void **blocks;
     uint32_t count, capacity;
 };
 
 struct stock {
-    /* Taken here, less what was freed here. Only the sum over all stocks means anything. */
+    /* The memory that this PE has taken, less what it has freed. One PE may free what another took,
+     * so only the sum over all stocks is the memory in use. */
     struct amount used;
-    /* What `used` may rise to. The gap is the stock's *credit*; in the other unit it is endless. */
+    /* The most that `used` may rise to. The gap between the two is the stock's *credit*. In the
+     * unit that the limit does not count, the gap is endless. */
     struct amount bound;
     bool by_bytes;
-    bool refused; /* by the system, since the last recall or new GVT; only a store reads it */
-    struct store *store;   /* or NULL */
-    struct amount futures; /* what the owner's uncommitted events hold, beyond themselves */
-    int64_t share;         /* the owner's part of the headroom; 0 for first come, first served */
-    int64_t buffer_units;  /* of a typical event */
+    /* The system has refused memory since the last recall or new GVT. Only a store reads this. */
+    bool refused;
+    struct store *store; /* The pool's store, or NULL for the shared pool. */
+    /* The memory that the PE's uncommitted events hold, not counting their own buffers. */
+    struct amount futures;
+    int64_t share;        /* The PE's part of the headroom, or 0 if PEs are served as they come. */
+    int64_t buffer_units; /* The size of a typical event, in units. */
     const struct pool_ops *ops;
     struct pool *pool;
     struct contention contention;
@@ -81,28 +91,33 @@ struct stock {
     struct free_list buffers[SIZE_CLASSES], saved[SIZE_CLASSES];
 };
 
-/* With many PEs the depot's lock would set the pace, so a group of them shares a cache of credit in
- * front of it. Most of the drift between PEs cancels out there. */
+/* With many PEs the depot's lock would limit the speed, so each group of PEs shares a cache of
+ * credit in front of the depot. Most of the credit that one PE returns is then taken by another in
+ * its group. */
 struct group {
     OWN_LINE struct spinlock lock;
-    _Atomic int64_t credit; /* also read without the lock, as a hint; it orders nothing */
+    /* The credit is also read without the lock, as a hint that orders no other memory. */
+    _Atomic int64_t credit;
 };
 
 struct pool {
     const struct pool_ops *ops;
-    struct store *store; /* or NULL */
+    struct store *store; /* The store of equal buffers, or NULL for the shared pool. */
     struct group *groups;
     uint32_t group_count, group_size;
     uint32_t stock_count;
     bool by_bytes;
     struct slabs slabs;
 
-    /* Written under the lock. The atomics are also read without it, as hints, and order nothing. */
+    /* The remaining fields are the depot, and the lock guards changes to what is issued. The
+     * atomics are also read without the lock, as hints that order no other memory. */
     OWN_LINE struct spinlock lock;
     _Atomic int64_t issued;
-    _Atomic int64_t limit;    /* written by whoever ends a GVT round */
-    _Atomic int64_t ceiling;  /* bounds the limit; falls while the system refuses memory */
-    _Atomic int32_t priority; /* the only owner that the depot serves, or NO_PRIORITY */
+    _Atomic int64_t limit; /* The PE that ends a GVT round writes the limit. */
+    /* The ceiling bounds the limit, and is lowered when the system refuses memory. */
+    _Atomic int64_t ceiling;
+    /* The only PE that the depot serves, or NO_PRIORITY if it serves all. */
+    _Atomic int32_t priority;
     int64_t peak_issued;
 };
 
@@ -120,15 +135,19 @@ void pool_deal(struct pool *pool);
 void pool_set_limit(struct pool *pool, int64_t limit);
 void pool_set_priority(struct pool *pool, int32_t owner);
 
-/* The units that the depot could issue now. Negative after the limit was lowered. */
+/* Returns the units that the depot could issue now. The result can be negative after the limit has
+ * been lowered. */
 int64_t pool_available(const struct pool *pool);
 
-/* For these two the caller holds the lock, or every other PE has stopped. The first returns from
- * `least` to `most` units, leaving `reserve` available and a part for each of `takers`; or none. */
+/* The caller of depot_issue or depot_take_back holds the lock, or has stopped every other PE.
+ *
+ * depot_issue issues from `least` to `most` units and returns how many, or 0 if it cannot spare
+ * `least`. It leaves `reserve` units available, and beyond `least` gives only an equal part for one
+ * of `takers` PEs. */
 int64_t depot_issue(struct pool *pool, int64_t least, int64_t most, int64_t reserve,
                     uint32_t takers);
 void depot_take_back(struct pool *pool, int64_t units);
 
-/* The system has refused memory: takes back `units`, and from now on issues no more than are out,
- * less the `unspent` ones that the caller has to keep for now. */
+/* Call this when the system has refused memory. It takes back `units`, and lowers the ceiling to
+ * what is still issued, less the `unspent` units that the caller cannot return yet. */
 void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent);

@@ -1,5 +1,5 @@
-/* Blocks come in whole cache lines up to eight of them, and then in four sizes to each doubling. So
- * at most a fifth of a large block is waste. */
+/* The sizes that blocks come in. There is a size for each whole number of cache lines up to eight,
+ * and then four sizes for each doubling. So at most a fifth of a large block is wasted. */
 #pragma once
 
 #include "base/cpu.h"
@@ -7,8 +7,9 @@
 
 enum {
     EXACT_CLASSES = 8,
-    CLASS_BITS = 2,   /* for the sizes within a doubling */
-    SIZE_CLASSES = 96 /* up to 2 GiB */
+    /* This many bits of a class's index choose among the sizes within a doubling. */
+    CLASS_BITS = 2,
+    SIZE_CLASSES = 96 /* This many classes cover every size up to 2 GiB. */
 };
 
 #define LARGEST_BLOCK ((size_t)1 << 31)
@@ -17,7 +18,7 @@ struct size_class {
     uint32_t index, bytes;
 };
 
-/* `bytes` is from 1 to LARGEST_BLOCK. */
+/* Returns the smallest class that holds `bytes`, which must be from 1 to LARGEST_BLOCK. */
 static ALWAYS_INLINE struct size_class size_class_of(size_t bytes)
 {
     const uint32_t below = (uint32_t)((bytes - 1) / CACHE_LINE);

@@ -6,15 +6,22 @@
 #include <string.h>
 
 enum {
-    HEADER_BYTES = 8 << 10,   /* whole pages at the start of a segment */
-    SPACED_SLABS = 4,         /* 512 KiB; see `stride_for` */
-    VETTED_BYTES = 1 << 20,   /* of growth for each question to the OS */
-    TOUCHED_BYTES = 64 << 10, /* at a time; each PE can be this far ahead of what the OS has said */
-    VITAL_BYTES = 4 << 20,    /* beyond `most_resident`: a new segment, with room to spare */
-    MAPPED_PARTS = 16,        /* a new mapping is this part of the segments so far, */
-    MOST_MAPPED = 64,         /* up to so many segments */
-    SMALL_BYTES = 2 << 20,    /* vacant or idle memory that is not worth any work */
-    VACANT_PARTS = 8          /* one byte vacant in so many calls for compaction */
+    /* The slabs' descriptions take these whole pages at the start of a segment. */
+    HEADER_BYTES = 8 << 10,
+    /* This many slabs, the first 512 KiB, may have padded blocks; see `stride_for`. */
+    SPACED_SLABS = 4,
+    /* One check of the resident size approves at least this much growth. */
+    APPROVED_BYTES = 1 << 20,
+    /* Memory is made resident in steps of this size, so each PE can be this far ahead of the size
+     * that the OS has reported. */
+    TOUCHED_BYTES = 64 << 10,
+    /* A vital request may exceed `most_resident` by this much: a new segment, with room to
+     * spare. */
+    VITAL_BYTES = 4 << 20,
+    MAPPED_PARTS = 16,     /* A new mapping holds the number of segments so far, divided by this. */
+    MOST_MAPPED = 64,      /* No mapping holds more segments than this. */
+    SMALL_BYTES = 2 << 20, /* Less vacant or idle memory than this is not worth freeing. */
+    VACANT_PARTS = 8       /* A compaction is wanted once one byte in this many is vacant. */
 };
 
 _Static_assert(sizeof(struct segment) <= HEADER_BYTES, "the descriptions fit their pages");
@@ -100,7 +107,7 @@ static void trim(struct slabs *slabs)
     slabs->untrimmed_bytes = 0;
 }
 
-/* A labelled block has a past that would not move with it. */
+/* Labelled slabs are never compacted, since a block's label would not move with the block. */
 static void ask_for_compaction(struct slabs *slabs, uint64_t tolerated)
 {
     slabs->lasting_vacancy = MIN(slabs->lasting_vacancy, slabs->vacant_bytes);
@@ -111,11 +118,11 @@ static void ask_for_compaction(struct slabs *slabs, uint64_t tolerated)
 
 static bool has_room(struct slabs *slabs, size_t bytes, bool vital)
 {
-    if (bytes <= slabs->vetted_bytes) {
-        slabs->vetted_bytes -= bytes;
+    if (bytes <= slabs->approved_bytes) {
+        slabs->approved_bytes -= bytes;
         return true;
     }
-    const size_t asked = MAX(bytes, VETTED_BYTES);
+    const size_t asked = MAX(bytes, APPROVED_BYTES);
     const uint64_t most = slabs->most_resident - slabs->held_back;
     if (!os_may_grow(asked, most)) {
         release_idle(slabs);
@@ -125,11 +132,12 @@ static bool has_room(struct slabs *slabs, size_t bytes, bool vital)
             return vital && os_may_grow(bytes, slabs->most_resident + VITAL_BYTES);
         }
     }
-    slabs->vetted_bytes = asked - bytes;
+    slabs->approved_bytes = asked - bytes;
     return true;
 }
 
-/* Before the process grows: first gives up what the other kind of block has left unused. */
+/* Says whether the process may grow for a large block or for a small slab. It first returns to the
+ * OS the memory that the other kind has left unused. */
 static bool may_grow(struct slabs *slabs, size_t bytes, bool large, bool vital)
 {
     ask_for_compaction(slabs, slabs->open_bytes / VACANT_PARTS);
@@ -164,13 +172,13 @@ void slabs_hold_back(struct slabs *slabs, uint64_t bytes)
     ASSUME(bytes == 0 || bytes < slabs->most_resident);
     lock(slabs);
     slabs->held_back = bytes;
-    slabs->vetted_bytes = 0;
+    slabs->approved_bytes = 0;
     atomic_store_explicit(&slabs->refused, false, memory_order_relaxed);
     spinlock_unlock(&slabs->lock);
 }
 
-/* Linux limits the count of a process's mappings, so a large run maps many segments at once. The
- * first has no huge page, so that a small model stays small. */
+/* Linux limits the number of a process's mappings, so a large run maps many segments at once. The
+ * first mapping asks for no huge page, so that a small model stays small. */
 static bool map_segments(struct slabs *slabs, uint32_t node)
 {
     for (size_t count = CLAMP(slabs->segment_count / MAPPED_PARTS, 1, MOST_MAPPED); count > 0;
@@ -206,9 +214,11 @@ static bool add_segment(struct slabs *slabs, uint32_t node)
     return true;
 }
 
-/* A core fetches lines in aligned pairs, and so would take its neighbour's block from another core.
- * That costs a third of the speed when a few blocks are all in use. Many are seldom neighbours in
- * time, and padding them would double the memory. */
+/* Returns the distance between blocks in a new slab. A core fetches cache lines in aligned pairs,
+ * and so would take a neighbouring block away from another core. That costs a third of the speed
+ * when a run has few blocks and uses them all the time, so the first slabs are padded to whole
+ * pairs. In a larger run, neighbours are seldom in use at once, and padding would double the
+ * memory. */
 static uint32_t stride_for(const struct slabs *slabs, struct size_class size)
 {
     const bool spaced = slabs->placer->shared && slabs->slabs_opened < SPACED_SLABS;
@@ -229,6 +239,8 @@ static struct slab *open_slab(struct slabs *slabs, uint32_t node, struct size_cl
     unlink_slab(slab);
     slabs->idle_bytes -= slab->resident ? SLAB_BYTES : 0;
     slab->resident = true;
+    if (ASAN_BUILD)
+        asan_poison(slab->first, room_in(slab));
     slab->size = size;
     slab->stride = stride_for(slabs, size);
     slab->capacity = (uint32_t)(room_in(slab) / slab->stride);
@@ -246,11 +258,13 @@ static struct slab *open_slab(struct slabs *slabs, uint32_t node, struct size_cl
 static uint32_t take_small(struct slabs *slabs, struct slab *slab, void **blocks, uint32_t most)
 {
     const uint32_t count = MIN(most, slab->capacity - slab->used);
-    /* Lowest last, so that a stack of them is used in the order of their addresses. */
+    /* The lowest address goes last, so that a caller who pops the blocks gets them in rising
+     * order. */
     for (uint32_t left = count, word = 0; left > 0; word++) {
         for (uint64_t *bits = &slab->vacant[word]; *bits && left > 0; *bits &= *bits - 1)
-            blocks[--left] =
-                slab->first + (size_t)(64 * word + (uint32_t)__builtin_ctzll(*bits)) * slab->stride;
+            blocks[--left] = block_unpoison(slab->first +
+                                            (size_t)(64 * word + (uint32_t)__builtin_ctzll(*bits)) *
+                                                slab->stride);
     }
     slab->used += count;
     slabs->vacant_bytes -= (uint64_t)count * slab->stride;
@@ -295,7 +309,7 @@ uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, 
         count = slab ? take_small(slabs, slab, blocks, most) : 0;
     }
     spinlock_unlock(&slabs->lock);
-    if (count && slabs->capped && size.bytes >= VETTED_BYTES &&
+    if (count && slabs->capped && size.bytes >= APPROVED_BYTES &&
         !slabs_make_resident(slabs, *blocks, size.bytes, vital)) {
         slabs_put(slabs, blocks, 1);
         return 0;
@@ -307,6 +321,7 @@ static void put_small(struct slabs *slabs, struct slab *slab, const void *block)
 {
     const uint32_t index = slab_index(slab, block);
     ASSUME(!(slab->vacant[index / 64] >> index % 64 & 1));
+    block_poison(block);
     slab->vacant[index / 64] |= UINT64_C(1) << index % 64;
     slabs->vacant_bytes += slab->stride;
     struct node_slabs *lists = &slabs->nodes[slab->node];
@@ -369,8 +384,8 @@ static int by_use(const void *a, const void *b)
     return (int)(*left)->used - (int)(*right)->used;
 }
 
-/* The emptiest, for as long as the others have room for their blocks. */
-static void choose_evacuees(struct slab *list)
+/* Marks the emptiest slabs as evacuating, for as long as the others have room for their blocks. */
+static void choose_slabs_to_empty(struct slab *list)
 {
     size_t count = 0, vacant = 0;
     for (const struct slab *slab = list; slab; slab = slab->next, count++)
@@ -393,7 +408,7 @@ void slabs_begin_compaction(struct slabs *slabs)
 {
     for (uint32_t node = 0; node < slabs->node_count && !slabs->placer->labelled; node++)
         for (size_t index = 0; index < SIZE_CLASSES; index++)
-            choose_evacuees(slabs->nodes[node].open[index]);
+            choose_slabs_to_empty(slabs->nodes[node].open[index]);
 }
 
 void slabs_end_compaction(struct slabs *slabs)
@@ -430,6 +445,9 @@ void slabs_destroy(struct slabs *slabs)
         next = segment->next;
         for (size_t i = 0; i < SLABS_PER_SEGMENT; i++)
             drop_label(&segment->slabs[i].label);
+        /* Poison outlasts munmap, and would fall on whatever is mapped here next. */
+        if (ASAN_BUILD)
+            asan_unpoison(segment, SEGMENT_BYTES);
         os_unmap(segment, SEGMENT_BYTES);
     }
     for (uint32_t i = 0; slabs->nodes && i < slabs->node_count; i++) {

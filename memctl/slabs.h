@@ -1,8 +1,9 @@
-/* The real memory behind a run's blocks. It knows nothing of the limit, only of the resident size.
+/* Gets the memory for a run's blocks from the OS. This layer bounds the process's resident size,
+ * and knows nothing of the pool's limit.
  *
- * A slab that falls empty can serve any size. A few stragglers would keep most slabs from that when
- * a model's mix of sizes changes, so the kernel then *compacts*: it moves the blocks of the
- * emptiest slabs into the others. */
+ * A slab that falls empty can serve any size. When a model's mix of sizes changes, a few long-lived
+ * blocks would keep most slabs from falling empty. The kernel then *compacts*: it moves the blocks
+ * of the emptiest slabs into the others. */
 #pragma once
 
 #include "base/spinlock.h"
@@ -10,54 +11,68 @@
 #include "memctl/topology.h"
 
 struct node_slabs {
-    struct slab *open[SIZE_CLASSES]; /* with both used and vacant blocks */
-    struct slab *idle, *absent;      /* empty ones that are resident, and that are not */
-    char *unused, *unused_end;       /* what is left of the last mapping, for further segments */
+    /* The slabs of each class that have both used and vacant blocks. */
+    struct slab *open[SIZE_CLASSES];
+    /* The empty slabs that are resident (idle), and those that are not (absent). */
+    struct slab *idle, *absent;
+    /* The part of the last mapping that has not yet been made into segments. */
+    char *unused, *unused_end;
 };
 
 struct slabs {
     struct placer *placer;
-    uint64_t most_resident; /* bytes of the whole process; 0 for any */
+    /* The most resident bytes that the whole process may have, or 0 for no bound. */
+    uint64_t most_resident;
     uint32_t node_count;
-    bool capped; /* several PEs share a cap, so a large block is made resident as it is taken */
-    atomic_bool wants_compaction, refused; /* they order nothing */
+    /* Several PEs share a cap on memory, so a large block is made resident as soon as it is
+     * taken. */
+    bool capped;
+    /* These flags say that a compaction would help, and that growth has been refused. They order no
+     * other memory. */
+    atomic_bool wants_compaction, refused;
 
-    OWN_LINE struct spinlock lock; /* guards what follows */
+    OWN_LINE struct spinlock lock; /* This lock guards all the fields below. */
     struct node_slabs *nodes;
     struct segment *segments;
     struct slab *large;
     uint64_t slabs_opened, segment_count;
-    uint64_t held_back;                            /* of `most_resident`, for vital memory alone */
-    uint64_t open_bytes, vacant_bytes, idle_bytes; /* in small slabs */
-    uint64_t lasting_vacancy;                      /* that the last compaction left */
-    uint64_t vetted_bytes;                         /* of growth that the OS has been asked about */
-    uint64_t untrimmed_bytes;                      /* freed to the C library, which may hold them */
+    uint64_t held_back; /* The bytes of `most_resident` that only vital requests may use. */
+    /* The bytes of the small slabs in use, of the free blocks in those, and of the idle slabs. */
+    uint64_t open_bytes, vacant_bytes, idle_bytes;
+    uint64_t lasting_vacancy; /* The vacant bytes that the last compaction could not free. */
+    /* The process may grow by this many more bytes before its size is checked again. */
+    uint64_t approved_bytes;
+    /* The bytes freed to the C library, which may still hold them resident. */
+    uint64_t untrimmed_bytes;
 };
 
 bool slabs_init(struct slabs *slabs, struct placer *placer, uint32_t node_count,
                 uint64_t most_resident);
 void slabs_destroy(struct slabs *slabs);
 
-/* Takes up to `most` blocks, and returns how many: none only if there is no memory. A `vital` block
- * may pass `most_resident` by a little. */
+/* Takes up to `most` blocks and returns how many, which is 0 only if there is no memory. A request
+ * is `vital` if the run cannot go on without it, and may then exceed `most_resident` by a
+ * little. */
 uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, void **blocks,
                     uint32_t most, bool vital);
 void slabs_put(struct slabs *slabs, void *const *blocks, size_t count);
 
-/* For memory that is not a block: whether the process may grow by so much. */
+/* Says whether the process may grow by `bytes`, for memory that does not come from a slab. */
 bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital);
-/* Makes a range resident, a part at a time, for as long as the process may grow. So pages that are
- * resident already cost nothing, and two PEs cannot both count on the same room. */
+/* Makes a range resident a part at a time, and returns false once the process may grow no more. In
+ * this way pages that are already resident cost nothing, and two PEs cannot both count on the same
+ * room. */
 bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital);
-/* Keeps so many bytes of `most_resident` for what is vital, and forgets any refusal. */
+/* Reserves `bytes` of `most_resident` for vital requests, and clears the `refused` flag. */
 void slabs_hold_back(struct slabs *slabs, uint64_t bytes);
 
-/* Whether most of the memory held is idle. */
+/* Says whether most of the memory that the slabs hold is unused. */
 bool slabs_are_roomy(struct slabs *slabs);
 /* Gives idle memory back to the OS, and asks for a compaction if that would free much more. */
 void slabs_shrink(struct slabs *slabs);
 
-/* Between these two, no other PE may run. Each block whose slab is `evacuating` may be replaced by
- * a new one; a slab in which any remains just stays in use. */
+/* No other PE may run between the beginning and the end of a compaction. The caller may replace
+ * each block whose slab is `evacuating` with a new block. A slab in which any block remains just
+ * stays in use. */
 void slabs_begin_compaction(struct slabs *slabs);
 void slabs_end_compaction(struct slabs *slabs);

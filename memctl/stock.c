@@ -4,18 +4,25 @@
 #include <string.h>
 
 enum {
-    COMMON_BYTES = 192,     /* most models' blocks are no larger */
-    LIST_BLOCKS = 4096,     /* free ones in such a class: a few GVT rounds' fossils */
-    LIST_BYTES = 256 << 10, /* in any other, of which there are many */
-    ALL_LISTS_BYTES =
-        4 << 20, /* in one class over all PEs, which bounds that where they are many */
-    LEAST_LIST_BYTES = 4 << 10, /* a page */
-    MOST_PER_FILL = 64,         /* blocks; enough to repay the lock */
-    LARGE_BLOCKS_KEPT = 4,      /* in a class, to spare the C library's system calls */
-    LARGE_BYTES_KEPT = 1 << 20  /* in the classes other than the one last freed */
+    COMMON_BYTES = 192, /* Most models' blocks are no larger than this. */
+    /* A free list of such common blocks holds this many, which is a few GVT rounds' fossils. */
+    LIST_BLOCKS = 4096,
+    /* A free list of larger blocks holds only this many bytes, since there are many such lists. */
+    LIST_BYTES = 256 << 10,
+    /* All PEs' lists of one class share this many bytes, which shortens the lists when there are
+     * many PEs. */
+    ALL_LISTS_BYTES = 4 << 20,
+    LEAST_LIST_BYTES = 4 << 10, /* However many PEs there are, a list may hold a page. */
+    /* An empty list takes up to this many blocks at once, to spread the cost of the lock. */
+    MOST_PER_FILL = 64,
+    /* A list keeps up to this many large blocks, to spare the C library some system calls. */
+    LARGE_BLOCKS_KEPT = 4,
+    /* The large blocks kept in classes other than the one last freed may total this many bytes. */
+    LARGE_BYTES_KEPT = 1 << 20
 };
 
-static const int64_t endless = INT64_MAX / 2; /* with room to add to it */
+/* This bound is never reached, and can be added to without overflow. */
+static const int64_t endless = INT64_MAX / 2;
 
 void stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t node)
 {
@@ -63,7 +70,8 @@ uint32_t stock_least_buffer(const struct stock *stock)
     return 0;
 }
 
-/* A list of large blocks shows no capacity, so that each one freed comes to `keep_large`. */
+/* Allocates a free list on its first use. A list of large blocks has a `capacity` of 0, so that
+ * every large block that is freed goes through `keep_large`. */
 static bool make_list(const struct stock *stock, struct free_list *list, struct size_class size)
 {
     if (list->blocks)
@@ -80,21 +88,23 @@ static bool make_list(const struct stock *stock, struct free_list *list, struct 
 void *stock_get(struct stock *stock, struct free_list *list, struct size_class size, bool vital)
 {
     if (list->count)
-        return list->blocks[--list->count];
+        return free_list_pop(list);
     if (!make_list(stock, list, size))
         return NULL;
     const uint32_t most = CLAMP(list->capacity / 2, 1, MOST_PER_FILL);
     for (int tries = 0; tries < 2; tries++) {
         list->count = slabs_take(&stock->pool->slabs, stock->node, size, list->blocks, most, vital);
+        for (uint32_t i = 0; i < list->count; i++)
+            block_poison(list->blocks[i]);
         if (list->count)
-            return list->blocks[--list->count];
+            return free_list_pop(list);
         stock_flush(stock);
     }
     return NULL;
 }
 
-/* The system has no memory for this PE. With no credit left to try again on, it must wait until
- * some has been freed. */
+/* Records that the system has refused this PE memory. The PE gives up its credit, so that it waits
+ * until some memory has been freed and does not try again at once. */
 static void note_refusal(struct stock *stock)
 {
     const int64_t credit = MAX(stock_credit(stock), 0);
@@ -106,7 +116,8 @@ static void note_refusal(struct stock *stock)
 void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
                 struct amount cost)
 {
-    make_list(stock, list, size); /* even if it is refused, the list shows that it was asked for */
+    /* The list is made even if payment is refused, so that stock_least_buffer sees this size. */
+    make_list(stock, list, size);
     if (!stock_pay(stock, lp, cost))
         return NULL;
     void *block = stock_get(stock, list, size, false);
@@ -163,7 +174,7 @@ static void keep_large(struct stock *stock, struct free_list *list, void *block,
     if (list->count == LARGE_BLOCKS_KEPT || (size_t)list->count * size.bytes > LARGE_BYTES_KEPT)
         slabs_put(&stock->pool->slabs, &block, 1);
     else
-        list->blocks[list->count++] = block;
+        free_list_push(list, block);
 }
 
 void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
@@ -174,11 +185,12 @@ void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
     } else if (size.bytes > LARGEST_SMALL_BLOCK) {
         keep_large(stock, list, block, size);
     } else {
-        /* The oldest go, since they have left the cache. */
-        const uint32_t spilt = list->count / 2;
-        slabs_put(&stock->pool->slabs, list->blocks, spilt);
-        list->count -= spilt;
-        memmove(list->blocks, list->blocks + spilt, list->count * sizeof(void *));
-        list->blocks[list->count++] = block;
+        /* The older half of the list returns to the slabs, since those blocks have left the
+         * cache. */
+        const uint32_t returned = list->count / 2;
+        slabs_put(&stock->pool->slabs, list->blocks, returned);
+        list->count -= returned;
+        memmove(list->blocks, list->blocks + returned, list->count * sizeof(void *));
+        free_list_push(list, block);
     }
 }

@@ -1,4 +1,5 @@
-/* A PE's private credit and free blocks, whichever pool is behind them. */
+/* A *stock* holds one PE's private credit and free blocks. The PE takes and frees all its blocks
+ * through these functions, whichever pool the run uses. */
 #pragma once
 
 #include "memctl/pool.h"
@@ -6,7 +7,7 @@
 void stock_init(struct stock *stock, struct pool *pool, int32_t owner, uint32_t node);
 void stock_destroy(struct stock *stock);
 
-/* struct pool_ops describes these. */
+/* These macros call the pool's operations, which `struct pool_ops` describes. */
 #define stock_count(stock) ((stock)->ops->count(stock))
 #define stock_refill(stock, need) ((stock)->ops->refill(stock, need))
 #define stock_tidy(stock, ...) ((stock)->ops->tidy(stock, __VA_ARGS__))
@@ -40,7 +41,7 @@ static ALWAYS_INLINE bool stock_can_afford(const struct stock *stock, struct amo
            (cost.buffers == 0 || stock->used.buffers + cost.buffers <= stock->bound.buffers);
 }
 
-/* Moves what one recalled stock has in use to the account of another. */
+/* Charges `stock` with all that `from` has in use. The credit of `from` must have been recalled. */
 static inline void stock_take_over(struct stock *stock, struct stock *from)
 {
     amount_add(&stock->used, from->used);
@@ -52,12 +53,23 @@ static inline void stock_take_over(struct stock *stock, struct stock *from)
 /* Returns every free block to the slabs. */
 void stock_flush(struct stock *stock);
 
-/* Of the smallest buffer that it has been asked for; 0 if none. */
+/* Returns the bytes of the smallest buffer that this stock has been asked for, or 0 if none. */
 uint32_t stock_least_buffer(const struct stock *stock);
 
-/* ---- Blocks, with no account of them. The list is the stock's own for that size. ---- */
+/* ---- Blocks taken and freed without any charge. `list` is the stock's list for that size. ---- */
 
-/* NULL if the system has none. */
+static ALWAYS_INLINE void free_list_push(struct free_list *list, void *block)
+{
+    block_poison(block);
+    list->blocks[list->count++] = block;
+}
+
+static ALWAYS_INLINE void *free_list_pop(struct free_list *list)
+{
+    return block_unpoison(list->blocks[--list->count]);
+}
+
+/* Returns a block, or NULL if the system has no memory for one. */
 void *stock_get(struct stock *stock, struct free_list *list, struct size_class size, bool vital);
 void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
                        struct size_class size);
@@ -66,12 +78,13 @@ static ALWAYS_INLINE void stock_drop(struct stock *stock, struct free_list *list
                                      struct size_class size)
 {
     if (likely(list->count < list->capacity))
-        list->blocks[list->count++] = block;
+        free_list_push(list, block);
     else
         stock_drop_slowly(stock, list, block, size);
 }
 
-/* ---- Blocks that are paid for. They are NULL if the pool or the system refuses. ---- */
+/* ---- Blocks paid for with credit. Taking one gives NULL if the pool or the system refuses.
+ * ---- */
 
 void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
                 struct amount cost);
@@ -91,16 +104,17 @@ static ALWAYS_INLINE void *stock_pop(struct stock *stock, struct free_list *list
                                      struct amount cost)
 {
     amount_add(&stock->used, cost);
-    return list->blocks[--list->count];
+    return free_list_pop(list);
 }
 
-/* Buffers migrate, so neighbours belong to different cores, whose prefetchers pull at each other's
- * lines. Writing to one would then wait for a transfer. It is for small blocks only: a large one
- * may be on a page that was never touched, and fetching that costs a page walk every time. */
+/* Prefetches the block that a later send will use. Buffers move between PEs, so neighbouring
+ * buffers belong to different cores, whose hardware prefetchers take each other's cache lines. A
+ * write to a new buffer would then wait for its line to come back. Use this for small blocks only:
+ * a large one may be on a page that was never touched, where every prefetch costs a page walk. */
 static ALWAYS_INLINE void stock_prefetch(const struct free_list *list, struct size_class size)
 {
     enum {
-        AHEAD = 8 /* sends; longer than a transfer takes */
+        AHEAD = 8 /* This many sends take longer than a cache line takes to arrive. */
     };
     if (list->count < AHEAD)
         return;
@@ -110,7 +124,7 @@ static ALWAYS_INLINE void stock_prefetch(const struct free_list *list, struct si
         cpu_prefetch(block + CACHE_LINE);
 }
 
-/* A buffer holds an event for that LP, or a version of an object. */
+/* Takes a buffer, which will hold an event for `lp` or a version of an object. */
 static ALWAYS_INLINE void *stock_take(struct stock *stock, uint32_t lp, struct size_class size)
 {
     struct free_list *list = &stock->buffers[size.index];
@@ -123,14 +137,14 @@ static ALWAYS_INLINE void stock_put(struct stock *stock, void *buffer, struct si
 {
     struct free_list *list = &stock->buffers[size.index];
     if (likely(list->count < list->capacity)) {
-        list->blocks[list->count++] = buffer;
+        free_list_push(list, buffer);
         amount_add(&stock->used, amount_negated(buffer_amount(size)));
     } else {
         stock->ops->put(stock, buffer, size);
     }
 }
 
-/* These two are for memory that is not a block. */
+/* stock_pay and stock_refund account for memory without taking or freeing a block. */
 static inline bool stock_pay(struct stock *stock, uint32_t lp, struct amount cost)
 {
     if (!stock_can_afford(stock, cost))
@@ -147,7 +161,7 @@ static ALWAYS_INLINE void stock_refund(struct stock *stock, struct amount cost)
         amount_add(&stock->used, amount_negated(cost));
 }
 
-/* The `cost` of saved state may be no buffers, or several. */
+/* Takes a block for saved state. Its `cost` may count as no buffers, or as several. */
 static ALWAYS_INLINE void *stock_take_saved(struct stock *stock, uint32_t lp,
                                             struct size_class size, struct amount cost)
 {
@@ -163,11 +177,13 @@ static ALWAYS_INLINE void stock_put_saved(struct stock *stock, void *block, stru
     stock_drop(stock, &stock->saved[size.index], block, size);
 }
 
-/* ---- Memory that only the resident size bounds. `vital` is as in memctl/slabs.h. ---- */
+/* ---- Memory that only the resident size bounds. memctl/slabs.h explains `vital`. ---- */
 
-/* For saved state that the limit does not count. NULL if the system refuses. */
+/* Takes a block for saved state that the limit does not count. Returns NULL if the system
+ * refuses. */
 void *stock_take_exempt(struct stock *stock, struct size_class size, bool vital);
 
-/* As for the slabs, but a refusal makes the PE wait, as it does when a block is refused. */
+/* These functions act as slabs_may_grow and slabs_make_resident do. In addition, a refusal makes
+ * the PE wait, as it does when a block is refused. */
 bool stock_may_grow(struct stock *stock, size_t bytes, bool vital);
 bool stock_make_resident(struct stock *stock, void *memory, size_t bytes, bool vital);

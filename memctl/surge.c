@@ -2,9 +2,10 @@
 
 #include "base/cpu.h"
 
-/* Times a round's growth, since a share must last for several rounds. */
+/* A surge allows this multiple of a round's growth, since a PE's share of the headroom must last
+ * for several rounds. */
 static const double margin = 4;
-/* Of a surge, kept each round, so that it outlasts a gap in the burst. */
+/* Each round keeps this fraction of the allowance, so that it outlasts a gap in the burst. */
 static const double kept = 0.8;
 
 void surge_watch(struct surge *surge, double present, double need, double headroom, double most)

@@ -1,4 +1,4 @@
-/* NUMA nodes, and where buffers go among them. */
+/* Describes a machine's NUMA nodes, and places memory on them. */
 #pragma once
 
 #include "base/os/os.h"
@@ -7,10 +7,11 @@
 #include <stdint.h>
 
 enum {
-    MAX_MODELLED_NODES = 64 /* the distances are a square table in every profile */
+    /* The number is bounded because every profile holds a square table of distances. */
+    MAX_MODELLED_NODES = 64
 };
 
-/* Of a modelled machine. With no nodes, it has one. */
+/* The nodes of a modelled machine. If `nodes` is 0, the machine has a single node. */
 struct topology {
     uint32_t nodes, cores_per_node;
     uint8_t distance[MAX_MODELLED_NODES][MAX_MODELLED_NODES];
@@ -25,12 +26,15 @@ enum placement {
 /* How one run maps its memory. */
 struct placer {
     enum placement placement;
-    const struct topology *model; /* NULL on real hardware; with it, the OS is asked nothing */
-    bool shared;                  /* real cores pass the buffers between them */
-    bool labelled;                /* slabs have labels */
-    uint32_t tracked_pes;         /* and the labels a trail for so many PEs */
+    /* The modelled machine's nodes, or NULL on real hardware. A modelled run asks the OS for no
+     * placement. */
+    const struct topology *model;
+    bool shared;          /* Real cores will pass buffers to one another. */
+    bool labelled;        /* Each slab needs a `struct label`. */
+    uint32_t tracked_pes; /* The number of PEs whose locality the labels track, or 0. */
     uint32_t page_bytes;
-    _Atomic int refusal; /* the errno of a placement that failed; orders nothing */
+    /* The errno of a placement that failed, or 0. It orders no other memory. */
+    _Atomic int refusal;
 };
 
 uint32_t placer_distance(const struct placer *placer, uint32_t from, uint32_t to);

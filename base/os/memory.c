@@ -1,6 +1,7 @@
 /* CPUs, mappings and NUMA placement. */
 #include "base/os/os.h"
 
+#include "base/asan.h"
 #include "base/os/file.h"
 #include <errno.h>
 #include <limits.h>
@@ -174,7 +175,7 @@ bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
     return madvise(memory, bytes, MADV_DONTNEED) == 0;
 }
 
-void os_touch(void *memory, size_t bytes)
+ASAN_EXEMPT void os_touch(void *memory, size_t bytes)
 {
     /* A plain read and then a write would fault twice. */
     for (size_t at = 0; at < bytes; at += LEAST_PAGE - ((uintptr_t)memory + at) % LEAST_PAGE)

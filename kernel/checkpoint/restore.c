@@ -130,8 +130,10 @@ static void get_heap(const struct reading_walk *walk, uint32_t id)
     }
     amount_add(&walk->held->kept, cost);
     *view.own = saved;
+    heap_expose(view);
     for (uint32_t tiers = saved.active; tiers; tiers &= tiers - 1)
         kw_transfer(walk->archive, heap_address(view, tiers & -tiers), tiers & -tiers);
+    heap_guard(view, true);
     if (!blocks_are_sound(view))
         kw_transfer_fail(walk->archive, "the heap of LP %" PRIu32 " is malformed", id);
 }

@@ -39,8 +39,10 @@ static void put_lp(struct saving_walk *walk, const struct world *world, uint32_t
         return;
     const struct heap_view view = lp_heap_view(world, id);
     put(walk, view.own, sizeof *view.own);
+    heap_expose(view);
     for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1)
         put_data(walk, heap_address(view, tiers & -tiers), tiers & -tiers, DATA_HEAP, id);
+    heap_guard(view, false);
 }
 
 static void put_late_timers(struct saving_walk *walk, const struct late_timers *timers)

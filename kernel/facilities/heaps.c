@@ -128,7 +128,7 @@ void *kw_heap_resize(void *block, size_t size)
     SHIELD(call->context);
     const size_t room = room_of(call, block);
     if (size <= room && size >= room / 2)
-        return block;
+        return blocks_resize_in_place(call->view, block, size);
     const uint32_t had = call->view.own->active;
     /* A block that grows is first stretched in place. A block that shrinks moves if it can, so that
      * its tier may become empty. */
@@ -138,7 +138,7 @@ void *kw_heap_resize(void *block, size_t size)
     moved = blocks_take(call->view, size);
     if (!moved)
         return hand_out(call, blocks_stretch(call->view, block, size), size, had);
-    memcpy(hand_out(call, moved, size, had), block, MIN(size, room));
+    heap_copy(call->view.heaps, hand_out(call, moved, size, had), block, MIN(size, room));
     blocks_put(call->view, block);
     return moved;
 }

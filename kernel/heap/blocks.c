@@ -1,26 +1,20 @@
 #include "kernel/heap/blocks.h"
 
+#include "base/asan.h"
 #include "base/cpu.h"
 #include <string.h>
 #include <xxhash.h>
 
-/* It comes before each block. */
-struct tag {
-    uint32_t size;        /* with the tag */
-    uint32_t size_before; /* of the block before it; 0 for the first in a tier */
-    uint32_t next; /* if free, offsets in its bin's list; if not, IN_USE and its own offset */
-    uint32_t previous;
-};
-
 enum {
-    IN_USE = 0x600dca7, /* odd, unlike any offset, and unlike most data */
-    LEAST_BLOCK = 2 * sizeof(struct tag),
-    MOST_TRIED = 8 /* blocks of about the right size, before a larger one is split */
+    LEAST_BLOCK = 2 * sizeof(struct heap_tag),
+    /* A search tries this many free blocks of about the right size before it splits a larger one.
+     */
+    MOST_TRIED = 8
 };
 
-static struct tag *tag_at(struct heap_view view, uint32_t offset)
+static struct heap_tag *tag_at(struct heap_view view, uint32_t offset)
 {
-    return (struct tag *)heap_address(view, offset);
+    return (struct heap_tag *)heap_address(view, offset);
 }
 
 static uint32_t *bin_for(struct heap_view view, uint32_t size)
@@ -28,33 +22,35 @@ static uint32_t *bin_for(struct heap_view view, uint32_t size)
     return &view.own->bins[31 - __builtin_clz(size)];
 }
 
-/* Or NULL, at the end of a tier. */
-static struct tag *tag_after(struct heap_view view, uint32_t offset, uint32_t size)
+/* Returns the tag of the block that follows this one, or NULL at the end of a tier. */
+static struct heap_tag *tag_after(struct heap_view view, uint32_t offset, uint32_t size)
 {
     return offset + size < 2 * tier_of(offset) ? tag_at(view, offset + size) : NULL;
 }
 
-static void make_free(struct heap_view view, uint32_t offset, uint32_t size, uint32_t size_before)
+static ASAN_EXEMPT void make_free(struct heap_view view, uint32_t offset, uint32_t size,
+                                  uint32_t size_before)
 {
     uint32_t *bin = bin_for(view, size);
-    *tag_at(view, offset) = (struct tag){size, size_before, *bin, 0};
+    *tag_at(view, offset) = (struct heap_tag){size, size_before, *bin, 0};
     if (*bin)
         tag_at(view, *bin)->previous = offset;
     *bin = offset;
-    struct tag *after = tag_after(view, offset, size);
+    struct heap_tag *after = tag_after(view, offset, size);
     if (after)
         after->size_before = size;
 }
 
-static void unlink_free(struct heap_view view, const struct tag *tag)
+static ASAN_EXEMPT void unlink_free(struct heap_view view, const struct heap_tag *tag)
 {
     *(tag->previous ? &tag_at(view, tag->previous)->next : bin_for(view, tag->size)) = tag->next;
     if (tag->next)
         tag_at(view, tag->next)->previous = tag->previous;
 }
 
-/* 0 if there is none. */
-static uint32_t find_free(struct heap_view view, uint32_t size)
+/* Returns the offset of a free block of at least `size` bytes, or 0 if the heap has none. A new
+ * tier is made active only if a quick search of the bins fails. */
+static ASAN_EXEMPT uint32_t find_free(struct heap_view view, uint32_t size)
 {
     const uint32_t *bin = bin_for(view, size);
     uint32_t offset = *bin;
@@ -68,6 +64,8 @@ static uint32_t find_free(struct heap_view view, uint32_t size)
     for (uint32_t tier = LEAST_TIER; tier <= view.heaps->largest; tier *= 2) {
         if (tier >= size && !(view.own->active & tier)) {
             view.own->active |= tier;
+            if (unlikely(view.heaps->poison))
+                heap_poison_tier(view, tier);
             make_free(view, tier, tier, 0);
             return tier;
         }
@@ -77,28 +75,37 @@ static uint32_t find_free(struct heap_view view, uint32_t size)
     return offset;
 }
 
-/* With its tag; or 0, if no tier could hold it. */
+/* Returns the size of the block, tag included, that a request needs, or 0 if no tier is so large.
+ */
 static uint32_t size_for(struct heap_view view, size_t size)
 {
-    if (size > view.heaps->largest - sizeof(struct tag))
+    if (size > view.heaps->largest - sizeof(struct heap_tag))
         return 0;
-    return (uint32_t)MAX(round_up(size + sizeof(struct tag), sizeof(struct tag)), LEAST_BLOCK);
+    return (uint32_t)MAX(round_up(size + sizeof(struct heap_tag), sizeof(struct heap_tag)),
+                         LEAST_BLOCK);
 }
 
-/* Puts a block to use, and frees what it has beyond `wanted`. */
-static void *claim(struct heap_view view, uint32_t offset, uint32_t wanted)
+/* Marks a block as in use, and frees the part beyond `wanted` bytes if that can be a block. */
+static ASAN_EXEMPT void *claim(struct heap_view view, uint32_t offset, uint32_t wanted)
 {
-    struct tag *tag = tag_at(view, offset);
+    struct heap_tag *tag = tag_at(view, offset);
     if (tag->size - wanted >= LEAST_BLOCK) {
         make_free(view, offset + wanted, tag->size - wanted, wanted);
         tag->size = wanted;
     }
-    struct tag *after = tag_after(view, offset, tag->size);
+    struct heap_tag *after = tag_after(view, offset, tag->size);
     if (after)
         after->size_before = tag->size;
-    tag->next = IN_USE;
+    tag->next = TAG_IN_USE;
     tag->previous = offset;
     return tag + 1;
+}
+
+void *blocks_resize_in_place(struct heap_view view, void *block, size_t size)
+{
+    if (unlikely(view.heaps->poison))
+        heap_unpoison_block(view.heaps, (struct heap_tag *)block - 1, size);
+    return block;
 }
 
 void *blocks_take(struct heap_view view, size_t size)
@@ -107,20 +114,21 @@ void *blocks_take(struct heap_view view, size_t size)
     if (!offset)
         return NULL;
     unlink_free(view, tag_at(view, offset));
-    return claim(view, offset, wanted);
+    return blocks_resize_in_place(view, claim(view, offset, wanted), size);
 }
 
-static struct tag *if_free(struct tag *tag)
+static ASAN_EXEMPT struct heap_tag *if_free(struct heap_tag *tag)
 {
-    return tag && tag->next != IN_USE ? tag : NULL;
+    return tag && tag->next != TAG_IN_USE ? tag : NULL;
 }
 
-void *blocks_stretch(struct heap_view view, void *block, size_t size)
+ASAN_EXEMPT void *blocks_stretch(struct heap_view view, void *block, size_t size)
 {
-    struct tag *tag = (struct tag *)block - 1;
+    struct heap_tag *tag = (struct heap_tag *)block - 1;
     const uint32_t wanted = size_for(view, size), own = tag->size, at = tag->previous;
-    const struct tag *after = if_free(tag_after(view, at, own));
-    struct tag *before = if_free(tag->size_before ? tag_at(view, at - tag->size_before) : NULL);
+    const struct heap_tag *after = if_free(tag_after(view, at, own));
+    struct heap_tag *before =
+        if_free(tag->size_before ? tag_at(view, at - tag->size_before) : NULL);
     const uint32_t back = before ? before->size : 0, all = back + own + (after ? after->size : 0);
     if (!wanted || wanted > all)
         return NULL;
@@ -129,33 +137,40 @@ void *blocks_stretch(struct heap_view view, void *block, size_t size)
     if (before) {
         unlink_free(view, before);
         tag->next = 0;
+        if (unlikely(view.heaps->poison))
+            asan_unpoison(before + 1, back + own - sizeof *tag);
         memmove(before + 1, block, MIN(own, wanted) - sizeof *tag);
     }
     tag_at(view, at - back)->size = all;
-    return claim(view, at - back, wanted);
+    if (unlikely(view.heaps->poison))
+        asan_poison(tag_at(view, at - back), all);
+    return blocks_resize_in_place(view, claim(view, at - back, wanted), size);
 }
 
-size_t blocks_room(struct heap_view view, const void *block)
+ASAN_EXEMPT size_t blocks_room(struct heap_view view, const void *block)
 {
     const uint32_t offset = heap_offset(view, block);
-    if (offset == 0 || offset % sizeof(struct tag) || offset == tier_of(offset))
+    if (offset == 0 || offset % sizeof(struct heap_tag) || offset == tier_of(offset))
         return 0;
-    const struct tag *tag = (const struct tag *)block - 1;
-    return tag->next == IN_USE && tag->previous == offset - sizeof *tag ? tag->size - sizeof *tag
-                                                                        : 0;
+    const struct heap_tag *tag = (const struct heap_tag *)block - 1;
+    return tag->next == TAG_IN_USE && tag->previous == offset - sizeof *tag
+               ? tag->size - sizeof *tag
+               : 0;
 }
 
-void blocks_put(struct heap_view view, void *block)
+ASAN_EXEMPT void blocks_put(struct heap_view view, void *block)
 {
-    struct tag *tag = (struct tag *)block - 1;
+    struct heap_tag *tag = (struct heap_tag *)block - 1;
     uint32_t offset = tag->previous, size = tag->size;
+    if (unlikely(view.heaps->poison))
+        asan_poison(tag, size);
     tag->next = 0;
-    const struct tag *after = tag_after(view, offset, size);
-    if (after && after->next != IN_USE) {
+    const struct heap_tag *after = tag_after(view, offset, size);
+    if (after && after->next != TAG_IN_USE) {
         unlink_free(view, after);
         size += after->size;
     }
-    if (tag->size_before && tag_at(view, offset - tag->size_before)->next != IN_USE) {
+    if (tag->size_before && tag_at(view, offset - tag->size_before)->next != TAG_IN_USE) {
         offset -= tag->size_before;
         size += tag->size_before;
         tag = tag_at(view, offset);
@@ -164,13 +179,13 @@ void blocks_put(struct heap_view view, void *block)
     make_free(view, offset, size, tag->size_before);
 }
 
-uint32_t blocks_drop_empty_tiers(struct heap_view view)
+ASAN_EXEMPT uint32_t blocks_drop_empty_tiers(struct heap_view view)
 {
     uint32_t empty = 0;
     for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
         const uint32_t tier = tiers & -tiers;
-        const struct tag *first = tag_at(view, tier);
-        if (first->size == tier && first->next != IN_USE) {
+        const struct heap_tag *first = tag_at(view, tier);
+        if (first->size == tier && first->next != TAG_IN_USE) {
             unlink_free(view, first);
             empty |= tier;
         }
@@ -179,27 +194,27 @@ uint32_t blocks_drop_empty_tiers(struct heap_view view)
     return empty;
 }
 
-/* Two sets of offsets are taken to be equal if these have equal sums. */
+/* Hashes an offset. Two sets of offsets are taken to be equal if their hashes have equal sums. */
 static uint64_t mark_of(uint32_t offset)
 {
     return XXH64(&offset, sizeof offset, 0);
 }
 
-static bool tier_is_sound(struct heap_view view, uint32_t tier, uint64_t *free_marks)
+static ASAN_EXEMPT bool tier_is_sound(struct heap_view view, uint32_t tier, uint64_t *free_marks)
 {
     for (uint32_t at = 0, before = 0; at < tier; at += before) {
-        const struct tag *tag = tag_at(view, tier + at);
+        const struct heap_tag *tag = tag_at(view, tier + at);
         if (tag->size < LEAST_BLOCK || tag->size % sizeof *tag || tag->size > tier - at ||
-            tag->size_before != before || (tag->next == IN_USE && tag->previous != tier + at))
+            tag->size_before != before || (tag->next == TAG_IN_USE && tag->previous != tier + at))
             return false;
-        if (tag->next != IN_USE)
+        if (tag->next != TAG_IN_USE)
             *free_marks += mark_of(tier + at);
         before = tag->size;
     }
     return true;
 }
 
-bool blocks_are_sound(struct heap_view view)
+ASAN_EXEMPT bool blocks_are_sound(struct heap_view view)
 {
     uint64_t free_marks = 0;
     for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1)
@@ -207,9 +222,9 @@ bool blocks_are_sound(struct heap_view view)
             return false;
     for (const uint32_t *bin = view.own->bins; bin < view.own->bins + HEAP_BINS; bin++) {
         for (uint32_t offset = *bin, previous = 0; offset; offset = tag_at(view, offset)->next) {
-            if (offset % sizeof(struct tag) || !(view.own->active & tier_of(offset)))
+            if (offset % sizeof(struct heap_tag) || !(view.own->active & tier_of(offset)))
                 return false;
-            const struct tag *tag = tag_at(view, offset);
+            const struct heap_tag *tag = tag_at(view, offset);
             if (tag->previous != previous || tag->size == 0 || bin_for(view, tag->size) != bin)
                 return false;
             free_marks -= mark_of(offset);
@@ -219,8 +234,8 @@ bool blocks_are_sound(struct heap_view view)
     return free_marks == 0;
 }
 
-/* The first tag of a tier has no block before it, and an inactive tier is all zeros. So that field
- * is 0 whatever the next LP's thread is doing. */
+/* The first block of a tier has no block before it, and an inactive tier is all zeros. So the first
+ * `size_before` in the next LP's tier is 0 whatever that LP's thread is doing. */
 __attribute__((no_sanitize("address", "thread"))) bool
 blocks_next_lp_is_intact(struct heap_view view)
 {
@@ -228,7 +243,7 @@ blocks_next_lp_is_intact(struct heap_view view)
     for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
         const uint32_t tier = tiers & -tiers;
         const char *next = heap_address(view, tier) + tier;
-        if (next < end && ((const struct tag *)next)->size_before != 0)
+        if (next < end && ((const struct heap_tag *)next)->size_before != 0)
             return false;
     }
     return true;

@@ -1,25 +1,32 @@
-/* Blocks within one LP's heap, with boundary tags. All that it knows is in the heap, and is saved
- * with it. */
+/* The allocator within one LP's heap, which uses boundary tags and lists of free blocks by size.
+ * All its records are in the heap itself, so saving the heap saves the allocator too. */
 #pragma once
 
 #include "kernel/heap/heaps.h"
 
-/* NULL if the heap is full. It may make a tier active. */
+/* Allocates a block, and may make a tier active to do so. Returns NULL if the heap is full. */
 void *blocks_take(struct heap_view view, size_t size);
 
-/* Resizes a block within the free space on either side of it. NULL if that is too little. */
+/* Resizes a block within the free space on either side of it, and returns its new address. Returns
+ * NULL, and changes nothing, if that space is too small. */
 void *blocks_stretch(struct heap_view view, void *block, size_t size);
 
-/* The bytes that a block in use can hold; 0 if this is no such block. */
+/* Tells ASan that the model now uses `size` bytes of a block that has room for them. Returns the
+ * same block. */
+void *blocks_resize_in_place(struct heap_view view, void *block, size_t size);
+
+/* Returns the bytes that a block can hold, or 0 if `block` is not a block in use in this heap. */
 size_t blocks_room(struct heap_view view, const void *block);
 
+/* Frees a block, and merges it with any free neighbours. */
 void blocks_put(struct heap_view view, void *block);
 
-/* Whether the tags and the bins agree, in a heap that came from a file or whose event crashed. */
+/* Checks that the tags and the bins agree, in a heap that came from a file or whose event crashed.
+ */
 bool blocks_are_sound(struct heap_view view);
 
-/* Whether the bytes that follow each of this LP's tiers, which are another LP's, look right. */
+/* Checks for an overrun past the end of each of this LP's tiers, into the next LP's tier. */
 bool blocks_next_lp_is_intact(struct heap_view view);
 
-/* Makes the tiers in which nothing is in use inactive, and returns them. */
+/* Makes inactive every tier that has no block in use, and returns the set of those tiers. */
 uint32_t blocks_drop_empty_tiers(struct heap_view view);

@@ -135,11 +135,13 @@ uint64_t digest_heaps(const struct world *world)
     uint64_t hash = 0;
     for (uint32_t id = 0; world->heaps.base && id < world->shape.lp_count; id++) {
         const struct heap_view view = lp_heap_view(world, id);
+        heap_expose(view);
         for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
             const struct region tier = {.size = tiers & -tiers};
             hash = hash_state(world, (const uint8_t *)heap_address(view, tiers & -tiers), &tier,
                               hash + id);
         }
+        heap_guard(view, false);
     }
     return hash;
 }

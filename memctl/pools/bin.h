@@ -1,12 +1,15 @@
-/* Free buffers, last in and first out, linked through their first words. */
+/* A *bin* is a stack of free buffers, which are linked through their first words. */
 #pragma once
 
 #include "base/spinlock.h"
+#include "memctl/slab.h"
 
 struct bin {
-    _Alignas(CACHE_LINE) struct spinlock lock; /* taken only where PEs share the bin */
+    /* The lock is taken only for a bin that PEs share. */
+    _Alignas(CACHE_LINE) struct spinlock lock;
     void *top, *bottom;
-    _Atomic uint64_t count; /* also read without the lock, as a hint; it orders nothing */
+    /* The count is also read without the lock, as a hint that orders no other memory. */
+    _Atomic uint64_t count;
 };
 
 static inline uint64_t bin_count(const struct bin *bin)
@@ -19,21 +22,34 @@ static inline void bin_set_count(struct bin *bin, uint64_t count)
     atomic_store_explicit(&bin->count, count, memory_order_relaxed);
 }
 
+/* A buffer in a bin is poisoned, and so is the link in its first word. */
+static inline ASAN_EXEMPT void *bin_next(void *buffer)
+{
+    return *(void **)buffer;
+}
+
+static inline ASAN_EXEMPT void bin_set_next(void *buffer, void *next)
+{
+    *(void **)buffer = next;
+}
+
 static inline void bin_push(struct bin *bin, void *buffer)
 {
     if (!bin->top)
         bin->bottom = buffer;
-    *(void **)buffer = bin->top;
+    block_poison(buffer);
+    bin_set_next(buffer, bin->top);
     bin->top = buffer;
     bin_set_count(bin, bin_count(bin) + 1);
 }
 
-/* NULL if it is empty. */
+/* Returns the buffer that was pushed last, or NULL if the bin is empty. */
 static inline void *bin_pop(struct bin *bin)
 {
     void *buffer = bin->top;
     if (buffer) {
-        bin->top = *(void **)buffer;
+        bin->top = bin_next(buffer);
+        block_unpoison(buffer);
         bin_set_count(bin, bin_count(bin) - 1);
     }
     return buffer;
@@ -45,14 +61,14 @@ static inline void bin_move(struct bin *from, struct bin *to, uint64_t count)
         bin_push(to, bin_pop(from));
 }
 
-/* Moves them all, in constant time. */
+/* Moves every buffer from one bin to another, in constant time. */
 static inline void bin_pour(struct bin *from, struct bin *to)
 {
     if (!from->top)
         return;
     if (!to->top)
         to->bottom = from->bottom;
-    *(void **)from->bottom = to->top;
+    bin_set_next(from->bottom, to->top);
     to->top = from->top;
     bin_set_count(to, bin_count(to) + bin_count(from));
     from->top = NULL;
@@ -76,7 +92,7 @@ static inline void *bin_pop_locked(struct bin *bin, struct contention *contentio
     return buffer;
 }
 
-/* From a private bin to a shared one. */
+/* Moves every buffer from a private bin to a shared one. */
 static inline void bin_hand_over(struct bin *from, struct bin *shared,
                                  struct contention *contention)
 {
@@ -87,7 +103,7 @@ static inline void bin_hand_over(struct bin *from, struct bin *shared,
     spinlock_unlock(&shared->lock);
 }
 
-/* From a shared bin to a private one. */
+/* Moves every buffer from a shared bin to a private one. */
 static inline void bin_pick_up(struct bin *shared, struct bin *to, struct contention *contention)
 {
     if (bin_count(shared) == 0)

@@ -1,9 +1,11 @@
-/* The base NUMA allocator and its two repairs (Wang and others, section 4.2).
+/* The base NUMA allocator (BNA) and its two repairs (Wang and others, section 4.2).
  *
- * A PE keeps freed buffers apart by the PE whose memory they are. A send uses one of its receiver's
- * if there is one, and else one of its own. On one-way traffic the sender's memory piles up at the
- * receiver. FQ returns a pile to its origin's free queue, which therefore needs a lock. SB returns
- * it to a staging buffer, which the origin empties when its free queue runs out. */
+ * A buffer's *origin* is the PE whose memory it is, and each PE keeps a separate pile of freed
+ * buffers for each origin. A send uses a buffer from the pile for its receiver if there is one, and
+ * otherwise the sender's own memory. With one-way traffic, the sender's memory therefore piles up
+ * at the receiver. The free-queue repair (FQ) returns a pile to its origin's free queue, which then
+ * needs a lock. The staging-buffer repair (SB) returns it to a staging buffer, which the origin
+ * empties when its free queue runs out. */
 #include "memctl/pools/scheme.h"
 
 struct params {
@@ -31,7 +33,8 @@ static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
     return from;
 }
 
-/* FQ's free queue, or SB's staging buffer. */
+/* Returns the PE's one shared bin, which is the free queue under FQ and the staging buffer under
+ * SB. */
 static struct bin *locked_bin(const struct store *store, uint32_t pe)
 {
     return store_bin(store, pe, store->pes);

@@ -1,8 +1,9 @@
 /* The delay-sensitive NUMA allocator (Wang and others, section 4.2).
  *
- * A PE keeps freed buffers apart by memory bank. A send tries the banks in order of their total
- * distance from its sender and its receiver. The sender's own comes last, so that the others'
- * buffers are passed on and do not pile up, unless it is the receiver's too. */
+ * A PE keeps a separate bin of freed buffers for each memory bank. A send tries the banks in order
+ * of their total distance from its sender and its receiver. The sender's own bank comes last,
+ * unless it is the receiver's too, so that buffers from other banks are passed on and do not pile
+ * up. */
 #include "memctl/pools/scheme.h"
 
 /* The banks are the nodes that have PEs, numbered without gaps. A machine's own numbers may be as
@@ -15,17 +16,19 @@ struct banks {
 
 struct tables {
     struct banks banks;
-    uint32_t preferences[]; /* for each pair of banks, all the banks in order */
+    /* For each pair of sending and receiving banks, all the banks from best to worst. */
+    uint32_t preferences[];
 };
 
 struct route {
     const struct placer *placer;
-    const uint32_t *node; /* of each bank */
-    uint32_t from, to;    /* banks */
+    const uint32_t *node; /* The node of each bank. */
+    uint32_t from, to;    /* The sender's bank and the receiver's. */
 };
 
-/* Lower is better. Of banks with the same total, the one nearest to halfway wins. */
-static uint64_t rank(const struct route *route, uint32_t bank)
+/* Scores a bank for a route, and a lower score is better. Among banks with the same total distance,
+ * the one nearest to halfway wins. */
+static uint64_t score(const struct route *route, uint32_t bank)
 {
     if (bank == route->from && bank != route->to)
         return UINT64_MAX;
@@ -51,7 +54,7 @@ static void sort_banks(const struct store *store, const struct route *route)
     uint32_t *list = preferences(store, route->from, route->to);
     for (uint32_t bank = 0; bank < store->home_count; bank++) {
         uint32_t at = bank;
-        for (; at > 0 && rank(route, list[at - 1]) > rank(route, bank); at--)
+        for (; at > 0 && score(route, list[at - 1]) > score(route, bank); at--)
             list[at] = list[at - 1];
         list[at] = bank;
     }

@@ -2,13 +2,14 @@
  *
  * PE i sends to j from its sub-pool for j, and j frees the buffer into its sub-pool for i, so a
  * buffer stays within a pair. A sub-pool that has gained too much sends its gain back, through a
- * locked tray. The adaptive kind, which the paper leaves as future work, shares each PE's part of
- * the memory between its sub-pools in proportion to their recent sends. */
+ * locked *return bin*. The adaptive kind, which the paper leaves as future work, shares each PE's
+ * part of the memory between its sub-pools in proportion to their recent sends. */
 #include "memctl/pools/scheme.h"
 
 struct params {
     double gain, local, even;
-    uint64_t period; /* 0 for fixed sizes */
+    /* The sends per sub-pool between changes of size, or 0 if the sizes are fixed. */
+    uint64_t period;
     bool on_the_fly;
 };
 
@@ -37,7 +38,7 @@ static const kw_option adaptive_options[] = {
     {0},
 };
 
-/* Of the counts of sends, from one change of sizes to the next. */
+/* This fraction of each count of sends is carried over from one change of sizes to the next. */
 static const double traffic_kept = 0.75;
 
 static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
@@ -45,12 +46,13 @@ static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
     return from * store->pes + to;
 }
 
-static struct bin *tray(const struct store *store, uint32_t pe, uint32_t peer)
+static struct bin *return_bin(const struct store *store, uint32_t pe, uint32_t peer)
 {
     return store_bin(store, pe, store->pes + peer);
 }
 
-/* A PE's fading counts of sends by receiver, and then its sends since the last change. */
+/* Each PE has an array with a decaying count of its sends to each PE. One more element counts all
+ * its sends since the sizes last changed. */
 static size_t traffic_bytes(const struct store *store)
 {
     return round_up((store->pes + 1) * sizeof(double), _Alignof(struct grants));
@@ -86,7 +88,7 @@ static void *take(struct stock *stock, uint32_t to)
     const uint32_t pe = stock_pe(stock);
     struct bin *bin = store_bin(store, pe, to);
     if (!bin->top)
-        bin_pick_up(tray(store, pe, to), bin, &stock->contention);
+        bin_pick_up(return_bin(store, pe, to), bin, &stock->contention);
     return store_pop_or_draw(stock, bin, home(store, pe, to), store->nodes[pe]);
 }
 
@@ -104,9 +106,10 @@ static void put(struct stock *stock, void *buffer)
     const struct store *store = stock->store;
     const uint32_t pe = stock_pe(stock), pair = *label_home(buffer);
     const uint32_t from = pair / store->pes, to = pair % store->pes;
-    /* An object's old version is freed by whichever PE replaces it. */
+    /* A PE outside the pair can free the buffer too, since an object's old version is freed by
+     * whichever PE replaces it. */
     if (pe != from && pe != to)
-        bin_push_locked(tray(store, from, to), buffer, &stock->contention);
+        bin_push_locked(return_bin(store, from, to), buffer, &stock->contention);
     else
         bin_push(store_bin(store, pe, from + to - pe), buffer);
 }
@@ -138,7 +141,7 @@ static void return_gain(struct stock *stock, uint32_t peer)
     if ((double)gain <= params->gain * (double)size)
         return;
     bin_move(bin, &returned, (uint64_t)gain);
-    bin_hand_over(&returned, tray(store, peer, pe), &stock->contention);
+    bin_hand_over(&returned, return_bin(store, peer, pe), &stock->contention);
 }
 
 static void tidy(struct stock *stock)
@@ -148,7 +151,7 @@ static void tidy(struct stock *stock)
     follow_traffic(store, pe);
     for (uint32_t peer = 0; peer < store->pes; peer++) {
         struct bin *bin = store_bin(store, pe, peer);
-        bin_pick_up(tray(store, pe, peer), bin, &stock->contention);
+        bin_pick_up(return_bin(store, pe, peer), bin, &stock->contention);
         store_shed(stock, bin);
         if (peer != pe && bin->top)
             return_gain(stock, peer);

@@ -3,8 +3,9 @@
 
 #include "memctl/pools/scheme.h"
 
-/* Ends with NULL. */
+/* This array ends with NULL. */
 extern const kw_policy *const built_in_pools[];
 
-/* Before the stocks are made. NULL chooses the shared pool; any other needs labelled slabs. */
+/* Sets up the chosen pool, and must be called before stock_init. A NULL choice means the shared
+ * pool. Every other pool needs labelled slabs. */
 bool pools_open(struct pool *pool, const struct pool_choice *choice);

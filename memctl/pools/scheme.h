@@ -1,12 +1,13 @@
-/* A scheme is a rule for which free buffer serves a send, and where a freed one goes.
+/* A *scheme* is a rule for which free buffer serves a send, and where a freed buffer goes.
  *
- * It keeps free buffers in *bins*, of which each PE has a row, and charges every buffer to a
- * *home*: a PE, a pair of PEs or a node. A home's *allotment* is what it had in use at the last
- * recall, and its weight's part of the rest of the limit. The papers deal all memory out at the
- * start. Here a home draws its allotment from the depot as it needs it, and sheds what a lower
- * limit takes away.
+ * A scheme keeps free buffers in *bins*, of which each PE has a row. It charges every buffer to a
+ * *home*, which is a PE, a pair of PEs or a node. A home's *allotment* is what it had in use at the
+ * last recall, plus a part of the rest of the limit in proportion to its weight. The papers deal
+ * all memory out at the start. Here a home draws its allotment from the depot as it needs it, and
+ * gives back what a lower limit takes away.
  *
- * A scheme may refuse any send. The depot keeps the limit, and the pause the memory guarantee. */
+ * A scheme may refuse any send. It need not enforce the limit, which the depot does, nor ensure
+ * that the run can finish, which a pause does by recalling the free buffers. */
 #pragma once
 
 #include "memctl/pools/bin.h"
@@ -14,67 +15,78 @@
 #include <kneewarp/policy.h>
 
 enum {
-    STORE_MAX_PES = 256 /* a recall visits a bin for each pair */
+    /* The number is bounded because a recall visits a bin for each pair of PEs. */
+    STORE_MAX_PES = 256
 };
 
-/* The atomics order nothing. */
+/* The account of one home. Its atomics order no other memory. */
 struct home {
-    _Atomic int64_t drawn; /* buffers charged to it, free or in use */
-    _Atomic double weight; /* those of all homes sum to 1 */
-    int64_t base;          /* written only while every PE has stopped */
+    /* The number of buffers charged to this home, whether free or in use. */
+    _Atomic int64_t drawn;
+    /* The home's share of the free memory. All the weights add up to 1. */
+    _Atomic double weight;
+    /* The buffers that the home had in use at the last recall. It is written only while every PE
+     * has stopped. */
+    int64_t base;
 };
 
-/* A PE's dealings with the store. Others touch it only as leader of a pause. */
+/* The buffers that one PE holds outside the scheme's bins. Another PE touches this only while it
+ * leads a pause. */
 struct grants {
-    OWN_LINE struct bin granted; /* by a pause; good for any receiver */
-    struct bin ballast;          /* buffers that stand for the saved state of this PE */
-    void *secured;               /* for the retry of a send that was refused */
+    /* The buffers that a pause has granted, which may be sent to any PE. */
+    OWN_LINE struct bin granted;
+    struct bin for_state; /* The buffers set aside to pay for this PE's saved state. */
+    void *secured;        /* A buffer kept for the retry of a send that was refused, or NULL. */
     uint32_t secured_for, refused_for;
     bool may_retry;
 };
 
-/* One run's use of a scheme. */
+/* A *store* holds the bins and homes of the scheme that a run uses. */
 struct store {
     struct pool_ops ops;
     const struct scheme *scheme;
     const void *params;
     struct pool *pool;
-    struct size_class size; /* of every buffer */
-    const uint16_t *owners; /* each LP's PE */
+    struct size_class size; /* All buffers in a store have this size. */
+    const uint16_t *owners; /* The PE of each LP. */
     uint32_t pes;
-    uint32_t *nodes; /* each PE's */
+    uint32_t *nodes; /* The node of each PE. */
 
     struct bin *bins;
-    uint32_t row; /* bins for each PE */
+    uint32_t row; /* The number of bins that each PE has. */
     struct home *homes;
     uint32_t home_count;
-    int64_t base; /* of all homes */
-    bool dealt;   /* false while the LPs send their first events */
+    int64_t base; /* The sum of every home's `base`. */
+    bool dealt;   /* This is false while the LPs send their first events. */
     struct grants *grants;
-    void *state; /* the scheme's; freed with the store */
+    void *state; /* The scheme's private data, which is freed with the store. */
 };
 
 struct scheme {
-    kw_policy policy; /* first, so that the menu's choice leads to the rest */
-    /* Calls store_lay_out. NULL for the shared pool, which needs no store. */
+    /* This comes first, so that a pointer to the chosen policy is also a pointer to its scheme. */
+    kw_policy policy;
+    /* Sets up the scheme, and must call store_lay_out. It is NULL for the shared pool, which needs
+     * no store. */
     bool (*open)(struct store *store);
-    /* Of a buffer that is used outside the rules: for a first event, or after a recall. */
+    /* Returns the home to charge for a buffer that `take` did not supply: one for an LP's first
+     * event, or one granted after a recall. */
     uint32_t (*home)(const struct store *store, uint32_t from, uint32_t to);
-    /* NULL if the rules allow none for a send to that PE. */
+    /* Returns a buffer for a send to PE `to`, or NULL if the scheme's rules allow none. */
     void *(*take)(struct stock *stock, uint32_t to);
     void (*put)(struct stock *stock, void *buffer);
-    /* After each fossil collection: redistributes, and calls store_shed for the PE's bins. */
+    /* Redistributes free buffers after each fossil collection, and calls store_shed for the PE's
+     * bins. */
     void (*tidy)(struct stock *stock);
-    /* Optional. Every bin is empty, and the free memory is to be dealt afresh. */
+    /* Shares out the free memory afresh, at a moment when every bin is empty. It may be NULL. */
     void (*deal)(struct store *store);
 };
 
 struct pool_choice {
     const struct scheme *scheme;
     const void *params;
-    const uint16_t *owners; /* each LP's PE */
-    const uint32_t *nodes;  /* each PE's */
-    struct size_class size; /* of the largest buffer */
+    const uint16_t *owners; /* The PE of each LP. */
+    const uint32_t *nodes;  /* The node of each PE. */
+    struct size_class size; /* The size of the largest buffer that the model needs. */
 };
 
 bool shared_open(struct pool *pool);
@@ -83,23 +95,25 @@ bool store_open(struct pool *pool, const struct pool_choice *choice);
 extern const struct scheme receiver_scheme, sender_scheme, partitioned_scheme,
     partitioned_adaptive_scheme, bna_scheme, bna_fq_scheme, bna_sb_scheme, dsn_scheme;
 
-/* Makes the bins, homes of equal weight, and zeroed state. */
+/* Allocates `row` bins for each PE, homes of equal weight, and zeroed state for the scheme. */
 bool store_lay_out(struct store *store, uint32_t row, uint32_t homes, size_t state_bytes);
 
 uint64_t store_limit(const struct store *store);
-/* The part of a home's allotment that was free when it was dealt. */
+/* Returns the part of a home's allotment beyond what it had in use at the last recall. */
 int64_t store_spare(const struct store *store, uint32_t home);
-/* What it may still draw. Negative if it is overdrawn. */
+/* Returns how many more buffers a home may draw, which is negative if it has drawn too many. */
 int64_t store_credit(const struct store *store, uint32_t home);
 
-/* Draws some neighbouring buffers into a private bin, at most `most`, and returns how many. */
+/* Draws up to `most` neighbouring buffers from the depot into a private bin, and returns how
+ * many. */
 uint64_t store_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_t node,
                     int64_t most);
-/* Pops a private bin, drawing on the home's credit if it is empty. */
+/* Pops a buffer from a private bin. An empty bin is first refilled from the home's credit. */
 void *store_pop_or_draw(struct stock *stock, struct bin *bin, uint32_t home, uint32_t node);
 /* Returns up to `count` buffers from a private bin to the depot. */
 void store_release(struct stock *stock, struct bin *bin, uint64_t count);
-/* Releases what the home of a bin's buffers has overdrawn. */
+/* Returns a bin's buffers to the depot, as far as their home has drawn well beyond its
+ * allotment. */
 void store_shed(struct stock *stock, struct bin *bin);
 void store_shed_locked(struct stock *stock, struct bin *bin);
 

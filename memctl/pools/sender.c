@@ -18,9 +18,9 @@ static const kw_option options[] = {
     {0},
 };
 
-/* Buffers that belong to a PE's pool, but have yet to be drawn. */
+/* Counts the buffers that belong to each PE's pool but have not yet been drawn from the depot. */
 struct promises {
-    _Atomic int64_t total; /* orders nothing */
+    _Atomic int64_t total; /* The sum over all PEs. It orders no other memory. */
     struct {
         OWN_LINE int64_t count;
     } to[];
@@ -97,7 +97,8 @@ static void tidy(struct stock *stock)
         promise(store, pe, -MIN(excess, promised));
         store_release(stock, bin, (uint64_t)(excess - MIN(excess, promised)));
     } else if (global < 0) {
-        promise(store, pe, -MIN(-global, promised)); /* the limit has fallen */
+        /* The limit has fallen, so less can be promised. */
+        promise(store, pe, -MIN(-global, promised));
     } else if (size <= (int64_t)params->low) {
         promise(store, pe, MIN(-excess, global));
     }

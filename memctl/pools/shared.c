@@ -5,12 +5,16 @@
 #include <stdlib.h>
 
 enum {
-    LEAST_GROUP = 8,          /* PEs; so few can share the depot itself */
-    PES_PER_CACHED_SHARE = 4, /* a group may hold one share of the headroom for so many PEs */
-    MOST_PER_REFILL = 64      /* typical buffers; enough to repay the lock */
+    /* A group has at least this many PEs. A run with no more PEs than this has no groups. */
+    LEAST_GROUP = 8,
+    /* A group may cache one PE's share of the headroom for every so many PEs in it. */
+    PES_PER_CACHED_SHARE = 4,
+    /* A refill brings credit for up to this many typical buffers, to spread the cost of the
+     * lock. */
+    MOST_PER_REFILL = 64
 };
 
-/* Or NULL. */
+/* Returns the stock's group, or NULL if the run has too few PEs for groups. */
 static struct group *group_of(const struct stock *stock)
 {
     const struct pool *pool = stock->pool;
@@ -47,7 +51,8 @@ static int64_t draw_from_group(struct stock *stock, struct group *group, int64_t
         return 0;
     spinlock_lock(&group->lock, &stock->contention);
     int64_t cached = LOAD(group->credit);
-    /* One visit to the depot then serves several of the group's PEs. */
+    /* The group asks for more than this PE needs, so that one visit to the depot serves several
+     * PEs. */
     if (cached < least + reserve)
         cached += visit_depot(stock, least, group_capacity(stock) / 2, reserve, pool->group_count);
     const int64_t fair = MIN(MIN(cached, stock->share) / 2, MOST_PER_REFILL * stock->buffer_units);
@@ -64,7 +69,8 @@ static bool refill(struct stock *stock, int64_t need)
         return true;
     if (!stock_has_turn(stock))
         return false;
-    /* A PE past its share is probably ahead, so it leaves something for one that is behind. */
+    /* A PE that has used its share is probably ahead in virtual time, so it leaves some credit for
+     * a PE that is behind. */
     const bool regulator = LOAD(pool->priority) == stock->owner;
     const int64_t reserve =
         !regulator && stock_futures(stock) >= stock->share ? stock->share / 2 : 0;
@@ -94,14 +100,15 @@ static void give_back(struct stock *stock, int64_t units)
     spinlock_unlock(&group->lock);
 }
 
-/* Returns what the owner holds well beyond its share. */
+/* Gives back the credit that a PE holds well beyond its share, or all of it if the PE is idle. */
 static bool tidy(struct stock *stock, const struct occasion *occasion)
 {
     if (occasion->paused || stock_credit(stock) == 0 || (occasion->will_retry && !occasion->idle))
         return false;
     const int64_t keep =
         occasion->idle ? 0 : stock->share - MIN(stock_futures(stock), stock->share);
-    /* The slack spares the lock when credit merely drifts to and fro between PEs. */
+    /* A small excess is kept, so that credit drifting to and fro between PEs does not need the
+     * lock. */
     if (!occasion->idle && stock_credit(stock) <= keep + stock->share / 8)
         return false;
     give_back(stock, stock_credit(stock) - keep);

@@ -1,14 +1,18 @@
-/* The kernel's side of every pool but the shared one. A stock that belongs to a store has no
- * credit, so each take and put leaves the fast path and comes here. */
+/* The pool operations that all schemes but the shared pool have in common. A stock that belongs to
+ * a store has no credit, so every take and put leaves the fast path and comes here. */
 #include "base/assume.h"
 #include "memctl/pools/scheme.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    MOST_PER_DRAW = 256,   /* buffers; their addresses go on the stack */
-    DRAW_BYTES = 64 << 10, /* whole pages, so that few are shared between homes */
-    OVERDRAFT_PARTS = 8    /* of its spare, that a home may keep: the limit moves every round */
+    /* A draw takes at most this many buffers, since their addresses go on the stack. */
+    MOST_PER_DRAW = 256,
+    /* A draw takes up to this many bytes, so that few pages are shared between homes. */
+    DRAW_BYTES = 64 << 10,
+    /* A home may stay overdrawn by its spare buffers divided by this, since the limit moves in
+     * every round. */
+    OVERDRAFT_PARTS = 8
 };
 
 static const uint32_t no_home = UINT32_MAX;
@@ -54,7 +58,8 @@ int64_t store_spare(const struct store *store, uint32_t home)
 {
     const int64_t rest = (int64_t)store_limit(store) - store->base;
     const double weight = atomic_load_explicit(&store->homes[home].weight, memory_order_relaxed);
-    /* With more homes than free buffers, rounding down would leave every send to a recall. */
+    /* Each home gets at least one buffer. With more homes than free buffers, rounding down would
+     * make every send wait for a recall. */
     return rest > 0 && weight > 0 ? MAX((int64_t)(weight * (double)rest), 1) : 0;
 }
 
@@ -73,7 +78,8 @@ static void charge(struct store *store, uint32_t home, int64_t count)
         atomic_fetch_add_explicit(&store->homes[home].drawn, count, memory_order_relaxed);
 }
 
-/* With no `contention`, it takes no lock. */
+/* Moves up to `most` new buffers from the depot into a bin. If `contention` is NULL, every other PE
+ * has stopped and the depot is not locked. */
 static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t node, size_t most,
                    struct contention *contention)
 {
@@ -149,7 +155,7 @@ void store_shed(struct stock *stock, struct bin *bin)
         store_release(stock, bin, excess(stock, *label_home(bin->top)));
 }
 
-/* Such a bin holds buffers of the PE's own home. */
+/* The shared bin must hold only buffers whose home is this PE. */
 void store_shed_locked(struct stock *stock, struct bin *bin)
 {
     const uint64_t count = excess(stock, stock_pe(stock));
@@ -229,16 +235,17 @@ static void store_put(struct stock *stock, void *buffer, struct size_class size)
     stock->store->scheme->put(stock, buffer);
 }
 
-/* Saved state that counts as buffers sets that many aside, so that the rules apply to it too. */
+/* Saved state that counts as buffers sets that many real buffers aside, so that the scheme's rules
+ * apply to saved state too. */
 static bool store_pay(struct stock *stock, uint32_t lp, struct amount cost)
 {
     const int64_t units = cost.buffers;
-    struct bin *ballast = &grants_of(stock)->ballast;
+    struct bin *for_state = &grants_of(stock)->for_state;
     int64_t taken = 0;
     for (void *buffer; taken < units && (buffer = take_for(stock, lp)); taken++)
-        bin_push(ballast, buffer);
+        bin_push(for_state, buffer);
     for (int64_t left = units < 0 ? -units : taken < units ? taken : 0; left > 0; left--)
-        stock->store->scheme->put(stock, bin_pop(ballast));
+        stock->store->scheme->put(stock, bin_pop(for_state));
     if (taken >= units)
         amount_add(&stock->used, cost);
     return taken >= units;
@@ -252,8 +259,10 @@ static void put_back_secured(struct stock *stock)
     grants->secured = NULL;
 }
 
-/* One buffer is all that can be secured, since an event's other receivers are not known. So an
- * event that needs more is retried once for each GVT, or it could fail for ever and never wait. */
+/* Sets a buffer aside for the send that was refused, and says whether its event is worth another
+ * try. Only that buffer can be secured, since the event's other receivers are not known. So an
+ * event that needs more is retried only once for each GVT; otherwise it could fail for ever and
+ * never wait. */
 static bool store_secure(struct stock *stock, int64_t need)
 {
     struct grants *grants = grants_of(stock);

@@ -1,4 +1,5 @@
 /* The LPs' heaps, and what --check-model makes of them and of the other extras. */
+#include "base/asan.h"
 #include "kernel/heap/blocks.h"
 #include "tests/support/sketch.h"
 #include <sys/syscall.h>
@@ -15,7 +16,8 @@ static void assert_filled(const struct held *held, size_t size, unsigned char fi
                 (held->bytes[0] == fill && !memcmp(held->bytes, held->bytes + 1, size - 1)));
 }
 
-/* Linux does not give back locked pages. One is enough, and within any limit on locking. */
+/* Linux does not give back locked pages. Locking one page is enough to show that, and is within any
+ * limit on locking. */
 static void a_tier_in_locked_memory_is_cleared_too(UNUSED void **state)
 {
     struct heaps heaps;
@@ -27,6 +29,8 @@ static void a_tier_in_locked_memory_is_cleared_too(UNUSED void **state)
     const bool locked = syscall(SYS_mlock, tier, (size_t)1) == 0;
     heap_clear_tiers(view, LARGE_TIER);
     size_t stale = 0;
+    if (asan_is_running())
+        asan_unpoison(tier, LARGE_TIER);
     for (size_t at = 0; at < LARGE_TIER; at++)
         stale += tier[at] != 0;
     heaps_close(&heaps);
@@ -76,6 +80,47 @@ static void blocks_never_overlap_and_all_merge_again(UNUSED void **state)
     assert_true(refused > 0 && stretched > 0);
     assert_memory_equal(&own, &(struct lp_heap){0}, sizeof own);
     heaps_close(&heaps);
+}
+
+// NOLINTNEXTLINE(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp): the name is ASan's
+__attribute__((weak)) int __asan_address_is_poisoned(const volatile void *address);
+
+/* Returns how many bytes ASan allows, from `block` on. */
+static size_t usable_bytes(const char *block)
+{
+    size_t size = 0;
+    while (size < LEAST_TIER && !__asan_address_is_poisoned(block + size))
+        size++;
+    return size;
+}
+
+static void poison_follows_a_restore(UNUSED void **state)
+{
+    if (!asan_is_running())
+        skip();
+    struct heaps heaps;
+    assert_true(heaps_open(&heaps, 2, 1000, 0));
+    struct lp_heap own = {0};
+    const struct heap_view view = {&heaps, &own, 0};
+    char *first = blocks_take(view, 11), saved[sizeof own + LEAST_TIER];
+    assert_int_equal(usable_bytes(first), 11);
+    assert_int_equal(heap_saved_size(&own), sizeof saved);
+    heap_save(view, saved);
+    blocks_put(view, first);
+    assert_int_equal(usable_bytes(first), 0);
+    assert_ptr_equal(blocks_take(view, 3), first);
+    assert_int_equal(usable_bytes(first), 3);
+    const char *second = blocks_take(view, 20), *in_new_tier = blocks_take(view, 496);
+    assert_true(__asan_address_is_poisoned(in_new_tier + 496));
+
+    heap_restore(view, saved, sizeof saved);
+    assert_int_equal(usable_bytes(first), 11);
+    assert_int_equal(usable_bytes(second) + usable_bytes(in_new_tier), 0);
+    /* A checkpoint does not say how much of a block was asked for. */
+    heap_guard(view, true);
+    assert_int_equal(usable_bytes(first), blocks_room(view, first));
+    heaps_close(&heaps);
+    assert_int_equal(usable_bytes(first) + usable_bytes(in_new_tier + 496), 2 * LEAST_TIER);
 }
 
 static void start(kw_context *context)
@@ -169,7 +214,7 @@ static void the_limit_counts_what_is_held(UNUSED void **state)
     }
 }
 
-static uint64_t *calls; /* on the stack, where the checker does not look */
+static uint64_t *calls; /* This points to the stack, where the checker does not look. */
 
 static void arm(kw_context *context)
 {
@@ -223,6 +268,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_tier_in_locked_memory_is_cleared_too),
         TEST(blocks_never_overlap_and_all_merge_again),
+        TEST(poison_follows_a_restore),
         TEST(misuse_is_a_model_error),
         TEST(a_block_can_be_resized_up_to_what_was_declared),
         TEST(the_limit_counts_what_is_held),

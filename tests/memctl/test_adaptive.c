@@ -76,7 +76,8 @@ static const kw_model crowd = {.name = "crowd",
                                .commits_overlap = true};
 
 static const char *const crowd_engines[] = {
-#ifndef __SANITIZE_THREAD__ /* it takes a minute to find no race in one thread */
+/* TSan would spend a minute here, on one thread that can have no race. */
+#ifndef __SANITIZE_THREAD__
     "virtual --pes 4", "virtual --pes 16", "virtual --gvt barrier",
 #endif
     "threads --pes 2", NULL};

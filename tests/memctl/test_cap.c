@@ -17,7 +17,7 @@ static const bool sizes_are_true = true;
 enum {
     MIB = 1 << 20,
     SLACK_MIB = 16,
-    OUT_OF_MEMORY = 3, /* the exit code */
+    OUT_OF_MEMORY = 3, /* The exit code of a run that has too little memory. */
     PIECE_BYTES = 1000
 };
 
@@ -167,7 +167,7 @@ static void pes_take_turns_at_scratch_that_fits_only_once(UNUSED void **state)
         assert_string_equal(run_capped(0, model, engine, 36).digest, reference.digest);
 }
 
-/* In each, the need comes at once, after the run has begun on all its PEs. */
+/* In each case, the need for memory comes all at once, after the run has begun on all its PEs. */
 static void a_run_left_to_itself_fits_where_a_sequential_one_does(UNUSED void **state)
 {
     if (!sizes_are_true)
@@ -191,7 +191,7 @@ static void a_run_left_to_itself_fits_where_a_sequential_one_does(UNUSED void **
 static void a_handler_that_is_ended_early_leaves_no_trace(UNUSED void **state)
 {
 #ifdef __SANITIZE_THREAD__
-    skip(); /* its shadow is several times the scratch */
+    skip(); /* TSan's shadow memory would be several times the size of the scratch block. */
 #endif
     const char *model = "--from 1 --reads 2000 --scratch 24000000 --table 1000 --lps 4";
     const struct ending reference = run_capped(0, model, "--engine sequential", 48);

@@ -1,4 +1,4 @@
-/* Each pool's defining rule, on a store with no kernel round it. LP n lives on PE n. */
+/* Tests each pool's defining rule on a bare store, without the kernel. LP n lives on PE n. */
 #include "kernel/api/policies.h"
 #include "kernel/machine/profile.h"
 #include "memctl/pools/registry.h"
@@ -22,7 +22,7 @@ struct rig {
     void *held[MOST_BUFFERS];
 };
 
-/* The PEs' nodes must rise. Each lock has a price of 1. */
+/* The PEs' nodes must be in rising order. Taking a lock costs 1 in modelled time. */
 static struct rig *open_rig_on(const char *pool, uint32_t pes, uint64_t limit,
                                const uint32_t *nodes)
 {
@@ -46,7 +46,7 @@ static struct rig *open_rig_on(const char *pool, uint32_t pes, uint64_t limit,
     return rig;
 }
 
-/* A node for each PE. */
+/* Opens a rig in which each PE has a node of its own. */
 static struct rig *open_rig(const char *pool, uint32_t pes, uint64_t limit)
 {
     static const uint32_t nodes[MOST_PES] = {0, 1, 2, 3, 4, 5, 6, 7};
@@ -68,7 +68,7 @@ static size_t take(struct rig *rig, uint32_t from, uint32_t to, size_t most)
     return count;
 }
 
-/* Sends up to `most`, which the receiver frees. */
+/* Sends up to `most` buffers, which the receiver then frees. */
 static size_t pass(struct rig *rig, uint32_t from, uint32_t to, size_t most)
 {
     const size_t count = take(rig, from, to, most);
@@ -106,7 +106,7 @@ static void sender_pools_even_out_through_the_global_pool(UNUSED void **state)
 {
     struct rig *rig = open_rig("sender:global=0.25", 3, 400);
     assert_int_equal(pass(rig, 0, 1, 94), 94);
-    tidy(rig, 0); /* six are left, so it gets no more */
+    tidy(rig, 0); /* Six buffers are left, so the pool is not restored. */
     assert_int_equal(pass(rig, 0, 1, MOST_BUFFERS), 6);
     const void *last = rig->held[5];
     assert_int_equal(pass(rig, 1, 1, MOST_BUFFERS), 200);
@@ -174,7 +174,7 @@ static size_t burst_after_one_way_traffic(const char *pool)
 static void adaptive_sub_pools_follow_the_traffic(UNUSED void **state)
 {
     assert_int_equal(burst_after_one_way_traffic("partitioned"), 100);
-    /* Four fifths of the PE's 400, and a quarter of the rest. */
+    /* The sub-pool gets four fifths of the PE's 400 buffers, and a quarter of the rest. */
     assert_in_range(burst_after_one_way_traffic("partitioned-adaptive"), 339, 340);
 }
 
@@ -228,7 +228,8 @@ static void only_two_pools_lock_to_reuse_their_own_buffer(UNUSED void **state)
 
 static void dsn_tries_the_banks_in_order_of_distance(UNUSED void **state)
 {
-    /* By hand, from the profile's matrix. From 0 to 3, banks 1 and 2 are halfway. */
+    /* These orders were worked out by hand from the profile's distances. From 0 to 3, banks 1 and 2
+     * are halfway. */
     static const uint32_t cases[][2 + MOST_PES] = {{0, 3, 1, 2, 3, 4, 5, 6, 7, 0},
                                                    {0, 4, 4, 2, 6, 1, 5, 3, 7, 0},
                                                    {5, 5, 5, 1, 3, 4, 7, 0, 2, 6}};

@@ -1,4 +1,4 @@
-/* Whole runs with each pool and placement. */
+/* Tests whole runs with each pool and each placement. */
 #include "tests/support/process.h"
 #include "workloads/registry.h"
 #include <errno.h>
@@ -59,7 +59,7 @@ static void bna_leaks_on_a_ring_and_its_repairs_do_not(UNUSED void **state)
         assert_matches(ring, reference);
         if (strcmp(pool, "bna") != 0)
             assert_count(ring, "recalls", 0);
-        else /* a buffer serves one send between recalls */
+        else /* Each buffer serves only one send between recalls. */
             assert_run(ring, count(ring, "recalls") >= count(ring, "committed_events") / 2257 - 1);
     }
 }
@@ -104,8 +104,8 @@ static void pages_miss_again_only_past_the_capacity(UNUSED void **state)
         "--engine virtual --machine magny-cours --pes 1 --payload 4032 --end 10 --extra 0";
     const struct run *within = run(&phold_model, "%s --lps 100", options);
     const struct run *beyond = run(&phold_model, "%s --lps 200", options);
-    /* A page for each message and one more, and a few for the first events, which have no payload.
-     */
+    /* Each message takes a page. One more is needed, and a few for the first events, which have no
+     * payload. */
     assert_in_range(count(within, "page_misses"), 401, 408);
     assert_run(within, real(within, "pages_per_pe") == (double)count(within, "page_misses"));
     assert_in_range((uint64_t)real(beyond, "pages_per_pe"), 801, 814);
@@ -123,7 +123,7 @@ static void bad_pools_are_refused(UNUSED void **state)
     assert_contains(process.err, "at most 256 PEs");
 }
 
-/* Last, since this process and its children can never call mbind again. */
+/* This test must run last, since this process and its children can never call mbind again. */
 static void a_refused_placement_warns_and_runs(UNUSED void **state)
 {
     struct sock_filter steps[] = {

@@ -1,4 +1,4 @@
-/* Where the controller settles, on the virtual engine. */
+/* Tests where the controller settles, on the virtual engine. */
 #include "tests/support/harness.h"
 #include "workloads/registry.h"
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* The real memory behind blocks. */
+/* Tests how the slabs get their memory from the OS. */
 #include "memctl/slabs.h"
 #include "tests/support/harness.h"
 #include <stdio.h>

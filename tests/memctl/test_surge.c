@@ -1,4 +1,4 @@
-/* The memory that a growing population may borrow between epochs. */
+/* Tests the extra headroom that a growing number of events gets before the controller next acts. */
 #include "memctl/surge.h"
 #include "tests/support/harness.h"
 
