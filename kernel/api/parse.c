@@ -25,7 +25,7 @@ size_t option_field_size(kw_option_type type)
 const char *name_fault(const char *name)
 {
     if (*name < 'a' || *name > 'z' || name[strspn(name, "abcdefghijklmnopqrstuvwxyz0123456789-")])
-        return "must start with a envelope, and have only lower-case envelopes, digits and dashes";
+        return "must start with a letter, and have only lower-case letters, digits and dashes";
     return NULL;
 }
 
