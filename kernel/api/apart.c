@@ -14,25 +14,28 @@
 
 enum {
     NAP_NS = 2000000,
-    NAPS_PER_REPORT = 10 /* so that progress is reported every 20 ms, as in any pass */
+    NAPS_PER_REPORT = 10 /* Progress is then reported every 20 ms, as in any other pass. */
 };
 
-/* Seen by both processes. The atomics order nothing: the outcome is read after the child's exit. */
+/* The memory that parent and child share. The atomics order nothing, because the outcome is read
+ * only after the child has exited. */
 struct shared {
-    _Atomic double committed_time, real_seconds; /* the child writes these three */
+    /* The child writes the two times and the count of events. */
+    _Atomic double committed_time, real_seconds;
     _Atomic uint64_t committed_events;
-    atomic_bool stop; /* and the parent this */
+    atomic_bool stop; /* The parent sets this to stop the child. */
     bool complete;
-    struct outcome outcome; /* a rehearsal's holds no pointer */
+    /* A rehearsal's outcome holds no pointer, so it can be copied between processes. */
+    struct outcome outcome;
 };
 
-struct parting {
+struct child_pass {
     struct plan *plan;
-    struct shared *shared; /* NULL unless the model has asked */
+    struct shared *shared; /* NULL unless the model has called kw_rehearse_apart. */
     bool in_child;
 };
 
-static _Thread_local struct parting *parting;
+static _Thread_local struct child_pass *current_pass;
 
 static bool tell_parent(const kw_progress *progress, void *user)
 {
@@ -51,9 +54,9 @@ static void become_child(pid_t parent)
         _exit(1);
     for (size_t i = 0; i < sizeof left_to_parent / sizeof *left_to_parent; i++)
         signal(left_to_parent[i], SIG_IGN);
-    parting->in_child = true;
-    parting->plan->progress = tell_parent;
-    parting->plan->progress_user = parting->shared;
+    current_pass->in_child = true;
+    current_pass->plan->progress = tell_parent;
+    current_pass->plan->progress_user = current_pass->shared;
 }
 
 static void pass_progress_on(const struct plan *plan, struct shared *shared)
@@ -88,33 +91,33 @@ static void wait_for(pid_t child, const struct plan *plan, struct shared *shared
 
 bool kw_rehearse_apart(kw_setup *setup)
 {
-    if (!kw_is_rehearsal(setup) || parting->in_child)
+    if (!kw_is_rehearsal(setup) || current_pass->in_child)
         return true;
     struct shared *shared =
         mmap(NULL, sizeof *shared, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    parting->shared = shared == MAP_FAILED ? NULL : shared;
+    current_pass->shared = shared == MAP_FAILED ? NULL : shared;
     fflush(NULL);
-    const pid_t parent = getpid(), child = parting->shared ? fork() : -1;
+    const pid_t parent = getpid(), child = current_pass->shared ? fork() : -1;
     if (child == 0) {
         become_child(parent);
         return true;
     }
     kw_refuse(setup, "no process could be started for the sequential pass: %s", strerror(errno));
     if (child > 0) {
-        wait_for(child, parting->plan, shared);
-    } else if (parting->shared) {
+        wait_for(child, current_pass->plan, shared);
+    } else if (current_pass->shared) {
         munmap(shared, sizeof *shared);
-        parting->shared = NULL;
+        current_pass->shared = NULL;
     }
     return false;
 }
 
 void simulate_maybe_apart(struct plan *plan, struct outcome *outcome)
 {
-    struct parting here = {.plan = plan}, *const outer = parting;
-    parting = &here;
+    struct child_pass here = {.plan = plan}, *const outer = current_pass;
+    current_pass = &here;
     simulate(plan, outcome);
-    parting = outer;
+    current_pass = outer;
     if (!here.shared)
         return;
     if (here.in_child) {
@@ -122,6 +125,7 @@ void simulate_maybe_apart(struct plan *plan, struct outcome *outcome)
         here.shared->complete = true;
         _exit(0);
     }
-    *outcome = here.shared->outcome; /* in place of the refusal that ended this process's pass */
+    /* The child's outcome replaces the refusal that ended the parent's own pass. */
+    *outcome = here.shared->outcome;
     munmap(here.shared, sizeof *here.shared);
 }

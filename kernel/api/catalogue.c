@@ -2,7 +2,8 @@
 #include "kernel/machine/profile.h"
 #include <kneewarp/catalogue.h>
 
-/* Counts `index` down past the list, unless it is in it. */
+/* Fills in `part` if `index` falls within the list. Otherwise it subtracts the list's length from
+ * `index` and returns false. */
 static bool find(const char *option, const kw_policy *const *list, size_t *index, kw_part *part)
 {
     for (; *list; list++) {

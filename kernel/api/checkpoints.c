@@ -11,7 +11,8 @@
 #include <sys/auxv.h>
 #include <sys/stat.h>
 
-/* So that the file may move, but not change. False if it cannot be read twice. */
+/* Identifies an input file by its checksum, so that the file may move between runs but not change.
+ * Returns false unless it is a regular file, since a pipe cannot be read twice. */
 static bool describe_input(FILE *text, const char *path)
 {
     uint64_t hash = 0;
@@ -46,7 +47,8 @@ static void describe_option(FILE *text, const kw_option *option, const void *par
     }
 }
 
-/* NULL for want of memory. */
+/* Returns a "name=value" line for each setting that decides the run's answer, or NULL if there is
+ * no memory. The caller frees the text. */
 static char *identity_of(const kw_config *config, const struct plan *plan)
 {
     char *identity = NULL;
@@ -65,7 +67,8 @@ static char *identity_of(const kw_config *config, const struct plan *plan)
     return NULL;
 }
 
-/* Now, and not when hours of work depend on it. */
+/* Checks before the run that a checkpoint can be written, so that a bad path does not lose hours of
+ * work. */
 static void try_writing(const char *option, const char *path, struct outcome *outcome)
 {
     if (!archive_may_replace(path)) {
@@ -80,7 +83,7 @@ static void try_writing(const char *option, const char *path, struct outcome *ou
              archive.error.text);
 }
 
-/* Either may be NULL. */
+/* Returns whether two paths name the same file. Either path may be NULL. */
 static bool are_one_file(const char *path, const char *other)
 {
     struct stat first, second;
@@ -109,7 +112,8 @@ static void check_files(const struct checkpoints *checkpoints, const struct sett
     }
 }
 
-/* A file that cannot be examined is not absent: starting afresh could lose it. */
+/* A file that cannot be examined does not count as absent, because starting afresh could overwrite
+ * it. */
 static bool is_absent_or_empty(const char *path)
 {
     struct stat status;
@@ -117,7 +121,8 @@ static bool is_absent_or_empty(const char *path)
                                     : errno == ENOENT;
 }
 
-/* A pipe or a device holds no earlier rows, and just gets this run's. */
+/* Cuts the event log back to the checkpoint. A pipe or a device holds no earlier rows, so it just
+ * gets this run's. */
 static bool resume_log(struct checkpoints *checkpoints, const char *log, struct outcome *outcome)
 {
     struct stat status;
@@ -161,7 +166,8 @@ bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
            (!resume || resume_log(checkpoints, settings->paths[SHEET_EVENTS], outcome));
 }
 
-/* A job script that took such a stop for a success would repeat it for ever. */
+/* Reports a stop that saved no progress. A job script that took such a stop for a success would
+ * repeat it for ever. */
 static void check_progress(const struct checkpoints *checkpoints, struct outcome *outcome)
 {
     if (!checkpoints->path || outcome->reached_stop_at)

@@ -5,10 +5,11 @@
 #include "kernel/checkpoint/state.h"
 #include "kernel/outcome.h"
 
-/* Gives the plan these checkpoints, if any is to be read or written. False, as bad input, if that
- * cannot be done. Either way they must be closed. */
+/* Attaches `checkpoints` to the plan if a checkpoint is to be read or written. On failure it
+ * records the cause in `outcome` and returns false. Call checkpoints_close in either case. */
 bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
                       const struct settings *settings, struct plan *plan, struct outcome *outcome);
 
-/* Also fails a run that was stopped, and that was to be saved but has nothing new to show. */
+/* Frees the checkpoint state. It also fails a run that reached its time limit without saving any
+ * progress. */
 void checkpoints_close(struct checkpoints *checkpoints, struct outcome *outcome);

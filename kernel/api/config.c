@@ -6,10 +6,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* The command line's own flags, and the object that holds a model's results. */
+/* No model option may take these names. They are the command line's own flags, and the object that
+ * holds a model's results. */
 static const char *const reserved_names[] = {"help", "json", "model", NULL};
 
-/* `entry_count` if there is none. */
+/* Returns the index of the option with this name, or `entry_count` if there is none. */
 static size_t find_entry(const kw_config *config, const char *name)
 {
     size_t index = 0;

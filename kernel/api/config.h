@@ -1,4 +1,4 @@
-/* A model, and the values of its options and the kernel's. */
+/* A config holds a model, and the values of its options and of the kernel's. */
 #pragma once
 
 #include "kernel/api/settings.h"
@@ -6,7 +6,8 @@
 struct config_entry {
     kw_option option;
     const struct kernel_option *kernel; /* NULL for an option of the model */
-    char *given;                        /* the text that was set; NULL if none was */
+    /* The text that the user gave, or NULL if the option was not set. */
+    char *given;
 };
 
 struct kw_config {

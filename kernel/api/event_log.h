@@ -1,8 +1,9 @@
-/* Readies the event log of earlier runs for the run that resumes them. */
+/* Prepares the event log of earlier runs so that a resumed run can add to it. */
 #pragma once
 
 #include "kernel/checkpoint/state.h"
 
 /* Drops the rows that were written after the checkpoint, since their events will be committed
- * again. False, with the file unchanged, unless it has a row for every event before that. */
+ * again. If the log lacks a row for any event before the checkpoint, it returns false and leaves
+ * the file unchanged. */
 bool event_log_cut_back(const char *path, const struct checkpoint_head *head, kw_error *error);

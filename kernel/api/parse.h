@@ -3,15 +3,16 @@
 
 #include "base/text/reject.h"
 
-/* One of the two is zero. */
+/* An amount of memory in buffers or in bytes. The unused field is zero. */
 struct memory_size {
     uint64_t buffers, bytes;
 };
 
-/* Of the field that receives the value; 0 for an unknown type. */
+/* Returns the size of the field that receives a value of this type, or 0 for an unknown type. */
 size_t option_field_size(kw_option_type type);
 
-/* What is wrong with a name, or with a row whose values take `room` bytes; NULL if nothing is. */
+/* These return a phrase that says what is wrong with a name or an option, or NULL if nothing is.
+ * `room` is the size of the struct that receives the option's value. */
 const char *name_fault(const char *name);
 const char *option_fault(const kw_option *option, size_t room);
 

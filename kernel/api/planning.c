@@ -6,10 +6,13 @@
 #include "memctl/pools/scheme.h"
 
 enum {
-    VIRTUAL_PES = 8 /* the papers' usual count; the host's would make results depend on it */
+    /* The papers usually use 8 PEs. Defaulting to the host's CPU count would make virtual results
+     * depend on the host. */
+    VIRTUAL_PES = 8
 };
 
-/* Real figures could otherwise be taken for those of the machine that was named. */
+/* Refuses the virtual engine's options on threads. Real timings could otherwise be mistaken for
+ * those of the machine named by --machine. */
 static bool check_threads_options(const kw_config *config, kw_error *error)
 {
     for (size_t i = 0; i < kernel_option_count; i++) {
@@ -20,7 +23,8 @@ static bool check_threads_options(const kw_config *config, kw_error *error)
     return true;
 }
 
-/* Taken as free, sleeping would look as good as spinning. */
+/* Refuses an inbox or barrier that sleeps if the profile has no cost for waking. If sleeping were
+ * free, it would look as good as spinning. */
 static bool check_sleep_is_priced(const struct plan *plan, kw_error *error)
 {
     const bool sleeps = plan->barrier != BARRIER_TOURNAMENT ||
@@ -30,14 +34,16 @@ static bool check_sleep_is_priced(const struct plan *plan, kw_error *error)
                          "cost; add one under [costs]");
 }
 
-/* The papers' pools and quotas keep their accounts by the PE of each event's LP. */
+/* Returns whether LPs must stay on their PEs. The papers' pools and quotas charge each event to the
+ * PE of its LP, so moving an LP would upset their accounts. */
 static bool needs_fixed_homes(const struct settings *settings)
 {
     return ((const struct scheme *)settings->menus[MENU_POOL].chosen.policy)->open ||
            ((const kw_reclaimer *)settings->menus[MENU_RECLAIM].chosen.policy)->quotas;
 }
 
-/* Whoever sets a part of Time Warp wants to see it at work, and a PE alone has none. */
+/* Returns whether the kernel may choose to use fewer PEs. It may not if the user set a Time Warp
+ * option, because a single PE would not exercise that option. */
 static bool may_shed_pes(const kw_config *config, const struct settings *settings)
 {
     for (size_t i = 0; i < kernel_option_count; i++) {

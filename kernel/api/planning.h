@@ -1,9 +1,9 @@
-/* The plan that a run's options amount to. */
+/* Turns a run's options into its plan. */
 #pragma once
 
 #include "kernel/api/config.h"
 
-/* Settles the defaults that depend on the model, the machine or other options. The limit that
- * --extra sets is left to the caller. False if two options conflict. */
+/* Settles the defaults that depend on the model, the machine or other options, and fills in the
+ * plan. The caller applies the limit that --extra sets. Returns false if two options conflict. */
 bool settle_plan(const kw_config *config, struct settings *in_force, struct plan *plan,
                  kw_error *error);

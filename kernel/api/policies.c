@@ -8,11 +8,11 @@
 
 enum {
     MOST_PARAMETERS = 32,
-    MOST_BYTES = 1 << 24, /* of parameters or of state */
+    MOST_BYTES = 1 << 24, /* The largest params_size or state_size of a policy. */
     NAMES_BYTES = 300
 };
 
-/* NULL past the last. */
+/* Returns the policy at `index`, counting built-in policies first, or NULL past the last. */
 static const kw_policy *policy_at(const struct policy_menu *menu, size_t index)
 {
     for (const kw_policy *const *policy = menu->built_in; *policy; policy++)
@@ -37,7 +37,8 @@ static char *trim(char *text)
     return text;
 }
 
-/* Gathers what to say if none of the names is the one that was typed. */
+/* A search by name. It collects the valid names and the nearest one, for the error message if none
+ * matches. */
 struct search {
     struct hint hint;
     char names[NAMES_BYTES];

@@ -6,8 +6,8 @@
 struct policy_choice {
     const kw_policy *policy;
     void *params;
-    char *words;    /* what text parameters point into */
-    char *in_force; /* the name and every parameter, as a user would type them */
+    char *words;    /* A copy of the option's text, into which text parameters point. */
+    char *in_force; /* The name and every parameter, as a user would type them. */
 };
 
 struct policy_menu {

@@ -14,14 +14,14 @@
 #include <inttypes.h>
 #include <malloc.h>
 
-/* Whether the pass committed all the events that it was asked to. */
+/* Returns whether the pass committed all the events that it was asked to. */
 static bool is_complete(const struct outcome *outcome)
 {
     return outcome->status == KW_OK || outcome->reached_stop_at;
 }
 
-/* Whether the pass ended where the model or --stop-at decides, so that every engine must end there
- * too. */
+/* Returns whether the model or --stop-at decided where the pass ended, in which case every engine
+ * must end there too. */
 static bool is_conclusive(const struct outcome *outcome)
 {
     return is_complete(outcome) || outcome->status == KW_MODEL_ERROR;
@@ -40,7 +40,7 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.limit_from_extra = false;
     memset(sequential.sheets, 0, sizeof sequential.sheets);
     simulate_maybe_apart(&sequential, rehearsal);
-    malloc_trim(0); /* what it has freed must not count against the run's cap */
+    malloc_trim(0); /* Memory that the rehearsal freed must not count against the run's cap. */
 }
 
 static void adopt_failure(struct outcome *outcome, const struct outcome *rehearsal)
@@ -116,7 +116,8 @@ static bool limit_is_in_bytes(const struct plan *plan, const struct settings *se
     return settings->extra_size && !plan_needs_equal_buffers(plan);
 }
 
-/* A model with no events needs no memory, but a limit of 0 would mean none. */
+/* Sets the limit to the sequential need plus --extra. The result is at least 1, even for a model
+ * with no events, because 0 means no limit. */
 static void limit_by_extra(struct plan *plan, const struct settings *settings, struct amount need)
 {
     if (limit_is_in_bytes(plan, settings)) {
@@ -141,7 +142,8 @@ static void rehearse_then_run(struct plan *plan, const struct settings *settings
     }
 }
 
-/* A rehearsal that runs out of time or memory costs the comparison, but not the run. */
+/* If the rehearsal runs out of time or memory, the run still goes ahead, but cannot be compared
+ * with it. */
 static void run_and_verify(const struct plan *plan, const struct settings *settings,
                            struct findings *findings)
 {
@@ -163,7 +165,7 @@ static void run_and_verify(const struct plan *plan, const struct settings *setti
         adopt_failure(&findings->outcome, &rehearsal);
 }
 
-/* A pass of its own, so that its slowness is in no figure. */
+/* The model check is a separate pass, so that its slowness affects no statistic. */
 static void check_model(const struct plan *plan, struct outcome *check)
 {
     struct plan checking = *plan;
@@ -264,7 +266,8 @@ static kw_result *carry_out(const kw_config *config, __typeof__(run_for_real) *p
     if (findings.outcome.has_doubtful_bytes && settings.digest && !settings.verify)
         add_warning(&findings.outcome, "the digest leaves out bytes that may be padding; %s",
                     padding_advice);
-    /* Modelled time is never set against the real time of a rehearsal. */
+    /* On the virtual engine, speedup compares two modelled times. The real time of a rehearsal is
+     * never used. */
     findings.modelled = settings.engine == ENGINE_VIRTUAL;
     if (findings.modelled)
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;

@@ -7,7 +7,7 @@
 #include "kernel/transports/inbox.h"
 #include "memctl/pools/registry.h"
 
-#define MOST_EXTRA 1e15 /* so that no sum overflows, and a double holds it exactly */
+#define MOST_EXTRA 1e15 /* With this bound no sum overflows, and a double is exact. */
 
 static bool interpret_memory(const char *text, struct settings *settings, kw_error *error)
 {

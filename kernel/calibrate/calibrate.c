@@ -15,7 +15,8 @@
 
 enum {
     ROUNDS = 11,
-    PAYLOAD_BYTES = 2048, /* a smaller copy hides behind the rest of the send */
+    /* A smaller copy would overlap the rest of the send, and could not be timed. */
+    PAYLOAD_BYTES = 2048,
     STATE_BYTES = 512,
     GVT_TRANSFERS = 3
 };
@@ -45,26 +46,27 @@ static const struct method {
 
 static bool measure_one_core(double *cost, struct event_time *thread, kw_error *error)
 {
-    struct event_time barren, plain, laden, stateful;
-    struct undo_time childless, fertile;
-    if (!probe_run((struct probe){.barren = true}, &barren, error) ||
-        !probe_run((struct probe){.payload_bytes = PAYLOAD_BYTES}, &laden, error) ||
+    struct event_time no_send, plain, with_payload, stateful;
+    struct undo_time undo_no_send, undo_with_send;
+    if (!probe_run((struct probe){.sends_nothing = true}, &no_send, error) ||
+        !probe_run((struct probe){.payload_bytes = PAYLOAD_BYTES}, &with_payload, error) ||
         !probe_run((struct probe){0}, &plain, error) ||
         !probe_run((struct probe){.pes = 1}, thread, error) ||
         !probe_run((struct probe){.pes = 1, .state_bytes = STATE_BYTES}, &stateful, error) ||
-        !probe_undo((struct probe){.barren = true}, &childless, error) ||
-        !probe_undo((struct probe){0}, &fertile, error))
+        !probe_undo((struct probe){.sends_nothing = true}, &undo_no_send, error) ||
+        !probe_undo((struct probe){0}, &undo_with_send, error))
         return false;
-    /* A barren run has more events pending, so it may be the slower. The sum is what matters. */
-    cost[COST_EVENT] = MIN(barren.busy, plain.busy);
+    /* A run that sends nothing starts with more events pending, so it may be the slower one. The
+     * minimum keeps the sum of the event and send costs right. */
+    cost[COST_EVENT] = MIN(no_send.busy, plain.busy);
     cost[COST_LOCAL_SEND] = plain.busy - cost[COST_EVENT];
-    cost[COST_PAYLOAD_BYTE] = (laden.busy - plain.busy) / PAYLOAD_BYTES;
+    cost[COST_PAYLOAD_BYTE] = (with_payload.busy - plain.busy) / PAYLOAD_BYTES;
     cost[COST_FOSSIL] = thread->memory;
     cost[COST_STATE_SAVE] = thread->busy - thread->memory - plain.busy;
     cost[COST_STATE_BYTE] = (stateful.busy - thread->busy) / STATE_BYTES;
-    cost[COST_ROLLBACK] = childless.undo;
-    cost[COST_CANCEL] = fertile.undo - childless.undo;
-    cost[COST_SCAN] = fertile.scan;
+    cost[COST_ROLLBACK] = undo_no_send.undo;
+    cost[COST_CANCEL] = undo_with_send.undo - undo_no_send.undo;
+    cost[COST_SCAN] = undo_with_send.scan;
     return true;
 }
 
@@ -119,7 +121,8 @@ static void write_profile(FILE *out, double samples[COSTS][ROUNDS], bool two_cpu
     }
 }
 
-/* With decimal points, whatever the caller's locale. NULL for want of memory. */
+/* Returns the profile's text, with decimal points whatever the caller's locale, or NULL if there is
+ * no memory. */
 static char *profile_text(double samples[COSTS][ROUNDS], bool two_cpus)
 {
     const locale_t plain = newlocale(LC_ALL_MASK, "C", (locale_t)0);

@@ -21,22 +21,29 @@ enum exercise {
     EXERCISES
 };
 
-static const double longest_exercise = 0.03; /* seconds; reached only on a busy machine */
+/* The time limit of one exercise, in seconds. Only a busy machine reaches it. */
+static const double longest_exercise = 0.03;
 
 /* Both threads write the atomics. Each release of `turn` pairs with the other's acquire. */
 struct pair {
     OWN_LINE _Atomic uint64_t turn;
-    OWN_LINE _Atomic uint32_t arrivals;  /* the first to arrive releases, and the last acquires */
-    _Alignas(4096) struct spinlock lock; /* or a prefetcher would bring it along with `turn` */
-    OWN_LINE atomic_bool enough;         /* written by side 0, between meetings */
-    double medians[EXERCISES];           /* of a turn; written by side 0 */
+    /* At a barrier, the first thread to arrive releases this counter and the last acquires it. */
+    OWN_LINE _Atomic uint32_t arrivals;
+    /* The lock has a page of its own, or a prefetcher would fetch it along with `turn`. */
+    _Alignas(4096) struct spinlock lock;
+    /* Side 0 sets this between barriers to end the exercise. */
+    OWN_LINE atomic_bool enough;
+    /* The median seconds per turn of each exercise. Side 0 writes them. */
+    double medians[EXERCISES];
 };
 
 struct side {
     struct pair *pair;
     uint32_t index, cpu;
     uint64_t turn;
-    double locking; /* in this sample, of which it has half the turns */
+    /* The seconds that this side spent locking in the current sample. It takes half of the
+     * turns. */
+    double locking;
 };
 
 static void await_turn(struct pair *pair, uint64_t turn)
@@ -48,7 +55,7 @@ static void await_turn(struct pair *pair, uint64_t turn)
     }
 }
 
-/* As in a pause, the last to arrive lets the other go. */
+/* A barrier for the two threads. As in a pause, the last to arrive releases the other. */
 static void meet(struct side *side)
 {
     struct pair *pair = side->pair;
@@ -59,7 +66,8 @@ static void meet(struct side *side)
         await_turn(pair, side->turn);
 }
 
-/* Timed alone: in the time of a whole turn, its transfer would hide behind the turn's own. */
+/* Times the lock by itself. Within a whole turn, the transfer of the lock's cache line would
+ * overlap that of `turn` and go unseen. */
 static double time_lock(struct spinlock *lock)
 {
     const uint64_t began = clock_nanoseconds();

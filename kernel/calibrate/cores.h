@@ -1,17 +1,18 @@
-/* Times what two cores do together. */
+/* Measures the costs of communication between two cores. */
 #pragma once
 
 #include <kneewarp/run.h>
 
-/* In seconds. */
+/* The measured costs, in seconds. */
 struct core_time {
-    double latency; /* until a write is seen by the other core */
-    double lock;    /* taken and released, when the other core had it last */
+    double latency; /* The time until the other core sees a write. */
+    double lock;    /* The time to take and release a lock that the other core held last. */
     double barrier;
 };
 
-/* On two CPUs that the process may use, of separate cores if it can; there must be two. */
+/* Measures on two of the process's CPUs, on separate cores if possible. The process must be allowed
+ * at least two CPUs. */
 bool time_two_cores(struct core_time *time, kw_error *error);
 
-/* The seconds to take and release a lock that no other core uses. */
+/* Returns the seconds needed to take and release a lock that no other core uses. */
 double time_private_lock(void);

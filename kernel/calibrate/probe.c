@@ -15,15 +15,18 @@
 enum {
     LPS = 256,
     START_EVENTS = 4,
-    BARREN_START_EVENTS = 64, /* or the run would be too short to time */
-    BUFFERS = 2 * LPS * BARREN_START_EVENTS,
+    /* A run that sends nothing needs more initial events, or it would be too short to time. */
+    NO_SEND_START_EVENTS = 64,
+    BUFFERS = 2 * LPS * NO_SEND_START_EVENTS,
     UNDONE_EVENTS = 256,
     UNDO_REPEATS = 200
 };
 
-static const double end_time = 400;     /* virtual time, for about 200,000 events */
-static const double lookahead = 1;      /* it makes stragglers too rare to add any cost */
-static const double longest_run = 0.05; /* seconds, for a probe with large events */
+static const double end_time = 400; /* This virtual end time gives about 200,000 events. */
+/* This lookahead makes stragglers too rare to add any cost. */
+static const double lookahead = 1;
+/* The time limit in seconds, which matters for a probe with large events. */
+static const double longest_run = 0.05;
 
 static void setup(kw_setup *setup, void *params)
 {
@@ -36,7 +39,7 @@ static void setup(kw_setup *setup, void *params)
 static void init(kw_context *context)
 {
     const struct probe *probe = context->params;
-    for (uint32_t i = 0; i < (probe->barren ? BARREN_START_EVENTS : START_EVENTS); i++)
+    for (uint32_t i = 0; i < (probe->sends_nothing ? NO_SEND_START_EVENTS : START_EVENTS); i++)
         kw_send(context, context->lp, kw_random_exponential(context->rng, 1), NULL, 0);
 }
 
@@ -46,7 +49,7 @@ static void event(kw_context *context)
     const uint32_t other_half = context->lp < LPS / 2 ? LPS / 2 : 0;
     const uint32_t to = other_half + kw_random_below(context->rng, LPS / 2);
     const double delay = lookahead + kw_random_exponential(context->rng, 1);
-    if (!probe->barren)
+    if (!probe->sends_nothing)
         kw_send(context, to, delay, context->payload, probe->payload_bytes);
 }
 
@@ -56,8 +59,8 @@ static const kw_model model = {.name = "probe",
                                .init = init,
                                .event = event};
 
-/* It takes no parameters, and has no window whose GVT rounds would be counted as an event's cost.
- */
+/* Returns the `pressure` controller. It takes no parameters, and has no window whose GVT rounds
+ * would be counted in the cost of an event. */
 static const kw_controller *windowless_controller(void)
 {
     const kw_policy *const *policy = built_in_controllers;
@@ -102,7 +105,8 @@ bool probe_run(struct probe probe, struct event_time *time, kw_error *error)
     return true;
 }
 
-/* A lone PE never rolls back, so this one is driven by hand. GVT stays at the start. */
+/* Times fossil collection and rollback. A lone PE never rolls back by itself, so this function runs
+ * events and undoes them directly. GVT stays at the start. */
 static NOINLINE bool time_undoing(struct pe *pe, struct undo_time *time)
 {
     const struct world *world = pe->context.world;

@@ -4,18 +4,21 @@
 #include "kernel/plan.h"
 
 struct probe {
-    uint32_t pes; /* 0 for the sequential engine; with 2, every send goes to the other PE */
+    /* The number of PEs, or 0 for the sequential engine. With 2, every send goes to the other
+     * PE. */
+    uint32_t pes;
     uint32_t payload_bytes, state_bytes;
-    bool barren; /* events send nothing */
+    bool sends_nothing; /* If set, events send nothing. */
 };
 
-/* PE time for each event. */
+/* The PE time spent per event. */
 struct event_time {
-    double busy;   /* all but waiting */
-    double memory; /* the part of that in memory management */
+    double busy;   /* All time except waiting. */
+    double memory; /* The part of `busy` spent on memory management. */
 };
 
-/* For each event of a batch that has run and is not committed. */
+/* The time per uncommitted event for fossil collection to scan it, and for a rollback to undo
+ * it. */
 struct undo_time {
     double scan, undo;
 };

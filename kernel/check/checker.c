@@ -11,7 +11,8 @@
 #include <stdlib.h>
 
 enum {
-    /* Many variables are watched for this many bytes in all, and then only now and again. */
+    /* Global variables are compared at every event until 2^WATCHED_BYTES_LOG2 bytes have been
+     * compared in all. After that they are compared once in WATCH_STRIDE events. */
     WATCHED_BYTES_LOG2 = 32,
     WATCH_STRIDE = 1024,
     CAUSE_BYTES = 300,
@@ -58,9 +59,10 @@ void checker_close(struct checker *checker)
     globals_close(&checker->globals);
 }
 
-/* It replaces any error of the model's own, which may be just a symptom. Returns false. */
-static KW_PRINTF(3) bool accuse(const struct checker *checker, struct context *context,
-                                const char *format, ...)
+/* Fails the event as not rollback-safe, and returns false. The message replaces any error that the
+ * model raised itself, which may be just a symptom. */
+static KW_PRINTF(3) bool fail_as_unsafe(const struct checker *checker, struct context *context,
+                                        const char *format, ...)
 {
     char cause[CAUSE_BYTES];
     va_list arguments;
@@ -85,7 +87,8 @@ static size_t first_difference(const void *one, const void *other, size_t size, 
     return none;
 }
 
-/* A difference in bytes that may be padding is only noted. */
+/* Returns the offset of the first difference, or `none`. A difference in bytes that may be padding
+ * is only noted, for a warning at the end. */
 static size_t region_difference(struct checker *checker, const void *one, const void *other,
                                 const struct region *region)
 {
@@ -101,8 +104,8 @@ static bool states_agree(struct checker *checker, struct context *context, const
     const struct region *state = &lp_type(context->world, context->lp)->state;
     const size_t at = region_difference(checker, wanted, found, state);
     return at == none ||
-           accuse(checker, context, "%s, byte %zu of the state is 0x%02x and not 0x%02x", after, at,
-                  ((const uint8_t *)found)[at], ((const uint8_t *)wanted)[at]);
+           fail_as_unsafe(checker, context, "%s, byte %zu of the state is 0x%02x and not 0x%02x",
+                          after, at, ((const uint8_t *)found)[at], ((const uint8_t *)wanted)[at]);
 }
 
 static bool watches_globals(const struct checker *checker)
@@ -111,7 +114,8 @@ static bool watches_globals(const struct checker *checker)
            checker->events % WATCH_STRIDE == 0;
 }
 
-/* A signal handler also writes a variable: the one that tells the program to stop. */
+/* A signal handler may set a global variable to stop the program. This check keeps the model from
+ * being blamed for that write. */
 static bool was_interrupted(const struct context *context)
 {
     const struct plan *plan = context->world->plan;
@@ -120,36 +124,38 @@ static bool was_interrupted(const struct context *context)
     return plan->progress && !plan->progress(&progress, plan->progress_user);
 }
 
-static bool accuse_of_global(const struct checker *checker, struct context *context,
-                             const char *handler, uintptr_t address)
+static bool fail_for_global(const struct checker *checker, struct context *context,
+                            const char *handler, uintptr_t address)
 {
     char name[NAME_BYTES];
     if (symbol_at(checker->globals.path, address, name, sizeof name))
-        return accuse(checker, context, "`%s` changed the global or static variable `%s`", handler,
-                      name);
-    return accuse(checker, context,
-                  "`%s` changed a global or static variable, first at byte 0x%" PRIxPTR
-                  " as `nm -n` lists them before the program is stripped",
-                  handler, address);
+        return fail_as_unsafe(checker, context, "`%s` changed the global or static variable `%s`",
+                              handler, name);
+    return fail_as_unsafe(checker, context,
+                          "`%s` changed a global or static variable, first at byte 0x%" PRIxPTR
+                          " as `nm -n` lists them before the program is stripped",
+                          handler, address);
 }
 
-static bool kept_to_itself(const struct checker *checker, struct context *context,
-                           const char *handler)
+static bool changed_nothing_shared(const struct checker *checker, struct context *context,
+                                   const char *handler)
 {
     const struct world *world = context->world;
     const uintptr_t global = watches_globals(checker) ? globals_first_change(&checker->globals) : 0;
     if (global && !was_interrupted(context))
-        return accuse_of_global(checker, context, handler, global);
+        return fail_for_global(checker, context, handler, global);
     size_t at = first_difference(checker->params, world->params, world->model->params_size, NULL);
     if (at != none)
-        return accuse(checker, context, "`%s` changed byte %zu of the parameters", handler, at);
+        return fail_as_unsafe(checker, context, "`%s` changed byte %zu of the parameters", handler,
+                              at);
     at = first_difference(checker->payload, context->visible.payload, world->shape.payload.size,
                           NULL);
     return at == none ||
-           accuse(checker, context, "`%s` changed byte %zu of its payload", handler, at);
+           fail_as_unsafe(checker, context, "`%s` changed byte %zu of its payload", handler, at);
 }
 
-/* Its first line, and its data filled out to `size`. */
+/* Appends a buffer's header and data to the record, and pads the data with zeros to `size`
+ * bytes. */
 static void record_buffer(struct bytes *record, const struct event *buffer, size_t size,
                           struct escape *escape)
 {
@@ -224,7 +230,7 @@ static bool undoes_itself(struct checker *checker, struct context *context,
         return true;
     context_replay(context, context->lp, event, checker->lp_before->rng.position,
                    context->spare_note, dispatch_reverse);
-    return kept_to_itself(checker, context, "reverse") &&
+    return changed_nothing_shared(checker, context, "reverse") &&
            states_agree(checker, context, before, lp_state(context->lp), "after `reverse`");
 }
 
@@ -239,26 +245,27 @@ static bool sends_agree(struct checker *checker, struct context *context)
         memcpy(&was, one, sizeof was);
         memcpy(&is, other, sizeof is);
         if (was.lp != is.lp || was.key.time != is.key.time)
-            return accuse(checker, context,
-                          "on a second run, send %" PRIu32 " is for LP %" PRIu32
-                          " at time %.17g, and not LP %" PRIu32 " at %.17g",
-                          number, is.lp, is.key.time, was.lp, was.key.time);
+            return fail_as_unsafe(checker, context,
+                                  "on a second run, send %" PRIu32 " is for LP %" PRIu32
+                                  " at time %.17g, and not LP %" PRIu32 " at %.17g",
+                                  number, is.lp, is.key.time, was.lp, was.key.time);
         if (was.key.tie != is.key.tie || event_is_timer(&was) != event_is_timer(&is))
-            return accuse(checker, context,
-                          "on a second run, send %" PRIu32
-                          " has another priority, or only one is a timer",
-                          number);
+            return fail_as_unsafe(checker, context,
+                                  "on a second run, send %" PRIu32
+                                  " has another priority, or only one is a timer",
+                                  number);
         if (event_size(&was) != event_size(&is))
-            return accuse(checker, context,
-                          "on a second run, the payload of send %" PRIu32
-                          " has %zu bytes, and not %zu",
-                          number, event_size(&is), event_size(&was));
+            return fail_as_unsafe(checker, context,
+                                  "on a second run, the payload of send %" PRIu32
+                                  " has %zu bytes, and not %zu",
+                                  number, event_size(&is), event_size(&was));
         const size_t byte =
             region_difference(checker, one + sizeof was, other + sizeof is, payload);
         if (byte != none)
-            return accuse(checker, context,
-                          "on a second run, byte %zu of the payload of send %" PRIu32 " differs",
-                          byte, number);
+            return fail_as_unsafe(checker, context,
+                                  "on a second run, byte %zu of the payload of send %" PRIu32
+                                  " differs",
+                                  byte, number);
     }
     return true;
 }
@@ -282,9 +289,9 @@ static bool objects_agree(struct checker *checker, struct context *context)
         const size_t byte =
             alike ? region_difference(checker, one + data, other + data, object) : 0;
         if (byte != none)
-            return accuse(checker, context,
-                          "on a second run, byte %zu of object %" PRIu64 " differs", byte,
-                          was.name);
+            return fail_as_unsafe(checker, context,
+                                  "on a second run, byte %zu of object %" PRIu64 " differs", byte,
+                                  was.name);
     }
     return true;
 }
@@ -295,7 +302,8 @@ static bool same_bytes(const struct bytes *one, const struct bytes *other)
            (one->size == 0 || memcmp(one->data, other->data, one->size) == 0);
 }
 
-/* A heap has no mask, but no padding starts a word. */
+/* Compares the LP's heap after the two runs. A heap has no padding mask, but padding never starts a
+ * word. So a difference in a word's first byte is an error, and any other is only doubtful. */
 static bool heaps_agree(struct checker *checker, struct context *context)
 {
     const struct bytes *was = &checker->first.heap, *is = &checker->second.heap;
@@ -303,7 +311,7 @@ static bool heaps_agree(struct checker *checker, struct context *context)
         return true;
     for (size_t at = 0; at < MAX(was->size, is->size); at += sizeof(uint64_t))
         if (was->size != is->size || was->data[at] != is->data[at])
-            return accuse(checker, context, "on a second run, its heap differs");
+            return fail_as_unsafe(checker, context, "on a second run, its heap differs");
     if (!checker->doubted_event)
         checker->doubted_event = checker->events;
     return true;
@@ -316,16 +324,18 @@ static bool runs_agree(struct checker *checker, struct context *context)
                       "on a second run"))
         return false;
     if (was->failed != is->failed)
-        return accuse(checker, context, "only one of two runs raised an error");
+        return fail_as_unsafe(checker, context, "only one of two runs raised an error");
     if (was->stops != is->stops)
-        return accuse(checker, context, "only one of two runs called kw_stop");
+        return fail_as_unsafe(checker, context, "only one of two runs called kw_stop");
     if (!same_bytes(&checker->first.cancelled, &checker->second.cancelled))
-        return accuse(checker, context, "a second run cancels other timers");
+        return fail_as_unsafe(checker, context, "a second run cancels other timers");
     if (was->sends != is->sends || was->late_sends != is->late_sends ||
         checker->first.objects.size != checker->second.objects.size)
-        return accuse(checker, context, "a second run makes another number of sends or writes");
+        return fail_as_unsafe(checker, context,
+                              "a second run makes another number of sends or writes");
     if (checker->first.position != checker->second.position)
-        return accuse(checker, context, "a second run draws another count of random numbers");
+        return fail_as_unsafe(checker, context,
+                              "a second run draws another count of random numbers");
     return sends_agree(checker, context) && objects_agree(checker, context) &&
            heaps_agree(checker, context);
 }
@@ -350,7 +360,7 @@ void checker_run(struct checker *checker, struct context *context)
     context->visible.marking = type->declared.marks;
     context_run(context, lp, event, context->spare_note, world->event);
     context->visible.marking = false;
-    if (context->effects.starved || !kept_to_itself(checker, context, "event"))
+    if (context->effects.starved || !changed_nothing_shared(checker, context, "event"))
         return;
     take_record(&checker->first, context);
     memcpy(checker->state_after, lp_state(lp), type->state.size);
@@ -361,7 +371,7 @@ void checker_run(struct checker *checker, struct context *context)
     memcpy(lp, checker->lp_before, sizeof *lp + type->state.size);
     context_run(context, lp, event, context->spare_note, world->event);
     take_record(&checker->second, context);
-    if (kept_to_itself(checker, context, "event"))
+    if (changed_nothing_shared(checker, context, "event"))
         runs_agree(checker, context);
 }
 

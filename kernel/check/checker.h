@@ -5,21 +5,23 @@
 #include "kernel/check/globals.h"
 #include "kernel/model/context.h"
 
-/* All that one run of a handler did, but for its state. */
+/* Everything that one run of a handler did, apart from changing the LP's state. */
 struct record_of_run {
     struct effects effects;
     uint64_t position;
-    struct bytes sends;     /* each a buffer's first line and payload */
-    struct bytes cancelled; /* the names of timers */
+    struct bytes sends;     /* The header and payload of each event sent. */
+    struct bytes cancelled; /* The keys of the timers cancelled. */
     struct bytes heap;
-    struct bytes objects; /* each an access and its version's data */
+    struct bytes objects; /* Each access that wrote an object, with the version that it wrote. */
 };
 
 struct checker {
     struct globals globals;
     uint64_t events;
-    uint64_t doubted_event; /* the first to differ in bytes that may be padding; or 0 */
-    struct lp *lp_before;   /* with its state */
+    /* The number of the first event that differed in bytes that may be padding, or 0 if none
+     * did. */
+    uint64_t doubted_event;
+    struct lp *lp_before; /* A copy of the LP and its state from before the event. */
     char *state_after, *undone, *params, *payload;
     struct bytes marks, heap_before;
     struct record_of_run first, second;
@@ -28,8 +30,9 @@ struct checker {
 bool checker_open(struct checker *checker, const struct world *world);
 void checker_close(struct checker *checker);
 
-/* Acts as the handler of the context's event. What it finds wrong shows as a model error. */
+/* Runs and checks the context's event, in place of the model's handler. Any fault that it finds is
+ * raised as a model error. */
 void checker_run(struct checker *checker, struct context *context);
 
-/* Warns of what it could not decide. */
+/* Adds a warning if some event differed only in bytes that may be padding. */
 void checker_conclude(const struct checker *checker, struct outcome *outcome);

@@ -32,7 +32,8 @@ static const void *at_address(uintptr_t address)
     return (const void *)address; // NOLINT(performance-no-int-to-ptr): the loader gives integers
 }
 
-/* The loader fills in the link table as each library function is first called. */
+/* Returns the end of the table of library function addresses (the PLT's GOT). The loader fills that
+ * table in as each function is first called, so it must not be watched. */
 static uintptr_t end_of_link_table(const struct dl_phdr_info *module, const ElfW(Dyn) * entry)
 {
     uintptr_t table = 0, bytes = 0, each = sizeof(ElfW(Rela));
@@ -44,7 +45,7 @@ static uintptr_t end_of_link_table(const struct dl_phdr_info *module, const ElfW
         else if (entry->d_tag == DT_PLTREL && entry->d_un.d_val == DT_REL)
             each = sizeof(ElfW(Rel));
     }
-    if (table < module->dlpi_addr) /* not every loader relocates it */
+    if (table < module->dlpi_addr) /* Not every loader relocates this address. */
         table += module->dlpi_addr;
     return table + (RESERVED_LINK_SLOTS + bytes / each) * sizeof(void *);
 }
@@ -55,7 +56,7 @@ static int visit_module(struct dl_phdr_info *module, size_t size, void *user)
     const struct search *search = user;
     const ElfW(Phdr) *first = module->dlpi_phdr, *end = first + module->dlpi_phnum;
     bool holds_model = false;
-    uintptr_t variables = 0; /* they follow the link table */
+    uintptr_t variables = 0; /* The variables start after the link table. */
     for (const ElfW(Phdr) *header = first; header < end; header++) {
         const struct range range = range_of(module, header);
         holds_model |=

@@ -16,20 +16,23 @@ struct span {
 
 struct globals {
     const char *path;
-    uintptr_t base; /* what the loader added to the file's addresses */
+    uintptr_t base; /* The offset that the loader added to the file's addresses. */
     struct span spans[MOST_SPANS];
     size_t span_count, size;
     char *copy;
 };
 
-/* Not in a fully static program, where the C library's variables are mixed in with them. */
+/* Returns false in a fully static program, where the C library's variables are mixed in with the
+ * model's. */
 bool globals_can_be_watched(void);
 
-/* `code` is the address of one of the model's functions. False if there is no memory. */
+/* Finds the variables of the file that contains `code`, the address of one of the model's
+ * functions. Returns false if there is no memory. */
 bool globals_open(struct globals *globals, uintptr_t code);
 void globals_close(struct globals *globals);
 
 void globals_remember(struct globals *globals);
 
-/* The first byte that has changed since, at the address that `nm` would give; or 0. */
+/* Returns the address, as `nm` would give it, of the first byte that has changed since
+ * globals_remember. Returns 0 if none has. */
 uintptr_t globals_first_change(const struct globals *globals);

@@ -5,5 +5,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* `address` is as `nm` would give it. False if the file is unreadable or stripped. */
+/* Writes the name of the variable at `address`, which is an address as `nm` would give it. Returns
+ * false if no name is found, as in an unreadable or stripped file. */
 bool symbol_at(const char *path, uintptr_t address, char *name, size_t room);

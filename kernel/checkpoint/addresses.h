@@ -1,5 +1,6 @@
-/* Pointers into heaps and states are saved as they are, so a restored run needs the same addresses.
- * A fresh run asks for two that are far from where Linux puts anything. */
+/* Chooses the addresses of the LPs and their heaps. Pointers into them are saved as they are, so a
+ * restored run needs the same addresses. A fresh run asks for two that are far from where Linux
+ * puts anything. */
 #pragma once
 
 #include "kernel/plan.h"
@@ -7,8 +8,9 @@
 /* `stack` is an address on the process's first stack, which is at the top of its address space. */
 static inline struct fixed_addresses fixed_addresses_below(uint64_t stack)
 {
-    /* They are not round numbers, which plain data would often match. The digest counts a word that
-     * points there as an offset, so a match would make it differ from that of an unsaved run. */
+    /* The addresses are not round numbers, which plain data would often match. The digest treats a
+     * word that points into these ranges as an offset, so a chance match would make it differ from
+     * the digest of a run without checkpoints. */
     const struct fixed_addresses usual = {UINT64_C(0x1197d3a00000), UINT64_C(0x12b5c9e00000)};
     if (stack >= UINT64_C(1) << 46)
         return usual;

@@ -13,11 +13,11 @@
 
 enum {
     FORMAT = 2,
-    BUFFER_BYTES = 1 << 18, /* enough to make the system calls cheap */
+    BUFFER_BYTES = 1 << 18, /* This is large enough to make the system calls cheap. */
     CAUSE_BYTES = 128
 };
 
-/* Numbers are in the writer's byte order, as the states are. */
+/* The first bytes of the file. Numbers are in the writer's byte order, as the states are. */
 struct preamble {
     char magic[20];
     uint32_t format;

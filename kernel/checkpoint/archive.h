@@ -9,25 +9,27 @@
 struct kw_archive {
     int file;
     bool reading;
-    uint32_t format; /* of the file that is read */
+    uint32_t format; /* The format number of the file being read. */
     char *buffer;
     size_t at, filled;
-    uint64_t left; /* bytes before the checksum that are yet to be read */
+    uint64_t left; /* The bytes before the checksum that are yet to be read. */
     struct XXH64_state_s *hash;
-    struct replacement replacement; /* when writing */
-    bool keeps_old;                 /* the file that it replaces stays under another name */
+    struct replacement replacement; /* This is used only when writing. */
+    /* If set, the file being replaced is kept under another name. */
+    bool keeps_old;
     kw_error error;
 };
 
-/* Each of these must be followed by archive_close. The second reads the whole file once, to check
- * that it is a checkpoint of a known format, and sound. */
+/* archive_create starts writing, and archive_open starts reading. Each must be followed by
+ * archive_close. archive_open first reads the whole file, to check its format and its checksum. */
 void archive_create(kw_archive *archive, const char *path);
 void archive_open(kw_archive *archive, const char *path);
 
-/* A file that was written replaces the old one now, if it is to be `kept`, or not at all. */
+/* Closes the archive, and returns false if anything failed. A written file replaces the old one if
+ * `kept` is set, and is discarded otherwise. When reading, `kept` makes unread data an error. */
 bool archive_close(kw_archive *archive, bool kept);
 
-/* Whether a checkpoint may replace what is there. */
+/* Returns whether `path` is absent, empty or a checkpoint, and so may be overwritten. */
 bool archive_may_replace(const char *path);
 
 static inline bool archive_is_sound(const kw_archive *archive)

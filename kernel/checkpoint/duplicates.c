@@ -16,7 +16,8 @@ void key_chains_add(struct key_chains *chains, struct event *event)
     chains->lengths[chain]++;
 }
 
-/* The table must be empty, and longer than the chain. */
+/* Returns whether all keys in the chain differ. The hash table must be empty, and have more slots
+ * than the chain has events. */
 static bool chain_is_unique(struct event *event, const struct event **table, uint64_t slots)
 {
     for (struct event *next; event; event = next) {

@@ -9,7 +9,8 @@ enum {
     MOST_IDENTITY_BYTES = 1 << 20
 };
 
-/* What `setup` declared, which another build of the model may have changed. */
+/* The sizes that `setup` declared. They are saved because another build of the model may declare
+ * different ones. */
 struct saved_shape {
     uint64_t lps, state_bytes, payload_bytes, object_bytes, heap_bytes, timers;
 };
@@ -20,7 +21,8 @@ struct saved_lp {
     uint64_t state_bytes;
 };
 
-/* From format 2 on, each LP of a model with timers has this, and then the names that stand. */
+/* From format 2 on, this follows each LP of a model with timers. After it come the names of the
+ * `standing` late timers, which are those that have not been cancelled. */
 struct saved_late_timers {
     uint64_t cancelled, standing;
 };

@@ -6,13 +6,16 @@
 #include <stdlib.h>
 
 enum {
-    TALLIES = 1024,    /* for each kind of data; offsets that are this many words apart share one */
-    TYPE_STRIDE = 67,  /* words between the tallies of successive LP types */
-    LOW_NEARNESS = 16, /* a word within this factor of a low mapping is near it */
+    /* The number of tallies for each kind of data. Offsets that are this many words apart share a
+     * tally. */
+    TALLIES = 1024,
+    TYPE_STRIDE = 67,  /* The tallies of successive LP types start this many places apart. */
+    LOW_NEARNESS = 16, /* A word within this factor of a low mapping counts as near it. */
     LEAST_RECURRENCES = 2
 };
 
-/* Untouched reserves, such as a sanitizer's, would take in too many ordinary numbers. */
+/* Mappings larger than this are ignored. They are untouched reserves, such as a sanitizer's, and
+ * too many ordinary numbers would seem to point into them. */
 static const uint64_t widest_span = UINT64_C(1) << 36;
 /* A word within this distance of a high mapping is near it. */
 static const uint64_t high_nearness = UINT64_C(1) << 36;
@@ -26,20 +29,21 @@ struct span {
 
 struct tally {
     uint64_t hits, near_misses;
-    /* The first hit. */
+    /* The value and location of the first hit, which is a word that points into a mapping. */
     uint64_t word, owner;
     size_t offset;
     uint32_t type;
-    /* The hits at exactly that offset and LP type which no small integer is likely to make. */
+    /* The number of hits at exactly the first hit's offset and LP type, leaving out values that
+     * could well be small integers. */
     uint64_t recurrences;
-    bool varies; /* they do not all have one value */
+    bool varies; /* Whether the recurrences have more than one value. */
 };
 
 struct pointer_finder {
     const struct world *world;
-    struct span *spans; /* none if the system does not say */
+    struct span *spans; /* The process's mappings; none if /proc/self/maps cannot be read. */
     size_t span_count;
-    uint64_t least_near; /* no smaller word is near any span */
+    uint64_t least_near; /* No word below this value is near any mapping. */
     struct tally tallies[DATA_KINDS][TALLIES];
 };
 
@@ -114,7 +118,8 @@ static bool survives_restoring(const struct world *world, uint64_t word)
                                  word - (uintptr_t)world->lps <= world->all_lp_bytes);
 }
 
-/* The span that holds the word; or NULL, and then `near` says whether it is close to one. */
+/* Returns the mapping that the word points into. If there is none it returns NULL, and sets `near`
+ * if the word is close to one. */
 static const struct span *find_span(const struct pointer_finder *finder, uint64_t word, bool *near)
 {
     for (const struct span *span = finder->spans; span < finder->spans + finder->span_count;
@@ -178,7 +183,8 @@ static enum pointer_verdict judge(const struct world *world, enum data_kind kind
     return evident ? POINTER_EVIDENT : POINTER_LIKELY;
 }
 
-/* LP types often share their first fields, and the earliest LP is the easiest to look into. */
+/* Returns the lowest owner with a suspected pointer at the same offset. LP types often share their
+ * first fields, and the lowest LP is the easiest for the user to examine. */
 static uint64_t first_owner(const struct tally *tallies, const struct tally *found)
 {
     uint64_t owner = found->owner;

@@ -18,19 +18,22 @@ enum data_kind {
 
 struct pointer_finder;
 
-/* NULL for want of memory. The other functions accept that, and find nothing. */
+/* Returns NULL if there is no memory. The other functions accept a NULL finder, and then find
+ * nothing. */
 struct pointer_finder *pointers_begin(const struct world *world);
 void pointers_end(struct pointer_finder *finder);
 
-/* `owner` is the LP, or the name of an object. */
+/* Counts the words in `data` that look like pointers. `owner` is the LP's number, or an object's
+ * name. */
 void pointers_scan(struct pointer_finder *finder, enum data_kind kind, uint64_t owner,
                    const void *data, size_t size);
 
 enum pointer_verdict {
     POINTER_NONE,
     POINTER_LIKELY,
-    POINTER_EVIDENT /* it recurs so regularly that chance is no explanation */
+    POINTER_EVIDENT /* The word recurs too regularly to be chance. */
 };
 
-/* Unless there is none, `place` gets the strongest case, as in "byte 8 of the state of LP 0". */
+/* Returns the strongest verdict. Unless that is POINTER_NONE, `place` gets its location, as in
+ * "byte 8 of the state of LP 0". */
 enum pointer_verdict pointers_judge(const struct pointer_finder *finder, kw_error *place);

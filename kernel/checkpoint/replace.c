@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_LINKS = 40 /* in a chain, as in Linux */
+    MOST_LINKS = 40 /* The longest chain of symbolic links followed, as in Linux. */
 };
 
 static KW_PRINTF(2) bool make_path(char path[PATH_MAX], const char *format, ...)
@@ -26,7 +26,8 @@ static KW_PRINTF(2) bool make_path(char path[PATH_MAX], const char *format, ...)
     return false;
 }
 
-/* Unlike realpath, it also follows a link to a file that does not exist yet. */
+/* Replaces `path` by the end of its chain of symbolic links. Unlike realpath, this also follows a
+ * link to a file that does not exist yet. */
 static bool follow_links(char path[PATH_MAX])
 {
     for (int links = 0; links < MOST_LINKS; links++) {
@@ -47,7 +48,8 @@ static bool follow_links(char path[PATH_MAX])
 int replacement_begin(struct replacement *replacement, const char *path)
 {
     replacement->old[0] = '\0';
-    /* One name, so that runs that were killed while writing leave only one such file. */
+    /* The partial file always has the same name, so runs that are killed while writing leave at
+     * most one behind. */
     if (!make_path(replacement->target, "%s", path) || !follow_links(replacement->target) ||
         !make_path(replacement->partial, "%s.partial", replacement->target))
         return -1;
@@ -57,7 +59,8 @@ int replacement_begin(struct replacement *replacement, const char *path)
     const int file =
         open(replacement->partial, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, exists ? 0600 : 0666);
     if (file >= 0 && exists) {
-        /* Only root may give a file away, but a member of its group may keep that. */
+        /* Only root may set another owner. Failing that, a member of the old file's group can still
+         * keep the group. */
         if (fchown(file, old.st_uid, old.st_gid) != 0)
             (void)!fchown(file, (uid_t)-1, old.st_gid);
         (void)fchmod(file, old.st_mode & ACCESSPERMS);
@@ -74,7 +77,8 @@ static bool keep_old_file(struct replacement *replacement)
     bool named = make_path(replacement->old, "%s.old", replacement->target);
     for (unsigned number = 2; named && lstat(replacement->old, &status) == 0; number++)
         named = make_path(replacement->old, "%s.old%u", replacement->target, number);
-    /* A hard link leaves no moment without a target, but not every file system has them. */
+    /* With a hard link the target never disappears, even briefly. Renaming is for file systems that
+     * have no hard links. */
     if (named && (link(replacement->target, replacement->old) == 0 ||
                   rename(replacement->target, replacement->old) == 0))
         return true;
@@ -82,7 +86,8 @@ static bool keep_old_file(struct replacement *replacement)
     return false;
 }
 
-/* So that the new name outlasts a power cut. Not every file system can. */
+/* Syncs the folder, so that the new name survives a power cut. A failure is ignored, since not
+ * every file system can do this. */
 static void sync_folder(char *path)
 {
     const int folder = open(dirname(path), O_RDONLY | O_DIRECTORY | O_CLOEXEC);

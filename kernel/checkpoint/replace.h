@@ -5,15 +5,16 @@
 #include <stdbool.h>
 
 struct replacement {
-    char target[PATH_MAX];  /* the path, with symbolic links followed */
-    char partial[PATH_MAX]; /* the name that the new file has until it is whole */
-    char old[PATH_MAX];     /* where the old file was kept; empty if it was not */
+    char target[PATH_MAX];  /* The file's path, with symbolic links followed. */
+    char partial[PATH_MAX]; /* The new file's name until it is complete. */
+    char old[PATH_MAX];     /* The name under which the old file was kept, or empty. */
 };
 
-/* Opens the new file, with the owner and mode of the old. On failure, -1 with the cause in errno.
- */
+/* Opens the new file with the owner and mode of the old one, and returns its descriptor. On failure
+ * it returns -1, with the cause in errno. */
 int replacement_begin(struct replacement *replacement, const char *path);
 
-/* False, with the cause in errno, if the old file still stands. */
+/* Puts the new file in the old one's place. On failure it returns false, with the cause in
+ * errno. */
 bool replacement_finish(struct replacement *replacement, int file, bool keep_old);
 void replacement_cancel(const struct replacement *replacement);

@@ -6,13 +6,14 @@
 #include "kernel/objects/spacetime.h"
 #include <inttypes.h>
 
-/* The same walk vets a run, and then writes nothing. */
+/* A walk over everything that a checkpoint holds. With `writes` off, it only checks that the run
+ * could be saved. */
 struct saving_walk {
     kw_archive archive;
     bool writes;
     struct pointer_finder *pointers;
     enum pointer_verdict verdict;
-    kw_error place; /* of the pointer */
+    kw_error place; /* Where the suspected pointer is, in words. */
 };
 
 static void put(struct saving_walk *walk, const void *data, size_t size)
@@ -181,7 +182,8 @@ bool checkpoint_check_model(const struct snapshot *snapshot, struct outcome *out
     return true;
 }
 
-/* A restored run would not write these rows again. */
+/* Syncs the event log and the trace before a checkpoint, because a restored run would not write
+ * their rows again. */
 static bool rows_are_written(const struct plan *plan, struct outcome *outcome)
 {
     kw_error error;

@@ -9,7 +9,9 @@
 /* The start of the file, after its identity. It has no padding. */
 struct checkpoint_head {
     uint64_t lps_address,
-        heaps_address; /* 0 unless the model has heaps, whose pointers must hold */
+        /* The addresses of the LPs and their heaps, which a restored run must reuse to keep
+         * pointers valid. Both are 0 for a model without heaps. */
+        heaps_address;
     uint64_t has_digest, doubtful_sum;
     uint64_t committed, late_sends;
     double last_event_time, gvt;
@@ -28,19 +30,25 @@ static inline bool head_was_stopped(const struct checkpoint_head *head)
 }
 
 struct checkpoints {
-    char *identity; /* a line "name=value" for each thing that decides the answer */
+    char *identity; /* A "name=value" line for each setting that decides the answer. */
 
-    const char *path;    /* to write; or NULL */
-    double every;        /* seconds; 0 for only at a stop */
-    _Atomic double next; /* when one is due, on clock_seconds; it orders nothing */
-    uint64_t committed;  /* by this run, when it last saved or tried to */
-    bool saves_end;      /* under --resume, so that a repeated command runs nothing twice */
-    bool keeps_old;      /* any file at `path` is another run's, until this run has saved */
+    const char *path; /* The file to save to, or NULL. */
+    double every;     /* The seconds between checkpoints, or 0 to save only at a stop. */
+    /* The clock_seconds time at which the next checkpoint is due. The atomic orders nothing. */
+    _Atomic double next;
+    uint64_t committed; /* The events that this run had committed when it last tried to save. */
+    /* Under --resume a finished run is saved too, so that repeating the command runs nothing
+     * twice. */
+    bool saves_end;
+    /* Any file at `path` belongs to another run and must be kept. The first save clears this. */
+    bool keeps_old;
     bool tried_at_stop, warned_of_pointer;
 
-    const char *source; /* to read; or NULL */
-    kw_archive archive; /* open from before the run until it is restored */
+    const char *source; /* The file to restore from, or NULL. */
+    /* The source file, which is open from before the run until it has been restored. */
+    kw_archive archive;
     bool is_open;
-    bool adds_to_log; /* under --resume, the event log already has the earlier rows */
-    struct checkpoint_head restored; /* zeros for a run from the start */
+    /* Under --resume, the event log already has the earlier rows and is appended to. */
+    bool adds_to_log;
+    struct checkpoint_head restored; /* The head of the restored file; zeros in a fresh run. */
 };

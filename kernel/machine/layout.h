@@ -1,4 +1,4 @@
-/* The optional [topology] and [cache] sections of a profile. */
+/* Reads the optional [topology] and [cache] sections of a machine profile. */
 #pragma once
 
 #include "base/text/inifile.h"
@@ -6,6 +6,7 @@
 
 bool layout_has_section(const char *section);
 
-/* A section that is absent leaves its part of `machine` zero. One that is there must be whole. */
+/* An absent section leaves its part of `machine` zero. A section that is present must have all its
+ * keys. */
 bool layout_read(const struct inifile *file, const char *path, struct machine *machine,
                  kw_error *error);

@@ -3,32 +3,34 @@
 
 #include "memctl/topology.h"
 
-/* A sequential run pays only for the grain and the first three. */
+/* A sequential run pays only for the model's own work (its grain) and the first three costs. */
 enum cost {
-    COST_EVENT,        /* taking an event from the pending set and running a handler of no grain */
-    COST_LOCAL_SEND,   /* any send: taking a buffer, filling it and queueing it */
-    COST_PAYLOAD_BYTE, /* for each declared payload byte of a send */
-    COST_STATE_SAVE,   /* making an event undoable */
-    COST_STATE_BYTE,   /* for each byte of state saved or restored */
-    COST_REMOTE_SEND,  /* to the sender, on top, for an event or a cancellation to another PE */
-    COST_RECEIVE,      /* to the receiver of one */
-    COST_LATENCY,      /* between the two; it keeps no PE busy */
-    COST_ROLLBACK,     /* for each event undone */
-    COST_CANCEL,       /* for each event annihilated */
-    COST_LOCK,         /* taking and releasing a shared lock; PEs queue for it */
-    COST_BARRIER,      /* for each doubling of the PEs, at each barrier of a pause */
-    COST_GVT,          /* to each PE, for its report in a round or a pause */
-    COST_FOSSIL,       /* for each event committed and freed */
-    COST_SCAN,         /* for each log record or report looked at */
-    COSTS,             /* every profile has those above; any that it lacks below are NaN */
-    COST_WAKE = COSTS, /* sleeping on a lock or at a barrier, and being woken */
+    COST_EVENT,        /* Taking an event from the pending set and running an empty handler. */
+    COST_LOCAL_SEND,   /* Taking a buffer, filling it and queueing it, for any send. */
+    COST_PAYLOAD_BYTE, /* The cost per declared payload byte of a send. */
+    COST_STATE_SAVE,   /* Making one event undoable. */
+    COST_STATE_BYTE,   /* The cost per byte of state saved or restored. */
+    /* The sender's extra cost for an event or a cancellation that goes to another PE. */
+    COST_REMOTE_SEND,
+    COST_RECEIVE,      /* The receiver's cost for a message from another PE. */
+    COST_LATENCY,      /* The delay from a remote send to its arrival. It keeps no PE busy. */
+    COST_ROLLBACK,     /* Undoing one event. */
+    COST_CANCEL,       /* Annihilating one event. */
+    COST_LOCK,         /* Taking and releasing a shared lock. PEs queue for the lock. */
+    COST_BARRIER,      /* Each barrier of a pause costs this much per doubling of the PEs. */
+    COST_GVT,          /* One PE's report in a GVT round or a pause. */
+    COST_FOSSIL,       /* Committing and freeing one event. */
+    COST_SCAN,         /* Looking at one log record or report. */
+    COSTS,             /* Every profile has the costs above. Those below are NaN if absent. */
+    COST_WAKE = COSTS, /* Sleeping on a lock or at a barrier, and being woken. */
     ALL_COSTS
 };
 
-/* What each PE keeps near it. All zero if the profile does not say. */
+/* Each PE's cache and TLB. All fields are zero if the profile has no [cache] section. */
 struct cache {
     uint64_t bytes, line_bytes;
-    double transfer, memory_miss; /* seconds for a line, within a node */
+    /* The seconds to fetch a line from another cache, and from memory, within one node. */
+    double transfer, memory_miss;
     uint64_t pages, page_bytes;
     double page_miss;
 };

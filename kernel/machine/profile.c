@@ -11,9 +11,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-static const double greatest_cost = 1; /* seconds */
+static const double greatest_cost = 1; /* The largest cost that a profile may give, in seconds. */
 
-/* Stored profiles use these, so none can be renamed, and any new one must be optional. */
+/* Stored profiles use these names, so none can be changed, and any new cost must be optional. */
 const char *const cost_names[ALL_COSTS] = {
     [COST_EVENT] = "event",
     [COST_LOCAL_SEND] = "local-send",
@@ -33,7 +33,8 @@ const char *const cost_names[ALL_COSTS] = {
     [COST_WAKE] = "wake",
 };
 
-/* Comes first, so that a later release's profile is not blamed for its new names. */
+/* The format is checked first, so that a profile from a later release is reported as such, and not
+ * for its unknown names. */
 static bool check_format(const struct inifile *file, const char *path, kw_error *error)
 {
     const struct inifile_entry *entry = inifile_find(file, "", "format");
@@ -77,7 +78,7 @@ static bool check_name(const struct inifile_entry *entry, const char *path, kw_e
                      entry->name);
 }
 
-/* A missing cost is refused: taken as zero, it would flatter the results unnoticed. */
+/* A missing cost is refused, because taking it as zero would flatter the results unnoticed. */
 static bool read_cost(const struct inifile *file, const char *path, const char *name,
                       double *seconds, kw_error *error)
 {

@@ -13,11 +13,12 @@ struct built_in_profile {
     const char *name, *summary, *text;
 };
 
-/* Made from the files in machines/ by the build. Ends with a row that has no name. */
+/* The build makes this table from the files in machines/. It ends with a row that has no name. */
 extern const struct built_in_profile built_in_profiles[];
 
 /* The keys of the [costs] section. */
 extern const char *const cost_names[ALL_COSTS];
 
-/* Takes a built-in name, or else a path. Writes `machine` only on success. */
+/* Loads the built-in profile of this name, or else the file at this path. It writes `machine` only
+ * on success. */
 bool profile_load(const char *name, struct machine *machine, kw_error *error);

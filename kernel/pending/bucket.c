@@ -32,14 +32,15 @@ size_t bucket_size(struct bucket bucket)
     size_t size = 0;
     for (const struct entry *top = bucket.top; top; top = chunk_of(top)->older) {
         size += (size_t)(top - chunk_of(top)->entries);
-        /* The sort reads these next, and their misses can overlap the walk's own. */
+        /* The sort reads these entries next, so their cache misses can overlap those of this
+         * walk. */
         for (size_t at = CACHE_LINE; at < CHUNK_BYTES; at += CACHE_LINE)
             cpu_prefetch((const char *)chunk_of(top) + at);
     }
     return size;
 }
 
-/* Cancelled events were sent lately, so the search starts from the newest. */
+/* A cancelled event was usually sent recently, so the search starts from the newest entry. */
 bool bucket_remove(struct bucket *bucket, struct chunk_store *store, const struct event *event)
 {
     for (struct entry *top = bucket->top; top; top = chunk_of(top)->older) {

@@ -1,4 +1,5 @@
-/* Unsorted bags of entries, kept in chunks so that adding one touches a single cache line. */
+/* A bucket is an unsorted set of entries, kept in chunks so that adding one touches a single cache
+ * line. */
 #pragma once
 
 #include "kernel/pending/pqueue.h"
@@ -9,8 +10,10 @@ enum {
 };
 
 struct chunk {
-    _Alignas(CHUNK_BYTES) struct entry *older; /* the top of the full chunk below, or NULL */
-    struct chunk *link;                        /* in the spare list */
+    /* The end of the entries in the previous chunk, which is full; NULL in a bucket's first
+     * chunk. */
+    _Alignas(CHUNK_BYTES) struct entry *older;
+    struct chunk *link; /* The next chunk in the store's spare list. */
     struct entry entries[CHUNK_ENTRIES];
 };
 

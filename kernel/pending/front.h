@@ -1,9 +1,10 @@
-/* The sorted front of the pending set: the contents of one bucket, in key order. */
+/* The front of the pending set holds the contents of one bucket, sorted by key. */
 #pragma once
 
 #include "kernel/pending/sort.h"
 
-/* So many entries past the last are readable. They have an infinite time and a blank event. */
+/* This many entries past the front's end can be read safely. Each has an infinite time and a blank
+ * event. */
 enum {
     FRONT_PADDING = 17
 };
@@ -18,7 +19,7 @@ struct front {
 void front_clear(struct front *front);
 void front_destroy(struct front *front);
 
-/* Empties a bucket into the front, which must be empty. The rest is as for sort_bucket. */
+/* Empties a bucket into the front, which must be empty. See sort_bucket for `start` and `scale`. */
 void front_load(struct front *front, struct bucket *bucket, struct chunk_store *store, double start,
                 double scale);
 

@@ -5,12 +5,16 @@
 #include <string.h>
 
 enum {
-    QUEUE_ONLY = 56,        /* up to this many events, a calendar is not worth laying out */
-    BUCKETS_IN_USE = 16,    /* aimed at, so that few new events fall before the next bucket */
-    LEAST_PER_BUCKET = 8,   /* to repay the fixed cost of a sort */
-    MOST_PER_BUCKET = 1024, /* so that a sort stays in the first-level cache */
-    TURNOVERS = 8,          /* a layout lasts until the population has been replaced so often */
-    CACHED_EVENTS = 32768,  /* about what a core's own caches hold */
+    /* Up to this many events, the priority queue holds them all and no calendar is laid out. */
+    QUEUE_ONLY = 56,
+    /* A layout aims to spread the events over this many buckets, so that few new events fall before
+     * the next bucket. */
+    BUCKETS_IN_USE = 16,
+    LEAST_PER_BUCKET = 8,   /* Fewer events would not repay the fixed cost of a sort. */
+    MOST_PER_BUCKET = 1024, /* A sort of this many events stays in the first-level cache. */
+    /* A layout has enough buckets for the population to be replaced this many times. */
+    TURNOVERS = 8,
+    CACHED_EVENTS = 32768, /* A core's own caches hold about this many events. */
     MOST_SAMPLES = 128
 };
 
@@ -48,7 +52,7 @@ void pending_destroy(struct pending *pending)
     chunk_store_destroy(&pending->store);
 }
 
-/* Moves every event into the bucket returned. */
+/* Moves every event except the timers into one bucket, and returns that bucket. */
 static struct bucket gather(struct pending *pending)
 {
     const size_t overflow = (size_t)pending->overflow;
@@ -112,7 +116,9 @@ static void lay_out(struct pending *pending)
     }
     const size_t per_bucket = CLAMP(count / BUCKETS_IN_USE, LEAST_PER_BUCKET, MOST_PER_BUCKET);
     const double scale = sample_density(all, count, &pending->start) / (double)per_bucket;
-    pending->scale = MIN(scale, DBL_MAX); /* when all are tied, any later time overflows */
+    /* If all events are tied, the scale is infinite. Capping it sends every later time to the
+     * overflow bucket. */
+    pending->scale = MIN(scale, DBL_MAX);
     make_buckets(pending, TURNOVERS * count / per_bucket);
     while (all.top) {
         const struct entry entry = bucket_take(&all, &pending->store);
@@ -130,7 +136,8 @@ void pending_push_early(struct pending *pending, struct entry entry)
         lay_out(pending);
 }
 
-/* Beyond the reach of the TLB, page walks overlap only if their prefetches come close together. */
+/* When the events span more pages than the TLB covers, page walks overlap only if their prefetches
+ * come close together. A large set therefore prefetches many events at once. */
 static void prefetch_front(const struct pending *pending)
 {
     const size_t loaded = (size_t)(pending->front.end - pending->front.head);

@@ -3,9 +3,9 @@
  *   queue and front | next bucket | ... | last bucket | overflow        -> later times
  *
  * An event that is due before the next bucket (a straggler, a short delay, an undone event) goes
- * to the queue. When the buckets are used up, or the queue or the population has outgrown them, the
- * calendar is laid out again with a width sampled from its contents. Whatever the timestamps, the
- * worst case is therefore a queue's. */
+ * to a priority queue. When the buckets are used up, or the queue or the population has outgrown
+ * them, the calendar is laid out again with a width sampled from its contents. Whatever the
+ * timestamps, the worst case is therefore that of the priority queue. */
 #pragma once
 
 #include "kernel/pending/front.h"
@@ -13,19 +13,23 @@
 
 struct pending {
     struct front front;
-    struct pqueue queue; /* its `latest` is the time of the first timer */
-    size_t count;        /* with the timers */
+    /* The priority queue of events due before the next bucket. Its `latest` is the time of the
+     * first timer. */
+    struct pqueue queue;
+    size_t count; /* The number of events, timers included. */
 
     /* A time's position is (time - start) * scale, and its bucket is the whole part of that. */
     double start, scale;
-    double next;     /* the first bucket not yet loaded; infinity if the queue takes everything */
-    double overflow; /* the bucket for all later positions */
+    /* The index of the first bucket not yet loaded into the front; infinity if the priority queue
+     * takes every event. */
+    double next;
+    double overflow; /* The index of the last bucket, which takes all later positions. */
     struct bucket *buckets;
     size_t bucket_capacity;
     struct chunk_store store;
 
-    size_t laid_out_for;  /* the population at the last layout */
-    size_t pqueue_pushes; /* since then */
+    size_t laid_out_for;  /* The number of events in the calendar at the last layout. */
+    size_t pqueue_pushes; /* The number of pushes to `queue` since the last layout. */
     struct timers timers;
     size_t payload_line; /* The offset of a payload to prefetch; 0 if events have none. */
 };
@@ -34,14 +38,14 @@ void pending_init(struct pending *pending, size_t payload_line, struct escape *e
 void pending_destroy(struct pending *pending);
 
 void pending_push_early(struct pending *pending, struct entry entry);
-/* Unlike pending_push, it takes timers too. */
+/* Adds an event or a timer. pending_push is faster, but does not accept timers. */
 void pending_put(struct pending *pending, struct event *event);
 void pending_pop_slowly(struct pending *pending, const struct event *first);
 struct event *pending_find_first(struct pending *pending);
-/* False if the event is not in the set. */
+/* Removes an event. Returns false if the event is not in the set. */
 bool pending_remove(struct pending *pending, struct event *event);
 
-/* In no order. The visitor may put a copy in an event's place. */
+/* Visits every event, in no particular order. The visitor may replace an event with a copy. */
 void pending_visit(struct pending *pending, void (*visit)(struct event **event, void *user),
                    void *user);
 
@@ -56,7 +60,8 @@ static inline double pending_position(const struct pending *pending, double time
     return position < pending->overflow ? position : pending->overflow;
 }
 
-/* Takes the time as an argument so as not to wait for an event that is in another core's cache. */
+/* Adds an event that is not a timer. The time is passed separately, so that the call need not wait
+ * to read an event that is in another core's cache. */
 static inline void pending_push(struct pending *pending, struct event *event, double time)
 {
     const struct entry entry = {time, event};
@@ -68,7 +73,7 @@ static inline void pending_push(struct pending *pending, struct event *event, do
         bucket_add(&pending->buckets[(int64_t)position], &pending->store, entry);
 }
 
-/* The earliest event, or NULL. */
+/* Returns the earliest event, or NULL if the set is empty. */
 static inline struct event *pending_first(struct pending *pending)
 {
     if (likely(pending->front.head->time < pending->queue.first_time))
@@ -86,7 +91,8 @@ static inline void pending_pop(struct pending *pending, const struct event *firs
         pending_pop_slowly(pending, first);
 }
 
-/* An event that will probably be first after `pops` more, for prefetching. Never NULL. */
+/* Returns the event that will probably be first after `pops` more pops, for prefetching. It never
+ * returns NULL. */
 static inline const struct event *pending_upcoming(const struct pending *pending, size_t pops)
 {
     return pending->front.head[pops].event;

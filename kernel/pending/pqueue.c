@@ -28,7 +28,8 @@ void pqueue_remove(struct pqueue *queue, size_t slot)
 {
     const size_t count = --queue->count;
     if (slot < count) {
-        /* The last entry usually belongs near the bottom, so take the hole there first. */
+        /* The last entry usually belongs near the bottom, so the hole is moved down to a leaf and
+         * that entry is sifted up from there. */
         for (size_t child; (child = 2 * slot + 1) < count; slot = child) {
             if (child + 1 < count)
                 child += entry_before(queue->entries[child + 1], queue->entries[child]);

@@ -1,4 +1,4 @@
-/* A binary queue of events that can remove any of them. */
+/* A binary priority queue of events, from which any event can be removed. */
 #pragma once
 
 #include "base/escape.h"
@@ -16,7 +16,8 @@ static inline bool entry_before(struct entry a, struct entry b)
 }
 
 struct pqueue {
-    double first_time; /* but no later than `latest` */
+    /* The earlier of the first entry's time and `latest`, a bound that the queue's owner sets. */
+    double first_time;
     double latest;
     struct entry *entries;
     size_t count, capacity;

@@ -5,8 +5,12 @@
 
 enum {
     CELLS_PER_ENTRY = 2,
-    CROWD = 31,     /* all ones, so that a bitwise or finds a larger count */
-    MOST_DEALS = 6, /* then a comparison sort bounds the worst case */
+    /* A cell with more entries than this is crowded. The value is all ones in binary, so that a
+     * bitwise or of the counts shows whether any exceeds it. */
+    CROWD = 31,
+    /* After this many nested counting sorts, a comparison sort takes over to bound the worst
+     * case. */
+    MOST_DEPTH = 6,
     PREFETCH_AHEAD = 16
 };
 
@@ -14,12 +18,14 @@ struct cells {
     double start, scale, last;
 };
 
-/* One crowd's place in the recursion. */
+/* The state of the recursive sort of one crowded cell. */
 struct job {
     struct sorter *sorter;
     struct escape *escape;
-    uint32_t deals;
-    bool by_sender; /* the entries' times are standing in for the rest of their keys */
+    uint32_t depth;
+    /* The times are tied, and each entry's time field temporarily holds a number made from the rest
+     * of its key. */
+    bool by_sender;
 };
 
 static void sort_crowd(struct job job, struct entry *entries, size_t count);
@@ -44,7 +50,7 @@ static uint32_t *clear_tallies(struct sorter *sorter, size_t cell_count, struct 
     return memset(sorter->tallies, 0, cell_count * sizeof *sorter->tallies);
 }
 
-/* Turns each cell's count into its first index, and says whether any holds a crowd. */
+/* Turns each cell's count into its first index, and returns whether any cell is crowded. */
 static bool accumulate(uint32_t *tallies, size_t cell_count)
 {
     uint32_t before = 0, bits = 0;
@@ -71,7 +77,7 @@ static void insertion_sort(struct entry *entries, size_t count)
     }
 }
 
-// NOLINTBEGIN(misc-no-recursion): MOST_DEALS bounds the depth
+// NOLINTBEGIN(misc-no-recursion): MOST_DEPTH bounds the depth
 static void sort_each_cell(struct job job, const struct cells *cells, struct entry *entries,
                            size_t count)
 {
@@ -93,8 +99,9 @@ static struct entry *take_spare(struct job job, size_t count)
                                 sizeof(struct entry));
 }
 
-/* Each event is read once, and not in every comparison. Rounding may make two stand-ins equal,
- * which sends them to the whole key, but never turns them round. */
+/* Sorts entries of equal time. Each time is temporarily replaced by a number made from the rest of
+ * the key, so that an event is read once and not in every comparison. Rounding may make two such
+ * numbers equal, and then the whole keys are compared, but it never reverses their order. */
 static void sort_ties(struct job job, struct entry *entries, size_t count)
 {
     const double time = entries->time;
@@ -134,7 +141,7 @@ static void sort_crowd(struct job job, struct entry *entries, size_t count)
         return;
     }
     const struct cells cells = {least, (double)count / (most - least), (double)(count - 1)};
-    if (++job.deals > MOST_DEALS || !isfinite(cells.scale)) {
+    if (++job.depth > MOST_DEPTH || !isfinite(cells.scale)) {
         qsort(entries, count, sizeof *entries, compare_entries);
         return;
     }

@@ -1,12 +1,11 @@
-/* Sorts entries in about linear time.
- *
- * A counting sort deals them to cells by time, which leaves few out of place, and an insertion sort
- * mends those. A cell with a crowd in it would make that quadratic, and is dealt out again. */
+/* Sorts entries in about linear time. A counting sort distributes them to cells by time, which
+ * leaves few out of place, and an insertion sort finishes the job. A crowded cell would make the
+ * insertion sort quadratic, so it gets a counting sort of its own. */
 #pragma once
 
 #include "kernel/pending/bucket.h"
 
-/* Scratch space. */
+/* Scratch space that is reused from one sort to the next. */
 struct sorter {
     uint32_t *tallies;
     size_t tally_capacity;
@@ -21,6 +20,6 @@ void sorter_destroy(struct sorter *sorter);
 void sort_bucket(struct sorter *sorter, struct bucket *bucket, struct chunk_store *store,
                  struct entry *entries, size_t count, double start, double scale);
 
-/* For entries that are in an array already. */
+/* Sorts an array of entries in place. */
 void sort_entries(struct sorter *sorter, struct entry *entries, size_t count,
                   struct escape *escape);

@@ -3,7 +3,7 @@
 #include "base/assume.h"
 
 enum {
-    FIRST_CHAINS = 64 /* a power of two, for the mask */
+    FIRST_CHAINS = 64 /* The number of chains must be a power of two, because the hash is masked. */
 };
 
 static struct event **chain_of(const struct timers *timers, uint32_t lp, uint64_t name)

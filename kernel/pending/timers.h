@@ -1,11 +1,13 @@
-/* Pending timers. They are kept apart from the calendar, where finding one would take a search. */
+/* The pending timers. They are kept apart from the calendar, where finding one by name would take a
+ * search. */
 #pragma once
 
 #include "kernel/pending/pqueue.h"
 
 struct timers {
     struct pqueue queue;
-    struct event **chains; /* by LP and name; linked by `previous` */
+    /* A hash table keyed by LP and timer name. Each chain is linked through `previous`. */
+    struct event **chains;
     size_t chain_count;
 };
 
@@ -16,7 +18,7 @@ static inline uint64_t timer_name(const struct event *timer)
 
 void timers_add(struct timers *timers, struct event *timer, struct escape *escape);
 void timers_remove(struct timers *timers, const struct event *timer);
-/* Or NULL. */
+/* Returns the LP's pending timer of that name, or NULL if there is none. */
 struct event *timers_find(const struct timers *timers, uint32_t lp, uint64_t name);
-/* After the queue's events have been replaced by copies. */
+/* Rebuilds the hash table. Call it after the queue's events have been replaced by copies. */
 void timers_reindex(struct timers *timers);
