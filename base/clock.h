@@ -1,4 +1,4 @@
-/* Real time. */
+/* Clocks that measure real time. */
 #pragma once
 
 #include <stdint.h>
@@ -16,7 +16,7 @@ static inline double clock_seconds(void)
     return 1e-9 * (double)clock_nanoseconds();
 }
 
-/* The time on `clock` that is `seconds` from now, for a call that waits until then. */
+/* Returns the time on `clock` that is `seconds` from now, for a call that waits until then. */
 static inline struct timespec clock_deadline(clockid_t clock, double seconds)
 {
     struct timespec now;
@@ -25,7 +25,7 @@ static inline struct timespec clock_deadline(clockid_t clock, double seconds)
     return (struct timespec){now.tv_sec + nanoseconds / 1000000000, nanoseconds % 1000000000};
 }
 
-/* A few milliseconds behind clock_seconds, and several times as cheap. */
+/* This clock lags clock_seconds by a few milliseconds, but is several times cheaper to read. */
 static inline double clock_coarse_seconds(void)
 {
     struct timespec now;
@@ -33,7 +33,8 @@ static inline double clock_coarse_seconds(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-/* The cheapest clock. A tick is from a quarter of a nanosecond to one, so use it for ratios. */
+/* Reads the cheapest clock. A tick lasts from 0.25 to 1 ns, depending on the machine, so use ticks
+ * only for ratios. */
 static inline uint64_t clock_ticks(void)
 {
 #ifdef __x86_64__

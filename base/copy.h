@@ -1,20 +1,20 @@
-/* Copies of a few bytes, whose number is known only at run time.
- *
- * The C library would use one masked vector store. A later load from that line cannot be served
- * from such a store, and waits for it to reach the cache. */
+/* Copies a few bytes, whose number is known only at run time, faster than memcpy. The C library
+ * would use one masked vector store. The processor cannot forward such a store to a later load from
+ * the same line, so the load waits for the store to reach the cache. */
 #pragma once
 
 #include "base/cpu.h"
 #include <string.h>
 
-/* `piece` is a constant, and `size` is from one to two of them. */
+/* Copies `size` bytes as two pieces that may overlap. `piece` must be a constant, and `size` from
+ * `piece` to twice that. */
 static ALWAYS_INLINE void copy_both_ends(char *to, const char *from, size_t size, size_t piece)
 {
     memcpy(to, from, piece);
     memcpy(to + size - piece, from + size - piece, piece);
 }
 
-/* Up to a cache line. */
+/* `size` must be at most a cache line. */
 static ALWAYS_INLINE void copy_few_bytes(void *to, const void *from, size_t size)
 {
     if (size >= 16) {
@@ -41,7 +41,8 @@ static ALWAYS_INLINE void copy_bytes(void *to, const void *from, size_t size)
         copy_few_bytes(to, from, size);
 }
 
-/* Whole words, for which the place must have room. */
+/* Zeroes `size` bytes. It may round up to whole 8-byte words, so `place` must have room for
+ * those. */
 static ALWAYS_INLINE void clear_words(void *place, size_t size)
 {
     static const char zeros[64];

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 
 enum {
-    LARGE_GROWTH = 256 << 10 /* bytes; enough to repay asking the OS */
+    LARGE_GROWTH = 256 << 10 /* Only growth by this many bytes is worth a check with the OS. */
 };
 
 void *escape_unless(struct escape *escape, void *memory)

@@ -1,7 +1,7 @@
-/* Allocation for the kernel's own tables, which grow in the middle of the hot path.
- *
- * The buffer limit keeps these tables far below the RAM, so a refusal is rare and ends the run.
- * It jumps back to the engine and spares each caller a check. Tables are then fit only to free. */
+/* Allocation for the kernel's own tables, which grow in the middle of the hot path. The buffer
+ * limit keeps these tables far below the RAM, so a failure is rare and ends the run. A failure
+ * *escapes*: it jumps back to the engine with longjmp, which spares each caller a check. After an
+ * escape, the tables may only be freed. */
 #pragma once
 
 #include <setjmp.h>
@@ -11,13 +11,14 @@
 
 struct escape {
     jmp_buf target;
-    uint64_t most_resident; /* bytes, past which a large table may not grow; 0 for any */
+    /* A large table may not grow the process past this many resident bytes. 0 means no limit. */
+    uint64_t most_resident;
 };
 
-/* Returns `memory` unless it is NULL. */
+/* Returns `memory`, or escapes if it is NULL. */
 void *escape_unless(struct escape *escape, void *memory);
 
-/* Escapes unless the process may grow by a table of this size. A small one always may. */
+/* Escapes if the process may not grow by `bytes`. Small growth is always allowed. */
 void escape_unless_room(struct escape *escape, size_t bytes);
 
 /* Returns `array` with room for at least `count` items, and updates `capacity`. */

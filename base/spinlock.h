@@ -8,13 +8,14 @@
 #include <stdint.h>
 
 struct spinlock {
-    atomic_bool held; /* the acquire in lock pairs with the release in unlock */
-    double free_at;   /* in modelled time */
+    atomic_bool held; /* The acquire in spinlock_lock pairs with the release in spinlock_unlock. */
+    double free_at;   /* On the virtual engine, the modelled time at which the lock becomes free. */
 };
 
-/* How often a PE has found a lock held, and what a virtual one owes for its current step's. */
+/* One PE's lock accounts. `waits` counts the locks that it found held. On the virtual engine,
+ * `owed` is the modelled time spent on locks since `step_began`. */
 struct contention {
-    double price; /* of a lock; 0 on threads */
+    double price; /* The modelled cost of taking a lock; 0 on threads. */
     double step_began, owed;
     uint64_t waits;
 };
@@ -23,7 +24,7 @@ static inline void spinlock_lock(struct spinlock *lock, struct contention *conte
 {
     enum {
         SPINS_BEFORE_YIELD = 256
-    }; /* by then the holder has probably lost its core */
+    }; /* After this many spins, the holder has probably lost its core. */
     uint32_t spins = 0;
     bool waited = false;
     while (atomic_exchange_explicit(&lock->held, true, memory_order_acquire)) {

@@ -4,10 +4,11 @@
 #include <kneewarp/policy.h>
 #include <math.h>
 
-/* Between changes. Commits are counted a round late, and a few events give no efficiency. */
+/* The window changes only after enough rounds and events, because commits are counted a round late
+ * and a few events cannot measure efficiency. */
 enum {
-    LEAST_ROUNDS = 4,        /* of GVT, between changes of the window */
-    LEAST_EVENTS_PER_PE = 16 /* committed or rolled back, likewise */
+    LEAST_ROUNDS = 4,        /* The GVT rounds between changes. */
+    LEAST_EVENTS_PER_PE = 16 /* The events committed or rolled back between changes. */
 };
 
 struct params {
@@ -16,7 +17,7 @@ struct params {
 
 struct state {
     double width;
-    double gvt; /* these two at the last change */
+    double gvt; /* `gvt` and `then` hold GVT and the counts at the last change. */
     kw_tally then;
     uint64_t rounds;
 };

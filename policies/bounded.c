@@ -19,7 +19,7 @@ static void decide(const void *parameters, void *state, const kw_throttle_view *
     const struct params *params = parameters;
     (void)state;
     const double edge = (floor(view->gvt / params->width) + 1) * params->width;
-    /* Rounding can put a GVT that is on an edge in the interval before. */
+    /* If GVT lies exactly on an edge, rounding can put it in the interval before. */
     restraint->horizon = edge > view->gvt ? edge : edge + params->width;
 }
 

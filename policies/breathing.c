@@ -23,7 +23,8 @@ static void decide(const void *parameters, void *state, const kw_throttle_view *
     (void)view;
     restraint->risk = params->risk;
     restraint->cap = params->risk + params->buckets;
-    /* Otherwise the PEs that are ahead would wait until the slowest had reached its cap too. */
+    /* GVT is requested well before the cap. Otherwise the PEs that are ahead would wait until the
+     * slowest had reached its cap too. */
     restraint->review_events = restraint->cap / 4 + 1;
 }
 

@@ -8,7 +8,7 @@ struct params {
 };
 
 struct state {
-    double expected; /* commits in a period */
+    double expected; /* The commits expected in one GVT period. */
     double gvt;
     uint64_t committed;
 };

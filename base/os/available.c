@@ -10,11 +10,12 @@ enum {
     KIB = 1024
 };
 
-/* Where one version of cgroups keeps its figures. */
+/* The files in which one version of cgroups reports memory limits and usage. */
 struct cgroup_layout {
     const char *limits[2];
     const char *usage;
-    const char *cache[2]; /* keys of memory.stat: file pages, which the OS drops on demand */
+    /* The keys in memory.stat that count file pages, which the OS drops on demand. */
+    const char *cache[2];
 };
 
 static const struct cgroup_layout cgroup_v1 = {{"memory.limit_in_bytes"},

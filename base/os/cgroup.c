@@ -6,7 +6,8 @@
 #include <stdbool.h>
 #include <string.h>
 
-/* Missing folders are passed over: a container may see its own group at the mount point. */
+/* Returns the least limit of a group and its ancestors. Missing folders are skipped, because a
+ * container may see its own group at the mount point. */
 static uint64_t ancestry_limit(const char *root, const char *mount, const char *group,
                                cgroup_limit_fn *limit_of)
 {
@@ -35,8 +36,8 @@ static bool lists(const char *controllers, const char *name)
     return false;
 }
 
-/* Version 2 names no controllers. Version 1 mounts several under their joint name, as in
- * "cpu,cpuacct", and usually under each one's too. */
+/* A cgroup v2 line names no controllers. Version 1 mounts several controllers under their joint
+ * name, as in "cpu,cpuacct", and usually under each single name too. */
 static uint64_t hierarchy_limit(const char *root, const char *controllers, const char *group,
                                 const struct cgroup_resource *resource)
 {

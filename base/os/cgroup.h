@@ -3,13 +3,15 @@
 
 #include <stdint.h>
 
-/* What the group in this folder allows; UINT64_MAX if it sets no limit, or is not there. */
+/* Returns the limit of the group in this folder, or UINT64_MAX if it sets none or does not
+ * exist. */
 typedef uint64_t cgroup_limit_fn(const char *folder);
 
 struct cgroup_resource {
-    const char *controller; /* as version 1 names it */
+    const char *controller; /* The controller's name in cgroup v1. */
     cgroup_limit_fn *v1, *v2;
 };
 
-/* The least that the process's groups and their ancestors allow, or UINT64_MAX. */
+/* Returns the least limit of the process's groups and their ancestors, or UINT64_MAX if none has
+ * one. */
 uint64_t os_cgroup_limit(const char *root, const struct cgroup_resource *resource);

@@ -5,7 +5,8 @@
 #include <xxhash.h>
 
 enum {
-    BLOCK_BYTES = 1 << 14 /* each block's hash seeds the next, so the result depends on this */
+    /* Each block's hash seeds the next, so changing this size would change the stored hashes. */
+    BLOCK_BYTES = 1 << 14
 };
 
 bool os_hash_file(const char *path, uint64_t *hash)

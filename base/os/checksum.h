@@ -4,5 +4,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* `hash` holds a seed to begin with. False unless it is a regular file, which can be read again. */
+/* On entry `hash` holds the seed. Returns false unless the path is a readable regular file, since
+ * reading a pipe would consume its data. */
 bool os_hash_file(const char *path, uint64_t *hash);

@@ -7,13 +7,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Rounded down: a thread beyond the quota would get them all stopped for part of each period. */
+/* Converts a quota to CPUs. It rounds down, because a thread beyond the quota would get all threads
+ * stopped for part of each period. */
 static uint64_t whole_cpus(uint64_t quota, uint64_t period)
 {
     return quota == 0 || period == 0 ? UINT64_MAX : MAX(quota / period, 1);
 }
 
-/* No quota is written as -1. */
+/* The file holds -1 if there is no quota, which is read here as 0. */
 static uint64_t quota_v1(const char *folder)
 {
     return whole_cpus(os_read_number(folder, "cpu.cfs_quota_us", "", 0),
@@ -49,7 +50,8 @@ uint32_t os_usable_cpus(const char *root)
     return MIN(allowed, quota);
 }
 
-/* A core goes by the lowest of its CPUs, which the list has first. */
+/* Identifies a CPU's core by the core's lowest CPU number, which comes first in the sibling
+ * list. */
 static uint32_t core_of(const char *root, uint32_t cpu)
 {
     char name[96];
@@ -60,8 +62,9 @@ static uint32_t core_of(const char *root, uint32_t cpu)
 
 void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
 {
-    uint8_t met[OS_MAX_CPUS] = {0}; /* for each core, its CPUs so far */
-    uint8_t turns[OS_MAX_CPUS];     /* for each place in the list, the siblings before it */
+    uint8_t met[OS_MAX_CPUS] = {0}; /* For each core, how many of its CPUs have been seen. */
+    /* For each place in the list, how many CPUs of its core precede it. */
+    uint8_t turns[OS_MAX_CPUS];
     for (uint32_t i = 0; i < count; i++) {
         const uint32_t cpu = cpus[i];
         const uint8_t turn = met[core_of(root, cpu)]++;
@@ -75,7 +78,7 @@ void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
     }
 }
 
-/* x86 has the first key and POWER the second. ARM gives only the number of its part. */
+/* In /proc/cpuinfo, x86 has "model name" and POWER has "cpu". ARM gives only a part number. */
 bool os_cpu_name(const char *root, char *name, size_t size)
 {
     static const char *const keys[] = {"model name\t", "cpu\t", "CPU part\t"};

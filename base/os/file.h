@@ -4,8 +4,8 @@
 #include <stdint.h>
 #include <stdio.h>
 
-/* NULL if it cannot be read. */
+/* Opens folder/name for reading. Returns NULL if it cannot. */
 FILE *os_open_in(const char *folder, const char *name);
 
-/* The number after `key` at the start of a line, or `otherwise`. */
+/* Returns the number that follows `key` at the start of a line, or `otherwise` if there is none. */
 uint64_t os_read_number(const char *folder, const char *name, const char *key, uint64_t otherwise);

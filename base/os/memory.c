@@ -1,4 +1,4 @@
-/* CPUs, mappings and NUMA placement. */
+/* CPU affinity, memory mappings and NUMA placement. */
 #include "base/os/os.h"
 
 #include "base/asan.h"
@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum {
-    MAX_NODES = 1024, /* Linux's own limit */
+    MAX_NODES = 1024, /* This is Linux's own limit. */
     LEAST_PAGE = 4096,
     HUGE_PAGE = 2 << 20,
     WORD_BITS = sizeof(unsigned long) * CHAR_BIT
@@ -55,7 +55,7 @@ void os_move_to(uint32_t cpu)
     (void)sched_setaffinity(0, sizeof mask, mask.sets);
 }
 
-/* libnuma fills caches of its own, with no lock. */
+/* Calls to libnuma need a lock, because it fills caches of its own without one. */
 static pthread_mutex_t *libnuma_lock(void)
 {
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
@@ -88,7 +88,7 @@ uint32_t os_distance(uint32_t from, uint32_t to)
     }
     if (distance > 0)
         return (uint32_t)distance;
-    return from == to ? LOCAL_DISTANCE : 2 * LOCAL_DISTANCE; /* Linux's own guess */
+    return from == to ? LOCAL_DISTANCE : 2 * LOCAL_DISTANCE; /* This is Linux's own default. */
 }
 
 uint32_t os_node_of_address(void *address, uint32_t otherwise)
@@ -169,7 +169,7 @@ void os_unmap(void *memory, size_t bytes)
 
 bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
 {
-    /* Linux would otherwise fill the gap again, to make a huge page. */
+    /* Without this advice, Linux would fill the released gap again to make a huge page. */
     if (huge)
         (void)madvise(huge, huge_bytes, MADV_NOHUGEPAGE);
     return madvise(memory, bytes, MADV_DONTNEED) == 0;
@@ -177,7 +177,7 @@ bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
 
 ASAN_EXEMPT void os_touch(void *memory, size_t bytes)
 {
-    /* A plain read and then a write would fault twice. */
+    /* An atomic or faults each page in once. A plain read and then a write would fault twice. */
     for (size_t at = 0; at < bytes; at += LEAST_PAGE - ((uintptr_t)memory + at) % LEAST_PAGE)
         __atomic_fetch_or((volatile char *)memory + at, 0, __ATOMIC_RELAXED);
 }
@@ -187,7 +187,7 @@ uint64_t os_resident_bytes(void)
     return os_read_number("/proc/self", "status", "VmRSS:", 0) << 10;
 }
 
-/* getrusage would count the program that started this one. */
+/* This reads /proc because getrusage's peak would include the program that started this one. */
 uint64_t os_peak_resident_bytes(void)
 {
     return os_read_number("/proc/self", "status", "VmHWM:", 0) << 10;

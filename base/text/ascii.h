@@ -1,4 +1,4 @@
-/* Letter case that does not follow the locale, as tolower's does. */
+/* Converts ASCII letters to lower case. Unlike tolower, it ignores the locale. */
 #pragma once
 
 static inline char lower_case(char character)

@@ -5,8 +5,9 @@
 #include <iconv.h>
 #include <stdlib.h>
 
-/* Without a mark, a wide encoding shows in the zeros round the first character, if that is Latin.
- * UTF-32 comes first, since its little-endian mark starts like UTF-16's. */
+/* Without a byte-order mark, a wide encoding is recognised by the zero bytes of the first
+ * character, if that is Latin. UTF-32 is tried first, since its little-endian mark starts like
+ * UTF-16's. */
 static const struct encoding {
     const char *name, *mark;
     size_t width, low_byte;
@@ -18,11 +19,12 @@ static const struct encoding {
     {0},
 };
 
-/* The first that matches applies. None makes the text longer. */
+/* The first row that matches applies. No row may make the text longer, as it is changed in
+ * place. */
 static const struct replacement {
     const char *from, *to;
 } replacements[] = {
-    {"\r\r\n", "\n"}, /* CRLF that was converted twice */
+    {"\r\r\n", "\n"}, /* This is a CRLF that was converted twice. */
     {"\r\n", "\n"},
     {"\r", "\n"},
     {"\f", " "},
@@ -64,7 +66,7 @@ static const struct replacement *find_replacement(const char *at)
     return NULL;
 }
 
-/* Cleans the text in place, and counts its lines. False at a control character. */
+/* Applies the replacements in place, and counts the lines. Returns false at a control character. */
 static bool clean(char *text, const char *end, size_t *line)
 {
     char *out = text;
@@ -117,9 +119,9 @@ static bool convert(const char *path, char *bytes, size_t size, char *text, size
 
 char *decode_text(const char *path, char *bytes, size_t size, kw_error *error)
 {
-    size_t room = size + size / 2; /* two bytes of UTF-16 may need three of UTF-8 */
+    size_t room = size + size / 2; /* Two bytes of UTF-16 may need three of UTF-8. */
     for (size_t i = 0; i < size; i++)
-        room += bytes[i] & 0x80 ? 2 : 0; /* and so may one of a legacy encoding */
+        room += bytes[i] & 0x80 ? 2 : 0; /* A high byte of a legacy encoding may need three too. */
     char *text = malloc(room + 1);
     if (!text)
         reject_at(error, path, 0, "no memory to read it");

@@ -1,9 +1,11 @@
-/* A real as text that reads back exactly. Checkpoints store it, so it must never change. */
+/* Writes a real number as text that reads back exactly. Checkpoints store this text, so its form
+ * must never change. */
 #pragma once
 
 enum {
     DIGITS_BYTES = 32
 };
 
-/* The fewest digits from 15 up, with a decimal point in every locale. Returns `text`. */
+/* Writes the fewest significant digits, from 15 up, that read back exactly, with a decimal point in
+ * every locale. Returns `text`. */
 const char *exact_digits(char text[DIGITS_BYTES], double value);

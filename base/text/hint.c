@@ -9,7 +9,7 @@ enum {
     MOST_SLIPS = 2
 };
 
-/* Levenshtein's distance, one row of the table at a time. */
+/* Computes the Levenshtein distance, one row of the table at a time. */
 static size_t edit_distance(const char *typed, const char *name, size_t length)
 {
     size_t row[LONGEST_NAME + 1];

@@ -5,7 +5,7 @@
 
 struct hint {
     const char *typed;
-    const char *nearest; /* NULL while no name is near enough */
+    const char *nearest; /* The closest name so far, or NULL while none is close enough. */
     size_t distance;
 };
 

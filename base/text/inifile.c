@@ -17,8 +17,8 @@ struct parser {
     const char *path;
     kw_error *error;
     bool failed;
-    const char *rest;        /* the lines to come */
-    const char *start, *end; /* of this line, without its margins and comment */
+    const char *rest;        /* The lines not yet read. */
+    const char *start, *end; /* The current line, without its outer blanks and its comment. */
     size_t line, section_line, capacity;
 };
 
@@ -33,14 +33,15 @@ static void fail(struct parser *parser, const char *cause)
     parser->failed = true;
 }
 
-/* The closing quote, if `value` opens with one and has one before `end`. */
+/* Returns the closing quote if `value` opens with a quote and has one before `end`, and NULL
+ * otherwise. */
 static const char *closing_quote(const char *value, const char *end)
 {
     const bool opens = value < end && (*value == '"' || *value == '\'');
     return opens ? memchr(value + 1, *value, (size_t)(end - value - 1)) : NULL;
 }
 
-/* Where a comment may start: a quoted value has none inside it. */
+/* Returns where to start looking for a comment, which cannot begin inside a quoted value. */
 static const char *skip_quoted_value(const char *start, const char *end)
 {
     const char *sign = start + strcspn(start, "=:#;\n");
@@ -64,7 +65,7 @@ static void advance(struct parser *parser)
     parser->line++;
 }
 
-/* inih would ignore whatever follows the bracket. */
+/* Headings are checked here, because inih would ignore whatever follows the closing bracket. */
 static void check_heading(struct parser *parser)
 {
     const size_t length = (size_t)(parser->end - parser->start);
@@ -149,7 +150,8 @@ static bool add_entry(struct parser *parser, const char *section, const char *na
            reject_at(parser->error, path, line, "this line is " FOREIGN_TEXT);
 }
 
-/* Only a line with no value counts as an error of inih's. */
+/* inih calls this for each entry. Only a line with no value is reported to inih as an error;
+ * add_entry reports the others itself. */
 static int on_entry(void *user, const char *section, const char *name, const char *value)
 {
     struct parser *parser = user;

@@ -10,19 +10,20 @@
 
 enum {
     INIFILE_MAX_ENTRIES = 4096,
-    INIFILE_MAX_NAME = 48 /* bytes, of a section too */
+    INIFILE_MAX_NAME = 48 /* The longest name of an entry or a section, in bytes. */
 };
 
 /* Sections and names are in lower case, with a dash for each run of spaces or underscores. */
 struct inifile_entry {
-    char section[INIFILE_MAX_NAME + 1]; /* empty before the first heading */
+    /* The section's name is empty for an entry before the first heading. */
+    char section[INIFILE_MAX_NAME + 1];
     char name[INIFILE_MAX_NAME + 1];
     char *value;
     size_t line, section_line;
 };
 
 struct inifile {
-    struct inifile_entry *entries; /* in the file's order */
+    struct inifile_entry *entries; /* The entries, in the file's order. */
     size_t count;
 };
 
@@ -30,6 +31,6 @@ struct inifile {
 bool inifile_parse(struct inifile *file, const char *path, const char *text, kw_error *error);
 void inifile_release(struct inifile *file);
 
-/* NULL if there is none. */
+/* Returns the entry with this section and name, or NULL if there is none. */
 const struct inifile_entry *inifile_find(const struct inifile *file, const char *section,
                                          const char *name);

@@ -5,11 +5,13 @@
 #include <string.h>
 
 enum {
-    LONG_RUN = 3,   /* of bytes above 127, which Western words seldom have and others mostly do */
-    LEAST_PROOF = 4 /* bytes in such runs */
+    /* This many bytes above 127 in a row are rare in Western words, and usual in other scripts. */
+    LONG_RUN = 3,
+    LEAST_PROOF = 4 /* Text counts as another script only with this many bytes in such runs. */
 };
 
-/* Byte 0x80 + n becomes U+F780 + n, as in the web's x-user-defined. */
+/* Byte 0x80 + n becomes U+F780 + n, as in the web's x-user-defined encoding. These are the first
+ * two UTF-8 bytes of U+F780. */
 static const unsigned char PRIVATE_FIRST = 0xEF, PRIVATE_SECOND = 0x9E;
 
 struct converters {
@@ -24,7 +26,7 @@ static size_t line_length(const char *bytes, size_t size)
     return length + 1;
 }
 
-/* Returns how many bytes it took. */
+/* Returns how many input bytes were converted. */
 static size_t convert(iconv_t converter, char *bytes, size_t size, char **out)
 {
     size_t left = size, room = 3 * size;
@@ -34,7 +36,7 @@ static size_t convert(iconv_t converter, char *bytes, size_t size, char **out)
 
 static bool is_high(char byte)
 {
-    return (byte & 0x80) && byte != '\xa0'; /* a non-breaking space */
+    return (byte & 0x80) && byte != '\xa0'; /* 0xA0 is a non-breaking space. */
 }
 
 static bool looks_foreign(const struct converters *converters, char *bytes, size_t size, char *out)
@@ -47,7 +49,7 @@ static bool looks_foreign(const struct converters *converters, char *bytes, size
         if (convert(converters->western, bytes, length, &(char *){out}) < length)
             return true;
         for (size_t at = 0, run; at < length; at += run + 1) {
-            bool varied = false; /* a ruled line is not a word */
+            bool varied = false; /* One repeated byte is a ruled line, and not a word. */
             for (run = 0; at + run < length && is_high(bytes[at + run]); run++)
                 varied |= bytes[at + run] != bytes[at];
             high += run;

@@ -1,10 +1,11 @@
-/* Text in an encoding from before Unicode. Such a file does not say which. */
+/* Converts text in an encoding from before Unicode. The encoding must be guessed, since such a file
+ * does not name it. */
 #pragma once
 
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Ends a sentence such as "the value is ...". */
+/* This text completes an error message such as "the value is ...". */
 #define FOREIGN_TEXT "in a legacy encoding other than Windows-1252; save the file as UTF-8"
 
 /* Copies lines that are UTF-8, and converts the others from Windows-1252. If they look like another
@@ -13,5 +14,5 @@
  * NULL if iconv lacks the encoding. */
 char *legacy_convert(char *bytes, size_t size, char *out);
 
-/* Whether some of the text came from such bytes. */
+/* Returns whether the text has any of the private-use characters that legacy_convert makes. */
 bool text_is_foreign(const char *text);

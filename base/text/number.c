@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A ratio, since 20 / 1e6 is the double nearest to 20us and 20 * 1e-6 is not. */
+/* A unit is stored as a ratio, since 20 / 1e6 is the double nearest to 20us and 20 * 1e-6 is
+ * not. */
 struct unit {
     const char *name;
     double times, over;
@@ -54,10 +55,10 @@ static const char *read_decimal(const char *text, double *real)
         return NULL;
     char *rest;
     errno = 0;
-    *real = strtod_l(text, &rest, plain) + 0.0; /* the sum turns -0 into 0 */
+    *real = strtod_l(text, &rest, plain) + 0.0; /* Adding 0 turns -0 into 0. */
     const bool in_range = errno == 0;
     freelocale(plain);
-    /* strtod also takes spaces, hexadecimal, "nan" and "infinity". */
+    /* strtod also accepts spaces, hexadecimal, "nan" and "infinity", which are refused here. */
     const bool decimal = rest > text && rest <= text + strspn(text, "0123456789+-.eE");
     return in_range && decimal ? rest : NULL;
 }

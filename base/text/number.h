@@ -6,12 +6,12 @@
 
 bool read_count(const char *text, uint64_t *count);
 
-/* Finite and decimal. */
+/* Accepts only a finite decimal number. */
 bool read_real(const char *text, double *real);
 
-/* With a unit, as in 20us or 64MiB; only zero may go without. */
+/* These need a unit, as in 20us or 64MiB. Only zero may be written without one. */
 bool read_duration(const char *text, double *seconds);
 bool read_size(const char *text, double *bytes);
 
-/* Also as people write one in a file: "20 us", "20US", or with the Greek letter. */
+/* Also accepts the forms that people write in files: "20 us", "20US", or a Greek mu for the u. */
 bool read_written_duration(const char *text, double *seconds);

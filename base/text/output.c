@@ -5,7 +5,9 @@
 #include <string.h>
 
 enum {
-    LONGEST_PART = 200 /* of a path; two of them leave room for the cause in a kw_error */
+    /* The bytes shown of a folder or a file name. Two such parts leave room for the cause in a
+     * kw_error. */
+    LONGEST_PART = 200
 };
 
 int output_flush(FILE *stream)

@@ -11,7 +11,7 @@
 
 enum {
     FIRST_CAPACITY = 4096,
-    WRITER_PATIENCE_MS = 1000 /* for a named pipe that nobody has opened yet */
+    WRITER_PATIENCE_MS = 1000 /* How long to wait for a writer to a named pipe. */
 };
 
 struct source {

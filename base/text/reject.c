@@ -4,7 +4,7 @@
 #include <stdio.h>
 
 enum {
-    LONGEST_PATH = 200 /* so that the cause always fits after it */
+    LONGEST_PATH = 200 /* A longer path is cut, so that the cause always fits after it. */
 };
 
 bool reject(kw_error *error, const char *format, ...)

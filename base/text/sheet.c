@@ -15,7 +15,7 @@ struct sheet {
     FILE *file;
     const char *option, *path;
     locale_t plain;
-    int failure; /* errno of the first */
+    int failure; /* The errno of the first failure, or 0. */
 };
 
 static bool reject_sheet(const char *option, const char *path, int cause, kw_error *error)
@@ -77,7 +77,7 @@ bool sheet_sync(struct sheet *sheet, kw_error *error)
     if (!sheet)
         return true;
     sheet_flush(sheet);
-    /* A pipe or a terminal has nothing to sync, and says so with one of these two. */
+    /* A pipe or a terminal cannot be synced, and says so with EINVAL or EROFS. */
     if (!sheet->failure && fdatasync(fileno(sheet->file)) != 0 && errno != EINVAL && errno != EROFS)
         sheet->failure = errno;
     return !sheet->failure || reject_sheet(sheet->option, sheet->path, sheet->failure, error);

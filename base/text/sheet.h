@@ -1,24 +1,28 @@
-/* A CSV file that is written as a run goes. The first failure is kept until it is closed. */
+/* A sheet is a CSV file that is written as a run goes. It remembers its first write failure, and
+ * reports that when it is synced or closed. */
 #pragma once
 
 #include <kneewarp/run.h>
 
 struct sheet;
 
-/* `option` and `path` must outlast it. NULL, with the reason, if it cannot be made. */
+/* Creates the file. `option` and `path` must outlive the sheet. Returns NULL, with the reason, on
+ * failure. */
 struct sheet *sheet_open(const char *option, const char *path, kw_error *error);
-/* The same, but it adds to what the file holds. */
+/* Does what sheet_open does, but appends to the file. */
 struct sheet *sheet_append(const char *option, const char *path, kw_error *error);
 
-/* With a decimal point in every locale, since a comma would split a cell. */
+/* Writes formatted text. Numbers get a decimal point in every locale, since a comma would split a
+ * cell. */
 void sheet_put(struct sheet *sheet, const char *format, ...) KW_PRINTF(2);
-/* In the fewest digits that read back exactly. NaN is an empty cell. */
+/* Writes a number in the fewest digits that read back exactly. NaN gives an empty cell. */
 void sheet_put_real(struct sheet *sheet, double value);
-/* One cell, which a spreadsheet will not take for a formula. */
+/* Writes text as one cell, quoted so that a spreadsheet will not take it for a formula. */
 void sheet_put_text(struct sheet *sheet, const char *text);
 
-/* These accept NULL. */
+/* The three functions below accept a NULL sheet. */
 void sheet_flush(struct sheet *sheet);
-/* False, with the reason, unless every row so far is on the disk. */
+/* Forces every row so far to the disk. Returns false, with the reason, if that or any write
+ * failed. */
 bool sheet_sync(struct sheet *sheet, kw_error *error);
 bool sheet_close(struct sheet *sheet, kw_error *error);

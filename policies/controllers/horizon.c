@@ -16,23 +16,29 @@
 #include <kneewarp/controller.h>
 #include <math.h>
 
-/* Of each fading memory, what an epoch keeps. */
+/* Each epoch keeps this share of the old value of a moving average or sum. */
 static const double kept = 0.8;
-/* The same for the headroom and the largest burst, which must outlast the lulls of a model. */
+/* The headroom and the largest burst decay by this slower factor, to outlast a model's lulls. */
 static const double kept_long = 0.97;
-/* Bounds on a step, in natural logarithms, and its growth while steps agree. */
+/* The gain is the size of a full step, in natural logarithms. It stays within these bounds, and
+ * grows by gain_growth while steps agree in direction. */
 static const double least_gain = 0.15, most_gain = 1.4, gain_growth = 1.25;
-/* Of the window: stragglers this late count in full. */
-static const double telling_lateness = 0.1;
+/* Stragglers that are late by this share of the window count as fully preventable. */
+static const double full_lateness = 0.1;
 /* Shares of the headroom to reclaim when all reclaimed events come back, and when none does. */
 static const double least_salvage = 1.0 / 32, most_salvage = 1.0 / 2;
 
 enum {
-    ROUNDS_PER_EPOCH = 4, /* of GVT; commits are counted a round late */
+    /* An epoch lasts at least this many GVT rounds, because commits are counted a round late. */
+    ROUNDS_PER_EPOCH = 4,
     EVENTS_PER_PE =
-        16, /* in an epoch, or its shares would be noise; but no more rounds than this */
-    FIRST_PER_PE = 256, /* buffers; a longest batch */
-    AMPLE = 8           /* times the memory in use, since PEs use their shares unevenly */
+        /* An epoch needs this many events per PE, or its time shares would be noise. It waits no
+         * more than this many rounds for them. */
+        16,
+    FIRST_PER_PE = 256, /* The most buffers per PE in the first headroom: one longest batch. */
+    /* The headroom is this many times the speculative memory in use, since PEs use their shares
+     * unevenly. */
+    AMPLE = 8
 };
 
 struct params {
@@ -40,10 +46,10 @@ struct params {
 };
 
 struct state {
-    bool scaled;        /* GVT has moved, and so the window has a size */
-    double gain, error; /* of the last step */
-    double scale;       /* of the pressure and the tolerance */
-    double stride;      /* virtual time for each round, in the last epoch */
+    bool scaled;        /* GVT has moved, and so the window has been given a size. */
+    double gain, error; /* The gain and the error of the last step. */
+    double scale;       /* A moving average of pressure plus tolerance, which scales the error. */
+    double stride;      /* GVT's advance per round in the last epoch. */
     double burst_bytes;
     double salvaged, regenerated;
 };
@@ -66,8 +72,8 @@ static double events_in(const kw_sample *sample)
     return (double)(sample->committed + sample->rolled_back + sample->reclaimed);
 }
 
-/* The factor for the bound. It is linear in the error, so it settles where the *mean* pressure is
- * tolerable, however bursty that is. */
+/* Returns the factor by which to multiply the bound. Its logarithm is linear in the error, so the
+ * bound settles where the *mean* pressure is tolerable, however bursty the pressure is. */
 static double step(struct state *state, kw_decision *decision)
 {
     const double sum = decision->pressure + decision->tolerance;
@@ -82,27 +88,30 @@ static double step(struct state *state, kw_decision *decision)
     return exp(change);
 }
 
-/* The share of the rollbacks that this window answers for. A narrower one would not stop stragglers
- * that are only just late, and those later than its width are the legacy of a wider one. */
+/* Returns the share of rollbacks that a narrower window could prevent. It would not stop stragglers
+ * that are only just late, and those later than the window's width come from an earlier, wider
+ * window. */
 static double preventable(const kw_sample *sample, double window)
 {
     if (sample->stragglers == 0)
         return 1;
     return sample->lateness > window ? window / sample->lateness
-                                     : share_of(sample->lateness, telling_lateness * window);
+                                     : share_of(sample->lateness, full_lateness * window);
 }
 
 static void steer_window(const struct params *params, struct state *state, const kw_sample *sample,
                          double stride, kw_decision *decision)
 {
-    /* Rounds that come well within the window, or that reclaim, are not its doing. */
+    /* Only part of the time spent on GVT is blamed on the window. The window does not cause rounds
+     * that advance far less than its width, nor those that reclaim memory. */
     const double owed = share_of(ROUNDS_PER_EPOCH * stride, decision->window) *
                         (1 - share_of((double)sample->reclamations, (double)sample->rounds));
     const double undone =
         share_of(preventable(sample, decision->window) * (double)sample->rolled_back +
                      (double)sample->reclaimed,
                  events_in(sample));
-    /* With no more memory to be had, only a narrower window can feed those who set the pace. */
+    /* When the headroom is at its maximum, only a narrower window can free memory for the PEs that
+     * set the pace. */
     const double crowded = decision->headroom < sample->most_headroom ? 0 : sample->pace.starved;
     decision->pressure =
         fmax(sample->pace.restrained - sample->coreless, 0) + owed * sample->pace.coordinating;
@@ -111,7 +120,8 @@ static void steer_window(const struct params *params, struct state *state, const
 
     const double beyond = sample->buffers - (double)sample->present;
     const double per_round = events_in(sample) / (double)sample->rounds;
-    /* As if every PE were as busy as the busiest. A share must last for several rounds. */
+    /* The headroom is sized as if every PE were as busy as the busiest, because each PE's share
+     * must last for several rounds. */
     const double busiest =
         per_round * fmax(sample->pace.working / fmax(sample->all.working, 1.0 / sample->pes), 1);
     const double wanted = AMPLE * fmax(beyond, 2 * busiest) * sample->buffer_bytes;
@@ -128,8 +138,8 @@ static void steer_headroom(const struct params *params, struct state *state,
     decision->headroom *= step(state, decision);
 }
 
-/* The run starts with a window of nothing, which cannot thrash, until it has seen how far apart
- * events are. The first gaps may be unlike any other, and are passed over. */
+/* The run starts with a window of zero, which cannot thrash, until it has seen how far apart events
+ * are. The first epoch is skipped, since its gaps may be untypical. */
 static void find_scale(struct state *state, const kw_sample *sample, kw_decision *decision)
 {
     state->scaled = sample->epoch > 1 && sample->committed > 0;
@@ -149,7 +159,7 @@ static void start(struct state *state, const kw_sample *sample, kw_decision *dec
 }
 
 /* Reclaimed events that are sent again were correct, so few should be taken at a time. Those that
- * never come back cost nothing to take, and taking many spares pauses. */
+ * never come back cost nothing to take, and taking many means fewer pauses. */
 static void steer_salvage(struct state *state, const kw_sample *sample, kw_decision *decision)
 {
     state->salvaged = kept * state->salvaged + (double)sample->salvaged;
@@ -175,12 +185,14 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
         steer_window(params, state, sample, stride, decision);
     else
         find_scale(state, sample, decision);
-    /* A window far below the gaps between events is no narrower, only slower to widen. One long gap
-     * proves nothing. */
+    /* Shrinking the window far below the gaps between events restrains nothing more, and only makes
+     * it slower to widen. The floor uses the lesser of two strides, since one long gap proves
+     * nothing. */
     decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
     state->stride = stride;
 
-    /* Every PE must be able to run a burst, or each would take its memory from the last. */
+    /* The headroom must hold a burst for every PE, or the PEs would keep reclaiming each other's
+     * memory. */
     state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
     decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
     const double per_round = events_in(sample) / (double)sample->rounds;

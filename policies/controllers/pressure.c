@@ -24,71 +24,84 @@
 #include <kneewarp/controller.h>
 #include <math.h>
 
-/* Share of PE time. At the knee a tenth of the speed is lost; this aims for a fifth of that. */
+/* This share of PE time is always tolerated as pressure. At the knee a tenth of the speed is lost,
+ * and this aims for a fifth of that. */
 static const double base_tolerance = 0.02;
-/* Share of PE time: the most that is tolerated besides, when stragglers waste much. */
+/* Up to this further share of PE time is tolerated when stragglers waste much work. */
 static const double waste_tolerance = 0.11;
-/* Share of PE time: the waste at which half of that applies. */
-static const double telling_waste = 0.025;
-/* And this part of the time by which the average PE is held for longer than the pace setters. */
+/* When stragglers waste this share of PE time, half of waste_tolerance applies. */
+static const double half_waste = 0.025;
+/* The tolerance also grows by this part of the time that the average PE waits beyond the PEs that
+ * set the pace. */
 static const double slack_tolerance = 0.15;
 /* The step in log headroom when pressure is off by the whole tolerance. Pressure falls about as the
  * square of headroom, so this corrects a third of an error each epoch. */
 static const double gain = 0.15;
-/* The knee moves with the message density, but less than in proportion. */
+/* The headroom follows the population raised to this power, because the knee moves with the message
+ * density, but less than in proportion. */
 static const double population_power = 0.75;
-/* Of the tolerance: below this, an epoch is calm. */
+/* An epoch is calm if its pressure is below this share of the tolerance. */
 static const double calm = 0.25;
-/* With this share of time wasted on stragglers, one calm epoch is enough. */
+/* If stragglers waste this share of the time, one calm epoch is enough to halve the headroom. */
 static const double gross_waste = 0.5;
-/* A climb is judged when it has multiplied the headroom by this. */
+/* A climb, which is a series of raises, is judged once it has multiplied the headroom by this. */
 static const double climb_judged_at = 4;
-/* It must have multiplied the rate by this. Any less would be lost in the noise of an epoch. */
+/* A climb must have multiplied the event rate by this. A smaller gain would be lost in an epoch's
+ * noise. */
 static const double climb_must_gain = 1.05;
-/* A collapse leaves at most this share of the best recent rate, which noise alone does not. */
+/* In a collapse the event rate falls below this share of the best recent rate. Noise alone does not
+ * take it so low. */
 static const double collapsed_rate = 0.6;
-/* And undoes this much more of the work, which a model that has only become slower does not. */
+/* In a collapse the share of events undone also rises by this much. That tells it apart from a
+ * model that has only become slower. */
 static const double collapsed_undone = 0.2;
-/* Of the best rate, kept each epoch: the model itself may have become slower. */
+/* The best rate decays by this factor each epoch, since the model itself may have become slower. */
 static const double best_kept = 0.98;
-/* And kept at a collapse, which is further evidence of that. */
+/* At a collapse the best rate decays by this factor, as further evidence of a slower model. */
 static const double best_kept_at_collapse = 0.7;
-/* Of excused pressure, kept each epoch, so that a climb is tried again in some dozens. */
+/* Excused pressure decays by this factor each epoch, so a climb is tried again after some dozens of
+ * epochs. */
 static const double excuse_kept = 0.95;
-/* Of the regeneration counts, of which one epoch has too few. */
+/* The counts of salvaged and regenerated events decay by this factor each epoch. One epoch alone
+ * has too few of them. */
 static const double counts_kept = 0.8;
-/* And of the peak population, which must outlast the swings of an open network. */
+/* The peak population decays by this factor each epoch, slowly enough to outlast the swings of an
+ * open network. */
 static const double peak_kept = 0.99;
 /* A population this many times below its peak has changed, and not just swung. */
 static const double widest_swing = 2.5;
-/* Share of the headroom to reclaim when all reclaimed events come back. */
+/* The share of the headroom to reclaim when all reclaimed events come back. */
 static const double least_salvage = 1.0 / 32;
-/* And when none does. */
+/* The share of the headroom to reclaim when no reclaimed event comes back. */
 static const double most_salvage = 1.0 / 2;
 
 enum {
-    CALM_EPOCHS_TO_HALVE = 3,  /* in a row; one may be luck */
-    LEAST_PER_PE = 2,          /* buffers: the running event's send, and one to run ahead with */
-    MOST_PER_PE_AT_FIRST = 256 /* buffers; a longest batch */
+    CALM_EPOCHS_TO_HALVE = 3, /* The calm epochs must be consecutive; a single one may be luck. */
+    /* A PE needs one buffer for the running event's send, and one to run ahead with. */
+    LEAST_PER_PE = 2,
+    MOST_PER_PE_AT_FIRST = 256 /* These buffers are enough for one longest batch. */
 };
 
 struct control {
-    double headroom; /* in buffers */
+    double headroom; /* The headroom, in buffers. */
     const char *decision;
-    double pressure, tolerance, waste; /* in shares of PE time */
+    double pressure, tolerance, waste; /* These are shares of PE time. */
 
     double present;
-    double peak;                  /* of the present events; it fades */
-    bool falling;                 /* the population, further than any swing */
-    double salvaged, regenerated; /* fading sums */
+    double peak; /* A decaying maximum of the present events. */
+    /* The population is falling further than a swing would take it. */
+    bool falling;
+    double salvaged, regenerated; /* Decaying sums of the samples' counts. */
     uint32_t calm_epochs;
-    double excused;                               /* pressure that more memory did not relieve */
-    double best_headroom, best_rate, best_undone; /* of the fastest recent epoch */
-    double climb_headroom, climb_rate;            /* where the current run of raises began */
+    /* The pressure that more memory did not relieve. */
+    double excused;
+    double best_headroom, best_rate, best_undone; /* These describe the fastest recent epoch. */
+    /* The headroom and event rate when the current climb began. */
+    double climb_headroom, climb_rate;
 };
 
-/* It is safe to run ahead by a small part of the pending events, and a climb from there is short.
- */
+/* The first headroom is a small part of the pending events. Running that far ahead is safe, and a
+ * climb from there is short. */
 static void start(struct control *control, const kw_sample *sample, kw_decision *decision)
 {
     control->present = (double)sample->present;
@@ -116,8 +129,7 @@ static void estimate(struct control *control, const kw_sample *sample)
     const double paced_held = sample->pace.starved + sample->pace.restrained;
     control->pressure = fmax(paced_held - sample->coreless, 0) + sample->pace.coordinating + redone;
     const double slack = fmax(sample->all.starved + sample->all.restrained - paced_held, 0);
-    const double doubt =
-        waste_tolerance * waste / (waste + telling_waste) + slack_tolerance * slack;
+    const double doubt = waste_tolerance * waste / (waste + half_waste) + slack_tolerance * slack;
     const double present = (double)sample->present;
     control->peak = fmax(control->peak, (double)sample->peak_present);
     /* A fall may take several epochs, and a point half way down is no peak to remember. */
@@ -137,7 +149,8 @@ static double growth(struct control *control)
     return fmin(exp(gain * (strain - 1)), 2);
 }
 
-/* Whether the raises that led to this epoch's headroom have proved futile. */
+/* Returns whether the raises that led to this epoch's headroom have failed to raise the event
+ * rate. */
 static bool climb_is_futile(struct control *control, double rate, bool rising)
 {
     const bool judged = control->headroom >= climb_judged_at * control->climb_headroom;
@@ -151,7 +164,8 @@ static bool climb_is_futile(struct control *control, double rate, bool rising)
     return false;
 }
 
-/* In a storm of rollbacks every PE is held by the others, which looks like a call for memory. */
+/* Detects a storm of rollbacks. In one, every PE is held up by the others, which could be mistaken
+ * for a need for more memory. */
 static bool has_collapsed(struct control *control, const kw_sample *sample, double rate)
 {
     const double undone =
@@ -198,7 +212,8 @@ static void steer(struct control *control, const kw_sample *sample, kw_decision 
     const double pes = sample->pes, most = sample->most_headroom / sample->buffer_bytes;
     estimate(control, sample);
     const double change = ((double)sample->present + pes) / (control->present + pes);
-    /* After a shift, these were true of another model. */
+    /* After a large shift in population, the remembered climb, excuse and best rate no longer
+     * apply. */
     if (change > KW_POPULATION_SHIFT || change < 1 / KW_POPULATION_SHIFT)
         control->climb_headroom = control->excused = control->best_rate = 0;
     else if (sample->seconds > 0)

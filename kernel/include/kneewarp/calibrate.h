@@ -4,8 +4,8 @@
 
 #include <kneewarp/run.h>
 
-/* Takes a few seconds on two CPUs, which should be otherwise idle. Returns the text of a machine
- * profile, which the caller frees; or NULL, with the reason. */
+/* Returns the text of a machine profile, which the caller frees, or NULL with the reason in
+ * `error`. Measuring takes a few seconds on two CPUs, which should be otherwise idle. */
 KW_API char *kw_calibrate(kw_error *error);
 
 #endif

@@ -8,13 +8,13 @@
 #include <stddef.h>
 
 typedef struct kw_part {
-    const char *option; /* the option that selects it, such as "reclaim" */
+    const char *option; /* The option that selects the part, such as "reclaim". */
     const char *name;
     const char *summary;
-    const kw_option *parameters; /* or NULL */
+    const kw_option *parameters; /* The part's parameters, or NULL if it has none. */
 } kw_part;
 
-/* False past the last part. */
+/* Fills in `part` with the part at `index`. Returns false past the last one. */
 KW_API bool kw_catalogue(size_t index, kw_part *part);
 
 #endif

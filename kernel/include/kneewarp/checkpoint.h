@@ -13,17 +13,19 @@ typedef struct kw_archive kw_archive;
  * after `setup`, in place of `init`. No other handler runs meanwhile. */
 typedef void kw_transfer_fn(kw_archive *archive, void *params);
 
-/* In `setup`. NULL says that there is nothing to save. */
+/* Call this in `setup`. A NULL `transfer` says that there is nothing to save. */
 KW_API void kw_declare_transfer(kw_setup *setup, kw_transfer_fn *transfer);
 
-/* In `setup`. True if this pass goes on from a checkpoint, so that output files should be added to
- * and not made afresh. It is false in a rehearsal, which starts from time 0. */
+/* Returns true in `setup` if this pass continues from a checkpoint, so that output files should be
+ * added to and not made afresh. It returns false in a rehearsal, which starts from time 0. */
 KW_API bool kw_setup_is_restoring(const kw_setup *setup);
 
-/* Writes these bytes, or reads them back. After any failure it reads zeros. */
+/* Writes these bytes to the checkpoint, or reads them back when restoring. After any failure it
+ * reads zeros. */
 KW_API void kw_transfer(kw_archive *archive, void *data, size_t size);
 KW_API bool kw_is_restoring(const kw_archive *archive);
-/* Gives up on this checkpoint, as when an input file has changed since it was written. */
+/* Abandons this save or restore with a message, for example when an input file has changed since
+ * the checkpoint was written. */
 KW_API void kw_transfer_fail(kw_archive *archive, const char *format, ...) KW_PRINTF(2);
 
 #endif

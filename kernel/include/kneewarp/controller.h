@@ -11,52 +11,64 @@
 
 /* Shares of PE time. They add up to 1. */
 typedef struct kw_time_shares {
-    double working;      /* on events, messages and rollbacks */
-    double collecting;   /* fossils */
-    double coordinating; /* in GVT rounds and pauses, and at the pool */
-    double starved;      /* with an event to run, but no memory or object for it */
-    double restrained;   /* with an event to run, but beyond the horizon or a throttle */
-    double idle;         /* with no event */
+    double working;      /* Running events, handling messages and rolling back. */
+    double collecting;   /* Collecting fossils. */
+    double coordinating; /* Taking part in GVT rounds and pauses, and using the pool. */
+    double starved;      /* Waiting for memory or an object that the next event needs. */
+    double restrained;   /* Waiting because the window or a throttle holds the next event back. */
+    double idle;         /* Having no event to run. */
 } kw_time_shares;
 
-/* One epoch, over all PEs. *Present* events are those that a sequential run would hold at GVT. */
+/* The measurements of one epoch, over all PEs. *Present* events are those that a sequential run
+ * would hold at GVT. */
 typedef struct kw_sample {
-    uint64_t epoch; /* 0 before any event has run; then only the run's sizes are filled in */
+    /* The epoch's number. It is 0 before any event has run, and then only the run's sizes are
+     * filled in. */
+    uint64_t epoch;
     uint32_t pes;
-    bool throttled;                  /* a --throttle is in force, in place of the window */
-    uint64_t present, present_bytes; /* at the end */
-    uint64_t peak_present;           /* at any GVT of the epoch */
-    double buffer_bytes;             /* what one event takes, with the state saved for it */
-    double most_headroom;            /* in bytes; the kernel allows no more */
+    bool throttled; /* A --throttle is in force, in place of the window. */
+    /* The present events, and their bytes, at the end of the epoch. */
+    uint64_t present, present_bytes;
+    uint64_t peak_present; /* The most present events at any GVT of the epoch. */
+    /* The bytes that one event takes, with the state saved for it. */
+    double buffer_bytes;
+    double most_headroom; /* The largest headroom that the kernel allows, in bytes. */
 
-    double seconds;      /* modelled on the virtual engine; 0 if the machine has no costs */
-    double gvt, advance; /* in virtual time: at its end, and during it */
-    uint64_t rounds;     /* of GVT */
+    /* The epoch's duration. On the virtual engine it is modelled time, and 0 if the machine has no
+     * costs. */
+    double seconds;
+    double gvt, advance; /* GVT at the end of the epoch, and how far it moved during the epoch. */
+    uint64_t rounds;     /* The number of GVT rounds. */
     uint64_t committed;
-    uint64_t rolled_back; /* by stragglers and their cancellations */
+    uint64_t rolled_back; /* The events undone by stragglers and their cancellations. */
     uint64_t stragglers;
-    double lateness;    /* the mean virtual time by which their LPs had run past them */
-    uint64_t reclaimed; /* undone to free memory */
+    double lateness;    /* The mean virtual time by which an LP had run past its straggler. */
+    uint64_t reclaimed; /* The events undone to free memory. */
     uint64_t reclamations;
-    uint64_t salvaged, regenerated; /* events taken back, and those of them that were sent again */
-    double buffers, bytes;          /* the means in use */
-    double burst_bytes;             /* the most that one event has had to wait for */
+    /* The future events that reclamation took back, and those of them that were sent again. */
+    uint64_t salvaged, regenerated;
+    double buffers, bytes; /* The mean numbers of buffers and bytes in use. */
+    double burst_bytes;    /* The most memory that one event has had to wait for. */
 
     kw_time_shares all;
-    kw_time_shares pace;                /* each PE weighs as often as it has lately held GVT back */
-    double pace_wasted, pace_reclaimed; /* the parts of pace.working that were undone */
-    double coreless;                    /* the share of PEs that have no core at any moment */
+    /* The time shares with each PE weighted by how often it has lately held GVT back. `all` weights
+     * the PEs equally. */
+    kw_time_shares pace;
+    /* The parts of pace.working that were undone by stragglers, and by reclamation. */
+    double pace_wasted, pace_reclaimed;
+    double coreless; /* The share of PEs that have no core at any one moment. */
 } kw_sample;
 
-/* Each call gets the last decision, as far as the kernel could follow it. */
+/* What a controller sets. Each call receives the previous decision, as far as the kernel could
+ * follow it. */
 typedef struct kw_decision {
-    double headroom; /* bytes beyond the present events; a burst may borrow more */
-    double window;   /* events this far beyond GVT wait; it starts at INFINITY */
-    double salvage;  /* the share of the headroom that one reclamation frees */
-    /* The next epoch ends after this many events are committed, or this many committed or undone.
-     * Each arrives with the kernel's own choice. */
+    double headroom; /* The bytes allowed beyond the present events. A burst may borrow more. */
+    double window;   /* Events this far beyond GVT wait. The window starts at INFINITY. */
+    double salvage;  /* The share of the headroom that one reclamation frees. */
+    /* The next epoch ends when `commits` events have been committed, or `events` have been
+     * committed or undone. On entry both hold the kernel's own choice. */
     uint64_t commits, events;
-    /* For --trace only. `action` must outlive the run. */
+    /* These fields are only written to --trace. The `action` string must outlive the run. */
     double pressure, tolerance;
     const char *action;
 } kw_decision;
@@ -67,11 +79,12 @@ typedef struct kw_controller {
     void (*decide)(const void *params, void *state, const kw_sample *sample, kw_decision *decision);
 } kw_controller;
 
-/* Lets "controller" name it. It must outlive the config. */
+/* Makes the controller available to the "controller" option. It must outlive the config. */
 KW_API bool kw_config_add_controller(kw_config *config, const kw_controller *controller,
                                      kw_error *error);
 
-/* kw_main, with controllers beside the built-in ones. The list ends with NULL. */
+/* Does what kw_main does, with these controllers beside the built-in ones. The list ends with
+ * NULL. */
 KW_API int kw_main_with_controllers(int argc, char **argv, const kw_program *program,
                                     const kw_controller *const *controllers);
 

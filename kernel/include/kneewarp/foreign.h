@@ -6,25 +6,27 @@
 #include <kneewarp/program.h>
 #include <kneewarp/run.h>
 
-/* First in `setup`. It moves a rehearsal to a child process, so that the real run finds nothing
- * changed. False in the process that only waited for it, where `setup` should return at once. */
+/* Call this first in `setup`. It moves a rehearsal to a child process, so that the real run finds
+ * nothing changed. In the parent it waits for the child and returns false, and `setup` should then
+ * return at once. */
 KW_API bool kw_rehearse_apart(kw_setup *setup);
 
 typedef enum kw_pass_trait {
-    KW_PASS_SPECULATES = 1, /* events may be undone */
-    KW_PASS_CHECKS = 2,     /* it is the pass of --check-model, which undoes every one */
+    KW_PASS_SPECULATES = 1, /* Events may be undone. */
+    KW_PASS_CHECKS = 2,     /* This is the pass of --check-model, which undoes every event. */
     KW_PASS_DIGESTS = 4
 } kw_pass_trait;
 
-/* The sum of this pass's traits. */
+/* Returns the bitwise or of this pass's kw_pass_trait values. */
 KW_API unsigned kw_setup_traits(const kw_setup *setup);
 
-/* In `setup`. Only `reverse` will undo events, and it is called even for one that crashed half way.
- * The payload may be left out of digests. `end` replaces --end, and without `commits` the model's
- * `commit` need not be called. */
+/* Call this in `setup` to declare such a model. Only `reverse` will undo events, and it is called
+ * even for an event that crashed half way. The payload may be left out of digests. `end` replaces
+ * --end. If `commits` is false, the kernel need not call the model's `commit`. */
 KW_API void kw_declare_foreign(kw_setup *setup, double end, bool commits);
 
-/* As kw_main. `run` shows its result to `observe` before it prints it. */
+/* Does what kw_main does, but the `run` command passes its result to `observe` before printing
+ * it. */
 KW_API int kw_main_observed(int argc, char **argv, const kw_program *program,
                             void (*observe)(const kw_result *result));
 

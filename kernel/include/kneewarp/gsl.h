@@ -5,7 +5,7 @@
 #include <gsl/gsl_rng.h>
 #include <kneewarp/model.h>
 
-/* Valid until the handler returns. The kernel owns and seeds it. */
+/* The generator is valid until the handler returns. The kernel owns and seeds it. */
 KW_API const gsl_rng *kw_gsl(kw_context *context);
 
 #endif

@@ -10,20 +10,21 @@
 
 #define KW_MAX_HEAP_BYTES ((size_t)1 << 29)
 
-/* In `setup`: the most that one LP will hold at once. Only what is used takes memory. Allow for
- * each block's cost: its size rounded up to 16 bytes, and 16 more; 32 at least. */
+/* Call this in `setup` with the most bytes that one LP will hold at once. Only what is used takes
+ * memory. Each block costs its size rounded up to a multiple of 16, plus 16, and at least 32
+ * bytes. */
 KW_API void kw_declare_heap(kw_setup *setup, size_t most_bytes);
 
-/* In `init` and `event`, for the LP that is running. Blocks are aligned to 16 bytes. These never
- * return NULL: a heap that is full, or a pointer that is not from this LP's, is a model error, and
- * ends the handler at once. */
+/* Call these in `init` and `event`; they use the running LP's heap. Blocks are aligned to 16 bytes.
+ * They never return NULL: a full heap, or a pointer that is not from this LP's heap, is a model
+ * error and ends the handler at once. */
 KW_API void *kw_heap_alloc(size_t size);
 KW_API void *kw_heap_resize(void *block, size_t size);
 KW_API void kw_heap_free(void *block);
 
 #ifdef __cplusplus
-/* For containers in a state, as in std::deque<Job, kw_allocator<Job>>. Construct the state in
- * `init` with placement new. It needs no destructor. */
+/* An allocator for containers in a state, as in std::deque<Job, kw_allocator<Job>>. Construct the
+ * state in `init` with placement new. It needs no destructor. */
 template <class T> struct kw_allocator {
     using value_type = T;
     kw_allocator() = default;

@@ -16,7 +16,7 @@
 #include <string.h>
 
 #define KW_MAX_LPS (UINT32_C(1) << 30)
-#define KW_MAX_DATA_BYTES ((size_t)1 << 24) /* each of state, payload and note */
+#define KW_MAX_DATA_BYTES ((size_t)1 << 24) /* The largest state, payload or note. */
 
 typedef struct kw_setup kw_setup;
 typedef struct kw_report kw_report;
@@ -25,13 +25,13 @@ typedef struct kw_report kw_report;
 typedef struct kw_context {
     double now;
     uint32_t lp;
-    void *state;         /* this LP's; zero before `init` */
-    const void *payload; /* NULL in `init` */
-    void *note;          /* zeroed space to leave word for `commit`; NULL in `init` */
+    void *state;         /* This LP's state, which is zeroed before `init`. */
+    const void *payload; /* The event's data; NULL in `init`. */
+    void *note;          /* Zeroed space for passing data to `commit`; NULL in `init`. */
     kw_rng *rng;
     const void *params;
-    bool marking;        /* kw_touch has work to do */
-    size_t payload_size; /* as sent; zeros follow, up to the declared size */
+    bool marking;        /* Whether kw_touch must record writes. */
+    size_t payload_size; /* The size that was sent. Zeros follow, up to the declared size. */
 } kw_context;
 
 /* An event that can no longer be undone. */
@@ -50,37 +50,37 @@ typedef struct kw_model {
     const char *name;
     const char *summary;
     const kw_option *options;
-    size_t params_size; /* of the struct that the options fill */
-    double default_end; /* 0 runs until the events run out */
+    size_t params_size; /* The size of the struct that the options fill. */
+    double default_end; /* The default of --end. With 0, the run goes on until no event is left. */
 
     /* Declares the model's shape. `params` is this run's own copy, and may be added to. */
     void (*setup)(kw_setup *setup, void *params);
-    /* The PE, below `pes`, of an LP. It must affect nothing but speed. */
+    /* Returns an LP's PE, which is below `pes`. The choice must affect nothing but speed. */
     uint32_t (*map)(const void *params, uint32_t lp, uint32_t pes);
-    /* Called for each LP at time 0: in turn, but for kw_declare_parallel_init. */
+    /* Called for each LP in turn at time 0, unless kw_declare_parallel_init was called. */
     void (*init)(kw_context *context);
     void (*event)(kw_context *context);
-    /* The place for side effects. Calls come one at a time, in the same order on every engine. */
+    /* Put side effects here. Calls come one at a time, in the same order on every engine. */
     void (*commit)(const kw_committed *event);
     /* Turns the committed states into named results. Called unless the run failed. */
     void (*finish)(kw_report *report, const void *params);
-    /* Frees what `setup` allocated. Called whenever `setup` was. */
+    /* Frees what `setup` allocated. It is called whenever `setup` was. */
     void (*cleanup)(void *params);
     /* For --state-saving reverse: puts the state back as `event` found it, even if that failed. It
      * sees the same payload and random numbers, and the note that `event` left. */
     void (*reverse)(kw_context *context);
-    /* Faster: only one LP's calls of `commit` keep their order, and different LPs' may overlap. */
+    /* Lets `commit` run for different LPs at once, for speed. Each LP's calls stay in order. */
     bool commits_overlap;
 } kw_model;
 
-/* For a model whose LPs differ. A handler that is NULL is the model's. */
+/* One kind of LP, in a model whose LPs differ. A NULL handler defaults to the model's. */
 typedef struct kw_lp_type {
     const char *name;
     size_t state_size;
     void (*init)(kw_context *context);
     void (*event)(kw_context *context);
     void (*reverse)(kw_context *context);
-    bool marks; /* as kw_declare_marks, for this type alone */
+    bool marks; /* Acts as kw_declare_marks, for this type alone. */
 } kw_lp_type;
 
 /* ---- In `setup` ---- */
@@ -92,8 +92,8 @@ KW_API void kw_declare_lps(kw_setup *setup, uint64_t count);
 #define KW_DECLARE_PAYLOAD(setup, type)                                                            \
     KW_SKIP_PADDING(type, kw_declare_payload(setup, sizeof(type)))
 
-/* Or by size. The result is a mask of `size` bytes, all ones, or NULL if setup has failed.
- * Clear the bytes that digests must skip, such as pointers. */
+/* These declare them by size instead. They return a mask of `size` bytes, all ones, or NULL if
+ * setup has failed. Clear the bytes that digests must skip, such as pointers. */
 KW_API void *kw_declare_state(kw_setup *setup, size_t size);
 KW_API void *kw_declare_payload(kw_setup *setup, size_t size);
 KW_API void kw_declare_note(kw_setup *setup, size_t size);
@@ -107,7 +107,7 @@ KW_API void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t f
 /* Promises that `event` calls kw_touch before each write, so that only those bytes are saved. */
 KW_API void kw_declare_marks(kw_setup *setup);
 
-/* Needed before kw_set_timer. */
+/* A model must call this to use kw_set_timer. */
 KW_API void kw_declare_timers(kw_setup *setup);
 
 /* Allows `init` to run for several LPs at once, in any order and on other threads. */
@@ -115,14 +115,14 @@ KW_API void kw_declare_parallel_init(kw_setup *setup);
 
 KW_API uint64_t kw_setup_seed(const kw_setup *setup);
 KW_API double kw_setup_end(const kw_setup *setup);
-/* A stream that follows the seed, and is no LP's. It lasts until `setup` returns. */
+/* Returns a seeded random stream that belongs to no LP. It lasts until `setup` returns. */
 KW_API kw_rng *kw_setup_rng(kw_setup *setup);
 
 /* True in a pass that only measures or checks, as --extra, --verify, --check-model and sweeps add.
  * It comes before the real run and calls no `commit` or `finish`, so it needs no output files. */
 KW_API bool kw_is_rehearsal(const kw_setup *setup);
 
-/* Turns the run down as bad input. */
+/* Refuses the run as bad input, with this message. */
 KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
 
 /* ---- In `init` and `event` ---- */
@@ -132,28 +132,27 @@ KW_API void kw_refuse(kw_setup *setup, const char *format, ...) KW_PRINTF(2);
 KW_API void kw_send(kw_context *context, uint32_t lp, double delay, const void *payload,
                     size_t size);
 
-/* The same, for exactly that time, which must not be in the past. */
+/* Does what kw_send does, for exactly `time`, which must not be in the past. */
 KW_API void kw_send_at(kw_context *context, uint32_t lp, double time, const void *payload,
                        size_t size);
 
-/* For this call's later sends and timers: from -128 to 127, and 0 at first. Among events for the
- * same time, those with a higher priority run first. But depth in a chain of zero delays outranks
- * priority: an event sent with no delay runs after all that are less deep, its parent included. */
+/* Sets the priority, from -128 to 127, of this handler call's later sends and timers. It starts at
+ * 0. Among events for the same time, higher priorities run first. But an event sent with no delay
+ * runs after all that are less deep in a chain of zero delays, whatever its priority. */
 KW_API void kw_set_priority(kw_context *context, int priority);
 
-/* An event for this LP that can be cancelled. The name is never 0, and may be kept in the state. */
+/* A timer is a cancellable event for this LP. Its name is never 0, and may be kept in the state. */
 typedef uint64_t kw_timer;
-/* Cancels `old`, and sets a timer for now + delay. So it moves one, or with 0 starts one. */
+/* Cancels `old`, and sets a timer for now + delay. Pass 0 as `old` to start a new timer. */
 KW_API kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const void *payload,
                              size_t size);
-/* Does nothing to 0, or to a timer that has fired or been cancelled. */
+/* Has no effect if `timer` is 0, has fired or has been cancelled. */
 KW_API void kw_cancel_timer(kw_context *context, kw_timer timer);
 
 /* In `event`: makes this one the last to be committed. The run ends `ok`. */
 KW_API void kw_stop(kw_context *context);
 
-/* In `event`: adds to this event's text in --event-log, up to 1,023 bytes. Without that, nothing.
- */
+/* In `event`: adds to this event's text in --event-log, if that is on, up to 1,023 bytes. */
 KW_API void kw_log(kw_context *context, const char *format, ...) KW_PRINTF(2);
 
 /* Marks a part of the state as about to be written. */
@@ -165,7 +164,7 @@ static inline void kw_touch(kw_context *context, const void *part, size_t size)
         kw_mark_(context, part, size);
 }
 
-/* Adds synthetic computation to this event. Its sends appear when that is over. */
+/* Adds synthetic computation to this event. The event's sends appear when the work is over. */
 KW_API void kw_work(kw_context *context, double seconds);
 
 /* Raises a model error; the handler should then return. The run stops only if the event proves
@@ -174,11 +173,11 @@ KW_API void kw_fail(kw_context *context, const char *format, ...) KW_PRINTF(2);
 
 /* ---- In `finish` ---- */
 
-/* NULL if there is no such LP. */
+/* Returns an LP's committed state, or NULL if there is no such LP. */
 KW_API const void *kw_final_state(const kw_report *report, uint32_t lp);
 
-/* The virtual time before which everything is committed: the end time, in a run that reached it.
- * If the events ran out first, the time of the last one. */
+/* Returns the virtual time before which everything is committed. That is the end time in a run that
+ * reached it, and the time of the last event if the events ran out first. */
 KW_API double kw_final_time(const kw_report *report);
 
 KW_API void kw_report_count(kw_report *report, const char *name, uint64_t value);
@@ -189,8 +188,8 @@ KW_API void kw_report_text(kw_report *report, const char *name, const char *valu
 /* Sets a cell in that LP's row of --lp-stats, and adds the column if it is new. */
 KW_API void kw_report_lp(kw_report *report, uint32_t lp, const char *column, double value);
 
-/* Makes the run a model error, unless it has failed otherwise, as when its output cannot be
- * written. */
+/* Makes the run a model error, for example when the model cannot write its output. An earlier
+ * failure takes precedence. */
 KW_API void kw_report_failure(kw_report *report, const char *format, ...) KW_PRINTF(2);
 
 /* Where the compiler cannot find padding, the kernel works out which bytes could be. */
@@ -200,7 +199,7 @@ KW_API void kw_guess_padding_(void *mask, size_t size, size_t alignment);
 #define KW_CLEAR_PADDING(mask) KW_GUESS_PADDING_(mask)
 #elif !defined(__cplusplus)
 #define KW_CLEAR_PADDING(mask) __builtin_clear_padding(mask)
-#else /* where it cannot in a type that holds a container */
+#else /* In C++, the built-in cannot find the padding of a type that holds a container. */
 extern "C++" {
 template <class T, bool = __is_trivially_copyable(T)> struct kw_padding_ {
     static void clear(T *mask)

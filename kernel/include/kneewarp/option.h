@@ -17,16 +17,18 @@ typedef enum kw_option_type {
 
 /* One row of a table. A row with no name ends the table. */
 typedef struct kw_option {
-    const char *name; /* "start-events" is --start-events, and start_events in results */
+    /* The name "start-events" gives --start-events, and start_events in results. */
+    const char *name;
     kw_option_type type;
-    size_t offset;      /* of the field in the parameter struct */
-    const char *preset; /* the default, as a user would type it; NULL leaves the field zero */
+    size_t offset;      /* The offset of the option's field in the parameter struct. */
+    const char *preset; /* The default, as a user would type it. NULL leaves the field zero. */
     /* Inclusive bounds. With both zero, any finite value from 0 up is accepted.
      * A real accepts "inf" only when `max` is INFINITY. */
     double min, max;
     const char *help;
-    const char *const *choices; /* ends with NULL */
-    bool input;                 /* the text names a file to read; a sweep notices when it changes */
+    const char *const *choices; /* The names that a choice accepts, ending with NULL. */
+    /* Set this if the text names a file to read, so that a sweep notices when the file changes. */
+    bool input;
 } kw_option;
 
 #endif

@@ -6,8 +6,9 @@
 
 /* Each list ends with NULL. Only `models` is required. */
 typedef struct kw_program {
-    const kw_model *const *models; /* if there is one, commands and experiments need not name it */
-    const kw_throttle *const *throttles; /* beside the built-in ones */
+    /* If there is only one model, commands and experiments need not name it. */
+    const kw_model *const *models;
+    const kw_throttle *const *throttles; /* These policies are offered beside the built-in ones. */
     const kw_reclaimer *const *reclaimers;
 } kw_program;
 

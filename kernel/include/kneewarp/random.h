@@ -21,13 +21,13 @@ static inline uint64_t kw_random_bits(kw_rng *rng)
     return bits ^ (bits >> 31);
 }
 
-/* Uniform, and never 0 or 1. */
+/* Returns a uniform number strictly between 0 and 1. */
 static inline double kw_random_uniform(kw_rng *rng)
 {
     return ((double)(int64_t)(kw_random_bits(rng) >> 12) + 0.5) / 4503599627370496.0;
 }
 
-/* Uniform on 0 to bound - 1, with a bias below 2^-32. */
+/* Returns a uniform integer from 0 to bound - 1, with a bias below 2^-32. */
 static inline uint32_t kw_random_below(kw_rng *rng, uint32_t bound)
 {
     const uint64_t bits = kw_random_bits(rng);
