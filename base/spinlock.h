@@ -23,8 +23,8 @@ struct contention {
 static inline void spinlock_lock(struct spinlock *lock, struct contention *contention)
 {
     enum {
-        SPINS_BEFORE_YIELD = 256
-    }; /* After this many spins, the holder has probably lost its core. */
+        SPINS_BEFORE_YIELD = 256 /* After this many spins, the holder has probably lost its core. */
+    };
     uint32_t spins = 0;
     bool waited = false;
     while (atomic_exchange_explicit(&lock->held, true, memory_order_acquire)) {

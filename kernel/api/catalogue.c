@@ -1,3 +1,4 @@
+/* Lists the built-in policies and machine profiles, for <kneewarp/catalogue.h>. */
 #include "kernel/api/settings.h"
 #include "kernel/machine/profile.h"
 #include <kneewarp/catalogue.h>

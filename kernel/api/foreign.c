@@ -1,3 +1,4 @@
+/* The calls in `setup` that <kneewarp/foreign.h> offers to models written for another kernel. */
 #include "kernel/model/setup.h"
 #include <kneewarp/foreign.h>
 

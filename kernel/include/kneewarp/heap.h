@@ -16,7 +16,7 @@
 KW_API void kw_declare_heap(kw_setup *setup, size_t most_bytes);
 
 /* Call these in `init` and `event`; they use the running LP's heap. Blocks are aligned to 16 bytes.
- * They never return NULL: a full heap, or a pointer that is not from this LP's heap, is a model
+ * No call returns NULL: a full heap, or a pointer that is not from this LP's heap, is a model
  * error and ends the handler at once. */
 KW_API void *kw_heap_alloc(size_t size);
 KW_API void *kw_heap_resize(void *block, size_t size);

@@ -92,7 +92,7 @@ KW_API void kw_declare_lps(kw_setup *setup, uint64_t count);
 #define KW_DECLARE_PAYLOAD(setup, type)                                                            \
     KW_SKIP_PADDING(type, kw_declare_payload(setup, sizeof(type)))
 
-/* These declare them by size instead. They return a mask of `size` bytes, all ones, or NULL if
+/* These declare data by size. The first two return a mask of `size` bytes, all ones, or NULL if
  * setup has failed. Clear the bytes that digests must skip, such as pointers. */
 KW_API void *kw_declare_state(kw_setup *setup, size_t size);
 KW_API void *kw_declare_payload(kw_setup *setup, size_t size);
@@ -115,7 +115,7 @@ KW_API void kw_declare_parallel_init(kw_setup *setup);
 
 KW_API uint64_t kw_setup_seed(const kw_setup *setup);
 KW_API double kw_setup_end(const kw_setup *setup);
-/* Returns a seeded random stream that belongs to no LP. It lasts until `setup` returns. */
+/* Returns a random stream that follows --seed and is no LP's. It lasts until `setup` returns. */
 KW_API kw_rng *kw_setup_rng(kw_setup *setup);
 
 /* True in a pass that only measures or checks, as --extra, --verify, --check-model and sweeps add.
@@ -149,7 +149,7 @@ KW_API kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, co
 /* Has no effect if `timer` is 0, has fired or has been cancelled. */
 KW_API void kw_cancel_timer(kw_context *context, kw_timer timer);
 
-/* In `event`: makes this one the last to be committed. The run ends `ok`. */
+/* In `event`: makes this event the last to be committed. The run ends `ok`. */
 KW_API void kw_stop(kw_context *context);
 
 /* In `event`: adds to this event's text in --event-log, if that is on, up to 1,023 bytes. */
