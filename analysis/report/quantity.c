@@ -28,9 +28,11 @@ static const struct column_info options[] = {
 
 static struct quantity describe(const char *column, const struct column_info *info)
 {
+    const bool cost =
+        info && (info->better == BETTER_LOWER || info->better == BETTER_LOWER_IF_RANKED);
     if (!info || !info->title)
-        return (struct quantity){.name = phrase("%s", column), .column = phrase("%s", column)};
-    const bool cost = info->better == BETTER_LOWER || info->better == BETTER_LOWER_IF_RANKED;
+        return (struct quantity){
+            .name = phrase("%s", column), .cost = cost, .column = phrase("%s", column)};
     return (struct quantity){phrase("%s", info->title), phrase("%s", info->unit), cost,
                              unit_of(column, "1") == UNIT_BYTES, .column = phrase("%s", column)};
 }

@@ -45,6 +45,7 @@ static void leave(struct context *context)
     if (context->replaying)
         return;
     context->tiers = (struct tier_change){gained, lost};
+    context->facilities_to_commit |= gained || lost;
     const struct amount cost = tiers_amount(gained);
     if (gained && !(resident && stock_pay(&context->stock, context->visible.lp, cost))) {
         context_lack(context, cost);

@@ -45,6 +45,7 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
     SHIELD(context);
     if (unlikely(context->world->plan->cap_bytes))
         keep_to_cap(context, name);
+    context->facilities_to_commit = true;
     const struct access wanted = {
         .key = context->event ? context->event->key : KEY_FIRST, .name = name, .lp = visible->lp};
     return visits_open(&context->visits, context->world->spacetime, context->escape, &wanted,
@@ -58,6 +59,8 @@ static void take_version(struct context *context, struct visit *visit, size_t si
     const struct size_class block = buffer_class(size);
     struct event *version = context_take(context, context->visible.lp, block);
     if (!version) {
+        if (visit->exists)
+            memmove(visit->copy, visit->data, size);
         visit->data = visit->copy;
         return;
     }

@@ -49,6 +49,7 @@ void kw_cancel_timer(kw_context *context, kw_timer timer)
     pending_remove(self->pending, event);
     event->previous = self->cancelled;
     self->cancelled = event;
+    self->facilities_to_commit = true;
 }
 
 kw_timer kw_set_timer(kw_context *context, kw_timer old, double delay, const void *payload,

@@ -75,8 +75,9 @@ struct context {
     struct amount missing; /* The memory that could not be had, if `effects.starved` is set. */
 
     /* What the running handler has done through each facility. */
-    struct pending *pending; /* A timer enters and leaves this set at once. */
-    struct event *cancelled; /* The timers that the handler cancelled, linked by `previous`. */
+    bool facilities_to_commit; /* Without this, committing the event need not call them. */
+    struct pending *pending;   /* A timer enters and leaves this set at once. */
+    struct event *cancelled;   /* The timers that the handler cancelled, linked by `previous`. */
     struct tier_change tiers;
     uint32_t tiers_before; /* The tiers that the LP's heap had before the handler ran. */
     struct visits visits;
@@ -135,6 +136,9 @@ static inline void shield_lower(struct effects **effects)
 static inline struct holdings context_commit_facilities(struct context *context)
 {
     struct holdings freed = {0};
+    if (!context->facilities_to_commit)
+        return freed;
+    context->facilities_to_commit = false;
     for (uint32_t i = 0; i < context->world->facility_count; i++) {
         const struct holdings part = context->world->facilities[i]->commit_at_once(context);
         amount_add(&freed.events, part.events);

@@ -3,7 +3,8 @@
  *
  * For a speculative event the kernel calls `save`, the handler and `record`, then `publish` as the
  * event's sends leave, and in the end either `undo` or `commit`. For an event that cannot be undone
- * it calls only the handler and `commit_at_once`. */
+ * it calls only the handler and `commit_at_once`. Most events use no facility, so either commit is
+ * skipped unless a facility has set the context's `facilities_to_commit`. */
 #pragma once
 
 #include "kernel/event.h"

@@ -92,9 +92,10 @@ struct shape {
 /* Where things lie within the block of undo info that a speculative event takes when it runs. An
  * offset of 0 means that the model has no such thing. */
 struct undo_layout {
-    enum undo_kind kind; /* The cheapest kind that can undo this model's events. */
-    bool coasts;         /* Some LP type's saver runs committed events again. */
-    size_t names_offset; /* The LP's count of names before the event. */
+    enum undo_kind kind;  /* The cheapest kind that can undo this model's events. */
+    bool coasts;          /* Some LP type's saver runs committed events again. */
+    size_t names_offset;  /* The LP's count of names before the event. */
+    bool facilities_save; /* Some facility has work to do before each handler. */
     size_t facility_offsets[MOST_FACILITIES];
     size_t facility_saved_offset; /* A struct saved_data that a facility fills. */
     size_t note_offset, saved_offset;

@@ -221,12 +221,14 @@ struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
         earlier = earlier->earlier;
     link_after(object, earlier, access);
 
-    struct lookup lookup = {0};
+    struct lookup lookup = {.data = copy};
     struct event *version = version_before(spacetime, client, access, &lookup.blocked);
     lookup.size = version ? event_size(version) : 0;
     /* The reader gets a copy, since the version's PE may undo it and reuse the buffer at any
-     * time. */
-    if (version)
+     * time. A PE alone frees no version before its handler has returned. */
+    if (version && client->alone)
+        lookup.data = version_data(version);
+    else if (version)
         memcpy(copy, version_data(version), lookup.size);
     if (intent == (version ? INTENT_CHANGE : INTENT_MAKE) && !lookup.blocked)
         mark_writing(access);

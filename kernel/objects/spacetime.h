@@ -68,6 +68,7 @@ enum intent {
 
 /* What an access found when it opened an object. */
 struct lookup {
+    void *data;   /* The bytes that the access sees. */
     size_t size;  /* The object's size; 0 if it does not exist. */
     bool blocked; /* An earlier write to the object is not finished. */
 };
@@ -79,8 +80,9 @@ void spacetime_free(struct spacetime *spacetime);
 bool client_prepare(struct client *client);
 void client_destroy(struct client *client);
 
-/* Adds the access to the object's history, and copies the version that it sees into `copy`. The
- * access is listed as a write if it is not blocked and the intended change can be made. */
+/* Adds the access to the object's history, and copies the version that it sees into `copy` if other
+ * PEs are running. The access is listed as a write if it is not blocked and the intended change can
+ * be made. */
 struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
                              struct access *access, enum intent intent, void *copy);
 /* Turns a read into a write. */

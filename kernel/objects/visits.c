@@ -92,7 +92,7 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
     *visit = (struct visit){visits->stamp,
                             access,
                             copy,
-                            copy,
+                            lookup.data,
                             lookup.size,
                             lookup.size > 0,
                             .claimed = access->kind == ACCESS_WRITING};

@@ -235,9 +235,9 @@ static __typeof__(run_bare) *loop_for(const struct world *world, enum undo_kind 
     return undo == UNDO_PLAIN ? run_plain : undo == UNDO_COPY ? run_with_copies : run_in_general;
 }
 
-/* Books the events that were committed as they ran. A PE alone has all the memory that is in use.
+/* Counts the events that were committed as they ran. A PE alone has all the memory that is in use.
  */
-static void book_at_once(struct pe *pe)
+static void count_at_once(struct pe *pe)
 {
     struct protocol *protocol = &pe->protocol;
     protocol->counters.processed += (uint64_t)protocol->at_once.events.buffers;
@@ -295,7 +295,7 @@ uint32_t execute_batch(struct pe *pe, uint32_t most, double horizon, enum undo_k
         guard_call(&pe->context, undo == UNDO_NONE ? NULL : &pe->gvt.key,
                    loop_for(pe->context.world, undo), &(struct batch_request){pe, most, horizon});
     if (undo == UNDO_NONE)
-        book_at_once(pe);
+        count_at_once(pe);
     const uint32_t ran = (uint32_t)(protocol->counters.processed - before);
     if (unlikely(!returned)) {
         stall_after_fault(pe);
@@ -319,7 +319,7 @@ void execute_finish(struct pe *pe)
     pe->protocol.running = NULL;
     if (pe->protocol.batch_undo == UNDO_NONE) {
         finish_event(pe, event, event->child, &constants, FORM_NO_UNDO);
-        book_at_once(pe);
+        count_at_once(pe);
     } else {
         finish_event(pe, event, event->child, &constants, FORM_GENERAL);
     }

@@ -87,6 +87,7 @@ static size_t lay_out_facilities(struct world *world)
             world->undo.names_offset = at;
             at += sizeof(uint64_t);
         }
+        world->undo.facilities_save |= facility->save != NULL;
         if (facility->saves)
             world->undo.facility_saved_offset = at = round_up(at, _Alignof(max_align_t));
         world->undo.facility_offsets[i] = at;

@@ -35,7 +35,7 @@ struct params {
 
 static const kw_option options[] = {
     {"interval", KW_OPTION_COUNT, offsetof(struct params, interval), "0", 0, 1e6,
-     .help = "An LP's events from one checkpoint to the next; 0 adapts it"},
+     .help = "An LP's events from one state copy to the next; 0 adapts it"},
     {0},
 };
 

@@ -15,7 +15,8 @@ struct undo_info {
     _Alignas(max_align_t) uint64_t saved_rng;
     /* The bytes that the limit counts for this block. It is 0 for the GVT event, which must run
      * even when nothing is free. */
-    int64_t cost;
+    int32_t cost;
+    bool facilities_to_commit; /* The handler left some facility work to do at commit. */
 };
 
 /* Describes saved bytes of any length. The bytes follow this struct if they fit in the undo info,

@@ -96,7 +96,7 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
         return false;
     }
     event->undo = info;
-    *info = (struct undo_info){lp->rng.position, cost.bytes};
+    *info = (struct undo_info){lp->rng.position, .cost = (int32_t)cost.bytes};
     pe_add_futures(pe, cost);
     if (copies || !type->saver->before)
         copy_bytes(undo_saved(context->world, event), lp_state(lp), type->copied_bytes);
@@ -108,7 +108,7 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     const struct world *world = context->world;
     if (world->undo.names_offset)
         *undo_names(world, event) = lp->names;
-    for (uint32_t i = world->facility_count; i-- > 0;)
+    for (uint32_t i = world->undo.facilities_save ? world->facility_count : 0; i-- > 0;)
         if (world->facilities[i]->save)
             world->facilities[i]->save(pe, event, undo_facility_data(world, event, i));
     if (likely(!context->effects.starved))
@@ -124,6 +124,8 @@ static ALWAYS_INLINE void undo_record(struct pe *pe, struct lp *lp, const struct
                                       struct event *event, bool timed)
 {
     const struct world *world = pe->context.world;
+    event->undo->facilities_to_commit = pe->context.facilities_to_commit;
+    pe->context.facilities_to_commit = false;
     for (uint32_t i = 0; i < world->facility_count; i++)
         world->facilities[i]->record(pe, event, undo_facility_data(world, event, i));
     if (type->saver->after) {
@@ -156,7 +158,8 @@ static ALWAYS_INLINE void undo_discard(struct pe *pe, struct lp *lp, const struc
                                        struct event *event, bool copies)
 {
     const struct world *world = pe->context.world;
-    for (uint32_t i = 0; !copies && i < world->facility_count; i++)
+    for (uint32_t i = 0; !copies && event->undo->facilities_to_commit && i < world->facility_count;
+         i++)
         world->facilities[i]->commit(pe, event, undo_facility_data(world, event, i));
     if (!copies && type->saver->commit) {
         type->saver->commit(pe, lp, event);
