@@ -51,3 +51,17 @@ plant 'the hand-over gives every event to the first PE' kernel/protocol/handover
     's/alone ? 0 : warp->owners\[event->lp\]/0/'
 plant 'the hand-over forgets the memory that a PE has in use' kernel/protocol/handover.c \
     's/stock_take_over(.*/pe->context.stock.used = (struct amount){0};/'
+plant 'a plain event keeps the random numbers that it drew' kernel/protocol/rollback.c \
+    's/lp->rng.position = event->saved_rng;/(void)0;/'
+plant 'the copying saver restores all but the last byte' kernel/saving/choice.c \
+    's/undo_saved(world, event), size);/undo_saved(world, event), size - (size > 0));/'
+plant 'the periodic saver coasts through one event too few' kernel/saving/periodic.c \
+    's/while (count-- > 0) {/while (count-- > 1) {/'
+plant 'the incremental saver keeps only the last mark' kernel/model/calls.c \
+    's/marks->size += mark.size + sizeof mark;/memmove(marks->data, place, marks->size = mark.size + sizeof mark);/'
+plant 'a rollback does not bring cancelled timers back' kernel/facilities/timers.c \
+    's/pending_put(context->pending, cancelled);/context_free(context, cancelled);/'
+plant 'a rollback leaves the heap as it is' kernel/facilities/heaps.c \
+    's/if (!saver->coasts && (last || !saver->copies))/if (!saver \&\& last)/'
+plant 'an event that read a stale object is not undone' kernel/facilities/objects.c \
+    's/return invalid;/return invalid \&\& false;/'

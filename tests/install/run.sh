@@ -97,6 +97,10 @@ for compiler in "$CC -std=c11" "$CXX -x c++"; do
     said "R(UN)?PATH.*\[$prefix/lib\]"
 done
 
+echo '== a model with AddressSanitizer, on each library'
+succeeds sh -c "'$source/tests/install/asan.sh' $(pkg-config --cflags --libs kneewarp)"
+succeeds sh -c "'$source/tests/install/asan.sh' '$prefix/lib/libkneewarp.a' $(pkg-config --cflags --libs --static kneewarp)"
+
 echo '== a changed library is another build'
 printf '[options]\nseed = 1, 2\n' >two.ini
 succeeds ./model sweep two.ini --out two
