@@ -30,7 +30,7 @@ struct worker {
     struct threads *engine;
     struct pe *pe;
     pthread_t thread;
-    struct attendance attendance;
+    struct barrier_member member;
     struct thread_counters counters;
     struct escape escape;
     struct guard guard;
@@ -50,7 +50,7 @@ struct threads {
     bool begun, counted;
     bool cores_shared;
     /* A thread could not be created. The store to `go` publishes this flag. */
-    bool short_handed;
+    bool thread_failed;
     struct escape escape;
 
     OWN_LINE struct barrier barrier;
@@ -130,7 +130,7 @@ static NOINLINE void drive(struct threads *engine, struct worker *worker)
         if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->pause.phase_done)
             backoff_reset(&backoff);
         if (phase != pe->pause.phase_done)
-            barrier_wait(&engine->barrier, &worker->attendance);
+            barrier_wait(&engine->barrier, &worker->member);
         round = pe->gvt.round_answered;
         phase = pe->pause.phase_done;
         if (state == PE_WAITING)
@@ -163,7 +163,7 @@ static void add_counts(struct threads *engine, const struct machine_counts *coun
 
 /* Waits until all threads are ready. Creating the first leg's threads counts as set-up, so the
  * last to be ready starts the clock. */
-static void line_up(struct threads *engine)
+static void wait_for_start(struct threads *engine)
 {
     if (atomic_fetch_add_explicit(&engine->ready, 1, memory_order_relaxed) + 1 ==
         engine->warp.pe_count) {
@@ -181,7 +181,7 @@ static NOINLINE void drive_guarded(struct threads *engine, struct worker *worker
     else
         drive(engine, worker);
     if (atomic_load_explicit(&engine->warp.board.abandoned, memory_order_relaxed))
-        barrier_leave(&engine->barrier, &worker->attendance);
+        barrier_leave(&engine->barrier, &worker->member);
 }
 
 static bool stop_is_wanted(void *warp)
@@ -198,9 +198,9 @@ static void *worker_main(void *argument)
     guard_open(&worker->guard, engine->warp.world->plan, stop_is_wanted, &engine->warp);
     worker->pe->context.guard = &worker->guard;
     counters_open(&worker->counters);
-    line_up(engine);
+    wait_for_start(engine);
     counters_start(&worker->counters);
-    if (!engine->short_handed)
+    if (!engine->thread_failed)
         drive_guarded(engine, worker);
 
     pthread_mutex_lock(&engine->mutex);
@@ -228,7 +228,7 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
                                   .guard.patience = worker->guard.patience};
         if (!stacks_start_thread(stacks, &worker->thread, worker_main, worker)) {
             pause_to_abandon(&engine->warp);
-            engine->short_handed = true;
+            engine->thread_failed = true;
             atomic_store_explicit(&engine->go, true, memory_order_release);
             break;
         }

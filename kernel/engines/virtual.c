@@ -4,8 +4,8 @@
 #include "kernel/engines/engines.h"
 
 #include "kernel/checkpoint/save.h"
-#include "kernel/engines/agenda.h"
 #include "kernel/engines/jitter.h"
+#include "kernel/engines/step_queue.h"
 #include "kernel/faults/guard.h"
 #include "kernel/gvt/gvt.h"
 #include "kernel/observe/audit.h"
@@ -30,7 +30,7 @@ struct virtual_engine {
     struct warp warp;
     const struct plan *plan;
     struct processor *processors;
-    struct agenda agenda;
+    struct step_queue steps;
     struct jitter jitter;
     struct locked_model inboxes;
     struct escape escape;
@@ -52,8 +52,9 @@ static struct virtual_engine *engine_of(const struct pe *pe)
 static void wake(struct virtual_engine *engine, uint32_t index, double time)
 {
     time = MAX(time, engine->warp.pes[index].meter.clock);
-    if (time < agenda_time_of(&engine->agenda, index) && engine->processors[index].state != PE_DONE)
-        agenda_book(&engine->agenda, index, time);
+    if (time < step_queue_time_of(&engine->steps, index) &&
+        engine->processors[index].state != PE_DONE)
+        step_queue_book(&engine->steps, index, time);
 }
 
 /* A PE in a pause takes in messages only when its phase says so. */
@@ -178,7 +179,7 @@ static void book_next_step(struct virtual_engine *engine, struct pe *pe)
     const double published_at = engine->warp.gvt.published_at;
     if (processor->state != PE_DONE && (pe_has_news(pe) || pe->meter.clock < published_at))
         next = MIN(next, pe_has_news(pe) ? pe->meter.clock : published_at);
-    agenda_book(&engine->agenda, pe->index, next);
+    step_queue_book(&engine->steps, pe->index, next);
     wake_for_mail(engine, pe->index);
 }
 
@@ -215,11 +216,11 @@ static struct amount high_of_step(const struct meter *meter, struct amount high_
 
 static void step(struct virtual_engine *engine)
 {
-    const uint32_t index = agenda_first(&engine->agenda);
+    const uint32_t index = step_queue_first(&engine->steps);
     struct pe *pe = &engine->warp.pes[index];
     struct processor *processor = &engine->processors[index];
     struct meter *meter = &pe->meter;
-    const double start = agenda_time_of(&engine->agenda, index);
+    const double start = step_queue_time_of(&engine->steps, index);
     prefetch_pe(pe, processor);
     if (start == INFINITY)
         audit_fail(pe, "every PE is waiting for another");
@@ -258,7 +259,7 @@ static void poll(struct virtual_engine *engine)
     if (stop != KW_OK ? warp->gvt.stop == KW_OK
                       : checkpoint_is_due(engine->plan) && !pause_wanted(warp)) {
         pause_to_stop(warp, stop);
-        const double now = agenda_time_of(&engine->agenda, agenda_first(&engine->agenda));
+        const double now = step_queue_time_of(&engine->steps, step_queue_first(&engine->steps));
         for (uint32_t index = 0; index < warp->pe_count; index++)
             wake(engine, index, now);
     }
@@ -290,7 +291,7 @@ static bool start_next_leg(struct virtual_engine *engine)
     for (uint32_t index = 0; index < warp->pe_count; index++) {
         engine->processors[index].state = PE_ACTIVE;
         engine->processors[index].listed = false;
-        agenda_book(&engine->agenda, index, first->clock);
+        step_queue_book(&engine->steps, index, first->clock);
     }
     return true;
 }
@@ -328,7 +329,7 @@ static void run(struct virtual_engine *engine)
         if (engine->plan->jitter)
             batch_confine(&pe->steer.batch, engine->jitter.longest_batch);
         initial_events += pe->protocol.present.buffers - pe->protocol.kept.buffers;
-        agenda_book(&engine->agenda, index, 0);
+        step_queue_book(&engine->steps, index, 0);
     }
     engine->in_use = all_in_use(warp);
     engine->peak_in_use = warp->outcome->peak;
@@ -365,7 +366,7 @@ void run_virtual(const struct world *world, struct outcome *outcome)
         const uint32_t pes = engine.warp.pe_count;
         const struct inbox_layout layout =
             engine.plan->inbox->lay_out(engine.plan->inbox_params, pes);
-        if (engine.processors && agenda_init(&engine.agenda, pes) &&
+        if (engine.processors && step_queue_init(&engine.steps, pes) &&
             locked_model_init(&engine.inboxes, layout, pes))
             run(&engine);
         else
@@ -375,6 +376,6 @@ void run_virtual(const struct world *world, struct outcome *outcome)
         free(engine.processors[index].mailbox.deliveries);
     free(engine.processors);
     locked_model_destroy(&engine.inboxes);
-    agenda_destroy(&engine.agenda);
+    step_queue_destroy(&engine.steps);
     warp_close(&engine.warp);
 }

@@ -5,7 +5,7 @@
 enum {
     /* A run of LPs needs this many samples on average, or its weight would be chance. */
     SAMPLES_PER_RUN = 4,
-    PASSES = 2           /* A third pass seldom finds more than noise. */
+    PASSES = 2 /* A third pass seldom finds more than noise. */
 };
 
 /* The communication graph. Its vertices are runs of LPs, and its edges are sampled messages. */
@@ -53,7 +53,7 @@ static void build(struct graph *graph, const struct survey *survey)
 
 /* Returns the load that a run of LPs adds to a PE: its work and its messages, less the cost at
  * both ends of the messages that become local. */
-static double burden(const struct graph *graph, uint32_t run, uint32_t degree, uint32_t pe)
+static double added_load(const struct graph *graph, uint32_t run, uint32_t degree, uint32_t pe)
 {
     return graph->seconds[run] + graph->message * ((double)degree - 2.0 * graph->links[pe]);
 }
@@ -74,21 +74,21 @@ static bool place(struct graph *graph, uint32_t run, uint32_t idle)
     const uint32_t *neighbours = graph->neighbours + first, home = graph->table[run];
     for (uint32_t i = 0; i < degree; i++)
         graph->links[graph->table[neighbours[i]]]++;
-    const double staying = burden(graph, run, degree, home);
+    const double staying = added_load(graph, run, degree, home);
     graph->loads[home] -= staying;
     /* One sampled message may be chance, so a move must gain more than one message costs. */
     double least = (staying - graph->message) * (2 * graph->loads[home] + staying);
     uint32_t best = home;
     for (uint32_t i = 0; i <= degree; i++) {
         const uint32_t pe = i < degree ? graph->table[neighbours[i]] : idle;
-        const double added = burden(graph, run, degree, pe),
+        const double added = added_load(graph, run, degree, pe),
                      rise = added * (2 * graph->loads[pe] + added);
         if (rise < least) {
             least = rise;
             best = pe;
         }
     }
-    graph->loads[best] += burden(graph, run, degree, best);
+    graph->loads[best] += added_load(graph, run, degree, best);
     graph->table[run] = (uint16_t)best;
     for (uint32_t i = 0; i < degree; i++)
         graph->links[graph->table[neighbours[i]]] = 0;

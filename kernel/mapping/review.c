@@ -14,22 +14,22 @@ enum {
 
 static const double most_patience = 16;
 
-static struct milestone milestone_of(uint64_t committed, int64_t present, double now)
+static struct progress_point progress_point_of(uint64_t committed, int64_t present, double now)
 {
-    return (struct milestone){now, 2 * (double)committed + (double)present};
+    return (struct progress_point){now, 2 * (double)committed + (double)present};
 }
 
 /* Measures the run's progress. Call it only while no other PE runs. */
-static struct milestone milestone_now(const struct pe *leader)
+static struct progress_point progress_point_now(const struct pe *leader)
 {
     const struct warp *warp = leader->warp;
     int64_t present = 0;
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
         present += pe->protocol.present.buffers - pe->saving.history.buffers;
-    return milestone_of(warp_committed(warp), present, warp_seconds(leader));
+    return progress_point_of(warp_committed(warp), present, warp_seconds(leader));
 }
 
-static double rate_between(struct milestone from, struct milestone to)
+static double rate_between(struct progress_point from, struct progress_point to)
 {
     return to.seconds > from.seconds ? (to.progress - from.progress) / (to.seconds - from.seconds)
                                      : 0;
@@ -43,21 +43,21 @@ void review_start(struct warp *warp)
         .refused_at = KEY_LAST,
         .next_pes = warp->pe_count,
         .dealt = warp->pe_count,
-        .crew = crew_start(warp->pe_count),
-        .crew_due = plan->elastic ? 2 * warp->traits.least_survey_seconds : INFINITY,
+        .search = pe_search_start(warp->pe_count),
+        .period_ends = plan->elastic ? 2 * warp->traits.least_survey_seconds : INFINITY,
         .patience = 1,
         .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
 /* Restarts the measuring period when its warm-up ends. Returns true once the period is over. */
-static bool time_stint(struct shared_mapping *mapping, struct milestone here)
+static bool time_period(struct shared_mapping *mapping, struct progress_point here)
 {
     if (mapping->warm_up > 0 && here.seconds >= mapping->leg.seconds + mapping->warm_up) {
-        mapping->crew_due += here.seconds - mapping->stint.seconds;
-        mapping->stint = here;
+        mapping->period_ends += here.seconds - mapping->period.seconds;
+        mapping->period = here;
         mapping->warm_up = 0;
     }
-    return mapping->warm_up == 0 && here.seconds >= mapping->crew_due;
+    return mapping->warm_up == 0 && here.seconds >= mapping->period_ends;
 }
 
 bool review_watch(struct pe *closer, const struct gvt_report *tally)
@@ -71,7 +71,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         return true;
     const uint64_t committed = tally->committed - mapping->committed;
     const uint64_t rounds =
-        mapping->brisk && !mapping->sampling.stride ? warp->traits.rounds_per_look : 1;
+        mapping->rounds_are_short && !mapping->sampling.stride ? warp->traits.rounds_per_look : 1;
     if (warp->gvt.rounds % rounds != 0)
         return false;
     mapping->committed = tally->committed;
@@ -80,41 +80,41 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         return mapping->wants_review |=
                mapping->rounds > 1 + kw_random_below(&mapping->rng, SHUFFLE_ROUNDS);
     const double now = warp_seconds(closer);
-    mapping->brisk = now - mapping->looked_at < warp->traits.least_survey_seconds / 4;
+    mapping->rounds_are_short = now - mapping->looked_at < warp->traits.least_survey_seconds / 4;
     mapping->looked_at = now;
-    const struct milestone here =
-        milestone_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
-    const bool stint_over = time_stint(mapping, here);
+    const struct progress_point here =
+        progress_point_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
+    const bool period_over = time_period(mapping, here);
     if (warp->pe_count > 1)
         schedule_sampling(warp, now, committed / rounds);
     /* A period that is over waits a little for a survey that is under way. */
-    const bool overdue = now >= mapping->crew_due + warp->traits.least_survey_seconds;
+    const bool overdue = now >= mapping->period_ends + warp->traits.least_survey_seconds;
     return mapping->wants_review =
                mapping->surveyed ||
-               (stint_over && mapping->rounds >= SURVEY_ROUNDS / 2 &&
+               (period_over && mapping->rounds >= SURVEY_ROUNDS / 2 &&
                 (mapping->sampling.stride == 0 || overdue)) ||
-               (stint_over && overdue && crew_is_on_trial(&mapping->crew, warp->pe_count));
+               (period_over && overdue && pe_search_is_on_trial(&mapping->search, warp->pe_count));
 }
 
-static void begin_stint(struct shared_mapping *mapping, struct milestone here,
-                        struct crew_order order)
+static void begin_period(struct shared_mapping *mapping, struct progress_point here,
+                         struct pe_search_order order)
 {
-    mapping->stint = here;
+    mapping->period = here;
     mapping->next_pes = order.pes;
     mapping->warm_up = order.warm_up;
-    mapping->crew_due = here.seconds + order.seconds;
+    mapping->period_ends = here.seconds + order.seconds;
 }
 
-static void review_crew(struct warp *warp, struct milestone here)
+static void review_pe_count(struct warp *warp, struct progress_point here)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const struct stint stint = {.pes = warp->pe_count,
-                                .now = here.seconds,
-                                .rate = rate_between(mapping->stint, here),
-                                .ceiling =
-                                    mapping->alone ? 1 : warp->steer.epoch.useful * warp->pe_count,
-                                .hand_over = hand_over_seconds(warp)};
-    begin_stint(mapping, here, crew_review(&mapping->crew, &stint));
+    const struct period period = {
+        .pes = warp->pe_count,
+        .now = here.seconds,
+        .rate = rate_between(mapping->period, here),
+        .ceiling = mapping->alone ? 1 : warp->steer.epoch.useful * warp->pe_count,
+        .hand_over = hand_over_seconds(warp)};
+    begin_period(mapping, here, pe_search_review(&mapping->search, &period));
     mapping->retried = false;
 }
 
@@ -140,7 +140,7 @@ static bool regrets_move(struct warp *warp, double rate)
 }
 
 /* Judges the last move and the finished survey. Returns true if LPs are to move. */
-static bool review_balance(struct pe *leader, struct milestone here)
+static bool review_balance(struct pe *leader, struct progress_point here)
 {
     struct warp *warp = leader->warp;
     struct shared_mapping *mapping = &warp->mapping;
@@ -157,8 +157,9 @@ static bool review_balance(struct pe *leader, struct milestone here)
     const bool repays = proposal.gain >= warp->traits.least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
     /* A thread that loses its core for a moment looks overloaded, so the next survey must agree. */
-    mapping->suspects = repays && warp->traits.confirms_surveys && !mapping->suspects;
-    if (!repays || mapping->suspects) {
+    mapping->gain_unconfirmed =
+        repays && warp->traits.confirms_surveys && !mapping->gain_unconfirmed;
+    if (!repays || mapping->gain_unconfirmed) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);
         return false;
@@ -183,21 +184,21 @@ static void review(struct pe *leader)
 {
     struct warp *warp = leader->warp;
     struct shared_mapping *mapping = &warp->mapping;
-    const struct milestone here = milestone_now(leader);
+    const struct progress_point here = progress_point_now(leader);
     const bool surveyed = mapping->surveyed,
-               trial = crew_is_on_trial(&mapping->crew, warp->pe_count);
+               trial = pe_search_is_on_trial(&mapping->search, warp->pe_count);
     const bool moves = surveyed && !(trial && mapping->retried) && review_balance(leader, here);
-    const bool unsettled = moves || (surveyed && mapping->suspects);
-    if (unsettled && isfinite(mapping->crew_due)) {
+    const bool unsettled = moves || (surveyed && mapping->gain_unconfirmed);
+    if (unsettled && isfinite(mapping->period_ends)) {
         /* The rate measured so far may belong to another mapping, so the period starts again. */
-        begin_stint(mapping, here,
-                    (struct crew_order){warp->pe_count, warp->traits.least_survey_seconds / 2,
-                                        2 * warp->traits.least_survey_seconds});
-    } else if (!unsettled && mapping->warm_up == 0 && here.seconds >= mapping->crew_due) {
-        review_crew(warp, here);
+        begin_period(mapping, here,
+                     (struct pe_search_order){warp->pe_count, warp->traits.least_survey_seconds / 2,
+                                              2 * warp->traits.least_survey_seconds});
+    } else if (!unsettled && mapping->warm_up == 0 && here.seconds >= mapping->period_ends) {
+        review_pe_count(warp, here);
     }
     mapping->retried |=
-        surveyed && trial && !mapping->suspects && mapping->next_pes == warp->pe_count;
+        surveyed && trial && !mapping->gain_unconfirmed && mapping->next_pes == warp->pe_count;
     if (surveyed) {
         mapping->surveyed = false;
         mapping->surveyed_at = here.seconds;
@@ -215,7 +216,7 @@ static void confine_to_one_pe(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
     mapping->cramped = true;
-    mapping->crew = crew_start(1);
+    mapping->search = pe_search_start(1);
     mapping->next_pes = 1;
     mapping->undoes = mapping->wants_review = false;
     mapping->wants_rest = !mapping->alone;
@@ -249,11 +250,11 @@ bool review_decide(struct pe *leader)
 bool review_alone(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const struct milestone here = milestone_now(warp->pes);
+    const struct progress_point here = progress_point_now(warp->pes);
     if (warp->world->plan->mapping == MAPPING_SHUFFLE)
         shuffle(warp);
-    else if (time_stint(mapping, here))
-        review_crew(warp, here);
+    else if (time_period(mapping, here))
+        review_pe_count(warp, here);
     if (mapping->next_pes > 1 && !room_allot(warp, mapping->next_pes))
         confine_to_one_pe(warp);
     return mapping->wants_rest = change_is_wanted(warp);
@@ -262,7 +263,7 @@ bool review_alone(struct warp *warp)
 uint64_t review_apply(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    mapping->leg = milestone_now(warp->pes);
+    mapping->leg = progress_point_now(warp->pes);
     mapping->alone = mapping->next_pes == 1 && warp->traits.runs_one_pe_alone;
     /* A PE alone needs no owners, so they are kept for the others' return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||
@@ -274,7 +275,7 @@ uint64_t review_apply(struct warp *warp)
     }
     free((void *)mapping->next_layout.table);
     mapping->next_layout = (struct layout){0};
-    mapping->undoes = mapping->wants_rest = mapping->surveyed = mapping->suspects = false;
+    mapping->undoes = mapping->wants_rest = mapping->surveyed = mapping->gain_unconfirmed = false;
     mapping->rounds = 0;
     mapping->committed = warp_committed(warp);
     mapping->moved += moved;

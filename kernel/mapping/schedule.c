@@ -7,7 +7,7 @@ enum {
     PROBATION_ROUNDS = 24,
     /* A slice spans about one window, within which Time Warp evens out the load by itself. */
     ROUNDS_PER_SLICE = 2,
-    SAMPLES_PER_PE = 192,  /* The samples that a survey takes for each PE. */
+    SAMPLES_PER_PE = 192, /* The samples that a survey takes for each PE. */
     /* A survey needs this many samples to show a difference of a few per cent. */
     LEAST_SAMPLES = 4096
 };
@@ -30,13 +30,13 @@ static bool survey_is_due(const struct warp *warp, double now)
                 now >= mapping->leg.seconds + warp->traits.probation_seconds);
     if (mapping->rounds < SURVEY_ROUNDS / 2)
         return false;
-    if (mapping->suspects)
+    if (mapping->gain_unconfirmed)
         return now >= mapping->surveyed_at + warp->traits.least_survey_seconds;
     const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
     const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
     /* A trial of a PE count gets a survey at once, since a poor layout would make the trial
      * unfair. */
-    return (crew_is_on_trial(&mapping->crew, warp->pe_count) && !mapping->retried) ||
+    return (pe_search_is_on_trial(&mapping->search, warp->pe_count) && !mapping->retried) ||
            now >= mapping->surveyed_at + mapping->patience * cost / budget;
 }
 

@@ -7,8 +7,8 @@
 #pragma once
 
 #include "kernel/event.h"
-#include "kernel/mapping/crew.h"
 #include "kernel/mapping/layout.h"
+#include "kernel/mapping/pe_search.h"
 #include "kernel/mapping/survey.h"
 
 /* Tells every PE how to sample. It is published together with GVT. */
@@ -28,7 +28,7 @@ struct pe_mapping {
 
 /* How far a run had come at a given time. `progress` counts sends as well as events, so that a
  * burst of sends shows. */
-struct milestone {
+struct progress_point {
     double seconds, progress;
 };
 
@@ -37,7 +37,7 @@ struct shared_mapping {
     bool wants_review; /* The next pause is to review the mapping. */
     bool wants_rest;
     /* The last two readings of the clock were close together, so some rounds may skip it. */
-    bool brisk;
+    bool rounds_are_short;
     double looked_at;
     bool alone; /* This leg runs sequentially on one PE, with no Time Warp. */
 
@@ -53,30 +53,31 @@ struct shared_mapping {
     bool undoes;    /* The next leg is to undo the last move of LPs. */
     uint32_t dealt; /* The PE count for which the LPs' owners were assigned. */
 
-    struct crew crew;
-    struct milestone stint; /* The start of the period over which the rate is being measured. */
+    struct pe_search search;
+    /* The start of the period over which the rate is being measured. */
+    struct progress_point period;
     /* The seconds at the start of the leg that the period must leave out, or 0 once they have
      * passed. */
     double warm_up;
-    double crew_due;
+    double period_ends;
     bool retried; /* The present trial of a PE count has had its survey. */
 
-    double patience;    /* This factor spaces the surveys, and grows while they find nothing. */
+    double patience; /* This factor spaces the surveys, and grows while they find nothing. */
     /* The extra gain that a move must promise, because earlier moves were undone. */
     double caution;
-    double surveyed_at; /* When the last survey ended, or the present one began. */
-    bool surveyed;      /* The present survey has enough samples. */
-    bool suspects;      /* The last survey found a gain, which the next must confirm. */
+    double surveyed_at;    /* When the last survey ended, or the present one began. */
+    bool surveyed;         /* The present survey has enough samples. */
+    bool gain_unconfirmed; /* The last survey found a gain, which the next must confirm. */
     /* The GVT rounds since the leg or the latest survey began, and the events sampled in that
      * survey. */
     uint64_t rounds, sampled;
-    uint64_t committed;       /* The events committed when a GVT round was last examined. */
-    double per_round;         /* A moving average of the events committed in a round. */
+    uint64_t committed; /* The events committed when a GVT round was last examined. */
+    double per_round;   /* A moving average of the events committed in a round. */
     /* The owners before the last move, kept until that move is judged, and otherwise NULL. */
     uint16_t *former_owners;
     double former_rate, former_waiting;
     kw_rng rng; /* The random stream of --mapping shuffle. */
 
     uint64_t moved;
-    struct milestone leg; /* The run's progress at the start of this leg. */
+    struct progress_point leg; /* The run's progress at the start of this leg. */
 };

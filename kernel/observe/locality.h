@@ -5,7 +5,7 @@
 
 #include "kernel/warp/warp.h"
 
-/* Starts tracking, once the PEs exist. The pool's slabs must have been made with trails, which
- * record each buffer's and page's last use. */
+/* Starts tracking, once the PEs exist. The pool must have been made with `tracked_pes` set, so
+ * that its slabs can record the last use of each buffer and page. */
 void locality_track(struct warp *warp);
 void locality_conclude(const struct warp *warp);

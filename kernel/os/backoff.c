@@ -20,22 +20,22 @@ enum {
 
 void sleepers_wake_all(struct sleepers *sleepers)
 {
-    atomic_fetch_add(&sleepers->rings, 1);
-    syscall(SYS_futex, &sleepers->rings, FUTEX_WAKE_PRIVATE, INT_MAX, NULL, NULL, 0);
+    atomic_fetch_add(&sleepers->wakeups, 1);
+    syscall(SYS_futex, &sleepers->wakeups, FUTEX_WAKE_PRIVATE, INT_MAX, NULL, NULL, 0);
 }
 
-static void doze(struct backoff *backoff)
+static void sleep_briefly(struct backoff *backoff)
 {
     struct sleepers *sleepers = backoff->sleepers;
-    if (backoff->drowsy) {
+    if (backoff->counted_as_sleeper) {
         const struct timespec nap = {.tv_nsec = NAP_NS};
-        syscall(SYS_futex, &sleepers->rings, FUTEX_WAIT_PRIVATE, backoff->rings_heard, &nap, NULL,
-                0);
+        syscall(SYS_futex, &sleepers->wakeups, FUTEX_WAIT_PRIVATE, backoff->wakeups_seen, &nap,
+                NULL, 0);
     } else {
-        backoff->drowsy = true;
+        backoff->counted_as_sleeper = true;
         atomic_fetch_add(&sleepers->count, 1);
     }
-    backoff->rings_heard = atomic_load(&sleepers->rings);
+    backoff->wakeups_seen = atomic_load(&sleepers->wakeups);
 }
 
 void backoff_wait(struct backoff *backoff)
@@ -43,7 +43,7 @@ void backoff_wait(struct backoff *backoff)
     const uint64_t now = clock_nanoseconds();
     backoff->since = backoff->since ? backoff->since : now;
     if (now - backoff->since > AWAKE_NS || now < backoff->no_yield_until) {
-        doze(backoff);
+        sleep_briefly(backoff);
     } else if (backoff->cores_shared) {
         sched_yield();
         const uint64_t back = clock_nanoseconds();

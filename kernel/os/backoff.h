@@ -10,7 +10,7 @@
  * one short sleep. */
 struct sleepers {
     _Atomic uint32_t count;
-    _Atomic uint32_t rings;
+    _Atomic uint32_t wakeups;
 };
 
 struct backoff {
@@ -20,8 +20,8 @@ struct backoff {
     uint64_t no_yield_until;
     /* The thread is included in `sleepers->count`. It takes one more step after that before it
      * sleeps. */
-    bool drowsy;
-    uint32_t rings_heard;
+    bool counted_as_sleeper;
+    uint32_t wakeups_seen;
 };
 
 void sleepers_wake_all(struct sleepers *sleepers);
@@ -39,8 +39,8 @@ void backoff_wait(struct backoff *backoff);
 static inline void backoff_reset(struct backoff *backoff)
 {
     backoff->since = 0;
-    if (unlikely(backoff->drowsy)) {
-        backoff->drowsy = false;
+    if (unlikely(backoff->counted_as_sleeper)) {
+        backoff->counted_as_sleeper = false;
         atomic_fetch_sub(&backoff->sleepers->count, 1);
     }
 }

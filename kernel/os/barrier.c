@@ -29,22 +29,22 @@ static void wait_on_condition(struct barrier *barrier)
     pthread_mutex_unlock(&barrier->mutex);
 }
 
-void barrier_wait(struct barrier *barrier, struct attendance *attendance)
+void barrier_wait(struct barrier *barrier, struct barrier_member *member)
 {
-    if (barrier->kind == BARRIER_TOURNAMENT || attendance->over)
+    if (barrier->kind == BARRIER_TOURNAMENT || member->over)
         return;
     if (barrier->kind == BARRIER_PTHREAD)
         pthread_barrier_wait(&barrier->native);
     else
         wait_on_condition(barrier);
-    attendance->over = ++attendance->meetings ==
-                       atomic_load_explicit(&barrier->last_meeting, memory_order_relaxed);
+    member->over =
+        ++member->meetings == atomic_load_explicit(&barrier->last_meeting, memory_order_relaxed);
 }
 
-void barrier_leave(struct barrier *barrier, struct attendance *attendance)
+void barrier_leave(struct barrier *barrier, struct barrier_member *member)
 {
-    if (attendance->over)
+    if (member->over)
         return;
-    atomic_store_explicit(&barrier->last_meeting, attendance->meetings + 1, memory_order_relaxed);
-    barrier_wait(barrier, attendance);
+    atomic_store_explicit(&barrier->last_meeting, member->meetings + 1, memory_order_relaxed);
+    barrier_wait(barrier, member);
 }

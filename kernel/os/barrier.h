@@ -22,15 +22,15 @@ struct barrier {
 
 /* One thread's own record of how often it has met the others, and whether the final meeting is
  * over. */
-struct attendance {
+struct barrier_member {
     uint64_t meetings;
     bool over;
 };
 
 void barrier_init(struct barrier *barrier, enum barrier_kind kind, uint32_t count);
 void barrier_destroy(struct barrier *barrier);
-void barrier_wait(struct barrier *barrier, struct attendance *attendance);
+void barrier_wait(struct barrier *barrier, struct barrier_member *member);
 
 /* Every thread of an abandoned run calls this. They all meet once more, so that none is left
  * waiting. */
-void barrier_leave(struct barrier *barrier, struct attendance *attendance);
+void barrier_leave(struct barrier *barrier, struct barrier_member *member);

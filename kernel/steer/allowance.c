@@ -9,7 +9,7 @@ enum {
     /* A PE asks for GVT after this fraction of its share of the headroom, because the share has
      * to last for the round that frees it and for the round before. */
     ROUNDS_PER_SHARE = 4,
-    RECENT_ROUNDS = 16,    /* The number of GVT rounds over which their length is averaged. */
+    RECENT_ROUNDS = 16, /* The number of GVT rounds over which their length is averaged. */
     /* With this many batches in a GVT round, a batch spans a sixth of a window. */
     BATCHES_PER_ROUND = 3,
     /* A batch of fewer events than this spends more on messages than it saves. */
@@ -25,11 +25,11 @@ static void size_saved_state(struct budget *budget, const struct world *world)
     double sum = 0;
     for (const struct lp_type *type = world->shape.types;
          type < world->shape.types + world->shape.type_count; type++) {
-        const size_t checkpoint = type->saver->coasts ? type->state.size : 0;
-        const size_t typical = type->undo_size.bytes + checkpoint / TYPICAL_INTERVAL;
+        const size_t state_copy = type->saver->coasts ? type->state.size : 0;
+        const size_t typical = type->undo_size.bytes + state_copy / TYPICAL_INTERVAL;
         sum += (double)type->lp_count * (double)typical;
         budget->largest_saved =
-            MAX(budget->largest_saved, (int64_t)(type->undo_size.bytes + checkpoint));
+            MAX(budget->largest_saved, (int64_t)(type->undo_size.bytes + state_copy));
     }
     budget->saved_bytes = (int64_t)(sum / world->shape.lp_count);
 }

@@ -8,7 +8,7 @@
 
 struct batch {
     uint32_t length;
-    uint32_t longest;                /* The longest batch that the engine allows. */
+    uint32_t longest; /* The longest batch that the engine allows. */
     /* How often rollbacks have halved the cap on the length. */
     uint32_t halvings;
     /* The PE's event counts when `halvings` was last reviewed. */

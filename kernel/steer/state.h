@@ -19,9 +19,9 @@ enum {
     ((kw_restraint){INFINITY, UINT64_MAX, UINT64_MAX, INFINITY, INFINITY, UINT64_MAX})
 
 struct throttle {
-    bool on;          /* A throttle or a quota is in force. */
-    bool holding;     /* The PE's next event was refused when it last asked, and must wait. */
-    bool consulted;   /* The throttle has made its first decision. */
+    bool on;        /* A throttle or a quota is in force. */
+    bool holding;   /* The PE's next event was refused when it last asked, and must wait. */
+    bool consulted; /* The throttle has made its first decision. */
     /* The event last admitted may run only if its remote sends are held back. */
     bool withholding;
     struct key admitted;
@@ -75,19 +75,19 @@ struct pe_steer {
 };
 
 struct epoch {
-    double run_began;       /* When the run began, in real seconds. */
-    double first_tick;      /* When the run began, on the meters' clock. */
+    double run_began;  /* When the run began, in real seconds. */
+    double first_tick; /* When the run began, on the meters' clock. */
     /* Moving averages of two shares of PE time: that lost to waiting and rollbacks, and that
      * spent on events that were committed. */
     double waiting, useful;
-    double coreless;        /* The share of PEs that have no core at any moment. */
-    double began;           /* When this epoch began, in seconds of the run. */
-    uint64_t count;         /* The number of epochs that have ended. */
+    double coreless; /* The share of PEs that have no core at any moment. */
+    double began;    /* When this epoch began, in seconds of the run. */
+    uint64_t count;  /* The number of epochs that have ended. */
     /* The fields from `gvt` to `present` hold the values at the start of this epoch. */
     double gvt;
     uint64_t committed, rolled_back, reclamations, rounds;
     uint64_t present, peak_present;
-    int64_t burst;         /* The most units that the regulator has waited for in this epoch. */
+    int64_t burst; /* The most units that the regulator has waited for in this epoch. */
     /* The number of consecutive epochs with far more memory held than in use. */
     uint32_t roomy_epochs;
     /* The present events and the committed events when those epochs began. */

@@ -11,7 +11,7 @@ enum {
     LEAST_SLOTS = 16,
     ENDS_PER_LINE_PAIR = 8,
     MOST_POLLED = 16, /* With up to this many PEs, a receiver polls every channel. */
-    BELLS_PER_WORD = 64,
+    FLAGS_PER_WORD = 64,
     WORDS_PER_LINE_PAIR = 16
 };
 
@@ -31,7 +31,7 @@ static size_t table_bytes(const struct channels *channels)
 {
     return channels->count * channels->row *
                (sizeof(struct slot) + 2 * sizeof(struct channel_end)) +
-           channels->count * channels->doorbell_row * sizeof(uint64_t);
+           channels->count * channels->mail_flag_row * sizeof(uint64_t);
 }
 
 bool channels_init(struct channels *channels, uint32_t count)
@@ -40,21 +40,21 @@ bool channels_init(struct channels *channels, uint32_t count)
                                   .segment_slots = MAX(SLOTS_PER_PE / count, LEAST_SLOTS),
                                   .row = round_up(count, ENDS_PER_LINE_PAIR)};
     if (count > MOST_POLLED)
-        channels->doorbell_row =
-            round_up(count, (size_t)BELLS_PER_WORD * WORDS_PER_LINE_PAIR) / BELLS_PER_WORD;
-    channels->entrances = os_map(table_bytes(channels));
-    if (!channels->entrances)
+        channels->mail_flag_row =
+            round_up(count, (size_t)FLAGS_PER_WORD * WORDS_PER_LINE_PAIR) / FLAGS_PER_WORD;
+    channels->heads = os_map(table_bytes(channels));
+    if (!channels->heads)
         return false;
     const size_t row = channels->row;
-    channels->ins = (struct channel_end *)(channels->entrances + count * row);
+    channels->ins = (struct channel_end *)(channels->heads + count * row);
     channels->outs = channels->ins + count * row;
-    if (channels->doorbell_row)
-        channels->doorbells = (_Atomic uint64_t *)(channels->outs + count * row);
+    if (channels->mail_flag_row)
+        channels->mail_flags = (_Atomic uint64_t *)(channels->outs + count * row);
     for (size_t to = 0; to < count; to++) {
         for (size_t from = 0; from < count; from++) {
-            struct slot *entrance = &channels->entrances[to * row + from];
-            channels->ins[from * row + to] = (struct channel_end){entrance, entrance};
-            channels->outs[to * row + from] = (struct channel_end){entrance, entrance};
+            struct slot *head = &channels->heads[to * row + from];
+            channels->ins[from * row + to] = (struct channel_end){head, head};
+            channels->outs[to * row + from] = (struct channel_end){head, head};
         }
     }
     return true;
@@ -70,12 +70,12 @@ static struct channel_end start_of(const struct channels *channels, struct slot 
 static struct slot *segment_of(const struct channels *channels, size_t channel)
 {
     struct slot *last = channels->outs[channel].last;
-    return last == &channels->entrances[channel] ? NULL : last + 1 - channels->segment_slots;
+    return last == &channels->heads[channel] ? NULL : last + 1 - channels->segment_slots;
 }
 
 void channels_destroy(struct channels *channels)
 {
-    if (!channels->entrances)
+    if (!channels->heads)
         return;
     for (size_t channel = 0; channel < channels->count * channels->row; channel++) {
         const struct slot *link = channels->outs[channel].last;
@@ -87,14 +87,14 @@ void channels_destroy(struct channels *channels)
             segment = next;
         }
     }
-    os_unmap(channels->entrances, table_bytes(channels));
+    os_unmap(channels->heads, table_bytes(channels));
 }
 
-static void ring(const struct channels *channels, size_t from, size_t to)
+static void flag_mail(const struct channels *channels, size_t from, size_t to)
 {
     atomic_fetch_or_explicit(
-        &channels->doorbells[to * channels->doorbell_row + from / BELLS_PER_WORD],
-        UINT64_C(1) << from % BELLS_PER_WORD, memory_order_release);
+        &channels->mail_flags[to * channels->mail_flag_row + from / FLAGS_PER_WORD],
+        UINT64_C(1) << from % FLAGS_PER_WORD, memory_order_release);
 }
 
 void channels_send(const struct channels *channels, uint32_t from, const struct envelope *envelopes,
@@ -114,9 +114,9 @@ void channels_send(const struct channels *channels, uint32_t from, const struct 
         slot->time = envelopes[i].message.time;
         atomic_store_explicit(&slot->content, envelopes[i].message.event, memory_order_release);
     }
-    for (size_t i = 0; channels->doorbells && i < count; i++)
+    for (size_t i = 0; channels->mail_flags && i < count; i++)
         if (i == 0 || envelopes[i].to != envelopes[i - 1].to)
-            ring(channels, from, envelopes[i].to);
+            flag_mail(channels, from, envelopes[i].to);
 }
 
 static ALWAYS_INLINE size_t drain(const struct channels *channels, size_t channel,
@@ -138,21 +138,21 @@ static ALWAYS_INLINE size_t drain(const struct channels *channels, size_t channe
     return count;
 }
 
-static NOINLINE size_t answer_doorbells(const struct channels *channels, size_t to,
-                                        struct message *messages, size_t capacity)
+static NOINLINE size_t drain_flagged(const struct channels *channels, size_t to,
+                                     struct message *messages, size_t capacity)
 {
     size_t count = 0;
-    for (size_t first = 0; first < channels->count && count < capacity; first += BELLS_PER_WORD) {
+    for (size_t first = 0; first < channels->count && count < capacity; first += FLAGS_PER_WORD) {
         _Atomic uint64_t *word =
-            &channels->doorbells[to * channels->doorbell_row + first / BELLS_PER_WORD];
+            &channels->mail_flags[to * channels->mail_flag_row + first / FLAGS_PER_WORD];
         if (!atomic_load_explicit(word, memory_order_relaxed))
             continue;
-        for (uint64_t rung = atomic_exchange_explicit(word, 0, memory_order_acquire); rung;
-             rung &= rung - 1) {
-            const size_t from = first + (size_t)__builtin_ctzll(rung);
+        for (uint64_t flagged = atomic_exchange_explicit(word, 0, memory_order_acquire); flagged;
+             flagged &= flagged - 1) {
+            const size_t from = first + (size_t)__builtin_ctzll(flagged);
             count += drain(channels, to * channels->row + from, messages + count, capacity - count);
             if (count == capacity)
-                ring(channels, from, to); /* The channel may hold more messages. */
+                flag_mail(channels, from, to); /* The channel may hold more messages. */
         }
     }
     return count;
@@ -161,8 +161,8 @@ static NOINLINE size_t answer_doorbells(const struct channels *channels, size_t 
 size_t channels_receive(const struct channels *channels, uint32_t to, struct message *messages,
                         size_t capacity)
 {
-    if (channels->doorbells)
-        return answer_doorbells(channels, to, messages, capacity);
+    if (channels->mail_flags)
+        return drain_flagged(channels, to, messages, capacity);
     size_t count = 0;
     for (size_t from = 0; from < channels->count; from++)
         count += drain(channels, to * channels->row + from, messages + count, capacity - count);

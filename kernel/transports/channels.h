@@ -16,7 +16,7 @@ struct channels {
     size_t row;
     /* The head of each channel, indexed [to][from]. It is one slot, which links to the first
      * segment. */
-    struct slot *entrances;
+    struct slot *heads;
     /* The senders' positions, indexed [from][to]. Each row is private to its sender. */
     struct channel_end *ins;
     /* The receivers' positions, indexed [to][from]. Each row is private to its receiver. */
@@ -25,8 +25,8 @@ struct channels {
     /* Each receiver has a row with a bit for each sender, which the sender sets after it sends.
      * The sender's release pairs with the acquire that clears the bit. The pointer is NULL if
      * there are so few PEs that polling every channel is cheaper. */
-    _Atomic uint64_t *doorbells;
-    size_t doorbell_row;
+    _Atomic uint64_t *mail_flags;
+    size_t mail_flag_row;
 };
 
 bool channels_init(struct channels *channels, uint32_t count);

@@ -4,12 +4,12 @@
 
 /* The latest interval of modelled time in which a lock is held. Steps overlap in modelled time,
  * so a PE may arrive before the interval begins, and then finds the lock free. */
-struct spell {
+struct interval {
     double from, until;
 };
 
 struct modelled_lock {
-    struct spell exclusive, shared;
+    struct interval exclusive, shared;
     bool touched; /* A sender has taken the lock since the receiver last had it in its cache. */
 };
 
@@ -26,9 +26,9 @@ void locked_model_destroy(struct locked_model *model)
     free(model->locks);
 }
 
-static double clear_of(const struct spell *spell, double time, double hold)
+static double clear_of(const struct interval *interval, double time, double hold)
 {
-    return time + hold <= spell->from ? time : MAX(time, spell->until);
+    return time + hold <= interval->from ? time : MAX(time, interval->until);
 }
 
 static void take(struct modelled_lock *lock, enum lock_kind kind, bool shared, struct pe *pe)
@@ -39,10 +39,10 @@ static void take(struct modelled_lock *lock, enum lock_kind kind, bool shared, s
     if (!shared)
         turn = clear_of(&lock->shared, turn, hold);
 
-    struct spell *spell = shared ? &lock->shared : &lock->exclusive;
-    if (turn > spell->until)
-        spell->from = turn;
-    spell->until = MAX(spell->until, turn + hold);
+    struct interval *interval = shared ? &lock->shared : &lock->exclusive;
+    if (turn > interval->until)
+        interval->from = turn;
+    interval->until = MAX(interval->until, turn + hold);
 
     const bool waited = turn > meter->clock;
     pe->context.stock.contention.waits += waited;

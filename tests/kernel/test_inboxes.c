@@ -129,15 +129,15 @@ struct meeting {
 static void *attend(void *argument)
 {
     struct meeting *meeting = argument;
-    struct attendance attendance = {0};
+    struct barrier_member member = {0};
     while (!meeting->abandoned) {
         if (++meeting->turns == 10)
             meeting->abandoned = true;
         else
-            barrier_wait(&meeting->barrier, &attendance);
+            barrier_wait(&meeting->barrier, &member);
     }
-    barrier_leave(&meeting->barrier, &attendance);
-    return attendance.meetings == 3 ? meeting : NULL;
+    barrier_leave(&meeting->barrier, &member);
+    return member.meetings == 3 ? meeting : NULL;
 }
 
 static void no_thread_is_left_at_a_barrier(void **state UNUSED)

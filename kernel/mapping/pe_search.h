@@ -7,11 +7,11 @@
 #include <stdint.h>
 
 /* The state of the search. Times are in seconds, and rates are progress per second. */
-struct crew {
+struct pe_search {
     uint32_t most;
-    uint32_t settled;          /* The PE count to go back to after a trial. */
-    uint32_t turn;             /* The position in the cycle of counts to try. */
-    double rate;               /* The recent rate at the settled count. */
+    uint32_t settled; /* The PE count to go back to after a trial. */
+    uint32_t turn;    /* The position in the cycle of counts to try. */
+    double rate;      /* The recent rate at the settled count. */
     /* The `rate` and `ceiling` of the last period at the settled count. */
     double last_rate, ceiling;
     /* The rate of the count that lost the last trial, or 0 before any trial. */
@@ -21,7 +21,7 @@ struct crew {
 };
 
 /* The measurements of one period, which is the time between two reviews of the PE count. */
-struct stint {
+struct period {
     uint32_t pes;
     double now;
     double rate;
@@ -32,16 +32,16 @@ struct stint {
 };
 
 /* The PE count and the timing of the next period. */
-struct crew_order {
+struct pe_search_order {
     uint32_t pes;
     double warm_up; /* The seconds to let pass before the rate is measured. */
     double seconds; /* The seconds until the next review. */
 };
 
-struct crew crew_start(uint32_t most);
-struct crew_order crew_review(struct crew *crew, const struct stint *stint);
+struct pe_search pe_search_start(uint32_t most);
+struct pe_search_order pe_search_review(struct pe_search *search, const struct period *period);
 
-static inline bool crew_is_on_trial(const struct crew *crew, uint32_t pes)
+static inline bool pe_search_is_on_trial(const struct pe_search *search, uint32_t pes)
 {
-    return pes != crew->settled;
+    return pes != search->settled;
 }

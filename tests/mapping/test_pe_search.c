@@ -1,5 +1,5 @@
 /* The choice of a count of PEs, on made-up rates. */
-#include "kernel/mapping/crew.h"
+#include "kernel/mapping/pe_search.h"
 #include "tests/support/harness.h"
 #include <math.h>
 
@@ -8,14 +8,14 @@ enum {
 };
 
 struct course {
-    struct crew crew;
-    struct crew_order order;
+    struct pe_search search;
+    struct pe_search_order order;
     double now, hand_over;
 };
 
 static struct course begin(uint32_t most, double hand_over)
 {
-    return (struct course){crew_start(most), {most, 0, 0.004}, 0, hand_over};
+    return (struct course){pe_search_start(most), {most, 0, 0.004}, 0, hand_over};
 }
 
 /* Obeys the orders for so long. Returns the mean rate, with the hand-overs. */
@@ -26,13 +26,13 @@ static double follow(struct course *course, const double rates[MOST + 1], double
     while (course->now < began + seconds) {
         const uint32_t pes = course->order.pes;
         const double span = course->order.warm_up + course->order.seconds;
-        assert_in_range(pes, 1, course->crew.most);
+        assert_in_range(pes, 1, course->search.most);
         assert_true(span > 0);
         work += rates[pes] * span;
         course->now += span;
-        course->order =
-            crew_review(&course->crew, &(struct stint){pes, course->now, rates[pes],
-                                                       rates[pes] / rates[1], course->hand_over});
+        course->order = pe_search_review(
+            &course->search, &(struct period){pes, course->now, rates[pes], rates[pes] / rates[1],
+                                              course->hand_over});
         course->now += course->order.pes == pes ? 0 : course->hand_over;
     }
     return work / (course->now - began);
@@ -45,8 +45,9 @@ static const double scaling[] = {0, 1, 1.8, 2.5, 3.2, 3.8, 4.4, 5, 5.5},
 
 static void one_pe_is_never_reviewed_again(UNUSED void **state)
 {
-    struct crew crew = crew_start(1);
-    const struct crew_order order = crew_review(&crew, &(struct stint){.pes = 1, .now = 1});
+    struct pe_search search = pe_search_start(1);
+    const struct pe_search_order order =
+        pe_search_review(&search, &(struct period){.pes = 1, .now = 1});
     assert_int_equal(order.pes, 1);
     assert_true(isinf(order.seconds));
 }
@@ -61,7 +62,7 @@ static void the_fastest_count_is_found_and_trials_cost_little(UNUSED void **stat
     for (size_t i = 0; i < LENGTH(cases); i++) {
         struct course course = begin(cases[i].most, 2e-4);
         follow(&course, cases[i].rates, 10);
-        assert_int_equal(course.crew.settled, cases[i].best);
+        assert_int_equal(course.search.settled, cases[i].best);
         assert_true(follow(&course, cases[i].rates, 30) > 0.98 * cases[i].rates[cases[i].best]);
     }
 }
@@ -76,7 +77,7 @@ static void pes_that_gain_next_to_nothing_are_shed(UNUSED void **state)
 {
     struct course course = begin(MOST, 2e-4);
     follow(&course, level, 30);
-    assert_int_equal(course.crew.settled, 1);
+    assert_int_equal(course.search.settled, 1);
 }
 
 static void the_count_follows_a_model_that_changes(UNUSED void **state)
@@ -84,9 +85,9 @@ static void the_count_follows_a_model_that_changes(UNUSED void **state)
     struct course course = begin(2, 2e-4);
     for (int cycle = 0; cycle < 3; cycle++) {
         follow(&course, scaling, 10);
-        assert_int_equal(course.crew.settled, 2);
+        assert_int_equal(course.search.settled, 2);
         follow(&course, thrashing, 1);
-        assert_int_equal(course.crew.settled, 1);
+        assert_int_equal(course.search.settled, 1);
     }
 }
 
@@ -100,10 +101,10 @@ static void a_short_run_does_not_pay_for_a_dear_trial(UNUSED void **state)
 static void a_wrong_verdict_is_soon_put_right(UNUSED void **state)
 {
     struct course course = begin(2, 2e-4);
-    while (course.crew.settled == 2)
+    while (course.search.settled == 2)
         follow(&course, thrashing, 1e-3);
     follow(&course, scaling, 0.15);
-    assert_int_equal(course.crew.settled, 2);
+    assert_int_equal(course.search.settled, 2);
 }
 
 int main(void)

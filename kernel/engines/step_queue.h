@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 enum {
-    AGENDA_PE_BITS = 16
+    STEP_QUEUE_PE_BITS = 16
 };
 
 struct booking {
@@ -17,7 +17,7 @@ struct booking {
     uint64_t ticket;
 };
 
-struct agenda {
+struct step_queue {
     struct booking *nodes;
     size_t leaves;
     uint64_t bookings;
@@ -25,16 +25,16 @@ struct agenda {
 
 /* Every PE starts with a time of infinity, which means that no step is booked. Returns false if
  * memory ran out. */
-bool agenda_init(struct agenda *agenda, uint32_t pes);
-void agenda_destroy(struct agenda *agenda);
-void agenda_book(struct agenda *agenda, uint32_t pe, double time);
+bool step_queue_init(struct step_queue *steps, uint32_t pes);
+void step_queue_destroy(struct step_queue *steps);
+void step_queue_book(struct step_queue *steps, uint32_t pe, double time);
 
-static inline double agenda_time_of(const struct agenda *agenda, uint32_t pe)
+static inline double step_queue_time_of(const struct step_queue *steps, uint32_t pe)
 {
-    return agenda->nodes[agenda->leaves + pe].time;
+    return steps->nodes[steps->leaves + pe].time;
 }
 
-static inline uint32_t agenda_first(const struct agenda *agenda)
+static inline uint32_t step_queue_first(const struct step_queue *steps)
 {
-    return agenda->nodes[1].ticket % (1U << AGENDA_PE_BITS);
+    return steps->nodes[1].ticket % (1U << STEP_QUEUE_PE_BITS);
 }
