@@ -215,7 +215,7 @@ static bool change_is_wanted(const struct warp *warp)
 static void confine_to_one_pe(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    mapping->cramped = true;
+    mapping->confined_to_one_pe = true;
     mapping->search = pe_search_start(1);
     mapping->next_pes = 1;
     mapping->undoes = mapping->wants_review = false;
@@ -235,7 +235,7 @@ bool review_decide(struct pe *leader)
 {
     struct warp *warp = leader->warp;
     struct shared_mapping *mapping = &warp->mapping;
-    if (!mapping->cramped && !room_still_suffices(warp))
+    if (!mapping->confined_to_one_pe && !room_still_suffices(warp))
         confine_to_one_pe(warp);
     if (!mapping->wants_review)
         return mapping->wants_rest;

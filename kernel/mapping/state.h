@@ -42,7 +42,7 @@ struct shared_mapping {
     bool alone; /* This leg runs sequentially on one PE, with no Time Warp. */
 
     /* The memory cap leaves no room for Time Warp, so every further leg runs on one PE. */
-    bool cramped;
+    bool confined_to_one_pe;
     /* The GVT at which a pause last found that memory had been refused. */
     struct key refused_at;
 

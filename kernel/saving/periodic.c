@@ -206,8 +206,8 @@ static void commit(struct pe *pe, struct lp *lp, struct event *event)
         undo_free(pe, lp_type(world, lp), event, false);
         event->undo = NULL;
     }
-    if (lp->uncommitted == 0 &&
-        (copy_is_due(pe, event) || world_units(world, pe->saving.history) > pe->steer.room))
+    if (lp->uncommitted == 0 && (copy_is_due(pe, event) ||
+                                 world_units(world, pe->saving.history) > pe->steer.history_limit))
         forget(pe, lp);
 }
 

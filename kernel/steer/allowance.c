@@ -74,7 +74,7 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
     warp->allowance.share = budget->spare / warp->pe_count;
     warp->allowance.sampling = warp->mapping.sampling;
     warp->allowance.window = warp->steer.decision.window;
-    warp->allowance.room = budget->history_limit / warp->pe_count;
+    warp->allowance.history_limit = budget->history_limit / warp->pe_count;
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
@@ -116,7 +116,7 @@ void allowance_take(struct pe *pe)
 {
     const struct warp *warp = pe->warp;
     const struct allowance *allowance = &warp->allowance;
-    pe->steer.room = allowance->room;
+    pe->steer.history_limit = allowance->history_limit;
     const uint64_t interval = pe->context.world->plan->gvt_interval;
     const int64_t longest = warp->traits.longest_round;
     pe->steer.sampling = allowance->sampling;

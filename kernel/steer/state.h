@@ -45,7 +45,7 @@ struct totals {
 /* What each PE is allowed until the next GVT. It is published together with GVT. */
 struct allowance {
     int64_t share;         /* One PE's share of the headroom, in the limit's units. */
-    int64_t room;          /* The units that one PE may keep in saved history. */
+    int64_t history_limit; /* The units that one PE may keep in saved history. */
     uint32_t buffer_units; /* The units that a typical buffer takes. */
     /* How far beyond GVT the controller lets events run, in virtual time. */
     double window;
@@ -55,7 +55,7 @@ struct allowance {
 
 struct pe_steer {
     struct batch batch;
-    int64_t room;             /* The allowance's `room`, as last taken. */
+    int64_t history_limit;    /* The allowance's `room`, as last taken. */
     double window;            /* The allowance's `window`, as last taken. */
     struct sampling sampling; /* The allowance's `sampling`, as last taken. */
     uint64_t round_length;    /* The events that the PE runs before it asks for GVT. */

@@ -63,7 +63,7 @@ static void rearrange(struct warp *warp, struct escape *escape)
     const uint64_t moved = review_apply(warp);
     const bool alone = warp->mapping.alone;
     context_set_owners(&first->context, alone ? NULL : warp->owners);
-    if (warp->mapping.cramped)
+    if (warp->mapping.confined_to_one_pe)
         give_back_tables(warp);
     const uint64_t seen = handover_events(warp, alone, escape);
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
