@@ -57,7 +57,7 @@ plant 'the copying saver restores all but the last byte' kernel/saving/choice.c 
     's/undo_saved(world, event), size);/undo_saved(world, event), size - (size > 0));/'
 plant 'the periodic saver coasts through one event too few' kernel/saving/periodic.c \
     's/while (count-- > 0) {/while (count-- > 1) {/'
-plant 'the incremental saver keeps only the last mark' kernel/model/calls.c \
+plant 'the incremental saver keeps only the last mark' kernel/model/marks.c \
     's/marks->size += mark.size + sizeof mark;/memmove(marks->data, place, marks->size = mark.size + sizeof mark);/'
 plant 'a rollback does not bring cancelled timers back' kernel/facilities/timers.c \
     's/pending_put(context->pending, cancelled);/context_free(context, cancelled);/'

@@ -267,4 +267,5 @@ const struct saver periodic_saver = {
     .before = before,
     .undo = undo,
     .commit = commit,
+    .forget = forget,
 };

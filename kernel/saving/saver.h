@@ -75,6 +75,9 @@ struct saver {
     void (*undo)(struct pe *pe, struct lp *lp, struct event *event, bool last);
     /* Takes over the event's buffer and its undo info. */
     void (*commit)(struct pe *pe, struct lp *lp, struct event *event);
+    /* Frees the history of an LP that has no uncommitted event, so that its next event saves the
+     * state afresh. Only a saver that coasts has this function. */
+    void (*forget)(struct pe *pe, struct lp *lp);
 };
 
 extern const struct saver periodic_saver, incremental_saver, reverse_saver;
