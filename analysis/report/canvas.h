@@ -22,22 +22,24 @@ enum font {
 #define POINTS_PER_UNIT (8.0 / FONT_AXIS)
 
 struct canvas {
-    FILE *script; /* The gnuplot script, or NULL while the layout is only being measured. */
+    /* The stream of the gnuplot script, or NULL while the layout is only being measured. */
+    FILE *script;
     enum medium medium;
     double width, height;
     double edge, line; /* The margin all round, and the distance between lines of text. */
     double stretch;    /* The height that the plots together add to their usual height. */
-    double y;          /* How far down the canvas is filled. */
+    double y;          /* The distance from the top down to which the canvas is filled. */
 };
 
-/* Estimates the width generously, since the font that a machine finds may be a wide one. */
+/* Estimates the text's width generously, since the font that a machine finds may be a wide one. */
 double text_width(const char *text, enum font font);
-/* Takes as much off the front of `text` as fits in `room`, breaking at a space where it can. */
+/* Takes one line, at most `room` wide, off the front of `text`. It breaks at a space where it
+ * can. */
 struct phrase text_take_line(const char **text, double room, enum font font);
 
 /* Returns the position in gnuplot's syntax. */
 struct phrase canvas_at(const struct canvas *canvas, double x, double y);
-/* `manner` holds further options of gnuplot's label. */
+/* Writes one line of text at (x, y). `manner` holds further options for gnuplot's `set label`. */
 void canvas_text(const struct canvas *canvas, double x, double y, const char *text, enum font font,
                  const char *manner);
 /* Writes the text in wrapped lines, and moves `canvas->y` below them. */

@@ -26,13 +26,18 @@ enum stroke {
 struct line {
     struct phrase label;
     enum stroke stroke;
-    size_t style;         /* The index of the line's style. A level shares that of its curve. */
+    /* The index of the line's colour, dash and mark. A STROKE_LEVEL line uses the style of the
+     * curve that it belongs to. */
+    size_t style;
     struct point *points; /* The chart owns the points. */
     size_t count;
-    enum evidence evidence; /* This starts as a copy of the chart's evidence. */
+    /* Whether the line's numbers were measured on real threads or modelled by the virtual engine. A
+     * new line takes the chart's value. */
+    enum evidence evidence;
     bool fitted;
     struct knee knee;
-    /* If the points are knees, this holds the finding of each. The chart owns it. */
+    /* If each point is the knee of a curve, this array says for each whether a knee was found, or
+     * why not. The chart owns the array. */
     enum knee_finding *findings;
 };
 
@@ -44,7 +49,7 @@ struct chart {
     bool log_y;
     struct print_size size;
     const char *categories[CHART_MAX_CATEGORIES];
-    size_t category_count; /* This is 0 if x is a number. */
+    size_t category_count; /* The number of named categories on the x axis, or 0 if x is numeric. */
     struct line *lines;
     size_t count;
 };
@@ -55,7 +60,7 @@ struct line *chart_add(struct chart *chart, const char *label, enum stroke strok
                        kw_error *error);
 /* Gives the chart the labels, the size and the kind of y axis that the figure asks for. */
 void chart_apply_figure(struct chart *chart, const struct figure *figure);
-/* Drops the lines and categories, and keeps the rest. */
+/* Drops the chart's lines and categories, but keeps its titles and axes. */
 void chart_clear(struct chart *chart);
 
 static inline bool line_has_knee(const struct line *line)

@@ -8,7 +8,9 @@
 #include <string.h>
 
 enum {
-    MOST_PROFILES = 4, /* The most profiles for one group. Each is a picture of its own. */
+    /* The most time profiles (stacked bars of where the time went) drawn for one group of runs.
+     * Each is a picture of its own. */
+    MOST_PROFILES = 4,
     MOST_PROFILE_BARS = 32,
     LEAST_PARAMETER_VALUES = 3 /* A policy's parameter needs this many values to make a curve. */
 };
@@ -22,9 +24,10 @@ static const char *const usual_options[] = {
 struct chooser {
     const struct table *table;
     struct figure figure;
-    /* The options that the current group sweeps, and the groups that sweep none. */
+    /* `swept` lists the options that vary within the current group of runs. `unswept` lists the
+     * groups in which no option varies. */
     struct items swept, unswept;
-    const char *memory; /* The memory limit that the group sweeps, or NULL. */
+    const char *memory; /* The name of the memory option that the group varies, or NULL. */
     figure_fn *visit;
     void *user;
 };
@@ -66,8 +69,8 @@ static void add_swept(struct chooser *chooser, const struct rows *rows, const ch
         add(&chooser->swept, name);
 }
 
-/* Lists the options that vary among the rows. In a sweep's table, that includes options that differ
- * between folders. */
+/* Lists the options that vary among the rows. If several sweep folders were joined, that includes
+ * the options that differ between the folders. */
 static void find_swept(struct chooser *chooser, const struct rows *rows)
 {
     chooser->swept.count = 0;
@@ -130,7 +133,8 @@ static bool offer(struct chooser *chooser, const char *group, enum figure_kind k
         add(&figure->x, x);
     if (kind == FIGURE_KNEES)
         add(&figure->along, chooser->memory);
-    /* Different models' speeds do not belong on one axis. */
+    /* Each workload gets its own panel, since different models' speeds do not belong on one
+     * axis. */
     if (is_swept(chooser, "workload") && (x || chooser->swept.count > 1))
         add(&figure->panels, "workload");
     for (size_t i = 0; i < chooser->swept.count && !has(chooser, "swept"); i++) {
@@ -153,7 +157,8 @@ static bool offer_memory(struct chooser *chooser, const struct rows *rows, const
                           has(chooser, column_name(COLUMN_TIME_EVENT)) &&
                           has(chooser, column_name(COLUMN_ELAPSED_SECONDS));
     chooser->memory = x;
-    /* `pes` is preferred, since another option may only follow it, as in `lps = $pes`. */
+    /* Knees are plotted against `pes` if it varies, since another option may vary only because it
+     * copies `pes`, as in `lps = $pes`. */
     const char *against = is_swept(chooser, "pes") ? "pes" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !against; i++)
         if (!same_name(chooser->swept.item[i].name.text, x))
@@ -185,8 +190,8 @@ static bool offer_group(struct chooser *chooser, const struct rows *rows, bool a
     const char *x = is_swept(chooser, "salvage") ? "salvage" : NULL;
     for (size_t i = 0; i < chooser->swept.count && !memory && !x; i++)
         x = numeric_axis(rows, chooser->swept.item[i].name.text);
-    /* If both memory and salvage are swept, and only one has enough values, only that one gets a
-     * curve. */
+    /* If the memory limit and another option, `x`, both vary, one with fewer than four values gets
+     * no curve. If both have too few, memory keeps its curve. */
     if (memory && x && count_values(rows, memory) < 4 && count_values(rows, x) >= 4)
         memory = NULL;
     else if (memory && x && count_values(rows, x) < 4)

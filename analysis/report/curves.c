@@ -1,4 +1,5 @@
-/* Draws curves and scatter plots. Runs of different settings are never averaged together. */
+/* Draws curves and scatter plots. Only runs with the same options, apart from the seed, are
+ * averaged together. */
 #include "analysis/report/no_effect.h"
 #include "analysis/report/panel.h"
 
@@ -6,9 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Narrows the baseline's rows to the setting of `row`, in each column in which they vary. A
- * baseline of the same group is preferred, but the group need not match, since a baseline may have
- * a group to itself. */
+/* Keeps only those baseline `rows` that can be compared with `row`: wherever their options vary,
+ * they must match those of `row`. Rows from the same group of runs are preferred, but not required,
+ * since a baseline may have a group to itself. */
 static bool narrow(const struct panel *panel, struct rows *rows, size_t row, size_t named)
 {
     const size_t group = table_find(panel->table, "group");
@@ -44,7 +45,8 @@ static bool narrow(const struct panel *panel, struct rows *rows, size_t row, siz
     return true;
 }
 
-/* Divides each point by its baseline. A point with no baseline is dropped, and counted as blank. */
+/* Divides each point by the mean of its baseline, the runs that the figure's `relative-to` names. A
+ * point with no baseline is dropped, and counted in `curve->blank`. */
 static bool make_relative(const struct panel *panel, struct curve *curve)
 {
     size_t kept = 0;
@@ -155,7 +157,8 @@ static void note_undrawn(const struct panel *panel, size_t drawn)
                           .text);
 }
 
-/* Notes the lines on which x had no effect. Consecutive lines with the same reason share a note. */
+/* Adds a note to the page about each line on which the option on the x axis had no effect.
+ * Consecutive lines with the same reason share a note. */
 static void note_no_effect(const struct panel *panel, const struct series_list *list)
 {
     const char *option = table_name(panel->table, panel->x);
@@ -210,7 +213,7 @@ static int by_x(const void *one, const void *other)
     return (a > b) - (a < b);
 }
 
-/* Adds a point for each setting, at the means of its x and y. */
+/* Adds one point for each combination of options, at the mean x and mean y of its runs. */
 static bool add_cloud(struct panel *panel, const struct rows *rows, const char *name, size_t *drawn)
 {
     struct series_list settings;

@@ -13,6 +13,6 @@ struct document {
 
 /* Returns NULL if memory runs out. */
 FILE *document_open(struct document *document);
-/* Returns false if the document was not open, or if anything written to it was lost. */
+/* Closes the stream. Returns false if it was not open, or if anything written to it was lost. */
 bool document_close(struct document *document);
 void document_release(struct document *document);

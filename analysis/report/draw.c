@@ -4,7 +4,8 @@
 #include <string.h>
 
 static const struct kind {
-    /* The default columns, or NULL where the axis does not come from runs.csv. */
+    /* The columns that the axes show by default, or NULL where an axis does not come from
+     * runs.csv. */
     const char *x, *y;
     bool (*draw)(struct panel *panel);
 } kinds[] = {
@@ -51,7 +52,8 @@ static struct phrase default_title(const struct panel *panel)
     }
 }
 
-/* Describes what ran, using only the columns in which all the rows agree. */
+/* Describes the workload, PEs and machine of the panel's runs, leaving out any on which the runs
+ * differ. */
 static struct phrase setting_of(const struct panel *panel, const size_t *splits, size_t count)
 {
     static const char *const telling[] = {"workload", "pes", "machine"};
@@ -86,8 +88,8 @@ static struct phrase setting_of(const struct panel *panel, const size_t *splits,
     return text;
 }
 
-/* Describes the sequential need, from which a limit in bytes is counted. The need differs between
- * seeds and models, so the text may be a range. */
+/* Describes the bytes that the sequential run needs, since `--extra` counts from there. The need
+ * differs between seeds and models, so the text may be a range. */
 static struct phrase sequential_need(const struct rows *rows)
 {
     const size_t column = table_find(rows->table, "sequential_bytes");
@@ -144,7 +146,8 @@ static bool draw_panel(struct panel *panel, const size_t *splits, size_t count)
     return drawn;
 }
 
-/* Modelled and measured rows share a picture only if the figure's series are split by engine. */
+/* Draws the virtual engine's modelled runs and the measured runs in separate pictures, unless the
+ * figure asks for a series for each engine. */
 static bool draw_by_evidence(struct panel *panel, const struct rows *rows, const size_t *splits,
                              size_t count)
 {
@@ -167,7 +170,8 @@ static bool draw_by_evidence(struct panel *panel, const struct rows *rows, const
     return drawn;
 }
 
-/* Buffers and bytes never share an axis. Runs that leave x unset appear in both pictures. */
+/* Draws memory limits in buffers and limits in bytes in separate pictures, since they cannot share
+ * an axis. Runs that leave x unset appear in both pictures. */
 static bool draw_by_unit(struct panel *panel, const struct rows *rows, const size_t *splits,
                          size_t count)
 {

@@ -1,7 +1,8 @@
-/* Splits a figure into panels, titles them, and has the code for its kind draw each. */
+/* Splits a figure into panels, titles them, and passes each to the function that draws that kind of
+ * figure. */
 #pragma once
 
 #include "analysis/report/panel.h"
 
-/* Adds a section with all the figure's panels. */
+/* Adds a section to the page with all the figure's panels. */
 bool draw_figure(struct page *page, const struct figure *figure, const struct table *table);

@@ -21,7 +21,7 @@ enum content {
     DIRECTION,
     GROUPS,
     COLUMNS,
-    AXIS, /* One column of the runs. A timeline takes columns of the trace. */
+    AXIS, /* The key names one column of runs.csv or, in a timeline, columns of the trace. */
     FILTERS
 };
 
@@ -111,7 +111,8 @@ static bool read_word(const struct reader *reader, const char *const *words, siz
                   reader->entry->value);
 }
 
-/* Any name under `model.` passes, since a model's own results are not known until it has run. */
+/* Fails unless `name` is among `columns`. Any name that starts with `model.` passes, since a
+ * model's own results are not known until it has run. */
 static bool check_column(const struct reader *reader, const char *const *columns, const char *name)
 {
     struct hint hint = {.typed = name};
@@ -266,7 +267,8 @@ static bool check_whole(struct reader *reader, const char *section)
     return true;
 }
 
-/* The kind is read first, since it decides which other settings are allowed. */
+/* Reads one [figure] section. Its `kind` is read first, since that decides which other keys are
+ * allowed. */
 static bool read_section(struct reader *reader, const char *section)
 {
     const char *name = section + strlen("figure");

@@ -29,7 +29,7 @@ enum choice {
     CHOICE_NO
 };
 
-/* An item names a column or a group. In a filter it also has a value. */
+/* An item names a column or a group of runs. In a filter, such as `pes=8`, it also has a value. */
 struct item {
     struct phrase name, value;
 };
@@ -41,7 +41,7 @@ struct items {
 
 struct figure {
     struct phrase name;
-    /* Each text is NULL, or lives as long as the parsed file. */
+    /* Each of these strings is NULL, or lives as long as the parsed experiment file. */
     const char *title, *caption, *x_label, *y_label;
     enum figure_kind kind;
     struct items runs, where, x, y, along, series, panels, columns, path, relative_to;
@@ -49,8 +49,8 @@ struct figure {
     struct print_size size;
 };
 
-/* A visitor returns false to stop. It then leaves the reason in the error that was passed along
- * with it. */
+/* A function of this type is called for each figure. To stop, it writes the reason to the caller's
+ * kw_error and returns false. */
 typedef bool figure_fn(const struct figure *figure, void *user);
 
 bool is_figure_section(const char *section);
@@ -64,7 +64,7 @@ bool figures_check(const struct inifile *file, const char *path, const char *con
 bool figures_read(const struct inifile *file, const char *path, const char *const *columns,
                   figure_fn *visit, void *user, kw_error *error);
 
-/* Hands `visit` the figures that suit what was swept. */
+/* Chooses figures that suit the options which vary among the rows, and calls `visit` for each. */
 bool figures_choose(const struct rows *rows, figure_fn *visit, void *user, kw_error *error);
 
 /* Returns the first name in the list, or `otherwise` if the list is empty. */

@@ -1,5 +1,6 @@
-/* Lists the options that runs were given, from their commands. A result column will not do, since
- * it may hold the kernel's choice, or nothing if the engine ignores the option. */
+/* Lists the options that runs were given, by reading their command lines. An option's result column
+ * cannot tell that: it may hold a value that the kernel chose, or nothing if the engine ignores the
+ * option. */
 #pragma once
 
 #include "analysis/stats/rows.h"

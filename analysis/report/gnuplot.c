@@ -27,8 +27,9 @@ struct process {
     struct document output, messages;
 };
 
-/* gnuplot expands backticks and macros before it reads escapes, so an octal escape is inert. Digits
- * are escaped too, or one could lengthen the escape before it. */
+/* Every byte but a letter or space is written as an octal escape. That is safe because gnuplot
+ * expands backticks and macros before it reads escapes. Digits are escaped too, since a digit could
+ * lengthen the escape before it. */
 void gnuplot_quote(FILE *script, const char *text, bool tic)
 {
     fputc('"', script);
@@ -53,7 +54,8 @@ static void close_stream(int *stream)
     *stream = -1;
 }
 
-/* Returns 0 or an errno, as do `spawn` and `exchange`. */
+/* Makes a socket pair for each of gnuplot's standard streams. Returns 0 or an errno, as do `spawn`
+ * and `exchange`. */
 static int connect_streams(struct process *gnuplot)
 {
     int failure = 0;
@@ -69,8 +71,8 @@ static int connect_streams(struct process *gnuplot)
     return document_open(&gnuplot->output) && document_open(&gnuplot->messages) ? failure : ENOMEM;
 }
 
-/* -d keeps the user's start-up files from changing the figures. SIGXFSZ is blocked, so that gnuplot
- * survives a font cache that it cannot write. */
+/* Starts gnuplot. Its -d flag keeps the user's start-up files from changing the figures. SIGXFSZ is
+ * blocked, so that gnuplot survives if a limit on file size stops it writing its font cache. */
 static int spawn(pid_t *child, const int streams[STREAMS])
 {
     char program[] = "gnuplot", defaults[] = "-d";
@@ -140,7 +142,8 @@ static int exchange(struct process *gnuplot)
     return document_close(&gnuplot->output) && document_close(&gnuplot->messages) ? 0 : ENOMEM;
 }
 
-/* Unless a signal ended gnuplot, the cause is on the last line of its messages. */
+/* Reports why gnuplot failed. Unless a signal ended it, the cause is on the last line of its
+ * messages. */
 static bool explain(int status, char *messages, kw_error *error)
 {
     if (WIFSIGNALED(status))

@@ -4,8 +4,9 @@
 #include <kneewarp/run.h>
 #include <stdio.h>
 
-/* Writes a string constant that stands for `text` on one line. Set `tic` for the label of a tic,
- * which gnuplot reads as a format. The terminal must be `noenhanced`. */
+/* Writes `text` as a one-line gnuplot string. Set `tic` for the label of an axis tic, since gnuplot
+ * reads that as a format. The script must set its terminal to `noenhanced`, or gnuplot would read
+ * markup in the text. */
 void gnuplot_quote(FILE *script, const char *text, bool tic);
 
 /* Runs the script and returns gnuplot's standard output, with a terminator after its `size` bytes.

@@ -6,7 +6,8 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* Marks the columns that would tell lines apart if x were the only axis. */
+/* Sets `marked` for each column that would split the rows into separate lines in an ordinary plot
+ * against `panel->against`. */
 static bool mark_settings(const struct panel *panel, bool *marked)
 {
     const struct table *table = panel->table;
@@ -133,7 +134,8 @@ static bool add_knees(struct panel *panel, const struct rows *rows, const char *
     return sound;
 }
 
-/* An unset option has no place on a numeric axis, so it turns all the values into categories. */
+/* Returns whether the axis that the knees are plotted against can be numeric. If any run leaves
+ * that option unset, all its values are shown as categories instead. */
 static bool is_numeric(const struct panel *panel)
 {
     for (size_t i = 0; i < panel->rows.count; i++) {

@@ -19,10 +19,11 @@ static const struct style {
     {"#777777", "(2,6)", 8, 8},
 };
 
-/* The layers of a stack alternate between dark and light, so that they differ in grey too. */
+/* The layers of a stacked bar alternate between dark and light, so that they still differ when
+ * printed in grey. */
 static const char *const layer_colours[] = {"#0B3D6E", "#F4F4F4", "#D55E00", "#E3C93B"};
 
-/* A mark hides most of another that is nearer than this share of the highest y. */
+/* One point's mark hides most of another's if they are closer than this share of the highest y. */
 static const double hiding_distance = 0.015;
 
 static bool has_marks(const struct line *line)
@@ -55,7 +56,8 @@ static size_t count_covered(const struct line *lower, const struct line *upper, 
     return covered;
 }
 
-/* Counts the earlier lines that this one would hide. Among categories, marks stand side by side. */
+/* Counts the earlier lines that `line` would hide, and sets `twin` to the first with identical
+ * points. On an axis of categories, unjoined marks stand side by side and hide nothing. */
 static size_t count_hidden(const struct chart *chart, const struct line *line,
                            const struct line **twin)
 {

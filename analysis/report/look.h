@@ -1,4 +1,5 @@
-/* Styles each line so that a reader can tell it from the others, even in grey or on top of them. */
+/* Styles each line so that a reader can tell it from the others, even when printed in grey or when
+ * lines overlap. */
 #pragma once
 
 #include "analysis/report/chart.h"

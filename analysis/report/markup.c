@@ -28,8 +28,8 @@ static bool starts(const char *text, const char *start)
     return strncmp(text, start, strlen(start)) == 0;
 }
 
-/* Copies one tag, adding `prefix` to ids and fallbacks to the font. Returns the text after the
- * tag. */
+/* Copies one SVG tag, adding `prefix` to each id and adding fallback fonts after Arial. Returns the
+ * text after the tag. */
 static const char *copy_tag(FILE *out, const char *tag, const char *prefix)
 {
     static const char *const openings[] = {" id='", " id=\"", "href='#", "href=\"#", "url(#", NULL};
@@ -52,8 +52,9 @@ static const char *copy_tag(FILE *out, const char *tag, const char *prefix)
     return tag + (*tag != '\0');
 }
 
-/* gnuplot escapes < and & in text, but not >, which XML forbids after ]]. Its own titles are
- * dropped, since a browser would show them as tooltips such as "gnuplot_plot_1". */
+/* gnuplot escapes < and & in text, but not >, which XML forbids after ]], so > is escaped here.
+ * gnuplot's own <title> elements are dropped, since a browser would show them as tooltips such as
+ * "gnuplot_plot_1". */
 void markup_picture(FILE *out, const char *svg, const char *title, const char *prefix)
 {
     const char *rest = copy_tag(out, strstr(svg, "<svg"), prefix);

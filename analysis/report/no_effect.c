@@ -4,7 +4,7 @@
 #include <math.h>
 #include <string.h>
 
-/* A share of time below this is only rounding error. */
+/* A share of a run's time that is below this value is only rounding error, and counts as zero. */
 static const double never = 1e-9;
 
 static const char *text(const struct table *table, size_t row, const char *column)
@@ -68,7 +68,8 @@ static bool never_waited(const struct table *table, size_t row)
     return result(table, row, COLUMN_TIME_WAIT) - result(table, row, COLUMN_TIME_IDLE) < never;
 }
 
-/* The probabilistic and breathing throttles can also act without making a PE wait. */
+/* Returns whether the throttle surely never acted. A lack of waiting proves that, except for the
+ * probabilistic and breathing throttles, which can act without making a PE wait. */
 static bool never_throttled(const struct table *table, size_t row)
 {
     const char *throttle = text(table, row, "throttle");
@@ -76,8 +77,8 @@ static bool never_throttled(const struct table *table, size_t row)
            !strstr(throttle, "breathing");
 }
 
-/* Returns the run's peak use of the memory between the sequential need and the limit, as a
- * share. */
+/* Returns the share of its spare memory that the run used at its peak. Spare memory is the limit
+ * less what the sequential run needs. */
 static double room_used(const struct table *table, size_t row)
 {
     const bool bytes = !isnan(result(table, row, COLUMN_MEMORY_LIMIT_BYTES));
@@ -90,8 +91,8 @@ static double room_used(const struct table *table, size_t row)
                : 1;
 }
 
-/* Returns whether the run stayed clear of its memory limit. If no single PE can have come near the
- * end of its share, any waiting had another cause, such as a window. */
+/* Returns whether the run stayed clear of its memory limit. If use was so low that no PE can have
+ * neared the end of its share of memory, any waiting had another cause, such as a time window. */
 static bool never_short(const struct table *table, size_t row)
 {
     const double used = room_used(table, row);
@@ -120,7 +121,8 @@ static bool has_no_grain(const struct table *table, size_t row)
 
 #define OPTIONS(...) ((const char *const[]){__VA_ARGS__, NULL})
 
-/* The first rule that names the option and holds for every run gives the reason. */
+/* Each rule says why some options can have no effect. The first rule that lists the option and
+ * whose test holds for every run gives the reason that is shown. */
 static const struct rule {
     const char *const *options;
     run_test *holds;
@@ -188,8 +190,8 @@ static bool same_results(const struct table *table, size_t one, size_t other)
     return true;
 }
 
-/* The virtual engine is deterministic, so runs that differ only in an option with no effect agree
- * in every digit. */
+/* Returns whether virtual runs that differ only in `column` gave identical results. The virtual
+ * engine is deterministic, so an option with no effect changes no digit. */
 static bool changed_nothing(const struct rows *rows, size_t column)
 {
     const struct table *table = rows->table;

@@ -1,5 +1,5 @@
-/* Detects an option that was varied but had nothing to act on, so that a flat figure means
- * little. */
+/* Detects an option that was varied but had nothing to act on, so that the report can warn against
+ * reading much into a flat curve. */
 #pragma once
 
 #include "analysis/report/phrase.h"

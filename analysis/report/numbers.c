@@ -24,7 +24,8 @@ static void put_point(FILE *html, const struct chart *chart, const struct line *
 void numbers_put_html(FILE *html, const struct chart *chart)
 {
     struct quantity x = chart->x, y = chart->y;
-    /* The user's labels are dropped, since they may name another unit than the numbers have. */
+    /* The user's axis labels are not used, since they may name a scaled unit and these numbers are
+     * unscaled. */
     x.label = y.label = NULL;
     fputs("<details><summary>The numbers</summary><div class=\"wide\"><table>\n<tr><th>Series</th>",
           html);

@@ -53,8 +53,8 @@ static void add_summary(struct page *page, const struct rows *rows)
     }
 }
 
-/* Warns if runs of different versions or hosts count as repetitions. A modelled result does not
- * depend on the host. */
+/* Warns if runs from different Kneewarp versions or hosts are averaged together as repetitions.
+ * Hosts do not matter for the virtual engine's modelled results. */
 static void warn_if_mixed(struct page *page, const struct rows *rows)
 {
     static const char *const origins[] = {"version", "host"};
@@ -87,8 +87,9 @@ static void warn_if_no_effect(struct page *page, const struct rows *rows, const 
                             .text);
 }
 
-/* Warns of each option that varies within the group to no effect, and adds all that vary to `seen`.
- * If the rows have no commands, the `swept` column names the options. */
+/* Warns of each option that varies within the group of runs but has no effect, and adds every
+ * option that varies to `seen`. If the rows record no command lines, their `swept` column names the
+ * options. */
 static void warn_of_group(struct page *page, const struct rows *rows, const char *group,
                           json_t *given, json_t *seen)
 {
@@ -130,8 +131,8 @@ static void put_given(FILE *html, json_t *given, bool swept)
     }
 }
 
-/* Returns a configuration with the kernel's options, and the model's if this program has the
- * model. */
+/* Returns a configuration that lists the kernel's options, and also the options of the rows' model
+ * if that model is built into this program. */
 static kw_config *config_for(const struct parts *parts, const struct rows *rows)
 {
     const struct phrase workload = values_in(rows, "workload");

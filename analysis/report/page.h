@@ -20,7 +20,7 @@ struct picture {
     char stem[88]; /* The name of the picture's files, without a suffix. */
     struct phrase title;
     size_t place; /* The offset in the draft at which the picture goes. */
-    bool drawn;   /* This is false for a table, which has only a CSV file. */
+    bool drawn;   /* Whether the picture is plotted. A table is not, and has only a CSV file. */
     struct document *files[MEDIA];
 };
 
@@ -28,14 +28,15 @@ struct page {
     const struct report_request *request;
     const struct results *results;
     const char *folder; /* The folder that the report goes in. */
-    /* The commands that remake a figure, and the last of them, which is the `report` command. */
+    /* `commands` holds the shell commands that remake the figures. `own_command` points to the last
+     * of them, the `report` command. */
     const char *commands, *own_command;
     kw_error *error;
-    bool faulted; /* A failure was caused by the system, and not by the input. */
+    bool faulted; /* Whether a failure was caused by the system, and not by the input. */
 
-    FILE *html; /* The stream that writes the draft. */
+    FILE *html; /* The stream that writes `draft`, the page's HTML without its pictures. */
     struct document draft, scripts[MEDIA];
-    /* The files to publish. The first is the page itself. */
+    /* The files to write into the report's folder. The first is the HTML page itself. */
     struct document documents[1 + (MEDIA + 1) * PAGE_MAX_PICTURES];
     struct picture pictures[PAGE_MAX_PICTURES];
     size_t count, picture_count;
@@ -57,7 +58,8 @@ struct document *page_add_document(struct page *page, const char *name);
 void page_warn(struct page *page, const char *text);
 void page_add_note(struct page *page, const char *text);
 void page_add_command(struct page *page, const char *heading, const char *command);
-/* The heading names `folder` as the source of the claims, unless it is NULL. */
+/* Adds the claims and their verdicts to the page. The heading names `folder` as their source,
+ * unless `folder` is NULL. */
 void page_add_claims(struct page *page, const struct claims *claims, const char *folder);
 
 /* Records a failure of the system, with errno as its cause, and returns false. */

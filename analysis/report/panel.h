@@ -9,9 +9,9 @@ struct panel {
     const struct figure *figure;
     const struct table *table;
     kw_error *error;
-    struct rows rows; /* There is at least one row. Failed runs are included. */
-    size_t x, y;      /* An axis that this kind of figure lacks is NO_COLUMN. */
-    /* In a figure of knees, this is the picture's x, and `x` is that of the fitted curves. */
+    struct rows rows; /* The runs to draw, including failed ones. There is at least one. */
+    size_t x, y;      /* The axes' columns. One that this kind of figure lacks is NO_COLUMN. */
+    /* A figure of knees fits curves along column `x`, and plots their knees against this column. */
     size_t against;
     size_t series[FIGURE_MAX_ITEMS], series_count;
     /* The chart keeps its titles and axes, but its lines are cleared after each picture. */
@@ -22,10 +22,11 @@ bool draw_curves(struct panel *panel);
 bool draw_knees(struct panel *panel);
 bool draw_scatter(struct panel *panel);
 bool draw_profiles(struct panel *panel);
-bool draw_ranking(struct panel *panel); /* This draws tables too. */
+bool draw_ranking(struct panel *panel); /* This function draws tables as well as rankings. */
 bool draw_timelines(struct panel *panel);
 
-/* Adds the path of each traced run in the figure's `path` groups to the chart. */
+/* For each traced run in the groups that the figure's `path` key names, adds a line that shows how
+ * the run moved across the chart over time. */
 bool add_paths(struct panel *panel);
 /* Draws the timeline of one trace file. `chart` gives the titles, and `figure`, which may be NULL,
  * chooses the columns. */
@@ -38,9 +39,11 @@ bool find_columns(const struct panel *panel, const struct items *names, size_t *
 bool panel_flush(struct panel *panel);
 /* Returns the stroke that the figure asks for. By default, points are joined if x is numeric. */
 enum stroke panel_stroke(const struct panel *panel, bool numeric);
-/* Gives each of the line's points the place of its label among the chart's categories. */
+/* Sets the x of each of the line's points to the index of its label among the chart's
+ * categories. */
 bool place_categories(struct panel *panel, struct line *line);
-/* Fits a knee, taking the better direction from the figure if it names one. */
+/* Fits a knee to the curve. If the figure says whether lower or higher is better, that overrides
+ * the curve's own direction. */
 bool panel_fit(const struct panel *panel, struct knee *knee, struct curve *curve);
 
 /* Names a series by the columns in which it differs from the rest of the list. */
@@ -50,16 +53,19 @@ struct phrase cell_name(const struct table *table, size_t row, size_t column);
 /* Works as `series_name` does, and adds "modelled" or "measured" if the chart mixes both. */
 struct phrase line_name(const struct panel *panel, const struct series_list *list, size_t index);
 
-/* Takes the mean of a column over the rows that did not fail. `count` is 0 if there are none. */
+/* Sets `point` to the mean of a column over the runs that did not fail. `point->count` is 0 if
+ * there are none. */
 bool mean_of(const struct rows *rows, size_t column, struct point *point, kw_error *error);
-/* Divides a point by a baseline. Their relative errors add in quadrature. */
+/* Divides a point by a baseline point. The result's relative error is the root of the sum of the
+ * squares of theirs. */
 void point_divide(struct point *point, const struct point *baseline);
 /* Keeps the rows that pass the filters. Several values for one column are alternatives. */
 bool keep_where(struct rows *rows, const struct items *filters, kw_error *error);
-/* Selects those of the panel's rows that `relative-to` names, and sets the column that it names. */
+/* Sets `rows` to the baseline, which is the panel's rows that match the figure's `relative-to`
+ * filter. Sets `column` to the column that the filter tests. */
 bool baseline_rows(const struct panel *panel, struct rows *rows, size_t *column);
-/* Keeps the baseline's rows that have the workload of `row`, unless `named`, the column that
- * `relative-to` names, is the workload. */
+/* Keeps the baseline rows that have the same workload as `row`. It does nothing if `named`, the
+ * column that selects the baseline, is itself the workload. */
 void keep_workload(struct rows *baseline, size_t row, size_t named);
 bool column_varies(const struct rows *rows, size_t column);
 /* Keeps the rows that agree with `row` in the column. */

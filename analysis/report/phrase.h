@@ -11,14 +11,14 @@ struct phrase {
     char text[PHRASE_BYTES];
 };
 
-/* A text that does not fit ends in an ellipsis. */
+/* Formats a phrase as printf does. A text that does not fit ends in an ellipsis. */
 struct phrase phrase(const char *format, ...) KW_PRINTF(1);
 /* Appends `more`, with `separator` before it if neither text is empty. */
 void phrase_add(struct phrase *whole, const char *separator, const char *more);
 struct phrase phrase_shorten(const char *text, size_t characters);
 
-/* Formats a number with three significant digits or all its whole ones, as in 0.0123 or 27,077. NaN
- * gives a dash. */
+/* Formats a number to three significant digits, but never rounds its whole part: 0.0123 or 27,077.
+ * NaN gives a dash. */
 struct phrase phrase_number(double number);
 
 size_t count_characters(const char *text);

@@ -3,8 +3,8 @@
 #include "analysis/report/look.h"
 #include <math.h>
 
-/* Clamps the end of an interval, which may lie far outside the plot, or at or below zero on a
- * logarithmic axis. */
+/* Returns where to draw one end of a confidence interval. The value is clamped, since it may lie
+ * far outside the plot, or at or below zero on a logarithmic axis. */
 static double end_of_interval(const struct scale *y, double value)
 {
     const double place = scale_place(y, value), beyond = y->to - y->from;

@@ -1,4 +1,5 @@
-/* Draws Das and Fujimoto's profile, which stacks a typical processor's time in four parts. */
+/* Draws Das and Fujimoto's time profile: bars that split a typical PE's time into events, waiting,
+ * Time Warp overhead and memory management. */
 #include "analysis/report/panel.h"
 #include "base/text/columns.h"
 
@@ -13,8 +14,8 @@ enum {
     PARTS = sizeof parts / sizeof *parts
 };
 
-/* Finds the mean seconds of each part over the runs at one x. Runs with no profile are dropped from
- * `rows`, so `total` leaves them out too. */
+/* Finds the mean seconds of each part of a bar, over the runs at one x. Runs that did not record
+ * where their time went are dropped from `rows`, so `total` leaves them out too. */
 static bool measure(const struct panel *panel, struct rows *rows, double seconds[PARTS],
                     struct point *total)
 {
@@ -84,7 +85,7 @@ static bool draw_profile(struct panel *panel, const struct rows *rows)
         sound =
             chart_add(&panel->chart, i < PARTS ? column_table[parts[i]].title : "Total",
                       i < PARTS ? STROKE_LAYER : STROKE_TOTAL, curve.count, panel->error) != NULL;
-    /* A run with no limit has the most memory, so its bar comes last. */
+    /* A run that leaves x unset has no memory limit, and so the most memory. Its bar comes last. */
     for (int unset = 0; unset <= 1; unset++)
         for (size_t i = 0; sound && i < curve.count; i++)
             if ((*table_text(panel->table, curve.points[i].row, panel->x) == '\0') == unset)

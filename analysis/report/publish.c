@@ -48,7 +48,8 @@ static bool is_current(const struct page *page, const char *name)
     return false;
 }
 
-/* Only pictures that the old page linked to are removed, so the user's own files stay. */
+/* Removes the files that the previous report's page linked to and the new one lacks. The user's own
+ * files have no such link, so they stay. */
 static void remove_stale(const struct page *page, int folder, FILE *old_page)
 {
     char *line = NULL;
@@ -64,7 +65,8 @@ static void remove_stale(const struct page *page, int folder, FILE *old_page)
     free(line);
 }
 
-/* The page is replaced last, so that it never names a picture that is not there. */
+/* Renames the temporary files to their real names. The HTML page goes last, so that it never links
+ * to a picture that is not there. */
 static bool replace(struct page *page, int folder)
 {
     const int old = openat(folder, page->documents[0].name, O_RDONLY | O_NONBLOCK | O_CLOEXEC);

@@ -4,7 +4,8 @@
 #include <math.h>
 #include <string.h>
 
-/* The options that are often an axis. Results and trace columns are in the column table. */
+/* The titles and units of the options that are often an axis. Those of result and trace columns are
+ * in `column_table`. */
 static const struct column_info options[] = {
     {"extra", "Memory beyond the sequential need", "buffers", BETTER_LOWER_IF_RANKED, 0},
     {"memory", "Memory limit", "buffers", BETTER_LOWER_IF_RANKED, 0},
@@ -37,7 +38,8 @@ static struct quantity describe(const char *column, const struct column_info *in
                              unit_of(column, "1") == UNIT_BYTES, .column = phrase("%s", column)};
 }
 
-/* A derived column such as `salvage.asked` is described as its option is. */
+/* Returns the entry of `rows` that describes the column, or NULL. A column such as `salvage.asked`
+ * uses the entry of its option, `salvage`. */
 static const struct column_info *find_among(const char *column, const struct column_info *rows,
                                             size_t count)
 {

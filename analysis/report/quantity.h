@@ -6,23 +6,26 @@
 
 struct quantity {
     struct phrase name, unit; /* The unit may be empty. */
-    bool cost;                /* A ranking puts the lowest value first. */
-    bool sized;               /* The values are bytes, which are shown in KiB, MiB and so on. */
-    struct phrase column;     /* The column's heading in a CSV file. */
-    const char *label;        /* The user's label, which replaces the name and unit, or NULL. */
+    /* Whether lower is better, so that a ranking puts the lowest first. */
+    bool cost;
+    /* Whether the values are bytes, which are shown in KiB, MiB and so on. */
+    bool sized;
+    struct phrase column; /* The column's heading in a CSV file. */
+    const char *label;    /* The user's label, which replaces the name and unit, or NULL. */
 };
 
-/* An unknown column keeps its own name, and has no unit. */
+/* Describes a column of runs.csv. An unknown column keeps its own name, and has no unit. */
 struct quantity quantity_of(const char *column);
 /* Describes a column of a trace, where `gvt`, for example, is a time and not an option. */
 struct quantity quantity_in_trace(const char *column);
-/* Works as `quantity_of` does, but takes the unit of memory that these rows give the column. */
+/* Works as `quantity_of` does, but looks at the rows to see whether a memory column counts buffers
+ * or bytes. */
 struct quantity quantity_in(const struct rows *rows, size_t column);
 /* Formats a value, with its unit if it is a size. */
 struct phrase quantity_value(const struct quantity *quantity, double value);
 
-/* Returns a label such as "Event rate (thousand events/s, modelled)". `multiple` and `remark` may
- * be empty. The user's own label gains only the remark, and only if it does not contain it
- * already. */
+/* Returns an axis label such as "Event rate (thousand events/s, modelled)", where "thousand" is the
+ * `multiple` and "modelled" the `remark`. Either may be empty. A label that the user gave gains
+ * only the remark, unless it contains that already. */
 struct phrase quantity_label(const struct quantity *quantity, const char *multiple,
                              const char *remark);

@@ -1,4 +1,5 @@
-/* Draws rankings and tables, which show each series at its best over the other swept options. */
+/* Draws rankings and tables. Each series is shown with the combination of its other options that
+ * did best. */
 #include "analysis/report/markup.h"
 #include "analysis/report/numbers.h"
 #include "analysis/report/panel.h"
@@ -11,7 +12,7 @@
 struct entry {
     struct phrase name, setting;
     struct point best; /* The best mean. Its `count` is 0 if no run gave a value. */
-    struct rows rows;  /* The rows of the best setting. */
+    struct rows rows;  /* The runs of the combination of options that did best. */
     size_t tried, order;
     double merit; /* The key for sorting, where higher is better. */
 };
@@ -49,8 +50,9 @@ static bool find_best(const struct panel *panel, const struct rows *rows, struct
     return sound;
 }
 
-/* Divides the entry by its baseline. The baseline is taken at its best too, among the rows that
- * agree with the series in each column in which they vary. */
+/* Divides the entry's result by the best result of its baseline, the runs that `relative-to` names.
+ * Where baseline runs differ in a column that defines the series, only those that match the series
+ * count. */
 static bool make_relative(const struct panel *panel, const struct series *series,
                           struct entry *entry)
 {
@@ -82,8 +84,8 @@ static int by_merit(const void *one, const void *other)
     return (a->order > b->order) - (a->order < b->order);
 }
 
-/* Summarises a column over the runs of the best setting: by the mean of numbers, or by the first
- * run's text. */
+/* Summarises a column over the entry's best runs. It gives the mean if the column holds numbers,
+ * and otherwise the first run's text. */
 static struct phrase summary_of(const struct entry *entry, size_t column)
 {
     struct point point;
@@ -230,8 +232,9 @@ static bool present(struct panel *panel, const struct entry *entries, size_t cou
     return sound;
 }
 
-/* Splits the rows into the entries to rank. If the figure names no series, these are the groups, or
- * the settings if there is only one group. */
+/* Splits the rows into the entries to rank. There is one entry for each series that the figure
+ * names. If it names none, there is one for each [runs] group or, with only one group, for each
+ * combination of options. */
 static bool split(const struct panel *panel, struct series_list *list)
 {
     const size_t group = table_find(panel->table, "group");

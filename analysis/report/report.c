@@ -15,11 +15,12 @@ struct report {
     const struct report_request *request;
     struct source *sources;
     size_t count;
-    struct results results; /* There is no table if the folders hold only traces. */
+    /* The runs of all folders. Its table is NULL if they hold only traces. */
+    struct results results;
     struct rows rows;
     struct document commands;
-    size_t current; /* The source whose figures are being read. */
-    bool named;     /* Whether the current source names any figure. */
+    size_t current; /* The index in `sources` of the folder whose figures are being read. */
+    bool named;     /* Whether that folder's experiment file has any [figure] section. */
 };
 
 static bool is_repeat(const struct report *report, const char *folder)

@@ -5,7 +5,8 @@
 #include <math.h>
 
 enum {
-    /* An axis turns logarithmic by itself only if its values span at least this factor. */
+    /* Unless the figure asks for a logarithmic axis, it gets one only if its values span at least
+     * this factor. */
     GEOMETRIC_SPAN = 16
 };
 
@@ -45,7 +46,7 @@ static struct scale linear(const struct quantity *quantity, double least, double
     return scale;
 }
 
-/* Returns false if no point is above zero. */
+/* Sets the range of a logarithmic y axis. Returns false if no point is above zero. */
 static bool fit_logarithmic_y(struct scale *scale, const struct chart *chart)
 {
     double least = INFINITY, most = 0;
@@ -72,8 +73,8 @@ struct scale scale_y(const struct chart *chart)
     double least = 0, most = 0;
     for (const struct line *line = chart->lines; line < chart->lines + chart->count; line++)
         for (const struct point *at = line->points; at < line->points + line->count; at++) {
-            /* An interval counts only up to twice its mean, or a wide one from two runs would
-             * flatten the plot. */
+            /* A confidence interval extends the axis only up to twice its point's mean. Otherwise
+             * the wide interval of just two runs would flatten the plot. */
             least = fmin(least, at->mean < 0 ? fmin(at->mean, at->low) : 0);
             most = fmax(most, fmin(fmax(at->mean, at->high), 2 * fabs(at->mean)));
         }

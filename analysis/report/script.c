@@ -6,7 +6,7 @@
 #include <math.h>
 #include <string.h>
 
-/* The usual lengths for each medium, in canvas units. */
+/* The default dimensions of a picture on screen and on paper, in canvas units. */
 static const struct measures {
     double width, edge, line, least_left, right;
     double plot, strip, bar; /* The heights of a plot, of a timeline's strip and of a bar. */
@@ -116,7 +116,8 @@ static void draw_plot(struct canvas *canvas, const struct chart *chart)
     const double height = fmax(LEAST_PLOT, usual->plot + canvas->stretch);
     struct frame frame = {.top = canvas->y, .bottom = canvas->y + height};
     const struct tics up = tics_round(&y, &chart->y, height, usual->spacing);
-    const double room = height + TIC_DEPTH; /* The label may reach down beside the x axis. */
+    /* The y axis's label may be this long, since it may reach down beside the x axis's tics. */
+    const double room = height + TIC_DEPTH;
     const struct phrase label = y_label(chart, &y);
     const double middle =
         fmax(frame.top + height / 2, fmin(text_width(label.text, FONT_AXIS), room) / 2);
@@ -133,7 +134,8 @@ static void draw_plot(struct canvas *canvas, const struct chart *chart)
     plot_write(canvas->script, chart, &x, &y);
 }
 
-/* A strip has its label above it, and its key beside that if there is room. */
+/* Writes the label above a strip, which is one of a timeline's stacked plots. The key goes beside
+ * the label if it fits, and otherwise below. */
 static void put_strip_heading(struct canvas *canvas, const struct frame *frame,
                               const struct chart *chart, const char *label)
 {
@@ -198,7 +200,8 @@ static void put_bar(FILE *script, const struct point *point, const struct scale 
                 high < y->to ? "heads" : "nohead");
 }
 
-/* Each name stands above its bar, where it can use the whole width. */
+/* Draws a chart of horizontal bars. Each name stands above its bar, where it can use the whole
+ * width. */
 static void draw_bars(struct canvas *canvas, const struct chart *chart)
 {
     const struct measures *usual = &measures[canvas->medium];
@@ -228,7 +231,7 @@ static void draw_bars(struct canvas *canvas, const struct chart *chart)
             frame.top);
 }
 
-/* Returns the height that the picture takes. */
+/* Draws the picture, or only lays it out if the canvas has no script. Returns its height. */
 static double draw(struct canvas *canvas, const struct chart *charts, size_t count)
 {
     /* A plot leaves room above it for half of the top tic's text. */
@@ -244,8 +247,8 @@ static double draw(struct canvas *canvas, const struct chart *charts, size_t cou
     return canvas->y + canvas->edge / 2;
 }
 
-/* cairo rounds a page down to whole points, and sets type a third larger than asked. The sizes here
- * allow for both. */
+/* Sets gnuplot's output format and size. Its PDF library, cairo, rounds a page down to whole points
+ * and sets type a third larger than asked, so the PDF's sizes allow for both. */
 static void put_terminal(const struct canvas *canvas)
 {
     fputs("reset; set encoding utf8\n", canvas->script);
@@ -283,7 +286,8 @@ bool script_write(FILE *script, enum medium medium, const struct chart *charts, 
     put_terminal(&canvas);
     fputs("unset key; set border 3; set tics out nomirror scale 0.5\n"
           "set grid ytics back lt 1 lw 0.6 lc rgb '#dddddd'; set errorbars 0.7\n"
-          "set pointintervalbox 0.001\n" /* At 0, gnuplot 5.4 would blank a disc in each whisker. */
+          /* With a pointintervalbox of 0, gnuplot 5.4 would blank a disc in each error bar. */
+          "set pointintervalbox 0.001\n"
           "set xtics offset 0, 0.35; set ytics offset 0.4, 0\n"
           "set multiplot\n",
           script);

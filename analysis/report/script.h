@@ -4,6 +4,7 @@
 #include "analysis/report/canvas.h"
 #include "analysis/report/chart.h"
 
-/* The charts stand one above another on one x axis, and the first gives the titles and the size.
- * Returns whether the picture keeps to that size, which its lettering may not allow. */
+/* Writes the script that draws the charts one above another on a shared x axis. The first chart
+ * gives the titles and the size. Returns false if the text needs a taller picture than that
+ * size. */
 bool script_write(FILE *script, enum medium medium, const struct chart *charts, size_t count);

@@ -14,7 +14,7 @@ enum {
     MOST_TEXT_BYTES = 1 << 20
 };
 
-/* Returns whether the file is there. */
+/* Writes the path of the folder's file `name` into `path`, and returns whether the file exists. */
 static bool locate(const struct source *source, const char *name, char path[PATH_MAX])
 {
     snprintf(path, PATH_MAX, "%s/%s", source->folder, name);

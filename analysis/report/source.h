@@ -13,12 +13,12 @@ struct source {
     struct claims claims;
 };
 
-/* The caller releases the source even if this fails. */
+/* Reads the folder into `source`. The caller releases the source even if this fails. */
 bool source_read(struct source *source, const char *folder, kw_error *error);
 void source_release(struct source *source);
 
-/* Judges the folder's claims by its own runs alone. `table` holds just those runs, or is NULL to
- * have them read. */
+/* Tests the [claim] sections of the folder's experiment against that folder's runs only. `table`
+ * holds just those runs; if it is NULL, they are read from the folder. */
 bool source_judge(struct source *source, const struct table *table, kw_error *error);
 /* Adds a figure for each file that `run --trace` left in the folder itself. */
 bool source_add_traces(const struct source *source, struct page *page);

@@ -6,11 +6,14 @@
 
 enum {
     LONGEST_TIC = 22, /* The most characters in a tic's text. */
-    TIC_BYTES = 45,   /* gnuplot cuts a longer text, even within a character. */
+    /* The most bytes in a tic's text. gnuplot cuts a longer one, even within a character. */
+    TIC_BYTES = 45,
     TIC_GAP = 7,      /* The least gap between two texts. */
     SLANT_PITCH = 17, /* The least distance between two slanted texts. */
     ACROSS_SPACING = 56,
-    MOST_LINEAR_GRID = 10 /* A linear axis with more swept values than this gets round numbers. */
+    /* A linear axis has a tic at each swept value if there are at most this many. Otherwise its
+     * tics are at round numbers. */
+    MOST_LINEAR_GRID = 10
 };
 
 static void add(struct tics *tics, double place, const char *text)
@@ -55,14 +58,14 @@ static void add_even(struct tics *tics, const struct scale *scale, const struct 
         add_value(tics, scale, quantity, (first + i) * step * scale->divisor);
 }
 
-/* Adds tics at 1, 2, 5, 10 and so on, or only at some powers of ten if room is short. Sizes get
- * powers of two. */
+/* Adds tics at 1, 2, 5, 10 and so on, or only at some powers of ten if the axis is short. An axis
+ * of bytes gets powers of two. */
 static void add_powers(struct tics *tics, const struct scale *scale,
                        const struct quantity *quantity, double gaps)
 {
     static const double steps[] = {1, 2, 5};
     const double base = quantity->sized ? 2 : 10;
-    /* This is the number of powers that the least gap between tics spans. */
+    /* Neighbouring tics must be at least this many powers of `base` apart. */
     const double powers = (scale->to - scale->from) / log(base) / gaps;
     const size_t count = !quantity->sized && powers <= 0.4 ? sizeof steps / sizeof *steps : 1;
     const int stride = (int)ceil(powers);

@@ -1,4 +1,5 @@
-/* Draws from `--trace` files: timelines, and the path of a run over a curve. */
+/* Draws what `--trace` files record: timelines, and paths, which show how a run moved across
+ * another chart over time. */
 #include "analysis/report/panel.h"
 
 #include "analysis/report/picture.h"
@@ -11,7 +12,7 @@ enum {
     MOST_POINTS = 1200, /* The most points in a line, which is about two to a pixel. */
 
     MOST_PATHS = 2,
-    /* Paths take the last two styles, black and then grey. */
+    /* A run's path is drawn in one of the last two line styles, which are black and grey. */
     PATH_STYLE = CHART_STYLES - MOST_PATHS
 };
 
@@ -50,8 +51,8 @@ static double highest(const struct line *line)
     return most;
 }
 
-/* Adds the lines of one strip. Memory in use is drawn with the present events and the limit, but a
- * limit that is far above it is left out. */
+/* Adds the lines of one of a timeline's stacked plots. A plot of memory in use also shows the
+ * events pending at GVT ("present") and the limit, unless the limit is far above the use. */
 static bool add_strip(struct chart *chart, const struct table *trace, const char *x, const char *y,
                       kw_error *error)
 {
@@ -76,8 +77,8 @@ static bool has_limit_in_bytes(const struct table *trace)
     return table_rows(trace) > 0 && *table_text(trace, 0, table_find(trace, "limit_bytes"));
 }
 
-/* Returns the column of a default strip. Memory is shown in bytes only under a fixed limit in
- * bytes, since the controller steers by buffers. */
+/* Returns the column that a timeline's plot number `index` shows by default. Memory is shown in
+ * bytes only under a fixed limit in bytes, since the adaptive controller works in buffers. */
 static const char *usual_strip(const struct table *trace, size_t index)
 {
     const bool bytes =
@@ -85,7 +86,8 @@ static const char *usual_strip(const struct table *trace, size_t index)
     return bytes && same_name(usual_strips[index], "buffers") ? "bytes" : usual_strips[index];
 }
 
-/* A missing file gets a note on the page, and leaves `trace` NULL. A damaged file is a failure. */
+/* Reads a trace file. A missing file gets a note on the page, and leaves `trace` NULL. A damaged
+ * file is a failure. */
 static bool read_trace(struct page *page, const char *folder, const char *file,
                        struct table **trace)
 {
@@ -180,7 +182,8 @@ bool draw_timelines(struct panel *panel)
     return sound;
 }
 
-/* Selects the runs of the `path` groups that belong in this panel. */
+/* Selects the runs whose traces are drawn over this panel. They come from the groups that the
+ * figure's `path` key names. */
 static bool path_rows(const struct panel *panel, struct rows *rows)
 {
     const struct figure *figure = panel->figure;
@@ -195,7 +198,8 @@ static bool path_rows(const struct panel *panel, struct rows *rows)
         if (column != table_find(panel->table, "group"))
             rows_keep_like(rows, panel->rows.index[0], column);
     }
-    /* A path says nothing about the curve of another model or machine. */
+    /* A traced run must match the panel's workload and number of PEs, or it could not be compared
+     * with the curve. */
     static const char *const shared[] = {"workload", "pes"};
     for (size_t i = 0; i < sizeof shared / sizeof *shared; i++) {
         const size_t column = table_find(panel->table, shared[i]);
@@ -205,8 +209,8 @@ static bool path_rows(const struct panel *panel, struct rows *rows)
     return true;
 }
 
-/* On an axis of bytes, a path follows the limit, less the sequential need if the axis is
- * `extra`. */
+/* Adds a line that shows how a traced run moved across the chart. On an axis of bytes, its x is the
+ * run's memory limit, less the sequential run's need if the axis is `extra`. */
 static bool add_path(struct panel *panel, const struct table *trace, const char *label)
 {
     const char *x = table_name(panel->table, panel->x), *y = table_name(panel->table, panel->y);

@@ -26,8 +26,8 @@ enum memory_unit unit_of(const char *column, const char *text)
 enum memory_unit cell_unit(const struct table *table, size_t row, size_t column)
 {
     const char *text = table_text(table, row, column);
-    /* People write a size of zero as a bare 0, so 0 means buffers only in a table that a sweep
-     * wrote. */
+    /* A bare 0 counts as buffers only in a table that a sweep wrote. In a table made by hand, it
+     * may as well mean 0 bytes. */
     if (strcmp(text, "0") == 0 && table_find(table, "swept") == NO_COLUMN)
         return UNIT_NONE;
     return unit_of(table_name(table, column), text);

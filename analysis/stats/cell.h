@@ -5,7 +5,7 @@
 #include "analysis/stats/table.h"
 #include "base/text/columns.h"
 
-/* Returns the row of the column table that has this name and all of these traits, or NULL. Names
+/* Returns the entry of `column_table` that has this name and all of these traits, or NULL. Names
  * compare as in `same_name`. */
 const struct column_info *known_column(const char *name, unsigned traits);
 
@@ -20,6 +20,7 @@ enum memory_unit {
 enum memory_unit unit_of(const char *column, const char *text);
 enum memory_unit cell_unit(const struct table *table, size_t row, size_t column);
 
-/* Numbers match by value (8 and 8.0, 1ms and 1000us), and text in any letter case. The value
- * `default` also matches an empty cell. In `extra`, a count never matches a size. */
+/* Returns whether the cell equals `value`. Numbers match by value (8 and 8.0, 1ms and 1000us), and
+ * text in any letter case. The value `default` also matches an empty cell. In the column `extra`, a
+ * count of buffers never matches a size in bytes. */
 bool cell_matches(const struct table *table, size_t row, size_t column, const char *value);

@@ -8,7 +8,8 @@ struct claim {
     const char *name, *claim, *source, *test;
     /* Each comparison with its sides evaluated, as in "41.2 < 160; 3 > 7 (false)". */
     char *comparisons;
-    /* The section's `note`, its `if-not` if the claim failed, and why any data are missing. */
+    /* The text shown with the verdict: the section's `note`, its `if-not` text if the claim failed,
+     * and the reason for any missing data. */
     char *note;
     enum verdict verdict;
     enum evidence evidence;
@@ -26,8 +27,8 @@ bool is_claim_section(const char *section);
 bool claims_check(const struct inifile *file, const char *path, const char *const *columns,
                   kw_error *error);
 
-/* Leaves `claims` empty on failure. A claim whose rows are missing is no failure: it gets the
- * verdict "no data". */
+/* Tests each claim in the file against the table. It leaves `claims` empty on failure. A claim
+ * whose rows are missing is not a failure: it gets the verdict "no data". */
 bool claims_evaluate(struct claims *claims, const struct inifile *file, const char *path,
                      const struct table *table, kw_error *error);
 void claims_release(struct claims *claims);

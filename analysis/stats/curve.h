@@ -1,4 +1,5 @@
-/* A curve plots one column against another. It has the mean of y at each x, with its interval. */
+/* A curve plots one column against another. At each x it has the mean of y and a confidence
+ * interval. */
 #pragma once
 
 #include "analysis/stats/direction.h"
@@ -20,7 +21,8 @@ struct curve {
     struct point *points;
     size_t count;
     bool categorical;
-    /* The better direction of y, judged from its name. A caller may change it. */
+    /* Whether higher or lower y is better, judged from the column's name. A caller may change
+     * it. */
     enum direction direction;
     size_t failed; /* The number of rows left out because their runs failed. */
     size_t blank;  /* The number of rows left out because they lack x or y. */
@@ -32,8 +34,8 @@ enum axis {
     AXIS_ANY
 };
 
-/* If x is NO_COLUMN and the axis is AXIS_ANY, all rows make one point. A curve may have no points,
- * and is left empty on failure. */
+/* Builds the curve of column y against column x. If x is NO_COLUMN and the axis is AXIS_ANY, all
+ * rows make one point. A curve may have no points, and is left empty on failure. */
 bool curve_build(struct curve *curve, const struct rows *rows, size_t x, size_t y, enum axis axis,
                  kw_error *error);
 void curve_release(struct curve *curve);

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The column that is being taken apart. */
+/* The column of the file from which further columns are being derived. */
 struct source {
     const char *name;
     size_t column, first_derived;

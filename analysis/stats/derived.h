@@ -19,8 +19,9 @@ struct derived {
     size_t count, rows;
 };
 
-/* `cells` holds the file's cells row by row. Parameters beyond DERIVED_MAX_COLUMNS get no column.
- * Returns false if memory runs out; the caller releases `derived` in either case. */
+/* Derives the columns from `cells`, which holds the file's cells row by row. Any beyond
+ * DERIVED_MAX_COLUMNS are left out. Returns false if memory runs out; the caller releases `derived`
+ * in either case. */
 bool derived_make(struct derived *derived, const char *const *names, size_t columns,
                   const char *const *cells, size_t rows);
 void derived_release(struct derived *derived);

@@ -6,7 +6,8 @@
 
 enum direction direction_of(const char *column)
 {
-    /* People give these names to costs in tables of their own. */
+    /* In a table made by hand, columns with these names usually hold a cost, for which lower is
+     * better. */
     static const char *const costs[] = {"time",     "elapsed", "elapsed_time", "execution_time",
                                         "run_time", "runtime", "wall_time",    "duration",
                                         "latency",  "misses",  "miss_ratio",   "miss_rate",

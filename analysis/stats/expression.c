@@ -11,7 +11,8 @@ enum {
     MAX_DEPTH = 32
 };
 
-/* The data functions come first, in the order of `enum query_kind`. */
+/* The functions that a claim's test may call. Those that query the rows come first, in the order of
+ * `enum query_kind`. */
 static const char *const functions[] = {"knee", "mean", "best", "least", "argbest",
                                         "min",  "max",  "abs",  NULL};
 enum {
@@ -298,7 +299,8 @@ static void judge(struct expression *in, struct value left, const struct relatio
     else if (!holds && in->verdict == VERDICT_REPRODUCED)
         in->verdict = VERDICT_NO_DATA;
 
-    /* Sides that nearly agree get more digits, so that the reader can see the difference. */
+    /* If the two sides of the comparison nearly agree, they get more digits, so that the reader can
+     * see the difference. */
     const int digits = a != b && fabs(a - b) < 0.01 * fabs(a) ? 8 : 3;
     fputs(ftell(in->comparisons) > 0 ? "; " : "", in->comparisons);
     print_value(in->comparisons, left, digits);

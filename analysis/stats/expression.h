@@ -34,5 +34,6 @@ struct expression {
     kw_error mistake;
 };
 
-/* Returns false, and fills `mistake`, if the test is malformed. */
+/* Parses the test, and evaluates it if there is a table. Returns false, and fills `mistake`, if the
+ * test is malformed. */
 bool expression_evaluate(struct expression *expression);

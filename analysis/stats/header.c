@@ -5,18 +5,20 @@
 #include <string.h>
 
 enum {
-    /* The search goes on for this many lines, so that it can say that a header comes too late. */
+    /* The header must come within CSV_MAX_TITLE_LINES, but the search covers this many lines. A
+     * header further down can then be reported as having too many lines above it, rather than as
+     * missing. */
     SEARCHED_LINES = 10000
 };
 
-/* The comma comes last because it may be a decimal mark. Data that split at a comma and at another
- * separator are split at the other. */
+/* The cell separators to try, in order. The comma comes last because it may be a decimal mark, so a
+ * line such as 1,5;2,5 is split at the semicolon. */
 static const char separators[] = "\t;|,";
 
 struct candidate {
     struct csv_cursor start;
-    /* The numbers of wanted names, of cells that start like a name, and of all cells in the
-     * line. */
+    /* `found` counts the line's cells that hold a wanted column name, `names` those that do not
+     * start like a number, and `cells` all of them. */
     size_t found, names, cells;
 };
 
@@ -39,16 +41,17 @@ static bool is_value(const char *text)
     return numeral_is_number(text) || (*text && numeral_is_unusable(text));
 }
 
-/* Returns whether a wanted name could be a column's position. A cell that holds such a number is no
- * sign of a header. */
+/* Returns whether `name` could be a column's number, from 1 to `columns`. A cell that matches such
+ * a name may be data, so it does not show that its line is the header. */
 static bool is_place(const char *name, size_t columns)
 {
     const size_t place = strtoul(name, NULL, 10);
     return name[strspn(name, "0123456789")] == '\0' && place >= 1 && place <= columns;
 }
 
-/* Keeps the likelier header in `best`. Only cells that start like a name count, because decimal
- * commas would make a row of numbers look wide. */
+/* Replaces `best` with this line if it is more likely to be the header. Cells that start like a
+ * number do not count towards a line's width, because decimal commas would make a row of numbers
+ * look wide. */
 static void consider(struct candidate *best, struct csv_cursor start,
                      const struct csv_record *record, const char *const *wanted)
 {

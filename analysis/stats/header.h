@@ -9,7 +9,7 @@ enum {
 
 enum header_finding {
     HEADER_FOUND,
-    HEADER_ABSENT,   /* `start` points at the first row of data. */
+    HEADER_ABSENT,   /* The file has no header, and `start` points at the first row of data. */
     HEADER_TOO_WIDE, /* For this finding and the next, `start` points at the line at fault. */
     HEADER_TOO_LATE,
     HEADER_NO_CELLS

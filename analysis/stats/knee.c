@@ -1,6 +1,6 @@
-/* Two models of a curve compete. A smooth shape (smooth.h) is precise where it fits, and a
- * piecewise linear curve (pieces.h) fits anything. Each model gets a share of the bootstrap's
- * rounds that equals its probability. */
+/* Finds a knee with two statistical models of the curve. A smooth shape (smooth.h) is precise where
+ * it fits, and a piecewise linear curve (pieces.h) fits anything. The bootstrap's resampling rounds
+ * are shared between the two in proportion to how probable each is. */
 #include "analysis/stats/knee.h"
 
 #include "analysis/stats/means.h"
@@ -12,16 +12,17 @@
 #include <stdlib.h>
 
 enum {
-    ROUNDS = 1000,            /* The number of resamplings behind an interval. */
-    TAIL = ROUNDS * 25 / 1000 /* The number of them that fall beyond each end of the interval. */
+    /* The number of bootstrap resamplings that give the knee's interval. */
+    ROUNDS = 1000,
+    TAIL = ROUNDS * 25 / 1000 /* The number of rounds beyond each end of the 95% interval. */
 };
 
-/* A knee is reported only if at least this share of the rounds finds one. */
+/* A knee is reported only if at least this share of the bootstrap's rounds finds one. */
 static const double QUORUM = 2.0 / 3;
 /* The prior odds of the piecewise model against the smooth one. Most curves are smooth. */
 static const double PIECES_ODDS = 0.2;
-/* If the highest mean exceeds the fitted best level by less than this share, the means are used as
- * they stand. */
+/* If the highest mean exceeds the fitted curve's best y by less than this share, noise is slight,
+ * and the knee may be read directly from the means. */
 static const double SLIGHT_NOISE = 0.02;
 
 static enum knee_finding count_votes(const size_t *votes)
@@ -60,7 +61,8 @@ static void summarise(struct knee *knee, const struct sample *sample, const stru
         sample->origin + sample->x_unit * gsl_stats_select(highs, 1, ROUNDS, ROUNDS - 1 - TAIL);
 }
 
-/* Snaps x to a point of the curve if only the rounding error of rescaling parts the two. */
+/* Returns the x of a point of the curve if `x` differs from it only by rounding error, and
+ * otherwise `x` itself. */
 static double nearest_point(const struct curve *curve, const struct sample *sample, double x)
 {
     for (size_t i = 0; i < curve->count; i++)
@@ -69,8 +71,8 @@ static double nearest_point(const struct curve *curve, const struct sample *samp
     return x;
 }
 
-/* When no smooth shape fits, this moves the estimate to where the means themselves cross the
- * level. */
+/* Moves the knee to where the measured means cross 90% of the best y, if that lies within the
+ * knee's interval. It is used when no smooth shape fits. */
 static void follow_means(struct knee *knee, const struct curve *curve)
 {
     const double highest = means_highest(curve);
@@ -152,7 +154,7 @@ static bool fit_cost(struct knee *knee, const struct curve *curve, kw_error *err
     free(gain.points);
     knee->best = lowest > 0 ? lowest / knee->best : fmax(highest - knee->best, lowest);
     knee->level = lowest > 0 ? lowest / knee->level : highest - knee->level;
-    if (knee->finding == KNEE_NOT_POSITIVE) /* The curve has no drop. */
+    if (knee->finding == KNEE_NOT_POSITIVE) /* The cost never falls below its highest mean. */
         knee->finding = KNEE_FLAT;
     return fitted;
 }

@@ -15,15 +15,17 @@ enum {
 struct knee {
     enum knee_finding finding;
     double x, low, high; /* The knee and its 95% interval, or NaN if none was found. */
-    double best;         /* The fitted best level of y, or NaN if there are too few points. */
+    double best;         /* The best y of the fitted curve, or NaN if there are too few points. */
     double level;        /* The y that marks the knee, or NaN if there are too few points. */
-    bool falls;          /* At larger x, the curve gets worse than `level` again. */
-    /* The curve is still improving at the last x, so more data may move the knee. */
+    bool falls;          /* Whether the curve gets worse than `level` again at larger x. */
+    /* Whether the curve is still improving at the last x, so that more data may move the knee. */
     bool climbs;
-    /* A smooth shape fits the curve. If none does, the interval's ends are measured values of x. */
+    /* Whether a smooth shape fits the curve. If none does, `low` and `high` are values of x that
+     * were measured. */
     bool smooth;
     enum direction direction;
 };
 
-/* The same curve always gives the same answer. Fails for a categorical or oversized curve. */
+/* Finds the curve's knee. The same curve always gives the same answer. Fails if x is not numeric,
+ * or if there are more than KNEE_MAX_POINTS. */
 bool knee_fit(struct knee *knee, const struct curve *curve, kw_error *error);

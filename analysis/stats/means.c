@@ -4,7 +4,8 @@
 #include <math.h>
 
 enum {
-    AROUND = 4, /* The cubic passes through the two points of a gap and one more on each side. */
+    /* The interpolating cubic uses the two points round a crossing, and one more on each side. */
+    AROUND = 4,
     BISECTIONS = 40
 };
 
@@ -21,8 +22,9 @@ static double slope_before(const struct point *point)
     return (point->mean - point[-1].mean) / (point->x - point[-1].x);
 }
 
-/* Where the curve is bending over, a straight line would cross late. Steffen's cubic follows the
- * bend and stays between the two means. */
+/* Returns the x at which the curve reaches `level`, between `after` and the point before. Where the
+ * curve is flattening, a straight line would put that x too high. Steffen's cubic follows the bend
+ * and stays between the two means. */
 static double bent_crossing(const struct point *after, double level, double straight)
 {
     double x[AROUND], y[AROUND], low = after[-1].x, high = after->x;

@@ -4,20 +4,23 @@
 #include <gsl/gsl_statistics_double.h>
 #include <stdlib.h>
 
-/* Noise does not vanish with y, so a lower y counts as this share of the highest. */
+/* Noise does not vanish as y nears 0. So when noise is estimated, y counts as at least this share
+ * of the highest y. */
 static const double LOWEST_LEVEL = 0.2;
-/* Repetitions give the noise once they have this many degrees of freedom. */
+/* Noise is estimated from repeated runs only if they have at least this many degrees of freedom. */
 static const double ENOUGH_FREEDOM = 4;
 /* A point's variance blends its own scatter with that of the whole curve, which counts as this many
  * degrees of freedom. So a disturbed run lowers its point's weight, while three runs that agree by
  * luck hardly raise it. */
 static const double CURVE_FREEDOM = 8;
-/* The estimate never counts as more degrees of freedom, since noise varies along a curve. */
+/* The noise estimate counts as at most this many degrees of freedom, since noise varies along a
+ * curve. */
 static const double MOST_FREEDOM = 30;
-/* Noise can move a knee only at points above this share of the highest y. */
+/* When noise is judged from neighbouring points, those above this share of the highest y are
+ * preferred, since only their noise can move the knee. */
 static const double UPPER_PART = 0.5;
-/* With fewer points than this, a bend would pass for noise, so the deviation is capped at
- * SPARSE_NOISE. A fit can still find more noise. */
+/* With fewer than FEW_POINTS points, a bend in the curve would be mistaken for noise, so the
+ * estimated deviation is capped at SPARSE_NOISE. A later fit can still find more noise. */
 static const size_t FEW_POINTS = 8;
 static const double SPARSE_NOISE = 0.02;
 /* The median absolute value of a standard normal deviate. */
@@ -75,7 +78,8 @@ static double roughness(const struct noise *noise, const struct point *point)
     return fabs(gap) / sqrt(spread * share_at(noise, point, noise->power));
 }
 
-/* Estimates the noise from the median roughness, which a few steps and corners do not disturb. */
+/* Estimates the noise from how far each point lies from the line through its neighbours. It takes
+ * the median, which a few steps and corners do not disturb. */
 static bool judge_from_neighbours(struct noise *noise)
 {
     const struct curve *curve = noise->curve;
@@ -91,7 +95,8 @@ static bool judge_from_neighbours(struct noise *noise)
             sizes[count] = roughness(noise, &curve->points[count + 1]);
     const double deviation = gsl_stats_median(sizes, 1, count) / MEDIAN_SIZE;
     noise->variance = gsl_pow_2(count < FEW_POINTS ? fmin(deviation, SPARSE_NOISE) : deviation);
-    /* Each point counts as half, because neighbours overlap and a median is inefficient. */
+    /* Each point counts as half a degree of freedom, because adjacent distances share points, and a
+     * median is less precise than a mean. */
     noise->variance_freedom = (double)count / 2;
     free(sizes);
     return true;

@@ -3,7 +3,8 @@
 
 #include "analysis/stats/curve.h"
 
-/* The least deviation, as a share of the highest y. Steadier data count as exact. */
+/* The least standard deviation that is assumed, as a share of the highest y. Steadier data count as
+ * exact. */
 #define LEAST_NOISE 3e-4
 
 struct noise {
@@ -15,8 +16,8 @@ struct noise {
     /* The sum of squares among the repetitions, with each point's scaled to the highest y. */
     double squares;
     double variance_freedom; /* The degrees of freedom that the estimate of `variance` is worth. */
-    /* There are enough repetitions to give the noise. Otherwise it is judged from neighbouring
-     * points. */
+    /* Whether there are enough repeated runs to estimate the noise from. Otherwise it is judged
+     * from neighbouring points. */
     bool repeated;
 };
 

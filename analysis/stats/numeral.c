@@ -42,8 +42,8 @@ static const char *copy_whole_part(const char *text, enum decimal_mark mark, cha
     }
 }
 
-/* A number too small for a double counts as 0. A trace has one where the controller's window is at
- * its narrowest. */
+/* Returns whether the text is a number too small for a double, which then counts as 0. A trace
+ * holds such numbers when the controller's time window is at its narrowest. */
 static bool is_underflow(const char *plain)
 {
     const char *mark = strcasestr(plain, "e-");

@@ -19,5 +19,5 @@ bool numeral_is_number(const char *text);
 
 /* Returns whether the text is empty, a usual word for no value, or a spreadsheet's error. */
 bool numeral_is_missing(const char *text);
-/* Returns whether the text is missing, as above, or stands for infinity. */
+/* Returns whether the text stands for infinity, or `numeral_is_missing` accepts it. */
 bool numeral_is_unusable(const char *text);

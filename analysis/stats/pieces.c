@@ -12,17 +12,18 @@ enum kind { /* The kind of a piece is a set of these bits. */
 };
 
 enum {
-    /* A curve counts as still rising only if it rose over at least this many last gaps. */
+    /* A curve counts as still rising only if it rose over at least this many of the last gaps
+     * between its points. */
     LAST_GAPS = 3
 };
 
 static const double USUAL_CUTS = 2;
 /* The prior probabilities that a piece is sloped, and that it has no noise. */
 static const double SLOPED_SHARE = 0.4, EXACT_SHARE = 0.03;
-/* The prior range of the change along a piece, as a share of the highest y. */
+/* The prior range of the change in y along a sloped piece, as a share of the highest y. */
 static const double SLOPE_RANGE = 1;
 
-/* Weighted sums over a piece, taken about its means. */
+/* The weighted sums over the points of one straight piece, taken about their mean x and y. */
 struct moments {
     size_t count;
     double weight, log_weights, x, y, xx, xy, yy, span;
@@ -32,7 +33,8 @@ struct pieces {
     const struct sample *sample;
     /* Each point's place on the axis along which pieces are straight. */
     double axis[SAMPLE_MAX_POINTS];
-    /* The logarithm of the constant in Student's density, indexed by `spare_points`. */
+    /* The logarithm of the normalising constant of Student's density. The index is a piece's number
+     * of points less its number of fitted parameters. */
     double log_norm[SAMPLE_MAX_POINTS + 1];
     /* Entry n is the logarithm of the probability density of the first n points. */
     double evidence[SAMPLE_MAX_POINTS + 1];
@@ -153,7 +155,8 @@ double pieces_evidence(const struct pieces *pieces)
     return pieces->evidence[pieces->sample->count];
 }
 
-/* Draws the piece that ends at `last`, fills in its levels, and returns where it starts. */
+/* Picks at random a straight piece that ends at point `last`, writes its y values into `levels`,
+ * and returns its first point. */
 static size_t draw_piece(const struct pieces *pieces, size_t last, double *levels, gsl_rng *rng)
 {
     size_t start = last;
@@ -178,8 +181,9 @@ static size_t draw_piece(const struct pieces *pieces, size_t last, double *level
     return start;
 }
 
-/* A long sloped piece can climb on through means that have plainly stopped rising. The means have
- * stopped if they gain less over the last two doublings of x than a rising curve does in one. */
+/* Returns whether the measured means have stopped rising, which a long sloped piece fitted through
+ * them can hide. They have stopped if they change less over the last two doublings of x than a
+ * rising curve does in one. */
 static bool means_have_stopped(const struct sample *sample, double best)
 {
     const size_t last = sample->count - 1;
@@ -205,7 +209,8 @@ struct round pieces_round(const struct pieces *pieces, gsl_rng *rng)
         return round;
     round.climbs = gap_climbs(sample, last, levels[last] - levels[last - 1], round.best);
     /* A curve that pauses on its way up is a staircase, and does not count as still rising. Noise
-     * can fake a pause where two pieces meet, so those gaps get the benefit of the doubt. */
+     * can fake a pause where two pieces meet, so the gain there is raised by two standard
+     * deviations. */
     bool steady = round.climbs && !means_have_stopped(sample, round.best);
     for (size_t i = GSL_MIN(first, sample->count - LAST_GAPS); steady && i < last; i++) {
         const double doubt = starts[i] ? 2 * sqrt(sample->noise[i - 1] + sample->noise[i]) : 0;

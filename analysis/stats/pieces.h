@@ -10,8 +10,8 @@
 
 struct pieces;
 
-/* The sample must outlive the result, which the caller frees with `free`. Returns NULL if memory
- * runs out. */
+/* Computes the probabilities of the ways to cut the sample into pieces. The sample must outlive the
+ * result, which the caller frees with `free`. Returns NULL if memory runs out. */
 struct pieces *pieces_weigh(const struct sample *sample);
 /* Returns the logarithm of the probability density of the sample's y under this model. */
 double pieces_evidence(const struct pieces *pieces);

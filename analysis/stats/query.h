@@ -1,4 +1,5 @@
-/* Answers the data functions of a claim's test, such as knee(density, start_events=8). */
+/* Evaluates the functions in a claim's test that read the runs, such as knee(density,
+ * start_events=8). */
 #pragma once
 
 #include "analysis/stats/rows.h"
@@ -19,7 +20,7 @@ enum query_kind {
 
 struct query {
     enum query_kind kind;
-    char group[QUERY_MAX_WORD]; /* An empty group selects all rows. */
+    char group[QUERY_MAX_WORD]; /* The group of runs to read. An empty name selects all rows. */
     char x[QUERY_MAX_WORD], y[QUERY_MAX_WORD];
     struct {
         char column[QUERY_MAX_WORD], value[QUERY_MAX_WORD];
@@ -27,7 +28,8 @@ struct query {
     size_t filter_count;
 };
 
-/* When two values are combined, the result takes whichever of their outcomes comes later here. */
+/* When a test combines two values, the result takes whichever of their outcomes is later in this
+ * enum. */
 enum outcome {
     OUTCOME_NUMBER,
     OUTCOME_NO_DATA,

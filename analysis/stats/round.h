@@ -1,4 +1,5 @@
-/* A round of a knee's bootstrap draws one curve that the data allow, and reads a knee off it. */
+/* A round is one resampling of the bootstrap that finds a knee. It picks a random curve that is
+ * consistent with the data, and reads a knee off that curve. */
 #pragma once
 
 #include "analysis/stats/finding.h"
@@ -11,16 +12,17 @@ static const double RISING_GAIN = 0.05;
 /* What one round found. All values are in the sample's rescaled units. */
 struct round {
     enum knee_finding finding;
-    double x;         /* The least x that reaches the knee's level, even if it is no knee. */
-    double low, high; /* The drawn curve places x no more exactly than between these bounds. */
+    double x;         /* The least x at which y reaches 90% of `best`, even if that is no knee. */
+    double low, high; /* The bounds within which this round's curve places `x`. */
     double best;
     bool falls, climbs;
 };
 
-/* Fills all of `round` but `climbs` from `levels`, the curve's y at each of the sample's points,
- * joined by straight lines. Returns the first point that reaches the knee's level, or 0 if the
- * curve does not rise through that level. Any result but 0 means that a knee was found. */
+/* Reads a knee off the curve that joins `levels`, the y at each of the sample's points, and fills
+ * every field of `round` except `climbs`. Returns the first point that reaches 90% of the best y,
+ * or 0 if the curve has no knee. */
 size_t round_read(struct round *round, const struct sample *sample, const double *levels);
 
-/* Returns whether a gain over the gap before `point` is steep enough to count as still rising. */
+/* Returns whether a `gain` in y, between `point` and the point before, is steep enough to count as
+ * still rising. */
 bool gap_climbs(const struct sample *sample, size_t point, double gain, double best);

@@ -11,7 +11,8 @@ struct rows {
 
 /* A function here that fails leaves its result empty, and safe to release. */
 
-/* Chooses every row except totals and copies, which surplus.h describes. */
+/* Chooses every row except a spreadsheet's totals and duplicates of virtual runs (see
+ * surplus.h). */
 bool rows_all(struct rows *rows, const struct table *table, kw_error *error);
 bool rows_copy(struct rows *copy, const struct rows *rows, kw_error *error);
 void rows_release(struct rows *rows);
@@ -54,10 +55,10 @@ struct series_list {
 /* Makes one series for each combination of values in `columns`. */
 bool rows_split(struct series_list *list, const struct rows *rows, const size_t *columns,
                 size_t count, kw_error *error);
-/* Makes one series for each setting. Rows are split by `columns` and, in a sweep's table, by the
- * group and by every option that differs. The seed, the column `x` (which may be NO_COLUMN) and
- * options that merely follow x do not split them. If x mixes buffers and bytes within a setting,
- * each unit gets a series. */
+/* Makes one series for each combination of options. Rows are split by `columns` and, in a sweep's
+ * table, by the group and by every option that differs. The seed, the column `x` (which may be
+ * NO_COLUMN) and options that merely copy x do not split them. If x mixes buffers and bytes within
+ * a series, each gets a series of its own. */
 bool rows_split_settings(struct series_list *list, const struct rows *rows, size_t x,
                          const size_t *columns, size_t count, kw_error *error);
 void series_release(struct series_list *list);

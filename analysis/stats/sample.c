@@ -6,20 +6,23 @@
 
 /* The first gap in x counts as at least this share of the range of x. */
 static const double SMALLEST_STEP = 1e-7;
-/* No listed shape is exact, so a fit may miss any mean by this share of the highest y. */
+/* No candidate shape in shapes.c is exact, so a fit may miss any mean by this share of the highest
+ * y. */
 static const double SHAPE_ERROR = 0.008;
-/* A curve has fallen once it stays this share of the highest y below its top. */
+/* A curve counts as having fallen from its peak once it stays below the peak by this share of the
+ * highest y. */
 static const double FALLEN = 0.08;
-/* Once a curve has fallen, a fit may also miss a point by this share of any further drop. Otherwise
- * the rise would be bent to suit the far end of the fall. */
+/* After a curve has fallen from its peak, a fit may also miss a point by this share of any further
+ * drop. Otherwise the fitted rise would be distorted to suit the far end of the fall. */
 static const double FALL_ERROR = 0.25;
-/* Without repetitions, the allowance for a fall is weighed against this assumed deviation. */
+/* Without repeated runs, this standard deviation is assumed when weighting the points after a
+ * curve's peak. */
 static const double USUAL_NOISE = 0.03;
-/* A point below LOW_LEVEL of the highest y gets a further deviation of LOW_ERROR times its
- * shortfall. */
+/* A point below LOW_LEVEL times the highest y is treated as noisier, by LOW_ERROR times its
+ * distance below that level. */
 static const double LOW_LEVEL = 0.7, LOW_ERROR = 0.1;
-/* A cut that lowers the sum of squares by this much marks a real change, even among 100,000
- * points. */
+/* If splitting a range of points in two lowers the sum of squares by this much, y really changes
+ * there. Noise would not do so, even among 100,000 points. */
 static const double REAL_CHANGE = 40;
 
 /* Running sums. Entry i of an array of them covers the points before point i. */

@@ -14,24 +14,26 @@ struct sample {
     double y[SAMPLE_MAX_POINTS];     /* Rescaled to lie between -1 and 1. */
     double noise[SAMPLE_MAX_POINTS]; /* The estimated variance of each y. */
     double noise_freedom;            /* The degrees of freedom of those estimates. */
-    /* Low points get this further variance when the smooth and piecewise models are compared. They
-     * have no bearing on the knee, and must not outvote the points that do. */
+    /* A further variance for points with a low y, used when the smooth and piecewise models are
+     * compared. Such points have no bearing on the knee, and must not outvote those that do. */
     double low_variance[SAMPLE_MAX_POINTS];
     /* The curve's own values are origin + x * x_unit and y * y_unit. */
     double origin, x_unit, y_unit;
     double step; /* The gap between the first two values of x. */
 
-    /* The fields below serve the smooth shapes, which need not match the data exactly. */
+    /* The fields below are used only to fit smooth shapes, which need not match the data
+     * exactly. */
     /* The variance by which a shape may miss each point, beyond the noise. */
     double slack[SAMPLE_MAX_POINTS];
     /* The inverse of noise plus slack, up to a factor that all points share. */
     double weight[SAMPLE_MAX_POINTS];
     /* The weighted sum of squares among repetitions, and its degrees of freedom. */
     double scatter, scatter_freedom;
-    /* Repetitions gave the noise, so the shared factor is about 1. */
+    /* Whether the noise was estimated from repeated runs. If so, the unknown factor in `weight` is
+     * about 1. */
     bool noise_known;
-    double least_variance; /* This is added to any estimate of the shared factor. */
+    double least_variance; /* This is added to any estimate of the unknown factor in `weight`. */
 };
 
-/* The curve must have at least three points. */
+/* Makes the sample from a curve, which must have at least three points. */
 bool sample_prepare(struct sample *sample, const struct curve *curve, kw_error *error);

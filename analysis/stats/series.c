@@ -10,7 +10,8 @@ struct key {
     const struct table *table;
     const size_t *columns;
     size_t count;
-    size_t mixed; /* A column whose unit also tells series apart, or NO_COLUMN. */
+    /* A memory column in which buffers and bytes get separate series, or NO_COLUMN. */
+    size_t mixed;
 };
 
 static int compare_cells(const struct key *key, size_t one, size_t other)

@@ -9,7 +9,8 @@ enum {
     MOST_OPTIONS = 64 /* A usual command has no more options than this. */
 };
 
-/* A search sorts its own copy of the rows by the columns in `key`. */
+/* The state of a search for the columns that tell runs apart. It sorts its own copy of the rows by
+ * the columns in `key`. */
 struct search {
     const struct table *table;
     size_t *rows, count, x;
@@ -57,7 +58,7 @@ static size_t count_keys(struct search *search)
     return keys;
 }
 
-/* Returns whether the column tells apart rows that agree in the key. */
+/* Returns whether the column tells apart rows that agree in all the columns of `search->key`. */
 static bool splits_further(struct search *search, size_t column)
 {
     const size_t size = search->key.count, keys = count_keys(search);
@@ -146,7 +147,8 @@ static bool asked_differs(const struct search *search, size_t command, const cha
 /* Sets `named` for the column of each option that some command gives. */
 static void mark_named(bool *named, const struct search *search, size_t command)
 {
-    /* Remembering the last option at each position of a command spares most searches by name. */
+    /* Commands mostly list the same options in the same order. Remembering the last option at each
+     * position therefore spares most searches for a column by name. */
     struct parameter last[MOST_OPTIONS] = {0};
     for (size_t i = 0; i < search->count; i++) {
         size_t place = 0;
@@ -166,7 +168,8 @@ static void mark_named(bool *named, const struct search *search, size_t command)
 /* Sets `differing` for each column of an option on which the commands disagree. */
 static void mark_asked(bool *differing, const struct search *search, size_t command)
 {
-    /* These options are no part of a setting, or their columns hold a result. */
+    /* These options never split rows into series. Either they do not change what is measured, or
+     * their columns hold a result. */
     static const char *const others[] = {
         "seed", "trace", "digest", "sequential_buffers", "sequential_bytes", NULL};
     const struct table *table = search->table;
@@ -183,8 +186,8 @@ static void mark_asked(bool *differing, const struct search *search, size_t comm
     }
 }
 
-/* Sets `differing` in a table that has no commands. Only columns whose names can hardly be a
- * measurement count as options. */
+/* Sets `differing` for each option that varies, in a table that records no command lines. Only
+ * columns whose names could hardly be those of a measurement count as options. */
 static void mark_known(bool *differing, const struct search *search)
 {
     static const char *const options[] = {
@@ -215,8 +218,8 @@ static void add_unswept(struct setting_columns *columns, struct search *search)
         mark_asked(differing, search, command);
     else
         mark_known(differing, search);
-    /* An option that changes only together with x is no setting of its own if x is a category, or
-     * if the table was made by hand. */
+    /* An option that changes only when x changes does not split the rows into series if x is a
+     * category, or if the table was made by hand. */
     const bool may_go_with_x = !commands || !is_numeric(search, search->x);
     for (size_t column = 0; column < table_all_columns(table); column++) {
         if (!differing[column] || follows(search, column, search->x) ||
@@ -261,7 +264,8 @@ size_t settings_suspect(const struct table *table, const size_t *rows, size_t co
     static const char *const repeats[] = {"seed",  "run",       "rep",    "repeat", "repetition",
                                           "trial", "iteration", "status", NULL};
     static const char *const origins[] = {"host", "version", NULL};
-    /* A class has this many rows on average. A measured column would make smaller ones. */
+    /* A column is suspected of being an option only if each of its values has at least this many
+     * rows on average. A measurement's values would seldom repeat so often. */
     const size_t least_class = 4;
     const bool sweep = table_find(table, "swept") != NO_COLUMN;
     struct search search;

@@ -6,10 +6,11 @@
 enum family {
     WEIBULL, /* With power 1, this is an exponential approach. */
     HILL,    /* With power 1, this is a hyperbola. */
-    /* This is steepest at `power` times its width. With power 0, it is a hyperbolic tangent. */
+    /* An S-shaped rise, steepest at `power` times its width. With power 0, it is a hyperbolic
+     * tangent. */
     LOGISTIC,
-    RAMP,    /* This is a power of x, up to a corner. */
-    LOG_RAMP /* This is the logarithm of 1 + power * x, up to a corner. */
+    RAMP,    /* The rise is a power of x until it turns flat. */
+    LOG_RAMP /* The rise is log(1 + power * x) until it turns flat. */
 };
 
 static const struct form {
@@ -37,24 +38,28 @@ enum {
     CANDIDATES = RISES * FALLS
 };
 
-/* The scales run from the first step divided by this factor to the last x multiplied by it. */
+/* The widths tried for a rise run from the first gap in x divided by this factor to the last x
+ * multiplied by it. */
 static const double SCALE_MARGIN = 8;
-/* The prior odds of a fall. They are low because a fall can also mimic a slower rise. */
+/* The prior odds that a curve falls after its rise. They are low because a rise with a fall can
+ * also mimic a slower rise. */
 static const double FALL_ODDS = 0.2;
-/* The largest gain or loss, as a multiple of the highest y. Larger ones would only cancel out. */
+/* The largest rise or fall that a shape may have, as a multiple of the highest y. A larger rise and
+ * fall would only cancel each other. */
 static const double MOST_CHANGE = 3;
-/* A candidate is ignored if its log weight is this far below the best. All such candidates together
- * would get less than one round of the bootstrap. */
+/* A candidate shape is ignored if its log weight is this far below the best. All such shapes
+ * together would get less than one round of the bootstrap. */
 static const double NEGLIGIBLE = 20;
 
-/* A term's value at each of the sample's points, less its weighted mean, and multiplied by the
- * square root of the point's weight. */
+/* A term is the rise or the fall of a shape. `value` holds it at each of the sample's points, less
+ * its weighted mean, and multiplied by the square root of the point's weight. */
 struct term {
     double value[SAMPLE_MAX_POINTS];
     double mean, squares, range;
 };
 
-/* The dot products of y with a rise and with a fall. Many candidates share them. */
+/* The dot products of y with a shape's rise and with its fall. They are kept because many candidate
+ * shapes share a rise or a fall. */
 struct products {
     double rise, fall;
 };
@@ -127,9 +132,9 @@ static void tabulate(const struct shapes *shapes, struct term *term,
     make_term(shapes, term, values);
 }
 
-/* Fits the shape by least squares, making the fall orthogonal to the rise. Returns the sum of
- * squares that remains of the fall. If none remains, the data cannot tell the fall from the rise,
- * and it is left out. */
+/* Fits the shape by least squares, after making its fall term orthogonal to its rise term. Returns
+ * the sum of squares of that orthogonal part. If it is about 0, the data cannot tell the fall from
+ * the rise, and the fall is left out. */
 static double solve(const struct shapes *shapes, struct shape *shape, const struct term *rise,
                     const struct term *y, struct products products)
 {
@@ -155,8 +160,9 @@ double shape_noise(const struct shapes *shapes, const struct shape *shape, doubl
     return shape->squares + sample->scatter + *freedom * sample->least_variance;
 }
 
-/* Returns the prior odds of a term, which is one of `choices` and whose size the data confine to a
- * small share of its possible range. Returns 0 for a size that is ruled out. */
+/* Returns the prior odds of a shape's rise or fall. They are shared among `choices` alternatives,
+ * and shrink as the data confine the term's `size` more narrowly. Returns 0 for a size that is
+ * ruled out. */
 static double term_odds(double size, const struct term *term, double squares, double variance,
                         double choices)
 {
@@ -165,7 +171,8 @@ static double term_odds(double size, const struct term *term, double squares, do
     return fmin(term->range * sqrt(2 * M_PI * variance / squares), 1) / choices;
 }
 
-/* The likelihood is proportional to the sum of squares raised to minus this power. */
+/* Returns the p for which a shape's likelihood is proportional to its sum of squares raised to
+ * -p. */
 static double exponent(const struct shapes *shapes)
 {
     return ((double)shapes->sample->count + shapes->sample->scatter_freedom - 1) / 2;

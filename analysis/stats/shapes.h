@@ -14,11 +14,13 @@ struct shape {
 
 struct shapes;
 
-/* Weighs every candidate. The sample must outlive the result. Returns NULL if memory runs out. */
+/* Fits every candidate shape, and weights it by its probability. The sample must outlive the
+ * result. Returns NULL if memory runs out. */
 struct shapes *shapes_weigh(const struct sample *sample);
 void shapes_free(struct shapes *shapes);
 
-/* These return the candidate that fits best, and one drawn by weight with a `uniform` in [0, 1). */
+/* shapes_best returns the shape that fits best. shapes_draw picks one in proportion to its weight,
+ * using the random number `uniform` in [0, 1). */
 struct shape shapes_best(const struct shapes *shapes);
 struct shape shapes_draw(const struct shapes *shapes, double uniform);
 

@@ -5,15 +5,18 @@
 
 enum {
     BISECTIONS = 16,
-    /* The noise may differ from its estimate by a factor. This many are tried on each side of 1. */
+    /* The true noise may be some multiple of its estimate. This many multiples are tried on each
+     * side of 1. */
     FACTORS = 60
 };
 
-/* If repetitions give the noise, no shape fits whose mean squared residual is above this. */
+/* When the noise is known from repeated runs, a shape is rejected if its mean squared weighted
+ * residual is above this value. */
 static const double MOST_MISFIT = 2;
-static const double FACTOR_STEP = 0.1; /* The step between the logarithms of those factors. */
-/* Nothing was measured between two points, so a crossing midway is uncertain by this share of the
- * gap. */
+/* The step between the logarithms of the noise multiples that are tried. */
+static const double FACTOR_STEP = 0.1;
+/* Nothing was measured between two points, so a knee midway between them is uncertain by this share
+ * of their distance. */
 static const double GAP_DOUBT = 0.06;
 
 static double log_sum(double one, double other)
@@ -21,8 +24,8 @@ static double log_sum(double one, double other)
     return fmax(one, other) + log1p(exp(-fabs(one - other)));
 }
 
-/* Returns the log density of the residuals, with the noise's shared factor integrated out. `tilt`
- * is added to the power of y with which the noise grows. */
+/* Returns the log probability density of the residuals, integrated over an unknown factor that
+ * scales all the noise. `tilt` is added to the power of y with which the noise grows. */
 static double residual_evidence(const struct sample *sample, const double *residuals, double tilt)
 {
     double noise[SAMPLE_MAX_POINTS], evidence = -INFINITY;
@@ -57,12 +60,12 @@ double smooth_evidence(const struct sample *sample, const struct shapes *shapes)
     return evidence + shapes_log_odds(shapes);
 }
 
-/* The curve that one round draws: a shape, and its level at each point. */
+/* The curve that one round of the bootstrap picks: a shape, and its y at each point. */
 struct fit {
     const struct sample *sample;
     const struct shapes *shapes;
     struct shape shape;
-    double bend; /* A random amount that moves a crossing within its gap. */
+    double bend; /* A random amount that shifts the knee between the two points round it. */
     double level[SAMPLE_MAX_POINTS];
 };
 
@@ -118,7 +121,8 @@ void smooth_rounds(struct round *rounds, size_t count, const struct sample *samp
 {
     struct fit fit = {.sample = sample, .shapes = shapes};
     for (size_t i = 0; i < count; i++) {
-        /* Evenly spaced draws give each shape its share of the rounds, with no sampling error. */
+        /* Evenly spaced values stand in for random ones, so that each shape gets exactly its share
+         * of the bootstrap's rounds. */
         resample(&fit, ((double)i + 0.5) / (double)count, rng);
         rounds[i] = read_fit(&fit);
     }

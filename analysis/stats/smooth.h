@@ -1,5 +1,6 @@
-/* Models a curve as one of the smooth shapes. Each round draws a shape by its weight and refits it
- * to means with fresh noise, so the rounds also reflect doubt about the shape. */
+/* Models a curve as one of the smooth shapes in shapes.h. Each round of the bootstrap picks a shape
+ * by its weight and refits it to the means with fresh noise added, so the rounds also reflect doubt
+ * about the shape. */
 #pragma once
 
 #include "analysis/stats/round.h"

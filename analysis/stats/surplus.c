@@ -5,11 +5,13 @@
 #include <stdlib.h>
 
 enum {
-    LONGEST_FOOTER = 10, /* The most rows of totals that a footer has. */
-    RARE = 6             /* A label on more than one row in this many names a series. */
+    LONGEST_FOOTER = 10, /* The most rows of totals that are expected at the end of a table. */
+    /* A label such as "mean" on more than one row in this many is taken to name data, not
+     * subtotals. */
+    RARE = 6
 };
 
-/* The columns in which copies of a run agree. */
+/* The columns in which two rows must agree to be copies of the same run. */
 struct identity {
     const struct table *table;
     size_t columns[TABLE_MAX_COLUMNS + 1], count;
@@ -41,7 +43,7 @@ static bool mark_copies(enum surplus *marks, const struct table *table)
     for (size_t row = 0; row < table_rows(table); row++)
         if (*table_text(table, row, seed) && same_name(table_text(table, row, engine), "virtual"))
             rows[count++] = row;
-    /* The time comes first, since it settles most comparisons. */
+    /* `elapsed_seconds` is compared first, since it tells most runs apart. */
     struct identity identity = {table, {table_find(table, "elapsed_seconds")}, 1};
     for (size_t column = 0; column < table_all_columns(table); column++)
         if (!name_among(table_name(table, column), labels) &&

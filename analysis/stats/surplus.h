@@ -1,4 +1,5 @@
-/* Finds the rows of a table that add no evidence. `rows_all` leaves them out. */
+/* Finds the rows of a table that are not runs of their own, and would distort a mean. `rows_all`
+ * leaves them out. */
 #pragma once
 
 #include "analysis/stats/table.h"

@@ -11,8 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* `marks` and `file_marks` are sets of `enum decimal_mark` bits: the marks that some cell can only
- * be read with. */
+/* In `struct table`, `marks` and `file_marks` are sets of `enum decimal_mark` bits. A bit is set if
+ * some cell of the column, or of the file, is a number only with that decimal mark. */
 enum {
     BOTH_MARKS = DECIMAL_POINT | DECIMAL_COMMA
 };
@@ -104,8 +104,8 @@ static bool read_rows(struct table *table, struct csv_cursor *cursor, kw_error *
     return true;
 }
 
-/* Records which decimal marks a column uses. A column that is partly words, such as a note, is no
- * evidence for the rest of the file. */
+/* Records which decimal marks a column uses. A column that is partly words, such as a note, is not
+ * used to guess the mark of other columns. */
 static void find_marks(struct table *table, size_t column)
 {
     bool numeric = true;
@@ -157,7 +157,8 @@ static bool fill(struct table *table, const char *text, const struct table_hints
     return true;
 }
 
-/* Frees `text`, which is NULL if the file could not be read. */
+/* Parses `text` into a table, and frees `text`. A NULL `text` means that the file could not be
+ * read, and gives NULL. */
 static struct table *from_text(const char *path, char *text, const struct table_hints *hints,
                                kw_error *error)
 {
@@ -305,7 +306,8 @@ const char *table_text(const struct table *table, size_t row, size_t column)
 
 static unsigned marks_for(const struct table *table, size_t column, const char *text)
 {
-    /* A derived value comes from inside a cell, which a spreadsheet never reformats. */
+    /* A derived column's value comes from inside a text such as `window:width=0.5`, which a
+     * spreadsheet never reformats, so it has a decimal point. */
     if (column >= table->columns)
         return DECIMAL_POINT;
     if (table->stated != DECIMAL_UNKNOWN)

@@ -24,7 +24,8 @@ enum {
 struct table_hints {
     /* Names that mark the header row, ending with NULL. The list itself may be NULL. */
     const char *const *columns;
-    /* If the mark is unknown, the file must show it wherever it matters. */
+    /* The decimal mark that the user stated. With DECIMAL_UNKNOWN it is inferred from the file, and
+     * an ambiguous number is an error. */
     enum decimal_mark decimal;
 };
 
@@ -39,7 +40,8 @@ void table_free(struct table *table);
 
 bool table_has_header(const struct table *table);
 size_t table_rows(const struct table *table);
-/* The first counts the file's own columns. The second adds the derived ones, which follow them. */
+/* table_columns counts the file's own columns. table_all_columns also counts the derived ones, such
+ * as `throttle.width`, which follow them. */
 size_t table_columns(const struct table *table);
 size_t table_all_columns(const struct table *table);
 /* Returns the column from which this one is derived, or else the column itself. */
@@ -53,8 +55,8 @@ size_t table_find(const struct table *table, const char *name);
 /* Fails if no column has the name, suggesting the nearest one, and also if two columns have it. */
 bool table_require(const struct table *table, const char *name, size_t *column, kw_error *error);
 
-/* Returns a text that lives as long as the table and is never NULL. Every cell of NO_COLUMN is
- * empty. */
+/* Returns a cell's text, which lives as long as the table and is never NULL. Every cell of
+ * NO_COLUMN is empty. */
 const char *table_text(const struct table *table, size_t row, size_t column);
 /* Gives NaN for a cell that is empty or says so (NA, null, -). A duration or size with a unit, as
  * in 20us or 64MiB, gives seconds or bytes. Fails for other text, and for an ambiguous number. */

@@ -42,7 +42,7 @@ struct size_text size_text(double bytes)
     const struct size_unit unit = size_unit_for(bytes);
     const double number = bytes / unit.bytes;
     struct size_text size;
-    /* From 1,000 on, three digits would need an exponent. */
+    /* From 1,000 on, a fourth digit is printed, since %.3g would switch to an exponent. */
     snprintf(size.text, sizeof size.text, "%.*g %s", fabs(number) < 999.5 ? 3 : 4, number,
              unit.name);
     return size;

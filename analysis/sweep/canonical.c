@@ -14,7 +14,7 @@ enum {
 static const char *default_of(const kw_option *option)
 {
     /* Giving --placement at all changes what the kernel does, and a sweep turns --contain-faults on
-     * unless it is given. So neither preset equals an unset option. */
+     * unless it is given. So for these two options, no value is the same as leaving them unset. */
     if (strcmp(option->name, "placement") == 0 || strcmp(option->name, "contain-faults") == 0)
         return NULL;
     return option->type == KW_OPTION_FLAG && !option->preset ? "false" : option->preset;
@@ -50,8 +50,8 @@ json_t *canonical_rules(const struct parts *parts, bool same_defaults)
     return rules;
 }
 
-/* Builds a canonical form, and consumes the reference to `seed`. The key "the workload" has a space
- * so that it cannot clash with an option. */
+/* Builds a run's canonical form, an object of the options that decide the run. It takes ownership
+ * of `seed`. The key "the workload" has a space so that it cannot clash with an option. */
 static json_t *form_of(const json_t *rules, const char *workload, json_t *options, json_t *seed,
                        bool reference)
 {
@@ -94,7 +94,7 @@ json_t *canonical_of_row(const json_t *rules, const json_t *row, bool reference)
     return form;
 }
 
-/* Returns an object whose keys are the names on which two forms differ. */
+/* Returns an object whose keys are the options on which two runs' canonical forms differ. */
 static json_t *differences(json_t *one, json_t *other)
 {
     json_t *names = json_object(), *const both[] = {one, other};
@@ -106,8 +106,8 @@ static json_t *differences(json_t *one, json_t *other)
     return names;
 }
 
-/* Scores how far apart two forms are, from the names on which they differ. A different workload
- * outweighs all options, and a different seed counts as half an option. */
+/* Scores how unlike two runs are, from the names of the options on which they differ. A different
+ * workload outweighs all options, and a different seed counts as half an option. */
 static size_t distance(const json_t *names)
 {
     return 2 * json_object_size(names) - (json_object_get(names, "seed") != NULL) +

@@ -11,7 +11,9 @@
 #include <unistd.h>
 
 enum {
-    ANSWER_BYTES = 16 << 20 /* Only the pages that are written take up memory. */
+    /* The size of the shared memory for a child's result. Only the pages that are written take up
+     * memory. */
+    ANSWER_BYTES = 16 << 20
 };
 
 static const char timeout_message[] = "killed at the time-out of ";
@@ -21,7 +23,8 @@ static const double frozen_after = 0.5;
 
 static const int stop_signals[] = {SIGINT, SIGTERM, SIGHUP, SIGXCPU};
 
-/* Under nohup, SIGHUP is ignored and must stay so. */
+/* Returns the signals that the parent waits for. SIGHUP is left out if it is ignored, as under
+ * nohup, so that it does not stop the sweep. */
 static sigset_t awaited_signals(void)
 {
     sigset_t set;
@@ -189,7 +192,8 @@ bool child_timed_out_before(const json_t *row, double timeout)
 json_t *child_collect(struct child *child)
 {
     const double now = clock_seconds();
-    /* The caller must see the suspension and call child_resume before any time is charged. */
+    /* If the sweep was suspended, the child's time is not counted yet. The caller first calls
+     * child_resume, so that the suspension does not use up the time limit. */
     if (was_continued())
         return NULL;
     child->ran += now - child->seen;
@@ -214,7 +218,7 @@ json_t *child_collect(struct child *child)
 
 json_t *child_call(child_fn *function, const void *argument, double timeout)
 {
-    static const double look = 0.1; /* seconds */
+    static const double look = 0.1; /* The seconds between checks on the child. */
     sigset_t ended, before;
     sigemptyset(&ended);
     sigaddset(&ended, SIGCHLD);

@@ -24,12 +24,13 @@ enum wait_event {
     WAIT_CONTINUED /* The process resumed after a suspension. A SIGCONT alone does not count. */
 };
 
-/* children_begin blocks the signals above, so that only children_wait receives them. children_end
- * restores the signal mask. */
+/* children_begin blocks the signals that stop or continue a sweep, and SIGCHLD, so that only
+ * children_wait receives them. children_end restores the signal mask. */
 void children_begin(sigset_t *before);
 void children_end(const sigset_t *before);
 
-/* Waits up to `seconds` for one of the events above. It also returns when a child ends. */
+/* Waits up to `seconds` for a stop signal or the end of a suspension. It also returns when a child
+ * ends. */
 enum wait_event children_wait(double seconds);
 
 /* Sleeps for the whole time, even if a child ends. It returns false at once on a stop signal. */

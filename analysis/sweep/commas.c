@@ -12,7 +12,7 @@ struct chain {
     bool thousands; /* The commas could separate thousands, as in 12,500. */
     /* A later group starts with a zero, as in 1,000 or 0,05, which is unlikely in a list. */
     bool padded;
-    bool falls;   /* A shorter group follows one of three digits, as in 1,500,2,500. */
+    bool falls;   /* Whether a shorter group follows one of three digits, as in 1,500,2,500. */
     bool pointed; /* The chain starts after a decimal point, in an exponent or in a name. */
 };
 
@@ -54,7 +54,7 @@ static enum commas judge_chain(const struct chain *chain, const char *text, bool
     return one_value || spaced || in_range ? COMMAS_IN_NUMBER : COMMAS_DOUBTFUL;
 }
 
-/* Whether the chain is the 000 of a number that was written as "1, 000". */
+/* Returns whether the digits are the 000 of a number that was written as "1, 000". */
 static bool is_stray_thousand(const struct chain *chain, const char *text)
 {
     return chain->start >= text + strlen("1, ") && strspn(chain->start, digits) == 3 &&

@@ -9,7 +9,7 @@
 
 enum {
     MAX_FILE_BYTES = 1 << 20,
-    DEFAULT_TIMEOUT = 600 /* seconds */
+    DEFAULT_TIMEOUT = 600 /* The default time limit of a run, in seconds. */
 };
 
 static const char *const head_names[] = {"format",      "title",   "about",
@@ -134,8 +134,8 @@ static bool check_heading(const char *path, const struct inifile_entry *entry, k
     return true;
 }
 
-/* Checks the section headings in the raw text. The parsed file would not show a group without
- * entries, and would merge two groups of the same name. */
+/* Checks the section headings in the raw text. The parsed file would not show an empty section, and
+ * would merge two sections of the same name. */
 static bool check_headings(const struct experiment *experiment, kw_error *error)
 {
     const struct inifile *file = &experiment->file;

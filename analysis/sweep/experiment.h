@@ -1,4 +1,5 @@
-/* An experiment as its file and the command line state it, before the grid is laid out. */
+/* An experiment as its file and the command line state it, before its lists of values are expanded
+ * into runs. */
 #pragma once
 
 #include "base/text/inifile.h"

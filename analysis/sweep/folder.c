@@ -10,7 +10,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* Each lock covers the byte of journal/lock at this offset. */
+/* The two locks on a sweep's folder. Each value is the offset of the byte of journal/lock that is
+ * locked. */
 enum lock {
     LOCK_OF_SWEEP,
     LOCK_OF_TASKS

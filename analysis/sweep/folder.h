@@ -20,7 +20,7 @@ struct folder {
     int fd, lock;
     uint64_t stage;
     int no_locks;     /* The errno from locking if the file system has no locks, otherwise 0. */
-    bool other_build; /* Another build of the program made the folder's rows. */
+    bool other_build; /* Whether another build of the program made the folder's rows. */
     char *set_aside;  /* The new name of the old folder, if --set-aside renamed it. */
 };
 

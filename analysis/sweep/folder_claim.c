@@ -9,7 +9,9 @@ struct claim {
     const struct sweep_plan *plan;
     enum folder_role role;
     struct identity ours, found;
-    bool occupied; /* The folder was refused because of its rows, so --set-aside would help. */
+    /* Whether the folder was refused because of the rows that it holds, so that --set-aside would
+     * help. */
+    bool occupied;
 };
 
 enum sweep_end folder_refuse_build(const struct folder *folder, const struct sweep_plan *plan,

@@ -7,7 +7,8 @@
 enum folder_role {
     FOLDER_RESUME,
     FOLDER_SET_ASIDE, /* A folder whose rows do not fit the plan is renamed, not refused. */
-    FOLDER_TASK       /* The caller is a Slurm task, which works under its submitter's lock. */
+    /* The caller is a Slurm task. The sweep that submitted it holds the folder's lock. */
+    FOLDER_TASK
 };
 
 /* Opens the folder at `path` and claims it for the plan. Call folder_close even if it fails. */

@@ -7,10 +7,10 @@
 #include <stdlib.h>
 #include <strings.h>
 
-/* An option's values for one workload of one group. */
+/* An axis is the list of values that one option takes, for one workload in one group of runs. */
 struct axis {
     const struct inifile_entry *entry;
-    json_t *values;            /* The values, or NULL if the axis copies its leader's. */
+    json_t *values;            /* The values, or NULL if the option copies those of `leader`. */
     const struct axis *leader; /* The axis that a value written as `$name` refers to. */
     size_t position;
 };
@@ -73,8 +73,8 @@ static bool names_one_file(const kw_model *model, const char *name)
     return false;
 }
 
-/* Keeps the first warning about an ambiguous comma in the file. Overrides get no warning, because
- * lists on a command line normally have no spaces. */
+/* Records a warning if a comma in the entry may be part of a number, unless there is a warning
+ * already. Options from the command line get none, because lists there normally have no spaces. */
 static void note_doubt(struct layout *layout, const kw_option *option,
                        const struct inifile_entry *entry)
 {
@@ -188,8 +188,8 @@ static bool add_points(struct layout *layout)
     return true;
 }
 
-/* Adds the points of one workload. The axes follow the order of the option table, so that
- * reordering the lines of the file does not change the runs. */
+/* Adds every combination of option values for one workload. Options are taken in the order of the
+ * option table, so that reordering the lines of the file does not change the runs. */
 static bool add_workload(struct layout *layout, json_t *names)
 {
     layout->config = program_config(layout->parts, layout->model, layout->error);

@@ -1,4 +1,5 @@
-/* Lays out an experiment's points: each combination of values in each group. */
+/* Expands an experiment into its points. A point is one combination of option values in one group
+ * of runs. */
 #pragma once
 
 #include "analysis/sweep/experiment.h"

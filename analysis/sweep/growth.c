@@ -22,7 +22,9 @@ struct survey {
     struct growth *growth;
     const struct identity *found;
     json_t *rules;
-    char **lines; /* The stored rows that no job has taken yet, indexed by old number. */
+    /* The stored rows that no job of the new plan has taken yet, indexed by their run number in the
+     * old plan. */
+    char **lines;
     size_t last;
     struct old_plan old_plan;
 };
@@ -39,8 +41,8 @@ static bool keep_line(const char *line, void *user)
     return (survey->lines[number - 1] = strdup(line)) != NULL;
 }
 
-/* Returns the string by which rows and jobs are matched, which the caller frees. It consumes the
- * reference to `form`. */
+/* Returns the string by which stored rows are matched to jobs, which the caller frees. It takes
+ * ownership of `form`. */
 static char *key_of(json_t *form, bool reference, const char *group, const char *repetition)
 {
     json_t *whole = json_pack("[obs?s?]", form, reference, group, repetition);
@@ -49,8 +51,8 @@ static char *key_of(json_t *form, bool reference, const char *group, const char 
     return key;
 }
 
-/* Returns a map from each key to the jobs that have that key and no row yet, in descending
- * order. */
+/* Lists the jobs that have no row yet. The result maps each string from `key_of` to the indexes of
+ * its jobs, in descending order. */
 static json_t *list_vacancies(const struct survey *survey, bool in_place)
 {
     const struct sweep_plan *plan = survey->growth->plan;
@@ -71,8 +73,9 @@ static json_t *list_vacancies(const struct survey *survey, bool in_place)
     return vacancies;
 }
 
-/* Whether the row can stand for the job. A timed reference needs a row whose run did the model's
- * synthetic work. Release 0.1.0 did not record that, so it is inferred from the command. */
+/* Returns whether a stored row can be reused for the job. A sequential run that speedups are based
+ * on must have done the model's synthetic work, which the virtual engine skips. Release 0.1.0 did
+ * not record that, so it is inferred from the command. */
 static bool can_serve(const json_t *row, const struct job *job)
 {
     if (job->kind != JOB_TIMED_REFERENCE || cell_of(row, "pass.timed"))
@@ -112,8 +115,8 @@ static void place_rows(struct survey *survey, bool in_place)
     json_decref(vacancies);
 }
 
-/* Checks that the new plan has a job for every stored run. Sequential references that are no longer
- * needed may be dropped. */
+/* Checks that the new plan has a job for every stored run. A sequential run that was made only for
+ * other runs to be compared with may be dropped. */
 static bool every_run_has_a_place(const struct survey *survey, kw_error *error)
 {
     json_t *example = NULL;
@@ -170,8 +173,9 @@ static bool check_inputs(const struct survey *survey, kw_error *error)
     return true;
 }
 
-/* Drops the rows that timed out under a shorter limit, so that they run again. A timed run whose
- * reference timed out has no speedup, so it is dropped too. */
+/* Drops the rows that timed out under a shorter time limit, so that they run again. If a sequential
+ * baseline run (`reference`) timed out, the runs on threads that are compared with it have no
+ * speedup, so they run again too. */
 static void forget_timeouts(const struct growth *growth)
 {
     const struct sweep_plan *plan = growth->plan;
@@ -259,8 +263,8 @@ bool growth_commit(const struct growth *growth, struct folder *folder, const str
                    kw_error *error)
 {
     char name[LINES_NAME_BYTES];
-    /* The old runs.csv is deleted before the switch, because its run numbers will be wrong
-     * afterwards. */
+    /* The old runs.csv is deleted before journal/identity switches to the new plan, because its run
+     * numbers would be wrong afterwards. */
     if (!folder_replace(folder, lines_name(name, next->stage, 1), write_lines, growth, error) ||
         !lift_traces(growth, folder, error) ||
         (unlinkat(folder->fd, "runs.csv", 0) != 0 && errno != ENOENT &&

@@ -1,7 +1,7 @@
 /* Lets a sweep grow: a larger plan takes over the rows that a folder already has. The rows are
- * renumbered and copied to the journal of the next stage, and replacing journal/identity then
- * switches to that stage. A kill therefore leaves either the old sweep or the new one, with no row
- * lost. */
+ * renumbered and copied to a new set of journal files, called a stage, and replacing
+ * journal/identity then switches to that stage. A kill therefore leaves either the old sweep or the
+ * new one, with no row lost. */
 #pragma once
 
 #include "analysis/sweep/folder.h"

@@ -25,7 +25,8 @@ enum identity_state {
     IDENTITY_FOUND
 };
 
-/* Reads the identity of the open folder. Call identity_release whatever the result. */
+/* Reads journal/identity from the folder whose descriptor is `folder`. Call identity_release
+ * whatever the result. */
 enum identity_state identity_read(struct identity *identity, int folder);
 void identity_release(struct identity *identity);
 

@@ -42,7 +42,7 @@ static json_t *cell_for(const kw_field *field)
     return json_null();
 }
 
-/* Runs the model with the job's seed. It consumes the reference to `options`. */
+/* Runs the model with the job's seed. It takes ownership of `options`. */
 static json_t *simulate_job(const kw_model *model, const struct job *job, json_t *options,
                             bool rehearsal)
 {
@@ -73,8 +73,8 @@ static json_t *options_of(const struct job *job)
     json_object_del(options, "trace");
     if (job->kind == JOB_TIMED_REFERENCE)
         json_object_set_new(options, "engine", json_string("sequential"));
-    /* A virtual reference selects the virtual engine, because only that engine's sequential pass
-     * skips the synthetic work. */
+    /* A sequential run that only measures memory selects the virtual engine, because only that
+     * engine skips the model's synthetic work, which takes time. */
     if (job->kind == JOB_VIRTUAL_REFERENCE)
         json_object_set_new(options, "engine", json_string("virtual"));
     return options;
@@ -120,13 +120,14 @@ json_t *job_execute(const struct job_run *run)
 {
     const struct job *job = run->job;
     json_t *options = options_of(job);
-    /* The run takes M_seq from its reference. If the reference failed, the run makes its own
-     * sequential pass and reports how that ends. */
+    /* --extra counts from the buffers that the sequential run needs, so that number is copied from
+     * the row of the sweep's sequential run (`reference`). If that run failed, this one measures
+     * the need itself and reports how that ends. */
     if (cell_of(options, "extra") && cell_of(run->reference, "sequential_buffers"))
         json_object_set(options, "sequential-buffers",
                         json_object_get(run->reference, "sequential_buffers"));
-    /* A reference from an older journal has M_seq only in buffers. A run that is limited in bytes
-     * then makes its own sequential pass too. */
+    /* The sequential run's need in bytes is copied too. A row from an older release lacks it, and a
+     * run that is limited in bytes then measures the need itself. */
     if (cell_of(options, "extra") && cell_of(run->reference, "sequential_bytes") &&
         !point_model_has(job->point, "sequential-bytes"))
         json_object_set(options, "sequential-bytes",
@@ -149,7 +150,8 @@ static void compare_with_reference(json_t *row, const json_t *reference)
     for (const char *const *need = needs; *need; need++)
         if (cell_of(reference, *need) && !cell_of(row, *need))
             json_object_set(row, *need, json_object_get(reference, *need));
-    /* Speedup is computed only if the run and its reference were timed on the same host. */
+    /* Speedup is computed only if this run and its sequential baseline (`reference`) were timed on
+     * the same host. */
     if (cell_is(row, "engine", "threads") && cell_is(row, "status", "ok") &&
         cell_is(reference, "status", "ok") && host && cell_is(reference, "host", host) &&
         !cell_is(row, "committed_events", "0") && cell_of(reference, "elapsed_seconds") &&
@@ -159,8 +161,8 @@ static void compare_with_reference(json_t *row, const json_t *reference)
         json_object_set_new(row, "speedup", spelling_exact(sequential / parallel));
 }
 
-/* Records which columns are swept. Each holds the value that was asked for, even if the kernel
- * adjusted it or chose one itself. */
+/* Lists the options that vary in the row's `swept` cell. If `salvage` or `state_saving` varies, its
+ * cell gets the value that was asked for, even if the kernel adjusted it or chose one itself. */
 static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
 {
     json_t *names = json_string("");
@@ -175,7 +177,8 @@ static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
     json_object_set_new(row, "swept", names);
 }
 
-/* Fills in the cells that say where the job stands in its plan. */
+/* Fills in the cells that identify the job in its plan, such as its number, group, repetition and
+ * command. */
 static bool label(const struct sweep_plan *plan, const struct job *job, const json_t *asked,
                   json_t *row)
 {

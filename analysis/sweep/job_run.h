@@ -7,17 +7,19 @@ struct job_run {
     const struct sweep_plan *plan;
     const struct job *job;
     const char *folder;
-    json_t *reference; /* The row of the job's sequential reference, or NULL. */
+    json_t *reference; /* The row of the sequential run that this job is compared with, or NULL. */
 };
 
-/* Returns a row of the options in force, without running an event. The row has a message only if
- * the kernel refuses the options or, with `ask_model`, the model's setup does. */
+/* Checks the job's options without running an event, and returns a row of their values. The row has
+ * a `message` only if the kernel refuses the options or, with `ask_model`, the model's setup
+ * does. */
 json_t *job_probe(const struct job *job, bool ask_model);
 
 /* Runs the model in this process. */
 json_t *job_execute(const struct job_run *run);
 
-/* Relabels a row, made by an equal job of another plan, as the row of `job`. */
+/* Updates a row that the same run produced in an earlier plan, so that it carries the number, group
+ * and command of `job`. */
 bool job_relabel(const struct sweep_plan *plan, const struct job *job, json_t *row);
 
 /* Whether the job's result depends on wall-clock time. */

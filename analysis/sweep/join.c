@@ -11,8 +11,8 @@ struct header {
     size_t count;
 };
 
-/* Fills `places` with the part's column for each column of the joined header. Columns that share a
- * name within one file stay separate. */
+/* For each column of the joined header, sets `places` to the matching column of this part's file,
+ * or to NO_COLUMN. Columns that share a name within one file stay separate. */
 static bool place_columns(struct header *header, const struct join_part *part,
                           size_t places[CSV_MAX_COLUMNS], kw_error *error)
 {
@@ -46,8 +46,9 @@ static void put_quoted(FILE *out, const char *text, const char *remark)
     fprintf(out, "%s\"", remark);
 }
 
-/* Writes a cell of the joined table, which uses decimal points. A number that was ambiguous in its
- * own file must not become readable as a number here. */
+/* Writes a cell of the joined table, which uses decimal points. A number such as 1,500 that was
+ * ambiguous in its own file is marked as such, so that it is not silently given one meaning
+ * here. */
 static void put_cell(FILE *out, const struct table *table, size_t row, size_t column)
 {
     const char *text = table_text(table, row, column);

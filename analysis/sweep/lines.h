@@ -16,12 +16,13 @@ const char *lines_name(char name[LINES_NAME_BYTES], uint64_t stage, size_t numbe
 
 typedef bool line_fn(const char *line, void *user);
 
-/* Calls `take` for each complete line of a stage, oldest file first. `offsets`, unless NULL,
- * records how far each file has been read. It returns false and sets errno if a file cannot be read
- * or `take` fails. */
+/* Calls `take` for each complete line in the journal files that carry the number `stage`, oldest
+ * file first. `offsets`, unless NULL, records how far each file has been read. It returns false and
+ * sets errno if a file cannot be read or `take` fails. */
 bool lines_read(int folder, uint64_t stage, json_t *offsets, line_fn *take, void *user);
 
-/* Removes the journal files of all other stages. On failure it returns false and sets errno. */
+/* Removes the journal files left from before the sweep grew, or from an attempt to grow it: all
+ * those not numbered `stage`. On failure it returns false and sets errno. */
 bool lines_keep_only(int folder, uint64_t stage);
 
 /* Writes the rows in `lines` as CSV, skipping NULL entries. The keys of `columns` are the

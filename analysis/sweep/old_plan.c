@@ -45,13 +45,15 @@ static bool plan_again(struct sweep_plan *plan, struct experiment *experiment, c
 }
 
 struct search {
-    size_t first_pass; /* The lowest row number known to belong to a sequential reference. */
-    json_t *suspects;  /* Maps a command to the number of a row that may be a reference. */
+    /* The lowest row number known to be a sequential baseline, not a planned run. */
+    size_t first_pass;
+    json_t *suspects; /* Maps a command to the number of a row that may be such a baseline. */
 };
 
-/* Looks for the rows of sequential references. A reference has the same command as the first run
- * that uses it, and its row comes before that run's. A virtual reference was run with --pes 1
- * --extra 0, so its row may look just like the run's. */
+/* Looks for the rows of the sequential baselines that the planned runs were compared with. A
+ * baseline has the same command as the first run that uses it, and is earlier in the journal. On
+ * the virtual engine it was run with --pes 1 --extra 0, so its row may look just like that
+ * run's. */
 static bool look_for_passes(const char *line, void *user)
 {
     struct search *search = user;

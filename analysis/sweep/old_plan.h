@@ -7,8 +7,8 @@
 
 struct old_plan {
     size_t planned;   /* The number of planned runs, or 0 if it is unknown. */
-    size_t last_run;  /* A row with a higher number than this is a sequential reference. */
-    bool same_inputs; /* The runs' input files are known to be unchanged. */
+    size_t last_run;  /* Rows with higher numbers are sequential baselines, not planned runs. */
+    bool same_inputs; /* Whether the runs' input files are known to be unchanged. */
 };
 
 /* Works out the plan of the folder at `path`, which is open as `folder`. `parts` may be NULL. */

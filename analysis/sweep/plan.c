@@ -107,7 +107,7 @@ static void mix(uint64_t *hash, const char *text)
     *hash = XXH64(text, strlen(text) + 1, *hash);
 }
 
-/* Mixes a file's contents into `hash`. `seen` caches the hash of each file, since many points name
+/* Mixes a file's contents into `hash`. `seen` caches the hash of each file, since many runs name
  * the same one. */
 static void mix_file(uint64_t *hash, const char *path, json_t *seen)
 {

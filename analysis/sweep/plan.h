@@ -1,4 +1,5 @@
-/* The jobs of a sweep: its runs, and the sequential references that they share. */
+/* The jobs of a sweep. They are the runs that the experiment asks for, and the "references":
+ * sequential runs that measure the memory need and the time which those runs are compared with. */
 #pragma once
 
 #include "analysis/sweep/grid.h"
@@ -19,7 +20,7 @@ struct job {
     enum job_kind kind;
     const struct point *point;
     uint64_t repetition, seed;
-    const struct job *reference; /* The run's sequential reference, or NULL. */
+    const struct job *reference; /* The sequential run that this run is compared with, or NULL. */
 };
 
 struct sweep_plan {
@@ -27,11 +28,12 @@ struct sweep_plan {
     const struct parts *parts;
     const struct experiment *experiment;
     struct grid grid;
-    /* The runs come first, ordered by repetition, and then the references. Job i has number i +
-     * 1. */
+    /* The experiment's runs come first, ordered by repetition, and then the sequential runs that
+     * they are compared with. Job i has number i + 1. */
     struct job *jobs;
     size_t run_count, job_count;
-    /* The keys are the column names, in order. A model's own results are not known beforehand. */
+    /* The keys are the names of the columns of runs.csv, in order. A model's own results are not
+     * among them, since they are not known before it runs. */
     json_t *columns;
     json_t *inputs; /* Maps the path of each input file to the hash of its contents. */
     /* A hash of everything that decides the rows, apart from the program. */

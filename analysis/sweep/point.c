@@ -3,8 +3,8 @@
 #include "analysis/sweep/experiment.h"
 #include "analysis/sweep/row.h"
 
-/* These are the kernel's options that change what is simulated, and those that name an input
- * file. */
+/* `simulated` lists the kernel's options that change what is simulated. `inputs` lists those that
+ * name an input file. */
 static const char *const simulated[] = {"end", "ties"};
 static const char *const inputs[] = {"machine", "restore"};
 
@@ -42,7 +42,8 @@ bool point_model_has(const struct point *point, const char *name)
     return program_model_has(point->model, name);
 }
 
-/* The order of the files goes into a plan's fingerprint, so it must not change. */
+/* The order in which this returns the files must not change, since it affects the plan's hash,
+ * which stored sweep folders are checked against. */
 bool point_next_input(const struct point *point, size_t *at, const char **path)
 {
     const kw_option *options = point->model->options;

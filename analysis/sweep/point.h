@@ -1,4 +1,4 @@
-/* One combination of an experiment's values. */
+/* A point is one combination of an experiment's option values. */
 #pragma once
 
 #include "analysis/sweep/program.h"

@@ -31,8 +31,8 @@ static const struct sock_filter rules[] = {
     STOP(SYS_mkdirat),
     STOP(SYS_linkat),
     STOP(SYS_symlinkat),
-    /* Stopping execve and the two waits ends both a program that the model starts and the process
-     * that would see it fail. */
+    /* A model may start another program. Ending a process at execve stops that program, and ending
+     * one at wait4 or waitid stops the model before it can report the failure as bad input. */
     STOP(SYS_execve),
     STOP(SYS_wait4),
     STOP(SYS_waitid),

@@ -17,7 +17,7 @@
 
 static const char sheet_name[] = "runs.csv";
 
-/* The runs in a folder's journals. */
+/* The finished runs that a sweep folder's journal files record. */
 struct finished {
     struct old_plan plan;
     char **lines; /* Each run's row as JSON, indexed by run. */

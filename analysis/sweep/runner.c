@@ -9,12 +9,12 @@
 
 static const double tick = 0.1; /* Seconds between checks for time-outs. */
 
-/* runs.csv is rewritten rarely enough to take about 1/csv_patience of the time at most. */
+/* The time between rewrites of runs.csv is this many times as long as the last rewrite took. */
 static const double csv_patience = 20;
 
 enum {
-    /* How often a run is restarted because a suspension spoilt its timing. The limit is needed
-     * because under gang scheduling a long run is always suspended. */
+    /* The most times that a run is restarted because a suspension spoilt its timing. A limit is
+     * needed because under gang scheduling a long run is always suspended. */
     MOST_RESTARTS = 2
 };
 
@@ -31,15 +31,18 @@ struct runner {
     size_t queued, next;
     struct slot *slots;
     size_t width, busy;
-    bool alone; /* A timed job is running, so no other job may start. */
+    /* Whether the running job's wall-clock time is being measured, so that no other job may
+     * start. */
+    bool alone;
     size_t left[JOB_KINDS], done[JOB_KINDS];
     double spent[JOB_KINDS];
     size_t csv_runs;
     double csv_due;
 };
 
-/* A whole repetition goes before the next, so that a slow spell of the machine is spread over the
- * points and a sweep that is cut short covers them all. */
+/* Orders the jobs so that each repetition finishes before the next starts. A slow spell of the
+ * machine is then spread over all combinations of options, and a sweep that is cut short covers
+ * them all. */
 static int by_turn(const void *left, const void *right)
 {
     const struct job *a = *(const struct job *const *)left, *b = *(const struct job *const *)right;
@@ -168,7 +171,8 @@ static bool collect_jobs(struct runner *runner)
     return recorded;
 }
 
-/* Rewrites runs.csv when that is due, but never during a timed run, which it would slow down. */
+/* Rewrites runs.csv when that is due, but never while a run's wall-clock time is being measured,
+ * since writing would slow the run down. */
 static bool keep_csv_fresh(struct runner *runner)
 {
     const double now = clock_seconds();

@@ -1,4 +1,4 @@
-/* Does the jobs that have no row yet, on this machine. */
+/* Runs, on this machine, the jobs of a sweep that have no result row yet. */
 #pragma once
 
 #include "analysis/sweep/journal.h"
@@ -13,7 +13,8 @@ struct share {
 };
 
 struct runner_options {
-    /* How many virtual runs go at once. Only slurm_run accepts 0, which selects its default. */
+    /* The number of runs on the virtual engine that may go at once. Only slurm_run accepts 0, which
+     * selects its default. */
     size_t width;
     /* The jobs to do, or NULL for all of them. runs.csv is kept up to date only with NULL. */
     const struct share *share;

@@ -7,12 +7,14 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* `late_rows` is long because by default NFS may show a stale folder or file for 60 s. */
+/* `late_rows`, the wait for a finished task's results to appear, is long because by default NFS may
+ * show a stale folder or file for 60 s. */
 struct slurm_patience slurm_patience = {
     .first_pause = 0.1, .outage = 900, .lost_submission = 20, .late_rows = 90};
 
 enum {
-    ATTEMPTS = 5 /* How often a command is tried if it fails for a reason other than an outage. */
+    /* The most tries for a Slurm command that fails although Slurm's controller is answering. */
+    ATTEMPTS = 5
 };
 
 /* The longest pause between polls, in seconds. It bounds the delay in noticing that the tasks have
@@ -130,8 +132,8 @@ static enum sweep_end await_tasks(struct cluster *cluster)
     }
 }
 
-/* A submission that timed out may have been accepted, or may still be in the controller's backlog.
- * `found` says whether the queue or the journal came to show a trace of its tasks. */
+/* Looks for the tasks of an sbatch call that timed out, since Slurm may have accepted it or may
+ * still do so. Sets `found` if the tasks appear in the queue, or their rows in the journal. */
 static enum sweep_end seek_tasks(struct cluster *cluster, bool *found)
 {
     const size_t jobs_before = cluster->rows->jobs_done;
@@ -210,7 +212,8 @@ static enum sweep_end run_arrays(struct cluster *cluster)
     if (!cluster->reply.succeeded)
         return fail(cluster, "sbatch");
     array_fit(&cluster->array, &cluster->reply);
-    /* An earlier sweep of this folder may have left tasks. */
+    /* An earlier sweep of this folder may have left tasks in Slurm's queue, so those are waited for
+     * first. */
     enum sweep_end end = await_tasks(cluster);
     for (unsigned kind = 0; end == SWEEP_DONE && kind < JOB_KINDS; kind++) {
         cluster->array.kind = (enum job_kind)kind;

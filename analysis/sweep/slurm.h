@@ -1,13 +1,15 @@
-/* Does the jobs that have no row yet as Slurm job arrays, one for each kind of job. */
+/* Runs the jobs of a sweep that have no result row yet as Slurm job arrays, one for each kind of
+ * job. */
 #pragma once
 
 #include "analysis/sweep/runner.h"
 
 /* How long the sweep waits for Slurm, in seconds. Only tests change these values. */
 extern struct slurm_patience {
-    /* The first pause. Later ones grow, to spare the shared controller. */
+    /* The first pause between polls or retries. Later ones grow, to spare Slurm's controller, which
+     * all users share. */
     double first_pause;
-    double outage;          /* The wait for a controller that does not answer. */
+    double outage;          /* The wait for a Slurm controller that does not answer. */
     double lost_submission; /* The wait for tasks to appear after sbatch timed out. */
     /* The wait for rows to become visible after their tasks have ended. */
     double late_rows;

@@ -143,7 +143,8 @@ static double task_mebibytes(const struct array *array)
     return BASE_MIB + ceil(most / 0x1p20);
 }
 
-/* A timed task takes a whole node and its memory, so that nothing runs beside it. */
+/* A task whose wall-clock time is measured asks for a whole node and all its memory, so that
+ * nothing runs beside it. */
 bool array_submit(const struct array *array, struct reply *reply, kw_error *error)
 {
     const bool timed = job_is_timed(&(struct job){.kind = array->kind});

@@ -16,5 +16,6 @@ struct reply {
  * command's standard error is also copied to ours. */
 bool slurm_call(const char *const *words, struct reply *reply, kw_error *error);
 
-/* Whether the controller was busy or away. It may have carried out the request all the same. */
+/* Returns whether the command failed because Slurm's controller was busy or unreachable. The
+ * request may have been carried out all the same. */
 bool reply_is_outage(const struct reply *reply);

@@ -23,15 +23,16 @@ json_t *spelling_exact(double number)
     return json_string(exact_digits(text, number));
 }
 
-/* A model may have a `max-memory` of its own, which is most likely a number. */
+/* The type of `max-memory` is checked because a model may have an option of that name, which is
+ * most likely a number. The kernel's is text. */
 bool option_is_memory(const kw_option *option)
 {
     return strcmp(option->name, "memory") == 0 || strcmp(option->name, "extra") == 0 ||
            (strcmp(option->name, "max-memory") == 0 && option->type == KW_OPTION_TEXT);
 }
 
-/* The sizes of `memory` are left as written, because their spelling is part of the fingerprints of
- * stored folders. */
+/* The sizes given for `memory` are left as written, because their spelling is part of the hash by
+ * which a stored sweep folder is recognised. */
 bool option_tidies_sizes(const kw_option *option)
 {
     return option_is_memory(option) && strcmp(option->name, "memory") != 0;

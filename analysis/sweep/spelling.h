@@ -7,11 +7,12 @@
 bool option_is_memory(const kw_option *option);
 bool option_is_numeric(const kw_option *option);
 bool option_is_policy(const kw_option *option);
-/* Whether the option's sizes are rewritten in their largest whole unit. */
+/* Returns whether a size given for the option is rewritten in its largest whole unit, as 1024KiB is
+ * to 1MiB. */
 bool option_tidies_sizes(const kw_option *option);
 
-/* Returns a key that is equal for values that are duplicates within a list. Stored folders depend
- * on which values are duplicates, so that must not change. */
+/* Returns a string that is the same for two values in a list if one duplicates the other. The rule
+ * must not change, since it decides which runs a stored sweep folder has. */
 const char *spelling_in_list(const kw_option *option, const char *text, char buffer[32]);
 
 /* Returns a spelling that is equal for values that give the same run, such as 1000 and 1e3, or 1MiB

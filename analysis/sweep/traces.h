@@ -7,9 +7,10 @@
 
 bool traces_make_room(const struct folder *folder, const struct sweep_plan *plan, kw_error *error);
 
-/* Starts to renumber a trace: run `from` will be run `to` in the folder's next stage. */
+/* Starts to renumber a trace file, for a run whose number changes from `from` to `to` as the sweep
+ * grows. */
 bool traces_lift(const struct folder *folder, size_t from, size_t to, kw_error *error);
 
-/* Finishes or undoes traces_lift, so that each file has its number in the folder's present
- * stage. */
+/* Finishes the renumbering that traces_lift began if the sweep did grow, and otherwise undoes
+ * it. */
 bool traces_settle(const struct folder *folder, kw_error *error);

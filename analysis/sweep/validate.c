@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* How long one child process keeps trying further settings. The limit bounds the memory that their
- * setups can leak. */
+/* How long one child process keeps calling the model's setup with further sets of options. The
+ * limit bounds the memory that those calls can leak. */
 static const double batch_seconds = 0.1;
 
 /* Reports a refused job at the file line of an option that the message names. If it names several,
@@ -59,16 +59,17 @@ bool validate_options(struct sweep_plan *plan, validate_progress_fn *progress, v
     return true;
 }
 
-/* Starting a process costs far more than most setups do, so one tries many settings. */
+/* A batch is the sets of model options to check. One child process tries many, since starting a
+ * process costs far more than most models' setup does. */
 struct batch {
     const struct job **jobs; /* One job for each distinct set of model options. */
     size_t count, first;
-    /* The index of the setting that the child is trying or tried last. It is in shared memory. */
+    /* The index of the job that the child is trying or tried last. It is in shared memory. */
     volatile size_t *reached;
 };
 
-/* Runs in the child. It tries settings until one is refused or time is up, and returns the row of
- * the last. */
+/* Runs in the child process. It calls the model's setup with each job's options until one is
+ * refused or time is up, and returns the row of the last job tried. */
 static json_t *probe_batch(const void *argument)
 {
     const struct batch *batch = argument;
@@ -86,9 +87,10 @@ static json_t *probe_batch(const void *argument)
     }
 }
 
-/* Checks the next settings in one child. If a setup crashes, hangs or tries to write a file, the
- * real run is left to report that. A refusal counts only if it was the child's first setting, since
- * a real run also has a fresh process; otherwise the setting is tried again. */
+/* Checks the next jobs' options in one child process. If the model's setup crashes, hangs or tries
+ * to write a file, the real run is left to report that. A refusal counts only for the child's first
+ * job, since earlier calls may have left state behind; a later job is tried again in a fresh
+ * process. */
 static bool check_batch(const struct sweep_plan *plan, struct batch *batch, kw_error *error)
 {
     *batch->reached = batch->first;

@@ -26,7 +26,8 @@ struct list {
     const char *prefix;
 };
 
-/* Adds a value unless the list already has it. A NULL `text` stands for `default`. */
+/* Adds a value unless the list already has it. A NULL `text` stands for the word `default`, which
+ * leaves the option unset. */
 static bool add(struct list *list, const char *text)
 {
     char buffer[32];
@@ -116,7 +117,7 @@ static const char *read_amount(const kw_option *option, char *text, double *amou
     return option_is_memory(option) && read_size(join_unit(text), amount) ? "B" : NULL;
 }
 
-/* Ends `text` before `word`, and returns what follows that. */
+/* Cuts `text` off before `word`, and returns the text after `word`, or NULL if `word` is absent. */
 static char *cut_at(char *text, const char *word)
 {
     char *found = strcasestr(text, word);
