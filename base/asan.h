@@ -23,7 +23,7 @@
 #endif
 
 /* These references are weak, so an ordinary build of the library finds ASan if the user's program
- * has it, and links without it otherwise. Call them only if asan_is_running(). */
+ * has it, and links without it otherwise. Call the two functions only if asan_is_running(). */
 __attribute__((weak)) void asan_poison(const volatile void *memory,
                                        size_t bytes) __asm__("__asan_poison_memory_region");
 __attribute__((weak)) void asan_unpoison(const volatile void *memory,

@@ -1,5 +1,5 @@
-/* States an assumption where it is made. It is checked in the tests and the sanitizer builds. In a
- * user's build it is only compiled, and never evaluated. */
+/* ASSUME states a condition that the code relies on. It is asserted in the tests and the sanitizer
+ * builds. In a user's build it is only compiled, and never evaluated. */
 #pragma once
 
 #ifdef KW_ASSERTIONS

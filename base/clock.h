@@ -34,7 +34,7 @@ static inline double clock_coarse_seconds(void)
 }
 
 /* Reads the cheapest clock. A tick lasts from 0.25 to 1 ns, depending on the machine, so use ticks
- * only for ratios. */
+ * only to compare one duration with another. */
 static inline uint64_t clock_ticks(void)
 {
 #ifdef __x86_64__
@@ -44,8 +44,8 @@ static inline uint64_t clock_ticks(void)
 #endif
 }
 
-/* Computes for at least `seconds`, and returns for how long. Time spent off the core does not
- * count, or threads that share a core would seem to work in parallel. */
+/* Keeps the CPU busy for at least `seconds`, and returns the time used. Time for which the thread
+ * was descheduled does not count, or threads that share a core would seem to work in parallel. */
 static inline double clock_burn(double seconds)
 {
     enum {

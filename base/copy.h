@@ -14,7 +14,7 @@ static ALWAYS_INLINE void copy_both_ends(char *to, const char *from, size_t size
     memcpy(to + size - piece, from + size - piece, piece);
 }
 
-/* `size` must be at most a cache line. */
+/* Copies `size` bytes, which must be at most a cache line. */
 static ALWAYS_INLINE void copy_few_bytes(void *to, const void *from, size_t size)
 {
     if (size >= 16) {

@@ -7,7 +7,8 @@ enum {
     CACHE_LINE = 64
 };
 
-/* Fields with different writers sit this far apart, as processors fetch lines in pairs. */
+/* OWN_LINE keeps fields that different threads write from sharing a cache line. It aligns to two
+ * lines, as processors fetch lines in pairs. */
 #define OWN_LINE _Alignas(128)
 
 #define likely(condition) __builtin_expect(!!(condition), 1)
@@ -16,7 +17,8 @@ enum {
 #define NOINLINE __attribute__((noinline))
 #define ALWAYS_INLINE inline __attribute__((always_inline))
 
-/* Fetches a line for writing, so that taking it from another core is one transfer and not two. */
+/* Prefetches a cache line for writing. A prefetch for reading would need a second transfer from the
+ * other core when the line is written. */
 static inline void cpu_prefetch(const void *address)
 {
 #ifdef __x86_64__

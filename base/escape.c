@@ -5,7 +5,9 @@
 #include <stdlib.h>
 
 enum {
-    LARGE_GROWTH = 256 << 10 /* Only growth by this many bytes is worth a check with the OS. */
+    /* Before a table grows by this many bytes, the OS is asked for the process's size. Smaller
+     * growth is not worth the cost. */
+    LARGE_GROWTH = 256 << 10
 };
 
 void *escape_unless(struct escape *escape, void *memory)

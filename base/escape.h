@@ -15,10 +15,11 @@ struct escape {
     uint64_t most_resident;
 };
 
-/* Returns `memory`, or escapes if it is NULL. */
+/* Returns `memory`, or jumps to `escape->target` if it is NULL. */
 void *escape_unless(struct escape *escape, void *memory);
 
-/* Escapes if the process may not grow by `bytes`. Small growth is always allowed. */
+/* Jumps to `escape->target` if `bytes` more would take the process past `most_resident`. Small
+ * growth is always allowed. */
 void escape_unless_room(struct escape *escape, size_t bytes);
 
 /* Returns `array` with room for at least `count` items, and updates `capacity`. */

@@ -12,10 +12,10 @@ struct spinlock {
     double free_at;   /* On the virtual engine, the modelled time at which the lock becomes free. */
 };
 
-/* One PE's lock accounts. `waits` counts the locks that it found held. On the virtual engine,
+/* What locks have cost one PE. `waits` counts the locks that it found held. On the virtual engine,
  * `owed` is the modelled time spent on locks since `step_began`. */
 struct contention {
-    double price; /* The modelled cost of taking a lock; 0 on threads. */
+    double price; /* The modelled seconds to take a lock, or 0 on the threads engine. */
     double step_began, owed;
     uint64_t waits;
 };

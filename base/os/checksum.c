@@ -5,7 +5,8 @@
 #include <xxhash.h>
 
 enum {
-    /* Each block's hash seeds the next, so changing this size would change the stored hashes. */
+    /* A file is hashed in blocks of this size. Each block's hash seeds the next, so changing the
+     * size would change the hashes that checkpoints and sweeps have stored. */
     BLOCK_BYTES = 1 << 14
 };
 

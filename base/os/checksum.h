@@ -4,6 +4,6 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* On entry `hash` holds the seed. Returns false unless the path is a readable regular file, since
- * reading a pipe would consume its data. */
+/* Hashes the file into `hash`, which holds the seed on entry. Returns false unless the path is a
+ * readable regular file, since reading a pipe would consume its data. */
 bool os_hash_file(const char *path, uint64_t *hash);

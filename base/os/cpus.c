@@ -7,21 +7,21 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Converts a quota to CPUs. It rounds down, because a thread beyond the quota would get all threads
- * stopped for part of each period. */
+/* Converts a cgroup's quota of CPU time per period to whole CPUs. It rounds down, because one
+ * thread too many would get all threads stopped for part of each period. */
 static uint64_t whole_cpus(uint64_t quota, uint64_t period)
 {
     return quota == 0 || period == 0 ? UINT64_MAX : MAX(quota / period, 1);
 }
 
-/* The file holds -1 if there is no quota, which is read here as 0. */
+/* cpu.cfs_quota_us holds -1 if there is no quota, which is read here as 0. */
 static uint64_t quota_v1(const char *folder)
 {
     return whole_cpus(os_read_number(folder, "cpu.cfs_quota_us", "", 0),
                       os_read_number(folder, "cpu.cfs_period_us", "", 0));
 }
 
-/* The file is "QUOTA PERIOD", or "max PERIOD". */
+/* cpu.max holds "QUOTA PERIOD", or "max PERIOD" if there is no quota. */
 static uint64_t quota_v2(const char *folder)
 {
     FILE *file = os_open_in(folder, "cpu.max");

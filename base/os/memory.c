@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 enum {
-    MAX_NODES = 1024, /* This is Linux's own limit. */
+    MAX_NODES = 1024, /* Linux supports at most this many NUMA nodes. */
     LEAST_PAGE = 4096,
     HUGE_PAGE = 2 << 20,
     WORD_BITS = sizeof(unsigned long) * CHAR_BIT
@@ -88,7 +88,8 @@ uint32_t os_distance(uint32_t from, uint32_t to)
     }
     if (distance > 0)
         return (uint32_t)distance;
-    return from == to ? LOCAL_DISTANCE : 2 * LOCAL_DISTANCE; /* This is Linux's own default. */
+    /* Linux assumes these distances too. */
+    return from == to ? LOCAL_DISTANCE : 2 * LOCAL_DISTANCE;
 }
 
 uint32_t os_node_of_address(void *address, uint32_t otherwise)
@@ -111,7 +112,7 @@ static char *map_pages(size_t bytes)
 
 void *os_map(size_t bytes)
 {
-    /* Only an aligned range can be a huge page. */
+    /* A large mapping is aligned, since only an aligned range can become a huge page. */
     return bytes < HUGE_PAGE ? map_pages(bytes) : os_map_aligned(bytes, HUGE_PAGE, true);
 }
 
@@ -177,7 +178,8 @@ bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes)
 
 ASAN_EXEMPT void os_touch(void *memory, size_t bytes)
 {
-    /* An atomic or faults each page in once. A plain read and then a write would fault twice. */
+    /* An atomic OR with 0 faults each page in once. A plain read and then a write would fault
+     * twice. */
     for (size_t at = 0; at < bytes; at += LEAST_PAGE - ((uintptr_t)memory + at) % LEAST_PAGE)
         __atomic_fetch_or((volatile char *)memory + at, 0, __ATOMIC_RELAXED);
 }
@@ -204,8 +206,9 @@ int os_place(void *memory, size_t bytes, uint32_t node)
         return EINVAL;
     unsigned long nodes[MAX_NODES / WORD_BITS] = {0};
     nodes[node / WORD_BITS] = 1UL << node % WORD_BITS;
-    /* numa_tonode_memory would print a refusal, and bind the pages even to a full node.
-     * mbind reads one bit fewer than it is told. */
+    /* mbind is called directly, since libnuma's numa_tonode_memory would print any refusal, and
+     * would bind the pages even to a full node. The + 1 is needed because mbind reads one bit fewer
+     * than it is told. */
     return mbind(memory, bytes, MPOL_PREFERRED, nodes, MAX_NODES + 1, 0) == 0 ? 0 : errno;
 }
 

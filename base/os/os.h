@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 enum {
-    OS_MAX_CPUS = 8192, /* This is Linux's own limit. */
+    OS_MAX_CPUS = 8192, /* Linux supports at most this many CPUs. */
     LOCAL_DISTANCE = 10 /* The distance from a node to itself, as ACPI and numa_distance count. */
 };
 
@@ -31,13 +31,14 @@ void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count);
 /* Writes the first processor's model name from /proc/cpuinfo. Returns false if none is given. */
 bool os_cpu_name(const char *root, char *name, size_t size);
 
-/* Pins the calling thread. A refusal is ignored: it costs only speed. */
+/* Pins the calling thread to the CPU. A refusal is ignored, since it costs only speed. */
 void os_pin(uint32_t cpu);
 
-/* Moves the calling thread, and leaves the OS free to move it again. */
+/* Moves the calling thread to the CPU, and leaves the OS free to move it again. */
 void os_move_to(uint32_t cpu);
 
-/* These return the NUMA node of a CPU and of the calling thread, or 0 without NUMA support. */
+/* These functions return the NUMA node of a CPU and of the calling thread, or 0 without NUMA
+ * support. */
 uint32_t os_node_of_cpu(uint32_t cpu);
 uint32_t os_current_node(void);
 
@@ -58,7 +59,8 @@ void *os_reserve(size_t bytes);
 /* Does what os_reserve does, at `address` if that is free, and anywhere otherwise. */
 void *os_reserve_at(uintptr_t address, size_t bytes);
 /* A fence is a page that faults when touched, so that a loop which runs off the end of a mapping
- * stops there. Map and unmap os_fenced(bytes), and give os_fence the plain `bytes`. */
+ * stops there. os_fenced returns the size to map and unmap for `bytes` and a fence. os_fence then
+ * sets the fence up, and takes `bytes` without it. */
 size_t os_fenced(size_t bytes);
 void os_fence(void *memory, size_t bytes);
 void os_unmap(void *memory, size_t bytes);
@@ -71,7 +73,8 @@ bool os_release(void *memory, size_t bytes, void *huge, size_t huge_bytes);
 /* Makes a range resident now, and leaves its contents as they are. */
 void os_touch(void *memory, size_t bytes);
 
-/* These return the process's resident memory, now and at its peak, or 0 if the OS does not say. */
+/* These functions return the process's resident memory, now and at its peak, or 0 if the OS does
+ * not say. */
 uint64_t os_resident_bytes(void);
 uint64_t os_peak_resident_bytes(void);
 
@@ -79,8 +82,8 @@ uint64_t os_peak_resident_bytes(void);
  * of 0 means no limit. */
 bool os_may_grow(uint64_t bytes, uint64_t most);
 
-/* Asks that untouched, page-aligned memory be put on a node, or spread over all that the process
- * may use. They return 0, or the errno of a refusal. */
+/* os_place asks that untouched, page-aligned memory be put on one NUMA node. os_interleave spreads
+ * it over all the nodes that the process may use. Both return 0, or the errno of a refusal. */
 int os_place(void *memory, size_t bytes, uint32_t node);
 int os_interleave(void *memory, size_t bytes);
 

@@ -1,9 +1,10 @@
-/* The one table of result fields and trace columns. The kernel, the summary and analysis/ all take
- * a column's name, unit and better direction from here. Options have tables of their own. */
+/* The one table of result fields and trace columns. The kernel, the summary and analysis/ all look
+ * here for a column's name, its unit, and whether high or low is better. Options have tables of
+ * their own. */
 #pragma once
 
 enum better {
-    BETTER_NEITHER, /* Knees and rankings then look for the highest value. */
+    BETTER_NEITHER, /* Neither is better. Knees and rankings then treat the highest as best. */
     BETTER_HIGHER,
     BETTER_LOWER,
     /* A ranking puts the lowest value first, but a knee is still sought where the curve rises.
@@ -14,15 +15,19 @@ enum better {
 enum column_trait {
     IN_RESULT = 1 << 0,
     IN_TRACE = 1 << 1,
-    IS_TEXT = 1 << 2,       /* The values are words, so they cannot be plotted. */
-    IS_SIZE = 1 << 3,       /* The values are bytes, which analysis/ shows in KiB, MiB and so on. */
-    IS_TIMED = 1 << 4,      /* The value is wrong if a run on a real clock was suspended. */
-    IS_INCIDENTAL = 1 << 5, /* The value may differ between copies of one virtual run. */
-    IS_TRACE_TERM = 1 << 6  /* Outside a trace, the same name may belong to an option. */
+    IS_TEXT = 1 << 2, /* The values are words, so they cannot be plotted. */
+    IS_SIZE = 1 << 3, /* The values are bytes, which analysis/ shows in KiB, MiB and so on. */
+    /* The value depends on wall-clock time, so it is wrong if the process was suspended. */
+    IS_TIMED = 1 << 4,
+    /* The value may differ when the same run is repeated on the virtual engine. */
+    IS_INCIDENTAL = 1 << 5,
+    /* The entry applies only in a trace. Elsewhere the same name may be an option's. */
+    IS_TRACE_TERM = 1 << 6
 };
 
-/* Each row gives the constant's suffix, and then the members of `struct column_info`. The order of
- * the rows does not matter: kernel/api/findings.c and kernel/observe/trace.c order the output. */
+/* Each row gives NAME for the constant COLUMN_NAME, and then the members of `struct column_info`.
+ * The order of the rows does not matter: kernel/api/findings.c and kernel/observe/trace.c order the
+ * output. */
 #define EACH_COLUMN(X)                                                                             \
     X(FORMAT, "format", NULL, "", NEITHER, IN_RESULT)                                              \
     X(VERSION, "version", NULL, "", NEITHER, IN_RESULT | IS_TEXT)                                  \

@@ -85,7 +85,8 @@ static bool clean(char *text, const char *end, size_t *line)
     return true;
 }
 
-/* `text` has `room` bytes, and one for the terminator. */
+/* Converts the file's bytes to UTF-8 in `text`, which has `room` bytes and one more for the
+ * terminator. */
 static bool convert(const char *path, char *bytes, size_t size, char *text, size_t room,
                     kw_error *error)
 {

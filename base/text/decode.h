@@ -3,5 +3,5 @@
 
 #include <kneewarp/run.h>
 
-/* The caller frees the result. `path` is for messages. */
+/* Returns the text, which the caller frees, or NULL on failure. `path` is used only in messages. */
 char *decode_text(const char *path, char *bytes, size_t size, kw_error *error);

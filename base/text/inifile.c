@@ -150,8 +150,8 @@ static bool add_entry(struct parser *parser, const char *section, const char *na
            reject_at(parser->error, path, line, "this line is " FOREIGN_TEXT);
 }
 
-/* inih calls this for each entry. Only a line with no value is reported to inih as an error;
- * add_entry reports the others itself. */
+/* inih calls this for each entry. Only a line with no value is returned to inih as an error;
+ * add_entry reports any other mistake itself. */
 static int on_entry(void *user, const char *section, const char *name, const char *value)
 {
     struct parser *parser = user;

@@ -27,7 +27,8 @@ struct inifile {
     size_t count;
 };
 
-/* `text` is as kw_read_text gives it, and `path` is for messages. On failure `file` is empty. */
+/* Parses `text`, which is as kw_read_text returns it. `path` is used only in messages. On failure
+ * `file` is empty. */
 bool inifile_parse(struct inifile *file, const char *path, const char *text, kw_error *error);
 void inifile_release(struct inifile *file);
 

@@ -7,11 +7,14 @@
 enum {
     /* This many bytes above 127 in a row are rare in Western words, and usual in other scripts. */
     LONG_RUN = 3,
-    LEAST_PROOF = 4 /* Text counts as another script only with this many bytes in such runs. */
+    /* Text is taken for a non-Western script only if at least this many of its bytes are in runs of
+     * LONG_RUN or more. */
+    LEAST_PROOF = 4
 };
 
-/* Byte 0x80 + n becomes U+F780 + n, as in the web's x-user-defined encoding. These are the first
- * two UTF-8 bytes of U+F780. */
+/* Text in an unknown script is mapped to private-use characters: byte 0x80 + n becomes U+F780 + n,
+ * as in the web's x-user-defined encoding. These constants are the first two UTF-8 bytes of
+ * U+F780. */
 static const unsigned char PRIVATE_FIRST = 0xEF, PRIVATE_SECOND = 0x9E;
 
 struct converters {

@@ -8,10 +8,10 @@
 /* This text completes an error message such as "the value is ...". */
 #define FOREIGN_TEXT "in a legacy encoding other than Windows-1252; save the file as UTF-8"
 
-/* Copies lines that are UTF-8, and converts the others from Windows-1252. If they look like another
- * script, each byte above 127 becomes a private-use character instead, so that different words stay
- * different. `out` has room for `size` bytes, and two more for each above 127. Returns its end, or
- * NULL if iconv lacks the encoding. */
+/* Copies the lines that are UTF-8 to `out`, and converts the others from Windows-1252. If those
+ * look like a non-Western script, each byte above 127 becomes a private-use character instead, so
+ * that different words stay different. `out` has room for `size` bytes, and two more for each above
+ * 127. Returns the end of the output, or NULL if iconv lacks the encoding. */
 char *legacy_convert(char *bytes, size_t size, char *out);
 
 /* Returns whether the text has any of the private-use characters that legacy_convert makes. */

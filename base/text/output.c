@@ -5,8 +5,8 @@
 #include <string.h>
 
 enum {
-    /* The bytes shown of a folder or a file name. Two such parts leave room for the cause in a
-     * kw_error. */
+    /* The most bytes of a folder's or a file's name that a message shows. Both together then leave
+     * room for the cause in a kw_error. */
     LONGEST_PART = 200
 };
 
@@ -16,8 +16,8 @@ int output_flush(FILE *stream)
         return errno;
     if (!ferror(stream))
         return 0;
-    /* An earlier write failed, and the C library keeps neither its bytes nor its cause. The output
-     * is spoilt already, so one more byte does no harm, and fails for the same reason. */
+    /* An earlier write failed, and the C library has not kept its errno. One more byte is written
+     * to get the same error again. That does no harm, since the output is spoilt already. */
     return fputc('\n', stream) == EOF || fflush(stream) != 0 ? errno : EIO;
 }
 
