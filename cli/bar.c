@@ -11,7 +11,8 @@ enum {
 };
 
 static const double terminal_period = 0.2; /* The seconds between redrawings on a terminal. */
-/* The seconds between lines in a log, which keeps every line. */
+/* The seconds between progress lines when standard error is not a terminal, and so keeps every
+ * line. */
 static const double log_period = 10;
 
 void bar_begin(struct bar *bar, double patience)
@@ -20,7 +21,7 @@ void bar_begin(struct bar *bar, double patience)
     bar->next_draw = bar->terminal ? 0 : clock_seconds() + patience;
 }
 
-/* Starts a line with the bar's cells and returns true, if a drawing is due. */
+/* If it is time to redraw, starts a line with the progress bar and returns true. */
 static bool draw_cells(struct bar *bar, size_t done, size_t all)
 {
     const double now = clock_seconds();

@@ -10,11 +10,12 @@ struct bar {
     double next_draw;
 };
 
-/* A log gets its first line after `patience` seconds. */
+/* Starts showing progress. If standard error is not a terminal, the first line comes after
+ * `patience` seconds. */
 void bar_begin(struct bar *bar, double patience);
 /* Erases the bar from the terminal until it is next drawn. */
 void bar_end(struct bar *bar);
 
-/* `seconds_left` may be NaN. */
+/* Shows how many runs are done. `seconds_left` is NaN if there is no estimate. */
 void bar_draw_runs(struct bar *bar, size_t done, size_t all, double seconds_left);
 void bar_draw_check(struct bar *bar, size_t done, size_t all, size_t settings);

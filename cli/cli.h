@@ -4,7 +4,8 @@
 #include "analysis/sweep/program.h"
 #include "cli/command.h"
 
-/* The files of analysis/experiments/. An entry with no name ends the array. */
+/* The experiment files of analysis/experiments/, which are built into the program. An entry with no
+ * name ends the array. */
 extern const struct built_in_experiment built_in_experiments[];
 
 /* Works as kw_main does, and also lets `sweep` run the `experiments` by name. */

@@ -38,8 +38,8 @@ enum exit_code command_calibrate(const struct invocation *call);
 /* Prints a line on standard error, after the program's name. */
 void complain(const struct invocation *call, const char *format, ...) KW_PRINTF(2);
 
-/* Visits each part that `option` may name, or every part if `option` is NULL. The kernel's parts
- * come before the program's. */
+/* Calls `visit` for each policy or machine profile that `option` may name, or for all of them if
+ * `option` is NULL. The kernel's come before the program's own. */
 void visit_parts(const struct parts *parts, const char *option, void (*visit)(const kw_part *part));
 
 bool is_help_flag(const char *word);

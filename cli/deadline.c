@@ -13,10 +13,13 @@
 enum {
     CHECK_SECONDS = 10,
     QUIET_CHECKS = 3,
-    BUSY_BYTES = 1 << 16 /* A progress line writes less than this between two checks. */
+    /* A process that writes this many bytes between two checks is still at work. Progress lines
+     * alone write less. */
+    BUSY_BYTES = 1 << 16
 };
 
-/* Signal handlers can reach only globals. The atomics order nothing. */
+/* These variables are global because signal handlers use them. No other memory depends on the order
+ * of their accesses. */
 static timer_t timer;
 static atomic_bool has_timer;
 static atomic_int fatal_signal, quiet_checks;

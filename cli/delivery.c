@@ -5,8 +5,9 @@
 #include <stdatomic.h>
 #include <unistd.h>
 
-/* SIGXFSZ's handler sets this flag, which orders nothing. The signal is noted and not ignored,
- * because a model may write files of its own and never check that the writes worked. */
+/* SIGXFSZ's handler sets this flag when a write passes the limit on file size. The signal is
+ * recorded rather than ignored, because a model may write files of its own and never check that the
+ * writes worked. */
 static atomic_bool limit_reached;
 
 static void on_size_limit(int number)
@@ -25,8 +26,9 @@ void delivery_begin(struct sigaction *before)
         sigaction(SIGXFSZ, &action, NULL);
 }
 
-/* Returns 0 or an errno. A network file system may report a full disk only when a descriptor is
- * closed, so a copy is closed, and the caller keeps its standard output. */
+/* Flushes standard output, and returns 0 or an errno. A network file system may report a full disk
+ * only when a descriptor is closed, so a duplicate descriptor is closed, which leaves standard
+ * output open. */
 static int deliver_standard_output(void)
 {
     const int cause = output_flush(stdout);

@@ -7,7 +7,8 @@ enum {
     LINE_WIDTH = 80
 };
 
-/* Prints words from the text column on, and returns the column reached. */
+/* Prints `text` wrapped and indented to TEXT_COLUMN, with the cursor starting at `column`. Returns
+ * the column reached. */
 static int print_wrapped(int column, const char *text)
 {
     while (*(text += strspn(text, " "))) {

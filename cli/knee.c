@@ -174,7 +174,7 @@ static bool fit_all(struct work *work, const struct request *request, kw_error *
             return false;
         runs += entry.runs;
         failed += entry.failed;
-        if (entry.runs + entry.failed > 0) /* A group that leaves x unset has no curve. */
+        if (entry.runs + entry.failed > 0) /* A group of runs that leaves x unset has no curve. */
             found->entries[found->count++] = entry;
     }
     return runs > 0 ||
@@ -183,14 +183,16 @@ static bool fit_all(struct work *work, const struct request *request, kw_error *
                      failed ? ", apart from runs that failed" : "");
 }
 
-/* The note leaves out a subject that is not UTF-8, as a path may be, since JSON cannot hold it. */
+/* Adds the note "subject: text". A subject that is not UTF-8, as a path may be, is left out, since
+ * JSON cannot hold it. */
 static void add_note(json_t *notes, const char *subject, const char *text)
 {
     json_t *note = json_sprintf("%s%s%s", subject, *subject ? ": " : "", text);
     json_array_append_new(notes, note ? note : json_string(text));
 }
 
-/* Adds a note if a curve may mix the rows of more than one setting. */
+/* Adds a note if a curve may average runs that had different options, or came from different
+ * files. */
 static void note_mixing(const struct work *work)
 {
     const struct knees *found = &work->found;

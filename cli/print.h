@@ -4,7 +4,8 @@
 
 #include "cli/command.h"
 
-/* If the user has not `named` the model, the help uses it only as an example. */
+/* Prints the help of `run`. `named` says whether the user chose the model; if not, the help uses it
+ * only as an example. */
 void print_run_help(const struct invocation *call, const kw_model *model, const kw_config *config,
                     bool named);
 

@@ -13,8 +13,8 @@
 #include "cli/watch.h"
 #include <stdlib.h>
 
-/* The seconds that the checks, and the runs, may take before the first line of progress goes to a
- * log. */
+/* When standard error is not a terminal, progress is first shown after this many seconds of
+ * checking options, or of running. */
 static const double check_patience = 1, run_patience = 10;
 
 static const char help[] =

@@ -88,7 +88,7 @@ static bool read_words(struct sweep_request *request, kw_error *error)
 }
 
 /* Reads the named file or built-in experiment. A file takes priority over a built-in of the same
- * name, but a folder does not, as it may well hold that experiment's results. */
+ * name. A folder does not, since it may well hold that experiment's results. */
 static bool read_experiment(struct sweep_request *request, kw_error *error)
 {
     if (!request->file || !(request->out || request->dry_run))

@@ -9,10 +9,12 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
-/* The seconds between redrawings. A shorter run shows no line. */
+/* The seconds between redrawings of the progress line on a terminal. A shorter run shows no
+ * line. */
 static const double draw_period = 0.2;
 
-/* A log gets its first line after this many seconds, so that only a long run has any. */
+/* If standard error is not a terminal, the first progress line comes after this many seconds, so
+ * that only a long run logs any. */
 static const double first_log_gap = 10;
 /* The gap between lines doubles up to this many seconds, so that a day's log has a few hundred
  * lines. */
@@ -27,7 +29,7 @@ enum {
 /* The time of the first signal, or 0. It is a global because the signal handler writes it. */
 static atomic_llong signalled_at_ms;
 
-/* SIGUSR1's handler sets this flag, which orders nothing. */
+/* SIGUSR1's handler sets this flag to ask for a line of progress. */
 static atomic_bool queried;
 
 /* The first signal asks the run to stop. A later one kills a model that is stuck in a handler,
@@ -88,7 +90,8 @@ void watch_begin(struct watch *watch, const struct invocation *call)
     watch_accept_queries();
 }
 
-/* The last column stays free, since a line that wrapped could not be drawn over. */
+/* Returns the terminal's width less one. The last column stays free, since a line that wrapped
+ * could not be drawn over. */
 static int usable_columns(void)
 {
     struct winsize size;

@@ -8,10 +8,13 @@ struct watch {
     const struct invocation *call;
     kw_error warned; /* The warning that was already printed during the run. */
     bool terminal, drawn, rehearsal;
-    double last_seen, next_draw; /* These times are in real seconds since the current pass began. */
+    /* These are wall-clock seconds since the current simulation began, which may be a sequential
+     * one before the main run. */
+    double last_seen, next_draw;
 };
 
-/* The signal handlers stay after watch_end, so that a late signal cannot tear the output. */
+/* Installs the signal handlers. They stay after watch_end, so that a late signal cannot cut the
+ * printing of the results short. */
 void watch_begin(struct watch *watch, const struct invocation *call);
 void watch_end(const struct watch *watch);
 
