@@ -8,7 +8,7 @@ struct bin {
     /* The lock is taken only for a bin that PEs share. */
     _Alignas(CACHE_LINE) struct spinlock lock;
     void *top, *bottom;
-    /* The count is also read without the lock, as a hint that orders no other memory. */
+    /* The number of buffers. It is also read without the lock, but then only as a hint. */
     _Atomic uint64_t count;
 };
 
@@ -22,7 +22,8 @@ static inline void bin_set_count(struct bin *bin, uint64_t count)
     atomic_store_explicit(&bin->count, count, memory_order_relaxed);
 }
 
-/* A buffer in a bin is poisoned, and so is the link in its first word. */
+/* A buffer in a bin is marked off limits to AddressSanitizer, including the link in its first word.
+ * So the functions that use the link are exempt from its checks. */
 static inline ASAN_EXEMPT void *bin_next(void *buffer)
 {
     return *(void **)buffer;

@@ -6,8 +6,8 @@
  * up. */
 #include "memctl/pools/scheme.h"
 
-/* The banks are the nodes that have PEs, numbered without gaps. A machine's own numbers may be as
- * sparse as 0, 8 and 252. */
+/* A bank is a NUMA node that has PEs. Banks are numbered without gaps, since a machine's own node
+ * numbers may be as sparse as 0, 8 and 252. */
 struct banks {
     uint32_t count;
     uint32_t node[STORE_MAX_PES];
@@ -26,8 +26,8 @@ struct route {
     uint32_t from, to;    /* The sender's bank and the receiver's. */
 };
 
-/* Scores a bank for a route, and a lower score is better. Among banks with the same total distance,
- * the one nearest to halfway wins. */
+/* Scores a NUMA node (`bank`) as the source of a buffer for this sender and receiver; lower is
+ * better. Among nodes with the same total distance, the one nearest to halfway wins. */
 static uint64_t score(const struct route *route, uint32_t bank)
 {
     if (bank == route->from && bank != route->to)
@@ -77,7 +77,7 @@ static struct banks number_banks(const struct store *store)
     return banks;
 }
 
-/* A bank has memory in proportion to its PEs. */
+/* Sets up the pools. Each NUMA node gets a share of the buffers in proportion to its PEs. */
 static bool open_pools(struct store *store)
 {
     const struct banks banks = number_banks(store);

@@ -8,7 +8,8 @@
 
 struct params {
     double gain, local, even;
-    /* The sends per sub-pool between changes of size, or 0 if the sizes are fixed. */
+    /* A PE resizes its sub-pools after this many sends for each of them. With 0, the sizes are
+     * fixed. */
     uint64_t period;
     bool on_the_fly;
 };
@@ -38,7 +39,8 @@ static const kw_option adaptive_options[] = {
     {0},
 };
 
-/* This fraction of each count of sends is carried over from one change of sizes to the next. */
+/* Each time that the sub-pools are resized, the counts of sends are multiplied by this, so that old
+ * traffic fades. */
 static const double traffic_kept = 0.75;
 
 static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
@@ -52,7 +54,7 @@ static struct bin *return_bin(const struct store *store, uint32_t pe, uint32_t p
 }
 
 /* Each PE has an array with a decaying count of its sends to each PE. One more element counts all
- * its sends since the sizes last changed. */
+ * its sends since its sub-pools were last resized. */
 static size_t traffic_bytes(const struct store *store)
 {
     return round_up((store->pes + 1) * sizeof(double), _Alignof(struct grants));
@@ -106,8 +108,8 @@ static void put(struct stock *stock, void *buffer)
     const struct store *store = stock->store;
     const uint32_t pe = stock_pe(stock), pair = *label_home(buffer);
     const uint32_t from = pair / store->pes, to = pair % store->pes;
-    /* A PE outside the pair can free the buffer too, since an object's old version is freed by
-     * whichever PE replaces it. */
+    /* A PE other than the buffer's sender and receiver can free it too, since a shared object's old
+     * version is freed by whichever PE replaces it. */
     if (pe != from && pe != to)
         bin_push_locked(return_bin(store, from, to), buffer, &stock->contention);
     else

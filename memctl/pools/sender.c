@@ -18,9 +18,10 @@ static const kw_option options[] = {
     {0},
 };
 
-/* Counts the buffers that belong to each PE's pool but have not yet been drawn from the depot. */
+/* Counts the buffers that have been promised to each PE's pool, but not yet taken from the shared
+ * depot. */
 struct promises {
-    _Atomic int64_t total; /* The sum over all PEs. It orders no other memory. */
+    _Atomic int64_t total; /* The sum over all PEs. Relaxed accesses suffice. */
     struct {
         OWN_LINE int64_t count;
     } to[];
@@ -97,7 +98,8 @@ static void tidy(struct stock *stock)
         promise(store, pe, -MIN(excess, promised));
         store_release(stock, bin, (uint64_t)(excess - MIN(excess, promised)));
     } else if (global < 0) {
-        /* The limit has fallen, so less can be promised. */
+        /* The memory limit has fallen below what was promised, so some of this PE's promise is
+         * withdrawn. */
         promise(store, pe, -MIN(-global, promised));
     } else if (size <= (int64_t)params->low) {
         promise(store, pe, MIN(-excess, global));

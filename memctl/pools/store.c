@@ -1,17 +1,20 @@
-/* The pool operations that all schemes but the shared pool have in common. A stock that belongs to
- * a store has no credit, so every take and put leaves the fast path and comes here. */
+/* The pool operations that all schemes but the shared pool have in common. Under these schemes a
+ * PE's private stock holds no credit, so every allocation and free misses the inlined fast path and
+ * comes here. */
 #include "base/assume.h"
 #include "memctl/pools/scheme.h"
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    /* A draw takes at most this many buffers, since their addresses go on the stack. */
+    /* The most buffers taken from the shared depot at once, since their addresses go on the
+     * stack. */
     MOST_PER_DRAW = 256,
-    /* A draw takes up to this many bytes, so that few pages are shared between homes. */
+    /* Buffers are taken from the shared depot in runs of up to this many bytes, so that few pages
+     * hold buffers of different owners. */
     DRAW_BYTES = 64 << 10,
-    /* A home may stay overdrawn by its spare buffers divided by this, since the limit moves in
-     * every round. */
+    /* An account may exceed its share by its spare buffers divided by this number before it must
+     * give any back. The margin is needed because the memory limit moves in every GVT round. */
     OVERDRAFT_PARTS = 8
 };
 
@@ -58,8 +61,8 @@ int64_t store_spare(const struct store *store, uint32_t home)
 {
     const int64_t rest = (int64_t)store_limit(store) - store->base;
     const double weight = atomic_load_explicit(&store->homes[home].weight, memory_order_relaxed);
-    /* Each home gets at least one buffer. With more homes than free buffers, rounding down would
-     * make every send wait for a recall. */
+    /* Each account gets at least one buffer. With more accounts than free buffers, rounding down to
+     * none would make every send wait for all PEs to pause. */
     return rest > 0 && weight > 0 ? MAX((int64_t)(weight * (double)rest), 1) : 0;
 }
 
@@ -78,8 +81,8 @@ static void charge(struct store *store, uint32_t home, int64_t count)
         atomic_fetch_add_explicit(&store->homes[home].drawn, count, memory_order_relaxed);
 }
 
-/* Moves up to `most` new buffers from the depot into a bin. If `contention` is NULL, every other PE
- * has stopped and the depot is not locked. */
+/* Moves up to `most` new buffers from the shared depot into a bin, and charges them to `home`. A
+ * NULL `contention` means that every other PE has stopped, so no lock is taken. */
 static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t node, size_t most,
                    struct contention *contention)
 {
@@ -155,7 +158,8 @@ void store_shed(struct stock *stock, struct bin *bin)
         store_release(stock, bin, excess(stock, *label_home(bin->top)));
 }
 
-/* The shared bin must hold only buffers whose home is this PE. */
+/* Does what store_shed does, for a bin that PEs share. The bin must hold only buffers that are
+ * charged to this PE. */
 void store_shed_locked(struct stock *stock, struct bin *bin)
 {
     const uint64_t count = excess(stock, stock_pe(stock));
@@ -235,8 +239,8 @@ static void store_put(struct stock *stock, void *buffer, struct size_class size)
     stock->store->scheme->put(stock, buffer);
 }
 
-/* Saved state that counts as buffers sets that many real buffers aside, so that the scheme's rules
- * apply to saved state too. */
+/* Charges or refunds saved state that the limit counts as buffers. That many real buffers are set
+ * aside, so that the scheme's rules apply to saved state too. */
 static bool store_pay(struct stock *stock, uint32_t lp, struct amount cost)
 {
     const int64_t units = cost.buffers;
@@ -259,14 +263,14 @@ static void put_back_secured(struct stock *stock)
     grants->secured = NULL;
 }
 
-/* Sets a buffer aside for the send that was refused, and says whether its event is worth another
- * try. Only that buffer can be secured, since the event's other receivers are not known. So an
+/* Sets a buffer aside for a send that found none, and returns whether its event is worth another
+ * try. Only that one buffer can be reserved, since the event's other receivers are not known. So an
  * event that needs more is retried only once for each GVT; otherwise it could fail for ever and
  * never wait. */
 static bool store_secure(struct stock *stock, int64_t need)
 {
     struct grants *grants = grants_of(stock);
-    /* No free buffer can make up for memory that the system has refused. */
+    /* If the OS or --max-memory refused memory, a free buffer would not help. */
     if (stock->refused)
         return false;
     if ((int64_t)bin_count(&grants->granted) >= need ||
@@ -281,7 +285,8 @@ static bool store_secure(struct stock *stock, int64_t need)
     return grants->secured != NULL;
 }
 
-/* A stalled PE keeps what it was given for its event. */
+/* Gives back the buffers that the PE set aside, and lets the scheme rebalance. A PE whose event is
+ * still waiting for memory keeps the ones that it was given for that event. */
 static bool store_tidy(struct stock *stock, const struct occasion *occasion)
 {
     struct grants *grants = grants_of(stock);
