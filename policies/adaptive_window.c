@@ -1,5 +1,6 @@
-/* A moving window steered by the efficiency of the whole run, in the manner of Devastator: it is
- * halved below `low`, quartered below half of that, and doubled above `high`. */
+/* A moving time window whose width follows the whole run's efficiency, the share of events that
+ * commit, as in the Devastator simulator. The width is halved when efficiency is below `low`,
+ * quartered below half of that, and doubled above `high`. */
 #include <float.h>
 #include <kneewarp/policy.h>
 #include <math.h>
@@ -7,8 +8,8 @@
 /* The window changes only after enough rounds and events, because commits are counted a round late
  * and a few events cannot measure efficiency. */
 enum {
-    LEAST_ROUNDS = 4,        /* The GVT rounds between changes. */
-    LEAST_EVENTS_PER_PE = 16 /* The events committed or rolled back between changes. */
+    LEAST_ROUNDS = 4,        /* The least GVT rounds between changes. */
+    LEAST_EVENTS_PER_PE = 16 /* The least events per PE committed or rolled back between changes. */
 };
 
 struct params {
@@ -36,7 +37,8 @@ static double steer(const struct params *params, double width, double efficiency
 {
     if (efficiency < params->low)
         return width / (efficiency < params->low / 2 ? 4 : 2);
-    /* A window that GVT did not cross in several rounds is not what holds the run back. */
+    /* The window widens only if GVT advanced by more than its width, or not at all. A window that
+     * GVT is slow to cross is not what holds the run back. */
     return efficiency > params->high && (width < advance || advance == 0) ? 2 * width : width;
 }
 

@@ -1,5 +1,5 @@
-/* Lin's artificial rollback: the LP furthest ahead goes back to the next latest clock, and so on
- * until `salvage` buffers are free (Das and Fujimoto, section 3). */
+/* Lin's artificial rollback: the LP that is furthest ahead is rolled back to the time of the next
+ * furthest, and so on until `salvage` buffers are free (Das and Fujimoto, section 3). */
 #include <kneewarp/policy.h>
 
 static kw_verdict judge(const void *params, void *state, const kw_reclaim_view *view,

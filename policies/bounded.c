@@ -19,7 +19,8 @@ static void decide(const void *parameters, void *state, const kw_throttle_view *
     const struct params *params = parameters;
     (void)state;
     const double edge = (floor(view->gvt / params->width) + 1) * params->width;
-    /* If GVT lies exactly on an edge, rounding can put it in the interval before. */
+    /* If GVT lies exactly on the boundary of two intervals, rounding can put it in the earlier one.
+     * The horizon must still lie beyond GVT. */
     restraint->horizon = edge > view->gvt ? edge : edge + params->width;
 }
 

@@ -1,6 +1,6 @@
-/* Steinman's breathing Time Warp. The first `risk` events beyond GVT run as in Time Warp. Later
- * ones run as in breathing time buckets: their messages stay at home, and the PE stops at the
- * earliest of those, its event horizon, or after `buckets` more events. */
+/* Steinman's breathing Time Warp. A PE's first `risk` events beyond GVT run as in Time Warp. Later
+ * ones run as in breathing time buckets: their messages are held back, and the PE stops at the
+ * earliest time of a held message (its event horizon), or after `buckets` more events. */
 #include <kneewarp/policy.h>
 
 struct params {
@@ -23,8 +23,8 @@ static void decide(const void *parameters, void *state, const kw_throttle_view *
     (void)view;
     restraint->risk = params->risk;
     restraint->cap = params->risk + params->buckets;
-    /* GVT is requested well before the cap. Otherwise the PEs that are ahead would wait until the
-     * slowest had reached its cap too. */
+    /* A PE asks for GVT well before it reaches its cap on events. Otherwise the PEs that are ahead
+     * would wait until the slowest had reached its cap too. */
     restraint->review_events = restraint->cap / 4 + 1;
 }
 

@@ -1,5 +1,6 @@
-/* Cancelback: send back the `salvage` future events with the highest send times
- * (Das and Fujimoto, section 4.2). An event's sends go together, so a few more may be freed. */
+/* Cancelback: cancel the `salvage` events with the highest send times, by undoing the events that
+ * sent them (Das and Fujimoto, section 4.2). All of an event's sends are cancelled together, so a
+ * few more may be freed. */
 #include <kneewarp/policy.h>
 
 static kw_verdict judge(const void *params, void *state, const kw_reclaim_view *view,

@@ -1,5 +1,6 @@
-/* Adaptive flow control, after Panesar and Fujimoto: each PE may have a multiple of the events that
- * it is expected to commit in a GVT period, so one whose work is seldom committed gets little. */
+/* Adaptive flow control, after Panesar and Fujimoto. A PE's uncommitted events are limited to a
+ * multiple of the number that it is expected to commit between two GVTs. So a PE whose work is
+ * seldom committed cannot run far ahead. */
 #include <kneewarp/policy.h>
 
 struct params {
@@ -21,7 +22,8 @@ static const kw_option options[] = {
     {0},
 };
 
-/* The weight of the latest period: the forecast spans about eight. */
+/* The weight of the latest GVT period in the moving average of commits, which so spans about eight
+ * periods. */
 static const double smoothing = 0.125;
 
 static void decide(const void *parameters, void *memory, const kw_throttle_view *view,

@@ -1,6 +1,6 @@
-/* Gafni's protocol: a PE that is out of room discards whatever it stores with the highest send
- * time. An input goes back to its sender; for an output or a state, the PE itself rolls back
- * (Das and Fujimoto, section 3). */
+/* Gafni's protocol: a PE that is out of memory discards whatever it stores with the highest send
+ * time. An input message goes back to its sender; for an output message or a state, the PE itself
+ * rolls back (Das and Fujimoto, section 3). */
 #include <kneewarp/policy.h>
 
 static kw_verdict judge(const void *params, void *state, const kw_reclaim_view *view,

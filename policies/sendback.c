@@ -1,4 +1,4 @@
-/* Jefferson's message sendback: a PE that is out of room returns the input messages with the
+/* Jefferson's message sendback: a PE that is out of memory returns the input messages with the
  * highest send times, and their senders roll back (Das and Fujimoto, section 3). */
 #include <kneewarp/policy.h>
 

@@ -17,8 +17,8 @@ static void decide(const void *parameters, void *state, const kw_throttle_view *
     const struct params *params = parameters;
     (void)state;
     restraint->horizon = view->gvt + params->width;
-    /* GVT is requested half way, so that the window moves on before the slowest PE reaches its
-     * edge. */
+    /* A new GVT is requested half way through the window, so that the window moves on before the
+     * slowest PE reaches its edge. */
     restraint->review_time = view->gvt + params->width / 2;
 }
 

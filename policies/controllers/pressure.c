@@ -1,5 +1,7 @@
 /* The `pressure` controller steers memory alone. It is our own; sections 7.1 to 7.3 of Das and
- * Fujimoto suggest what to watch.
+ * Fujimoto suggest what to watch. Once in each *epoch*, which is a few GVT rounds, it sets the
+ * *headroom*: the buffers allowed beyond the *population* of events pending at GVT. It also sets
+ * the *salvage*: how much is reclaimed at a time when memory runs out.
  *
  * HEADROOM. Too little costs time in three ways: PEs are held without buffers, GVT rounds and
  * pauses come often, and reclaimed work has to be done again. Their sum is the *pressure*. Only
@@ -24,84 +26,95 @@
 #include <kneewarp/controller.h>
 #include <math.h>
 
-/* This share of PE time is always tolerated as pressure. At the knee a tenth of the speed is lost,
- * and this aims for a fifth of that. */
+/* PEs may always lose this share of their time to a lack of memory before more is given. At the
+ * knee of the speed curve a tenth is lost, and this aims for a fifth of that. */
 static const double base_tolerance = 0.02;
-/* Up to this further share of PE time is tolerated when stragglers waste much work. */
+/* Up to this further share of lost time is tolerated when rollbacks waste much work, since more
+ * memory might only add to the waste. */
 static const double waste_tolerance = 0.11;
 /* When stragglers waste this share of PE time, half of waste_tolerance applies. */
 static const double half_waste = 0.025;
-/* The tolerance also grows by this part of the time that the average PE waits beyond the PEs that
- * set the pace. */
+/* The tolerance also grows by this fraction of the time by which the average PE waits longer than
+ * the slowest PEs, which set the pace. */
 static const double slack_tolerance = 0.15;
-/* The step in log headroom when pressure is off by the whole tolerance. Pressure falls about as the
- * square of headroom, so this corrects a third of an error each epoch. */
+/* Each epoch, log(headroom) moves by gain * (pressure / tolerance - 1), where pressure is the time
+ * lost to a lack of memory. Pressure falls about as the square of headroom, so this corrects a
+ * third of an error each epoch. */
 static const double gain = 0.15;
-/* The headroom follows the population raised to this power, because the knee moves with the message
- * density, but less than in proportion. */
+/* The headroom (the buffers for speculation) is scaled with the number of pending events raised to
+ * this power. More events need more headroom, but less than in proportion. */
 static const double population_power = 0.75;
-/* An epoch is calm if its pressure is below this share of the tolerance. */
+/* An epoch counts as calm if the time lost to a lack of memory is below this share of what is
+ * tolerated. */
 static const double calm = 0.25;
 /* If stragglers waste this share of the time, one calm epoch is enough to halve the headroom. */
 static const double gross_waste = 0.5;
-/* A climb, which is a series of raises, is judged once it has multiplied the headroom by this. */
+/* A climb is a series of raises of the headroom. Whether it helped is judged once it has multiplied
+ * the headroom by this factor. */
 static const double climb_judged_at = 4;
-/* A climb must have multiplied the event rate by this. A smaller gain would be lost in an epoch's
- * noise. */
+/* A climb has helped only if it multiplied the event rate by this factor. A smaller gain would be
+ * lost in the noise. */
 static const double climb_must_gain = 1.05;
-/* In a collapse the event rate falls below this share of the best recent rate. Noise alone does not
- * take it so low. */
+/* A collapse is a storm of rollbacks. In one, the event rate falls below this share of the best
+ * recent rate. Noise alone does not take it so low. */
 static const double collapsed_rate = 0.6;
 /* In a collapse the share of events undone also rises by this much. That tells it apart from a
  * model that has only become slower. */
 static const double collapsed_undone = 0.2;
-/* The best rate decays by this factor each epoch, since the model itself may have become slower. */
+/* The best recent event rate decays by this factor each epoch, since the model itself may have
+ * become slower. */
 static const double best_kept = 0.98;
-/* At a collapse the best rate decays by this factor, as further evidence of a slower model. */
+/* When the event rate collapses, the best recent rate also decays by this factor, since the cause
+ * may be a slower model. */
 static const double best_kept_at_collapse = 0.7;
-/* Excused pressure decays by this factor each epoch, so a climb is tried again after some dozens of
- * epochs. */
+/* Lost time that more memory did not cure is tolerated for a while. That allowance decays by this
+ * factor each epoch, so more memory is tried again after some dozens of epochs. */
 static const double excuse_kept = 0.95;
-/* The counts of salvaged and regenerated events decay by this factor each epoch. One epoch alone
- * has too few of them. */
+/* The counts of events cancelled to reclaim memory, and of those later sent again, decay by this
+ * factor each epoch. One epoch alone has too few to judge by. */
 static const double counts_kept = 0.8;
-/* The peak population decays by this factor each epoch, slowly enough to outlast the swings of an
- * open network. */
+/* The remembered peak of pending events decays by this factor each epoch. That is slow enough to
+ * outlast the random swings of a model such as an open queueing network. */
 static const double peak_kept = 0.99;
-/* A population this many times below its peak has changed, and not just swung. */
+/* If the pending events fall to their peak divided by this, the change is taken to be lasting, and
+ * not a random swing. */
 static const double widest_swing = 2.5;
-/* The share of the headroom to reclaim when all reclaimed events come back. */
+/* The share of the headroom to reclaim at a time if every reclaimed event is later sent again. */
 static const double least_salvage = 1.0 / 32;
-/* The share of the headroom to reclaim when no reclaimed event comes back. */
+/* The share of the headroom to reclaim at a time if no reclaimed event is sent again. */
 static const double most_salvage = 1.0 / 2;
 
 enum {
     CALM_EPOCHS_TO_HALVE = 3, /* The calm epochs must be consecutive; a single one may be luck. */
     /* A PE needs one buffer for the running event's send, and one to run ahead with. */
     LEAST_PER_PE = 2,
-    MOST_PER_PE_AT_FIRST = 256 /* These buffers are enough for one longest batch. */
+    /* The first headroom has at most this many buffers per PE, which is enough for the longest
+     * batch of events. */
+    MOST_PER_PE_AT_FIRST = 256
 };
 
 struct control {
-    double headroom; /* The headroom, in buffers. */
+    double headroom; /* The buffers allowed beyond the events pending at GVT. */
     const char *decision;
     double pressure, tolerance, waste; /* These are shares of PE time. */
 
     double present;
-    double peak; /* A decaying maximum of the present events. */
-    /* The population is falling further than a swing would take it. */
+    double peak; /* A decaying maximum of the number of events pending at GVT. */
+    /* Whether that number is falling further than a random swing would take it. */
     bool falling;
-    double salvaged, regenerated; /* Decaying sums of the samples' counts. */
+    /* Decaying counts of the events cancelled to reclaim memory, and of those later sent again. */
+    double salvaged, regenerated;
     uint32_t calm_epochs;
-    /* The pressure that more memory did not relieve. */
+    /* The share of PE time lost that more memory did not win back, and that is tolerated for
+     * now. */
     double excused;
     double best_headroom, best_rate, best_undone; /* These describe the fastest recent epoch. */
-    /* The headroom and event rate when the current climb began. */
+    /* The headroom and event rate when the current series of raises began. */
     double climb_headroom, climb_rate;
 };
 
-/* The first headroom is a small part of the pending events. Running that far ahead is safe, and a
- * climb from there is short. */
+/* Chooses the first headroom, which is a small part of the number of pending events. Running that
+ * far ahead is safe, and few raises are needed from there. */
 static void start(struct control *control, const kw_sample *sample, kw_decision *decision)
 {
     control->present = (double)sample->present;
@@ -132,7 +145,8 @@ static void estimate(struct control *control, const kw_sample *sample)
     const double doubt = waste_tolerance * waste / (waste + half_waste) + slack_tolerance * slack;
     const double present = (double)sample->present;
     control->peak = fmax(control->peak, (double)sample->peak_present);
-    /* A fall may take several epochs, and a point half way down is no peak to remember. */
+    /* A fall in the number of pending events may take several epochs. The peak follows it all the
+     * way down, so that a value half way is not remembered as a peak. */
     control->falling =
         control->peak > widest_swing * present || (control->falling && present < control->present);
     control->peak = control->falling ? present : peak_kept * control->peak;
@@ -212,8 +226,8 @@ static void steer(struct control *control, const kw_sample *sample, kw_decision 
     const double pes = sample->pes, most = sample->most_headroom / sample->buffer_bytes;
     estimate(control, sample);
     const double change = ((double)sample->present + pes) / (control->present + pes);
-    /* After a large shift in population, the remembered climb, excuse and best rate no longer
-     * apply. */
+    /* After a large change in the number of pending events, what was learnt about the effect of
+     * more memory no longer applies, so it is forgotten. */
     if (change > KW_POPULATION_SHIFT || change < 1 / KW_POPULATION_SHIFT)
         control->climb_headroom = control->excused = control->best_rate = 0;
     else if (sample->seconds > 0)
