@@ -14,18 +14,20 @@
 
 enum {
     NAP_NS = 2000000,
-    NAPS_PER_REPORT = 10 /* Progress is then reported every 20 ms, as in any other pass. */
+    /* The parent then reports progress every 20 ms, as a run without a child process does. */
+    NAPS_PER_REPORT = 10
 };
 
-/* The memory that parent and child share. The atomics order nothing, because the outcome is read
- * only after the child has exited. */
+/* The memory that the parent and child processes share. The atomics need no ordering, because the
+ * outcome is read only after the child has exited. */
 struct shared {
     /* The child writes the two times and the count of events. */
     _Atomic double committed_time, real_seconds;
     _Atomic uint64_t committed_events;
     atomic_bool stop; /* The parent sets this to stop the child. */
     bool complete;
-    /* A rehearsal's outcome holds no pointer, so it can be copied between processes. */
+    /* The result of the child's sequential run. It holds no pointer, so it can be copied between
+     * processes. */
     struct outcome outcome;
 };
 
@@ -46,7 +48,8 @@ static bool tell_parent(const kw_progress *progress, void *user)
     return !shared->stop;
 }
 
-/* A terminal signals both processes, and only the parent's callback may decide to stop. */
+/* Sets up the child process. It ignores signals such as Ctrl-C, which reach both processes, because
+ * only the parent's progress callback may decide to stop. */
 static void become_child(pid_t parent)
 {
     static const int left_to_parent[] = {SIGINT, SIGTERM, SIGHUP, SIGUSR1};
@@ -125,7 +128,8 @@ void simulate_maybe_apart(struct plan *plan, struct outcome *outcome)
         here.shared->complete = true;
         _exit(0);
     }
-    /* The child's outcome replaces the refusal that ended the parent's own pass. */
+    /* The parent's own simulation was cut short in `setup`, when the child took over, so the
+     * child's outcome is the real one. */
     *outcome = here.shared->outcome;
     munmap(here.shared, sizeof *here.shared);
 }

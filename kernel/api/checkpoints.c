@@ -47,8 +47,8 @@ static void describe_option(FILE *text, const kw_option *option, const void *par
     }
 }
 
-/* Returns a "name=value" line for each setting that decides the run's answer, or NULL if there is
- * no memory. The caller frees the text. */
+/* Returns a "name=value" line for each option that affects the simulation's results, so that a
+ * restore can check them. The caller frees the text. Returns NULL if there is no memory. */
 static char *identity_of(const kw_config *config, const struct plan *plan)
 {
     char *identity = NULL;
@@ -112,8 +112,8 @@ static void check_files(const struct checkpoints *checkpoints, const struct sett
     }
 }
 
-/* A file that cannot be examined does not count as absent, because starting afresh could overwrite
- * it. */
+/* Returns whether there is no checkpoint to resume from. A file that cannot be examined does not
+ * count as absent, because starting afresh could overwrite it. */
 static bool is_absent_or_empty(const char *path)
 {
     struct stat status;
@@ -121,8 +121,8 @@ static bool is_absent_or_empty(const char *path)
                                     : errno == ENOENT;
 }
 
-/* Cuts the event log back to the checkpoint. A pipe or a device holds no earlier rows, so it just
- * gets this run's. */
+/* Drops the rows that the event log gained after the checkpoint was saved. A pipe or a device holds
+ * no earlier rows, so it is left alone. */
 static bool resume_log(struct checkpoints *checkpoints, const char *log, struct outcome *outcome)
 {
     struct stat status;
@@ -166,8 +166,8 @@ bool checkpoints_open(struct checkpoints *checkpoints, const kw_config *config,
            (!resume || resume_log(checkpoints, settings->paths[SHEET_EVENTS], outcome));
 }
 
-/* Reports a stop that saved no progress. A job script that took such a stop for a success would
- * repeat it for ever. */
+/* Reports a run that was stopped before it could save any progress. A job script that took such a
+ * stop for a success would restart the run for ever. */
 static void check_progress(const struct checkpoints *checkpoints, struct outcome *outcome)
 {
     if (!checkpoints->path || outcome->reached_stop_at)

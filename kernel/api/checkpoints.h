@@ -1,4 +1,5 @@
-/* Turns the options for checkpoints into what a plan needs. */
+/* Checks the checkpoint options, and prepares the files that a run is to restore from or save
+ * to. */
 #pragma once
 
 #include "kernel/api/config.h"

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-/* No model option may take these names. They are the command line's own flags, and the object that
- * holds a model's results. */
+/* No model option may take these names. "help" and "json" are flags of the command line, and
+ * "model" is the JSON key of a model's results. */
 static const char *const reserved_names[] = {"help", "json", "model", NULL};
 
 /* Returns the index of the option with this name, or `entry_count` if there is none. */
@@ -40,7 +40,8 @@ static bool store(kw_config *config, const struct config_entry *entry, const cha
            parse_option(&entry->option, text, &config->settings, error);
 }
 
-/* Makes the model's default end the preset of --end, in digits that read back exactly. */
+/* Makes the model's `default_end` the default of --end, written with enough digits to read back
+ * exactly. */
 static bool take_end_from_model(kw_config *config)
 {
     const double end = config->model->default_end > 0 ? config->model->default_end : INFINITY;

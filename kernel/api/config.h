@@ -5,7 +5,7 @@
 
 struct config_entry {
     kw_option option;
-    const struct kernel_option *kernel; /* NULL for an option of the model */
+    const struct kernel_option *kernel; /* This is NULL if the option is the model's. */
     /* The text that the user gave, or NULL if the option was not set. */
     char *given;
 };

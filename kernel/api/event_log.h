@@ -1,4 +1,4 @@
-/* Prepares the event log of earlier runs so that a resumed run can add to it. */
+/* Prepares the event log that an earlier run wrote, so that a resumed run can add to it. */
 #pragma once
 
 #include "kernel/checkpoint/state.h"

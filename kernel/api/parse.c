@@ -56,7 +56,7 @@ static bool is_bounded(const kw_option *option)
     return option->min != 0 || option->max != 0;
 }
 
-/* A long double holds every count exactly. */
+/* `number` is a long double because that holds every 64-bit count exactly. */
 static bool is_within(const kw_option *option, long double number)
 {
     return number >= option->min && (!is_bounded(option) || number <= option->max);

@@ -11,12 +11,13 @@ struct memory_size {
 /* Returns the size of the field that receives a value of this type, or 0 for an unknown type. */
 size_t option_field_size(kw_option_type type);
 
-/* These return a phrase that says what is wrong with a name or an option, or NULL if nothing is.
- * `room` is the size of the struct that receives the option's value. */
+/* These functions return a phrase that says what is wrong with a name or an option's declaration,
+ * or NULL if nothing is. `room` is the size of the struct that receives the option's value. */
 const char *name_fault(const char *name);
 const char *option_fault(const kw_option *option, size_t room);
 
-/* Writes the option's field in `values`, and only on success. A text field points at `text`. */
+/* Parses `text` into the option's field of the struct `values`, which is unchanged on failure. A
+ * text field points at `text` itself, not at a copy. */
 bool parse_option(const kw_option *option, const char *text, void *values, kw_error *error);
 
 bool parse_memory(const char *text, struct memory_size *size, kw_error *error);

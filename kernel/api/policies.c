@@ -81,7 +81,8 @@ static const kw_policy *find_policy(const struct policy_menu *menu, const char *
     return NULL;
 }
 
-/* Puts the value of one key=value in its parameter's place in `values`. */
+/* Parses `pair`, which is written key=value, and stores the value in `values` at the index of the
+ * policy's parameter `key`. */
 static bool assign(const kw_policy *policy, char *pair, const char **values, kw_error *error)
 {
     char *value = pair;

@@ -18,7 +18,8 @@ struct policy_menu {
     struct policy_choice chosen;
 };
 
-/* Reads NAME[:key=value,...]. Changes the choice only on success. */
+/* Chooses the policy that `text` gives as NAME[:key=value,...]. On failure the earlier choice
+ * stands. */
 bool menu_choose(struct policy_menu *menu, const char *text, kw_error *error);
 
 bool menu_add(struct policy_menu *menu, const kw_policy *policy, kw_error *error);

@@ -58,7 +58,8 @@ static kw_field option_field(const struct config_entry *entry, const void *value
     }
     const kw_field number =
         field_at(option->type == KW_OPTION_COUNT ? KW_FIELD_COUNT : KW_FIELD_REAL, value);
-    /* A zero that nobody chose means that the option is not in force. */
+    /* If the option has no default and was not given, its zero means "unset", so the field is
+     * null. */
     return number.real == 0 && !entry->given && !option->preset ? null_field : number;
 }
 
@@ -103,7 +104,8 @@ static bool append_options(kw_result *result, const kw_config *config,
 {
     for (size_t i = 0; i < config->entry_count; i++) {
         const struct config_entry *entry = &config->entries[i];
-        /* A flag such as --digest gets no field, since the result field of that name shows it. */
+        /* A flag such as --digest gets no field of its own, since the result that it asks for has
+         * the same name. */
         if (entry->kernel && finding_of_option(entry->option.name))
             continue;
         kw_field field = null_field;

@@ -1,4 +1,4 @@
-/* Builds a result, which lists a run's findings and options as named fields. */
+/* Builds a kw_result, which lists a run's statistics and options as named fields. */
 #pragma once
 
 #include "kernel/api/findings.h"

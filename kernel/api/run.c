@@ -1,6 +1,6 @@
-/* A run is the pass that was asked for. Before it may come a model check, and one sequential
- * rehearsal for --extra and --verify. It comes last, so that the files it writes are what remains.
- */
+/* Carries out a run, which may simulate the model up to three times. First come the sequential
+ * passes: one for --check-model, and one for --extra and --verify. The simulation that the user
+ * asked for comes last, so that the files it writes are the ones that remain. */
 #include "base/cpu.h"
 #include "kernel/api/apart.h"
 #include "kernel/api/checkpoints.h"
@@ -14,14 +14,14 @@
 #include <inttypes.h>
 #include <malloc.h>
 
-/* Returns whether the pass committed all the events that it was asked to. */
+/* Returns whether the simulation committed all the events that it was asked to. */
 static bool is_complete(const struct outcome *outcome)
 {
     return outcome->status == KW_OK || outcome->reached_stop_at;
 }
 
-/* Returns whether the model or --stop-at decided where the pass ended, in which case every engine
- * must end there too. */
+/* Returns whether the model or --stop-at decided where the simulation ended, in which case every
+ * engine must end there too. */
 static bool is_conclusive(const struct outcome *outcome)
 {
     return is_complete(outcome) || outcome->status == KW_MODEL_ERROR;
@@ -40,7 +40,8 @@ static void rehearse(const struct plan *plan, struct outcome *rehearsal)
     sequential.limit_from_extra = false;
     memset(sequential.sheets, 0, sizeof sequential.sheets);
     simulate_maybe_apart(&sequential, rehearsal);
-    malloc_trim(0); /* Memory that the rehearsal freed must not count against the run's cap. */
+    /* Memory that this sequential run freed must not count against the main run's --max-memory. */
+    malloc_trim(0);
 }
 
 static void adopt_failure(struct outcome *outcome, const struct outcome *rehearsal)
@@ -116,8 +117,8 @@ static bool limit_is_in_bytes(const struct plan *plan, const struct settings *se
     return settings->extra_size && !plan_needs_equal_buffers(plan);
 }
 
-/* Sets the limit to the sequential need plus --extra. The result is at least 1, even for a model
- * with no events, because 0 means no limit. */
+/* Sets the memory limit to what the sequential run needs plus --extra. The limit is at least 1,
+ * even for a model with no events, because 0 means no limit. */
 static void limit_by_extra(struct plan *plan, const struct settings *settings, struct amount need)
 {
     if (limit_is_in_bytes(plan, settings)) {
@@ -142,8 +143,9 @@ static void rehearse_then_run(struct plan *plan, const struct settings *settings
     }
 }
 
-/* If the rehearsal runs out of time or memory, the run still goes ahead, but cannot be compared
- * with it. */
+/* Runs the simulation and, for --verify, compares it with a sequential run made first. If the
+ * sequential run is short of time or memory, the simulation still goes ahead, but is not
+ * verified. */
 static void run_and_verify(const struct plan *plan, const struct settings *settings,
                            struct findings *findings)
 {
@@ -165,7 +167,8 @@ static void run_and_verify(const struct plan *plan, const struct settings *setti
         adopt_failure(&findings->outcome, &rehearsal);
 }
 
-/* The model check is a separate pass, so that its slowness affects no statistic. */
+/* Runs --check-model as a separate sequential simulation, so that its slowness affects no
+ * statistic. */
 static void check_model(const struct plan *plan, struct outcome *check)
 {
     struct plan checking = *plan;
@@ -266,8 +269,8 @@ static kw_result *carry_out(const kw_config *config, __typeof__(run_for_real) *p
     if (findings.outcome.has_doubtful_bytes && settings.digest && !settings.verify)
         add_warning(&findings.outcome, "the digest leaves out bytes that may be padding; %s",
                     padding_advice);
-    /* On the virtual engine, speedup compares two modelled times. The real time of a rehearsal is
-     * never used. */
+    /* On the virtual engine, both the sequential and the parallel time in the speedup are modelled.
+     * The wall-clock time of a sequential run is never used. */
     findings.modelled = settings.engine == ENGINE_VIRTUAL;
     if (findings.modelled)
         findings.speedup = findings.outcome.sequential_seconds / findings.outcome.elapsed_seconds;

@@ -1,5 +1,6 @@
-/* Turns timings into a profile. Each round measures every cost, so that the two runs behind a
- * difference are close in time; the profile has the medians. */
+/* Measures this machine's costs and writes them as a profile for the virtual engine. Many costs are
+ * the difference of two timings, so each round takes all the timings close together. The profile
+ * has the median of the rounds. */
 #include "base/cpu.h"
 #include "base/os/os.h"
 #include "base/text/reject.h"
@@ -15,7 +16,8 @@
 
 enum {
     ROUNDS = 11,
-    /* A smaller copy would overlap the rest of the send, and could not be timed. */
+    /* The CPU would overlap the copy of a smaller payload with the rest of the send, so the copy
+     * could not be timed. */
     PAYLOAD_BYTES = 2048,
     STATE_BYTES = 512,
     GVT_TRANSFERS = 3
@@ -56,8 +58,9 @@ static bool measure_one_core(double *cost, struct event_time *thread, kw_error *
         !probe_undo((struct probe){.sends_nothing = true}, &undo_no_send, error) ||
         !probe_undo((struct probe){0}, &undo_with_send, error))
         return false;
-    /* A run that sends nothing starts with more events pending, so it may be the slower one. The
-     * minimum keeps the sum of the event and send costs right. */
+    /* The timing run that sends nothing starts with more events pending, so it may be slower than
+     * the one that sends. Taking the minimum keeps the send's cost from being negative, and the sum
+     * of the two costs right. */
     cost[COST_EVENT] = MIN(no_send.busy, plain.busy);
     cost[COST_LOCAL_SEND] = plain.busy - cost[COST_EVENT];
     cost[COST_PAYLOAD_BYTE] = (with_payload.busy - plain.busy) / PAYLOAD_BYTES;

@@ -7,7 +7,7 @@
 #include <gsl/gsl_statistics_double.h>
 #include <pthread.h>
 
-/* Samples are short, so that most of them escape interruption. */
+/* Each timed sample has few turns, so that the OS interrupts few of the samples. */
 enum {
     SAMPLES = 51,
     TURNS = 100,
@@ -21,19 +21,20 @@ enum exercise {
     EXERCISES
 };
 
-/* The time limit of one exercise, in seconds. Only a busy machine reaches it. */
+/* The time limit for measuring one cost, in seconds. Only a busy machine reaches it. */
 static const double longest_exercise = 0.03;
 
-/* Both threads write the atomics. Each release of `turn` pairs with the other's acquire. */
+/* The state that the two timing threads share. Both write the atomics, and each release of `turn`
+ * pairs with the other thread's acquire. */
 struct pair {
     OWN_LINE _Atomic uint64_t turn;
     /* At a barrier, the first thread to arrive releases this counter and the last acquires it. */
     OWN_LINE _Atomic uint32_t arrivals;
     /* The lock has a page of its own, or a prefetcher would fetch it along with `turn`. */
     _Alignas(4096) struct spinlock lock;
-    /* Side 0 sets this between barriers to end the exercise. */
+    /* Thread 0 sets this flag between barriers to end the measurement. */
     OWN_LINE atomic_bool enough;
-    /* The median seconds per turn of each exercise. Side 0 writes them. */
+    /* The median seconds per turn for each kind of measurement. Thread 0 writes them. */
     double medians[EXERCISES];
 };
 
@@ -41,8 +42,8 @@ struct side {
     struct pair *pair;
     uint32_t index, cpu;
     uint64_t turn;
-    /* The seconds that this side spent locking in the current sample. It takes half of the
-     * turns. */
+    /* The seconds that this thread spent locking in the current sample. Each thread takes half of
+     * the turns. */
     double locking;
 };
 
@@ -55,7 +56,8 @@ static void await_turn(struct pair *pair, uint64_t turn)
     }
 }
 
-/* A barrier for the two threads. As in a pause, the last to arrive releases the other. */
+/* A barrier for the two threads. As in the kernel's own barriers, the last to arrive releases the
+ * other. */
 static void meet(struct side *side)
 {
     struct pair *pair = side->pair;
@@ -66,8 +68,9 @@ static void meet(struct side *side)
         await_turn(pair, side->turn);
 }
 
-/* Times the lock by itself. Within a whole turn, the transfer of the lock's cache line would
- * overlap that of `turn` and go unseen. */
+/* Returns the seconds to take and release the lock. It is timed apart from the threads'
+ * turn-taking, since otherwise the transfer of the lock's cache line would overlap that of `turn`
+ * and go unseen. */
 static double time_lock(struct spinlock *lock)
 {
     const uint64_t began = clock_nanoseconds();
@@ -133,7 +136,8 @@ static void *side_main(void *argument)
     return NULL;
 }
 
-/* Starts side 1 and then becomes side 0, so that the caller's own thread is never pinned. */
+/* Starts the second timing thread, and then acts as the first. It runs on a new thread, so that the
+ * caller's own thread is never pinned to a CPU. */
 static void *pair_main(void *argument)
 {
     uint32_t cpus[OS_MAX_CPUS] = {0};

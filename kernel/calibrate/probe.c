@@ -25,7 +25,7 @@ enum {
 static const double end_time = 400; /* This virtual end time gives about 200,000 events. */
 /* This lookahead makes stragglers too rare to add any cost. */
 static const double lookahead = 1;
-/* The time limit in seconds, which matters for a probe with large events. */
+/* The time limit of one timing run, in seconds. It matters when events are large. */
 static const double longest_run = 0.05;
 
 static void setup(kw_setup *setup, void *params)
@@ -91,7 +91,8 @@ bool probe_run(struct probe probe, struct event_time *time, kw_error *error)
 {
     struct plan plan = plan_for(&probe);
     struct outcome outcome;
-    /* On a busy machine, the time may be up before the threads have had a turn. */
+    /* On a busy machine, the time limit may pass before the threads have run many events. The run
+     * is then repeated with twice the limit. */
     do {
         simulate(&plan, &outcome);
         outcome_release(&outcome);

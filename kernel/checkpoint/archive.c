@@ -17,7 +17,8 @@ enum {
     CAUSE_BYTES = 128
 };
 
-/* The first bytes of the file. Numbers are in the writer's byte order, as the states are. */
+/* The first bytes of the file. Numbers are in the byte order of the machine that wrote them, as the
+ * LPs' states are. */
 struct preamble {
     char magic[20];
     uint32_t format;

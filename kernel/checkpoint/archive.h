@@ -1,5 +1,5 @@
-/* A file that is written or read as a stream, with a checksum at its end. The first failure is
- * kept, and later calls do nothing but read zeros. */
+/* An archive is a file that is written or read as a stream, with a checksum at its end. The first
+ * failure is kept in `error`. After it, writes do nothing and reads give zeros. */
 #pragma once
 
 #include "kernel/checkpoint/replace.h"

@@ -1,8 +1,7 @@
-/* Finds two restored events with one key, which would roll each other back for ever.
+/* Finds two restored events with the same key, which would roll each other back for ever.
  *
- * A table of all the events might not fit under the cap that they were saved under. So they are
- * dealt into chains by hash, through their own `sibling` links, and one chain is checked at a time.
- */
+ * A hash table of all the events might not fit under --max-memory. So the events are split by hash
+ * into chains, linked through their own `sibling` fields, and one chain is checked at a time. */
 #pragma once
 
 #include "kernel/event.h"
@@ -18,5 +17,6 @@ struct key_chains {
 
 void key_chains_add(struct key_chains *chains, struct event *event);
 
-/* Clears the events' links. Returns what is wrong, or NULL if every key is unique. */
+/* Returns NULL if every event's key is unique, and otherwise a message. It also clears the
+ * `sibling` links that made the chains. */
 const char *key_chains_check(const struct key_chains *chains);

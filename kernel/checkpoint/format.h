@@ -1,6 +1,7 @@
-/* What follows the head of a checkpoint, in this order: the shape; each LP, with its state, its
- * heap and its late timers; each object and each event, with its data; and what the model
- * transfers. No structure here has padding. A change to any of them needs a new format number. */
+/* The records that follow the head of a checkpoint, in this order: the sizes that the model
+ * declared; each LP, with its state, its heap and its timers that are due at or after the end time;
+ * each object and each event, with its data; and the model's own data. No structure here has
+ * padding. A change to any of them needs a new format number. */
 #pragma once
 
 #include "kernel/model/world.h"
@@ -21,8 +22,9 @@ struct saved_lp {
     uint64_t state_bytes;
 };
 
-/* From format 2 on, this follows each LP of a model with timers. After it come the names of the
- * `standing` late timers, which are those that have not been cancelled. */
+/* From format 2 on, this follows each LP of a model with timers. It counts the LP's late timers,
+ * which are due at or after the run's end time. The names of the `standing` ones, which have not
+ * been cancelled, come next. */
 struct saved_late_timers {
     uint64_t cancelled, standing;
 };

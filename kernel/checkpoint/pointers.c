@@ -6,18 +6,20 @@
 #include <stdlib.h>
 
 enum {
-    /* The number of tallies for each kind of data. Offsets that are this many words apart share a
-     * tally. */
+    /* Suspected pointers are counted by their offset in the data, in this many counters for each
+     * kind of data. Offsets that are this many words apart share a counter. */
     TALLIES = 1024,
-    TYPE_STRIDE = 67,  /* The tallies of successive LP types start this many places apart. */
-    LOW_NEARNESS = 16, /* A word within this factor of a low mapping counts as near it. */
+    TYPE_STRIDE = 67, /* The counters of successive LP types start this many places apart. */
+    /* A value counts as near a memory mapping below 4 GiB if it is within this factor of the
+     * mapping's addresses. */
+    LOW_NEARNESS = 16,
     LEAST_RECURRENCES = 2
 };
 
-/* Mappings larger than this are ignored. They are untouched reserves, such as a sanitizer's, and
- * too many ordinary numbers would seem to point into them. */
+/* Memory mappings larger than this are ignored. They are unused reservations, such as a
+ * sanitizer's, and too many ordinary numbers would seem to point into them. */
 static const uint64_t widest_span = UINT64_C(1) << 36;
-/* A word within this distance of a high mapping is near it. */
+/* A value counts as near a memory mapping above 4 GiB if it is within this distance of it. */
 static const uint64_t high_nearness = UINT64_C(1) << 36;
 /* A program that is not position-independent has its image and malloc's memory below 4 GiB. */
 static const uint64_t least_high_address = UINT64_C(1) << 32, user_space_end = UINT64_C(1) << 56;
@@ -33,10 +35,10 @@ struct tally {
     uint64_t word, owner;
     size_t offset;
     uint32_t type;
-    /* The number of hits at exactly the first hit's offset and LP type, leaving out values that
-     * could well be small integers. */
+    /* The number of words that point into a mapping and have exactly the same offset and LP type as
+     * the first. Values that could well be small integers are not counted. */
     uint64_t recurrences;
-    bool varies; /* Whether the recurrences have more than one value. */
+    bool varies; /* Whether the words counted in `recurrences` have more than one value. */
 };
 
 struct pointer_finder {
@@ -74,7 +76,8 @@ static void read_spans(struct pointer_finder *finder, FILE *maps)
         struct span span = {.start = strtoull(line, &rest, 16)};
         span.end = strtoull(rest + 1, &rest, 16);
         span.is_malloc_heap = strstr(rest, "[heap]") != NULL;
-        /* A low mapping with no name is a sanitizer's, unless it continues the program's data. */
+        /* A mapping below 4 GiB with no name belongs to a sanitizer, unless it directly follows the
+         * program's data. */
         const bool is_programs = strpbrk(rest, "/[") || span.start == last_end;
         if (span.end > user_space_end || span.end - span.start > widest_span || rest[1] != 'r' ||
             (is_low(span.start) && !is_programs))
@@ -175,7 +178,9 @@ static enum pointer_verdict judge(const struct world *world, enum data_kind kind
 {
     if (tally->hits <= tally->near_misses)
         return POINTER_NONE;
-    /* One low value in every LP may be just a constant of the model. */
+    /* A word is surely a pointer if it points into mapped memory in at least half the LPs of a
+     * type. The exception is a value below 4 GiB that is the same in all of them, which may be just
+     * a constant of the model. */
     const bool evident = kind == DATA_STATE && tally->near_misses == 0 &&
                          tally->recurrences >= LEAST_RECURRENCES &&
                          2 * tally->recurrences >= world->shape.types[tally->type].lp_count &&
@@ -183,8 +188,9 @@ static enum pointer_verdict judge(const struct world *world, enum data_kind kind
     return evident ? POINTER_EVIDENT : POINTER_LIKELY;
 }
 
-/* Returns the lowest owner with a suspected pointer at the same offset. LP types often share their
- * first fields, and the lowest LP is the easiest for the user to examine. */
+/* Returns the lowest LP or object that has a suspected pointer at the same offset as `found`. LP
+ * types often share their first fields, and the lowest LP is the easiest for the user to
+ * examine. */
 static uint64_t first_owner(const struct tally *tallies, const struct tally *found)
 {
     uint64_t owner = found->owner;

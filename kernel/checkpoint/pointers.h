@@ -31,9 +31,9 @@ void pointers_scan(struct pointer_finder *finder, enum data_kind kind, uint64_t 
 enum pointer_verdict {
     POINTER_NONE,
     POINTER_LIKELY,
-    POINTER_EVIDENT /* The word recurs too regularly to be chance. */
+    POINTER_EVIDENT /* The same field looks like a pointer in too many LPs for chance. */
 };
 
-/* Returns the strongest verdict. Unless that is POINTER_NONE, `place` gets its location, as in
- * "byte 8 of the state of LP 0". */
+/* Returns how sure it is that the scanned data hold a pointer. Unless that is POINTER_NONE, `place`
+ * gets the pointer's location, as in "byte 8 of the state of LP 0". */
 enum pointer_verdict pointers_judge(const struct pointer_finder *finder, kw_error *place);

@@ -68,7 +68,8 @@ int replacement_begin(struct replacement *replacement, const char *path)
     return file;
 }
 
-/* Gives the target the first free name of FILE.old, FILE.old2, FILE.old3 and so on. */
+/* Keeps the file that is about to be replaced, under the first free name of FILE.old, FILE.old2,
+ * FILE.old3 and so on. */
 static bool keep_old_file(struct replacement *replacement)
 {
     struct stat status;

@@ -105,8 +105,9 @@ static bool goes_on(const struct reading_walk *walk)
     return archive_is_sound(walk->archive) && !walk->context->effects.starved;
 }
 
-/* Returns the stock to charge for an LP's heap. A pool with rules sets buffers aside on the PE that
- * pays for a heap, and takes them back from the PE that frees it, so the LP's own PE must pay. */
+/* Returns the PE's memory account (its stock) to charge for an LP's heap. Some pools set buffers
+ * aside on the PE that pays for a heap, and take them back from the PE that frees it. With such a
+ * pool, the LP's own PE must pay. */
 static struct stock *payer_for_heap(struct context *first, uint32_t id)
 {
     return first->stock.store ? &pe_owning((struct pe *)first, id)->context.stock : &first->stock;
@@ -207,8 +208,8 @@ static bool is_possible(const struct world *world, const struct event *event)
     if (!(event->key.time >= 0 && event->key.time < world->shape.end) ||
         event_size(event) > world->shape.payload.size || sender >= world->shape.lp_count)
         return false;
-    /* The event's number must be below its sender's counter, or a later send could get the same
-     * key. */
+    /* The event's serial number must be below its sender's count of sends (or of names, for a
+     * timer). Otherwise a later send could get the same key. */
     const uint64_t count = (event->key.serial & ~TIMER_BIT) >> SIZE_BITS;
     const struct lp *lp = world_lp(world, sender);
     return event_is_timer(event) ? world->shape.timers && sender == event->lp && count < lp->names

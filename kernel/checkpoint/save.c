@@ -162,7 +162,8 @@ bool checkpoint_check_model(const struct snapshot *snapshot, struct outcome *out
                                         "call kw_declare_transfer in `setup`");
     else
         walk_run(&walk, snapshot);
-    /* Only a run that has no work to lose is refused for a pointer. */
+    /* A model that holds a pointer is refused only in a fresh run. A restored run has work to lose,
+     * so it just gets a warning. */
     if (walk.verdict == POINTER_EVIDENT && !checkpoints->source)
         kw_transfer_fail(&walk.archive,
                          "%s starts a pointer that another process could not follow; "

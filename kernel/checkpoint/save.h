@@ -1,5 +1,5 @@
-/* Writes a run that is at rest. Its committed states and pending events are then a whole sequential
- * simulation, whatever engine it is on. */
+/* Writes a checkpoint of a run in which no event is uncommitted. The LPs' states and the pending
+ * events are then those of a sequential simulation, whatever the engine. */
 #pragma once
 
 #include "base/clock.h"
@@ -27,9 +27,9 @@ static inline bool checkpoint_is_due(const struct plan *plan)
            clock_seconds() >= atomic_load_explicit(&plan->checkpoints->next, memory_order_relaxed);
 }
 
-/* Returns whether to save now a run that has committed `committed` events. Saving undoes the events
- * that are under way, so a run with no progress since the last save gets another period first.
- * Otherwise an event that takes longer than the period would never finish. */
+/* Returns whether a periodic checkpoint should be saved now, given the count of `committed` events.
+ * Saving undoes the events that are under way, so a run with no progress since the last save gets
+ * another period first. Otherwise an event that takes longer than the period would never finish. */
 bool checkpoint_is_worthwhile(const struct plan *plan, uint64_t committed);
 
 /* Returns whether a run that has finished is to be saved. */

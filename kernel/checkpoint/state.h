@@ -1,4 +1,4 @@
-/* What a run knows of its checkpoints. */
+/* The state that a run keeps for saving and restoring checkpoints. */
 #pragma once
 
 #include "kernel/checkpoint/addresses.h"
@@ -6,7 +6,8 @@
 #include <math.h>
 #include <stdatomic.h>
 
-/* The start of the file, after its identity. It has no padding. */
+/* The fixed fields at the start of a checkpoint, which follow the text of the run's options. The
+ * struct has no padding. */
 struct checkpoint_head {
     uint64_t lps_address,
         /* The addresses of the LPs and their heaps, which a restored run must reuse to keep
@@ -18,7 +19,8 @@ struct checkpoint_head {
     uint64_t objects, events;
 };
 
-/* The last checkpoint of a finished run has no events. Its GVT is finite if kw_stop ended it. */
+/* Returns whether the checkpoint is that of a finished run, which has no events. Its GVT is finite
+ * if kw_stop ended the run. */
 static inline bool head_is_final(const struct checkpoint_head *head)
 {
     return head->events == 0;
@@ -30,25 +32,28 @@ static inline bool head_was_stopped(const struct checkpoint_head *head)
 }
 
 struct checkpoints {
-    char *identity; /* A "name=value" line for each setting that decides the answer. */
+    /* A "name=value" line for each option that affects the results. A restore must match them. */
+    char *identity;
 
     const char *path; /* The file to save to, or NULL. */
     double every;     /* The seconds between checkpoints, or 0 to save only at a stop. */
-    /* The clock_seconds time at which the next checkpoint is due. The atomic orders nothing. */
+    /* The time, by clock_seconds, at which the next checkpoint is due. Relaxed accesses suffice. */
     _Atomic double next;
     uint64_t committed; /* The events that this run had committed when it last tried to save. */
-    /* Under --resume a finished run is saved too, so that repeating the command runs nothing
-     * twice. */
+    /* Whether a finished run is saved too. --resume sets this, so that repeating the command runs
+     * nothing twice. */
     bool saves_end;
-    /* Any file at `path` belongs to another run and must be kept. The first save clears this. */
+    /* Whether a file already at `path` belongs to another run, and so must be kept under another
+     * name. The first save clears this flag. */
     bool keeps_old;
     bool tried_at_stop, warned_of_pointer;
 
     const char *source; /* The file to restore from, or NULL. */
-    /* The source file, which is open from before the run until it has been restored. */
+    /* The file to restore from. It is open from before the run starts until its contents are
+     * loaded. */
     kw_archive archive;
     bool is_open;
-    /* Under --resume, the event log already has the earlier rows and is appended to. */
+    /* Whether the event log already has the rows from before --resume, and so is appended to. */
     bool adds_to_log;
     struct checkpoint_head restored; /* The head of the restored file; zeros in a fresh run. */
 };

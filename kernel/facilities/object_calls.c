@@ -3,19 +3,21 @@
 #include <inttypes.h>
 #include <kneewarp/object.h>
 
-/* A name from kw_alloc has its top bit set. Below that come the LP and the LP's count of names. */
+/* An object name from kw_alloc has its top bit set. Below that bit comes the LP's number, and the
+ * lowest NAME_COUNT_BITS count the names that the LP has made. */
 enum {
     NAME_COUNT_BITS = 33
 };
 
 enum {
-    /* The tables ask to grow by at least this many bytes, so that the system is seldom queried. */
+    /* The tables of objects in use ask for at least this many bytes at a time, so that the
+     * process's memory is seldom measured. */
     LEAST_GROWTH_BYTES = 64 << 10
 };
 
-/* Keeps the tables of the objects that a handler has used within --max-memory. The memory limit
- * does not count them, and they can be far larger than the objects. If they may not grow, the
- * handler is ended, and its event runs again later if that is possible. */
+/* Keeps the tables of the objects that a handler has used within --max-memory. The limit on buffers
+ * does not count these tables, and they can be far larger than the objects. If they may not grow,
+ * the handler is ended, and its event runs again later if that is possible. */
 static NOINLINE void keep_to_cap(struct context *context, kw_name name)
 {
     struct visits *visits = &context->visits;
@@ -33,8 +35,9 @@ static NOINLINE void keep_to_cap(struct context *context, kw_name name)
     visits->allowed_bytes -= growth;
 }
 
-/* Opens an object for the running handler. Returns NULL if the model has no objects, and also
- * during a replay such as `reverse`, because the kernel rolls objects back itself. */
+/* Opens an object for the running handler. Returns NULL if the model has no objects. It also does
+ * so while the kernel calls the model to undo or replay an event, because the kernel rolls objects
+ * back itself. */
 static struct visit *visit(kw_context *visible, kw_name name, enum intent intent)
 {
     struct context *context = context_of(visible);
@@ -52,7 +55,7 @@ static struct visit *visit(kw_context *visible, kw_name name, enum intent intent
                        intent);
 }
 
-/* Takes a buffer for a new version of the object. If there is none, the handler writes to its
+/* Takes a buffer for a new version of the object. If no buffer is free, the handler writes to its
  * private copy instead, and the event is undone afterwards. */
 static void take_version(struct context *context, struct visit *visit, size_t size)
 {
@@ -131,7 +134,8 @@ void *kw_alloc_sized(kw_context *context, kw_name *name, size_t size)
     struct visit *found = visit(context, *name, INTENT_MAKE);
     if (!found)
         return NULL;
-    /* A speculative event may already have written to this name, so any such object is ignored. */
+    /* The name is new, but an event that will be rolled back may already have made an object with
+     * it. That object is ignored, and this one starts empty. */
     found->exists = false;
     return change(context, found, checked_size(context, size), true);
 }

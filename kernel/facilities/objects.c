@@ -1,5 +1,5 @@
-/* Shared objects: how an event's reads and writes of space-time memory are published, undone or
- * committed. object_calls.c has what a handler calls. */
+/* Publishes, undoes and commits an event's reads and writes of shared objects. The functions that a
+ * handler calls are in object_calls.c. */
 #include "kernel/facilities/facilities.h"
 #include "kernel/observe/audit.h"
 #include "kernel/protocol/send.h"
@@ -24,8 +24,8 @@ static void end_access(struct pe *pe)
     struct client *client = &pe->context.visits.client;
     pe->meter.clock += client->contention.owed;
     escape_unless(pe->escape, client->lost_notice ? NULL : client);
-    /* A notice for this PE is posted like any other, since the PE may be in the middle of another
-     * rollback. */
+    /* Each notice tells a PE to undo an event that saw a wrong version of an object. Even a notice
+     * for this PE goes through its inbox, since the PE may be in the middle of another rollback. */
     while (client->notices) {
         struct event *notice = client->notices;
         client->notices = notice->sibling;
@@ -92,7 +92,8 @@ static bool saw_wrong_version(struct context *context, const struct access *acce
     return access != NULL;
 }
 
-/* Returns the memory of the versions that no event can see any more. */
+/* Commits an event's uses of objects, and frees the old versions that no event can see any more.
+ * Returns the memory freed. */
 static struct amount commit_accesses(struct context *context, struct access *accesses)
 {
     struct amount freed = {0};

@@ -4,7 +4,8 @@
 
 #include "kernel/heap/blocks.h"
 
-/* An LP's type and the key of its random stream never change. */
+/* Returns whether the LP's type and the key of its random stream still have their first values. The
+ * kernel never changes them, so a difference means a stray write. */
 static bool header_is_intact(const struct world *world, uint32_t id)
 {
     const struct lp *lp = world_lp(world, id);

@@ -11,12 +11,13 @@
 
 // NOLINTBEGIN(bugprone-reserved-identifier): these are the names of the C++ runtime.
 
-/* These mirror the first members of std::type_info and std::exception, and of their virtual
+/* These structs mirror the first members of std::type_info and std::exception, and of their virtual
  * tables. */
 struct type_info {
     const struct {
         void (*earlier[4])(void);
-        /* If an object of type `thrown` has this type as a base, it moves `object` to that base. */
+        /* Returns whether this type is `thrown` or one of its bases. If so, it adjusts `object` to
+         * point at that base. */
         bool (*catches)(const struct type_info *self, const struct type_info *thrown, void **object,
                         unsigned pointer_depth);
     } * methods;
@@ -29,7 +30,7 @@ struct std_exception {
     } * methods;
 };
 
-/* These are weak, and so are null in a program with no C++ runtime. */
+/* These symbols are weak, and so are null in a program with no C++ runtime. */
 #define FROM_RUNTIME __attribute__((weak, visibility("default")))
 FROM_RUNTIME void *__cxa_begin_catch(void *exception);
 FROM_RUNTIME void __cxa_end_catch(void);
@@ -38,8 +39,9 @@ FROM_RUNTIME extern const struct type_info _ZTISt9exception;
 
 // NOLINTEND(bugprone-reserved-identifier)
 
-/* The class of an exception spells its vendor and language. Its last byte is 1 if it was thrown
- * again from a std::exception_ptr, and the object then lies elsewhere. */
+/* An exception's class is eight bytes that spell its vendor and language. The last byte is 1 if it
+ * was thrown again from a std::exception_ptr, and the thrown object then does not follow the
+ * exception's header. */
 static const uint64_t gnu_class = UINT64_C(0x474e5543432b2b00);   /* "GNUCC++" */
 static const uint64_t clang_class = UINT64_C(0x434c4e47432b2b00); /* "CLNGC++" */
 
@@ -50,7 +52,9 @@ enum {
 
 static _Thread_local const struct catcher *current;
 
-/* Only the assembler directive below refers to this, so the linker's optimiser must keep it. */
+/* The personality routine, which the unwinder calls for the frame of `call_catching`. Only an
+ * assembler directive refers to it, so it is marked `used` to stop link-time optimisation from
+ * dropping it. */
 _Unwind_Reason_Code kneewarp_personality(int version, _Unwind_Action actions, uint64_t kind,
                                          struct _Unwind_Exception *exception,
                                          struct _Unwind_Context *frame);
@@ -76,7 +80,8 @@ NOINLINE void call_catching(const struct catcher *catcher, void (*function)(void
 #endif
     current = catcher;
     function(argument);
-    __asm__ volatile(""); /* A tail call would remove this frame. */
+    /* This prevents a tail call, which would remove the frame that catches. */
+    __asm__ volatile("");
 }
 
 /* Returns the thrown object, or NULL if this C++ runtime keeps it in an unknown place. */

@@ -7,8 +7,8 @@
 struct _Unwind_Exception; // NOLINT(bugprone-reserved-identifier): the ABI gives it this name.
 
 struct catcher {
-    /* Says whether the exception that is being thrown is to be caught. One that is not ends the
-     * program through std::terminate, so that it never unwinds the kernel's frames. */
+    /* Says whether the exception that is being thrown is to be caught. If not, the program ends
+     * through std::terminate, so that the exception never unwinds the kernel's frames. */
     bool (*wants)(void);
     /* Receives the exception after the destructors have run. It must leave by longjmp. */
     void (*take)(struct _Unwind_Exception *exception);

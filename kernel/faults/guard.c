@@ -12,16 +12,19 @@
 
 enum {
     TICK_NS = 25000000,
-    TICKS_PER_REAL_TICK = 20, /* The real-time timer can cut a sleep short, so it fires seldom. */
+    /* The real-time timer's signal can cut a model's sleep short, so it fires far less often than
+     * the CPU timer. */
+    TICKS_PER_REAL_TICK = 20,
     /* A thread that used less CPU time than this between two real-time ticks counts as blocked. */
     BLOCKED_NS = 1000000,
-    /* A speculative event may at first run for this many ticks, 0.1 s, which few sound events
-     * need. */
+    /* At first, a speculative event is interrupted after this many timer ticks (0.1 s). Few correct
+     * events take so long. */
     FIRST_PATIENCE = 4,
-    /* The patience grows to this multiple of the longest event that was not speculative. */
+    /* A speculative event's time limit grows to this multiple of the longest event that was not
+     * speculative. */
     PATIENCE_FACTOR = 4,
-    /* After a request to stop, an event gets at least this many ticks to end and leave full
-     * results. */
+    /* After a request to stop, a running event gets at least this many timer ticks to return, so
+     * that the run can still give full results. */
     STOP_GRACE = 80,
     /* The size of the signal stack. Only the pages that are touched take memory. */
     STACK_BYTES = 1 << 18
@@ -75,9 +78,9 @@ static enum fault fault_of(const struct guard *guard, int number, const siginfo_
     return signal_is_null_access(number, info) ? FAULT_NULL : FAULT_WILD;
 }
 
-/* A crash inside a kernel call can be contained, because those calls use a model's pointer only
- * while their own data is consistent. A stack overflow can strike anywhere, so it is not contained
- * inside a shielded call. */
+/* Handles a crash signal. A crash inside a call to the kernel can be recovered from, because the
+ * kernel uses a model's pointers only while its own data is consistent. But a stack overflow can
+ * strike anywhere, so it is fatal inside a call that SHIELD marks as not to be interrupted. */
 static void on_crash(int number, siginfo_t *info, void *machine)
 {
     struct guard *guard = guard_in_event();
@@ -117,13 +120,15 @@ static void interrupt_if_slow(struct guard *guard, const void *machine)
 {
     struct slow_event *slow = &guard->slow;
     const struct context *context = guard->context;
-    /* A reverse handler could not undo half an event. */
+    /* An event that is undone by a reverse handler is not interrupted for being slow, since that
+     * handler could not undo half an event. */
     if (slow->ticks < MAX(guard->patience, slow->next_search) || signal_is_in_c_library(machine) ||
         lp_type(context->world, context->lp)->saver->reverses)
         return;
     if (!event_may_hold_lock(guard))
         abandon_event(guard, FAULT_SLOW, machine);
-    /* A search for locks can itself be slow, so the searches grow further apart. */
+    /* The event may hold a lock, so it runs on. Searching memory for locks is slow, so each search
+     * comes later than the last by a growing gap. */
     slow->next_search = slow->ticks + slow->ticks / 2;
 }
 
@@ -134,7 +139,8 @@ static uint64_t thread_cpu_nanoseconds(void)
     return (uint64_t)now.tv_sec * 1000000000 + (uint64_t)now.tv_nsec;
 }
 
-/* Counts a tick of either timer against the running event. Returns false for its first tick. */
+/* Counts a tick of the CPU or real-time timer against the running event. Returns false if it is the
+ * first tick to find this event running. */
 static bool count_tick(struct guard *guard, bool real_time)
 {
     struct effects *effects = &guard->context->effects;
@@ -159,8 +165,8 @@ static void handle_tick(struct guard *guard, bool real_time, const void *machine
     if (!guard_in_event() || !count_tick(guard, real_time))
         return;
     struct context *context = guard->context;
-    /* The quick path for sends has no shield, so it is closed some ticks before any
-     * interruption. */
+    /* The fast path of kw_send is not protected against interruption. So it is turned off for this
+     * event now, some ticks before the event could be interrupted. */
     context->effects.quick_before = -INFINITY;
     const bool real = !guard->gvt || key_equal(&context->event->key, guard->gvt);
     if (real)
@@ -250,8 +256,9 @@ void guard_close(struct guard *guard)
     current = guard->outer;
 }
 
-/* An event that runs off the end of a local array reaches the canary before it reaches the frames
- * that the engine will return to. */
+/* The canary is a known value on the stack. An event that runs off the end of a local array
+ * overwrites it before reaching the frames that the engine will return to, so the damage can be
+ * detected. */
 NOINLINE bool guard_call(struct context *context, const struct key *gvt, void (*run_events)(void *),
                          void *argument)
 {
@@ -291,8 +298,9 @@ static void describe_fault(struct guard *guard)
     }
 }
 
-/* Returns why the fault may have damaged the run, or NULL if it is harmless. A wild address always
- * counts as harm: a runaway loop ends at one, and may have written anywhere on its way. */
+/* Returns why the fault may have damaged the run, or NULL if it is harmless. An invalid address far
+ * from NULL always counts as harm: a runaway loop ends at such an address, and may have written
+ * anywhere on its way. */
 static const char *find_harm(const struct guard *guard)
 {
     const struct world *world = guard->context->world;

@@ -5,10 +5,10 @@
  * it has returned. The engine may forget such a fault only if the guard finds it harmless.
  *
  * A timer of the thread's own CPU time finds the loops. A PE cannot learn that a speculative event
- * is doomed while that event holds its thread. So an event that takes far longer than any before is
- * put off until it is the GVT event, unless it may hold a lock. A timer of real time finds an event
- * that is blocked. A blocked event, or a *real* one (which is not speculative), is interrupted only
- * if the run is to stop. */
+ * will be rolled back while that event holds its thread. So an event that takes far longer than any
+ * before is put off until it is the GVT event, unless it may hold a lock. A timer of real time
+ * finds an event that is blocked. A blocked event, or a *real* one (which is not speculative), is
+ * interrupted only if the run is to stop. */
 #pragma once
 
 #include "kernel/faults/exceptions.h"
@@ -36,10 +36,11 @@ typedef bool stop_query(void *user);
 struct slow_event {
     uint32_t ticks;   /* The CPU time that the event has used. */
     uint32_t blocked; /* The real time in which the thread used almost no CPU time. */
-    /* No search for locks is made before this tick, since the last search found one. */
+    /* The last search found that the event may hold a lock. No new search is made before this
+     * tick. */
     uint32_t next_search;
     uint32_t last_asked; /* The event's age when `must_stop` was last called. */
-    /* The age at which the event counts as stuck; 0 until a request to stop is seen. */
+    /* The event's age at which it is interrupted as stuck, or 0 until the run is told to stop. */
     uint32_t stop_by;
     uint32_t grace; /* The time that the event may still take after a request to stop. */
 };
@@ -58,7 +59,8 @@ struct guard {
     struct _Unwind_Exception *exception;
 
     struct slow_event slow;
-    uint32_t patience; /* A speculative event may run for this many ticks. */
+    /* A speculative event is interrupted after this many ticks of the CPU timer. */
+    uint32_t patience;
     uint64_t cpu_then; /* The thread's CPU time at the last real-time tick, in nanoseconds. */
 
     bool handles_signals, has_cpu_timer, has_real_timer;
@@ -83,6 +85,6 @@ void guard_close(struct guard *guard);
 bool guard_call(struct context *context, const struct key *gvt, void (*run_events)(void *),
                 void *argument);
 
-/* Leaves the context as if the handler had called kw_fail and returned. The result is NULL if the
- * event can be undone and forgotten. Otherwise it says why not, and the run must end. */
+/* Leaves the context as if the faulty handler had called kw_fail and returned. Returns NULL if the
+ * event can safely be undone. Otherwise it returns the reason why not, and the run must end. */
 const char *guard_recover(struct guard *guard);

@@ -9,16 +9,18 @@
 #include <sys/uio.h>
 #include <unistd.h>
 
-/* The searches read arbitrary memory while other threads write it, so sanitizers must ignore
- * them. */
+/* The searches for locks read arbitrary memory while other threads write it, so sanitizers must
+ * ignore them. */
 #define UNCHECKED __attribute__((no_sanitize("address", "undefined", "thread")))
 
 enum {
     MOST_SEGMENTS = 256,
     QUICK_SEARCH_BYTES = 1 << 20,
-    HEAP_STEP = 4096, /* No page is smaller, so a step is either all readable or not at all. */
-    /* A real mutex has at most this many users: its owner and the threads that wait on a
-     * condition. */
+    /* The heap is read in steps of this size. No page is smaller, so a step is either all readable
+     * or not at all. */
+    HEAP_STEP = 4096,
+    /* A mutex's users are its owner and the threads that wait on a condition. Bytes that show more
+     * users than this are taken not to be a mutex. */
     MAX_LOCK_USERS = 1024,
     WRITE_LOCKED = 3, /* These bits of a read-write lock's `readers` are set by a writer. */
     HAS_WAITERS = 2,  /* This bit may be set in a read-write lock's futex words. */
@@ -38,13 +40,15 @@ struct segment {
     const uint64_t *start, *zeroed, *end;
 };
 
-/* The searches read this without the mutex, since it does not change while `users` is above 0. */
+/* The searches for locks read this struct without its mutex, since it does not change while `users`
+ * is above 0. */
 static struct {
     pthread_mutex_t mutex;
     uint32_t users;
     struct segment segments[MOST_SEGMENTS];
     size_t segment_count;
-    /* The words that already looked like guards of C++ statics before any event had run. */
+    /* The words that looked like the guard of a C++ static under construction before any event had
+     * run. They are ordinary data, so searches ignore them. */
     const uint64_t **lookalikes;
     size_t lookalike_count;
 } process = {.mutex = PTHREAD_MUTEX_INITIALIZER};
@@ -68,15 +72,17 @@ static int note_segments(struct dl_phdr_info *object, size_t size, void *unused)
     return 0;
 }
 
-/* A static's guard has these values while the static is built: the first two in GCC's runtime, and
- * the others in Clang's. The second of each pair says that another thread is waiting. */
+/* C++ locks a guard word while it constructs a function-local static. A locked guard has one of the
+ * first two values in GCC's runtime, and one of the others in Clang's. The second of each pair says
+ * that another thread is waiting. */
 static UNCHECKED bool looks_like_busy_guard(const uint64_t *word)
 {
     const uint64_t value = *word;
     return value == 0x100 || value == 0x10100 || value == 0x200 || value == 0x600;
 }
 
-/* Returns how many words look like busy guards, and lists up to `room` of them. */
+/* Returns how many global words look like the guard of a C++ static under construction, and puts up
+ * to `room` of them in `list`. */
 static size_t find_busy_guards(const uint64_t **list, size_t room)
 {
     size_t count = 0;
@@ -129,7 +135,8 @@ static bool static_is_being_built(void)
     return false;
 }
 
-/* While pthread_once runs its function, it keeps a clean-up handler on the thread's list. */
+/* Returns whether this thread is inside pthread_once, which keeps a clean-up handler on the
+ * thread's list while its function runs. */
 static bool is_inside_once(void)
 {
     if (!_pthread_cleanup_push || !_pthread_cleanup_pop)
@@ -141,8 +148,9 @@ static bool is_inside_once(void)
     return inside;
 }
 
-/* The C library writes its owner's thread id into a lock. The other fields are checked too, so that
- * an ordinary number that equals the id is not taken for one. */
+/* Returns whether the memory holds a lock that this thread owns. The C library writes the owner's
+ * thread id into a lock. The other fields are checked too, so that an ordinary number that equals
+ * the id is not taken for a lock. */
 static UNCHECKED bool has_own_lock(const void *start, size_t size)
 {
     const int self = gettid();

@@ -8,8 +8,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* Search for locks only between locks_open and locks_close. The calls may nest, across threads
- * too. */
+/* Call holds_lock and may_hold_lock only between locks_open and locks_close. Those two calls may
+ * nest, across threads too. */
 void locks_open(void);
 void locks_close(void);
 

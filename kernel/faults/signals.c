@@ -9,7 +9,8 @@
 
 enum {
     MOST_RANGES = 16,
-    STACK_REACH = 1 << 16, /* A call may first touch the stack this many bytes from its pointer. */
+    /* A function may touch the stack up to this many bytes from the stack pointer. */
+    STACK_REACH = 1 << 16,
     /* The reported end of the main thread's stack may be wrong by this many bytes. */
     STACK_END_SLACK = 1 << 13,
     NULL_REACH = 1 << 16 /* An access below this address is taken to be through a null pointer. */
@@ -20,8 +21,8 @@ enum {
     SIGNALS = sizeof numbers / sizeof *numbers
 };
 
-/* Signal handlers read this without the mutex. They are installed only while `takers` is above 0,
- * and during that time no other field changes. */
+/* Signal handlers read this struct without its mutex. They are installed only while `takers` is
+ * above 0, and during that time no other field changes. */
 static struct {
     pthread_mutex_t mutex;
     uint32_t takers;
@@ -93,7 +94,8 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         i++;
     const struct sigaction *former = &process.former[i];
     if (former->sa_handler != SIG_DFL && former->sa_handler != SIG_IGN) {
-        /* A handler with SA_RESETHAND relies on the next signal to end the process. */
+        /* The program's handler asked for SA_RESETHAND, so it expects the next such signal to end
+         * the process. The default action is restored here on its behalf. */
         if ((unsigned)former->sa_flags & SA_RESETHAND && number != TICK_SIGNAL)
             (void)signal(number, SIG_DFL);
         if (former->sa_flags & SA_SIGINFO)
@@ -101,8 +103,9 @@ void signals_pass_on(int number, siginfo_t *info, void *machine)
         else
             former->sa_handler(number);
     } else if (number != TICK_SIGNAL && (former->sa_handler == SIG_DFL || info->si_code > 0)) {
-        /* After this handler returns, a fault happens again, so a core dump shows its true place. A
-         * trap or a sent signal may not recur, so it is raised again. */
+        /* The former action is put back. When this handler returns, the faulting instruction runs
+         * again, so a core dump shows its true place. A trap or a signal from `kill` may not recur,
+         * so it is raised again. */
         sigaction(number, former, NULL);
         if (info->si_code <= 0 || number == SIGTRAP)
             (void)raise(number);
@@ -141,13 +144,14 @@ static struct registers registers_of(const void *machine)
 bool signal_is_overflow(const siginfo_t *info, const void *machine, const void *stack_end)
 {
     const uintptr_t stack = registers_of(machine).stack, address = (uintptr_t)info->si_addr;
-    /* A loop that runs off the top of the stack also faults near the stack pointer. */
+    /* An overflow faults near the stack pointer. So does a loop that runs off the top of the stack,
+     * so addresses beyond the top are excluded. */
     return stack && address - (stack - STACK_REACH) < (uintptr_t)2 * STACK_REACH &&
            address < (stack_end ? (uintptr_t)stack_end + STACK_END_SLACK : stack + 1);
 }
 
-/* Linux also reports address 0 for a pointer outside the valid address range, but with a code other
- * than SEGV_MAPERR. */
+/* The code is checked as well as the address, because Linux also reports address 0 for a pointer
+ * outside the valid address range, with a code other than SEGV_MAPERR. */
 bool signal_is_null_access(int number, const siginfo_t *info)
 {
     return number == SIGSEGV && info->si_code == SEGV_MAPERR &&

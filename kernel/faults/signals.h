@@ -1,12 +1,14 @@
-/* Installs the process's signal handlers for crashes and for the guards' timers, and interprets the
- * signals. Throughout, `machine` is the ucontext that a signal handler receives. */
+/* Installs the process's signal handlers for crashes and for the timers that find endless loops,
+ * and interprets the signals. Throughout, `machine` is the ucontext that a signal handler
+ * receives. */
 #pragma once
 
 #include <signal.h>
 #include <stdbool.h>
 
 enum {
-    TICK_SIGNAL = SIGVTALRM /* Debuggers pass this signal on without stopping. */
+    /* The timers use this signal because debuggers pass it on without stopping. */
+    TICK_SIGNAL = SIGVTALRM
 };
 
 typedef void signal_handler(int number, siginfo_t *info, void *machine);

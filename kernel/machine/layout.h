@@ -6,7 +6,7 @@
 
 bool layout_has_section(const char *section);
 
-/* An absent section leaves its part of `machine` zero. A section that is present must have all its
- * keys. */
+/* Reads the two sections into `machine`. An absent section leaves its fields zero. A section that
+ * is present must have all its keys. */
 bool layout_read(const struct inifile *file, const char *path, struct machine *machine,
                  kw_error *error);

@@ -12,16 +12,18 @@ enum cost {
     COST_STATE_BYTE,   /* The cost per byte of state saved or restored. */
     /* The sender's extra cost for an event or a cancellation that goes to another PE. */
     COST_REMOTE_SEND,
-    COST_RECEIVE,      /* The receiver's cost for a message from another PE. */
-    COST_LATENCY,      /* The delay from a remote send to its arrival. It keeps no PE busy. */
-    COST_ROLLBACK,     /* Undoing one event. */
-    COST_CANCEL,       /* Annihilating one event. */
-    COST_LOCK,         /* Taking and releasing a shared lock. PEs queue for the lock. */
-    COST_BARRIER,      /* Each barrier of a pause costs this much per doubling of the PEs. */
-    COST_GVT,          /* One PE's report in a GVT round or a pause. */
-    COST_FOSSIL,       /* Committing and freeing one event. */
-    COST_SCAN,         /* Looking at one log record or report. */
-    COSTS,             /* Every profile has the costs above. Those below are NaN if absent. */
+    COST_RECEIVE,  /* The receiver's cost for a message from another PE. */
+    COST_LATENCY,  /* The delay from a remote send to its arrival. It keeps no PE busy. */
+    COST_ROLLBACK, /* Undoing one event. */
+    COST_CANCEL,   /* Annihilating one event. */
+    COST_LOCK,     /* Taking and releasing a shared lock. PEs queue for the lock. */
+    /* Each barrier at which all PEs meet costs this much times log2 of the number of PEs. */
+    COST_BARRIER,
+    COST_GVT,    /* One PE's report of its local minimum for GVT. */
+    COST_FOSSIL, /* Committing and freeing one event. */
+    COST_SCAN,   /* Looking at one processed event in a PE's log, or at one PE's report. */
+    /* Every profile has the costs above. Those below are optional, and NaN if absent. */
+    COSTS,
     COST_WAKE = COSTS, /* Sleeping on a lock or at a barrier, and being woken. */
     ALL_COSTS
 };

@@ -13,7 +13,8 @@
 
 static const double greatest_cost = 1; /* The largest cost that a profile may give, in seconds. */
 
-/* Stored profiles use these names, so none can be changed, and any new cost must be optional. */
+/* Users' profile files use these names, so no name can be changed, and any new cost must be
+ * optional. */
 const char *const cost_names[ALL_COSTS] = {
     [COST_EVENT] = "event",
     [COST_LOCAL_SEND] = "local-send",

@@ -5,18 +5,22 @@
 #include <string.h>
 
 enum {
-    SHARD_BITS = 12, /* With this many shards, two busy objects seldom share a lock. */
+    /* Objects are spread by hash over shards, each with its own lock. With this many, two busy
+     * objects seldom share a lock. */
+    SHARD_BITS = 12,
     SHARDS = 1 << SHARD_BITS
 };
 
-/* The history of one object. The entry exists while it has a base version or any access. */
+/* The history of one shared object. The entry exists while the object has a committed version, or
+ * an uncommitted event has used it. */
 struct object {
     uint64_t name;
     struct object *next; /* The next object in the same hash chain. */
     struct event *base;  /* The committed version; NULL if the object has none. */
     struct key base_key;
     struct access *first, *last;
-    uint64_t writes; /* The number of listed accesses that are writes. */
+    /* The number of accesses in the list from `first` to `last` that are writes. */
+    uint64_t writes;
 };
 
 struct shard {
@@ -183,9 +187,9 @@ static void doom_all_after(struct spacetime *spacetime, struct client *client,
     }
 }
 
-/* Returns the version that an access should see, and sets `*blocked` if an earlier write is
- * unfinished. PEs commit independently, so a listed write may be older than the base; such a write
- * is ignored. */
+/* Returns the version of the object that an access should see, and sets `*blocked` if an earlier
+ * write is unfinished. PEs commit independently, so an uncommitted write may be older than the
+ * committed version; such a write is ignored. */
 static struct event *version_before(const struct spacetime *spacetime, struct client *client,
                                     const struct access *access, bool *blocked)
 {
@@ -224,8 +228,9 @@ struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
     struct lookup lookup = {.data = copy};
     struct event *version = version_before(spacetime, client, access, &lookup.blocked);
     lookup.size = version ? event_size(version) : 0;
-    /* The reader gets a copy, since the version's PE may undo it and reuse the buffer at any
-     * time. A PE alone frees no version before its handler has returned. */
+    /* The reader gets a copy, since the PE that wrote the version may undo it and reuse the buffer
+     * at any time. If only one PE is running, that cannot happen during the handler, so no copy is
+     * needed. */
     if (version && client->alone)
         lookup.data = version_data(version);
     else if (version)

@@ -25,36 +25,40 @@ struct access {
     uint32_t lp;
     bool erases;
     /* The buffer of the version written, with the data after its first cache line; NULL for a read.
-     * Its `sibling` leads to versions of other sizes that the same handler made and then
+     * Its `sibling` links any versions of other sizes that the same handler made and then
      * replaced. */
     struct event *version;
     struct access *sibling; /* The same event's previous access. */
 
-    /* The lock of the object's shard protects the remaining fields. */
+    /* The remaining fields are guarded by the lock of the hash-table shard that holds the
+     * object. */
     enum access_kind kind;
-    /* This unfinished write has blocked some event. */
+    /* Whether this is an unfinished write that has blocked some event. */
     bool awaited;
-    struct object *object; /* NULL once the access is doomed. */
+    /* This becomes NULL when a change to an earlier write means that the event must be undone. */
+    struct object *object;
     struct access *earlier, *later;
 };
 
 struct spacetime {
     size_t object_size; /* The size of the largest object, in bytes. */
     struct shard *shards;
-    /* The number of writes that ended after blocking an event. The shards' locks order it. */
+    /* The number of writes that have ended after blocking an event. A change tells a blocked event
+     * to try again. The shards' locks order the accesses. */
     _Atomic uint64_t releases;
 };
 
-/* One PE's private state for using space-time memory. */
+/* One PE's private state for using shared objects. */
 struct client {
     struct contention contention;
-    bool alone; /* No other PE is running, so no lock is needed. */
-    /* An entry allocated in advance, so that none is allocated under a lock. */
+    bool alone; /* Whether no other PE is running, so that no lock is needed. */
+    /* An object's entry that is allocated in advance, so that malloc is not called under a lock. */
     struct object *spare;
-    /* The notices still to be posted, linked by `sibling`. Each has only a key and an LP. */
+    /* The notices still to be sent, linked by `sibling`. Each names, by key and LP, an event that
+     * saw a wrong version and must be undone. */
     struct event *notices;
-    bool lost_notice; /* A notice could not be allocated. */
-    bool released;    /* A write has ended, so an event that it blocked may now run. */
+    bool lost_notice; /* Whether memory ran out for one of those notices. */
+    bool released;    /* Whether a write has ended, so that an event that it blocked may now run. */
     uint64_t releases_seen;
 };
 
@@ -85,11 +89,14 @@ void client_destroy(struct client *client);
  * be made. */
 struct lookup spacetime_open(struct spacetime *spacetime, struct client *client,
                              struct access *access, enum intent intent, void *copy);
-/* Turns a read into a write. */
+/* Turns a read of an object into an unfinished write, which blocks later events that use the
+ * object. */
 void spacetime_claim(struct spacetime *spacetime, struct client *client, struct access *access);
-/* Makes a finished write visible, and dooms every later access to the object. */
+/* Makes a finished write visible. Every later access to the object saw a wrong version, so its
+ * event is marked to be undone. */
 void spacetime_publish(struct spacetime *spacetime, struct client *client, struct access *access);
-/* Removes an undone event's access. If that was a published write, later accesses are doomed. */
+/* Removes an undone event's access. If that was a write which others could see, the events of all
+ * later accesses are marked to be undone. */
 void spacetime_withdraw(struct spacetime *spacetime, struct client *client, struct access *access);
 bool spacetime_is_doomed(struct spacetime *spacetime, struct client *client,
                          const struct access *access);
@@ -99,7 +106,7 @@ struct event *spacetime_commit(struct spacetime *spacetime, struct client *clien
                                struct access *access);
 
 /* The next three functions may be called only while no event is running. spacetime_install needs a
- * name that is not in use, and takes the client's spare entry. */
+ * name that is not in use, and an earlier call of client_prepare. */
 void spacetime_install(struct spacetime *spacetime, struct client *client, uint64_t name,
                        struct event *version);
 const void *spacetime_final(const struct spacetime *spacetime, uint64_t name);

@@ -5,7 +5,9 @@
 enum {
     FIRST_SLOTS = 16,
     ACCESSES_PER_SLAB = 256,
-    COPY_OVERHEAD = 48, /* The bytes that each copy costs in malloc's header and in `copies`. */
+    /* The extra bytes that each private copy of an object costs, in malloc's header and in
+     * `copies`. */
+    COPY_OVERHEAD = 48,
     /* The bytes of an object's entry in space-time memory, with its share of the hash chains. */
     OBJECT_BYTES = 112
 };
@@ -88,7 +90,8 @@ struct visit *visits_open(struct visits *visits, struct spacetime *spacetime, st
         visits->blocked = true;
         visits->releases_seen = visits->client.releases_seen;
     }
-    /* Only this PE writes `kind`, so it may read it without the lock. */
+    /* Only this PE writes the access's `kind`, so it may read that field without the object's
+     * lock. */
     *visit = (struct visit){visits->stamp,
                             access,
                             copy,

@@ -8,7 +8,8 @@ _Noreturn void audit_fail(struct pe *pe, const char *fault);
 /* Records any noted fault as the run's outcome, once the PEs have stopped. */
 void audit_report(struct warp *warp);
 
-/* Validates every PE and the buffer accounts, after the COLLECT phase of a pause. */
+/* Checks every PE and the counts of buffers. One PE calls it while all are paused, after the
+ * pause's COLLECT phase. */
 void audit_pause(struct pe *leader);
 void audit_messages(struct pe *pe, const struct message *messages, size_t count);
 void audit_straggler(struct pe *pe, const struct lp *lp, const struct event *event);

@@ -10,11 +10,13 @@
 #include "kernel/plan.h"
 
 struct meter {
-    const struct machine *machine; /* The modelled machine, or NULL on threads. */
-    double clock;                  /* The PE's modelled time, in seconds. */
+    /* The cost profile of the modelled machine, or NULL on the threads engine. */
+    const struct machine *machine;
+    double clock; /* The PE's modelled time, in seconds. */
 
-    /* The present activity, when it was last accounted, and the time spent on each activity.
-     * Times are in ticks on threads, and otherwise in modelled seconds. */
+    /* What the PE is doing now, when its time was last added to `spent`, and the time spent on each
+     * activity. Times are in clock ticks on the threads engine, and otherwise in modelled
+     * seconds. */
     enum activity activity;
     double since;
     double spent[ACTIVITIES];
@@ -52,8 +54,8 @@ static inline void meter_settle(struct meter *meter, double now)
     meter->since = now;
 }
 
-/* Resets the marks after memory has been moved between PEs' accounts, so that the move does not
- * count as taking or freeing. */
+/* Resets the high-water marks after memory has been moved from one PE's count to another's, so that
+ * the move does not count as taking or freeing. */
 static inline void meter_rebase(struct meter *meter)
 {
     meter->used_then = meter->high_since_report = *meter->used;
@@ -67,7 +69,8 @@ static inline void meter_start(struct meter *meter, double now)
     meter_rebase(meter);
 }
 
-/* Advances a meter to `now`. The time in between is accounted only if the PE `took_part`. */
+/* Advances the PE's meter to `now`. The time in between is added to its totals only if the PE was
+ * running then, as `took_part` says. */
 static inline void meter_rejoin(struct meter *meter, double now, bool took_part)
 {
     if (took_part)
@@ -75,8 +78,9 @@ static inline void meter_rejoin(struct meter *meter, double now, bool took_part)
     meter->since = meter->clock = now;
 }
 
-/* Returns the high-water mark for a GVT report. In a pause the present span is included, since
- * the PE may not yet have learnt the last round's result. */
+/* Returns the most memory that the PE has held, for its report in a GVT round. If all PEs are
+ * paused, the span of time still in progress is included too, since the PE may not yet have learnt
+ * the last round's result. */
 static inline struct amount meter_report_high(struct meter *meter, bool paused)
 {
     struct amount high = meter->high_of_last_span;
@@ -106,9 +110,9 @@ static inline void meter_charge(struct meter *meter, enum cost cost, uint64_t ti
         meter->clock += meter->machine->seconds[cost] * (double)times;
 }
 
-/* Steps overlap in modelled time, so the last PE to be stepped to a barrier may not have the
- * latest clock. Each PE records its time in `latest`, and a PE that goes on from the barrier
- * waits for that time. */
+/* The virtual engine steps PEs one at a time, so the last PE to reach a barrier may not have the
+ * latest modelled clock. Each PE therefore raises `latest` to its own clock on arrival, and
+ * advances its clock to `latest` on leaving. */
 static inline void meter_leave_time(const struct meter *meter, double *latest)
 {
     if (unlikely(meter->machine))

@@ -1,5 +1,5 @@
-/* Counts reclaimed events that are sent again with the same key and destination. Those were
- * correct work, so reclaiming them cost time. */
+/* Counts the events that were cancelled to reclaim memory and later sent again with the same key
+ * and destination. They were correct work, so cancelling them cost time. */
 #pragma once
 
 #include "base/escape.h"

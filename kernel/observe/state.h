@@ -1,5 +1,6 @@
-/* The observers' state in a PE and in the run, apart from the meter. Observers change nothing
- * else except the modelled clock, and cost nothing unless they are turned on. */
+/* The state of the code that observes a run (statistics and audits), in each PE and shared; the
+ * PE's clock is in meter.h. Observers change nothing but their own state and the modelled clock,
+ * and cost nothing unless they are turned on. */
 #pragma once
 
 #include "kernel/observe/regeneration.h"
@@ -12,7 +13,8 @@ struct locality {
     uint64_t pages, page_misses;
 };
 
-/* The memory in use during the events of a PE that runs alone, where it is known exactly. */
+/* The peak and the sum over events of the memory in use. It is kept while only one PE runs, when it
+ * is known exactly. */
 struct usage {
     struct amount peak, sum;
 };
@@ -42,6 +44,7 @@ struct pe_observe {
 };
 
 struct shared_observe {
-    /* The GVT of the last pause that found a regulator with priority. */
+    /* The GVT at the last pause in which the PE with the GVT event had first claim on free
+     * memory. */
     struct key audited_gvt;
 };

@@ -1,4 +1,5 @@
-/* Writes the file that --trace names, which has a row for each epoch. */
+/* Writes the file that --trace names. It has a row for each epoch, which is the time between two
+ * decisions of the memory controller. */
 #pragma once
 
 #include "base/text/sheet.h"
@@ -9,7 +10,9 @@ struct trace_row {
     double seconds, gvt;
     uint64_t committed;
     const kw_sample *sample;
-    const struct budget *budget; /* The limit, headroom and salvage at the epoch's end. */
+    /* The memory limit, the part of it for speculation, and the amount to reclaim at a time, as
+     * they were at the end of the row's interval. */
+    const struct budget *budget;
     const kw_decision *decision;
     uint32_t pes;
     uint64_t lps_moved;

@@ -1,5 +1,5 @@
-/* Only the OS knows which CPUs other programs use. So by default a run is pinned only if it takes
- * them all, and has no choice to get wrong. */
+/* Returns whether to pin threads to CPUs. Only the OS knows which CPUs other programs use, so by
+ * default threads are pinned only if they take every CPU and no choice can be wrong. */
 #include "kernel/os/affinity.h"
 
 #include "base/os/os.h"
@@ -26,8 +26,8 @@ void affinity_choose(struct affinity *affinity, const struct plan *plan)
 {
     uint32_t cpus[OS_MAX_CPUS];
     const uint32_t allowed = os_allowed_cpus(cpus, OS_MAX_CPUS);
-    /* The OS put this thread on a node with room, so that node is filled first. Otherwise every
-     * run would crowd onto the first node. */
+    /* The OS will have put this thread on a lightly loaded NUMA node, so that node's CPUs are used
+     * first. Otherwise every run would crowd onto the first node. */
     if (!pins(plan->pin, plan->pes, allowed))
         put_node_first(cpus, allowed, os_current_node());
     os_spread_over_cores("", cpus, allowed);

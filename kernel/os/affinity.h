@@ -8,7 +8,7 @@ struct affinity {
     uint32_t allowed; /* The number of CPUs in the process's affinity mask. */
     uint32_t cpus[MAX_PES];
     uint32_t nodes[MAX_PES];
-    bool pinned; /* `affinity_settle` sets this. */
+    bool pinned; /* Whether threads are pinned. `affinity_settle` decides it. */
 };
 
 /* Chooses a CPU for each of the plan's PEs. Call it first, since memory is placed by `nodes`. */

@@ -8,7 +8,8 @@
 #include <unistd.h>
 
 enum {
-    /* A thread waits this long before it sleeps, which is a few times the cost of being woken. */
+    /* A waiting thread spins or yields for this long before it sleeps. That is a few times the cost
+     * of being woken. */
     AWAKE_NS = 200000,
     NAP_NS = 1000000,
     /* A yield that takes SLOW_YIELD_NS gave another program a whole time slice. A sleeping

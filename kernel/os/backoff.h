@@ -6,8 +6,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-/* All threads share this. Neither field orders other memory, since a missed wake-up costs only
- * one short sleep. */
+/* The state for waking sleeping threads, which all threads share. Neither field orders other
+ * memory, since a missed wake-up costs only one short sleep. */
 struct sleepers {
     _Atomic uint32_t count;
     _Atomic uint32_t wakeups;
@@ -15,18 +15,18 @@ struct sleepers {
 
 struct backoff {
     struct sleepers *sleepers;
-    bool cores_shared; /* This run has more threads than cores. */
+    bool cores_shared; /* Whether the run has more threads than cores. */
     uint64_t since;    /* When the wait began, in nanoseconds, or 0 if the PE is not waiting. */
     uint64_t no_yield_until;
-    /* The thread is included in `sleepers->count`. It takes one more step after that before it
-     * sleeps. */
+    /* Whether the thread is counted in `sleepers->count`. Once counted, it steps its PE once more
+     * before it sleeps, so as not to miss work that has just arrived. */
     bool counted_as_sleeper;
     uint32_t wakeups_seen;
 };
 
 void sleepers_wake_all(struct sleepers *sleepers);
 
-/* Wakes any sleeping threads. Call it after anything that a PE may be waiting for. */
+/* Wakes any sleeping threads. Call it after doing anything that another PE may be waiting for. */
 static inline void sleepers_wake(struct sleepers *sleepers)
 {
     if (unlikely(atomic_load_explicit(&sleepers->count, memory_order_relaxed)))

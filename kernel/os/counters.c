@@ -6,8 +6,9 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* The last quarter of the process's descriptors is left for checkpoints and the model's files.
- * The system hands out the lowest free number, so a high one means that all below are in use. */
+/* Returns whether a file descriptor is in the last quarter of those allowed, which is left for
+ * checkpoints and the model's files. The system hands out the lowest free number, so a high one
+ * means that all below are in use. */
 static bool is_reserved(int descriptor)
 {
     struct rlimit limit;
@@ -23,7 +24,8 @@ static int open_counter(uint32_t type, uint64_t config)
                                          .pinned = 1,
                                          .exclude_kernel = 1,
                                          .exclude_hv = 1};
-    /* Threads take turns, so that together they borrow at most one reserved descriptor. */
+    /* Threads open counters one at a time, so that at most one of the descriptors kept for other
+     * files is taken, and only briefly. */
     static pthread_mutex_t turn = PTHREAD_MUTEX_INITIALIZER;
     pthread_mutex_lock(&turn);
     int descriptor =

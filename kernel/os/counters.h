@@ -10,8 +10,8 @@ struct thread_counters {
     struct machine_counts start;
 };
 
-/* Opening is slow, so it is separate from starting. Call these three functions on the thread
- * that is counted. */
+/* Opening the counters is slow, so it is separate from starting them. Call these three functions on
+ * the thread that is counted. */
 void counters_open(struct thread_counters *counters);
 void counters_start(struct thread_counters *counters);
 struct machine_counts counters_close(struct thread_counters *counters);

@@ -7,12 +7,14 @@
 #include <sys/resource.h>
 
 enum {
-    /* The least stack in bytes. It is Linux's usual limit, on which models have come to rely. */
+    /* The least size of a thread's stack, in bytes. It is Linux's usual limit, on which models have
+     * come to rely. */
     LEAST_STACK = 8 << 20,
     /* The stack in bytes when `ulimit -s` is unlimited. A thread's stack cannot grow, but only
      * the pages that it touches take memory. */
     UNLIMITED_STACK = 1 << 30,
-    /* Stacks get one part in so many of what `ulimit -v` leaves, since buffers may take half. */
+    /* The address space that `ulimit -v` leaves is divided by this to give the stacks' share. Event
+     * buffers may take half of that space. */
     ADDRESS_SPACE_PARTS = 4
 };
 

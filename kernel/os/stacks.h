@@ -1,4 +1,5 @@
-/* Starts threads with as much stack as a handler has on the other engines. */
+/* Starts threads with as much stack as the main thread has, so that a handler that runs on the
+ * other engines also runs on threads. */
 #pragma once
 
 #include "kernel/outcome.h"

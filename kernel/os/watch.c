@@ -4,18 +4,20 @@
 #include "kernel/checkpoint/save.h"
 #include "kernel/outcome.h"
 
-/* The seconds between progress reports: few enough that a stop seems to act at once. */
+/* The seconds between calls of the progress callback. It is short, so that a request to stop seems
+ * to act at once. */
 static const double report_period = 0.02;
-/* The seconds between polls: enough that reading the clock costs next to nothing. */
+/* The seconds between checks of the clock. It is long enough that they cost next to nothing. */
 static const double poll_period = 0.001;
-/* An initialisation of up to this many seconds may finish despite a stop, so that the run still
- * gives the model's results. */
+/* If the run is told to stop while LPs are being initialised, that may go on until this many
+ * seconds from the start, so that the run can still give the model's results. */
 static const double init_grace = 0.1;
 /* A run that is to be saved, and has committed nothing yet, may overrun its time limit by this
  * many seconds. A short limit on a busy machine would otherwise fail it for making no progress. */
 static const double progress_grace = 0.25;
 enum {
-    /* The most loop iterations between polls. It bounds the delay if they suddenly become slow. */
+    /* The most iterations of the engine's loop between checks of the clock. It bounds the delay if
+     * iterations suddenly become slow. */
     LONGEST_STRIDE = 4096
 };
 
@@ -82,7 +84,8 @@ bool watch_says_stop(void *watch)
 
 bool watch_allows_init(struct watch *watch, struct outcome *outcome)
 {
-    /* Every LP is a chance to stop, since one slow `init` may follow a million quick ones. */
+    /* The clock is checked before every LP, since one slow `init` may follow a million quick
+     * ones. */
     const double now = clock_coarse_seconds() - watch->started;
     if (now < init_grace || now - watch->last_poll < poll_period)
         return true;

@@ -16,16 +16,17 @@ struct watch {
 void watch_start(struct watch *watch, const struct world *world);
 double watch_elapsed(const struct watch *watch);
 
-/* Returns the seconds until the next poll is needed. */
+/* Returns the seconds until watch_poll should next be called. */
 double watch_next_due(const struct watch *watch);
 
-/* Returns KW_OK, or the reason why the run must stop. */
+/* Checks the time limit, and calls the progress callback if that is due. Returns KW_OK, or the
+ * reason why the run must stop. */
 kw_status watch_poll(struct watch *watch, double committed_time, uint64_t committed_events);
 
 /* Call this before each LP's `init`. If the run must stop, it records why in the outcome and
  * returns false. */
 bool watch_allows_init(struct watch *watch, struct outcome *outcome);
 
-/* Polls again with the last values. It serves as the guard's `stop_query` on a thread that polls
- * its own watch. */
+/* Calls watch_poll with the values of the last call, and returns whether the run must stop. The
+ * fault guard calls it from a signal handler while an event runs long. */
 bool watch_says_stop(void *watch);

@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
-/* A segment has SLOTS_PER_PE slots divided by the number of PEs, since every pair of PEs that
- * communicates keeps a segment. */
+/* A channel is a chain of segments. A segment has SLOTS_PER_PE slots divided by the number of PEs,
+ * which bounds the memory, since every pair of PEs that communicates keeps a segment. */
 enum {
     SLOTS_PER_PE = 2048,
     LEAST_SLOTS = 16,
@@ -152,7 +152,8 @@ static NOINLINE size_t drain_flagged(const struct channels *channels, size_t to,
             const size_t from = first + (size_t)__builtin_ctzll(flagged);
             count += drain(channels, to * channels->row + from, messages + count, capacity - count);
             if (count == capacity)
-                flag_mail(channels, from, to); /* The channel may hold more messages. */
+                /* The channel may hold more messages, so its flag is set again. */
+                flag_mail(channels, from, to);
         }
     }
     return count;

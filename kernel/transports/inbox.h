@@ -16,7 +16,8 @@ struct inbox_layout {
     uint32_t queues; /* The queues of each receiver, or 0 for lock-free channels. */
     uint32_t locks;
     enum lock_kind kind;
-    bool senders_share; /* Senders may hold a lock together, because each has its own queue. */
+    /* Whether senders may hold a lock together, because each has its own queue. */
+    bool senders_share;
 };
 
 struct inbox {

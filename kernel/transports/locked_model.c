@@ -2,15 +2,16 @@
 
 #include <stdlib.h>
 
-/* The latest interval of modelled time in which a lock is held. Steps overlap in modelled time,
- * so a PE may arrive before the interval begins, and then finds the lock free. */
+/* The latest interval of modelled time in which a lock is held. PEs are not stepped in strict order
+ * of their clocks, so a PE may arrive before the interval begins, and then finds the lock free. */
 struct interval {
     double from, until;
 };
 
 struct modelled_lock {
     struct interval exclusive, shared;
-    bool touched; /* A sender has taken the lock since the receiver last had it in its cache. */
+    /* Whether a sender has taken the lock since the receiver last had it in its cache. */
+    bool touched;
 };
 
 bool locked_model_init(struct locked_model *model, struct inbox_layout layout, uint32_t pes)

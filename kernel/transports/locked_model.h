@@ -1,5 +1,5 @@
-/* Charges a virtual PE for the locks of an inbox. The messages themselves go through its
- * mailbox. */
+/* Adds the cost of an inbox's locks to a virtual PE's modelled clock. No real lock is taken, and
+ * the messages themselves go through mailbox.h. */
 #pragma once
 
 #include "kernel/transports/inbox.h"

@@ -86,8 +86,8 @@ static void give(struct queue_lock *lock, enum lock_kind kind)
         pthread_rwlock_unlock(&lock->read_write);
 }
 
-/* Returns NULL if memory ran out. It must not jump out through the PE's escape, since the caller
- * holds a lock. */
+/* Appends a message, and returns NULL if memory runs out. It must not longjmp on failure, as other
+ * allocations do, since the caller holds a lock. */
 static struct message *append(struct locked_queue *queue, struct message message)
 {
     if (queue->end == queue->capacity) {
@@ -124,7 +124,8 @@ static size_t drain(struct locked_queue *queue, struct message *messages, size_t
         return 0;
     memcpy(messages, queue->messages + queue->first, count * sizeof *messages);
     queue->first += count;
-    /* A queue that is never quite empty must not grow for ever. */
+    /* Unread messages are moved to the front, or a queue that is never quite empty would grow for
+     * ever. */
     if (2 * queue->first >= queue->end) {
         queue->end -= queue->first;
         memmove(queue->messages, queue->messages + queue->first, queue->end * sizeof *messages);
