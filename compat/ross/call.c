@@ -39,7 +39,7 @@ static void raise_text(const char *text)
                     call->phase == PHASE_REVERSE ? "in a reverse handler: " : "", text);
     kw_fail(call->context, "%s", text);
     call->ending = ENDING_FAILED;
-    if (++call->errors < MOST_ERRORS && call->phase == PHASE_EVENT && kw_ross_pass.undoes &&
+    if (++call->errors < MOST_ERRORS && call->phase == PHASE_EVENT && call->undoes &&
         !kw_ross_copy_is_whole(call))
         return;
     call->ending = ENDING_CUT_SHORT;

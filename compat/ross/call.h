@@ -40,6 +40,7 @@ struct call {
     kw_context *context;
     struct slot *slot;
     enum ending ending; /* How the event will have ended if its handler returns. */
+    bool undoes;        /* The running event may be undone. */
     bool has_copy;
     /* Sent events are queued here until the handler ends, since it may still write to a message
      * that it has sent. */

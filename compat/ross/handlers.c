@@ -4,6 +4,7 @@
 #include "compat/ross/call.h"
 #include "compat/ross/fatal.h"
 #include "compat/ross/summary.h"
+#include <kneewarp/foreign.h>
 #include <sched.h>
 
 /* Takes the LP's lock, if locks are in use. The acquire pairs with the release in unlock. */
@@ -79,6 +80,7 @@ static inline void copy(char *into, const char *from, size_t size)
 static inline void save(struct call *call, const struct slot *slot, struct note *note)
 {
     const size_t size = slot->lp.type->state_sz;
+    note->awaits_commit = true;
     note->time_before = slot->lp.now;
     copy((char *)note->streams, (const char *)slot->streams,
          kw_ross_pass.saved_streams * sizeof *note->streams);
@@ -97,42 +99,6 @@ static __attribute__((noinline)) void call_event(struct call *call, tw_lp *lp, s
         kw_ross_raise("got an event, but its type has no event handler");
 }
 
-static inline __attribute__((always_inline)) void run_event(kw_context *context, bool send)
-{
-    struct call *call = this_call();
-    struct slot *slot = slot_at(context->lp);
-    struct note *note = context->note;
-    tw_lp *lp = &slot->lp;
-    lock(slot);
-    copy(note_message(note), context->payload, kw_ross_pass.message_bytes);
-    if (kw_ross_pass.undoes)
-        save(call, slot, note);
-    if (kw_ross_pass.digests)
-        slot->summary->messages += kw_ross_hash_message(context);
-    lp->now = context->now;
-    call_begin(call, PHASE_EVENT, context, slot);
-    call_event(call, lp, note);
-    kw_ross_end_call(call, send);
-    note->ending = call->ending;
-    /* If the event did not end normally, the kernel undoes it at once, and the undo unlocks the
-     * LP. */
-    if (note->ending != ENDING_WHOLE)
-        return;
-    if (!kw_ross_pass.undoes && kw_ross_pass.commits && lp->type->commit)
-        lp->type->commit(lp->cur_state, &note->bits, note_message(note), lp);
-    unlock(slot);
-}
-
-void kw_ross_event(kw_context *context)
-{
-    run_event(context, true);
-}
-
-void kw_ross_try_event(kw_context *context)
-{
-    run_event(context, false);
-}
-
 static void release_attachments(struct attachment *latest, bool print)
 {
     struct attachment *first = NULL;
@@ -146,6 +112,47 @@ static void release_attachments(struct attachment *latest, bool print)
         next = first->next;
         free(first);
     }
+}
+
+static inline __attribute__((always_inline)) void run_event(kw_context *context, bool send)
+{
+    struct call *call = this_call();
+    struct slot *slot = slot_at(context->lp);
+    struct note *note = context->note;
+    tw_lp *lp = &slot->lp;
+    /* While the run has shed all PEs but one, an event runs as it does in a sequential pass. */
+    const bool undoes = call->undoes = kw_ross_pass.undoes && !(send && kw_runs_alone(context));
+    copy(note_message(note), context->payload, kw_ross_pass.message_bytes);
+    if (undoes) {
+        lock(slot);
+        save(call, slot, note);
+    }
+    if (kw_ross_pass.digests)
+        slot->summary->messages += kw_ross_hash_message(context);
+    lp->now = context->now;
+    call_begin(call, PHASE_EVENT, context, slot);
+    call_event(call, lp, note);
+    kw_ross_end_call(call, send);
+    note->ending = call->ending;
+    if (!undoes && note->attachments)
+        release_attachments(note->attachments, true);
+    /* If the event did not end normally, the kernel undoes it at once, and the undo unlocks the
+     * LP. */
+    if (note->ending != ENDING_WHOLE)
+        return;
+    if (!undoes && kw_ross_pass.commits && lp->type->commit)
+        lp->type->commit(lp->cur_state, &note->bits, note_message(note), lp);
+    unlock(slot);
+}
+
+void kw_ross_event(kw_context *context)
+{
+    run_event(context, true);
+}
+
+void kw_ross_try_event(kw_context *context)
+{
+    run_event(context, false);
 }
 
 static void call_reverse(struct call *call, kw_context *context, tw_lp *lp)
@@ -214,10 +221,12 @@ void kw_ross_commit(const kw_committed *event)
 {
     /* The note may be changed, since nothing reads it after the commit. */
     struct note *note = (struct note *)event->note;
+    if (!note->awaits_commit)
+        return;
     struct slot *slot = slot_at(event->lp);
     tw_lp *lp = &slot->lp;
     release_attachments(note->attachments, true);
-    if (!kw_ross_pass.undoes || !kw_ross_pass.commits)
+    if (!kw_ross_pass.commits)
         return;
     lock(slot);
     const tw_stime latest = lp->now;

@@ -46,6 +46,7 @@ enum ending {
 struct note {
     _Alignas(max_align_t) tw_bf bits;
     enum ending ending;
+    bool awaits_commit; /* The event may be undone, so its `commit` handler has not been called. */
     tw_stime time_before;
     struct attachment *attachments; /* The attachments, newest first. */
     tw_rng_stream streams[];

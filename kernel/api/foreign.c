@@ -1,5 +1,6 @@
-/* The calls in `setup` that <kneewarp/foreign.h> offers to models written for another kernel. */
+/* The calls that <kneewarp/foreign.h> offers to models written for another kernel. */
 #include "kernel/model/setup.h"
+#include "kernel/warp/warp.h"
 #include <kneewarp/foreign.h>
 
 unsigned kw_setup_traits(const kw_setup *setup)
@@ -20,4 +21,11 @@ void kw_declare_foreign(kw_setup *setup, double end, bool commits)
         world->tells = world->orders_commits = false;
         world->observed = plan_observes_commits(world->plan);
     }
+}
+
+bool kw_runs_alone(const kw_context *context)
+{
+    /* An event's context is the start of its PE. The sequential engine's PE has no warp. */
+    const struct warp *warp = ((const struct pe *)context)->warp;
+    return warp && warp->mapping.alone;
 }

@@ -25,6 +25,11 @@ KW_API unsigned kw_setup_traits(const kw_setup *setup);
  * --end. If `commits` is false, the kernel need not call the model's `commit`. */
 KW_API void kw_declare_foreign(kw_setup *setup, double end, bool commits);
 
+/* Whether a pass that may speculate has shed all PEs but one for now. If so, the running event will
+ * not be undone, every earlier event has been committed, and no other thread is in the model.
+ * Call it in `event`. */
+KW_API bool kw_runs_alone(const kw_context *context);
+
 /* Does what kw_main does, but the `run` command passes its result to `observe` before printing
  * it. */
 KW_API int kw_main_observed(int argc, char **argv, const kw_program *program,
