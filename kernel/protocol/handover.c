@@ -5,7 +5,9 @@
 enum {
     /* The events are kept in this many lists, which are walked side by side so that their cache
      * misses overlap. */
-    CHAINS = 16
+    CHAINS = 16,
+    /* The calendar queues of this many events are worth giving back to the system. */
+    MANY_EVENTS = 1 << 16
 };
 
 /* The events that are being handed over. The lists allocate nothing, since a memory cap may leave
@@ -74,7 +76,7 @@ uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape)
     }
     /* The old calendar queues were in other threads' malloc arenas, where the new queues cannot
      * reuse their memory. */
-    if (warp->world->plan->cap_bytes)
+    if (warp->world->plan->cap_bytes || lists.count >= MANY_EVENTS)
         malloc_trim(0);
     const struct amount held = distribute(warp, &lists, alone);
     if (!alone)
