@@ -1,10 +1,11 @@
 /* The threads engine runs each PE on its own thread. Meanwhile the calling thread only watches
- * the time limit and reports progress. */
+ * the clock and reports progress. */
 #include "kernel/engines/engines.h"
 
 #include "kernel/checkpoint/save.h"
 #include "kernel/engines/alone.h"
 #include "kernel/faults/guard.h"
+#include "kernel/mapping/period.h"
 #include "kernel/mapping/review.h"
 #include "kernel/os/affinity.h"
 #include "kernel/os/backoff.h"
@@ -25,6 +26,8 @@
 static const double work_slice = 2e-6;
 /* The slice is longer when PEs share cores, since each check then gives up the core. */
 static const double shared_work_slice = 50e-6;
+/* The seconds by which GVT rounds may miss the end of a period before a pause is forced. */
+static const double period_grace = 0.5e-3;
 
 struct worker {
     struct threads *engine;
@@ -236,13 +239,23 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
     return started;
 }
 
+/* Returns the seconds until the PE count must be reviewed. A GVT round normally asks for that, but
+ * rounds can be rare in just the runs that most need to shed PEs. */
+static double until_review(const struct threads *engine)
+{
+    if (!atomic_load_explicit(&engine->go, memory_order_acquire))
+        return period_grace;
+    return period_seconds_left(&engine->warp) + period_grace;
+}
+
 static void supervise(struct threads *engine, uint32_t workers)
 {
     struct warp *warp = &engine->warp;
     kw_status stop = KW_OK;
     pthread_mutex_lock(&engine->mutex);
     while (engine->done < workers) {
-        wait_for_workers(engine, watch_next_due(&engine->watch));
+        wait_for_workers(
+            engine, fmin(watch_next_due(&engine->watch), fmax(until_review(engine), period_grace)));
         pthread_mutex_unlock(&engine->mutex);
         if (stop == KW_OK)
             stop =
@@ -253,6 +266,8 @@ static void supervise(struct threads *engine, uint32_t workers)
          * it. */
         if (stop != KW_OK || checkpoint_is_due(warp->world->plan))
             pause_to_stop(warp, stop);
+        else if (until_review(engine) <= 0)
+            pause_request(warp->pes);
         pthread_mutex_lock(&engine->mutex);
     }
     pthread_mutex_unlock(&engine->mutex);

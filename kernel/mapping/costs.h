@@ -12,11 +12,17 @@ static inline double step_seconds(const struct warp *warp)
     return machine ? machine->seconds[COST_SCAN] : real_step;
 }
 
-/* Returns the cost of ending a leg and passing the pending events to their new PEs. */
-static inline double hand_over_seconds(const struct warp *warp)
+/* Returns the cost on threads of ending a leg and passing so many events to their new PEs. */
+static inline double real_hand_over_seconds(double events)
 {
     const double real_leg = 200e-6, real_event_move = 60e-9;
+    return real_leg + events * real_event_move;
+}
+
+/* Returns the cost of a hand-over of the present events, on either engine. */
+static inline double hand_over_seconds(const struct warp *warp)
+{
     const double present = (double)warp->steer.budget.present;
     return warp->pes->meter.machine ? (present + warp->world->shape.lp_count) * step_seconds(warp)
-                                    : real_leg + present * real_event_move;
+                                    : real_hand_over_seconds(present);
 }

@@ -3,113 +3,272 @@
 #include "base/cpu.h"
 #include <math.h>
 
-/* The length of a trial in seconds. It must outlast a scheduler's time slice, or it could miss
- * another program that competes for the core. */
-static const double trial_seconds = 6e-3;
 /* The seconds between measurements of the rate at the settled PE count. */
 static const double watch_seconds = 20e-3;
-/* The share of the run's time that trials may cost at a patience of 1. */
-static const double trial_budget = 0.02;
-/* Patience scales the time between trials. A new result may be noise, so it is soon tested
- * again. A result that keeps holding is tested ever more seldom. */
-static const double least_patience = 0.25, most_patience = 8, patience_growth = 3;
+/* The seconds after a hand-over in which threads start and the rate says little. */
+static const double warm_up_seconds = 1.5e-3;
+/* The seconds that a trial may lose, before patience and the hand-over add to it. */
+static const double least_stake = 2e-3;
+/* A trial that is close is judged after this many seconds. That outlasts several of a scheduler's
+ * time slices, so it cannot miss another program that competes for a core. */
+static const double close_trial_seconds = 40e-3;
+/* Where events are slow, a stake, a period and a close trial are stretched to hold this many on
+ * each PE. A close trial then has time for the two surveys that can mend a poor layout. */
+static const double stake_events = 4, watch_events = 64, close_trial_events = 6000;
+/* A trial that is faster by this factor has won as soon as it has run for `clear_win_stakes`. */
+static const double clear_win = 1.2, clear_win_stakes = 4;
 /* More PEs must be faster by this factor, so that noise does not keep a core busy for nothing. */
 static const double worth_more = 1.03;
-/* If all PEs together do less than this many PEs' worth of committed work, one PE will very
- * likely be faster. */
-static const double doubtful_ceiling = 1.15;
-/* When one PE is likely to be faster, the first trial comes this many times as soon. */
-static const double doubtful_haste = 8;
-/* A trial has lost heavily if it reaches less than this share of the settled count's rate. */
-static const double heavy_loss = 0.7;
-/* If the rate falls below this share of the last trial's losing rate, the next trial is brought
- * forward. */
-static const double retrial_share = 0.85;
+
+/* The share of the run's time that trials may cost at a patience of 1. */
+static const double trial_budget = 0.02;
+/* The share that they may cost while there are untried counts. */
+static const double climbing_budget = 0.25;
+/* Patience scales the time between trials. A new result may be noise, so it is soon tested
+ * again. A result that keeps holding is tested ever more seldom. */
+static const double least_patience = 0.5, most_patience = 6, patience_growth = 3;
+/* The controller and the layout get this many seconds to settle before the first trial. */
+static const double first_trial_seconds = 40e-3;
+/* The first trial is paid for in advance, from a run that is trusted to last at most this many
+ * seconds, or half as many if it has no end time. A model may run out of events at any moment. */
+static const double trusted_run_length = 1.5;
+/* A trial cannot repay its cost unless the rest of the run is this many times as long. */
+static const double least_remainder = 10;
+/* While the event population passes its record by this factor in each period, the rate is changing
+ * for reasons of the model's own, and a trial would say little. */
+static const double fast_growth = 1.03;
+/* Events run more slowly among several PEs than on one. So until one PE has been measured, the
+ * speedup is taken to be this share of its ceiling. */
+static const double likely_share_of_ceiling = 0.75;
 
 struct pe_search pe_search_start(uint32_t most)
 {
-    return (struct pe_search){.most = most, .settled = most, .patience = least_patience};
+    return (struct pe_search){.most = most,
+                              .settled = most,
+                              .running = most,
+                              .warming_up = true,
+                              .rival = 1,
+                              .untried = {1, most / 2},
+                              .patience = least_patience};
 }
 
-/* Chooses the next PE count to try. One PE and all PEs take turns with half and double the
- * settled count, since the speed may have more than one peak. */
-static uint32_t next_rival(struct pe_search *search)
+/* Returns the seconds that a PE takes to run so many events, but no more than the run has had. The
+ * rates keep one slow event, or a thread that lost its core, from stretching the answer. */
+static double time_for(const struct pe_search *search, const struct period *period, double events)
 {
-    const uint32_t rivals[] = {1, search->most, MAX(search->settled / 2, 1),
-                               MIN(2 * search->settled, search->most)};
-    uint32_t rival;
-    do
-        rival = rivals[search->turn++ % (sizeof rivals / sizeof *rivals)];
-    while (rival == search->settled);
-    return rival;
+    const double rate = fmax(search->rate, search->rival_rate);
+    const double each = fmin(period->event_seconds, rate > 0 ? search->settled / rate : INFINITY);
+    return fmin(events * each, period->now);
 }
 
-static double warm_up(const struct period *period)
+/* Returns the seconds that a trial may lose after its warm-up. A longer run can afford more, and
+ * so finds a count that is slow to warm up. */
+static double stake(const struct pe_search *search, const struct period *period)
 {
-    return trial_seconds / 4 + period->hand_over;
+    return fmax(least_stake * (1 + search->patience / 2) + period->hand_over / 2,
+                time_for(search, period, stake_events));
 }
 
-/* Returns the seconds to wait so that a trial stays within its budget. A trial costs two
- * hand-overs, and the time lost at the slower count. */
-static double spacing(const struct period *period, double slower_share, double patience)
+static double likely_trial_cost(const struct pe_search *search, const struct period *period)
 {
-    return (fmax(patience, 1) * 2 * period->hand_over +
-            patience * (1 - slower_share) * (warm_up(period) + trial_seconds)) /
-           trial_budget;
+    return 2 * period->hand_over + fmax(least_stake, stake(search, period) - period->hand_over);
 }
 
-/* Returns true if the trial lost heavily and the PEs' share of useful time predicted that. Such
- * a result needs less checking. */
-static bool loss_was_foreseen(const struct pe_search *search, const struct period *period)
+/* Returns the seconds that the period lost against `rate`, which are negative if it gained. */
+static double time_lost(const struct period *period, double rate)
 {
-    return period->rate < heavy_loss * search->rate &&
-           (period->pes > search->settled ? period->ceiling < doubtful_ceiling
-                                          : heavy_loss * search->ceiling > period->pes);
+    return rate > 0 ? period->seconds * (1 - fmax(period->rate, 0) / rate) : 0;
 }
 
-static struct pe_search_order end_trial(struct pe_search *search, const struct period *period)
+/* Returns the rate over this period and the one before, since a single one may be noise. */
+static double recent_rate(struct pe_search *search, const struct period *period)
 {
-    const double hurdle = period->pes > search->settled ? worth_more : 1 / worth_more;
-    const bool won = period->rate > hurdle * search->rate;
-    const double slower = fmin(period->rate, search->rate),
-                 faster = fmax(period->rate, search->rate);
-    const double growth =
-        loss_was_foreseen(search, period) ? patience_growth * patience_growth : patience_growth;
-    search->patience = won ? least_patience : fmin(growth * search->patience, most_patience);
-    search->trial_due =
-        period->now + spacing(period, faster > 0 ? slower / faster : 0, search->patience);
-    search->rival_rate = won ? search->rate : period->rate;
-    if (won) {
-        search->settled = period->pes;
-        search->rate = search->last_rate = period->rate;
+    const double events = search->last_rate * search->last_seconds + period->rate * period->seconds;
+    const double seconds = search->last_seconds + period->seconds;
+    search->last_seconds = period->seconds;
+    search->last_rate = period->rate;
+    return seconds > 0 ? events / seconds : 0;
+}
+
+static struct pe_search_order change_to(struct pe_search *search, uint32_t pes,
+                                        const struct period *period)
+{
+    search->running = pes;
+    search->warming_up = true;
+    search->last_seconds = 0;
+    return (struct pe_search_order){
+        pes, fmax(warm_up_seconds + period->hand_over, time_for(search, period, 1))};
+}
+
+/* Returns the seconds that the settled count may seem to lose before the rival is tried. */
+static double tolerated_arrears(const struct pe_search *search, const struct period *period)
+{
+    return fmax(search->patience, 1) * likely_trial_cost(search, period);
+}
+
+/* Orders a period at the settled count. It is short if the count is falling behind. */
+static struct pe_search_order watch(const struct pe_search *search, const struct period *period)
+{
+    const double left = tolerated_arrears(search, period) - search->arrears;
+    const double seconds =
+        search->arrears > 0 ? CLAMP(2 * left, watch_seconds / 4, watch_seconds) : watch_seconds;
+    return (struct pe_search_order){search->settled,
+                                    fmax(seconds, time_for(search, period, watch_events))};
+}
+
+static uint32_t half(const struct pe_search *search)
+{
+    return MAX(search->settled / 2, 1);
+}
+
+static uint32_t twice(const struct pe_search *search)
+{
+    return MIN(2 * search->settled, search->most);
+}
+
+static void mark_as_tried(struct pe_search *search, uint32_t pes)
+{
+    if (search->untried[1] == pes)
+        search->untried[1] = 0;
+    if (search->untried[0] == pes) {
+        search->untried[0] = search->untried[1];
+        search->untried[1] = 0;
     }
-    return (struct pe_search_order){search->settled, won ? 0 : warm_up(period), watch_seconds};
+}
+
+/* Makes the count on trial the settled one. The search then goes on in the same direction. */
+static void settle(struct pe_search *search, double rate)
+{
+    search->rival = search->settled;
+    search->rival_rate = search->rate;
+    search->settled = search->running;
+    search->rate = rate;
+    search->patience = least_patience;
+    const bool rose = search->settled > search->rival;
+    search->untried[0] = rose ? twice(search) : half(search);
+    search->untried[1] = rose ? half(search) : twice(search);
+    mark_as_tried(search, search->settled);
+    mark_as_tried(search, search->rival);
+}
+
+static struct pe_search_order end_trial(struct pe_search *search, const struct period *period,
+                                        double rate)
+{
+    const double hurdle = search->running > search->settled ? worth_more : 1 / worth_more;
+    search->trial.ended = period->now;
+    search->arrears = 0;
+    if (rate > hurdle * search->rate) {
+        search->trial.cost = 0;
+        settle(search, rate);
+        return watch(search, period);
+    }
+    if (search->running == search->rival || rate > search->rival_rate) {
+        search->rival = search->running;
+        search->rival_rate = rate;
+    }
+    mark_as_tried(search, search->running);
+    if (!search->untried[0])
+        search->patience = fmin(patience_growth * search->patience, most_patience);
+    return change_to(search, search->settled, period);
+}
+
+static struct pe_search_order review_trial(struct pe_search *search, const struct period *period)
+{
+    struct pe_trial *trial = &search->trial;
+    const double lost = time_lost(period, search->rate), at_stake = stake(search, period);
+    trial->cost += lost;
+    if (search->warming_up) {
+        search->warming_up = false;
+        trial->began = period->now;
+        trial->lost = 0;
+        return (struct pe_search_order){search->running, at_stake};
+    }
+    trial->lost += lost;
+    const double rate = recent_rate(search, period), spent = period->now - trial->began;
+    const double longest = fmax(fmax(close_trial_seconds, clear_win_stakes * at_stake),
+                                fmin(time_for(search, period, close_trial_events), trial->began));
+    if (trial->lost >= at_stake || spent >= longest ||
+        (spent >= clear_win_stakes * at_stake && rate > clear_win * search->rate))
+        return end_trial(search, period, rate);
+    /* The periods grow, so the last two are about the later half of the trial. A count that has
+     * nearly lost its stake gets only a short one. */
+    const double left = at_stake - trial->lost;
+    const double until_lost = lost > 0 ? left * period->seconds / lost : INFINITY;
+    return (struct pe_search_order){search->running,
+                                    fmax(fmin(spent / 2, until_lost), at_stake / 2)};
+}
+
+/* Adds what the period seems to have lost to the arrears, or takes off what it gained. */
+static void update_arrears(struct pe_search *search, const struct period *period)
+{
+    const double speedup =
+        period->ceiling * (search->trial.ended > 0 ? 1 : likely_share_of_ceiling);
+    double lost = search->rival_rate > 0 ? time_lost(period, search->rival_rate) : -INFINITY;
+    if (search->settled > 1)
+        lost = fmax(lost, period->seconds * (1 - speedup));
+    search->arrears = fmax(search->arrears + lost, 0);
 }
 
 static bool trial_is_due(const struct pe_search *search, const struct period *period)
 {
-    if (search->rival_rate > 0)
-        return period->now >= search->trial_due;
-    /* The first trial waits until the run is long enough to afford it, or less long if the PEs
-     * seem to be wasting their time. */
-    const double haste = period->ceiling < doubtful_ceiling ? doubtful_haste : 1;
-    return haste * period->now >= spacing(period, 0.5, least_patience);
+    const double cost = fmax(search->trial.cost, likely_trial_cost(search, period));
+    if (period->hand_over > fast_growth * search->dearest_hand_over ||
+        period->run_length - period->now < least_remainder * cost)
+        return false;
+    if (search->trial.ended == 0) {
+        const double trusted = isfinite(period->run_length)
+                                   ? fmin(period->run_length, trusted_run_length)
+                                   : trusted_run_length / 2;
+        return period->now >= first_trial_seconds &&
+               cost <= trial_budget * fmax(period->now, trusted);
+    }
+    const double budget = search->untried[0] ? climbing_budget : trial_budget / search->patience;
+    return cost <= budget * (period->now - search->trial.ended);
+}
+
+/* Chooses the next PE count to try. One PE and all PEs take turns with half and double the
+ * settled count, since the speed may have more than one peak. */
+static uint32_t next_count(struct pe_search *search)
+{
+    if (search->untried[0])
+        return search->untried[0];
+    const uint32_t counts[] = {1, search->most, half(search), twice(search)};
+    uint32_t count;
+    do
+        count = counts[search->turn++ % (sizeof counts / sizeof *counts)];
+    while (count == search->settled);
+    return count;
+}
+
+static struct pe_search_order review_settled(struct pe_search *search, const struct period *period)
+{
+    if (search->warming_up) {
+        search->warming_up = false;
+        search->trial.cost += fmax(time_lost(period, search->rate), 0);
+        return watch(search, period);
+    }
+    search->rate = recent_rate(search, period);
+    update_arrears(search, period);
+    const bool behind = search->arrears >= tolerated_arrears(search, period);
+    if (!behind && !trial_is_due(search, period))
+        return watch(search, period);
+    search->trial.cost = 0;
+    return change_to(search, behind ? search->rival : next_count(search), period);
 }
 
 struct pe_search_order pe_search_review(struct pe_search *search, const struct period *period)
 {
     if (search->most == 1)
-        return (struct pe_search_order){1, 0, INFINITY};
-    if (pe_search_is_on_trial(search, period->pes))
-        return end_trial(search, period);
-    /* The last two periods are used together, since a single slow one may be noise. */
-    const double last = search->last_rate > 0 ? search->last_rate : period->rate;
-    search->rate = (last + period->rate) / 2;
-    search->last_rate = period->rate;
-    search->ceiling = period->ceiling;
-    if (fmax(last, period->rate) < retrial_share * search->rival_rate)
-        search->trial_due = period->now + (search->trial_due - period->now) / 4 - watch_seconds;
-    if (!trial_is_due(search, period))
-        return (struct pe_search_order){search->settled, 0, watch_seconds};
-    return (struct pe_search_order){next_rival(search), warm_up(period), trial_seconds};
+        return (struct pe_search_order){1, INFINITY};
+    const struct pe_search_order order = pe_search_is_on_trial(search, search->running)
+                                             ? review_trial(search, period)
+                                             : review_settled(search, period);
+    search->dearest_hand_over = fmax(search->dearest_hand_over, period->hand_over);
+    return order;
+}
+
+struct pe_search_order pe_search_repeat_trial(struct pe_search *search, const struct period *period)
+{
+    search->trial.cost += time_lost(period, search->rate);
+    return change_to(search, search->running, period);
 }

@@ -3,6 +3,7 @@
 #include "kernel/mapping/balance.h"
 #include "kernel/mapping/costs.h"
 #include "kernel/mapping/deal.h"
+#include "kernel/mapping/period.h"
 #include "kernel/mapping/room.h"
 #include "kernel/mapping/sampler.h"
 #include "kernel/mapping/schedule.h"
@@ -14,50 +15,20 @@ enum {
 
 static const double most_patience = 16;
 
-static struct progress_point progress_point_of(uint64_t committed, int64_t present, double now)
-{
-    return (struct progress_point){now, 2 * (double)committed + (double)present};
-}
-
-/* Measures the run's progress. Call it only while no other PE runs. */
-static struct progress_point progress_point_now(const struct pe *leader)
-{
-    const struct warp *warp = leader->warp;
-    int64_t present = 0;
-    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
-        present += pe->protocol.present.buffers - pe->saving.history.buffers;
-    return progress_point_of(warp_committed(warp), present, warp_seconds(leader));
-}
-
-static double rate_between(struct progress_point from, struct progress_point to)
-{
-    return to.seconds > from.seconds ? (to.progress - from.progress) / (to.seconds - from.seconds)
-                                     : 0;
-}
-
 void review_start(struct warp *warp)
 {
     const struct plan *plan = warp->world->plan;
-    warp->mapping = (struct shared_mapping){
-        .alone = plan->elastic && warp->pe_count == 1,
-        .refused_at = KEY_LAST,
-        .next_pes = warp->pe_count,
-        .dealt = warp->pe_count,
-        .search = pe_search_start(warp->pe_count),
-        .period_ends = plan->elastic ? 2 * warp->traits.least_survey_seconds : INFINITY,
-        .patience = 1,
-        .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
-}
-
-/* Restarts the measuring period when its warm-up ends. Returns true once the period is over. */
-static bool time_period(struct shared_mapping *mapping, struct progress_point here)
-{
-    if (mapping->warm_up > 0 && here.seconds >= mapping->leg.seconds + mapping->warm_up) {
-        mapping->period_ends += here.seconds - mapping->period.seconds;
-        mapping->period = here;
-        mapping->warm_up = 0;
-    }
-    return mapping->warm_up == 0 && here.seconds >= mapping->period_ends;
+    warp->mapping =
+        (struct shared_mapping){.alone = plan->elastic && warp->pe_count == 1,
+                                .refused_at = KEY_LAST,
+                                .next_pes = warp->pe_count,
+                                .dealt = warp->pe_count,
+                                .search = pe_search_start(warp->pe_count),
+                                .period_ends = plan->elastic && plan->mapping == MAPPING_ADAPTIVE
+                                                   ? 2 * warp->traits.least_survey_seconds
+                                                   : INFINITY,
+                                .patience = 1,
+                                .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
 bool review_watch(struct pe *closer, const struct gvt_report *tally)
@@ -82,40 +53,18 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
     const double now = warp_seconds(closer);
     mapping->rounds_are_short = now - mapping->looked_at < warp->traits.least_survey_seconds / 4;
     mapping->looked_at = now;
-    const struct progress_point here =
-        progress_point_of(tally->committed, tally->present.buffers - tally->history.buffers, now);
-    const bool period_over = time_period(mapping, here);
     if (warp->pe_count > 1)
         schedule_sampling(warp, now, committed / rounds);
-    /* A period that is over waits a little for a survey that is under way. */
-    const bool overdue = now >= mapping->period_ends + warp->traits.least_survey_seconds;
-    return mapping->wants_review =
-               mapping->surveyed ||
-               (period_over && mapping->rounds >= SURVEY_ROUNDS / 2 &&
-                (mapping->sampling.stride == 0 || overdue)) ||
-               (period_over && overdue && pe_search_is_on_trial(&mapping->search, warp->pe_count));
-}
-
-static void begin_period(struct shared_mapping *mapping, struct progress_point here,
-                         struct pe_search_order order)
-{
-    mapping->period = here;
-    mapping->next_pes = order.pes;
-    mapping->warm_up = order.warm_up;
-    mapping->period_ends = here.seconds + order.seconds;
+    return mapping->wants_review = mapping->surveyed || now >= LOAD(mapping->period_ends);
 }
 
 static void review_pe_count(struct warp *warp, struct progress_point here)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const struct period period = {
-        .pes = warp->pe_count,
-        .now = here.seconds,
-        .rate = rate_between(mapping->period, here),
-        .ceiling = mapping->alone ? 1 : warp->steer.epoch.useful * warp->pe_count,
-        .hand_over = hand_over_seconds(warp)};
-    begin_period(mapping, here, pe_search_review(&mapping->search, &period));
-    mapping->retried = false;
+    const struct period period = period_measure(warp, here);
+    period_begin(warp, here, pe_search_review(&mapping->search, &period));
+    if (mapping->next_pes != warp->pe_count)
+        mapping->retried = false;
 }
 
 /* Returns true if the last move of LPs is to be undone. The makespan ignores rollbacks and
@@ -188,13 +137,10 @@ static void review(struct pe *leader)
     const bool surveyed = mapping->surveyed,
                trial = pe_search_is_on_trial(&mapping->search, warp->pe_count);
     const bool moves = surveyed && !(trial && mapping->retried) && review_balance(leader, here);
-    const bool unsettled = moves || (surveyed && mapping->gain_unconfirmed);
-    if (unsettled && isfinite(mapping->period_ends)) {
-        /* The rate measured so far may belong to another mapping, so the period starts again. */
-        begin_period(mapping, here,
-                     (struct pe_search_order){warp->pe_count, warp->traits.least_survey_seconds / 2,
-                                              2 * warp->traits.least_survey_seconds});
-    } else if (!unsettled && mapping->warm_up == 0 && here.seconds >= mapping->period_ends) {
+    if (moves && trial) {
+        const struct period period = period_measure(warp, here);
+        period_begin(warp, here, pe_search_repeat_trial(&mapping->search, &period));
+    } else if (!moves && here.seconds >= LOAD(mapping->period_ends)) {
         review_pe_count(warp, here);
     }
     mapping->retried |=
@@ -237,7 +183,7 @@ bool review_decide(struct pe *leader)
     struct shared_mapping *mapping = &warp->mapping;
     if (!mapping->confined_to_one_pe && !room_still_suffices(warp))
         confine_to_one_pe(warp);
-    if (!mapping->wants_review)
+    if (mapping->wants_rest || !(mapping->wants_review || period_seconds_left(warp) <= 0))
         return mapping->wants_rest;
     mapping->wants_review = false;
     if (warp->world->plan->mapping == MAPPING_SHUFFLE)
@@ -250,11 +196,10 @@ bool review_decide(struct pe *leader)
 bool review_alone(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const struct progress_point here = progress_point_now(warp->pes);
     if (warp->world->plan->mapping == MAPPING_SHUFFLE)
         shuffle(warp);
-    else if (time_period(mapping, here))
-        review_pe_count(warp, here);
+    else if (period_seconds_left(warp) <= 0)
+        review_pe_count(warp, progress_point_now(warp->pes));
     if (mapping->next_pes > 1 && !room_allot(warp, mapping->next_pes))
         confine_to_one_pe(warp);
     return mapping->wants_rest = change_is_wanted(warp);
@@ -264,6 +209,10 @@ uint64_t review_apply(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
     mapping->leg = progress_point_now(warp->pes);
+    /* Bringing the run to rest may have been slow, and must not use up a new count's warm-up. */
+    if (mapping->next_pes != warp->pe_count)
+        STORE(mapping->period_ends,
+              LOAD(mapping->period_ends) + mapping->leg.seconds - mapping->period.seconds);
     mapping->alone = mapping->next_pes == 1 && warp->traits.runs_one_pe_alone;
     /* A PE alone needs no owners, so they are kept for the others' return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||

@@ -26,10 +26,11 @@ struct pe_mapping {
     uint64_t processed, rolled_back;
 };
 
-/* How far a run had come at a given time. `progress` counts sends as well as events, so that a
- * burst of sends shows. */
+/* How far a run had come at a given time. All but `seconds` are sums over the PEs. */
 struct progress_point {
-    double seconds, progress;
+    double seconds;
+    double committed, present, processed, undone;
+    double event_ticks, all_ticks;
 };
 
 struct shared_mapping {
@@ -56,10 +57,9 @@ struct shared_mapping {
     struct pe_search search;
     /* The start of the period over which the rate is being measured. */
     struct progress_point period;
-    /* The seconds at the start of the leg that the period must leave out, or 0 once they have
-     * passed. */
-    double warm_up;
-    double period_ends;
+    /* When the period ends, or infinity if the PE count is fixed. The thread that supervises the
+     * PEs reads it too. It orders no other memory. */
+    _Atomic double period_ends;
     bool retried; /* The present trial of a PE count has had its survey. */
 
     double patience; /* This factor spaces the surveys, and grows while they find nothing. */
