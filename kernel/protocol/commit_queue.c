@@ -3,121 +3,182 @@
 #include "base/assume.h"
 #include <stdlib.h>
 
+enum {
+    /* Parcels are in other cores' caches, so the teller fetches this many bytes ahead. */
+    FETCH_AHEAD = 1024
+};
+
+/* The teller's place in a parcel. */
+struct cursor {
+    const struct packed_copy *next;
+    const char *end;
+    struct parcel *parcel;
+};
+
+/* This ends the list of posted parcels while there is a teller. Only its address is used. */
+static struct parcel telling;
+
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes)
 {
-    *commit_queue = (struct commit_queue){.world = world, .pes = pes, .reached = KEY_FIRST};
+    *commit_queue = (struct commit_queue){0};
     if (!world->orders_commits)
         return true;
-    commit_queue->marks = malloc(pes * sizeof *commit_queue->marks);
-    if (!commit_queue->marks)
+    commit_queue->marks = malloc(2 * (size_t)pes * sizeof *commit_queue->marks);
+    commit_queue->posters = aligned_alloc(_Alignof(struct poster), pes * sizeof(struct poster));
+    if (!commit_queue->marks || !commit_queue->posters)
         return false;
-    for (uint32_t pe = 0; pe < pes; pe++)
-        commit_queue->marks[pe] = KEY_FIRST;
-    pthread_mutex_init(&commit_queue->mutex, NULL);
+    memset(commit_queue->posters, 0, pes * sizeof(struct poster));
+    commit_queue->pe_total = pes;
+    commit_queue->marks[1] = KEY_FIRST;
+    commit_queue_restart(commit_queue, pes);
     return true;
 }
 
 void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes)
 {
     commit_queue->pes = pes;
-    for (uint32_t pe = 0; commit_queue->marks && pe < pes; pe++)
-        commit_queue->marks[pe] = commit_queue->reached;
+    for (uint32_t node = 2; commit_queue->marks && node < 2 * pes; node++)
+        commit_queue->marks[node] = commit_queue->marks[1];
+}
+
+static void free_tables(struct commit_queue *queue)
+{
+    for (uint32_t pe = 0; pe < queue->pe_total; pe++)
+        parcel_store_clear(&queue->posters[pe].parcels);
+    free(queue->heap);
+    free(queue->scratch.data);
+    queue->heap = NULL;
+    queue->heap_capacity = 0;
+    queue->scratch = (struct bytes){0};
 }
 
 void commit_queue_shrink(struct commit_queue *commit_queue)
 {
-    ASSUME(commit_queue->waiting.size == 0);
-    free(commit_queue->waiting.data);
-    free(commit_queue->spare.data);
-    free(commit_queue->due);
-    commit_queue->waiting = commit_queue->spare = (struct bytes){0};
-    commit_queue->due = NULL;
-    commit_queue->due_capacity = 0;
+    ASSUME(commit_queue->heap_count == 0);
+    free_tables(commit_queue);
 }
 
 void commit_queue_destroy(struct commit_queue *commit_queue)
 {
-    if (commit_queue->marks)
-        pthread_mutex_destroy(&commit_queue->mutex);
+    free_tables(commit_queue);
+    free(commit_queue->posters);
     free(commit_queue->marks);
-    free(commit_queue->waiting.data);
-    free(commit_queue->spare.data);
-    free(commit_queue->due);
-    sorter_destroy(&commit_queue->sorter);
 }
 
-static size_t note_offset(const struct event *event)
+static void raise_mark(struct commit_queue *queue, uint32_t pe, const struct key *mark)
 {
-    return round_up(sizeof *event + event_size(event), _Alignof(max_align_t));
-}
-
-static size_t copy_size(const struct world *world, const struct event *event)
-{
-    return note_offset(event) + round_up(world->shape.note.size, _Alignof(max_align_t));
-}
-
-void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
-                const void *note, struct escape *escape)
-{
-    const size_t size = copy_size(world, event);
-    copies->data = grow(escape, copies->data, &copies->capacity, copies->size + size, 1);
-    memcpy(copies->data + copies->size, event, sizeof *event + event_size(event));
-    memcpy(copies->data + copies->size + note_offset(event), note, world->shape.note.size);
-    copies->size += size;
-}
-
-static void advance(struct commit_queue *queue, struct context *context, struct escape *escape)
-{
-    struct key least = KEY_LAST;
-    for (uint32_t pe = 0; pe < queue->pes; pe++)
-        key_lower_to(&least, &queue->marks[pe]);
-    if (!key_before(&queue->reached, &least))
+    struct key *marks = queue->marks;
+    size_t node = queue->pes + pe;
+    /* The teller takes the newest parcel first, so an older mark may come after it. */
+    if (!key_before(&marks[node], mark))
         return;
-    queue->reached = least;
-
-    size_t count = 0;
-    queue->spare.size = 0;
-    for (size_t at = 0, size; at < queue->waiting.size; at += size) {
-        struct event *event = (struct event *)(queue->waiting.data + at);
-        size = copy_size(queue->world, event);
-        if (key_before(&event->key, &least)) {
-            queue->due =
-                grow(escape, queue->due, &queue->due_capacity, count + 1, sizeof *queue->due);
-            queue->due[count++] = (struct entry){event->key.time, event};
-        } else {
-            bytes_append(&queue->spare, event, size, escape);
-        }
-    }
-    sort_entries(&queue->sorter, queue->due, count, escape);
-    for (size_t i = 0; i < count; i++)
-        context_tell_model(context, queue->due[i].event,
-                           (const char *)queue->due[i].event + note_offset(queue->due[i].event));
-    const struct bytes told = queue->waiting;
-    queue->waiting = queue->spare;
-    queue->spare = told;
+    for (marks[node] = *mark; node > 1; node /= 2, queue->steps++)
+        marks[node / 2] = marks[key_before(&marks[node], &marks[node ^ 1]) ? node : node ^ 1];
 }
 
-/* Adds the copies and commits those that are due. It returns false if memory runs out: the caller
- * holds the mutex, so a longjmp must not pass it. */
-static NOINLINE bool take_over(struct commit_queue *queue, struct bytes *copies,
-                               struct context *context)
+static bool cursor_before(const struct cursor *a, const struct cursor *b)
 {
-    struct escape escape = {.most_resident = context->world->limits.most_with_tables};
-    if (setjmp(escape.target))
-        return false;
-    bytes_append(&queue->waiting, copies->data, copies->size, &escape);
-    copies->size = 0;
-    advance(queue, context, &escape);
-    return true;
+    return key_before(&a->next->key, &b->next->key);
+}
+
+static void heap_add(struct commit_queue *queue, struct cursor cursor, struct escape *escape)
+{
+    struct cursor *heap = queue->heap =
+        grow(escape, queue->heap, &queue->heap_capacity, queue->heap_count + 1, sizeof *heap);
+    size_t at = queue->heap_count++;
+    for (; at > 0 && cursor_before(&cursor, &heap[(at - 1) / 2]); at = (at - 1) / 2, queue->steps++)
+        heap[at] = heap[(at - 1) / 2];
+    heap[at] = cursor;
+}
+
+static void heap_replace_first(struct commit_queue *queue, struct cursor cursor)
+{
+    struct cursor *heap = queue->heap;
+    size_t at = 0;
+    for (size_t child; (child = 2 * at + 1) < queue->heap_count; at = child) {
+        queue->steps++;
+        if (child + 1 < queue->heap_count)
+            child += cursor_before(&heap[child + 1], &heap[child]);
+        if (!cursor_before(&heap[child], &cursor))
+            break;
+        heap[at] = heap[child];
+    }
+    heap[at] = cursor;
+}
+
+static void take_in(struct commit_queue *queue, struct parcel *parcel, struct escape *escape)
+{
+    raise_mark(queue, parcel->pe, &parcel->mark);
+    const struct bytes *copies = &parcel->copies;
+    if (copies->size == 0) {
+        parcel_give_back(parcel);
+        return;
+    }
+    for (size_t at = 0; at < MIN(copies->size, FETCH_AHEAD); at += CACHE_LINE)
+        cpu_prefetch(copies->data + at);
+    heap_add(queue,
+             (struct cursor){(const void *)copies->data, copies->data + copies->size, parcel},
+             escape);
+}
+
+static void tell_one(struct commit_queue *queue, const struct packed_copy *copy,
+                     struct context *context)
+{
+    struct bytes *scratch = &queue->scratch;
+    const size_t size = sizeof(struct event) + copy->note_offset - sizeof *copy;
+    if (unlikely(size > scratch->capacity))
+        scratch->data = grow(context->escape, scratch->data, &scratch->capacity, size, 1);
+    struct event *event = (struct event *)scratch->data;
+    context_tell_model(context, event, copy_unpack(copy, event));
+}
+
+static void tell_what_is_due(struct commit_queue *queue, struct context *context)
+{
+    const struct world *world = context->world;
+    const struct key least = queue->marks[1];
+    while (queue->heap_count > 0 && key_before(&queue->heap->next->key, &least)) {
+        struct cursor first = *queue->heap;
+        if (first.end - (const char *)first.next > FETCH_AHEAD)
+            cpu_prefetch((const char *)first.next + FETCH_AHEAD);
+        tell_one(queue, first.next, context);
+        first.next = copy_after(world, first.next);
+        if ((const char *)first.next == first.end) {
+            parcel_give_back(first.parcel);
+            first = queue->heap[--queue->heap_count];
+        }
+        heap_replace_first(queue, first);
+    }
+}
+
+/* If the teller escapes for lack of memory, nobody takes its place, and the run is abandoned. */
+static void tell(struct commit_queue *queue, struct context *context)
+{
+    struct parcel *nothing_new;
+    do {
+        struct parcel *parcel =
+            atomic_exchange_explicit(&queue->posted, &telling, memory_order_acq_rel);
+        for (struct parcel *older; parcel && parcel != &telling; parcel = older) {
+            older = parcel->posted_before;
+            take_in(queue, parcel, context->escape);
+        }
+        tell_what_is_due(queue, context);
+        nothing_new = &telling;
+    } while (!atomic_compare_exchange_strong_explicit(&queue->posted, &nothing_new, NULL,
+                                                      memory_order_acq_rel, memory_order_relaxed));
 }
 
 void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
                       struct key mark, struct context *context)
 {
-    pthread_mutex_lock(&commit_queue->mutex);
-    commit_queue->marks[pe] = mark;
-    commit_queue->failed = commit_queue->failed || !take_over(commit_queue, copies, context);
-    const bool failed = commit_queue->failed;
-    pthread_mutex_unlock(&commit_queue->mutex);
-    escape_unless(context->escape, failed ? NULL : commit_queue);
+    struct parcel *parcel =
+        parcel_pack(&commit_queue->posters[pe].parcels, copies, context->world, context->escape);
+    parcel->pe = pe;
+    parcel->mark = mark;
+    struct parcel *before = atomic_load_explicit(&commit_queue->posted, memory_order_relaxed);
+    do
+        parcel->posted_before = before;
+    while (!atomic_compare_exchange_weak_explicit(&commit_queue->posted, &before, parcel,
+                                                  memory_order_acq_rel, memory_order_relaxed));
+    if (!before)
+        tell(commit_queue, context);
 }

@@ -1,31 +1,43 @@
 /* The commit queue calls the model's `commit` one event at a time, in the order of a sequential
- * run.
+ * run. No PE ever waits for another here.
  *
- * PEs collect their fossils at different moments. Each leaves copies of its committed events here,
- * with a *mark*: the key up to which it has committed. The PE that raises the least mark calls
- * `commit` for all copies before that mark. So the queue holds about two GVT rounds of events. */
+ * PEs collect their fossils at different moments. Each sorts the copies of its committed events
+ * into a *parcel*, and posts it with a *mark*: the key up to which it has committed. If no PE is
+ * the *teller*, the poster becomes it. The teller merges the parcels, calls `commit` for all copies
+ * before the least mark, and carries on until nothing new has been posted.
+ *
+ * GVT cannot advance without the teller's report. So the teller soon finishes, and the queue holds
+ * about two GVT rounds of events, however slow `commit` is. */
 #pragma once
 
-#include "base/escape.h"
 #include "kernel/model/context.h"
-#include "kernel/pending/sort.h"
-#include <pthread.h>
+#include "kernel/protocol/parcel.h"
+
+/* The part of the queue that only one PE uses. */
+struct poster {
+    OWN_LINE struct parcel_store parcels;
+};
 
 struct commit_queue {
-    const struct world *world;
-    uint32_t pes;
-    /* Each PE's mark. The array is NULL if the model does not ask for ordered commits. */
+    /* One for each of `pe_total` PEs. It is NULL if the model does not ask for ordered commits. */
+    struct poster *posters;
+    uint32_t pe_total;
+
+    /* The parcels that the teller has yet to take, newest first. It is NULL exactly when there is
+     * no teller. Each change acquires and releases, which passes on the parcels, the fields below
+     * and whatever `commit` wrote. */
+    OWN_LINE _Atomic(struct parcel *) posted;
+
+    /* The remaining fields belong to the teller. */
+    OWN_LINE uint32_t pes;
+    /* A tree of minima: node i is the lesser of nodes 2i and 2i + 1, and a PE's mark is node
+     * `pes` + its index. The model has been shown every event before node 1. */
     struct key *marks;
-    pthread_mutex_t mutex; /* The mutex guards the marks and all the fields below. */
-    /* The model has been shown every event before this key. */
-    struct key reached;
-    bool failed; /* Whether memory ran out, so that some copies are lost. */
-    /* `waiting` holds the copies, each an event with its payload and its note. `spare` is scratch
-     * space for those that must wait longer. */
-    struct bytes waiting, spare;
-    struct sorter sorter;
-    struct entry *due;
-    size_t due_capacity;
+    /* A binary heap of the parcels that are not used up, by their next copies. */
+    struct cursor *heap;
+    size_t heap_count, heap_capacity;
+    struct bytes scratch; /* The event that is being shown to the model. */
+    uint64_t steps;       /* The levels of the tree and the heap visited, as a measure of work. */
 };
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes);
@@ -36,10 +48,8 @@ void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes);
 void commit_queue_shrink(struct commit_queue *commit_queue);
 void commit_queue_destroy(struct commit_queue *commit_queue);
 
-void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
-                const void *note, struct escape *escape);
-
-/* Moves a PE's copies into the queue, and calls `commit` for any that are now due. The PE must have
- * no other event before `mark` left to add. */
+/* Moves a PE's copies, which may be in any order, into the queue. The PE must have no other event
+ * before `mark` left to add. Once all calls in progress have returned, `commit` has been called for
+ * every copy before the least mark. */
 void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
                       struct key mark, struct context *context);
