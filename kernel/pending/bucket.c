@@ -27,6 +27,17 @@ void chunk_store_destroy(struct chunk_store *store)
     free(store->blocks);
 }
 
+struct drain drain_begin(struct bucket *bucket)
+{
+    struct drain drain = {.top = bucket->top};
+    for (const struct entry *top = bucket->top; top; top = chunk_of(top)->older) {
+        chunk_of(top)->link = drain.chunk;
+        drain.chunk = chunk_of(top);
+    }
+    bucket->top = NULL;
+    return drain;
+}
+
 size_t bucket_size(struct bucket bucket)
 {
     size_t size = 0;
@@ -41,17 +52,19 @@ size_t bucket_size(struct bucket bucket)
 }
 
 /* A cancelled event was usually sent recently, so the search starts from the newest entry. */
-bool bucket_remove(struct bucket *bucket, struct chunk_store *store, const struct event *event)
+enum search bucket_remove(struct bucket *bucket, struct chunk_store *store, struct entry sought,
+                          size_t chunks)
 {
     for (struct entry *top = bucket->top; top; top = chunk_of(top)->older) {
+        if (chunks-- == 0)
+            return SEARCH_GIVEN_UP;
         const struct entry *first = chunk_of(top)->entries;
         for (struct entry *entry = top; entry-- > first;) {
-            if (entry->event == event) {
-                *entry = bucket->top[-1];
-                bucket_take(bucket, store);
-                return true;
+            if (entry_equal(*entry, sought)) {
+                bucket_drop(bucket, store, entry);
+                return SEARCH_REMOVED;
             }
         }
     }
-    return false;
+    return SEARCH_ABSENT;
 }

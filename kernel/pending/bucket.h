@@ -13,7 +13,7 @@ struct chunk {
     /* The end of the entries in the previous chunk, which is full; NULL in a bucket's first
      * chunk. */
     _Alignas(CHUNK_BYTES) struct entry *older;
-    struct chunk *link; /* The next chunk in the store's spare list. */
+    struct chunk *link; /* The next chunk in the store's spare list, or in a drain. */
     struct entry entries[CHUNK_ENTRIES];
 };
 
@@ -73,5 +73,49 @@ static inline struct entry bucket_take(struct bucket *bucket, struct chunk_store
     return entry;
 }
 
+/* Removes one of the bucket's entries, by moving the newest into its place. */
+static inline void bucket_drop(struct bucket *bucket, struct chunk_store *store,
+                               struct entry *entry)
+{
+    *entry = bucket->top[-1];
+    bucket_take(bucket, store);
+}
+
+/* Takes a bucket's entries out in the order that they were added, which makes ties quick to sort.
+ * Each chunk is recycled as soon as it has been read. */
+struct drain {
+    struct chunk *chunk;
+    const struct entry *next, *end, *top;
+};
+
+struct drain drain_begin(struct bucket *bucket);
+
+/* Gets the next entry, or returns false if none is left. */
+static inline bool drain_next(struct drain *drain, struct chunk_store *store, struct entry *entry)
+{
+    if (unlikely(drain->next == drain->end)) {
+        if (!drain->chunk)
+            return false;
+        drain->next = drain->chunk->entries;
+        drain->end = drain->chunk->link ? drain->next + CHUNK_ENTRIES : drain->top;
+    }
+    *entry = *drain->next++;
+    if (unlikely(drain->next == drain->end)) {
+        struct chunk *read = drain->chunk;
+        drain->chunk = read->link;
+        chunk_recycle(store, read);
+    }
+    return true;
+}
+
 size_t bucket_size(struct bucket bucket);
-bool bucket_remove(struct bucket *bucket, struct chunk_store *store, const struct event *event);
+
+enum search {
+    SEARCH_REMOVED,
+    SEARCH_ABSENT,
+    SEARCH_GIVEN_UP
+};
+
+/* Removes an entry if it is in one of the bucket's newest `chunks` chunks. */
+enum search bucket_remove(struct bucket *bucket, struct chunk_store *store, struct entry sought,
+                          size_t chunks);

@@ -5,11 +5,18 @@
  * An event that is due before the next bucket (a straggler, a short delay, an undone event) goes
  * to a priority queue. When the buckets are used up, or the queue or the population has outgrown
  * them, the calendar is laid out again with a width sampled from its contents. Whatever the
- * timestamps, the worst case is therefore that of the priority queue. */
+ * timestamps, the worst case is therefore that of the priority queue.
+ *
+ * A model may have several time scales, such as packets that take nanoseconds and time-outs that
+ * take milliseconds. Far events then make up most of the population, and the sampled buckets are so
+ * wide that the near events all pass through the priority queue. When that happens, the calendar is
+ * *narrowed*: its width is sampled from the queue alone, and the far events wait in the overflow
+ * bucket. */
 #pragma once
 
 #include "kernel/pending/front.h"
 #include "kernel/pending/timers.h"
+#include "kernel/pending/tombstones.h"
 
 struct pending {
     struct front front;
@@ -30,6 +37,14 @@ struct pending {
 
     size_t laid_out_for;  /* The number of events in the calendar at the last layout. */
     size_t pqueue_pushes; /* The number of pushes to `queue` since the last layout. */
+    size_t avoidable;     /* How many of those pushes narrower buckets would have spared. */
+    size_t loaded;        /* The number of events loaded into the front since the last layout. */
+    double narrow_scale;  /* The least scale of the next layout; 0 unless it is narrowed. */
+
+    struct tombstones tombstones;
+    size_t *stale; /* The number of stale entries in each bucket. */
+    size_t stale_capacity;
+
     struct timers timers;
     size_t payload_line; /* The offset of a payload to prefetch; 0 if events have none. */
 };
@@ -42,7 +57,8 @@ void pending_push_early(struct pending *pending, struct entry entry);
 void pending_put(struct pending *pending, struct event *event);
 void pending_pop_slowly(struct pending *pending, const struct event *first);
 struct event *pending_find_first(struct pending *pending);
-/* Removes an event. Returns false if the event is not in the set. */
+/* Removes an event. It must be in the set. As a check, the result is false if it is found not to
+ * be; but a long bucket is not searched to its end. */
 bool pending_remove(struct pending *pending, struct event *event);
 
 /* Visits every event, in no particular order. The visitor may replace an event with a copy. */

@@ -15,6 +15,11 @@ static inline bool entry_before(struct entry a, struct entry b)
     return likely(a.time != b.time) ? a.time < b.time : key_before(&a.event->key, &b.event->key);
 }
 
+static inline bool entry_equal(struct entry a, struct entry b)
+{
+    return a.event == b.event && a.time == b.time;
+}
+
 struct pqueue {
     /* The earlier of the first entry's time and `latest`, a bound that the queue's owner sets. */
     double first_time;
@@ -32,6 +37,12 @@ static inline void pqueue_set_latest(struct pqueue *queue, double latest)
 {
     queue->latest = latest;
     queue->first_time = queue->count ? MIN(queue->entries[0].time, latest) : latest;
+}
+
+static inline void pqueue_clear(struct pqueue *queue)
+{
+    queue->count = 0;
+    queue->first_time = queue->latest;
 }
 
 void pqueue_push(struct pqueue *queue, struct entry entry, struct escape *escape);

@@ -1,6 +1,7 @@
 /* Sorts entries in about linear time. A counting sort distributes them to cells by time, which
  * leaves few out of place, and an insertion sort finishes the job. A crowded cell would make the
- * insertion sort quadratic, so it gets a counting sort of its own. */
+ * insertion sort quadratic, so it gets a counting sort of its own. A cell keeps its entries in the
+ * order that they were added, which is often the right order already. */
 #pragma once
 
 #include "kernel/pending/bucket.h"

@@ -132,6 +132,62 @@ static void setup_sees_the_seed_and_the_end(UNUSED void **state)
     assert_true(found.seed == 8 && found.draw != first);
 }
 
+enum {
+    MEMBERS = 6,
+    EVENTS_EACH = 600,
+    TICKS = 8192
+};
+
+static void crowd_setup(kw_setup *setup, UNUSED void *params)
+{
+    kw_declare_lps(setup, MEMBERS + 1);
+}
+
+static uint32_t crowd_map(UNUSED const void *params, uint32_t lp, uint32_t pes)
+{
+    return lp == MEMBERS ? pes - 1 : 0;
+}
+
+static void crowd_init(kw_context *context)
+{
+    for (int i = 0; i < (context->lp == MEMBERS ? 1 : EVENTS_EACH); i++)
+        kw_send(context, context->lp, 1, NULL, 0);
+}
+
+/* The members' events tie at whole times. The last LP is slow, and once in each unit of time it
+ * sends a member a straggler, which undoes that member's part of the crowd. */
+static void crowd_event(kw_context *context)
+{
+    const uint32_t member = kw_random_below(context->rng, MEMBERS);
+    const double fraction = context->now - floor(context->now);
+    if (context->lp == MEMBERS) {
+        kw_send(context, MEMBERS, 1.0 / TICKS, NULL, 0);
+        if (fraction == 0.5)
+            kw_send(context, member, 0.25, NULL, 0);
+    } else if (fraction == 0) {
+        kw_send(context, member, 1 + kw_random_below(context->rng, 2), NULL, 0);
+    }
+}
+
+static void crowds_of_ties_survive_cancellation(UNUSED void **state)
+{
+    static const kw_model crowd = {.name = "crowd",
+                                   .default_end = 5,
+                                   .setup = crowd_setup,
+                                   .map = crowd_map,
+                                   .init = crowd_init,
+                                   .event = crowd_event};
+    const struct run *reference = run(&crowd, "--engine sequential");
+    assert_status(reference, KW_OK);
+    const char *const hasty = "--pes 2 --mapping model --extra 50000 --throttle none";
+    const struct run *modelled = run(&crowd, "--engine virtual %s", hasty);
+    assert_matches(modelled, reference);
+    assert_run(modelled, count(modelled, "rolled_back_events") > EVENTS_EACH);
+    assert_matches(run(&crowd, "--engine threads %s", hasty), reference);
+    assert_matches(run(&crowd, "--engine virtual --pes 2 --extra 0"), reference);
+    assert_matches(run(&crowd, "--engine virtual --pes 2 --extra 2000 --gvt barrier"), reference);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -139,6 +195,7 @@ int main(void)
         TEST(the_highest_priority_wins),
         TEST(random_ties_are_fair),
         TEST(random_ties_follow_the_seed_alone),
+        TEST(crowds_of_ties_survive_cancellation),
         TEST(setup_sees_the_seed_and_the_end),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
