@@ -13,7 +13,12 @@ enum {
     /* The state copies that coasting forward starts from may take this many bytes. */
     HISTORY_BYTES = 4 << 20,
     /* Those state copies may also have the sequential size divided by this. */
-    HISTORY_PARTS = 4
+    HISTORY_PARTS = 4,
+    /* A copy of an LP larger than this takes as long as about a hundred small events. */
+    LARGE_LP_BYTES = 96 << 10,
+    /* If the number of PEs is fixed, the copies of such LPs may take this many times their memory.
+     * That covers a copy of each in a block that is too large, and the events kept with it. */
+    FIXED_HISTORY_TIMES = 2
 };
 
 int64_t budget_buffer_bytes(const struct budget *budget, struct amount present)
@@ -27,9 +32,10 @@ void budget_start(struct budget *budget, struct amount present)
     budget->buffer_units = budget->by_bytes ? budget_buffer_bytes(budget, present) : 1;
 }
 
+/* A heap is counted by its tiers, of which as little as half may be resident. */
 static int64_t sequential_bytes(const struct budget *budget, int64_t present_bytes)
 {
-    return budget->state_bytes + present_bytes;
+    return budget->state_bytes + (budget->heaps ? present_bytes / 2 : present_bytes);
 }
 
 int64_t budget_most(const struct budget *budget, struct amount present)
@@ -41,6 +47,14 @@ int64_t budget_most(const struct budget *budget, struct amount present)
     const int64_t each = MAX(HEADROOM_BYTES_PER_PE,
                              STATES_PER_PE * MAX(budget->largest_saved, budget->buffer_units));
     return MIN(left, each * budget->pes + sequential_bytes(budget, present.bytes) / HEADROOM_PARTS);
+}
+
+static int64_t history_allowed(const struct budget *budget, int64_t present_bytes)
+{
+    const int64_t share = sequential_bytes(budget, present_bytes) / HISTORY_PARTS;
+    const int64_t lp_bytes = budget->state_bytes + (budget->heaps ? present_bytes : 0);
+    const bool copy_each = !budget->elastic && lp_bytes > (int64_t)budget->lps * LARGE_LP_BYTES;
+    return HISTORY_BYTES + (copy_each ? MAX(share, FIXED_HISTORY_TIMES * lp_bytes) : share);
 }
 
 void budget_update(struct budget *budget, struct amount present, int64_t need)
@@ -61,12 +75,14 @@ void budget_update(struct budget *budget, struct amount present, int64_t need)
         spare = MIN(spare,
                     MAX(MAX(llround(budget->wanted), (int64_t)budget->surge.allowed * unit), need));
     }
+    const int64_t allowed = budget->by_bytes ? history_allowed(budget, events.bytes) : left;
+    /* An LP cannot drop its history while it has events to undo. So an excess comes out of the
+     * headroom, which leaves fewer such LPs. */
+    if (budget->by_bytes && budget->adaptive && budget->history.bytes > allowed)
+        spare = MAX(spare - (budget->history.bytes - allowed), MIN(spare, MAX(need, unit)));
     budget->spare = MIN(spare, left);
     budget->limit = held + budget->spare;
-    budget->history_limit = left;
-    if (budget->by_bytes)
-        budget->history_limit =
-            MIN(left, HISTORY_BYTES + sequential_bytes(budget, events.bytes) / HISTORY_PARTS);
+    budget->history_limit = MIN(left, allowed);
     budget->present = (uint64_t)present.buffers;
     budget->headroom = (uint64_t)(budget->spare / unit);
     const uint64_t chosen = (uint64_t)round(budget->salvage_share * (double)budget->headroom);

@@ -22,6 +22,10 @@ struct budget {
     int64_t saved_bytes;   /* The bytes of state saved for a typical event. */
     int64_t largest_saved; /* The most bytes of state saved for any event. */
     int64_t state_bytes;   /* The total size of all LPs' states. */
+    uint32_t lps;
+    bool heaps; /* The present memory includes LPs' heaps. */
+    /* The kernel may use fewer PEs, and would sooner do so than keep a copy of every large LP. */
+    bool elastic;
 
     /* The memory that periodic state saving keeps for coasting forward. It counts as present, but
      * it comes and goes whatever the model does. */

@@ -273,12 +273,29 @@ static uint32_t take_small(struct slabs *slabs, struct slab *slab, void **blocks
     return count;
 }
 
+/* Allocates a large slab, and keeps malloc's pointer in the gap between the slab and its block.
+ * aligned_alloc would not do: in glibc it cannot reuse the hole that a block of the same size has
+ * left, and so a run with many large blocks grows far beyond their total. */
+static struct slab *allocate_large(size_t bytes)
+{
+    char *memory = malloc(sizeof(struct slab) + (size_t)2 * CACHE_LINE + bytes);
+    if (!memory)
+        return NULL;
+    struct slab *slab = (struct slab *)(memory + -(uintptr_t)memory % CACHE_LINE);
+    *(void **)(slab + 1) = memory;
+    return slab;
+}
+
+static void free_large(struct slab *slab)
+{
+    free(*(void **)(slab + 1));
+}
+
 static uint32_t take_large(struct slabs *slabs, uint32_t node, struct size_class size, void **block,
                            bool vital)
 {
-    struct slab *slab = may_grow(slabs, size.bytes, true, vital)
-                            ? aligned_alloc(CACHE_LINE, sizeof *slab + CACHE_LINE + size.bytes)
-                            : NULL;
+    struct slab *slab =
+        may_grow(slabs, size.bytes, true, vital) ? allocate_large(size.bytes) : NULL;
     if (!slab)
         return 0;
     *slab = (struct slab){.first = (char *)(slab + 1) + LARGE_BLOCK_SKEW,
@@ -286,7 +303,7 @@ static uint32_t take_large(struct slabs *slabs, uint32_t node, struct size_class
                           .node = node,
                           .size = size};
     if (!add_label(slab, slabs->placer, 1, size.bytes)) {
-        free(slab);
+        free_large(slab);
         return 0;
     }
     slabs->untrimmed_bytes -= MIN(slabs->untrimmed_bytes, size.bytes);
@@ -342,7 +359,7 @@ static void put_large(struct slabs *slabs, struct slab *slab)
     slabs->untrimmed_bytes += slab->size.bytes;
     unlink_slab(slab);
     drop_label(&slab->label);
-    free(slab);
+    free_large(slab);
 }
 
 void slabs_put(struct slabs *slabs, void *const *blocks, size_t count)

@@ -56,7 +56,7 @@ plant 'a plain event keeps the random numbers that it drew' kernel/protocol/roll
 plant 'the copying saver restores all but the last byte' kernel/saving/choice.c \
     's/undo_saved(world, event), size);/undo_saved(world, event), size - (size > 0));/'
 plant 'the periodic saver coasts through one event too few' kernel/saving/periodic.c \
-    's/while (count-- > 0) {/while (count-- > 1) {/'
+    's/while (count-- > 0)/while (count-- > 1)/'
 plant 'the incremental saver keeps only the last mark' kernel/model/marks.c \
     's/marks->size += mark.size + sizeof mark;/memmove(marks->data, place, marks->size = mark.size + sizeof mark);/'
 plant 'a rollback does not bring cancelled timers back' kernel/facilities/timers.c \

@@ -3,6 +3,7 @@
 #include "kernel/check/symbols.h"
 #include "kernel/facilities/facilities.h"
 #include "kernel/model/dispatch.h"
+#include "kernel/model/marks.h"
 #include "kernel/model/padding.h"
 #include "kernel/outcome.h"
 #include <inttypes.h>
@@ -46,6 +47,7 @@ void checker_close(struct checker *checker)
                            checker->payload,
                            checker->marks.data,
                            checker->heap_before.data,
+                           checker->heap_undone.data,
                            checker->first.cancelled.data,
                            checker->first.heap.data,
                            checker->second.cancelled.data,
@@ -171,9 +173,11 @@ static void record_heap(struct bytes *record, struct context *context, uint32_t 
     if (!context->world->heaps.base)
         return;
     const struct heap_view view = lp_heap_view(context->world, lp);
-    record->size = heap_saved_size(view.own);
+    struct heap_extents extents;
+    heap_measure(view, &extents);
+    record->size = extents.size;
     record->data = grow(context->escape, record->data, &record->capacity, record->size, 1);
-    heap_save(view, record->data);
+    heap_save(view, &extents, record->data);
 }
 
 static void take_record(struct record_of_run *record, struct context *context)
@@ -213,6 +217,25 @@ static void take_back_effects(const struct checker *checker, struct context *con
     visits_begin(visits);
 }
 
+static bool same_bytes(const struct bytes *one, const struct bytes *other)
+{
+    return one->size == other->size &&
+           (one->size == 0 || memcmp(one->data, other->data, one->size) == 0);
+}
+
+/* Checks that the marks undo what the first run did to the heap, and leaves the heap as that run
+ * did. */
+static bool marks_undo_heap(struct checker *checker, struct context *context)
+{
+    const struct heap_view view = lp_heap_view(context->world, context->visible.lp);
+    marks_restore_heap(view, context->tiers_before, checker->marks.data, checker->marks.size);
+    record_heap(&checker->heap_undone, context, view.lp);
+    heap_restore(view, checker->first.heap.data, checker->first.heap.size);
+    return same_bytes(&checker->heap_before, &checker->heap_undone) ||
+           fail_as_unsafe(checker, context,
+                          "after restoring what kw_touch marked, its heap differs");
+}
+
 static bool undoes_itself(struct checker *checker, struct context *context,
                           const struct event *event)
 {
@@ -226,6 +249,8 @@ static bool undoes_itself(struct checker *checker, struct context *context,
                           "after restoring what kw_touch marked"))
             return false;
     }
+    if (world->undo.marks_heap && !marks_undo_heap(checker, context))
+        return false;
     if (!type->declared.reverse)
         return true;
     context_replay(context, context->lp, event, checker->lp_before->rng.position,
@@ -296,12 +321,6 @@ static bool objects_agree(struct checker *checker, struct context *context)
     return true;
 }
 
-static bool same_bytes(const struct bytes *one, const struct bytes *other)
-{
-    return one->size == other->size &&
-           (one->size == 0 || memcmp(one->data, other->data, one->size) == 0);
-}
-
 /* Compares the LP's heap after the two runs. A heap has no padding mask, but padding never starts a
  * word. So a difference in a word's first byte is an error, and any other is only doubtful. */
 static bool heaps_agree(struct checker *checker, struct context *context)
@@ -340,6 +359,17 @@ static bool runs_agree(struct checker *checker, struct context *context)
            heaps_agree(checker, context);
 }
 
+/* Both runs keep marks, so that a mark in the wrong place fails both in the same way. */
+static void run_with_marks(struct checker *checker, struct context *context, struct lp *lp,
+                           const struct event *event)
+{
+    checker->marks.size = 0;
+    context->marks = &checker->marks;
+    context->visible.marking = lp_type(context->world, lp)->declared.marks;
+    context_run(context, lp, event, context->spare_note, context->world->event);
+    context->visible.marking = false;
+}
+
 void checker_run(struct checker *checker, struct context *context)
 {
     const struct world *world = context->world;
@@ -355,11 +385,7 @@ void checker_run(struct checker *checker, struct context *context)
         globals_remember(&checker->globals);
 
     record_heap(&checker->heap_before, context, event->lp);
-    checker->marks.size = 0;
-    context->marks = &checker->marks;
-    context->visible.marking = type->declared.marks;
-    context_run(context, lp, event, context->spare_note, world->event);
-    context->visible.marking = false;
+    run_with_marks(checker, context, lp, event);
     if (context->effects.starved || !changed_nothing_shared(checker, context, "event"))
         return;
     take_record(&checker->first, context);
@@ -369,7 +395,7 @@ void checker_run(struct checker *checker, struct context *context)
 
     take_back_effects(checker, context);
     memcpy(lp, checker->lp_before, sizeof *lp + type->state.size);
-    context_run(context, lp, event, context->spare_note, world->event);
+    run_with_marks(checker, context, lp, event);
     take_record(&checker->second, context);
     if (changed_nothing_shared(checker, context, "event"))
         runs_agree(checker, context);

@@ -23,7 +23,7 @@ struct checker {
     uint64_t doubted_event;
     struct lp *lp_before; /* A copy of the LP and its state from before the event. */
     char *state_after, *undone, *params, *payload;
-    struct bytes marks, heap_before;
+    struct bytes marks, heap_before, heap_undone;
     struct record_of_run first, second;
 };
 

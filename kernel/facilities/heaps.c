@@ -1,10 +1,13 @@
 /* The LPs' heaps: what a handler calls to use one, and how an event's use is undone or committed.
  *
- * A heap is copied whole whenever all of its LP's state could be restored. A tier that an event
- * gains is paid for at once, and one that it empties is refunded only when it is committed. */
+ * A heap is copied whenever all of its LP's state could be restored, unless marks cover it. A tier
+ * that an event gains is paid for at once, and one that it empties is refunded only when it is
+ * committed. */
 #include "kernel/facilities/facilities.h"
 #include "kernel/facilities/resident.h"
 #include "kernel/heap/blocks.h"
+#include "kernel/model/marks.h"
+#include "kernel/saving/interval.h"
 #include "kernel/saving/undo.h"
 #include <kneewarp/heap.h>
 #include <stdio.h>
@@ -13,32 +16,46 @@
 struct heap_undo {
     _Alignas(max_align_t) struct saved_data saved; /* This is empty if the heap was not copied. */
     struct tier_change tiers;
+    uint32_t tiers_before;
 };
 
 struct call {
     struct context *context; /* NULL while no handler runs. */
     struct heap_view view;
+    struct heap_watcher marker; /* The view's watcher, while marks cover the heap. */
     bool capped;
+    bool changed_blocks; /* The handler has called the allocator, and so may have emptied a tier. */
 };
 
 /* The handler call that this thread is running. It is thread-local because kw_heap_alloc and its
  * relatives take no context. */
 static _Thread_local struct call current;
 
+static void mark(void *context, uint32_t offset, size_t size)
+{
+    marks_add_heap(context, offset, size);
+}
+
 static void enter(struct context *context)
 {
-    current = (struct call){context, lp_heap_view(context->world, context->visible.lp),
-                            context->world->plan->cap_bytes > 0};
+    current.context = context;
+    current.view = lp_heap_view(context->world, context->visible.lp);
+    current.capped = context->world->plan->cap_bytes > 0;
+    current.changed_blocks = false;
+    if (marks_cover_heap(context)) {
+        current.marker = (struct heap_watcher){mark, context};
+        current.view.watcher = &current.marker;
+    }
     context->tiers_before = current.view.own->active;
 }
 
 /* Records in `context->tiers` how the handler changed the heap, and pays for the tiers gained. */
 static void leave(struct context *context)
 {
-    const struct heap_view view = lp_heap_view(context->world, context->visible.lp);
+    const struct heap_view view = current.view;
     const uint32_t before = context->tiers_before;
     current.context = NULL;
-    const uint32_t lost = blocks_drop_empty_tiers(view) & before;
+    const uint32_t lost = current.changed_blocks ? blocks_drop_empty_tiers(view) & before : 0;
     const uint32_t gained = view.own->active & ~before;
     const bool resident =
         !gained || !context->world->plan->cap_bytes || heap_admit_tiers(context, view, gained);
@@ -63,6 +80,7 @@ static struct call *current_call(void)
                     stderr);
         abort();
     }
+    current.changed_blocks = true;
     return &current;
 }
 
@@ -104,12 +122,21 @@ static void *hand_out(struct call *call, void *block, size_t size, uint32_t had)
     return block;
 }
 
+/* Marks the first `size` bytes of a block that has just been allocated. They may hold what an
+ * earlier event freed, which a rollback will bring back. */
+static void *mark_new_block(const struct call *call, void *block, size_t size)
+{
+    if (call->view.watcher)
+        marks_add_heap(call->context, heap_offset(call->view, block), size);
+    return block;
+}
+
 void *kw_heap_alloc(size_t size)
 {
     struct call *call = current_call();
     SHIELD(call->context);
     const uint32_t had = call->view.own->active;
-    return hand_out(call, blocks_take(call->view, size), size, had);
+    return mark_new_block(call, hand_out(call, blocks_take(call->view, size), size, had), size);
 }
 
 void kw_heap_free(void *block)
@@ -139,29 +166,52 @@ void *kw_heap_resize(void *block, size_t size)
     moved = blocks_take(call->view, size);
     if (!moved)
         return hand_out(call, blocks_stretch(call->view, block, size), size, had);
-    heap_copy(call->view.heaps, hand_out(call, moved, size, had), block, MIN(size, room));
+    mark_new_block(call, hand_out(call, moved, size, had), MIN(size, room));
+    heap_copy(call->view.heaps, moved, block, MIN(size, room));
     blocks_put(call->view, block);
     return moved;
+}
+
+static bool is_marked(const struct world *world, const struct saver *saver)
+{
+    return world->undo.marks_heap && saver == &incremental_saver;
+}
+
+static NOINLINE void copy_heap(struct pe *pe, const struct event *event, struct saved_data *saved)
+{
+    const struct heap_view view = lp_heap_view(pe->context.world, event->lp);
+    struct heap_extents extents;
+    heap_measure(view, &extents);
+    saved->size = (uint32_t)extents.size;
+    if (saved->size == 0 || !saved_data_take_block(pe, NULL, event, saved, false))
+        return;
+    heap_save(view, &extents, saved->block);
+    meter_charge(&pe->meter, COST_STATE_BYTE, saved->size);
 }
 
 static void save(struct pe *pe, const struct event *event, void *data)
 {
     const struct world *world = pe->context.world;
-    const struct heap_view view = lp_heap_view(world, event->lp);
-    struct saved_data *saved = &((struct heap_undo *)data)->saved;
-    const bool due = !lp_type(world, world_lp(world, event->lp))->saver->coasts ||
-                     ((const struct saved_data *)undo_saved(world, event))->kept;
-    *saved = (struct saved_data){.size = due ? (uint32_t)heap_saved_size(view.own) : 0};
-    if (saved->size == 0 || !saved_data_take_block(pe, NULL, event, saved, false))
+    struct heap_undo *own = data;
+    const struct saver *saver = lp_type(world, world_lp(world, event->lp))->saver;
+    own->saved = (struct saved_data){0};
+    if (is_marked(world, saver))
         return;
-    heap_save(view, saved->block);
-    meter_charge(&pe->meter, COST_STATE_BYTE, saved->size);
+    if (!saver->coasts) {
+        copy_heap(pe, event, &own->saved);
+    } else if (((const struct saved_data *)undo_saved(world, event))->kept) {
+        const double began = meter_now(&pe->meter);
+        copy_heap(pe, event, &own->saved);
+        interval_extend_copy(pe, began);
+    }
 }
 
 static void record(struct pe *pe, const struct event *event, void *data)
 {
     (void)event;
-    ((struct heap_undo *)data)->tiers = pe->context.tiers;
+    struct heap_undo *own = data;
+    own->tiers = pe->context.tiers;
+    own->tiers_before = pe->context.tiers_before;
     pe_add_futures(pe, tiers_amount(pe->context.tiers.gained));
 }
 
@@ -176,6 +226,17 @@ static void restore(struct pe *pe, const struct event *event, void *data)
     meter_charge(&pe->meter, COST_STATE_BYTE, saved->size);
 }
 
+static void restore_marked(struct pe *pe, const struct event *event, const struct heap_undo *own,
+                           bool last)
+{
+    const struct world *world = pe->context.world;
+    const struct heap_view view = lp_heap_view(world, event->lp);
+    const struct saved_data *marks = undo_saved(world, event);
+    marks_restore_heap(view, own->tiers_before, saved_data_get(pe, event), marks->size);
+    if (last)
+        heap_guard(view, false);
+}
+
 static struct holdings held(const void *data)
 {
     return (struct holdings){.kept = tiers_amount(((const struct heap_undo *)data)->tiers.gained)};
@@ -187,7 +248,9 @@ static void undo(struct pe *pe, const struct event *event, void *data, bool last
     const struct saver *saver = lp_type(world, world_lp(world, event->lp))->saver;
     /* A saver that coasts restores the heap itself. A reverse handler may look at the heap as its
      * own event left it, so only a copying saver can skip to the last event. */
-    if (!saver->coasts && (last || !saver->copies))
+    if (is_marked(world, saver))
+        restore_marked(pe, event, data, last);
+    else if (!saver->coasts && (last || !saver->copies))
         restore(pe, event, data);
     const struct amount gained = held(data).kept;
     stock_refund(&pe->context.stock, gained);

@@ -12,7 +12,7 @@ enum {
     MOST_TRIED = 8
 };
 
-static struct heap_tag *tag_at(struct heap_view view, uint32_t offset)
+static const struct heap_tag *tag_at(struct heap_view view, uint32_t offset)
 {
     return (struct heap_tag *)heap_address(view, offset);
 }
@@ -22,30 +22,57 @@ static uint32_t *bin_for(struct heap_view view, uint32_t size)
     return &view.own->bins[31 - __builtin_clz(size)];
 }
 
+static void announce_write(struct heap_view view, uint32_t offset, size_t size)
+{
+    if (view.watcher)
+        view.watcher->before_write(view.watcher->user, offset, size);
+}
+
+/* Every change to a tag or a bin goes through the next two functions. */
+static struct heap_tag *tag_to_write(struct heap_view view, uint32_t offset)
+{
+    announce_write(view, offset, sizeof(struct heap_tag));
+    return (struct heap_tag *)heap_address(view, offset);
+}
+
+static void set_bin(struct heap_view view, uint32_t size, uint32_t offset)
+{
+    uint32_t *bin = bin_for(view, size);
+    announce_write(view, (uint32_t)((char *)bin - (char *)view.own), sizeof *bin);
+    *bin = offset;
+}
+
 /* Returns the tag of the block that follows this one, or NULL at the end of a tier. */
-static struct heap_tag *tag_after(struct heap_view view, uint32_t offset, uint32_t size)
+static const struct heap_tag *tag_after(struct heap_view view, uint32_t offset, uint32_t size)
 {
     return offset + size < 2 * tier_of(offset) ? tag_at(view, offset + size) : NULL;
+}
+
+static ASAN_EXEMPT void tell_block_after(struct heap_view view, uint32_t offset, uint32_t size)
+{
+    if (tag_after(view, offset, size))
+        tag_to_write(view, offset + size)->size_before = size;
 }
 
 static ASAN_EXEMPT void make_free(struct heap_view view, uint32_t offset, uint32_t size,
                                   uint32_t size_before)
 {
-    uint32_t *bin = bin_for(view, size);
-    *tag_at(view, offset) = (struct heap_tag){size, size_before, *bin, 0};
-    if (*bin)
-        tag_at(view, *bin)->previous = offset;
-    *bin = offset;
-    struct heap_tag *after = tag_after(view, offset, size);
-    if (after)
-        after->size_before = size;
+    const uint32_t first = *bin_for(view, size);
+    *tag_to_write(view, offset) = (struct heap_tag){size, size_before, first, 0};
+    if (first)
+        tag_to_write(view, first)->previous = offset;
+    set_bin(view, size, offset);
+    tell_block_after(view, offset, size);
 }
 
 static ASAN_EXEMPT void unlink_free(struct heap_view view, const struct heap_tag *tag)
 {
-    *(tag->previous ? &tag_at(view, tag->previous)->next : bin_for(view, tag->size)) = tag->next;
+    if (tag->previous)
+        tag_to_write(view, tag->previous)->next = tag->next;
+    else
+        set_bin(view, tag->size, tag->next);
     if (tag->next)
-        tag_at(view, tag->next)->previous = tag->previous;
+        tag_to_write(view, tag->next)->previous = tag->previous;
 }
 
 /* Returns the offset of a free block of at least `size` bytes, or 0 if the heap has none. A new
@@ -88,14 +115,12 @@ static uint32_t size_for(struct heap_view view, size_t size)
 /* Marks a block as in use, and frees the part beyond `wanted` bytes if that can be a block. */
 static ASAN_EXEMPT void *claim(struct heap_view view, uint32_t offset, uint32_t wanted)
 {
-    struct heap_tag *tag = tag_at(view, offset);
+    struct heap_tag *tag = tag_to_write(view, offset);
     if (tag->size - wanted >= LEAST_BLOCK) {
         make_free(view, offset + wanted, tag->size - wanted, wanted);
         tag->size = wanted;
     }
-    struct heap_tag *after = tag_after(view, offset, tag->size);
-    if (after)
-        after->size_before = tag->size;
+    tell_block_after(view, offset, tag->size);
     tag->next = TAG_IN_USE;
     tag->previous = offset;
     return tag + 1;
@@ -117,17 +142,17 @@ void *blocks_take(struct heap_view view, size_t size)
     return blocks_resize_in_place(view, claim(view, offset, wanted), size);
 }
 
-static ASAN_EXEMPT struct heap_tag *if_free(struct heap_tag *tag)
+static ASAN_EXEMPT const struct heap_tag *if_free(const struct heap_tag *tag)
 {
     return tag && tag->next != TAG_IN_USE ? tag : NULL;
 }
 
 ASAN_EXEMPT void *blocks_stretch(struct heap_view view, void *block, size_t size)
 {
-    struct heap_tag *tag = (struct heap_tag *)block - 1;
+    const struct heap_tag *tag = (struct heap_tag *)block - 1;
     const uint32_t wanted = size_for(view, size), own = tag->size, at = tag->previous;
     const struct heap_tag *after = if_free(tag_after(view, at, own));
-    struct heap_tag *before =
+    const struct heap_tag *before =
         if_free(tag->size_before ? tag_at(view, at - tag->size_before) : NULL);
     const uint32_t back = before ? before->size : 0, all = back + own + (after ? after->size : 0);
     if (!wanted || wanted > all)
@@ -136,12 +161,14 @@ ASAN_EXEMPT void *blocks_stretch(struct heap_view view, void *block, size_t size
         unlink_free(view, after);
     if (before) {
         unlink_free(view, before);
-        tag->next = 0;
+        tag_to_write(view, at)->next = 0;
         if (unlikely(view.heaps->poison))
             asan_unpoison(before + 1, back + own - sizeof *tag);
-        memmove(before + 1, block, MIN(own, wanted) - sizeof *tag);
+        const uint32_t moved_to = at - back + (uint32_t)sizeof *tag;
+        announce_write(view, moved_to, MIN(own, wanted) - sizeof *tag);
+        memmove(heap_address(view, moved_to), block, MIN(own, wanted) - sizeof *tag);
     }
-    tag_at(view, at - back)->size = all;
+    tag_to_write(view, at - back)->size = all;
     if (unlikely(view.heaps->poison))
         asan_poison(tag_at(view, at - back), all);
     return blocks_resize_in_place(view, claim(view, at - back, wanted), size);
@@ -160,11 +187,11 @@ ASAN_EXEMPT size_t blocks_room(struct heap_view view, const void *block)
 
 ASAN_EXEMPT void blocks_put(struct heap_view view, void *block)
 {
-    struct heap_tag *tag = (struct heap_tag *)block - 1;
+    const struct heap_tag *tag = (struct heap_tag *)block - 1;
     uint32_t offset = tag->previous, size = tag->size;
     if (unlikely(view.heaps->poison))
         asan_poison(tag, size);
-    tag->next = 0;
+    tag_to_write(view, offset)->next = 0;
     const struct heap_tag *after = tag_after(view, offset, size);
     if (after && after->next != TAG_IN_USE) {
         unlink_free(view, after);
@@ -187,6 +214,8 @@ ASAN_EXEMPT uint32_t blocks_drop_empty_tiers(struct heap_view view)
         const struct heap_tag *first = tag_at(view, tier);
         if (first->size == tier && first->next != TAG_IN_USE) {
             unlink_free(view, first);
+            if (view.watcher)
+                announce_write(view, tier, heap_tier_extent(view, tier));
             empty |= tier;
         }
     }

@@ -6,7 +6,8 @@
 #include <string.h>
 
 enum {
-    BLOCK_OVERHEAD = 32 /* A block's tag and its rounding add at most this many bytes. */
+    BLOCK_OVERHEAD = 32, /* A block's tag and its rounding add at most this many bytes. */
+    EXTENT_STEP = 4096   /* A large tier's extent is a multiple of this many bytes. */
 };
 
 /* A block's *padding* is the bytes by which it is larger than the model asked. Tags do not record
@@ -39,7 +40,7 @@ static bool open_poison(struct heaps *heaps)
 static void close_poison(const struct heaps *heaps)
 {
     for (uint32_t lp = 0; lp < heaps->lps; lp++) {
-        const struct heap_view view = {heaps, NULL, lp};
+        const struct heap_view view = {.heaps = heaps, .lp = lp};
         for (uint32_t tiers = heaps->poison->tiers[lp]; tiers; tiers &= tiers - 1)
             asan_unpoison(heap_address(view, tiers & -tiers),
                           (tiers & -tiers) + sizeof(struct heap_tag));
@@ -175,12 +176,55 @@ void heap_clear_tiers(struct heap_view view, uint32_t tiers)
     }
 }
 
-void heap_save(struct heap_view view, char *to)
+static ASAN_EXEMPT bool step_is_zero(const char *step)
+{
+    typedef uint64_t __attribute__((may_alias, vector_size(16))) pair;
+    pair bits = {0};
+    for (const pair *at = (const pair *)step; at < (const pair *)(step + EXTENT_STEP); at += 4)
+        bits |= (at[0] | at[1]) | (at[2] | at[3]);
+    return !(bits[0] | bits[1]);
+}
+
+/* Returns where a large tier's zeros begin, or `least` if that is later. Reading a page that was
+ * never written does not make it resident. */
+static uint32_t extent_beyond(struct heap_view view, uint32_t tier, uint32_t least)
+{
+    const char *start = heap_address(view, tier);
+    uint32_t extent = tier;
+    while (extent > least && step_is_zero(start + extent - EXTENT_STEP))
+        extent -= EXTENT_STEP;
+    return extent;
+}
+
+uint32_t heap_tier_extent(struct heap_view view, uint32_t tier)
+{
+    return tier < LARGE_TIER ? tier : extent_beyond(view, tier, 0);
+}
+
+void heap_measure(struct heap_view view, struct heap_extents *extents)
+{
+    extents->size = view.own->active ? sizeof *view.own : 0;
+    uint32_t *extent = extents->tiers;
+    for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1, extent++) {
+        const uint32_t tier = tiers & -tiers;
+        *extent = heap_tier_extent(view, tier);
+        extents->size += *extent + (tier < LARGE_TIER ? 0 : sizeof(uint64_t));
+    }
+}
+
+void heap_save(struct heap_view view, const struct heap_extents *extents, char *to)
 {
     if (view.own->active)
         to = mempcpy(to, view.own, sizeof *view.own);
-    for (uint32_t tiers = view.own->active; tiers; to += tiers & -tiers, tiers &= tiers - 1)
-        heap_copy(view.heaps, to, heap_address(view, tiers & -tiers), tiers & -tiers);
+    const uint32_t *next = extents->tiers;
+    for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
+        const uint32_t tier = tiers & -tiers;
+        const uint64_t extent = *next++;
+        if (tier >= LARGE_TIER)
+            to = mempcpy(to, &extent, sizeof extent);
+        heap_copy(view.heaps, to, heap_address(view, tier), extent);
+        to += extent;
+    }
 }
 
 uint32_t heap_saved_tiers(const char *from, size_t size)
@@ -191,15 +235,34 @@ uint32_t heap_saved_tiers(const char *from, size_t size)
     return active;
 }
 
+/* Restores one tier from its part of a copy, and returns where that part ends. */
+static const char *restore_tier(struct heap_view view, uint32_t tier, const char *from)
+{
+    char *start = heap_address(view, tier);
+    uint64_t extent = tier;
+    if (tier >= LARGE_TIER) {
+        memcpy(&extent, from, sizeof extent);
+        from += sizeof extent;
+        const size_t written_since = extent_beyond(view, tier, (uint32_t)extent) - extent;
+        if (unlikely(view.heaps->poison))
+            clear_unchecked(start + extent, written_since);
+        else
+            memset(start + extent, 0, written_since);
+    }
+    heap_copy(view.heaps, start, from, extent);
+    return from + extent;
+}
+
 void heap_restore(struct heap_view view, const char *from, size_t size)
 {
     struct lp_heap saved = {0};
-    if (size)
+    if (size) {
         memcpy(&saved, from, sizeof saved);
+        from += sizeof saved;
+    }
     heap_clear_tiers(view, view.own->active & ~saved.active);
     *view.own = saved;
-    size_t at = sizeof saved;
-    for (uint32_t tiers = saved.active; tiers; at += tiers & -tiers, tiers &= tiers - 1)
-        heap_copy(view.heaps, heap_address(view, tiers & -tiers), from + at, tiers & -tiers);
+    for (uint32_t tiers = saved.active; tiers; tiers &= tiers - 1)
+        from = restore_tier(view, tiers & -tiers, from);
     heap_guard(view, false);
 }

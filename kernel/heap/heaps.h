@@ -44,11 +44,19 @@ struct heap_tag {
     uint32_t next, previous;
 };
 
+/* The allocator calls `before_write` before it changes any bytes of a heap, except the set of
+ * active tiers. An `offset` below LEAST_TIER is a place in the heap's header. */
+struct heap_watcher {
+    void (*before_write)(void *user, uint32_t offset, size_t size);
+    void *user;
+};
+
 /* Everything that is needed to work on one LP's heap. */
 struct heap_view {
     const struct heaps *heaps;
     struct lp_heap *own;
     uint32_t lp;
+    const struct heap_watcher *watcher; /* NULL if nobody watches. */
 };
 
 /* Reserves address space in which each LP can hold `most_bytes`. The range starts at `address` if
@@ -87,13 +95,20 @@ static inline struct amount tiers_amount(uint32_t tiers)
 /* Makes a set of tiers inactive, and fills them with zeros. */
 void heap_clear_tiers(struct heap_view view, uint32_t tiers);
 
-static inline size_t heap_saved_size(const struct lp_heap *own)
-{
-    return own->active ? sizeof *own + own->active : 0;
-}
+/* Returns how much of an active tier must be saved. The rest of the tier is zeros, and is often as
+ * much as the model has never used. */
+uint32_t heap_tier_extent(struct heap_view view, uint32_t tier);
 
-/* Writes a copy of heap_saved_size() bytes: the header, and then the tiers, smallest first. */
-void heap_save(struct heap_view view, char *to);
+/* Describes the copy that would be made of a heap as it is now. */
+struct heap_extents {
+    size_t size;               /* The bytes of the copy, which are 0 for an empty heap. */
+    uint32_t tiers[HEAP_BINS]; /* The extent of each active tier, smallest tier first. */
+};
+
+void heap_measure(struct heap_view view, struct heap_extents *extents);
+/* Writes a copy of `extents->size` bytes: the header, and then the tiers, smallest first. A large
+ * tier is cut to its extent, which goes before it in eight bytes. */
+void heap_save(struct heap_view view, const struct heap_extents *extents, char *to);
 /* Returns the set of tiers in a copy that heap_save made. */
 uint32_t heap_saved_tiers(const char *from, size_t size);
 void heap_restore(struct heap_view view, const char *from, size_t size);

@@ -37,14 +37,6 @@ static inline struct amount effects_sent(const struct effects *effects)
     return (struct amount){effects->sends, effects->sent_bytes};
 }
 
-/* A mark locates a part of the LP's state that was saved before a write. In a list of marks, each
- * mark comes after the saved bytes that it describes. */
-struct mark {
-    uint32_t offset, size;
-};
-
-void marks_restore(void *state, const char *marks, size_t size);
-
 /* The tiers that a handler added to its LP's heap and those that it emptied, as bit masks. */
 struct tier_change {
     uint32_t gained, lost;

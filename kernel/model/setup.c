@@ -76,6 +76,12 @@ void kw_declare_heap(kw_setup *setup, size_t most_bytes)
     setup->heap_bytes = most_bytes;
 }
 
+void kw_declare_heap_marks(kw_setup *setup)
+{
+    kw_declare_marks(setup);
+    setup->world->shape.heap_marks = true;
+}
+
 void kw_declare_lps(kw_setup *setup, uint64_t count)
 {
     if (count == 0 || count > KW_MAX_LPS)

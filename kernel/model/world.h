@@ -84,7 +84,8 @@ struct shape {
     double end;
     struct tie_rule ties;
     bool timers, parallel_init;
-    bool foreign; /* The model has called kw_declare_foreign. */
+    bool heap_marks; /* The model has called kw_declare_heap_marks. */
+    bool foreign;    /* The model has called kw_declare_foreign. */
     bool declares_transfer;
     kw_transfer_fn *transfer; /* NULL if the model has no data of its own for checkpoints. */
 };
@@ -94,6 +95,7 @@ struct shape {
 struct undo_layout {
     enum undo_kind kind;  /* The cheapest kind that can undo this model's events. */
     bool coasts;          /* Some LP type's saver runs committed events again. */
+    bool marks_heap;      /* While marks are kept, they cover the heap, which is then not copied. */
     size_t names_offset;  /* The LP's count of names before the event. */
     bool facilities_save; /* Some facility has work to do before each handler. */
     size_t facility_offsets[MOST_FACILITIES];
@@ -195,8 +197,9 @@ static inline size_t lp_heap_offset(const struct lp_type *type)
 static inline struct heap_view lp_heap_view(const struct world *world, uint32_t id)
 {
     struct lp *lp = world_lp(world, id);
-    return (struct heap_view){
-        &world->heaps, (struct lp_heap *)((char *)lp + lp_heap_offset(lp_type(world, lp))), id};
+    return (struct heap_view){&world->heaps,
+                              (struct lp_heap *)((char *)lp + lp_heap_offset(lp_type(world, lp))),
+                              id, NULL};
 }
 
 /* Returns the start of the random stream of LP `id`. */

@@ -47,10 +47,9 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     /* Pruneback saves by copy, but needs the copies apart from their events. */
     if (plan->reclaim && plan->reclaim->prunes)
         return &periodic_saver;
-    /* Writes to an LP's heap are not marked, and the heap may grow too large to copy for every
-     * event. */
+    /* A heap may grow too large to copy for every event. */
     if (asked == &auto_saver && world->limits.by_bytes && world->heaps.base)
-        return &periodic_saver;
+        return world->undo.marks_heap ? &incremental_saver : &periodic_saver;
     const bool marks = type->declared.marks;
     if (asked == &copy_saver || !world->limits.by_bytes ||
         type->state.size <= (marks ? COPIED_IF_MARKED : COPIED_OTHERWISE))
@@ -144,6 +143,11 @@ bool choose_savers(struct world *world, struct outcome *outcome)
 {
     const struct plan *plan = world->plan;
     const bool sequential = plan->engine == ENGINE_SEQUENTIAL;
+    /* An event cannot be refused the memory for its marks, and one that empties a tier marks all of
+     * it. So under a cap a heap is copied instead. A sequential run marks only to check the model.
+     */
+    world->undo.marks_heap =
+        world->shape.heap_marks && world->heaps.base && (sequential || !plan->cap_bytes);
     if (sequential && !plan->rehearsal)
         return true;
     for (struct lp_type *type = world->shape.types;

@@ -1,4 +1,5 @@
 /* Incremental state saving saves only the bytes that the model marks with kw_touch. */
+#include "kernel/model/marks.h"
 #include "kernel/saving/undo.h"
 
 enum {

@@ -17,6 +17,8 @@ struct undo_info {
      * even when nothing is free. */
     int32_t cost;
     bool facilities_to_commit; /* The handler left some facility work to do at commit. */
+    bool has_trail;            /* Packed events follow this one; see history.h. */
+    uint16_t trail_room;       /* The free bytes in the trail's last block. */
 };
 
 /* Describes saved bytes of any length. The bytes follow this struct if they fit in the undo info,
@@ -31,6 +33,21 @@ struct saved_data {
     uint32_t exempt : 1;
 };
 
+struct periodic_params {
+    uint64_t interval;
+};
+
+/* What one PE knows in order to adapt the interval of periodic saving. */
+struct interval_tuner {
+    /* An LP's interval is this times the square root of its bytes. It is 0 before any review. */
+    double scale;
+    /* The next two lines measure what has happened since the last review. */
+    uint64_t copies, processed_at_review, rolled_back_at_review;
+    double copy_time, copied_bytes, event_time_at_review;
+    /* Counts of the events that were not undone, and of rollbacks. Both fade at each review. */
+    double standing, restores;
+};
+
 /* What the state savers keep for one PE. */
 struct saving {
     struct bytes marks;
@@ -39,14 +56,7 @@ struct saving {
     /* The memory of the committed events that are kept for coasting forward, and of their state
      * copies. */
     struct amount history;
-
-    /* The adapted number of events between state copies. The next two lines measure what has
-     * happened since it was last reviewed. */
-    uint32_t interval;
-    uint64_t copies, processed_at_review, rolled_back_at_review;
-    double copy_time, event_time_at_review;
-    /* Counts of the events that were not undone, and of rollbacks. Both fade at each review. */
-    double standing, restores;
+    struct interval_tuner interval;
     /* The events coasted through, and the state copies pruned, in the whole run. */
     uint64_t coasted, pruned;
 };

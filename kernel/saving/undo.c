@@ -77,6 +77,25 @@ struct amount saved_data_drop(struct pe *pe, const struct lp_type *type, struct 
     return cost;
 }
 
+void undo_end_exemption(struct pe *pe, struct event *event)
+{
+    const struct world *world = pe->context.world;
+    const struct lp_type *type = lp_type(world, world_lp(world, event->lp));
+    struct saved_data none = {0}, *state = undo_saved(world, event);
+    struct saved_data *other =
+        world->undo.facility_saved_offset ? undo_facility_saved(world, event) : &none;
+    struct amount cost = {0, type->undo_size.bytes};
+    if (state->exempt)
+        amount_add(&cost, price_of(world, type, state->size));
+    if (other->exempt)
+        amount_add(&cost, price_of(world, NULL, other->size));
+    if (!stock_pay(&pe->context.stock, event->lp, cost))
+        return;
+    pe_add_futures(pe, cost);
+    event->undo->cost = (int32_t)type->undo_size.bytes;
+    state->exempt = other->exempt = false;
+}
+
 void undo_free_tables(struct pe *pe)
 {
     free(pe->saving.marks.data);

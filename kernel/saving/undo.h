@@ -25,6 +25,10 @@ void *undo_take_exempt(struct pe *pe, struct size_class size);
 bool saved_data_take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
                            struct saved_data *saved, bool vital);
 
+/* Makes the limit count the GVT event's undo info after all, if the PE can pay for it. The limit
+ * must be in bytes. */
+void undo_end_exemption(struct pe *pe, struct event *event);
+
 /* Frees the tables that the savers reuse from one event to the next. The run must be at rest. */
 void undo_free_tables(struct pe *pe);
 

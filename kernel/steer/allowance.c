@@ -32,6 +32,9 @@ static void size_saved_state(struct budget *budget, const struct world *world)
             MAX(budget->largest_saved, (int64_t)(type->undo_size.bytes + state_copy));
     }
     budget->saved_bytes = (int64_t)(sum / world->shape.lp_count);
+    budget->lps = world->shape.lp_count;
+    budget->heaps = world->heaps.base != NULL;
+    budget->elastic = world->plan->elastic;
 }
 
 void allowance_start(struct warp *warp, struct amount present)

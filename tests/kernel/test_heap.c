@@ -23,7 +23,7 @@ static void a_tier_in_locked_memory_is_cleared_too(UNUSED void **state)
     struct heaps heaps;
     struct lp_heap own = {.active = LARGE_TIER};
     assert_true(heaps_open(&heaps, 1, LARGE_TIER, 0));
-    const struct heap_view view = {&heaps, &own, 0};
+    const struct heap_view view = {&heaps, &own, 0, NULL};
     char *tier = memset(heap_address(view, LARGE_TIER), 1, LARGE_TIER);
     /* The sanitizers make mlock itself do nothing. */
     const bool locked = syscall(SYS_mlock, tier, (size_t)1) == 0;
@@ -44,7 +44,7 @@ static void blocks_never_overlap_and_all_merge_again(UNUSED void **state)
     struct heaps heaps;
     assert_true(heaps_open(&heaps, 3, 60000, 0));
     struct lp_heap own = {0};
-    const struct heap_view view = {&heaps, &own, 1};
+    const struct heap_view view = {&heaps, &own, 1, NULL};
     struct held all[200] = {0};
     kw_rng rng = {.key = 1};
     uint64_t refused = 0, stretched = 0;
@@ -74,7 +74,7 @@ static void blocks_never_overlap_and_all_merge_again(UNUSED void **state)
         assert_filled(held, size < held->size ? size : held->size, slot);
         assert_int_equal((uintptr_t)bytes % 16, 0);
         assert_in_range(blocks_room(view, bytes), size, size + 47);
-        assert_int_equal(blocks_room((struct heap_view){&heaps, &own, 2}, bytes), 0);
+        assert_int_equal(blocks_room((struct heap_view){&heaps, &own, 2, NULL}, bytes), 0);
         memset(bytes, slot, held->size = size);
     }
     assert_true(refused > 0 && stretched > 0);
@@ -101,11 +101,13 @@ static void poison_follows_a_restore(UNUSED void **state)
     struct heaps heaps;
     assert_true(heaps_open(&heaps, 2, 1000, 0));
     struct lp_heap own = {0};
-    const struct heap_view view = {&heaps, &own, 0};
+    const struct heap_view view = {&heaps, &own, 0, NULL};
     char *first = blocks_take(view, 11), saved[sizeof own + LEAST_TIER];
     assert_int_equal(usable_bytes(first), 11);
-    assert_int_equal(heap_saved_size(&own), sizeof saved);
-    heap_save(view, saved);
+    struct heap_extents extents;
+    heap_measure(view, &extents);
+    assert_int_equal(extents.size, sizeof saved);
+    heap_save(view, &extents, saved);
     blocks_put(view, first);
     assert_int_equal(usable_bytes(first), 0);
     assert_ptr_equal(blocks_take(view, 3), first);

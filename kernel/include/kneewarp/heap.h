@@ -15,6 +15,11 @@
  * bytes. */
 KW_API void kw_declare_heap(kw_setup *setup, size_t most_bytes);
 
+/* In `setup`: promises that `event` calls kw_touch before each write to the state or the heap, so
+ * that only those bytes are saved. A block that kw_heap_alloc returned in the same event needs no
+ * marks. */
+KW_API void kw_declare_heap_marks(kw_setup *setup);
+
 /* Call these in `init` and `event`; they use the running LP's heap. Blocks are aligned to 16 bytes.
  * No call returns NULL: a full heap, or a pointer that is not from this LP's heap, is a model
  * error and ends the handler at once. */
