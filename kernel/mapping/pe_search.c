@@ -14,9 +14,9 @@ static const double least_stake = 2e-3;
 static const double close_trial_seconds = 40e-3;
 /* Where events are slow, a stake, a period and a close trial are stretched to hold this many on
  * each PE. A close trial then has time for the two surveys that can mend a poor layout. */
-static const double stake_events = 4, watch_events = 64, close_trial_events = 6000;
-/* A trial that is faster by this factor has won as soon as it has run for `clear_win_stakes`. */
-static const double clear_win = 1.2, clear_win_stakes = 4;
+static const double stake_events = 16, watch_events = 64, close_trial_events = 6000;
+/* A trial that is faster by this factor has won once it has lasted so many stakes and events. */
+static const double clear_win = 1.2, clear_win_stakes = 4, clear_win_events = 256;
 /* More PEs must be faster by this factor, so that noise does not keep a core busy for nothing. */
 static const double worth_more = 1.03;
 
@@ -27,8 +27,9 @@ static const double climbing_budget = 0.25;
 /* Patience scales the time between trials. A new result may be noise, so it is soon tested
  * again. A result that keeps holding is tested ever more seldom. */
 static const double least_patience = 0.5, most_patience = 6, patience_growth = 3;
-/* The controller and the layout get this many seconds to settle before the first trial. */
-static const double first_trial_seconds = 40e-3;
+/* The controller and the layout get this many seconds, and events on each PE, to settle before the
+ * first trial. */
+static const double first_trial_seconds = 40e-3, first_trial_events = 4096;
 /* The first trial is paid for in advance, from a run that is trusted to last at most this many
  * seconds, or half as many if it has no end time. A model may run out of events at any moment. */
 static const double trusted_run_length = 1.5;
@@ -37,9 +38,16 @@ static const double least_remainder = 10;
 /* While the event population passes its record by this factor in each period, the rate is changing
  * for reasons of the model's own, and a trial would say little. */
 static const double fast_growth = 1.03;
-/* Events run more slowly among several PEs than on one. So until one PE has been measured, the
- * speedup is taken to be this share of its ceiling. */
-static const double likely_share_of_ceiling = 0.75;
+/* Events run more slowly among several PEs than on one, since cache lines must travel. So until
+ * one PE has been measured, this share of an event's time is taken to be overhead, but no more than
+ * so many seconds. */
+static const double likely_overhead = 0.25, most_likely_overhead_seconds = 1e-6;
+/* Rates are noisy, so the settled count falls behind only below this share of its rival's rate.
+ * One PE cannot be slower than a sequential run, so it is doubted only after a larger fall. */
+static const double behind_share = 0.95, behind_share_alone = 0.7;
+/* The settled rate is averaged over two periods, or this many trials' cost if that is longer. A
+ * large population stalls now and then, while its events are sorted. */
+static const double averaged_costs = 4;
 
 struct pe_search pe_search_start(uint32_t most)
 {
@@ -80,7 +88,7 @@ static double time_lost(const struct period *period, double rate)
     return rate > 0 ? period->seconds * (1 - fmax(period->rate, 0) / rate) : 0;
 }
 
-/* Returns the rate over this period and the one before, since a single one may be noise. */
+/* Returns a trial's rate over this period and the one before, since a single one may be noise. */
 static double recent_rate(struct pe_search *search, const struct period *period)
 {
     const double events = search->last_rate * search->last_seconds + period->rate * period->seconds;
@@ -143,6 +151,7 @@ static void settle(struct pe_search *search, double rate)
     search->rival_rate = search->rate;
     search->settled = search->running;
     search->rate = rate;
+    search->averaged_seconds = search->last_seconds;
     search->patience = least_patience;
     const bool rose = search->settled > search->rival;
     search->untried[0] = rose ? twice(search) : half(search);
@@ -187,8 +196,9 @@ static struct pe_search_order review_trial(struct pe_search *search, const struc
     const double rate = recent_rate(search, period), spent = period->now - trial->began;
     const double longest = fmax(fmax(close_trial_seconds, clear_win_stakes * at_stake),
                                 fmin(time_for(search, period, close_trial_events), trial->began));
-    if (trial->lost >= at_stake || spent >= longest ||
-        (spent >= clear_win_stakes * at_stake && rate > clear_win * search->rate))
+    const bool won = rate > clear_win * search->rate && spent >= clear_win_stakes * at_stake &&
+                     spent >= clear_win_events * period->event_seconds;
+    if (won || trial->lost >= at_stake || spent >= longest)
         return end_trial(search, period, rate);
     /* The periods grow, so the last two are about the later half of the trial. A count that has
      * nearly lost its stake gets only a short one. */
@@ -198,12 +208,27 @@ static struct pe_search_order review_trial(struct pe_search *search, const struc
                                     fmax(fmin(spent / 2, until_lost), at_stake / 2)};
 }
 
+static void update_rate(struct pe_search *search, const struct period *period)
+{
+    const double horizon = fmax(2 * fmax(watch_seconds, period->seconds),
+                                averaged_costs * likely_trial_cost(search, period));
+    search->averaged_seconds = fmin(search->averaged_seconds + period->seconds, horizon);
+    if (period->seconds > 0)
+        search->rate += (period->rate - search->rate) * period->seconds / search->averaged_seconds;
+}
+
 /* Adds what the period seems to have lost to the arrears, or takes off what it gained. */
 static void update_arrears(struct pe_search *search, const struct period *period)
 {
-    const double speedup =
-        period->ceiling * (search->trial.ended > 0 ? 1 : likely_share_of_ceiling);
-    double lost = search->rival_rate > 0 ? time_lost(period, search->rival_rate) : -INFINITY;
+    const double overhead =
+        search->trial.ended > 0
+            ? 0
+            : most_likely_overhead_seconds /
+                  fmax(period->event_seconds, most_likely_overhead_seconds / likely_overhead);
+    const double speedup = period->ceiling * (1 - overhead);
+    const double bar =
+        search->rival_rate * (search->settled > 1 ? behind_share : behind_share_alone);
+    double lost = bar > 0 ? time_lost(period, bar) : -INFINITY;
     if (search->settled > 1)
         lost = fmax(lost, period->seconds * (1 - speedup));
     search->arrears = fmax(search->arrears + lost, 0);
@@ -219,7 +244,8 @@ static bool trial_is_due(const struct pe_search *search, const struct period *pe
         const double trusted = isfinite(period->run_length)
                                    ? fmin(period->run_length, trusted_run_length)
                                    : trusted_run_length / 2;
-        return period->now >= first_trial_seconds &&
+        return period->now >=
+                   fmax(first_trial_seconds, first_trial_events * period->event_seconds) &&
                cost <= trial_budget * fmax(period->now, trusted);
     }
     const double budget = search->untried[0] ? climbing_budget : trial_budget / search->patience;
@@ -243,11 +269,12 @@ static uint32_t next_count(struct pe_search *search)
 static struct pe_search_order review_settled(struct pe_search *search, const struct period *period)
 {
     if (search->warming_up) {
-        search->warming_up = false;
+        /* At the start the PEs sort their events, which takes about as long as two hand-overs. */
+        search->warming_up = period->now < 2 * period->hand_over;
         search->trial.cost += fmax(time_lost(period, search->rate), 0);
         return watch(search, period);
     }
-    search->rate = recent_rate(search, period);
+    update_rate(search, period);
     update_arrears(search, period);
     const bool behind = search->arrears >= tolerated_arrears(search, period);
     if (!behind && !trial_is_due(search, period))

@@ -37,8 +37,9 @@ struct pe_search {
     uint32_t settled; /* The PE count to go back to after a trial. */
     uint32_t running; /* The PE count of the present period. */
     bool warming_up; /* The present period is the first at its count, so its rate is not typical. */
-    double rate;     /* The recent rate at the settled count. */
-    /* The previous period, if it had the present count and was not a warm-up. */
+    /* The recent rate at the settled count, and the seconds over which it is averaged. */
+    double rate, averaged_seconds;
+    /* The trial's previous period, unless that was its warm-up. */
     double last_seconds, last_rate;
 
     /* The fastest of the counts that lost, and its rate, which is 0 before any trial. */

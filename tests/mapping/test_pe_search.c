@@ -38,6 +38,11 @@ static double stuck(uint32_t pes)
     return pes == 1;
 }
 
+static double stalled(UNUSED uint32_t pes)
+{
+    return 0;
+}
+
 static double slight_gain(uint32_t pes)
 {
     return pes == 1 ? 1 : 1.1;
@@ -190,7 +195,7 @@ static void the_count_follows_a_model_that_changes(UNUSED void **state)
         follow(&course, 10);
         assert_int_equal(course.search.settled, 2);
         course.model.speed = thrashing;
-        follow(&course, 0.2);
+        follow(&course, 0.3);
         assert_int_equal(course.search.settled, 1);
     }
 }
@@ -215,6 +220,21 @@ static void no_trial_is_made_while_the_population_grows(UNUSED void **state)
     }
     follow(&course, 1e-3);
     assert_int_equal(course.order.pes, 1);
+}
+
+/* A time-stepped model commits nothing while it sorts each step's events. */
+static void stalls_do_not_call_a_lone_pe_into_doubt(UNUSED void **state)
+{
+    struct course course = begin(2, (struct model){thrashing, .hand_over = 0.06});
+    follow(&course, 1);
+    assert_int_equal(course.changes, 1);
+    for (int step = 0; step < 10; step++) {
+        course.model.speed = stalled;
+        follow(&course, 0.07);
+        course.model.speed = thrashing;
+        follow(&course, 0.07);
+    }
+    assert_int_equal(course.changes, 1);
 }
 
 /* One unlucky trial must not cost the run for long. */
@@ -254,6 +274,7 @@ int main(void)
         TEST(a_wrong_verdict_is_soon_put_right),
         TEST(a_short_run_does_not_pay_for_a_dear_trial),
         TEST(no_trial_is_made_while_the_population_grows),
+        TEST(stalls_do_not_call_a_lone_pe_into_doubt),
         TEST(the_search_settles_within_two_seconds_from_256_pes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
