@@ -1,7 +1,7 @@
 /* Decides when the pending set's calendar is laid out again, and how wide its buckets are. */
 #pragma once
 
-#include "kernel/pending/pending.h"
+#include "kernel/pending/state.h"
 
 enum {
     MOST_PER_BUCKET = 1024 /* A sort of this many events stays in the first-level cache. */
