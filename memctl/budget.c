@@ -8,8 +8,9 @@
 enum {
     /* Each PE may have about a core's cache of headroom, since more optimism gains little. */
     HEADROOM_BYTES_PER_PE = 3 << 19,
-    STATES_PER_PE = 8,  /* The headroom may always hold this many saved states for each PE. */
-    HEADROOM_PARTS = 8, /* The headroom may also have the sequential size divided by this. */
+    STATES_PER_PE = 8, /* The headroom may always hold this many saved states for each PE. */
+    ELASTIC_STATES_PER_PE = 2, /* It holds only this many if the kernel may use fewer PEs. */
+    HEADROOM_PARTS = 8,        /* The headroom may also have the sequential size divided by this. */
     /* The state copies that coasting forward starts from may take this many bytes. */
     HISTORY_BYTES = 4 << 20,
     /* Those state copies may also have the sequential size divided by this. */
@@ -44,8 +45,9 @@ int64_t budget_most(const struct budget *budget, struct amount present)
         budget->ceiling - MIN(amount_units(present, budget->by_bytes), budget->ceiling);
     if (!budget->by_bytes)
         return left;
-    const int64_t each = MAX(HEADROOM_BYTES_PER_PE,
-                             STATES_PER_PE * MAX(budget->largest_saved, budget->buffer_units));
+    const int64_t states = budget->elastic ? ELASTIC_STATES_PER_PE : STATES_PER_PE;
+    const int64_t each = MAX(HEADROOM_BYTES_PER_PE, MAX(states * budget->largest_saved,
+                                                        STATES_PER_PE * budget->buffer_units));
     return MIN(left, each * budget->pes + sequential_bytes(budget, present.bytes) / HEADROOM_PARTS);
 }
 
