@@ -67,7 +67,7 @@ static void reshape_block(kw_context *context, struct store *store, uint32_t i)
     store->blocks[i] = action == 1 ? NULL : kw_heap_alloc(size);
     read_block(store, i);
     if (store->blocks[i])
-        memset(store->blocks[i], (int)(store->hash % 256), 1 + store->hash % size);
+        memset(store->blocks[i], (int)(store->hash % 256), (size + 1) / 2);
 }
 
 static void write_block(kw_context *context, struct store *store, uint32_t i)
