@@ -10,7 +10,8 @@ enum style {
     UNLESS_ZERO,
     ROUNDED,
     PERCENT,
-    TWO_PLACES
+    TWO_PLACES,
+    SHARE_OF_COMMITTED /* A count is shown as a share of the committed events, unless it is zero. */
 };
 
 /* Names a field by its column in the table or, if `option` is set, by the option's name. */
@@ -40,6 +41,7 @@ static const struct phrase {
     {"Events", "", {.column = COLUMN_COMMITTED_EVENTS}, PLAIN, " committed"},
     {NULL, ", ", {.column = COLUMN_ROLLED_BACK_EVENTS}, PLAIN, " rolled back"},
     {NULL, ", efficiency ", {.column = COLUMN_EFFICIENCY}, PERCENT, ""},
+    {NULL, ", ", {.column = COLUMN_SAFE_EVENTS}, SHARE_OF_COMMITTED, " safe"},
     {"Retries",
      "",
      {.column = COLUMN_RETRIED_EVENTS},
@@ -141,6 +143,14 @@ static bool shows_times(const char *label)
     return strcmp(label, "Speed") == 0 || strcmp(label, "Time") == 0;
 }
 
+/* Returns the number of events that this run committed, without those from a checkpoint. */
+static double committed_here(const kw_result *result)
+{
+    const kw_field *restored = kw_result_find(result, column_name(COLUMN_RESTORED_EVENTS));
+    return (double)kw_result_find(result, column_name(COLUMN_COMMITTED_EVENTS))->count -
+           (restored->type == KW_FIELD_COUNT ? (double)restored->count : 0);
+}
+
 void print_summary(const kw_result *result)
 {
     const bool modelled = kw_result_find(result, column_name(COLUMN_MODELLED))->count;
@@ -150,8 +160,9 @@ void print_summary(const kw_result *result)
         const char *option = phrase->field.option;
         const kw_field *field =
             kw_result_find(result, option ? option : column_name(phrase->field.column));
-        const bool measured =
-            field->type != KW_FIELD_NULL && (phrase->style != UNLESS_ZERO || field->count > 0);
+        const bool hides_zero = phrase->style == UNLESS_ZERO || phrase->style == SHARE_OF_COMMITTED;
+        const bool measured = hides_zero ? field->type == KW_FIELD_COUNT && field->count > 0
+                                         : field->type != KW_FIELD_NULL;
         if (phrase->label) {
             shown = measured;
             if (shown)
@@ -160,7 +171,10 @@ void print_summary(const kw_result *result)
         }
         if (shown && measured) {
             fputs(phrase->before, stdout);
-            print_value(field, phrase->style);
+            if (phrase->style == SHARE_OF_COMMITTED)
+                print_real((double)field->count / committed_here(result), PERCENT);
+            else
+                print_value(field, phrase->style);
             fputs(phrase->after, stdout);
         }
     }

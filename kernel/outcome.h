@@ -30,6 +30,7 @@ enum activity {
 /* Every member is a uint64_t, so that a loop can add them up. */
 struct counters {
     uint64_t committed, processed, rolled_back;
+    uint64_t safe;    /* The committed events that ran on a parallel engine with nothing saved. */
     uint64_t retried; /* Events undone for lack of buffers. They do not count as processed. */
     uint64_t failed;  /* Events undone after an error or a stop. They do not count as processed. */
     uint64_t faults;  /* The failed events that crashed or were interrupted. */
@@ -100,6 +101,7 @@ struct outcome {
     bool has_own_end; /* The model has replaced --end with `own_end`. */
     double own_end;
     bool stopped;         /* The model ended the run with kw_stop. */
+    bool states_lost;     /* The run stopped with some LPs beyond its committed time. */
     bool reached_stop_at; /* The run ended at --stop-at. The status is then KW_TIME_LIMIT. */
     bool reached_end;     /* Something was sent for the end time or later, and was not cancelled. */
     kw_error warnings[MAX_WARNINGS];

@@ -81,6 +81,8 @@ struct plan {
     const kw_reclaimer *reclaim;
     const kw_throttle *throttle;
     const void *reclaim_params, *throttle_params;
+    bool safe_events;  /* The model's lookahead may be used. */
+    bool conservative; /* Only safe events run. */
     enum gvt_kind gvt;
     uint64_t gvt_interval; /* The events between GVT rounds; 0 lets the kernel choose. */
     /* Free memory goes to whichever PE asks first, and is not divided into shares. */

@@ -68,3 +68,14 @@ void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent)
     STORE(pool->ceiling, MAX(LOAD(pool->issued) - unspent, 0));
     spinlock_unlock(&pool->lock);
 }
+
+int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most, struct contention *contention)
+{
+    spinlock_lock(&pool->lock, contention);
+    const int64_t spare = LOAD(pool->ceiling) - LOAD(pool->issued);
+    const int64_t units = spare < least ? 0 : MAX(MIN(spare / pool->stock_count, most), least);
+    STORE(pool->issued, LOAD(pool->issued) + units);
+    pool->peak_issued = MAX(pool->peak_issued, LOAD(pool->issued));
+    spinlock_unlock(&pool->lock);
+    return units;
+}

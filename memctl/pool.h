@@ -78,6 +78,7 @@ struct stock {
     bool by_bytes;
     /* The system has refused memory since the last recall or new GVT. Only a store reads this. */
     bool refused;
+    bool overdraws;      /* Only the ceiling bounds the credit, and not the limit below it. */
     struct store *store; /* The pool's store, or NULL for the shared pool. */
     /* The memory that the PE's uncommitted events hold, not counting their own buffers. */
     struct amount futures;
@@ -107,6 +108,8 @@ struct pool {
     uint32_t group_count, group_size;
     uint32_t stock_count;
     bool by_bytes;
+    /* An overdraft keeps no spare credit, so that it fails only if the memory is really in use. */
+    bool exact_overdrafts;
     struct slabs slabs;
 
     /* The remaining fields are the depot, and the lock guards changes to what is issued. The
@@ -151,3 +154,8 @@ void depot_take_back(struct pool *pool, int64_t units);
 /* Call this when the system has refused memory. It takes back `units`, and lowers the ceiling to
  * what is still issued, less the `unspent` units that the caller cannot return yet. */
 void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent);
+
+/* Issues from `least` to `most` units whatever the limit and the priority, and returns how many.
+ * The result is 0 if the ceiling does not leave `least`. This function takes the lock itself. */
+int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most,
+                      struct contention *contention);

@@ -194,3 +194,15 @@ void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
         free_list_push(list, block);
     }
 }
+
+void stock_end_overdraft(struct stock *stock)
+{
+    stock->overdraws = false;
+    const int64_t credit = stock_credit(stock);
+    if (likely(!stock->pool->exact_overdrafts) || credit <= 0)
+        return;
+    spinlock_lock(&stock->pool->lock, &stock->contention);
+    depot_take_back(stock->pool, credit);
+    spinlock_unlock(&stock->pool->lock);
+    stock_add_credit(stock, -credit);
+}

@@ -50,6 +50,14 @@ static inline void stock_take_over(struct stock *stock, struct stock *from)
     from->used = (struct amount){0};
 }
 
+/* Between these two calls the stock may overdraw. Only the shared pool allows that. */
+static inline void stock_begin_overdraft(struct stock *stock)
+{
+    stock->overdraws = true;
+}
+
+void stock_end_overdraft(struct stock *stock);
+
 /* Returns every free block to the slabs. */
 void stock_flush(struct stock *stock);
 

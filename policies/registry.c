@@ -8,7 +8,8 @@
     X(breathing_throttle)                                                                          \
     X(probabilistic_throttle)                                                                      \
     X(adaptive_window_throttle)                                                                    \
-    X(flow_control_throttle)
+    X(flow_control_throttle)                                                                       \
+    X(conservative_throttle)
 
 #define RECLAIMERS(X)                                                                              \
     X(cancelback_reclaimer)                                                                        \

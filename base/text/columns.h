@@ -102,6 +102,7 @@ enum column_trait {
     X(CHECKPOINTS, "checkpoints", NULL, "per run", NEITHER, IN_RESULT)                             \
     X(CHECKPOINT_TIME, "checkpoint_time", NULL, "virtual time", NEITHER, IN_RESULT)                \
     X(CPU, "cpu", NULL, "", NEITHER, IN_RESULT | IS_TEXT | IS_INCIDENTAL)                          \
+    X(SAFE_EVENTS, "safe_events", "Safe", "events", NEITHER, IN_RESULT)                            \
     X(SECONDS, "seconds", "Time", "s", LOWER, IN_TRACE)                                            \
     X(GVT, "gvt", "GVT", "virtual time", NEITHER, IN_TRACE | IS_TRACE_TERM)                        \
     X(PRESENT, "present", "Present events", "buffers", LOWER_IF_RANKED, IN_TRACE)                  \

@@ -8,3 +8,5 @@
 extern const kw_policy *const built_in_throttles[];
 extern const kw_policy *const built_in_reclaimers[];
 extern const kw_policy *const built_in_controllers[];
+
+extern const kw_throttle conservative_throttle;

@@ -86,6 +86,7 @@ const struct finding finding_table[] = {
     {COLUMN_CHECKPOINT_TIME, KW_FIELD_REAL, AT(outcome.checkpoint_time), IF(has_checkpoint),
      .yields = true},
     {COLUMN_CPU, KW_FIELD_TEXT, AT(cpu), ALWAYS, .yields = true},
+    {COLUMN_SAFE_EVENTS, KW_FIELD_COUNT, AT(outcome.counters.safe), STARTED, .yields = true},
 };
 
 const size_t finding_count = sizeof finding_table / sizeof *finding_table;

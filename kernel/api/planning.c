@@ -1,6 +1,7 @@
 #include "kernel/api/planning.h"
 
 #include "base/os/os.h"
+#include "kernel/api/built_in.h"
 #include "kernel/saving/saver.h"
 #include "kernel/transports/inbox.h"
 #include "memctl/pools/scheme.h"
@@ -134,6 +135,9 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .salvage = in_force->salvage,
         .reclaim = (const kw_reclaimer *)in_force->menus[MENU_RECLAIM].chosen.policy,
         .throttle = (const kw_throttle *)in_force->menus[MENU_THROTTLE].chosen.policy,
+        .safe_events = in_force->safe_events,
+        .conservative =
+            in_force->menus[MENU_THROTTLE].chosen.policy == &conservative_throttle.policy,
         .reclaim_params = in_force->menus[MENU_RECLAIM].chosen.params,
         .throttle_params = in_force->menus[MENU_THROTTLE].chosen.params,
         .saver = (const struct saver *)in_force->menus[MENU_SAVER].chosen.policy,
@@ -158,6 +162,13 @@ bool settle_plan(const kw_config *config, struct settings *in_force, struct plan
         .progress = config->progress,
         .progress_user = config->progress_user,
     };
+    if (plan->conservative && !plan->safe_events)
+        return reject(error, "--throttle conservative runs only safe events, which "
+                             "--safe-events=false forbids");
+    if (plan->conservative && needs_fixed_homes(in_force))
+        return reject(error,
+                      "--throttle conservative cannot be used with this --pool or "
+                      "--reclaim, which may refuse memory to an event that cannot be undone");
     if (plan->pool->open && plan->pes > STORE_MAX_PES)
         return reject(error, "--pool %s takes at most %d PEs; lower --pes, or use --pool shared",
                       plan->pool->policy.name, STORE_MAX_PES);

@@ -116,6 +116,10 @@ const struct kernel_option kernel_options[] = {
                 .help = "The policy that holds speculation back, as NAME[:key=value,...]"},
      .parallel_only = true,
      .menu = MENU_THROTTLE},
+    {.option = {"safe-events", KW_OPTION_FLAG, AT(safe_events), "true",
+                .help = "Run the events that a model's lookahead makes safe with nothing saved; "
+                        "give =false to treat every event as speculative"},
+     .yields = true},
     {.option = {"state-saving", KW_OPTION_TEXT, AT(state_saving), "auto",
                 .help = "How events are made undoable, as NAME[:key=value,...]"},
      .parallel_only = true,

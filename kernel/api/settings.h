@@ -48,7 +48,7 @@ struct settings {
     struct policy_menu menus[MENUS]; /* The config owns the memory that the menus point at. */
     const char *checkpoint, *restore, *resume;
     double checkpoint_every;
-    bool contain_faults, digest, verify, check_model, check_invariants, locality;
+    bool safe_events, contain_faults, digest, verify, check_model, check_invariants, locality;
 };
 
 struct kernel_option {

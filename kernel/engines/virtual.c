@@ -256,8 +256,10 @@ static void poll(struct virtual_engine *engine)
     struct warp *warp = &engine->warp;
     const kw_status stop =
         watch_poll(&engine->watch, warp->gvt.progress_time, warp->gvt.progress_events);
-    if (stop != KW_OK ? warp->gvt.stop == KW_OK
-                      : checkpoint_is_due(engine->plan) && !pause_wanted(warp)) {
+    /* While the run catches up, a stop is repeated so that its wait can be timed. */
+    const bool catches_up = warp->pause.catch_up_to.time < INFINITY;
+    if (stop != KW_OK ? warp->gvt.stop == KW_OK || (catches_up && !pause_wanted(warp))
+                      : checkpoint_is_due(engine->plan) && !pause_wanted(warp) && !catches_up) {
         pause_to_stop(warp, stop);
         const double now = step_queue_time_of(&engine->steps, step_queue_first(&engine->steps));
         for (uint32_t index = 0; index < warp->pe_count; index++)

@@ -55,7 +55,8 @@ void gvt_publish(struct pe *closer, const struct gvt_report *tally)
     const bool reviews = review_watch(closer, tally);
     allowance_renew(closer, tally);
     board->key = tally->least;
-    if (unlikely(reviews || LOAD(warp->pool.slabs.wants_compaction)))
+    const bool caught_up = key_before(&warp->pause.catch_up_to, &tally->least);
+    if (unlikely(reviews || caught_up || LOAD(warp->pool.slabs.wants_compaction)))
         atomic_store_explicit(&board->pause_wanted, true, memory_order_relaxed);
     atomic_store_explicit(&board->round, (round | 1) + 1, memory_order_release);
 }

@@ -22,30 +22,50 @@ static double busy_ticks(const struct meter *meter)
            meter->spent[TIME_FOSSIL];
 }
 
+static void begin_if_first(struct pe *pe)
+{
+    struct pe_mapping *own = &pe->mapping;
+    if (own->count > 0)
+        return;
+    own->busy_ticks = busy_ticks(&pe->meter);
+    own->all_ticks = pe->meter.since;
+    own->processed = pe->protocol.counters.processed;
+    own->rolled_back = pe->protocol.counters.rolled_back;
+}
+
+static void add_sample(struct pe *pe, const struct key *key, uint32_t lp, double work)
+{
+    struct pe_mapping *own = &pe->mapping;
+    own->events =
+        grow(pe->escape, own->events, &own->capacity, own->count + 1, sizeof *own->events);
+    own->events[own->count++] = (struct sampled_event){
+        lp, tie_sender(&pe->context.world->shape.ties, key), pe->steer.sampling.slice, (float)work};
+}
+
 void sampler_read_log(struct pe *pe)
 {
     struct pe_mapping *own = &pe->mapping;
     const struct log *log = &pe->protocol.log;
-    const struct tie_rule *rule = &pe->context.world->shape.ties;
-    if (own->count == 0) {
-        own->busy_ticks = busy_ticks(&pe->meter);
-        own->all_ticks = pe->meter.since;
-        own->processed = pe->protocol.counters.processed;
-        own->rolled_back = pe->protocol.counters.rolled_back;
-    }
+    begin_if_first(pe);
     size_t at = log->first + own->skip;
     const size_t before = own->count;
     for (; at < log->count && own->count < MOST_PER_PE; at += pe->steer.sampling.stride) {
         const struct record *record = &log->records[at];
-        if (!record->event || !key_before(&record->event->key, &pe->gvt.key))
-            continue;
-        own->events =
-            grow(pe->escape, own->events, &own->capacity, own->count + 1, sizeof *own->events);
-        own->events[own->count++] =
-            (struct sampled_event){record->event->lp, tie_sender(rule, &record->event->key),
-                                   pe->steer.sampling.slice, (float)record->work};
+        if (record->event && key_before(&record->event->key, &pe->gvt.key))
+            add_sample(pe, &record->event->key, record->event->lp, record->work);
     }
     own->skip = (own->skip + 1) % pe->steer.sampling.stride;
+    meter_charge(&pe->meter, COST_SCAN, own->count - before);
+}
+
+void sampler_read_trail(struct pe *pe, const struct trail_entry *entries, size_t count)
+{
+    struct pe_mapping *own = &pe->mapping;
+    begin_if_first(pe);
+    const size_t before = own->count;
+    for (size_t at = own->skip; at < count && own->count < MOST_PER_PE;
+         at += pe->steer.sampling.stride)
+        add_sample(pe, &entries[at].key, entries[at].lp, entries[at].work);
     meter_charge(&pe->meter, COST_SCAN, own->count - before);
 }
 

@@ -7,6 +7,9 @@
  * is not 0. */
 void sampler_read_log(struct pe *pe);
 
+/* Does the same for safe events that are being committed. */
+void sampler_read_trail(struct pe *pe, const struct trail_entry *entries, size_t count);
+
 /* Gathers all PEs' samples, on the leader of a pause. The caller frees the survey's `events`,
  * which is NULL if memory ran out. */
 struct survey sampler_gather(struct warp *warp, double ticks_per_second);

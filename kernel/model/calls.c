@@ -1,5 +1,6 @@
 /* The public functions that a handler calls to send events, work, log, stop and fail. */
 #include "kernel/model/context.h"
+#include <float.h>
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -55,6 +56,27 @@ static bool check_delay(struct context *self, double delay)
     return true;
 }
 
+/* The times are compared, and not the delays, because the safe horizon is rounded in the same way.
+ * The table spares a branch that the processor could not predict. */
+static ALWAYS_INLINE bool breaks_lookahead(const struct context *self, uint32_t lp, double time)
+{
+    return time < self->visible.now + self->least_delay[lp != self->visible.lp];
+}
+
+static bool check_lookahead(struct context *self, uint32_t lp, double time, double delay)
+{
+    if (!breaks_lookahead(self, lp, time))
+        return true;
+    /* More digits are shown only if the two numbers would look the same. */
+    const double promised = self->world->shape.lookahead;
+    const int digits = promised - delay > 1e-5 * promised ? 6 : DBL_DECIMAL_DIG;
+    kw_fail(&self->visible,
+            "sent to LP %" PRIu32
+            " with a delay of %.*g, but the model declared a lookahead of %.*g",
+            lp, digits, delay, digits, promised);
+    return false;
+}
+
 /* Returns the tie-breaker for a send. A send for the current time is one step deeper in the
  * zero-delay chain than its parent, and so sorts after the parent. */
 static uint64_t tie_for(struct context *self, double time)
@@ -99,7 +121,8 @@ static ALWAYS_INLINE struct event *stage(struct context *self, uint32_t lp, doub
 struct event *context_stage_send(struct context *context, uint32_t lp, double delay,
                                  const void *payload, size_t size)
 {
-    return check_send(&context->visible, lp, payload, size) && check_delay(context, delay)
+    return check_send(&context->visible, lp, payload, size) && check_delay(context, delay) &&
+                   check_lookahead(context, lp, context->visible.now + delay, delay)
                ? stage(context, lp, context->visible.now + delay, payload, size)
                : NULL;
 }
@@ -121,6 +144,7 @@ static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double
     struct free_list *list = &self->stock.buffers[block.index];
     if (unlikely(lp >= self->world->shape.lp_count || !(time > self->visible.now) ||
                  time >= self->effects.quick_before ||
+                 (self->has_lookahead && breaks_lookahead(self, lp, time)) ||
                  !stock_has_at_hand(&self->stock, list, buffer_amount(block))))
         return false;
     struct event *event = stock_pop(&self->stock, list, buffer_amount(block));
@@ -153,7 +177,8 @@ static NOINLINE void send_at_slow_path(kw_context *context, uint32_t lp, double 
     if (!(time >= context->now))
         kw_fail(context, "sent for time %.17g, which is not now (%.17g) or later",
                 isnan(time) ? NAN : time, context->now);
-    else if (check_send(context, lp, payload, size))
+    else if (check_send(context, lp, payload, size) &&
+             check_lookahead(context_of(context), lp, time, time - context->now))
         /* Adding 0.0 turns -0 into +0, which the digest would otherwise take for different
          * times. */
         stage(context_of(context), lp, time + 0.0, payload, size);
@@ -180,10 +205,15 @@ void kw_set_priority(kw_context *context, int priority)
 void kw_stop(kw_context *context)
 {
     struct context *self = context_of(context);
-    if (self->event)
-        self->effects.stops = true;
-    else
+    if (!self->event)
         kw_fail(context, "called kw_stop; only an event can");
+    else if (world_may_run_safe_events(self->world))
+        kw_fail(context,
+                "called kw_stop, which cannot be used with a lookahead, since other LPs may "
+                "have run safe events beyond it; remove kw_declare_lookahead, or give "
+                "--safe-events=false");
+    else
+        self->effects.stops = true;
 }
 
 void kw_log(kw_context *context, const char *format, ...)

@@ -16,6 +16,9 @@ bool context_init(struct context *context, const struct world *world, struct pen
     context->world = world;
     context->handler = world->event;
     context->quick_before = world->shape.ties.random ? -INFINITY : world->shape.end;
+    context->has_lookahead = world->shape.lookahead > 0;
+    context->least_delay[0] = 0;
+    context->least_delay[1] = world->shape.lookahead;
     /* Each block ends in spare cache lines, so that no two PEs write to the same line. */
     context->padded = calloc(1, world->shape.payload.size + (size_t)2 * CACHE_LINE);
     context->spare_note = malloc(world->shape.note.size + (size_t)2 * CACHE_LINE);

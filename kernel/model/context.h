@@ -51,6 +51,9 @@ struct context {
     const struct world *world;
     void (*handler)(kw_context *context); /* The world's `event`, or an observer that wraps it. */
     double quick_before; /* The end time, or -INFINITY if no send may take the quick path. */
+    bool has_lookahead;
+    /* The least delay of a send to the running LP itself, which is 0, and to any other. */
+    double least_delay[2];
     /* The tie-breaker of the next send, if it has a delay and ties are not random. */
     uint64_t send_tie;
     gsl_rng gsl;

@@ -58,6 +58,15 @@ void kw_declare_transfer(kw_setup *setup, kw_transfer_fn *transfer)
     setup->world->shape.transfer = transfer;
 }
 
+void kw_declare_lookahead(kw_setup *setup, double delay)
+{
+    if (delay >= 0)
+        setup->world->shape.lookahead = delay;
+    else
+        kw_refuse(setup, "the model's lookahead is %g; it must be zero or more",
+                  isnan(delay) ? NAN : delay);
+}
+
 void kw_declare_timers(kw_setup *setup)
 {
     setup->world->shape.timers = true;
@@ -292,6 +301,26 @@ static void open_stores(kw_setup *setup)
     world->shape.ties = tie_rule_for(world->shape.lp_count, plan->random_ties, plan->seed);
 }
 
+/* A safe event that is ahead of GVT cannot be reclaimed, and what it sends could leave no room for
+ * the GVT event. So a run with a memory limit or a cap speculates instead. So does a run with a
+ * throttle, which is there to be studied. */
+static void choose_safe_events(kw_setup *setup)
+{
+    struct world *world = setup->world;
+    const struct plan *plan = world->plan;
+    if (plan->conservative && world->shape.lookahead == 0)
+        kw_refuse(setup, "--throttle conservative needs a lookahead above zero, and the model "
+                         "declares none; see kw_declare_lookahead");
+    if (plan->conservative && world->shape.object.size)
+        kw_refuse(setup, "--throttle conservative cannot run a model with shared objects, which "
+                         "let LPs affect each other with no lookahead");
+    const bool restricted = plan->limit_buffers || plan->limit_bytes || plan->cap_bytes ||
+                            plan->throttle->decide || plan_needs_equal_buffers(plan);
+    world->runs_safe_events = plan->engine != ENGINE_SEQUENTIAL &&
+                              world_may_run_safe_events(world) &&
+                              (plan->conservative || !restricted);
+}
+
 bool world_set_up(struct world *world, struct outcome *outcome)
 {
     kw_setup setup = {
@@ -311,6 +340,7 @@ bool world_set_up(struct world *world, struct outcome *outcome)
     }
     settle_mask(&setup, &world->shape.payload, "payload");
     settle_mask(&setup, &world->shape.object, "objects");
+    choose_safe_events(&setup);
     if (outcome->status == KW_OK)
         open_stores(&setup);
     return outcome->status == KW_OK;

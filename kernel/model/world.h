@@ -82,6 +82,7 @@ struct shape {
     struct region payload, note, object;
     size_t text_offset; /* The text for the event log starts here within the note. */
     double end;
+    double lookahead; /* The least delay of a send to another LP. */
     struct tie_rule ties;
     bool timers, parallel_init;
     bool heap_marks; /* The model has called kw_declare_heap_marks. */
@@ -131,6 +132,8 @@ struct world {
     bool wraps_handlers; /* Some facility acts around each handler, or may end one early. */
     bool shares_state;   /* An event's outcome can depend on other LPs' events. */
 
+    bool runs_safe_events; /* See protocol/safe.h. */
+
     bool observed; /* Committing an event involves the digest, the model or modelled time. */
     bool tells;    /* Committing an event involves the model's `commit` or the event log. */
     /* The engine is parallel, and must call `commit` and write the event log in key order. */
@@ -151,6 +154,12 @@ struct world {
     struct lost_delays *lost_delays;
     _Atomic uint64_t *doubtful_sum; /* A hash of committed payloads' padding. It orders nothing. */
 };
+
+/* Whether the model and the options allow safe events, given a parallel engine and ample memory. */
+static inline bool world_may_run_safe_events(const struct world *world)
+{
+    return world->shape.lookahead > 0 && world->plan->safe_events && !world->shape.object.size;
+}
 
 /* The offset of an event's second cache line, for prefetching; 0 if events have only one. */
 static inline size_t world_payload_line(const struct world *world)

@@ -77,6 +77,10 @@ static const char *audit_pe(struct pe *pe, struct census *census)
 
 static const char *find_fault(struct warp *warp)
 {
+    /* A safe event that failed has left its buffers where they were. */
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        if (warp->pes[i].protocol.safe.failed)
+            return NULL;
     struct census census = {.world = warp->world};
     for (uint32_t i = 0; i < warp->pe_count; i++) {
         const char *fault = audit_pe(&warp->pes[i], &census);
@@ -99,7 +103,8 @@ static const char *find_fault(struct warp *warp)
 static bool regulator_is_held_up(struct warp *warp)
 {
     /* The mapping calls pauses of its own, and a hand-over takes back what the regulator got. */
-    if (warp->mapping.wants_review || warp->mapping.wants_rest) {
+    if (warp->mapping.wants_review || warp->mapping.wants_rest ||
+        warp->pause.catch_up_to.time < INFINITY) {
         warp->observe.audited_gvt = KEY_FIRST;
         return false;
     }
@@ -124,9 +129,15 @@ void audit_pause(struct pe *leader)
 
 void audit_messages(struct pe *pe, const struct message *messages, size_t count)
 {
-    for (size_t i = 0; i < count; i++)
-        if (key_before(&messages[i].event->key, &pe->gvt.key))
+    for (size_t i = 0; i < count; i++) {
+        if (messages[i].time < PACKET)
+            continue;
+        const struct key *key = &messages[i].event->key;
+        if (key_before(key, &pe->gvt.key))
             audit_fail(pe, "a message arrived from before GVT");
+        if (key->time < pe->protocol.safe.horizon)
+            audit_fail(pe, "a message arrived from before the safe horizon");
+    }
 }
 
 void audit_straggler(struct pe *pe, const struct lp *lp, const struct event *event)

@@ -89,7 +89,9 @@ void world_conclude(const struct world *world, struct outcome *outcome)
     if (!outcome->started)
         return;
     const kw_status status = outcome->status;
-    const bool states_hold = status == KW_OK || status == KW_INTERRUPTED || status == KW_TIME_LIMIT;
+    const bool states_hold =
+        !outcome->states_lost &&
+        (status == KW_OK || status == KW_INTERRUPTED || status == KW_TIME_LIMIT);
     if (outcome->counters.committed == 0)
         outcome->last_event_time = outcome->restored_events ? outcome->restored_time : NAN;
     outcome->reached_end = outcome->counters.late_sends > cancelled_late_timers(world);

@@ -4,6 +4,7 @@
 #include "kernel/gvt/tournament.h"
 #include "kernel/mapping/review.h"
 #include "kernel/observe/audit.h"
+#include "kernel/pause/catch_up.h"
 #include "kernel/pause/snapshot.h"
 #include "kernel/protocol/compact.h"
 #include "kernel/protocol/fossil.h"
@@ -127,6 +128,31 @@ static COLD enum phase reach_stop_at(struct warp *warp)
     return stop_on_request(warp, KW_TIME_LIMIT);
 }
 
+/* Ends a run that cannot catch up with its safe events, and so has no state that is of one time. */
+static COLD enum phase stop_without_states(struct warp *warp, kw_status reason)
+{
+    warp->outcome->states_lost = true;
+    add_warning(warp->outcome,
+                "the run could not wait for every LP to reach the same time, so it has no results "
+                "from the model and wrote no last checkpoint; --safe-events=false avoids this");
+    fail_on_request(warp->outcome, reason, warp->board.key.time);
+    return PHASE_END;
+}
+
+static COLD enum phase report_safe_failure(struct warp *warp, const struct pe *pe)
+{
+    const struct stall *failure = &pe->protocol.safe.failure;
+    struct amount needed = failure->need;
+    for (uint32_t i = 0; i < warp->pe_count; i++)
+        amount_add(&needed, warp->pes[i].context.stock.used);
+    if (failure->kind == STALL_ERROR)
+        fail(warp->outcome, KW_MODEL_ERROR, "%s", pe->context.error.text);
+    else
+        world_fail_for_memory(warp->outcome, warp->world, warp->pool.ceiling, needed,
+                              warp->board.key.time);
+    return PHASE_END;
+}
+
 static COLD bool save_and_go_on(struct warp *warp)
 {
     const struct snapshot snapshot = warp_snapshot(warp);
@@ -148,15 +174,20 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
         fail(warp->outcome, KW_MODEL_ERROR, "%s", regulator->context.error.text);
         return PHASE_END;
     }
+    if (regulator->protocol.safe.failed && key_equal(&regulator->protocol.halt, gvt))
+        return report_safe_failure(warp, regulator);
     warp->outcome->stopped = key_equal(&regulator->protocol.halt, gvt);
     if (warp->outcome->stopped)
         return finish(warp);
     const kw_status stop = atomic_load_explicit(&warp->gvt.stop, memory_order_relaxed);
-    if (stop != KW_OK)
+    catch_up_end(warp);
+    if (stop != KW_OK && catch_up(warp))
         return stop_on_request(warp, stop);
+    if (stop != KW_OK && catch_up_is_overdue(warp))
+        return stop_without_states(warp, stop);
     const struct plan *plan = warp->world->plan;
     if (warp->reclaim.in_pause == 0 && checkpoint_is_asked(plan) &&
-        checkpoint_is_worthwhile(plan, warp_committed(warp))) {
+        checkpoint_is_worthwhile(plan, warp_committed(warp)) && catch_up(warp)) {
         if (!is_at_rest(warp))
             return PHASE_DRAIN;
         if (!save_and_go_on(warp))
@@ -164,9 +195,10 @@ static enum phase after_collecting(struct warp *warp, struct pe *leader)
     }
     if (unlikely(LOAD(warp->pool.slabs.wants_compaction)))
         compact_memory(leader);
-    if (warp->reclaim.in_pause == 0 && review_decide(leader))
+    if (warp->reclaim.in_pause == 0 && review_decide(leader) && catch_up(warp))
         return is_at_rest(warp) ? PHASE_REST : PHASE_DRAIN;
-    return reclaim_decide(warp, leader, regulator);
+    /* A run that never speculates has nothing to reclaim. */
+    return plan->conservative ? PHASE_RESUME : reclaim_decide(warp, leader, regulator);
 }
 
 static void charge_barrier(struct pe *leader)

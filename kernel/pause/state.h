@@ -1,6 +1,7 @@
 /* The pause's part of a PE and of the run. Only the leader of a phase writes the run's part. */
 #pragma once
 
+#include "kernel/event.h"
 #include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
@@ -24,6 +25,9 @@ struct shared_pause {
     /* The modelled times at which the phase began and at which the latest PE finished its part.
      * Only the virtual engine uses them. */
     double began_at, latest_arrival;
+    /* While the run catches up, no later event than this is safe. Otherwise it is KEY_LAST. */
+    struct key catch_up_to;
+    double stop_seen_at; /* When a stop first had to wait, in real seconds; 0 if none has. */
 };
 
 struct pe_pause {

@@ -18,19 +18,17 @@ static ALWAYS_INLINE struct commit_constants commit_constants_of(const struct wo
                                      world->shape.payload.size > 0};
 }
 
-/* Shows the event to the digest, the statistics, the model's `commit` and the event log. */
-static ALWAYS_INLINE void commit_observe(struct pe *pe, const struct record *record,
-                                         struct form form)
+/* Shows the event to the digest, the statistics, the model's `commit` and the event log. A PE that
+ * runs alone is in key order already, and any other is `parallel`. */
+static ALWAYS_INLINE void commit_observe(struct pe *pe, const struct event *event, const void *note,
+                                         double work, bool parallel)
 {
     const struct world *world = pe->context.world;
-    const struct event *event = record->event;
     if (pe->meter.machine) {
-        pe->protocol.committed_work += record->work;
+        pe->protocol.committed_work += work;
         pe->protocol.committed_payload += event_size(event);
     }
-    const void *note = form.undo <= UNDO_PLAIN ? pe->context.spare_note : undo_note(world, event);
-    /* A PE that runs alone is in key order already. */
-    const bool queued = form.undo != UNDO_NONE && world->orders_commits;
+    const bool queued = parallel && world->orders_commits;
     context_commit(&pe->context, event, note, !queued);
     if (queued)
         copies_add(&pe->protocol.committed, world, event, note, pe->escape);
@@ -45,7 +43,7 @@ static ALWAYS_INLINE void commit_release(struct pe *pe, struct event *event,
     if (form.undo != UNDO_NONE) {
         ASSUME(lp->uncommitted > 0);
         lp->uncommitted--;
-    } else if (!form.simple) {
+    } else if (!form.simple && !form.safe) {
         context_commit_facilities(context);
     }
     if (form.undo == UNDO_COPY)
@@ -63,7 +61,10 @@ static ALWAYS_INLINE void commit_event(struct pe *pe, const struct record *recor
                                        const struct commit_constants *constants, struct form form)
 {
     if (!form.bare && unlikely(constants->observed))
-        commit_observe(pe, record, form);
+        commit_observe(pe, record->event,
+                       form.undo <= UNDO_PLAIN ? pe->context.spare_note
+                                               : undo_note(pe->context.world, record->event),
+                       record->work, form.undo != UNDO_NONE);
     totals->events.buffers++;
     totals->late_sends += record->late_sends;
     if (form.undo == UNDO_NONE) {

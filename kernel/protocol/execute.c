@@ -43,9 +43,11 @@ static void charge_sends(struct pe *pe, const struct charges *charges)
 
 static NOINLINE void charge_batch(struct pe *pe, uint64_t events, const struct charges *charges)
 {
-    meter_switch(&pe->meter, TIME_SAVING);
-    meter_charge(&pe->meter, COST_STATE_SAVE, events);
-    meter_charge(&pe->meter, COST_STATE_BYTE, charges->copied_bytes);
+    if (!pe->protocol.batch_is_safe) {
+        meter_switch(&pe->meter, TIME_SAVING);
+        meter_charge(&pe->meter, COST_STATE_SAVE, events);
+        meter_charge(&pe->meter, COST_STATE_BYTE, charges->copied_bytes);
+    }
     meter_switch(&pe->meter, TIME_EVENT);
     meter_charge(&pe->meter, COST_EVENT, events);
     charge_sends(pe, charges);
@@ -134,6 +136,42 @@ static ALWAYS_INLINE void finish_event(struct pe *pe, struct event *event, struc
     }
 }
 
+/* Delivers a safe event's sends, frees it, and adds it to the trail. */
+static ALWAYS_INLINE void finish_safe_event(struct pe *pe, struct event *event,
+                                            const struct commit_constants *constants,
+                                            struct form form)
+{
+    struct context *context = &pe->context;
+    const struct effects *effects = &context->effects;
+    struct trail *trail = &pe->protocol.trail;
+    trail->entries[trail->count++] =
+        (struct trail_entry){event->key, effects->work, event->lp, effects->late_sends};
+    if (!form.bare && unlikely(constants->observed))
+        trail_copy(trail, context, event);
+    send_events(pe, effects->child, false, !form.simple);
+    if (!form.simple) {
+        const struct amount freed = amount_sum(context_commit_facilities(context).events,
+                                               buffer_amount(event_class(event)));
+        amount_add(&pe->protocol.safe.events, amount_less(effects_sent(effects), freed));
+    }
+    commit_release(pe, event, constants, form);
+}
+
+/* Finishes a safe event that has synthetic work. Only its own sends to other PEs wait for the work,
+ * since its key holds GVT back far enough for those alone. */
+static NOINLINE void finish_before_work(struct pe *pe, struct event *event, struct charges *charges)
+{
+    struct protocol *protocol = &pe->protocol;
+    const struct commit_constants constants = commit_constants_of(pe->context.world);
+    send_flush(pe);
+    meter_switch(&pe->meter, TIME_EVENT);
+    add_charges(charges, 0, pe->meter.machine ? pe->context.effects.child : NULL);
+    protocol->safe.working = event->key;
+    protocol->work_left += pe->context.effects.work;
+    finish_safe_event(pe, event, &constants, FORM_SAFE);
+    send_withhold(pe, &protocol->safe.working);
+}
+
 /* What a batch keeps from one event to the next. */
 struct batch_state {
     uint32_t most, ran;
@@ -156,6 +194,9 @@ static ALWAYS_INLINE bool run_event(struct pe *pe, struct event *event, struct b
         roll_back_for(pe, lp, event);
     const struct lp_type *type =
         form.undo == UNDO_GENERAL ? lp_type(context->world, lp) : &batch->constants.first_type;
+    if (form.safe && !form.simple && unlikely(lp->last) &&
+        lp_type(context->world, lp)->saver->forget)
+        lp_type(context->world, lp)->saver->forget(pe, lp);
     if (unlikely(!save_and_call(pe, lp, type, event, batch->ran == 0, form))) {
         stall_before_handler(pe, event);
         return false;
@@ -173,8 +214,16 @@ static ALWAYS_INLINE bool run_event(struct pe *pe, struct event *event, struct b
     batch->ran++;
     if (form.undo != UNDO_NONE)
         log_event(pe, lp, event);
-    if (form.undo != UNDO_NONE && unlikely(batch->watched))
+    if ((form.undo != UNDO_NONE || form.safe) && unlikely(batch->watched))
         watch_event(pe, event, charges);
+    if (form.safe) {
+        const bool works = effects->work > 0;
+        if (unlikely(works))
+            finish_before_work(pe, event, charges);
+        else
+            finish_safe_event(pe, event, &batch->constants, form);
+        return !works;
+    }
     if (unlikely(effects->work > 0) && !context->world->plan->skip_work) {
         event->child = effects->child;
         pe->protocol.running = event;
@@ -205,6 +254,9 @@ static ALWAYS_INLINE void run_events(const struct batch_request *request, struct
         struct event *event = pending_first(pending);
         if (unlikely(!event) || (unlikely(event->key.time >= horizon) && batch.ran > 0))
             break;
+        if (form.safe &&
+            unlikely(world_find_lp(pe->context.world, event->lp, form.simple)->uncommitted))
+            break;
         pending_pop(pending, event);
         context_prefetch(&pe->context, pending, !form.bare && form.undo != UNDO_PLAIN, form.simple);
         if (unlikely(!run_event(pe, event, &batch, &charges, form)))
@@ -222,6 +274,9 @@ static ALWAYS_INLINE void run_events(const struct batch_request *request, struct
 COMPILE(run_bare, FORM_BARE)
 COMPILE(run_simple, FORM_SIMPLE)
 COMPILE(run_with_no_undo, FORM_NO_UNDO)
+COMPILE(run_safe_bare, FORM_SAFE_BARE)
+COMPILE(run_safe_simple, FORM_SAFE_SIMPLE)
+COMPILE(run_safe, FORM_SAFE)
 COMPILE(run_plain, FORM_PLAIN)
 COMPILE(run_with_copies, FORM_COPY)
 COMPILE(run_in_general, FORM_GENERAL)
@@ -288,6 +343,7 @@ uint32_t execute_batch(struct pe *pe, uint32_t most, double horizon, enum undo_k
             grow(pe->escape, log->records, &log->capacity, log->count + most, sizeof *log->records);
     protocol->stall.event = NULL;
     protocol->batch_undo = undo;
+    protocol->batch_is_safe = false;
     meter_switch(&pe->meter, TIME_EVENT);
 
     const uint64_t before = protocol->counters.processed;
@@ -305,6 +361,34 @@ uint32_t execute_batch(struct pe *pe, uint32_t most, double horizon, enum undo_k
     }
     if (unlikely(protocol->put_off.count))
         stall_take_up_put_off(pe, returned && ran == 0);
+    return ran;
+}
+
+uint32_t execute_safe_batch(struct pe *pe, uint32_t most, double horizon)
+{
+    struct protocol *protocol = &pe->protocol;
+    const struct world *world = pe->context.world;
+    ASSUME(!protocol->running && !pe->pause.paused && protocol->outbox_count == 0);
+    trail_reserve(&protocol->trail, most, pe->escape);
+    protocol->stall.event = NULL;
+    protocol->batch_undo = UNDO_NONE;
+    protocol->batch_is_safe = true;
+    meter_switch(&pe->meter, TIME_EVENT);
+
+    const size_t before = protocol->trail.count;
+    const bool simple = world_is_simple(world) && !world->undo.coasts;
+    const bool returned = guard_call(&pe->context, NULL,
+                                     !simple                ? run_safe
+                                     : world_is_bare(world) ? run_safe_bare
+                                                            : run_safe_simple,
+                                     &(struct batch_request){pe, most, horizon});
+    const uint32_t ran = (uint32_t)(protocol->trail.count - before);
+    protocol->counters.processed += ran;
+    if (unlikely(!returned)) {
+        stall_after_fault(pe);
+        if (pe->meter.machine)
+            charge_batch(pe, ran, &(struct charges){0});
+    }
     return ran;
 }
 

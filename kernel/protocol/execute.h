@@ -14,5 +14,9 @@ uint32_t execute_possible(struct pe *pe, uint32_t most);
  * `undo` is the world's kind, or UNDO_NONE for a PE that runs alone. */
 uint32_t execute_batch(struct pe *pe, uint32_t most, double horizon, enum undo_kind undo);
 
+/* Does the same for safe events. The first event must be safe, and the batch also ends at an LP
+ * that has speculative events. */
+uint32_t execute_safe_batch(struct pe *pe, uint32_t most, double horizon);
+
 /* Completes the PE's `running` event, whose synthetic work is over. */
 void execute_finish(struct pe *pe);

@@ -8,11 +8,16 @@ struct form {
     enum undo_kind undo;
     bool simple; /* All LPs have one size, and the model uses no facility. */
     bool bare;   /* Events have no state, payload or note either, and nobody observes them. */
+    bool safe;   /* The events cannot be undone, although other PEs are running. */
 };
 
 #define FORM_BARE ((struct form){.undo = UNDO_NONE, .simple = true, .bare = true})
 #define FORM_SIMPLE ((struct form){.undo = UNDO_NONE, .simple = true})
 #define FORM_NO_UNDO ((struct form){.undo = UNDO_NONE})
+#define FORM_SAFE_BARE                                                                             \
+    ((struct form){.undo = UNDO_NONE, .simple = true, .bare = true, .safe = true})
+#define FORM_SAFE_SIMPLE ((struct form){.undo = UNDO_NONE, .simple = true, .safe = true})
+#define FORM_SAFE ((struct form){.undo = UNDO_NONE, .safe = true})
 #define FORM_PLAIN ((struct form){.undo = UNDO_PLAIN, .simple = true})
 #define FORM_COPY ((struct form){.undo = UNDO_COPY, .simple = true})
 #define FORM_GENERAL ((struct form){.undo = UNDO_GENERAL})

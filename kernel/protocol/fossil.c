@@ -134,6 +134,8 @@ static NOINLINE void collect_any_kind(struct pe *pe, bool skims)
 
 void fossil_collect(struct pe *pe)
 {
+    if (trail_length(&pe->protocol.trail))
+        trail_commit(pe);
     if (unlikely(pe->steer.sampling.stride))
         sampler_read_log(pe);
     collect_any_kind(pe, false);
@@ -155,11 +157,14 @@ static bool may_skim(const struct pe *pe)
 void fossil_collect_if_useful(struct pe *pe, bool gvt_moved)
 {
     const struct protocol *protocol = &pe->protocol;
+    if (trail_length(&protocol->trail))
+        trail_commit(pe);
     const size_t unsorted = protocol->log.count - protocol->log.sorted, kept = protocol->log.kept;
     const struct pool_ops *pool = pe->context.stock.ops;
     const bool awaited = protocol->stall.event || protocol->pending.count == 0 ||
                          protocol->log.count == protocol->log.capacity || pe->steer.throttle.on ||
-                         pe->context.world->orders_commits;
+                         pe->context.world->orders_commits ||
+                         pe->steer.speculation == SPECULATE_NEVER;
     const bool cheap = unsorted <= SHORT_LOG || unsorted >= kept + kept / 8;
     if (!awaited && may_skim(pe))
         collect_any_kind(pe, true);

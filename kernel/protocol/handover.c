@@ -87,6 +87,7 @@ uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape)
 void handover_free_tables(struct pe *pe)
 {
     struct protocol *protocol = &pe->protocol;
+    trail_destroy(&protocol->trail);
     free(protocol->log.records);
     free(protocol->outbox);
     free(protocol->to_cancel);

@@ -1,6 +1,7 @@
 #include "kernel/protocol/receive.h"
 
 #include "kernel/observe/audit.h"
+#include "kernel/protocol/packets.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/saving/undo.h"
 #include <stdlib.h>
@@ -46,8 +47,10 @@ void receive_messages(struct pe *pe, bool everything)
                 pending_push(&pe->protocol.pending, messages[i].event, messages[i].time);
             else if (messages[i].time == CANCELLATION)
                 rollback_cancel(pe, messages[i].event);
-            else
+            else if (messages[i].time == NOTICE)
                 handle_notice(pe, messages[i].event);
+            else
+                packets_unpack(pe, &messages[i]);
         }
     } while (count == MESSAGES_AT_ONCE);
 }

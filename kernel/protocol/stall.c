@@ -1,6 +1,7 @@
 #include "kernel/protocol/stall.h"
 
 #include "kernel/faults/guard.h"
+#include "kernel/model/dispatch.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/saving/undo.h"
 
@@ -21,6 +22,21 @@ static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, s
                                       !key_equal(&event->key, &pe->gvt.key)};
 }
 
+/* Other PEs may have earlier events still to run, so the PE holds GVT at its failed event and waits
+ * for them. A foreign model's LP stays locked until its reverse handler is called. */
+static void halt_at_failure(struct pe *pe, struct event *event)
+{
+    struct protocol *protocol = &pe->protocol;
+    struct context *context = &pe->context;
+    protocol->safe.failed = true;
+    protocol->safe.failure = protocol->stall;
+    protocol->stall.event = NULL;
+    protocol->halt = event->key;
+    struct lp *lp = world_lp(context->world, event->lp);
+    if (context->world->shape.foreign && lp_type(context->world, lp)->declared.reverse)
+        context_replay(context, lp, event, lp->rng.position, context->spare_note, dispatch_reverse);
+}
+
 /* An event that cannot be undone cannot be tried again, so its failure ends the run. */
 static void fail_for_good(struct pe *pe, struct event *event, enum stall_kind kind)
 {
@@ -28,9 +44,11 @@ static void fail_for_good(struct pe *pe, struct event *event, enum stall_kind ki
     lost_delays_undo(context->world->lost_delays, &event->key);
     pe->protocol.counters.failed++;
     pe->protocol.stall =
-        (struct stall){.event = event,
-                       .kind = kind,
-                       .need = amount_sum(context->stock.used, context_missing(context))};
+        (struct stall){.event = event, .kind = kind, .need = context_missing(context)};
+    if (pe->protocol.batch_is_safe)
+        halt_at_failure(pe, event);
+    else
+        amount_add(&pe->protocol.stall.need, context->stock.used);
 }
 
 static void undo_and_put_back(struct pe *pe, struct lp *lp, struct event *event,
@@ -89,12 +107,13 @@ COLD void stall_after_fault(struct pe *pe)
     struct lp *lp = context->lp;
     const enum fault fault = context->guard->fault;
     const char *harm = guard_recover(context->guard);
+    /* Only a PE that runs alone can be sure that the harm reaches no other event. */
+    if (harm && (pe->protocol.batch_undo != UNDO_NONE || pe->protocol.batch_is_safe))
+        give_up(pe, harm);
     if (pe->protocol.batch_undo == UNDO_NONE) {
         fail_for_good(pe, event, STALL_ERROR);
         return;
     }
-    if (harm)
-        give_up(pe, harm);
     const struct lp_type *type = lp_type(context->world, lp);
     /* The run ends even if the event is not speculative, because a reverse handler that is given
      * half an event might crash too. */

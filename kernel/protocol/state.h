@@ -10,6 +10,7 @@
 #include "kernel/pending/pending.h"
 #include "kernel/protocol/commit_queue.h"
 #include "kernel/protocol/log.h"
+#include "kernel/protocol/trail.h"
 #include "kernel/protocol/transport.h"
 
 /* Why the earliest pending event was tried and put back. */
@@ -67,9 +68,26 @@ struct commit_totals {
     double last_time;
 };
 
+/* What a PE knows for running safe events; see safe.h. */
+struct safe {
+    double horizon;
+    struct key gvt; /* The GVT from which the horizon was computed. */
+    /* The safe event whose sends are withheld until its synthetic work ends, or KEY_LAST. */
+    struct key working;
+    /* How the running batch has changed the memory of pending events. It is counted only for a
+     * model with facilities, whose events may change other memory too. */
+    struct amount events;
+    /* A safe event met an error or found no memory. The PE's `halt` is its key, and `failure` says
+     * what went wrong. */
+    bool failed;
+    struct stall failure;
+};
+
 struct protocol {
     struct pending pending;
     struct log log;
+    struct trail trail;
+    struct safe safe;
     /* The event whose handler has run but whose sends wait for its synthetic work to end, or
      * NULL. */
     struct event *running;
@@ -77,13 +95,14 @@ struct protocol {
     struct stall stall;
     struct put_off put_off;
     enum undo_kind batch_undo; /* How the events of the last batch can be undone. */
+    bool batch_is_safe;        /* They cannot be, although other PEs are running. */
     /* What the last batch has committed as it ran, if its events cannot be undone. */
     struct commit_totals at_once;
     /* The reason why a handler's fault could not be undone, or NULL if there has been no such
      * fault. */
     const char *beyond_undoing;
-    /* The key just after the event that called kw_stop, which holds GVT there. It is KEY_LAST if no
-     * event has. */
+    /* The key at which this PE holds GVT for good: just after an event that called kw_stop, or at a
+     * safe event that failed. Otherwise it is KEY_LAST. */
     struct key halt;
 
     struct envelope *outbox;

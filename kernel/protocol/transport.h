@@ -6,13 +6,16 @@
 /* Events travel by pointer. A cancellation is the same pointer sent again. */
 struct message {
     struct event *event;
-    double time; /* The event's time, or CANCELLATION or NOTICE. */
+    double time; /* The event's time, or CANCELLATION, NOTICE, or a value below PACKET. */
 };
 
 #define CANCELLATION (-1.0)
 /* A message with this time is a notice. It is not an event to run, but names an event that saw a
  * wrong version of a shared object. */
 #define NOTICE (-2.0)
+/* A message with a time below this points to a packet of events, and not to one event. The
+ * difference is the packet's length in bytes. */
+#define PACKET (-3.0)
 
 struct envelope {
     struct message message;

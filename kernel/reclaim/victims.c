@@ -30,14 +30,17 @@ static void sift_down(struct cursor *queue, size_t count, size_t at)
 }
 
 /* Moves the cursor to the latest event before index `from`, and returns whether that is a
- * candidate. The GVT event is not, though it may be in a log while its synthetic work runs. */
+ * candidate. The GVT event is not, though it may be in a log while its synthetic work runs. Nor is
+ * an event before a safe one of its PE, since running it again would put the trail out of order. */
 static bool step_back(struct cursor *cursor, size_t from)
 {
     const struct log *log = &cursor->pe->protocol.log;
+    const struct key last_safe = trail_end(&cursor->pe->protocol.trail);
     while (from-- > log->first) {
         cursor->record = &log->records[from];
         if (cursor->record->event)
-            return key_before(&cursor->pe->gvt.key, &cursor->record->event->key);
+            return key_before(&cursor->pe->gvt.key, &cursor->record->event->key) &&
+                   key_before(&last_safe, &cursor->record->event->key);
     }
     return false;
 }

@@ -2,6 +2,7 @@
 
 #include "kernel/steer/control.h"
 #include "kernel/steer/epoch.h"
+#include "kernel/steer/speculation.h"
 
 enum {
     /* The events between state copies, assumed in order to estimate what an event saves. */
@@ -14,7 +15,9 @@ enum {
     BATCHES_PER_ROUND = 3,
     /* A batch of fewer events than this spends more on messages than it saves. */
     SHORTEST_FITTED = 16,
-    LONGEST_FITTED = 1024
+    LONGEST_FITTED = 1024,
+    /* Safe events leave no fossils, so a PE that runs no others asks for GVT only this seldom. */
+    SAFE_ROUND = 4096
 };
 
 /* The share of the headroom that one reclamation frees at first. Only a controller changes it. */
@@ -76,7 +79,11 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
         pool_set_limit(&warp->pool, budget->limit);
     warp->allowance.share = budget->spare / warp->pe_count;
     warp->allowance.sampling = warp->mapping.sampling;
-    warp->allowance.window = warp->steer.decision.window;
+    const enum speculation speculation = warp->allowance.speculation = speculation_allowed(warp);
+    const double window = warp->steer.decision.window, lookahead = warp->world->shape.lookahead;
+    warp->allowance.window = speculation == SPECULATE_ALWAYS  ? window
+                             : speculation == SPECULATE_NEVER ? lookahead
+                                                              : MAX(window, lookahead);
     warp->allowance.history_limit = budget->history_limit / warp->pe_count;
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
@@ -124,10 +131,13 @@ void allowance_take(struct pe *pe)
     const int64_t longest = warp->traits.longest_round;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
+    pe->steer.speculation = allowance->speculation;
     pe->steer.round_length =
         interval ? interval
-                 : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
-                                   longest);
+        : allowance->speculation == SPECULATE_NEVER
+            ? SAFE_ROUND
+            : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
+                              longest);
     fit_batches(pe);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;

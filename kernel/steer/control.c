@@ -46,7 +46,7 @@ static void ask(struct warp *warp, kw_sample *sample)
         (double)(budget->by_bytes ? budget->buffer_units : budget_buffer_bytes(budget, present));
     const double unit_bytes = budget->by_bytes ? 1 : sample->buffer_bytes;
     sample->most_headroom = (double)budget_most(budget, present) * unit_bytes;
-    sample->throttled = plan->throttle->decide;
+    sample->throttled = plan->throttle->decide || plan->conservative;
     sample->burst_bytes = (double)warp->steer.epoch.burst * unit_bytes;
     plan->controller->decide(plan->controller_params, warp->steer.controller_state, sample,
                              decision);

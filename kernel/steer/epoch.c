@@ -2,6 +2,7 @@
 
 #include "kernel/observe/trace.h"
 #include "kernel/steer/control.h"
+#include "kernel/steer/speculation.h"
 
 enum {
     /* Memory is given back only after it has been spare for this many epochs, which outlasts the
@@ -161,6 +162,7 @@ static void end_epoch(struct pe *closer, const struct gvt_report *tally)
     const double now = warp_seconds(closer);
     kw_sample sample = take_sample(warp, tally, now);
     control_consult(warp, &sample);
+    speculation_review(warp, &sample);
     trace_write(warp->world->plan->sheets[SHEET_TRACE],
                 &(struct trace_row){now, tally->least.time, tally->committed, &sample,
                                     &warp->steer.budget, &warp->steer.decision, warp->pe_count,

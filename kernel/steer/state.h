@@ -12,7 +12,15 @@
 #include "memctl/budget.h"
 
 enum {
-    LEAST_EVENTS_PER_PE = 64 /* in an epoch, or its rates would be noise */
+    /* An epoch has at least this many events for each PE, or its rates would be noise. */
+    LEAST_EVENTS_PER_PE = 64
+};
+
+/* Which events run speculatively. */
+enum speculation {
+    SPECULATE_ALWAYS,         /* No event is treated as safe. */
+    SPECULATE_BEYOND_HORIZON, /* The events that are not safe do. */
+    SPECULATE_NEVER           /* An event waits until it is safe. */
 };
 
 #define UNRESTRAINED                                                                               \
@@ -44,9 +52,11 @@ struct totals {
 
 /* What each PE is allowed until the next GVT. It is published together with GVT. */
 struct allowance {
-    int64_t share;         /* One PE's share of the headroom, in the limit's units. */
-    int64_t history_limit; /* The units that one PE may keep in saved history. */
-    uint32_t buffer_units; /* The units that a typical buffer takes. */
+    /* The next three are in the units of the memory limit, which are bytes or buffers. */
+    int64_t share;         /* One PE's share of the headroom. */
+    int64_t history_limit; /* What one PE may keep in order to coast forward. */
+    uint32_t buffer_units; /* What a typical buffer takes. */
+    enum speculation speculation;
     /* How far beyond GVT the controller lets events run, in virtual time. */
     double window;
     struct sampling sampling;
@@ -55,10 +65,12 @@ struct allowance {
 
 struct pe_steer {
     struct batch batch;
-    int64_t history_limit;    /* The allowance's `room`, as last taken. */
-    double window;            /* The allowance's `window`, as last taken. */
-    struct sampling sampling; /* The allowance's `sampling`, as last taken. */
-    uint64_t round_length;    /* The events that the PE runs before it asks for GVT. */
+    /* The next four are the PE's copies of the allowance. */
+    int64_t history_limit;
+    double window;
+    struct sampling sampling;
+    enum speculation speculation;
+    uint64_t round_length; /* The events that the PE runs before it asks for GVT. */
     uint64_t longest_batch;
     /* A decaying sum of the events run in each GVT round, and the count of events at the last
      * GVT. */

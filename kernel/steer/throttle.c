@@ -134,6 +134,12 @@ uint32_t throttle_admit(struct pe *pe, uint32_t most)
     return (uint32_t)MIN(most, admitted);
 }
 
+void throttle_hold(struct pe *pe)
+{
+    pe->steer.throttle.holding = true;
+    protocol_end_stall(&pe->protocol);
+}
+
 void throttle_withhold(struct pe *pe)
 {
     if (unlikely(pe->steer.throttle.withholding))

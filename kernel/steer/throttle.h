@@ -14,5 +14,8 @@ uint32_t throttle_admit(struct pe *pe, uint32_t most);
 /* Holds back the remote sends of the event last admitted, if it was admitted on that condition. */
 void throttle_withhold(struct pe *pe);
 
+/* Notes that the PE's earliest event must wait until it is safe. */
+void throttle_hold(struct pe *pe);
+
 /* Returns true if this PE set the current GVT, and has gone far enough to ask for the next. */
 bool throttle_wants_gvt(struct pe *pe);

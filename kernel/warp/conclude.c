@@ -88,6 +88,7 @@ static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
     for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++) {
         pe_adopt(pe, escape);
         rollback_states(pe);
+        trail_abandon(pe);
     }
     return true;
 }
@@ -95,7 +96,9 @@ static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
 static void report_lost_states(const struct warp *warp)
 {
     for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
-        if (pe->protocol.beyond_undoing)
+        if (pe->protocol.beyond_undoing && pe->protocol.batch_is_safe)
+            fail(warp->outcome, KW_MODEL_ERROR, "%s", pe->context.error.text);
+        else if (pe->protocol.beyond_undoing)
             fail(warp->outcome, KW_MODEL_ERROR,
                  "%.200s. That may be only speculation's doing, as --engine sequential will tell, "
                  "but %s",

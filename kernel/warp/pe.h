@@ -61,6 +61,7 @@ static inline struct key pe_least(struct pe *pe)
     const struct event *first = pending_first(&pe->protocol.pending);
     struct key least = first ? first->key : KEY_LAST;
     key_lower_to(&least, &pe->protocol.halt);
+    key_lower_to(&least, &pe->protocol.safe.working);
     if (pe->protocol.running)
         key_lower_to(&least, &pe->protocol.running->key);
     const struct plan *plan = pe->context.world->plan;

@@ -102,6 +102,7 @@ static bool make_pool(struct warp *warp, const uint32_t *nodes)
         buffer_class(MAX(world->shape.payload.size, world->shape.object.size))};
     if (!pool_init(&warp->pool, &shape))
         return false;
+    warp->pool.exact_overdrafts = world->limits.ceiling_from == BOUND_BY_LIMIT;
     warp->pool.slabs.capped = plan->cap_bytes > 0;
     return pools_open(&warp->pool, &choice);
 }
@@ -121,7 +122,9 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
             .index = i,
             .escape = escape,
             .meter.used = &pe->context.stock.used,
-            .protocol = {.halt = KEY_LAST, .withheld.earliest = INFINITY},
+            .protocol = {.safe = {.horizon = -INFINITY, .gvt = KEY_LAST, .working = KEY_LAST},
+                         .halt = KEY_LAST,
+                         .withheld.earliest = INFINITY},
             .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
             .steer = {.batch = {.length = 1, .longest = warp->traits.longest_batch},
                       .quota = plan->reclaim->quotas
@@ -216,7 +219,7 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
                           .outcome = outcome,
                           .algorithm = choose_gvt(world->plan),
                           .board.key = KEY_FIRST,
-                          .pause.serial = 1};
+                          .pause = {.serial = 1, .catch_up_to = KEY_LAST}};
     outcome->started = build(warp, nodes, affinity, escape);
     if (!outcome->started)
         fail_for_tables(outcome);
@@ -230,6 +233,7 @@ void warp_close(struct warp *warp)
         struct pe *pe = &warp->pes[i];
         context_destroy(&pe->context, warp->outcome);
         pending_destroy(&pe->protocol.pending);
+        trail_destroy(&pe->protocol.trail);
         free(pe->protocol.log.records);
         free(pe->saving.marks.data);
         free(pe->saving.coast);

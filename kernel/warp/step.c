@@ -5,6 +5,7 @@
 #include "kernel/protocol/execute.h"
 #include "kernel/protocol/fossil.h"
 #include "kernel/protocol/receive.h"
+#include "kernel/protocol/safe.h"
 #include "kernel/protocol/send.h"
 #include "kernel/reclaim/reclaim.h"
 #include "kernel/steer/quota.h"
@@ -49,6 +50,16 @@ static bool has_nothing_to_run(struct pe *pe)
             plan_is_past_stop(plan, pending_first(&pe->protocol.pending)->key.time));
 }
 
+static bool run_speculative_batch(struct pe *pe, uint32_t *ran)
+{
+    const uint32_t most = execute_possible(pe, throttle_admit(pe, batch_limit(&pe->steer.batch)));
+    if (most == 0)
+        return false;
+    *ran =
+        execute_batch(pe, most, pe->steer.throttle.restraint.horizon, pe->context.world->undo.kind);
+    return true;
+}
+
 /* Says whether any event was allowed and able to run. */
 static bool run_batch(struct pe *pe)
 {
@@ -56,13 +67,16 @@ static bool run_batch(struct pe *pe)
         protocol_end_stall(&pe->protocol);
         return false;
     }
-    const uint32_t most = execute_possible(pe, throttle_admit(pe, batch_limit(&pe->steer.batch)));
-    if (most == 0)
+    const double before = pe->meter.spent[TIME_EVENT];
+    uint32_t ran = 0;
+    const enum safe_verdict verdict = pe->context.world->runs_safe_events
+                                          ? safe_run(pe, batch_limit(&pe->steer.batch), &ran)
+                                          : SAFE_NOT;
+    if (verdict == SAFE_WAIT)
+        throttle_hold(pe);
+    if (verdict == SAFE_WAIT || (verdict == SAFE_NOT && !run_speculative_batch(pe, &ran)))
         return false;
     gvt_note_busy(pe);
-    const double before = pe->meter.spent[TIME_EVENT];
-    const uint32_t ran =
-        execute_batch(pe, most, pe->steer.throttle.restraint.horizon, pe->context.world->undo.kind);
     if (!pe->protocol.running) {
         meter_switch(&pe->meter, TIME_TIMEWARP);
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
@@ -86,8 +100,11 @@ static void after_events(struct pe *pe)
  * can find memory for a stalled GVT event, or confirm its error or its call of kw_stop. */
 static enum pe_state wait_or_ask(struct pe *pe)
 {
-    if ((pe_is_stalled(pe) && key_equal(&pe->protocol.stall.event->key, &pe->gvt.key)) ||
-        protocol_has_halted(&pe->protocol) || quota_needs_pause(pe)) {
+    const struct protocol *protocol = &pe->protocol;
+    if ((pe_is_stalled(pe) && key_equal(&protocol->stall.event->key, &pe->gvt.key)) ||
+        (protocol->safe.failed ? key_equal(&protocol->halt, &pe->gvt.key)
+                               : protocol_has_halted(protocol)) ||
+        quota_needs_pause(pe)) {
         pause_request(pe);
         return PE_ACTIVE;
     }
@@ -111,7 +128,13 @@ enum pe_state pe_step(struct pe *pe)
         execute_finish(pe);
         after_events(pe);
     }
+    if (unlikely(pe->protocol.safe.working.time < INFINITY) && !pe_is_working(pe)) {
+        safe_finish_work(pe);
+        after_events(pe);
+    }
     exchange(pe);
+    if (pe->context.world->runs_safe_events)
+        safe_follow_gvt(pe);
     if (unlikely(pe->gvt.key.time == INFINITY || gvt_is_at_stop(&pe->gvt.key))) {
         /* The run ends in a pause, so that all PEs leave together. A PE that left alone could miss
          * a pause that the others had begun. */

@@ -62,11 +62,22 @@ static int64_t draw_from_group(struct stock *stock, struct group *group, int64_t
     return units;
 }
 
+static bool overdraw(struct stock *stock, int64_t need)
+{
+    const int64_t least = need - stock_credit(stock);
+    const int64_t most =
+        stock->pool->exact_overdrafts ? least : MOST_PER_REFILL * stock->buffer_units;
+    stock_add_credit(stock, pool_overdraw(stock->pool, least, most, &stock->contention));
+    return stock_credit(stock) >= need;
+}
+
 static bool refill(struct stock *stock, int64_t need)
 {
     const struct pool *pool = stock->pool;
     if (stock_credit(stock) >= need)
         return true;
+    if (stock->overdraws)
+        return overdraw(stock, need);
     if (!stock_has_turn(stock))
         return false;
     /* A PE that has used its share is probably ahead in virtual time, so it leaves some credit for

@@ -107,6 +107,11 @@ KW_API void *kw_declare_type(kw_setup *setup, const kw_lp_type *type, uint64_t f
 /* Promises that `event` calls kw_touch before each write, so that only those bytes are saved. */
 KW_API void kw_declare_marks(kw_setup *setup);
 
+/* Promises that every send to another LP has at least this delay, in `init` too. Events that no
+ * straggler can then reach run with nothing saved, which is faster. A send that breaks the promise
+ * is a model error. Such a model cannot call kw_stop, unless it runs with --safe-events=false. */
+KW_API void kw_declare_lookahead(kw_setup *setup, double delay);
+
 /* A model must call this to use kw_set_timer. */
 KW_API void kw_declare_timers(kw_setup *setup);
 

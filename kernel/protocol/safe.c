@@ -1,0 +1,84 @@
+#include "kernel/protocol/safe.h"
+
+#include "kernel/protocol/execute.h"
+#include "kernel/protocol/packets.h"
+#include "kernel/protocol/receive.h"
+#include "kernel/protocol/send.h"
+
+void safe_follow_gvt(struct pe *pe)
+{
+    struct safe *safe = &pe->protocol.safe;
+    if (key_equal(&safe->gvt, &pe->gvt.key))
+        return;
+    receive_messages(pe, true);
+    send_flush(pe);
+    const struct world *world = pe->context.world;
+    safe->gvt = pe->gvt.key;
+    safe->horizon = MAX(pe->gvt.key.time, 0) + world->shape.lookahead;
+    if (world->plan->stops_early)
+        safe->horizon = MIN(safe->horizon, world->plan->stop_at);
+}
+
+/* The GVT event is safe even if the lookahead is too small to change its time. An LP with
+ * speculative events must first have them committed or undone, since it may have sent this event to
+ * itself from one of them. */
+static bool is_safe(struct pe *pe, const struct event *event)
+{
+    const struct safe *safe = &pe->protocol.safe;
+    return (event->key.time < safe->horizon || key_equal(&event->key, &safe->gvt)) &&
+           !world_lp(pe->context.world, event->lp)->uncommitted &&
+           !key_before(&pe->warp->pause.catch_up_to, &event->key) &&
+           pe->steer.speculation != SPECULATE_ALWAYS && !trail_is_full(&pe->protocol.trail);
+}
+
+/* Returns the memory in use that the PE has booked neither as present nor as future. */
+static struct amount unbooked(const struct pe *pe)
+{
+    const struct stock *stock = &pe->context.stock;
+    return amount_less(amount_less(stock->used, stock->futures), pe->protocol.present);
+}
+
+/* A safe event cannot be tried again, so the controller's limit does not bind it. What it takes or
+ * frees is part of the present memory at once. */
+static uint32_t run_safe_batch(struct pe *pe, uint32_t most)
+{
+    struct protocol *protocol = &pe->protocol;
+    const double horizon = MIN(protocol->safe.horizon, pe->warp->pause.catch_up_to.time);
+    const struct amount before = unbooked(pe);
+    stock_begin_overdraft(&pe->context.stock);
+    const uint32_t ran = execute_safe_batch(pe, most, horizon);
+    stock_end_overdraft(&pe->context.stock);
+    const struct amount change = amount_less(unbooked(pe), before);
+    const struct amount events = pe->context.world->facility_count ? protocol->safe.events : change;
+    protocol_hold(protocol, events);
+    protocol_keep(protocol, amount_less(change, events));
+    protocol->safe.events = (struct amount){0};
+    return ran;
+}
+
+enum safe_verdict safe_run(struct pe *pe, uint32_t most, uint32_t *ran)
+{
+    struct protocol *protocol = &pe->protocol;
+    if (unlikely(protocol_has_halted(protocol)))
+        return SAFE_WAIT;
+    const struct event *first = pending_first(&protocol->pending);
+    if (is_safe(pe, first)) {
+        *ran = run_safe_batch(pe, most);
+        meter_switch(&pe->meter, TIME_TIMEWARP);
+        packets_pack(pe);
+        return SAFE_RAN;
+    }
+    /* Nothing may hold back the GVT event. If a run that never speculates finds it unsafe, a pause
+     * is on its way. */
+    const bool at_gvt = key_equal(&first->key, &pe->gvt.key);
+    return pe->steer.speculation != SPECULATE_NEVER ||
+                   (at_gvt && !pe->context.world->plan->conservative)
+               ? SAFE_NOT
+               : SAFE_WAIT;
+}
+
+void safe_finish_work(struct pe *pe)
+{
+    pe->protocol.safe.working = KEY_LAST;
+    send_release(pe, &KEY_LAST);
+}

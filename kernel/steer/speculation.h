@@ -1,0 +1,10 @@
+/* Decides whether a run with safe events also speculates. */
+#pragma once
+
+#include "kernel/warp/warp.h"
+
+/* Reviews the choice at the end of an epoch. */
+void speculation_review(struct warp *warp, const kw_sample *sample);
+
+/* Returns the choice for the next GVT round. */
+enum speculation speculation_allowed(const struct warp *warp);
