@@ -28,5 +28,6 @@ bool room_allot(struct warp *warp, uint32_t pes);
  * burst of sends is waiting. */
 bool room_still_suffices(struct warp *warp);
 
-/* Lets a PE that runs alone use all of the room. */
+/* Lets the run use all the memory that --max-memory allows. Call it when only one PE runs, since
+ * nothing then has to be held back for Time Warp's tables. */
 void room_allot_all(struct warp *warp);

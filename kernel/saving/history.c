@@ -4,37 +4,38 @@
 
 enum {
     LARGEST_PACKED = 256, /* An event with a larger payload than this keeps its own buffer. */
-    /* Each block of a trail is twice the size of the one before, within these bounds in bytes. */
+    /* Each block of a bundle is twice the size of the one before, within these bounds in bytes. */
     FIRST_BLOCK = 512,
-    LARGEST_TRAIL_BLOCK = 4096
+    LARGEST_BUNDLE_BLOCK = 4096
 };
 
-/* This ends each block of a trail. The blocks form a ring, in which the last leads to the first.
+/* This ends each block of a bundle. The blocks form a ring, in which the last leads to the first.
  *
- * A committed event has no use for `child`, so that points to where its trail's next event will go.
- * Packing an event thus reads nothing from the trail, whose blocks have left the cache. */
-struct trail {
-    struct trail *next;
+ * A committed event has no use for `child`, so that points to where its bundle's next event will
+ * go. Packing an event thus reads nothing from the bundle, whose blocks have left the cache. */
+struct bundle {
+    struct bundle *next;
     uint32_t bytes; /* The size of the block. */
     uint32_t room;  /* The bytes that were left free when the next block was added. */
 };
 
-/* What a replay needs of an event. In a trail, the payload follows it. */
+/* What a replay needs of an event. In a bundle, the payload follows it. */
 struct packed {
     struct key key;
     uint64_t rng, names;
 };
 
-_Static_assert(sizeof(struct trail) + sizeof(struct packed) + LARGEST_PACKED <= FIRST_BLOCK,
+_Static_assert(sizeof(struct bundle) + sizeof(struct packed) + LARGEST_PACKED <= FIRST_BLOCK,
                "any packed event fits in a new block");
 
-static struct trail *last_block(const struct event *event)
+static struct bundle *last_block(const struct event *event)
 {
-    return event->undo->has_trail ? (struct trail *)((char *)event->child + event->undo->trail_room)
-                                  : NULL;
+    return event->undo->has_bundle
+               ? (struct bundle *)((char *)event->child + event->undo->bundle_room)
+               : NULL;
 }
 
-static char *start_of(struct trail *block)
+static char *start_of(struct bundle *block)
 {
     return (char *)(block + 1) - block->bytes;
 }
@@ -52,36 +53,36 @@ static ALWAYS_INLINE void describe(struct packed *packed, const struct world *wo
     packed->names = world->undo.names_offset ? *undo_names(world, event) : 0;
 }
 
-/* Adds a block to the event's trail, and returns whether it did. Packing is only an economy, so
+/* Adds a block to the event's bundle, and returns whether it did. Packing is only an economy, so
  * this spends no more than the credit at hand. */
 static NOINLINE bool add_block(struct pe *pe, struct event *event)
 {
     struct stock *stock = &pe->context.stock;
-    struct trail *last = last_block(event);
+    struct bundle *last = last_block(event);
     const struct size_class size =
-        size_class_of(last ? MIN(2 * last->bytes, LARGEST_TRAIL_BLOCK) : FIRST_BLOCK);
+        size_class_of(last ? MIN(2 * last->bytes, LARGEST_BUNDLE_BLOCK) : FIRST_BLOCK);
     const struct amount cost = {0, size.bytes};
     char *start =
         stock_can_afford(stock, cost) ? stock_take_saved(stock, event->lp, size, cost) : NULL;
     if (!start)
         return false;
     history_count(pe, cost);
-    struct trail *block = (struct trail *)(start + size.bytes) - 1;
-    *block = (struct trail){.next = last ? last->next : block, .bytes = size.bytes};
+    struct bundle *block = (struct bundle *)(start + size.bytes) - 1;
+    *block = (struct bundle){.next = last ? last->next : block, .bytes = size.bytes};
     if (last)
-        *last = (struct trail){block, last->bytes, event->undo->trail_room};
+        *last = (struct bundle){block, last->bytes, event->undo->bundle_room};
     event->child = (struct event *)start;
-    event->undo->has_trail = true;
-    event->undo->trail_room = (uint16_t)(size.bytes - sizeof *block);
+    event->undo->has_bundle = true;
+    event->undo->bundle_room = (uint16_t)(size.bytes - sizeof *block);
     return true;
 }
 
-static struct amount free_trail(struct pe *pe, struct trail *last)
+static struct amount free_bundle(struct pe *pe, struct bundle *last)
 {
     struct amount freed = {0};
-    struct trail *block = last->next;
+    struct bundle *block = last->next;
     last->next = NULL;
-    for (struct trail *next; block; block = next) {
+    for (struct bundle *next; block; block = next) {
         const struct amount cost = {0, block->bytes};
         next = block->next;
         amount_add(&freed, cost);
@@ -94,7 +95,7 @@ static ALWAYS_INLINE void free_event(struct pe *pe, const struct lp *lp, struct 
 {
     struct amount freed = buffer_amount(event_class(event));
     if (event->undo && last_block(event))
-        amount_add(&freed, free_trail(pe, last_block(event)));
+        amount_add(&freed, free_bundle(pe, last_block(event)));
     if (event->undo)
         amount_add(&freed, undo_free(pe, lp_type(pe->context.world, lp), event, false));
     context_free(&pe->context, event);
@@ -109,15 +110,15 @@ void history_free(struct pe *pe, const struct lp *lp, struct event *event)
     }
 }
 
-/* Moves the event that `link` points to into the trail of the event before, if it can. */
+/* Moves the event that `link` points to into the bundle of the event before, if it can. */
 static ALWAYS_INLINE void pack(struct pe *pe, const struct lp *lp, struct event **link)
 {
     const struct world *world = pe->context.world;
     struct event *event = *link, *holder = event->previous;
-    if (!holder || event->undo->has_trail || event_size(event) > LARGEST_PACKED)
+    if (!holder || event->undo->has_bundle || event_size(event) > LARGEST_PACKED)
         return;
     const size_t size = packed_size(event);
-    if (holder->undo->trail_room < size && !add_block(pe, holder))
+    if (holder->undo->bundle_room < size && !add_block(pe, holder))
         return;
     char *place = (char *)holder->child;
     describe((struct packed *)place, world, event);
@@ -125,8 +126,8 @@ static ALWAYS_INLINE void pack(struct pe *pe, const struct lp *lp, struct event 
     /* This fetches the cache line that a later event will be packed into. */
     __builtin_prefetch(place + size + CACHE_LINE - 1, 1);
     holder->child = (struct event *)(place + size);
-    holder->undo->trail_room -= (uint16_t)size;
-    /* The holder now stands for its whole trail, so the next event takes its age from it. */
+    holder->undo->bundle_room -= (uint16_t)size;
+    /* The holder now stands for its whole bundle, so the next event takes its age from it. */
     ((struct saved_data *)undo_saved(world, holder))->age =
         ((const struct saved_data *)undo_saved(world, event))->age;
     *link = holder;
@@ -162,14 +163,14 @@ uint64_t history_replay(struct pe *pe, struct lp *lp, const struct event *event)
     struct packed packed;
     describe(&packed, pe->context.world, event);
     replay(pe, lp, event, &packed);
-    struct trail *last = last_block(event), *block = last;
+    struct bundle *last = last_block(event), *block = last;
     if (!last)
         return 1;
     _Alignas(CACHE_LINE) struct event buffer[1 + LARGEST_PACKED / sizeof(struct event)];
     uint64_t count = 1;
     do {
         block = block->next;
-        const char *end = (char *)block - (block == last ? event->undo->trail_room : block->room);
+        const char *end = (char *)block - (block == last ? event->undo->bundle_room : block->room);
         for (const char *at = start_of(block); at < end; at += packed_size(buffer), count++) {
             memcpy(&packed, at, sizeof packed);
             *buffer = (struct event){.key = packed.key, .lp = event->lp};

@@ -2,9 +2,9 @@
  * keeps in order to coast forward. It counts as present memory.
  *
  * The first of these events holds the copy, and keeps its buffer. Later ones are packed into a
- * *trail*, so that their buffers are freed while still in the cache. A trail is a few large blocks,
- * and hangs from the event that comes before it. An event that cannot be packed stays as it is,
- * linked by `previous`, and may get a trail of its own. */
+ * *bundle*, so that their buffers are freed while still in the cache. A bundle is a few large
+ * blocks, and hangs from the event that comes before it. An event that cannot be packed stays as it
+ * is, linked by `previous`, and may get a bundle of its own. */
 #pragma once
 
 #include "kernel/warp/pe.h"
@@ -19,7 +19,7 @@ static inline void history_count(struct pe *pe, struct amount amount)
 /* Packs what it can of a history that `last` has just joined, and so may free `last`. */
 void history_pack(struct pe *pe, struct lp *lp, struct event *last);
 
-/* Runs an event again, and then the events in its trail. Returns how many events that was. */
+/* Runs an event again, and then the events in its bundle. Returns how many events that was. */
 uint64_t history_replay(struct pe *pe, struct lp *lp, const struct event *event);
 
 /* Frees a committed event, which may be NULL, and all of the LP's history before it. */

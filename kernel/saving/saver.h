@@ -17,8 +17,8 @@ struct undo_info {
      * even when nothing is free. */
     int32_t cost;
     bool facilities_to_commit; /* The handler left some facility work to do at commit. */
-    bool has_trail;            /* Packed events follow this one; see history.h. */
-    uint16_t trail_room;       /* The free bytes in the trail's last block. */
+    bool has_bundle;           /* Packed events follow this one; see history.h. */
+    uint16_t bundle_room;      /* The free bytes in the bundle's last block. */
 };
 
 /* Describes saved bytes of any length. The bytes follow this struct if they fit in the undo info,
