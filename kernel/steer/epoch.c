@@ -63,6 +63,7 @@ static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, 
     sample->lateness += now->lateness - then->lateness;
     const uint64_t rolled_back = now->counters.rolled_back - then->counters.rolled_back - reclaimed;
     sample->rolled_back += rolled_back;
+    sample->coasted += now->counters.coasted - then->counters.coasted;
     sample->salvaged += now->counters.salvaged - then->counters.salvaged;
     sample->regenerated += now->counters.regenerated - then->counters.regenerated;
 

@@ -38,7 +38,9 @@ enum {
     FIRST_PER_PE = 256, /* The most buffers per PE in the first headroom: one longest batch. */
     /* The headroom is this many times the speculative memory in use, since PEs use their shares
      * unevenly. */
-    AMPLE = 8
+    AMPLE = 8,
+    /* A rollback that coasts through no more events than this is an ordinary one. */
+    SHORT_COAST = 64
 };
 
 struct params {
@@ -106,8 +108,11 @@ static void steer_window(const struct params *params, struct state *state, const
      * that advance far less than its width, nor those that reclaim memory. */
     const double owed = share_of(ROUNDS_PER_EPOCH * stride, decision->window) *
                         (1 - share_of((double)sample->reclamations, (double)sample->rounds));
+    /* A rollback that coasts far has restored a large LP, and costs much more than it undoes. */
+    const double coasted =
+        fmax((double)sample->coasted - SHORT_COAST * (double)sample->stragglers, 0);
     const double undone =
-        share_of(preventable(sample, decision->window) * (double)sample->rolled_back +
+        share_of(preventable(sample, decision->window) * ((double)sample->rolled_back + coasted) +
                      (double)sample->reclaimed,
                  events_in(sample));
     /* When the headroom is at its maximum, only a narrower window can free memory for the PEs that

@@ -56,7 +56,8 @@ typedef struct kw_sample {
     kw_time_shares pace;
     /* The parts of pace.working that were undone by stragglers, and by reclamation. */
     double pace_wasted, pace_reclaimed;
-    double coreless; /* The share of PEs that have no core at any one moment. */
+    double coreless;  /* The share of PEs that have no core at any one moment. */
+    uint64_t coasted; /* The events that rollbacks ran again, under periodic state saving. */
 } kw_sample;
 
 /* What a controller sets. Each call receives the previous decision, as far as the kernel could
