@@ -223,8 +223,8 @@ static bool same_bytes(const struct bytes *one, const struct bytes *other)
            (one->size == 0 || memcmp(one->data, other->data, one->size) == 0);
 }
 
-/* Checks that the marks undo what the first run did to the heap, and leaves the heap as that run
- * did. */
+/* Checks that the bytes saved by kw_touch undo what the event's first run did to the heap.
+ * Afterwards the heap is again as that run left it. */
 static bool marks_undo_heap(struct checker *checker, struct context *context)
 {
     const struct heap_view view = lp_heap_view(context->world, context->visible.lp);
@@ -321,8 +321,9 @@ static bool objects_agree(struct checker *checker, struct context *context)
     return true;
 }
 
-/* Compares the LP's heap after the two runs. A heap has no padding mask, but padding never starts a
- * word. So a difference in a word's first byte is an error, and any other is only doubtful. */
+/* Compares the LP's heap after the event's two runs. The kernel does not know where a heap has
+ * padding, but padding never starts a word. So a difference in a word's first byte is an error, and
+ * any other difference gives only a warning. */
 static bool heaps_agree(struct checker *checker, struct context *context)
 {
     const struct bytes *was = &checker->first.heap, *is = &checker->second.heap;
@@ -359,7 +360,8 @@ static bool runs_agree(struct checker *checker, struct context *context)
            heaps_agree(checker, context);
 }
 
-/* Both runs keep marks, so that a mark in the wrong place fails both in the same way. */
+/* Runs the event with kw_touch recording, if the LP's type uses it. Both runs of the event record,
+ * so that a kw_touch with a wrong address fails both in the same way. */
 static void run_with_marks(struct checker *checker, struct context *context, struct lp *lp,
                            const struct event *event)
 {

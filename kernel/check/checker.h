@@ -1,5 +1,6 @@
-/* --check-model: runs each event, undoes it in every way that the model offers, and runs it again.
- * A model that is not rollback-safe is caught even if no real rollback would ever come. */
+/* This is --check-model. It runs each event, undoes it in every way that the model offers, and runs
+ * it again. A model that is not rollback-safe is caught even if no real rollback would ever
+ * come. */
 #pragma once
 
 #include "kernel/check/globals.h"

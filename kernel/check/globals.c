@@ -5,7 +5,8 @@
 #include <stdlib.h>
 #include <sys/auxv.h>
 
-/* Sanitizers put guard zones between variables, so the spans are read without their checks. */
+/* Sanitizers put guard zones between variables, so the functions that read all the variables are
+ * exempt from the sanitizers' checks. */
 #define UNCHECKED __attribute__((no_sanitize("address", "thread", "undefined")))
 
 enum {

@@ -1,4 +1,4 @@
-/* Names a variable from the symbol table of the file that holds it. */
+/* Finds a variable's name in the symbol table of the program or library that holds it. */
 #pragma once
 
 #include <stdbool.h>
