@@ -7,7 +7,9 @@
 #include "kernel/steer/epoch.h"
 
 enum {
-    STRIDES_PER_EPOCH = 8 /* A stride of events takes about a millisecond. */
+    /* An epoch, the time between two decisions of the controller, lasts this many strides. A stride
+     * is about a millisecond's worth of events. */
+    STRIDES_PER_EPOCH = 8
 };
 
 static bool advance(struct warp *warp, struct event_list *list)
@@ -32,8 +34,8 @@ static NOINLINE bool run(struct warp *warp, struct watch *watch)
         pe, watch, warp->outcome,
         .other_committed = warp_committed(warp) - pe->protocol.counters.committed,
         .other_late = warp_late_sends(warp) - pe->protocol.counters.late_sends};
-    /* The previous leg may have ended before it saw a request to stop, and the request is not
-     * repeated. */
+    /* Inherit any request to stop. The previous part of the run may have ended before it saw the
+     * request, which is not repeated. */
     list.stop = LOAD(warp->gvt.stop);
     watch->stride = 1;
     for (uint32_t strides = 1; advance(warp, &list); strides++) {

@@ -1,4 +1,4 @@
-/* An engine initialises the LPs, runs them, and leaves their committed states in the world. */
+/* An engine initialises the LPs, runs them, and leaves their committed states in `world`. */
 #pragma once
 
 #include "kernel/model/world.h"

@@ -16,8 +16,9 @@ static void poll(struct event_list *self, double now)
         self->stop = watch_poll(self->watch, now, committed_in_run(self));
 }
 
-/* An event cannot be undone here, so a stop cuts its synthetic work short and still commits it.
- * Work that runs a little too long is taken off the next event's. */
+/* Spends the running event's synthetic work (see kw_work), and then commits the event. The event
+ * cannot be undone, so a request to stop only cuts the work short. If the work overruns, the excess
+ * is taken off the next event's work. */
 static void finish_work(struct event_list *self)
 {
     const double slice = 0.001;

@@ -1,15 +1,17 @@
-/* Drives a PE that runs alone, so that it commits each event at once. That is the whole of the
- * sequential engine, and a parallel run's leg once it has shed all its PEs but one. */
+/* Drives a PE that runs alone, and so commits each event at once. The sequential engine is built on
+ * this loop. A parallel run uses it too, while only one of its PEs is in use. */
 #pragma once
 
 #include "kernel/os/watch.h"
 #include "kernel/warp/pe.h"
 
 struct event_list {
-    struct pe *pe; /* This PE's stock accounts for all the memory in use. */
+    /* The only PE that runs, so its stock of buffers accounts for all the memory in use. */
+    struct pe *pe;
     struct watch *watch;
     struct outcome *outcome; /* The peak memory and any failure are recorded here. */
-    /* The run's committed events and late sends that are not in this PE's own counters. */
+    /* The run's committed events and late sends (sends for the end time or later) that are not in
+     * this PE's own counters. */
     uint64_t other_committed, other_late;
 
     struct key reached; /* The key of the next event, or of the one that failed. */

@@ -1,7 +1,7 @@
 #include "kernel/engines/jitter.h"
 
-/* The least unit of delay, in seconds, so that delays exist even on a machine whose costs are
- * all 0. */
+/* Delays are scaled by at least this many seconds, so that they exist even on a modelled machine
+ * whose costs are all 0. */
 static const double shortest_typical_event = 1e-7;
 
 static double log_uniform(kw_rng *rng, double low, double high)

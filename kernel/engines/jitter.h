@@ -1,6 +1,6 @@
-/* Adds the random delays of --schedule-seed to the virtual engine. Each seed draws its own
- * chances and mean delay, so some schedules are barely disturbed, and some hold PEs or messages
- * up for a long time. */
+/* Adds the random delays of --schedule-seed to the virtual engine. The seed also decides how likely
+ * and how long the delays are. So some seeds barely disturb the run, and others hold PEs or
+ * messages up for a long time. */
 #pragma once
 
 #include <kneewarp/random.h>
@@ -8,7 +8,7 @@
 
 struct jitter {
     kw_rng rng;
-    /* The mean modelled seconds of an event, which is the unit of every delay. */
+    /* The mean modelled seconds that an event takes. Every delay is scaled by this time. */
     double typical_event;
     double stall_chance, message_chance, cancellation_chance;
     double mean_delay; /* The mean delay, as a multiple of `typical_event`. */

@@ -84,7 +84,8 @@ static void run(struct sequential *self)
         context->handler = check_event;
     if (!start_lps(self))
         return;
-    /* This builds the calendar queue now, so that it counts as set-up. */
+    /* The first look at the pending set builds its calendar queue. Do that before the clock starts,
+     * so that it counts as set-up. */
     pending_first(context->pending);
     const struct snapshot start = {world, {context->pending}, .pending_count = 1};
     if (checkpoint_is_asked(world->plan) && !checkpoint_check_model(&start, outcome))

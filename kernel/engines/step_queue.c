@@ -26,7 +26,8 @@ void step_queue_book(struct step_queue *steps, uint32_t pe, double time)
     struct booking winner = {time, steps->bookings++ << STEP_QUEUE_PE_BITS | pe};
     for (nodes[at] = winner; at > 1; nodes[at /= 2] = winner) {
         const struct booking *contenders[] = {&nodes[at], &nodes[at ^ 1]};
-        /* The winner is unpredictable, so it is chosen by indexing and not by a branch. */
+        /* The processor cannot predict which booking is earlier, so the winner is chosen by
+         * indexing and not by a branch. */
         const struct booking rival = *contenders[1];
         const bool beaten = (rival.time < winner.time) |
                             ((rival.time == winner.time) & (rival.ticket < winner.ticket));

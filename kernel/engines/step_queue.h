@@ -1,6 +1,6 @@
-/* Orders the virtual PEs by the time of their next step, in a tournament tree with the earliest
- * at its root. Among PEs due at the same time the one booked first wins, so PEs whose steps cost
- * nothing take turns. */
+/* Orders the virtual PEs by the time of their next step, in a tournament tree with the earliest at
+ * its root. Among PEs due at the same time, the one whose step was booked first wins, so PEs whose
+ * steps cost nothing take turns. */
 #pragma once
 
 #include <stdbool.h>
@@ -13,7 +13,8 @@ enum {
 
 struct booking {
     double time;
-    /* The booking's serial number in the high bits, and the PE's index in the low bits. */
+    /* This breaks ties in time. It has the booking's serial number in its high bits, and the PE's
+     * index in its low bits. */
     uint64_t ticket;
 };
 

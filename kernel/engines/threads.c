@@ -24,9 +24,11 @@
 
 /* The seconds of synthetic work between checks for GVT rounds and pauses. */
 static const double work_slice = 2e-6;
-/* The slice is longer when PEs share cores, since each check then gives up the core. */
+/* The seconds between those checks when PEs share cores. The time is longer because each check then
+ * gives up the core. */
 static const double shared_work_slice = 50e-6;
-/* The seconds by which GVT rounds may miss the end of a period before a pause is forced. */
+/* A GVT round normally notices that a review of the PE count is due. If the review is this many
+ * seconds late, the calling thread forces a pause for it. */
 static const double period_grace = 0.5e-3;
 
 struct worker {
@@ -40,16 +42,16 @@ struct worker {
 };
 
 struct threads {
-    /* This comes first, so that a PE's `warp` pointer can be cast to the engine. */
+    /* This field comes first, so that a PE's `warp` pointer can be cast to the engine. */
     struct warp warp;
     struct channels channels;
-    /* These replace the channels if the inbox layout has locked queues. */
+    /* These queues carry the messages in place of `channels`, if the inbox layout asks for them. */
     struct locked_queues queues;
     struct worker *workers;
     const struct affinity *affinity;
     struct watch watch;
-    /* Whether the run's clock has been started, and whether the outcome has any machine counts
-     * yet. */
+    /* `begun` says that the run's clock has been started. `counted` says that some thread's counts
+     * have been stored in the outcome. */
     bool begun, counted;
     bool cores_shared;
     /* A thread could not be created. The store to `go` publishes this flag. */
@@ -60,8 +62,8 @@ struct threads {
     OWN_LINE struct sleepers sleepers;
     /* The number of threads that are ready to start. It orders no other memory. */
     _Atomic uint32_t ready;
-    /* The last thread to be ready sets this with a release, which pairs with the others'
-     * acquire. */
+    /* The last thread to be ready sets this flag to start the others. Its release store pairs with
+     * their acquire loads. */
     atomic_bool go;
 
     OWN_LINE pthread_mutex_t mutex; /* The mutex guards the fields below. */
@@ -164,8 +166,8 @@ static void add_counts(struct threads *engine, const struct machine_counts *coun
     engine->counted = true;
 }
 
-/* Waits until all threads are ready. Creating the first leg's threads counts as set-up, so the
- * last to be ready starts the clock. */
+/* Waits until all threads are ready. The last to be ready starts the run's clock, if it is not yet
+ * running, so that creating the run's first threads counts as set-up. */
 static void wait_for_start(struct threads *engine)
 {
     if (atomic_fetch_add_explicit(&engine->ready, 1, memory_order_relaxed) + 1 ==
@@ -239,8 +241,8 @@ static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
     return started;
 }
 
-/* Returns the seconds until the PE count must be reviewed. A GVT round normally asks for that, but
- * rounds can be rare in just the runs that most need to shed PEs. */
+/* Returns the seconds until a pause must be forced to review the PE count. A GVT round normally
+ * asks for that pause, but rounds can be rare in just the runs that have too many PEs. */
 static double until_review(const struct threads *engine)
 {
     if (!atomic_load_explicit(&engine->go, memory_order_acquire))
@@ -262,8 +264,8 @@ static void supervise(struct threads *engine, uint32_t workers)
                 watch_poll(&engine->watch,
                            atomic_load_explicit(&warp->gvt.progress_time, memory_order_relaxed),
                            atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
-        /* The request is repeated each time, since a pause that was just ending may have cleared
-         * it. */
+        /* A request to stop is repeated on every turn of this loop, because a pause that was just
+         * ending may have cleared the previous request. */
         if (stop != KW_OK || checkpoint_is_due(warp->world->plan))
             pause_to_stop(warp, stop);
         else if (until_review(engine) <= 0)
@@ -273,8 +275,8 @@ static void supervise(struct threads *engine, uint32_t workers)
     pthread_mutex_unlock(&engine->mutex);
 }
 
-/* Runs one leg on threads, and returns true if another leg is to follow. Each leg creates its
- * own threads, so a PE that is shed costs nothing. */
+/* Runs one leg (a part of the run with a fixed mapping) on threads, and returns true if another is
+ * to follow. Each leg creates its own threads, so a PE that is not in use costs nothing. */
 static bool run_together(struct threads *engine, struct stacks *stacks)
 {
     engine->done = 0;

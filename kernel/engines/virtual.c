@@ -26,7 +26,7 @@ struct processor {
 };
 
 struct virtual_engine {
-    /* This comes first, so that a PE's `warp` pointer can be cast to the engine. */
+    /* This field comes first, so that a PE's `warp` pointer can be cast to the engine. */
     struct warp warp;
     const struct plan *plan;
     struct processor *processors;
@@ -37,7 +37,7 @@ struct virtual_engine {
     struct guard guard;
     struct watch watch;
 
-    uint32_t starved[MAX_PES]; /* The PEs to wake when the depot has buffers again. */
+    uint32_t starved[MAX_PES]; /* The PEs to wake when the shared pool has buffers again. */
     uint32_t starved_count;
     struct amount in_use, peak_in_use;
     uint32_t done;
@@ -57,7 +57,8 @@ static void wake(struct virtual_engine *engine, uint32_t index, double time)
         step_queue_book(&engine->steps, index, time);
 }
 
-/* A PE in a pause takes in messages only when its phase says so. */
+/* Wakes a waiting PE when its next message arrives. A paused PE is not woken, because it takes in
+ * messages only in certain phases of the pause. */
 static void wake_for_mail(struct virtual_engine *engine, uint32_t index)
 {
     const struct processor *processor = &engine->processors[index];
@@ -204,9 +205,9 @@ static struct amount all_in_use(const struct warp *warp)
     return sum;
 }
 
-/* Returns the most memory that a PE is known to have held during its step. An event that fails
- * for lack of memory gives back what it took before the step ends. The mean counts that memory,
- * so the peak must too. */
+/* Returns the most memory that a PE is known to have held during its step. An event that fails for
+ * lack of memory gives back what it took before the step ends. The mean memory use includes that
+ * brief use, so the peak must include it too. */
 static struct amount high_of_step(const struct meter *meter, struct amount high_before)
 {
     const struct amount high = meter->high_of_span, used = *meter->used;
@@ -230,7 +231,8 @@ static void step(struct virtual_engine *engine)
 
     const uint64_t phase = engine->warp.pause.serial;
     const struct amount used = *meter->used, high_before = meter->high_of_span;
-    /* The pool knows nothing of meters, so its locks are charged afterwards. */
+    /* The pool cannot charge time to a PE, so it adds up the cost of its locks here, and that cost
+     * is charged after the step. */
     struct contention *contention = &pe->context.stock.contention;
     *contention = (struct contention){meter->machine->seconds[COST_LOCK], .step_began = start,
                                       .waits = contention->waits};
@@ -243,7 +245,8 @@ static void step(struct virtual_engine *engine)
     }
     meter_settle(meter, meter->clock);
     const struct amount others = amount_less(engine->in_use, used);
-    /* The leader of a pause may have freed the memory of any PE. */
+    /* If this PE led a phase of a pause, it may have freed any PE's memory, so count it all
+     * again. */
     const bool led = engine->warp.pause.serial != phase;
     engine->in_use = led ? all_in_use(&engine->warp) : amount_sum(others, *meter->used);
     amount_raise_to(&engine->peak_in_use,
@@ -256,7 +259,9 @@ static void poll(struct virtual_engine *engine)
     struct warp *warp = &engine->warp;
     const kw_status stop =
         watch_poll(&engine->watch, warp->gvt.progress_time, warp->gvt.progress_events);
-    /* While the run catches up, a stop is repeated so that its wait can be timed. */
+    /* Before it can stop, the run may have to go on until GVT has passed the events that cannot be
+     * undone. Meanwhile the request to stop is repeated, so that a pause can give up if that takes
+     * too long. */
     const bool catches_up = warp->pause.catch_up_to.time < INFINITY;
     if (stop != KW_OK ? warp->gvt.stop == KW_OK || (catches_up && !pause_wanted(warp))
                       : checkpoint_is_due(engine->plan) && !pause_wanted(warp) && !catches_up) {
@@ -347,8 +352,8 @@ static void run(struct virtual_engine *engine)
     outcome->elapsed_seconds = engine->end_time;
     warp_conclude(warp, engine->end_time);
     outcome->sequential_seconds = sequential_seconds(engine, initial_events);
-    /* This engine knows the exact peak, so it can check the upper bound that the threads engine
-     * reports. */
+    /* This engine knows the exact peak of memory use. The threads engine can report only an upper
+     * bound, so check here that the same bound holds. */
     if (engine->plan->check_invariants && outcome->started &&
         (outcome->peak.buffers < engine->peak_in_use.buffers ||
          outcome->peak.bytes < engine->peak_in_use.bytes))
