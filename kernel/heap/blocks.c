@@ -28,7 +28,8 @@ static void announce_write(struct heap_view view, uint32_t offset, size_t size)
         view.watcher->before_write(view.watcher->user, offset, size);
 }
 
-/* Every change to a tag or a bin goes through the next two functions. */
+/* Every change to a tag or to the head of a free list goes through the next two functions, which
+ * tell the heap's watcher first. */
 static struct heap_tag *tag_to_write(struct heap_view view, uint32_t offset)
 {
     announce_write(view, offset, sizeof(struct heap_tag));
@@ -75,8 +76,8 @@ static ASAN_EXEMPT void unlink_free(struct heap_view view, const struct heap_tag
         tag_to_write(view, tag->next)->previous = tag->previous;
 }
 
-/* Returns the offset of a free block of at least `size` bytes, or 0 if the heap has none. A new
- * tier is made active only if a quick search of the bins fails. */
+/* Returns the offset of a free block of at least `size` bytes, or 0 if the heap has none. The heap
+ * grows by a new tier only if a quick search of the free lists fails. */
 static ASAN_EXEMPT uint32_t find_free(struct heap_view view, uint32_t size)
 {
     const uint32_t *bin = bin_for(view, size);
@@ -112,7 +113,8 @@ static uint32_t size_for(struct heap_view view, size_t size)
                          LEAST_BLOCK);
 }
 
-/* Marks a block as in use, and frees the part beyond `wanted` bytes if that can be a block. */
+/* Marks a block as in use. The part beyond `wanted` bytes is split off and freed, if it is large
+ * enough to be a block. */
 static ASAN_EXEMPT void *claim(struct heap_view view, uint32_t offset, uint32_t wanted)
 {
     struct heap_tag *tag = tag_to_write(view, offset);

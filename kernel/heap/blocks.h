@@ -4,7 +4,8 @@
 
 #include "kernel/heap/heaps.h"
 
-/* Allocates a block, and may make a tier active to do so. Returns NULL if the heap is full. */
+/* Allocates a block, and adds a tier (a power-of-two part) to the heap if need be. Returns NULL if
+ * the heap is full. */
 void *blocks_take(struct heap_view view, size_t size);
 
 /* Resizes a block within the free space on either side of it, and returns its new address. Returns
@@ -21,11 +22,12 @@ size_t blocks_room(struct heap_view view, const void *block);
 /* Frees a block, and merges it with any free neighbours. */
 void blocks_put(struct heap_view view, void *block);
 
-/* Checks that the tags and the bins agree, in a heap that came from a file or whose event crashed.
- */
+/* Whether the blocks' tags agree with the free lists. This checks a heap that came from a file, or
+ * whose event crashed. */
 bool blocks_are_sound(struct heap_view view);
 
-/* Checks for an overrun past the end of each of this LP's tiers, into the next LP's tier. */
+/* Returns false if there is a sign that a write ran past the end of one of this LP's tiers, into
+ * the next LP's tier. */
 bool blocks_next_lp_is_intact(struct heap_view view);
 
 /* Makes inactive every tier that has no block in use, and returns the set of those tiers. */

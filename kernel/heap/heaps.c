@@ -7,11 +7,11 @@
 
 enum {
     BLOCK_OVERHEAD = 32, /* A block's tag and its rounding add at most this many bytes. */
-    EXTENT_STEP = 4096   /* A large tier's extent is a multiple of this many bytes. */
+    EXTENT_STEP = 4096   /* The saved length of a large tier is a multiple of this many bytes. */
 };
 
 /* A block's *padding* is the bytes by which it is larger than the model asked. Tags do not record
- * the padding, so saved copies do not either. In its place we remember the least padding of any
+ * the padding, so saved copies do not either. Instead, this struct records the least padding of any
  * block that ever ended at each address. A restored block has at least that much, so poisoning that
  * much never causes a false report. */
 struct heap_poison {
@@ -35,8 +35,8 @@ static bool open_poison(struct heaps *heaps)
     return heaps->poison != NULL;
 }
 
-/* Poison outlasts munmap, and would fall on whatever is mapped here next. The range as a whole can
- * be far too large to unpoison. */
+/* Removes ASan's poison, which would outlast munmap and fall on whatever is mapped here next. Only
+ * the tiers that were used are visited, because the whole range can be far too large. */
 static void close_poison(const struct heaps *heaps)
 {
     for (uint32_t lp = 0; lp < heaps->lps; lp++) {
@@ -72,7 +72,8 @@ ASAN_EXEMPT void heap_unpoison_block(const struct heaps *heaps, const struct hea
     asan_unpoison(tag + 1, size);
 }
 
-/* Works out a tier's poison from its tags. The walk ends at a tag that has been overwritten. */
+/* Poisons a tier for ASan, except for the blocks that its tags show to be in use. The walk over the
+ * tags ends at any that has been overwritten. */
 static ASAN_EXEMPT void guard_tier(struct heap_view view, uint32_t tier, bool from_file)
 {
     heap_poison_tier(view, tier);
@@ -138,7 +139,8 @@ bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t 
 
 void heaps_keep_at_most(struct heaps *heaps, uint64_t bytes)
 {
-    /* The tiers that are smaller than any given tier add up to less than that tier. */
+    /* Tier sizes are distinct powers of two, so one LP's tiers below `least_released` add up to
+     * less than `least_released`. */
     while (heaps->least_released > os_page_bytes() && heaps->lps * heaps->least_released > bytes)
         heaps->least_released /= 2;
 }
@@ -185,8 +187,9 @@ static ASAN_EXEMPT bool step_is_zero(const char *step)
     return !(bits[0] | bits[1]);
 }
 
-/* Returns where a large tier's zeros begin, or `least` if that is later. Reading a page that was
- * never written does not make it resident. */
+/* Returns the offset at which a large tier's trailing zeros begin, or `least` if that is greater.
+ * The scan takes no memory, since reading a page that was never written does not make it
+ * resident. */
 static uint32_t extent_beyond(struct heap_view view, uint32_t tier, uint32_t least)
 {
     const char *start = heap_address(view, tier);

@@ -17,7 +17,9 @@ enum {
     LEAST_TIER = 256,      /* The size of the smallest tier, in bytes. */
     LARGE_TIER = 64 << 10, /* From this size on, a system call clears a tier faster than memset. */
     HEAP_BINS = 31,        /* A heap has one list of free blocks for each power of two. */
-    TAG_IN_USE = 0x600dca7 /* This mark is odd, so it is no offset, and it is unlike most data. */
+    /* This value marks a block in use. It is odd, so it cannot be a block's offset, and it is
+     * unlike most data. */
+    TAG_IN_USE = 0x600dca7
 };
 
 struct heaps {
@@ -56,14 +58,16 @@ struct heap_view {
     const struct heaps *heaps;
     struct lp_heap *own;
     uint32_t lp;
-    const struct heap_watcher *watcher; /* NULL if nobody watches. */
+    /* This is told of the allocator's writes to the heap. It may be NULL. */
+    const struct heap_watcher *watcher;
 };
 
 /* Reserves address space in which each LP can hold `most_bytes`. The range starts at `address` if
  * that is not 0 and nothing else is mapped there. Returns false if the system refuses. */
 bool heaps_open(struct heaps *heaps, uint32_t lps, size_t most_bytes, uintptr_t address);
-/* Makes smaller tiers too give their pages back when they fall empty, until the empty tiers of all
- * LPs together can keep no more than `bytes`. A tier smaller than a page cannot be given back. */
+/* Bounds the memory that empty tiers keep, over all LPs, to `bytes`. It does so by lowering
+ * `least_released`, the size from which an empty tier gives its pages back. A tier smaller than a
+ * page cannot give any back. */
 void heaps_keep_at_most(struct heaps *heaps, uint64_t bytes);
 void heaps_close(const struct heaps *heaps);
 
@@ -95,8 +99,8 @@ static inline struct amount tiers_amount(uint32_t tiers)
 /* Makes a set of tiers inactive, and fills them with zeros. */
 void heap_clear_tiers(struct heap_view view, uint32_t tiers);
 
-/* Returns how much of an active tier must be saved. The rest of the tier is zeros, and is often as
- * much as the model has never used. */
+/* Returns a tier's *extent*: the number of bytes at its start that must be saved. The rest of the
+ * tier is zeros, usually because the model has never used it. */
 uint32_t heap_tier_extent(struct heap_view view, uint32_t tier);
 
 /* Describes the copy that would be made of a heap as it is now. */
@@ -106,17 +110,18 @@ struct heap_extents {
 };
 
 void heap_measure(struct heap_view view, struct heap_extents *extents);
-/* Writes a copy of `extents->size` bytes: the header, and then the tiers, smallest first. A large
- * tier is cut to its extent, which goes before it in eight bytes. */
+/* Writes a copy of the heap, which takes `extents->size` bytes: the header, and then the tiers,
+ * smallest first. A large tier's trailing zeros are left out, and its saved length goes before it
+ * in eight bytes. */
 void heap_save(struct heap_view view, const struct heap_extents *extents, char *to);
 /* Returns the set of tiers in a copy that heap_save made. */
 uint32_t heap_saved_tiers(const char *from, size_t size);
 void heap_restore(struct heap_view view, const char *from, size_t size);
 
-/* Copies bytes to or from a heap as memcpy would, but with no check for poison. */
+/* Copies bytes to or from a heap as memcpy would, but without ASan's checks. */
 void heap_copy(const struct heaps *heaps, void *to, const void *from, size_t size);
 
-/* Code that reads or writes whole tiers in place does so between heap_expose, which lifts the
+/* Code that reads or writes whole tiers in place does so between heap_expose, which lifts ASan's
  * poison from the LP's active tiers, and heap_guard, which puts it back. No other PE may run
  * meanwhile. `from_file` says that the tiers have just been read from a checkpoint. */
 void heap_expose(struct heap_view view);
