@@ -4,13 +4,13 @@
 #include <stdlib.h>
 
 enum {
-    /* One candidate layout lies between blocks and round-robin, with this many runs of LPs for
-     * each PE. */
+    /* One candidate layout lies between block and round-robin mapping: it gives each PE this many
+     * separate blocks of consecutive LPs. */
     RUNS_PER_PE = 8
 };
 
-/* A layout fitted to the sample must save this much more than a regular one, because a regular
- * layout stays good for longer. */
+/* A layout fitted to the sample must save this much more of the makespan than a regular layout
+ * (blocks or round-robin), because a regular layout stays good for longer. */
 static const double fitting_hurdle = 0.03;
 
 static uint32_t owner_of(const struct survey *survey, const struct layout *layout, uint32_t lp)
@@ -32,7 +32,8 @@ struct price {
     double makespan, work;
 };
 
-/* Prices `layout` on the survey. A NULL layout stands for the present one. */
+/* Returns the makespan and the total work of the sampled events under `layout`. NULL stands for the
+ * layout now in use. */
 static struct price price_of(const struct survey *survey, const struct layout *layout)
 {
     double loads[MAX_PES] = {0};
@@ -59,9 +60,11 @@ static struct survey third_of(const struct survey *survey, size_t which)
     return third;
 }
 
-/* Returns the lesser of the layout's gains on the survey's two later thirds, since one gain
- * alone may be luck. Slices can be uneven with no PE waiting, so the gain is capped by the time
- * that was really lost and the work that the layout removes. */
+/* Returns the fraction of the makespan that the layout saves. It is worked out on each of the
+ * sample's last two thirds, and the smaller result is taken, since one alone may be luck.
+ *
+ * Uneven slices do not always make a PE wait. So the saving is capped at the time that the PEs
+ * really lost, plus the work that the layout removes. */
 static double gain_of(const struct survey *survey, const struct layout *layout,
                       const struct price present[2], uint64_t *steps)
 {

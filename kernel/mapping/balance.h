@@ -1,10 +1,12 @@
-/* Finds a better placement of LPs, from a sample of committed events.
+/* Finds a better layout (an assignment of LPs to PEs), from a sample of committed events.
  *
- * A layout is priced by its makespan: the sum, over time slices of the run, of the busiest PE's
- * work and messages. So a good layout shares out each moment's work, and not only the total. The
- * candidates are blocks, two interleavings, and a refinement of the present layout. The
- * refinement is fitted to the earlier slices and all candidates are priced on the later ones, so
- * a short-lived pattern gains nothing. */
+ * The sample is cut into slices of time. A layout is judged by its makespan: the sum, over the
+ * slices, of the time that the busiest PE spends on events and messages. So a good layout shares
+ * out each moment's work, and not only the total.
+ *
+ * The candidates are one block of LPs for each PE, several smaller blocks, round-robin, and a
+ * refinement of the current layout. The refinement is fitted to the earlier slices and all
+ * candidates are judged on the later ones, so fitting a short-lived pattern gains nothing. */
 #pragma once
 
 #include "kernel/mapping/layout.h"
@@ -12,9 +14,11 @@
 
 struct proposal {
     struct layout layout; /* The caller frees the layout's table. */
-    /* The share of the makespan saved. It is 0 if no gain was found or memory ran out. */
+    /* The fraction of the makespan that the layout saves. It is 0 if no better layout was found or
+     * memory ran out. */
     double gain;
-    /* The steps that the search took, which the virtual engine charges for. */
+    /* The number of steps that the search took. The virtual engine charges modelled time for
+     * each. */
     uint64_t steps;
 };
 

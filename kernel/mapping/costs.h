@@ -1,10 +1,10 @@
-/* Estimates, in seconds, of what it costs to review the mapping and to change it. On threads
- * only their order of magnitude matters. */
+/* Estimates, in seconds, of what it costs to review the mapping and to change it. On threads the
+ * estimates need only be of the right order of magnitude. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Returns the cost of one step through a sample or a table. */
+/* Returns the cost of visiting one entry of a sample or a table. */
 static inline double step_seconds(const struct warp *warp)
 {
     const double real_step = 4e-9;
@@ -12,14 +12,16 @@ static inline double step_seconds(const struct warp *warp)
     return machine ? machine->seconds[COST_SCAN] : real_step;
 }
 
-/* Returns the cost on threads of ending a leg and passing so many events to their new PEs. */
+/* Returns the cost, on threads, of a hand-over: stopping all PEs to change the mapping, and passing
+ * `events` events to their new PEs. */
 static inline double real_hand_over_seconds(double events)
 {
     const double real_leg = 200e-6, real_event_move = 60e-9;
     return real_leg + events * real_event_move;
 }
 
-/* Returns the cost of a hand-over of the present events, on either engine. */
+/* Returns the cost, on either engine, of changing the mapping now. It grows with the number of
+ * events that are pending at GVT. */
 static inline double hand_over_seconds(const struct warp *warp)
 {
     const double present = (double)warp->steer.budget.present;

@@ -1,10 +1,10 @@
-/* Layouts, which are rules that assign LPs to PEs. */
+/* A layout is a rule that assigns LPs to PEs. */
 #pragma once
 
 #include "kernel/model/world.h"
 
-/* LPs are grouped into runs of `grain` consecutive ids. The table gives each run's PE. Without a
- * table, the runs go to the PEs in turn. */
+/* LPs are grouped into blocks of `grain` consecutive ids. The table gives each block's PE. Without
+ * a table, the blocks go to the PEs in turn. */
 struct layout {
     uint32_t grain;
     const uint16_t *table;

@@ -5,48 +5,57 @@
 
 /* The seconds between measurements of the rate at the settled PE count. */
 static const double watch_seconds = 20e-3;
-/* The seconds after a hand-over in which threads start and the rate says little. */
+/* A warm-up lasts this many seconds after a change of PE count. Threads are starting then, so the
+ * rate says little. */
 static const double warm_up_seconds = 1.5e-3;
-/* The seconds that a trial may lose, before patience and the hand-over add to it. */
+/* A trial's *stake* is the seconds that it may lose before it is ended. This is the base value,
+ * which stake() raises. */
 static const double least_stake = 2e-3;
-/* A trial that is close is judged after this many seconds. That outlasts several of a scheduler's
- * time slices, so it cannot miss another program that competes for a core. */
+/* A trial that is neither clearly faster nor clearly slower is judged after this many seconds. That
+ * is several of the operating system's time slices, so the trial feels the effect of any other
+ * program that competes for a core. */
 static const double close_trial_seconds = 40e-3;
-/* Where events are slow, a stake, a period and a close trial are stretched to hold this many on
- * each PE. A close trial then has time for the two surveys that can mend a poor layout. */
+/* When events are slow, three times are stretched until each PE can run this many events in them: a
+ * trial's stake, a period at the settled count, and a close trial. A close trial then has time for
+ * the two samples of events that load balancing needs to mend a poor layout. */
 static const double stake_events = 16, watch_events = 64, close_trial_events = 6000;
-/* A trial that is faster by this factor has won once it has lasted so many stakes and events. */
+/* A trial wins early if it is `clear_win` times as fast as the settled count. It must first have
+ * lasted `clear_win_stakes` times its stake, and the time of `clear_win_events` events. */
 static const double clear_win = 1.2, clear_win_stakes = 4, clear_win_events = 256;
 /* More PEs must be faster by this factor, so that noise does not keep a core busy for nothing. */
 static const double worth_more = 1.03;
 
 /* The share of the run's time that trials may cost at a patience of 1. */
 static const double trial_budget = 0.02;
-/* The share that they may cost while there are untried counts. */
+/* The share of the time that trials may cost while the search's `untried` list is not empty. */
 static const double climbing_budget = 0.25;
-/* Patience scales the time between trials. A new result may be noise, so it is soon tested
- * again. A result that keeps holding is tested ever more seldom. */
+/* The bounds of the search's `patience`, which scales the time between trials, and the factor by
+ * which it grows. A new settled count may have won by chance, so it is soon tested again. A count
+ * that keeps winning is tested less and less often. */
 static const double least_patience = 0.5, most_patience = 6, patience_growth = 3;
-/* The controller and the layout get this many seconds, and events on each PE, to settle before the
- * first trial. */
+/* The first trial waits for this many seconds, and for this many events on each PE, so that the
+ * controller and the mapping can settle. */
 static const double first_trial_seconds = 40e-3, first_trial_events = 4096;
-/* The first trial is paid for in advance, from a run that is trusted to last at most this many
- * seconds, or half as many if it has no end time. A model may run out of events at any moment. */
+/* The first trial may cost a share of the whole run's expected length, and not only of the time so
+ * far. A model may run out of events at any moment, so that length is taken to be at most this many
+ * seconds, or half as many if the run has no end time. */
 static const double trusted_run_length = 1.5;
-/* A trial cannot repay its cost unless the rest of the run is this many times as long. */
+/* A trial is worth starting only if the rest of the run is this many times the trial's cost. */
 static const double least_remainder = 10;
-/* While the event population passes its record by this factor in each period, the rate is changing
- * for reasons of the model's own, and a trial would say little. */
+/* No routine trial starts in a period in which the number of pending events passes its previous
+ * peak by this factor. The model itself is then changing the rate, so a trial would say little. */
 static const double fast_growth = 1.03;
-/* Events run more slowly among several PEs than on one, since cache lines must travel. So until
- * one PE has been measured, this share of an event's time is taken to be overhead, but no more than
- * so many seconds. */
+/* Events run more slowly among several PEs than on one, since cache lines must travel. Until the
+ * first trial has ended, the share `likely_overhead` of an event's time is put down to that, up to
+ * `most_likely_overhead_seconds` for each event. */
 static const double likely_overhead = 0.25, most_likely_overhead_seconds = 1e-6;
-/* Rates are noisy, so the settled count falls behind only below this share of its rival's rate.
- * One PE cannot be slower than a sequential run, so it is doubted only after a larger fall. */
+/* Rates are noisy, so the settled count is taken to be losing time only when its rate is below this
+ * share of the rival count's rate. One PE cannot be slower than a sequential run, so a settled
+ * count of 1 uses the second, lower share. */
 static const double behind_share = 0.95, behind_share_alone = 0.7;
-/* The settled rate is averaged over two periods, or this many trials' cost if that is longer. A
- * large population stalls now and then, while its events are sorted. */
+/* The rate at the settled count is averaged over two periods, or over this many times a trial's
+ * cost if that is longer. A run with many pending events needs the longer average, because it
+ * stalls now and then to sort them. */
 static const double averaged_costs = 4;
 
 struct pe_search pe_search_start(uint32_t most)
@@ -60,8 +69,9 @@ struct pe_search pe_search_start(uint32_t most)
                               .patience = least_patience};
 }
 
-/* Returns the seconds that a PE takes to run so many events, but no more than the run has had. The
- * rates keep one slow event, or a thread that lost its core, from stretching the answer. */
+/* Returns the seconds that a PE takes to run `events` events, but no more than the run has lasted.
+ * The time for one event is capped by what the recent rates imply, so that one slow event, or a
+ * thread that lost its core, does not stretch the answer. */
 static double time_for(const struct pe_search *search, const struct period *period, double events)
 {
     const double rate = fmax(search->rate, search->rival_rate);
@@ -69,8 +79,8 @@ static double time_for(const struct pe_search *search, const struct period *peri
     return fmin(events * each, period->now);
 }
 
-/* Returns the seconds that a trial may lose after its warm-up. A longer run can afford more, and
- * so finds a count that is slow to warm up. */
+/* Returns the stake: the seconds that a trial may lose after its warm-up. The stake grows with
+ * `patience`, so a long run can find a PE count that is slow to warm up. */
 static double stake(const struct pe_search *search, const struct period *period)
 {
     return fmax(least_stake * (1 + search->patience / 2) + period->hand_over / 2,
@@ -82,7 +92,8 @@ static double likely_trial_cost(const struct pe_search *search, const struct per
     return 2 * period->hand_over + fmax(least_stake, stake(search, period) - period->hand_over);
 }
 
-/* Returns the seconds that the period lost against `rate`, which are negative if it gained. */
+/* Returns the seconds that the period lost, compared with running at `rate`. The result is negative
+ * if the period was faster. */
 static double time_lost(const struct period *period, double rate)
 {
     return rate > 0 ? period->seconds * (1 - fmax(period->rate, 0) / rate) : 0;
@@ -108,13 +119,15 @@ static struct pe_search_order change_to(struct pe_search *search, uint32_t pes,
         pes, fmax(warm_up_seconds + period->hand_over, time_for(search, period, 1))};
 }
 
-/* Returns the seconds that the settled count may seem to lose before the rival is tried. */
+/* Returns the seconds that the settled count may seem to lose before the rival, the next best
+ * count, gets a trial. */
 static double tolerated_arrears(const struct pe_search *search, const struct period *period)
 {
     return fmax(search->patience, 1) * likely_trial_cost(search, period);
 }
 
-/* Orders a period at the settled count. It is short if the count is falling behind. */
+/* Returns the order for another period at the settled count. The period is short if that count
+ * seems to be losing time. */
 static struct pe_search_order watch(const struct pe_search *search, const struct period *period)
 {
     const double left = tolerated_arrears(search, period) - search->arrears;
@@ -144,7 +157,8 @@ static void mark_as_tried(struct pe_search *search, uint32_t pes)
     }
 }
 
-/* Makes the count on trial the settled one. The search then goes on in the same direction. */
+/* Makes the PE count on trial the settled one. If the count rose, double it is tried next, and if
+ * it fell, half of it. */
 static void settle(struct pe_search *search, double rate)
 {
     search->rival = search->settled;
@@ -200,8 +214,8 @@ static struct pe_search_order review_trial(struct pe_search *search, const struc
                      spent >= clear_win_events * period->event_seconds;
     if (won || trial->lost >= at_stake || spent >= longest)
         return end_trial(search, period, rate);
-    /* The periods grow, so the last two are about the later half of the trial. A count that has
-     * nearly lost its stake gets only a short one. */
+    /* Each period lasts about half as long as the trial so far, so the last two cover about the
+     * trial's later half. The period is shorter if the trial has nearly lost all that it may. */
     const double left = at_stake - trial->lost;
     const double until_lost = lost > 0 ? left * period->seconds / lost : INFINITY;
     return (struct pe_search_order){search->running,
@@ -217,7 +231,8 @@ static void update_rate(struct pe_search *search, const struct period *period)
         search->rate += (period->rate - search->rate) * period->seconds / search->averaged_seconds;
 }
 
-/* Adds what the period seems to have lost to the arrears, or takes off what it gained. */
+/* Updates `arrears`, the time that the settled count seems to have lost to a better count, with
+ * this period's loss or gain. */
 static void update_arrears(struct pe_search *search, const struct period *period)
 {
     const double overhead =
@@ -252,8 +267,8 @@ static bool trial_is_due(const struct pe_search *search, const struct period *pe
     return cost <= budget * (period->now - search->trial.ended);
 }
 
-/* Chooses the next PE count to try. One PE and all PEs take turns with half and double the
- * settled count, since the speed may have more than one peak. */
+/* Chooses the next PE count to try. After any `untried` counts, it cycles through one PE, all PEs,
+ * half the settled count and double it, since the speed may have more than one peak. */
 static uint32_t next_count(struct pe_search *search)
 {
     if (search->untried[0])
@@ -269,7 +284,8 @@ static uint32_t next_count(struct pe_search *search)
 static struct pe_search_order review_settled(struct pe_search *search, const struct period *period)
 {
     if (search->warming_up) {
-        /* At the start the PEs sort their events, which takes about as long as two hand-overs. */
+        /* At the start of a run the PEs sort their events, which takes about as long as two changes
+         * of PE count. The warm-up lasts until then. */
         search->warming_up = period->now < 2 * period->hand_over;
         search->trial.cost += fmax(time_lost(period, search->rate), 0);
         return watch(search, period);

@@ -1,56 +1,67 @@
-/* Searches for the fastest number of PEs. Nothing predicts it, so other counts get a trial now and
- * then, and the fastest is kept. Every rule is stated in seconds lost:
+/* Searches for the number of PEs that runs the model fastest. That number cannot be predicted, so
+ * the run keeps a *settled* count, and now and then switches briefly to another count as a *trial*.
+ * The faster of the two becomes the settled count. Every rule is stated in seconds lost:
  *
- * - A trial ends once it has lost a few milliseconds against the settled count. So a bad count
- *   ends at once, and a close one runs long enough to warm its caches and be measured well.
- * - The next trial waits until the run can afford what the last one cost.
- * - It comes sooner if the settled count seems to have lost as much as a trial would cost.
- * - After a win, the neighbouring counts are tried without that wait. */
+ * A trial ends once it has lost a few milliseconds against the settled count. So the trial of a bad
+ * count ends at once, and that of a close one lasts long enough to be measured well.
+ *
+ * The next trial waits until the cost of the last one is a small part of the time since. It comes
+ * sooner if the settled count seems to have lost as much time as a trial would cost. After a trial
+ * wins, half and double its count are tried with a much shorter wait. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
 /* The measurements of one period, which is the time between two reviews of the PE count. A period
- * that begins with a change of count includes the hand-over. */
+ * that begins with a change of count includes the time taken to hand the LPs over to their new
+ * PEs. */
 struct period {
     double now, seconds;
     double rate;          /* The events committed per second. */
     double event_seconds; /* The mean time that an event took to run. */
-    /* The speedup if an event took as long on one PE as it does now: the PEs' summed shares of
-     * time on events that were not undone. */
+    /* An estimate of the speedup, which assumes that an event would take as long on one PE as it
+     * does now. It is the sum, over the PEs, of the fraction of time spent on events that were not
+     * undone. */
     double ceiling;
     double hand_over;  /* The seconds that a change of PE count would take. */
     double run_length; /* The seconds that the whole run will take at its pace so far. */
 };
 
-/* The trial that is under way, or the last one. Times are in seconds. */
+/* A trial is a brief spell at another PE count. This describes the trial that is under way, or else
+ * the last one. Times are in seconds. */
 struct pe_trial {
-    double began; /* When its warm-up ended. */
-    double lost;  /* The time lost against the settled count since then. */
-    double cost;  /* All the time lost, with the warm-ups and hand-overs. */
-    double ended; /* 0 before the first trial has ended. */
+    double began; /* When the trial's first period, its warm-up, ended. */
+    double lost;  /* The time lost against the settled count since the warm-up. */
+    double cost;  /* All the time lost, including warm-ups and changes of PE count. */
+    double ended; /* When the last trial ended, or 0 if none has. */
 };
 
 struct pe_search {
     uint32_t most;
     uint32_t settled; /* The PE count to go back to after a trial. */
     uint32_t running; /* The PE count of the present period. */
-    bool warming_up; /* The present period is the first at its count, so its rate is not typical. */
-    /* The recent rate at the settled count, and the seconds over which it is averaged. */
+    /* The current period is the first at its PE count, so its rate is not typical. */
+    bool warming_up;
+    /* The recent events per second at the settled count, and the seconds over which that rate is
+     * averaged. */
     double rate, averaged_seconds;
-    /* The trial's previous period, unless that was its warm-up. */
+    /* The length and the rate of the trial's previous period. The warm-up is not recorded here. */
     double last_seconds, last_rate;
 
-    /* The fastest of the counts that lost, and its rate, which is 0 before any trial. */
+    /* The rival is the fastest PE count that has lost to the settled count. `rival_rate` is its
+     * events per second, or 0 before any trial. */
     uint32_t rival;
     double rival_rate;
-    double arrears; /* The seconds that the settled count seems to have lost to the rival. */
+    /* The seconds that seem to have been lost by running the settled count and not the rival. */
+    double arrears;
 
     uint32_t untried[2]; /* The counts to try next without the usual wait; 0 stands for none. */
     uint32_t turn;       /* The position in the cycle of counts to try. */
-    double patience;     /* This factor spaces the trials, and grows while they fail. */
-    double dearest_hand_over; /* The highest `hand_over` of the earlier periods. */
+    /* The wait between trials is multiplied by this factor, which grows while trials lose. */
+    double patience;
+    /* The highest `hand_over`, or cost of changing the PE count, that any earlier period had. */
+    double dearest_hand_over;
     struct pe_trial trial;
 };
 
@@ -63,7 +74,8 @@ struct pe_search_order {
 struct pe_search pe_search_start(uint32_t most);
 struct pe_search_order pe_search_review(struct pe_search *search, const struct period *period);
 
-/* Starts the present trial afresh, because its LPs are about to get a better layout. */
+/* Starts the current trial of a PE count afresh. Call it when the LPs are about to be better spread
+ * over the PEs, which makes the trial's measurements out of date. */
 struct pe_search_order pe_search_repeat_trial(struct pe_search *search,
                                               const struct period *period);
 

@@ -18,8 +18,8 @@ struct progress_point progress_point_now(const struct pe *leader)
     return point;
 }
 
-/* A send counts as half of an event and its execution as the other half, so that a burst of sends
- * shows as progress. */
+/* Half of an event is counted when it is sent and the other half when it is committed, so that a
+ * burst of sends shows as progress. */
 double rate_between(struct progress_point from, struct progress_point to)
 {
     const double events = to.committed - from.committed + (to.present - from.present) / 2;

@@ -1,9 +1,9 @@
-/* Measures the periods on which the search for the PE count is based. */
+/* Measures the run's speed over a period, which is the time between two reviews of the PE count. */
 #pragma once
 
 #include "kernel/warp/warp.h"
 
-/* Call the next three only while no other PE runs. */
+/* Call the next three functions only while no other PE runs. */
 struct progress_point progress_point_now(const struct pe *leader);
 
 /* Returns the measurements of the period that ends `here`. */

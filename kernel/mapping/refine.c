@@ -3,12 +3,14 @@
 #include <stdlib.h>
 
 enum {
-    /* A run of LPs needs this many samples on average, or its weight would be chance. */
+    /* LPs move in *runs* of consecutive ids. Runs are made long enough to have this many sampled
+     * events each on average, or their measured loads would be mostly chance. */
     SAMPLES_PER_RUN = 4,
-    PASSES = 2 /* A third pass seldom finds more than noise. */
+    PASSES = 2 /* The number of sweeps over all the LPs. A third seldom finds more than noise. */
 };
 
-/* The communication graph. Its vertices are runs of LPs, and its edges are sampled messages. */
+/* The communication graph. Its vertices are runs of consecutive LPs, and its edges are sampled
+ * messages. */
 struct graph {
     uint32_t runs, grain, pes;
     uint16_t *table;

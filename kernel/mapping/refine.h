@@ -1,6 +1,7 @@
-/* Improves the present layout by local moves, each of which lowers the sum of the squares of the
- * PEs' loads. Messages are load, so LPs that talk drift together. A graph partitioner would start
- * afresh and move most LPs, and takes longer than a pause can afford. */
+/* Improves the assignment of LPs to PEs by moving small blocks of LPs. Each move lowers the sum of
+ * the squares of the PEs' loads. Messages between PEs count as load, so LPs that exchange many end
+ * up together. A graph partitioner is not used, because it would move most LPs and keep the run
+ * paused for too long. */
 #pragma once
 
 #include "kernel/mapping/layout.h"

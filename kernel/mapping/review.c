@@ -67,9 +67,9 @@ static void review_pe_count(struct warp *warp, struct progress_point here)
         mapping->retried = false;
 }
 
-/* Returns true if the last move of LPs is to be undone. The makespan ignores rollbacks and
- * caches, so a move is kept only if the rate holds up. But if the move has halved the waiting, a
- * lower rate is put down to the model, and the move is kept. */
+/* Returns true if the last move of LPs is to be undone. The estimate that led to the move ignores
+ * rollbacks and caches, so the move is kept only if the measured rate holds up. But if the move has
+ * halved the PEs' waiting, a lower rate is put down to the model, and the move is kept. */
 static bool regrets_move(struct warp *warp, double rate)
 {
     struct shared_mapping *mapping = &warp->mapping;
@@ -88,7 +88,8 @@ static bool regrets_move(struct warp *warp, double rate)
     return false;
 }
 
-/* Judges the last move and the finished survey. Returns true if LPs are to move. */
+/* Judges the last move of LPs, and then looks for a better layout in the new sample of events.
+ * Returns true if LPs are to move. */
 static bool review_balance(struct pe *leader, struct progress_point here)
 {
     struct warp *warp = leader->warp;
@@ -102,10 +103,12 @@ static bool review_balance(struct pe *leader, struct progress_point here)
         survey.events ? balance_propose(&survey) : (struct proposal){0};
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
-    /* The run is assumed to last as long again as it has so far. */
+    /* A move must save more time than it costs. The rest of the run is assumed to be as long as the
+     * run so far. */
     const bool repays = proposal.gain >= warp->traits.least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
-    /* A thread that loses its core for a moment looks overloaded, so the next survey must agree. */
+    /* A thread that loses its core for a moment looks overloaded, so on threads the next sample of
+     * events must show a gain too. */
     mapping->gain_unconfirmed =
         repays && warp->traits.confirms_surveys && !mapping->gain_unconfirmed;
     if (!repays || mapping->gain_unconfirmed) {
@@ -209,12 +212,14 @@ uint64_t review_apply(struct warp *warp)
 {
     struct shared_mapping *mapping = &warp->mapping;
     mapping->leg = progress_point_now(warp->pes);
-    /* Bringing the run to rest may have been slow, and must not use up a new count's warm-up. */
+    /* Undoing the uncommitted events may have been slow. Put off the end of the period by that
+     * time, so that the new PE count gets its whole warm-up. */
     if (mapping->next_pes != warp->pe_count)
         STORE(mapping->period_ends,
               LOAD(mapping->period_ends) + mapping->leg.seconds - mapping->period.seconds);
     mapping->alone = mapping->next_pes == 1 && warp->traits.runs_one_pe_alone;
-    /* A PE alone needs no owners, so they are kept for the others' return. */
+    /* A PE that runs alone does not read the table of LPs' owners, so the table is left as it is
+     * for when the other PEs return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||
                                            mapping->dealt != mapping->next_pes);
     const uint64_t moved = deals ? deal_lps(warp) : 0;

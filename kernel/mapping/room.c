@@ -3,19 +3,21 @@
 #include "base/os/os.h"
 
 enum {
-    /* The bytes that a pending set may still need for each event, if all events are tied. */
+    /* The bytes that a pending set may yet need to sort each event. The worst case is when all
+     * events have the same time. */
     SORTING_BYTES = 40,
     /* The further bytes that each send of a burst needs, in an outbox and a channel. */
     MAILING_BYTES = 60,
-    /* Incremental saving may hold a state twice: in its marks, and in the block that they are
-     * saved in. */
+    /* Incremental saving may hold a state twice: in the list that kw_touch fills, and in the block
+     * to which that list is then copied. */
     MARK_COPIES = 2,
-    /* Only one part in this many of the free room is allowed, since new events can need tables
-     * of twice their size. */
+    /* Events may use the free memory divided by this number, since new events can need tables of
+     * twice their own size. */
     ALLOWED_PARTS = 3,
-    /* If the free room is less than one part in this many of the cap, one PE runs alone. */
+    /* If the free memory is no more than the cap divided by this number, one PE runs alone. */
     CAP_PARTS = 16,
-    /* The tables for a burst of fewer sends than this fit within the cap's slack. */
+    /* A burst of fewer sends than this needs no check, because its tables fit in the margin that is
+     * always left under the cap. */
     LARGE_BURST = 4096
 };
 
@@ -37,8 +39,9 @@ static struct amount awaited(const struct warp *warp)
     return sum;
 }
 
-/* Returns the size of the largest state that is saved incrementally. Room must be reserved for
- * it, because marks are saved after the handler has run, too late to put the event off. */
+/* Returns the size of the largest state that is saved incrementally. Room must be reserved for it,
+ * because the old bytes get their block only after the handler has run, when it is too late to
+ * delay the event. */
 static uint64_t largest_marked_state(const struct world *world)
 {
     uint64_t bytes = 0;
@@ -49,8 +52,9 @@ static uint64_t largest_marked_state(const struct world *world)
     return bytes;
 }
 
-/* Returns the bytes that the run may take without warning, that is, without the slabs growing.
- * For example, an earlier burst of sends may recur and reuse the blocks that it left. */
+/* Returns the bytes that the run may take without asking for more buffer memory, and so without a
+ * chance to refuse. For example, a burst of sends may reuse the buffers that an earlier burst left,
+ * but still need larger tables. */
 static uint64_t reserve(const struct warp *warp, uint32_t pes)
 {
     const int64_t held = in_use(warp).buffers;
@@ -83,8 +87,8 @@ bool room_still_suffices(struct warp *warp)
         return true;
     if (!room_was_refused(warp))
         return awaited(warp).buffers < LARGE_BURST || room_allot(warp, warp->pe_count);
-    /* If the memory allowed last time did not move GVT, the GVT event needs more than can be
-     * allowed. */
+    /* If GVT has not moved since memory was last refused, the event at GVT needs more memory than
+     * can be allowed. */
     struct shared_mapping *mapping = &warp->mapping;
     const bool stuck = key_equal(&mapping->refused_at, &warp->board.key);
     mapping->refused_at = warp->board.key;

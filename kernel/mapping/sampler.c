@@ -10,7 +10,7 @@ enum {
 /* The seconds that a message between threads costs at each end: about half of a cache line's
  * transfer. */
 static const double real_message_seconds = 15e-9;
-/* A message also risks a rollback and a wait, which are taken to cost as much again. */
+/* A message between PEs also risks a rollback and a wait, so its cost is multiplied by this. */
 static const double message_risk = 2;
 /* At least this share of a PE's time per event is put down to the event itself, and not to its
  * messages. */
@@ -69,9 +69,9 @@ void sampler_read_trail(struct pe *pe, const struct trail_entry *entries, size_t
     meter_charge(&pe->meter, COST_SCAN, own->count - before);
 }
 
-/* Estimates the cost of each of the PE's sampled events, since timing each would slow the run.
- * Beyond its synthetic work, an event is taken to cost its PE's mean, which also reflects a core
- * that has slowed. */
+/* Estimates the seconds that each of the PE's sampled events took, since timing each would slow the
+ * run. An event is taken to cost its own synthetic work plus the PE's mean for everything else.
+ * Using the PE's own mean makes the events of a slow core look dearer. */
 static void price(struct pe *pe, double ticks_per_second, double message_seconds, uint32_t ends)
 {
     struct pe_mapping *own = &pe->mapping;
@@ -102,7 +102,8 @@ static double useful_share(const struct pe *pe)
     return fmax(1 - undone, 0) * (busy_ticks(&pe->meter) - own->busy_ticks) / ticks;
 }
 
-/* Merges the PEs' samples in order of slice. Each PE's own samples are in that order already. */
+/* Merges the PEs' samples in order of time slice. Each PE's own samples are in that order
+ * already. */
 static void merge(const struct warp *warp, struct sampled_event *events, size_t count)
 {
     size_t taken[MAX_PES] = {0}, at = 0;

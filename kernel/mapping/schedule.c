@@ -3,17 +3,20 @@
 #include "kernel/mapping/costs.h"
 
 enum {
-    /* The GVT rounds that pass before a move is judged, so that the controller can settle. */
+    /* This many GVT rounds pass before a move of LPs is judged, so that the controller can
+     * settle. */
     PROBATION_ROUNDS = 24,
-    /* A slice spans about one window, within which Time Warp evens out the load by itself. */
+    /* Load is compared between PEs in slices of this many GVT rounds. That is about as far as a PE
+     * may run ahead of GVT, and over a shorter time Time Warp evens out the load by itself. */
     ROUNDS_PER_SLICE = 2,
     SAMPLES_PER_PE = 192, /* The samples that a survey takes for each PE. */
     /* A survey needs this many samples to show a difference of a few per cent. */
     LEAST_SAMPLES = 4096
 };
 
-/* The share of the run's time that surveys may always cost. The cube of the share lost to
- * waiting and rollbacks is added, so a run that is doing badly is surveyed at once. */
+/* The share of the run's time that sampling for load balance may always cost. The cube of the share
+ * of time lost to waiting and rollbacks is added to it, so a run that is doing badly is sampled at
+ * once. */
 static const double survey_budget = 0.001;
 
 static uint64_t survey_size(const struct warp *warp)
@@ -34,8 +37,8 @@ static bool survey_is_due(const struct warp *warp, double now)
         return now >= mapping->surveyed_at + warp->traits.least_survey_seconds;
     const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
     const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
-    /* A trial of a PE count gets a survey at once, since a poor layout would make the trial
-     * unfair. */
+    /* While another PE count is being tried, sample at once, since a poor layout of LPs would make
+     * that trial unfair. */
     return (pe_search_is_on_trial(&mapping->search, warp->pe_count) && !mapping->retried) ||
            now >= mapping->surveyed_at + mapping->patience * cost / budget;
 }

@@ -1,4 +1,5 @@
-/* Decides when to take a survey, and how densely to sample for it. */
+/* Decides when to take a survey, which is a sample of committed events for load balancing, and how
+ * densely to sample. */
 #pragma once
 
 #include "kernel/warp/warp.h"

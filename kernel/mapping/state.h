@@ -1,9 +1,12 @@
-/* Mapping's part of a PE and of the run: which PE has each LP, and how many PEs there are.
+/* The mapping's part of a PE and of the run. The mapping says how many PEs there are, and which PE
+ * has each LP.
  *
- * - Both change only between *legs* of the run, when it is *at rest*: nothing is uncommitted or in
- *   transit, and no PE is being stepped.
- * - Nothing here changes a run's answer, or takes memory that the limit counts.
- * - The run's part belongs to whoever ends a GVT round, leads a pause, or is between legs. */
+ * The mapping changes only between *legs* of the run, when the run is *at rest*: nothing is
+ * uncommitted or in transit, and no PE is being stepped. Nothing here changes a run's answer, or
+ * takes memory that the limit counts.
+ *
+ * `struct shared_mapping` is written only by the PE that ends a GVT round or leads a pause, or by
+ * the engine between legs. */
 #pragma once
 
 #include "kernel/event.h"
@@ -11,7 +14,7 @@
 #include "kernel/mapping/pe_search.h"
 #include "kernel/mapping/survey.h"
 
-/* Tells every PE how to sample. It is published together with GVT. */
+/* Tells every PE how to sample its committed events. It is published together with GVT. */
 struct sampling {
     uint32_t stride; /* One committed event in this many is sampled. 0 turns sampling off. */
     uint32_t slice;
@@ -37,7 +40,8 @@ struct shared_mapping {
     struct sampling sampling;
     bool wants_review; /* The next pause is to review the mapping. */
     bool wants_rest;
-    /* The last two readings of the clock were close together, so some rounds may skip it. */
+    /* The last two GVT rounds that read the clock were close together, so some rounds may skip
+     * reading it. */
     bool rounds_are_short;
     double looked_at;
     bool alone; /* This leg runs sequentially on one PE, with no Time Warp. */
@@ -55,25 +59,30 @@ struct shared_mapping {
     uint32_t dealt; /* The PE count for which the LPs' owners were assigned. */
 
     struct pe_search search;
-    /* The start of the period over which the rate is being measured. */
+    /* The run's progress when the current measurement of its speed, a *period*, began. */
     struct progress_point period;
     /* When the period ends, or infinity if the PE count is fixed. The thread that supervises the
      * PEs reads it too. It orders no other memory. */
     _Atomic double period_ends;
-    bool retried; /* The present trial of a PE count has had its survey. */
+    bool retried; /* The PE count on trial has had its one chance at a better layout of LPs. */
 
-    double patience; /* This factor spaces the surveys, and grows while they find nothing. */
-    /* The extra gain that a move must promise, because earlier moves were undone. */
+    /* The wait between surveys (samples of events for load balancing) is multiplied by this factor,
+     * which grows while they find no better layout. */
+    double patience;
+    /* The extra fraction of time that a move of LPs must promise to save. It grows each time that a
+     * move has to be undone. */
     double caution;
-    double surveyed_at;    /* When the last survey ended, or the present one began. */
-    bool surveyed;         /* The present survey has enough samples. */
-    bool gain_unconfirmed; /* The last survey found a gain, which the next must confirm. */
+    double surveyed_at; /* When the last survey ended, or the present one began. */
+    bool surveyed;      /* The present survey has enough samples. */
+    /* The last survey found a better layout, which the next survey must confirm. */
+    bool gain_unconfirmed;
     /* The GVT rounds since the leg or the latest survey began, and the events sampled in that
      * survey. */
     uint64_t rounds, sampled;
     uint64_t committed; /* The events committed when a GVT round was last examined. */
     double per_round;   /* A moving average of the events committed in a round. */
-    /* The owners before the last move, kept until that move is judged, and otherwise NULL. */
+    /* Each LP's PE before the last move of LPs. The table is kept until that move has been judged,
+     * and is otherwise NULL. */
     uint16_t *former_owners;
     double former_rate, former_waiting;
     kw_rng rng; /* The random stream of --mapping shuffle. */
