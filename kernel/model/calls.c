@@ -56,8 +56,10 @@ static bool check_delay(struct context *self, double delay)
     return true;
 }
 
-/* The times are compared, and not the delays, because the safe horizon is rounded in the same way.
- * The table spares a branch that the processor could not predict. */
+/* Whether a send to another LP is for a time sooner than the model's lookahead allows. This
+ * compares times and not delays, so that it rounds just as the kernel does when it decides which
+ * events are safe from rollback. Indexing `least_delay` avoids a branch that the processor could
+ * not predict. */
 static ALWAYS_INLINE bool breaks_lookahead(const struct context *self, uint32_t lp, double time)
 {
     return time < self->visible.now + self->least_delay[lp != self->visible.lp];
@@ -135,8 +137,8 @@ static NOINLINE void send_slow_path(kw_context *context, uint32_t lp, double del
     context_stage_send(self, lp, delay, payload, size);
 }
 
-/* The quick path for a send, which calls no function and so saves no registers. Returns false if
- * the send needs the general path. */
+/* The quick path for a send, which calls no function and so need not save registers. Returns false
+ * if the send must take the slow path. */
 static ALWAYS_INLINE bool send_quickly(struct context *self, uint32_t lp, double time,
                                        const void *payload, size_t size)
 {

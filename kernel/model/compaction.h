@@ -1,5 +1,6 @@
-/* Moves pending events and objects out of nearly empty slabs, so that those slabs can be reused for
- * buffers of other sizes. No PE may run during a compaction. */
+/* Moves pending events and objects out of nearly empty slabs (chunks of memory that hold buffers of
+ * one size), so that those slabs can be reused for other sizes. No PE may run during a
+ * compaction. */
 #pragma once
 
 #include "kernel/model/context.h"
@@ -10,7 +11,8 @@ struct compaction {
     struct event *vacated;
 };
 
-/* Starts a compaction and moves the shared objects. Every stock must have been flushed first. */
+/* Starts a compaction and moves the shared objects. Every PE must first have given back its free
+ * buffers with stock_flush. */
 void compaction_begin(struct compaction *compaction, struct context *context);
 void compaction_move(struct compaction *compaction, struct pending *pending);
 void compaction_end(struct compaction *compaction);

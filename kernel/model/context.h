@@ -1,6 +1,7 @@
-/* Calling a model's handlers, and collecting what they do.
+/* Calls a model's handlers, and collects what they do.
  *
- * A handler's sends are only staged here. The engine delivers them afterwards, all or none. */
+ * A handler's sends are only collected here. After the handler returns, the engine delivers either
+ * all of them or none. */
 #pragma once
 
 #include "base/copy.h"
@@ -25,7 +26,8 @@ struct effects {
     int64_t sent_bytes;  /* The bytes that the sends' buffers take. */
     /* The number of sends for the end time or later, which take no buffer. */
     uint32_t late_sends;
-    /* The remaining fields are for the fault guard, whose signal handlers run on this thread. */
+    /* The remaining fields are for the guard, which catches a handler that crashes or runs too
+     * long. Its signal handlers run on this thread. */
     bool outside;    /* The thread is not inside the model's `event` handler. */
     uint8_t shields; /* The nesting depth of kernel calls that must not be interrupted. */
     bool ticked;     /* The guard's CPU timer has fired during this call of the handler. */
@@ -37,7 +39,8 @@ static inline struct amount effects_sent(const struct effects *effects)
     return (struct amount){effects->sends, effects->sent_bytes};
 }
 
-/* The tiers that a handler added to its LP's heap and those that it emptied, as bit masks. */
+/* An LP's heap is made of *tiers*, whose sizes are powers of two. These bit masks give the tiers
+ * that a handler added and those that it emptied. */
 struct tier_change {
     uint32_t gained, lost;
 };
@@ -52,27 +55,35 @@ struct context {
     void (*handler)(kw_context *context); /* The world's `event`, or an observer that wraps it. */
     double quick_before; /* The end time, or -INFINITY if no send may take the quick path. */
     bool has_lookahead;
-    /* The least delay of a send to the running LP itself, which is 0, and to any other. */
+    /* The least delay that a send may have: [0] to the running LP itself, which is 0, and [1] to
+     * any other LP, which is the lookahead. */
     double least_delay[2];
     /* The tie-breaker of the next send, if it has a delay and ties are not random. */
     uint64_t send_tie;
     gsl_rng gsl;
     struct escape *escape;
-    struct guard *guard;            /* The guard of the thread that calls the handlers. */
+    /* This catches crashes and endless loops in handlers, on the thread that calls them. */
+    struct guard *guard;
     const volatile char *stack_end; /* The first byte beyond the stack; NULL if it is not known. */
     /* A longjmp here ends the handler early. It is valid only if `world->wraps_handlers` is set. */
     jmp_buf *handler_exit;
-    struct bytes *marks;    /* kw_touch saves to this while `visible.marking` is set. */
-    bool replaying;         /* The event has run before, and its sends go nowhere. */
+    /* kw_touch saves old bytes to this list while `visible.marking` is set. */
+    struct bytes *marks;
+    /* The handler is being called again for an event that has already run, so its sends are
+     * discarded. */
+    bool replaying;
     const uint16_t *owners; /* Each LP's PE; NULL while no other PE runs. */
     /* The number of sends to other PEs. It is counted only when per-LP statistics are kept. */
     uint64_t remote_sends;
     struct amount missing; /* The memory that could not be had, if `effects.starved` is set. */
 
-    /* What the running handler has done through each facility. */
-    bool facilities_to_commit; /* Without this, committing the event need not call them. */
-    struct pending *pending;   /* A timer enters and leaves this set at once. */
-    struct event *cancelled;   /* The timers that the handler cancelled, linked by `previous`. */
+    /* The next six fields serve the facilities, which are timers, heaps and shared objects. They
+     * record what the running handler has done through each. */
+    bool facilities_to_commit; /* Some facility has work to do when this event is committed. */
+    /* The PE's pending set. Setting or cancelling a timer changes it while the handler still
+     * runs. */
+    struct pending *pending;
+    struct event *cancelled; /* The timers that the handler cancelled, linked by `previous`. */
     struct tier_change tiers;
     uint32_t tiers_before; /* The tiers that the LP's heap had before the handler ran. */
     struct visits visits;
@@ -81,7 +92,8 @@ struct context {
      * first `padded_size` bytes. */
     char *padded;
     size_t padded_size;
-    void *spare_note; /* The note of an event that keeps no undo info. */
+    /* The space that a handler gets for its note when the event has no undo info to hold one. */
+    void *spare_note;
     struct stock stock;
     kw_error error; /* The model error, when `effects.failed` is set. */
 };
@@ -100,12 +112,14 @@ static inline struct context *context_of(kw_context *visible)
 }
 
 enum {
-    /* No kernel call needs this much stack, even with printf and the dynamic loader. */
+    /* The stack that must be free before a shielded kernel call. No such call needs this much, even
+     * with printf and the dynamic loader. */
     SHIELDED_STACK_BYTES = 1 << 15
 };
 
-/* Begins a section that the guard must not interrupt. If the stack is nearly full, this touches its
- * end on purpose, so that the overflow happens while the event can still be undone. */
+/* Begins a *shielded* section: kernel code that the guard against faulty handlers must not
+ * interrupt. If the stack is nearly full, this reads past its end on purpose, so that the overflow
+ * happens now, while the event can still be undone. */
 static inline struct effects *shield_raise(struct context *context)
 {
     const uintptr_t room = (uintptr_t)__builtin_frame_address(0) - (uintptr_t)context->stack_end;
@@ -123,11 +137,12 @@ static inline void shield_lower(struct effects **effects)
     (*effects)->shields--;
 }
 
-/* Keeps the guard from interrupting the rest of the block. */
+/* Keeps the guard against faulty handlers from interrupting the rest of the enclosing block. */
 #define SHIELD(context)                                                                            \
     __attribute__((cleanup(shield_lower), unused)) struct effects *shielded = shield_raise(context)
 
-/* Makes final what the last handler did through the facilities, and returns what that freed. */
+/* Makes final what the last handler did to timers, heaps and objects. Returns the memory that this
+ * freed. */
 static inline struct holdings context_commit_facilities(struct context *context)
 {
     struct holdings freed = {0};
@@ -148,8 +163,9 @@ static inline bool context_was_blocked(const struct context *context)
     return context->visits.blocked;
 }
 
-/* A release is the end of a write that had blocked some event. This returns the run's count of
- * releases as the last blocked handler saw it. context_releases returns the current count. */
+/* A *release* happens when an event finishes a write to a shared object that had blocked another
+ * event. This returns the run's count of releases when the last handler was blocked.
+ * context_releases returns the current count. */
 static inline uint64_t context_releases_seen(const struct context *context)
 {
     return context->visits.releases_seen;
@@ -161,11 +177,11 @@ static inline uint64_t context_releases(const struct context *context)
 }
 
 /* Checks a send and adds it to the handler's effects. The result is NULL if the send is wrong, is
- * for the end time or later, or finds no memory. The caller must hold the shield. */
+ * for the end time or later, or finds no memory. The caller must have used SHIELD. */
 struct event *context_stage_send(struct context *context, uint32_t lp, double delay,
                                  const void *payload, size_t size);
 
-/* Whether a facility has put this send in the pending set already, while the handler ran. */
+/* Whether this send is in the pending set already. A timer is put there while the handler runs. */
 static inline bool send_is_in_place(const struct event *send)
 {
     return event_is_timer(send);
@@ -174,8 +190,9 @@ static inline bool send_is_in_place(const struct event *send)
 /* Frees sends that have not been delivered. */
 void context_drop_sends(struct context *context, struct event *child);
 
-/* Calls a handler for an event that has run before, with the random numbers that it had then. Its
- * sends go nowhere, and only the LP's state is left changed. Returns its synthetic work. */
+/* Calls a handler for an event that has run before, with the random numbers that it had then. The
+ * handler's sends are discarded, and only the LP's state is left changed. Returns the seconds of
+ * synthetic work that the handler asked for. */
 double context_replay(struct context *context, struct lp *lp, const struct event *event,
                       uint64_t rng_position, void *note, void (*handler)(kw_context *context));
 
@@ -198,7 +215,8 @@ static inline struct amount context_missing(const struct context *context)
     return context->effects.starved ? context->missing : (struct amount){0};
 }
 
-/* Takes a buffer from the stock. If there is none, it records the shortage and returns NULL. */
+/* Takes a buffer from the PE's private stock. If there is none, it records the shortage and returns
+ * NULL. */
 static inline struct event *context_take(struct context *context, uint32_t lp,
                                          struct size_class size)
 {
@@ -213,7 +231,7 @@ static ALWAYS_INLINE void context_free(struct context *context, struct event *ev
     stock_put(&context->stock, event, event_class(event));
 }
 
-/* Frees buffers that are linked by `sibling`, and returns what they held. */
+/* Frees buffers that are linked by `sibling`, and returns how much memory they took. */
 static inline struct amount context_free_list(struct context *context, struct event *event)
 {
     struct amount freed = {0};

@@ -31,8 +31,9 @@ static uint64_t hash_masked(const uint8_t *bytes, const struct region *region, u
     return hash;
 }
 
-/* Turns each word that points into the heaps or the LPs into an offset from their start. They lie
- * at different addresses in each pass, and the digest must not depend on that. */
+/* Turns each word that points into the heaps or the LPs into an offset from the start of that area.
+ * The areas lie at different addresses each time that the model runs, and the digest must not
+ * depend on that. */
 static void relocate(const struct world *world, uint8_t *bytes, size_t size)
 {
     for (size_t at = 0; at + sizeof(uintptr_t) <= size; at += sizeof(uintptr_t)) {
@@ -69,8 +70,8 @@ static struct region doubtful_part(const struct region *region)
     return (struct region){.size = region->doubtful ? region->size : 0, .mask = region->doubtful};
 }
 
-/* The key's serial is not hashed. It skips sends beyond the end time, and the digest of a run's
- * early events must not depend on the end time. */
+/* The key's serial number is not hashed. Sends for the end time or later take no serial, so the
+ * serials depend on the end time, and the digest of a run's early events must not. */
 void digest_event(const struct world *world, const struct event *event, const void *payload)
 {
     struct lp *lp = world_lp(world, event->lp);

@@ -10,8 +10,9 @@ void digest_event(const struct world *world, const struct event *event, const vo
  * sequential engine cannot undo the event that failed. */
 uint64_t digest_world(const struct world *world, bool with_states);
 
-/* Returns a digest of the bytes that may be padding, which digest_world leaves out. */
+/* Returns a digest of the bytes that may be padding. digest_world leaves those bytes out. */
 uint64_t digest_doubtful(const struct world *world, bool with_states);
 
-/* Returns a digest of the LPs' heaps. Heaps have no masks, so any padding in them is included. */
+/* Returns a digest of the LPs' heaps. The kernel does not know where a heap has padding, so any
+ * padding is included. */
 uint64_t digest_heaps(const struct world *world);

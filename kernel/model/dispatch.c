@@ -106,8 +106,8 @@ bool dispatch_init(struct context *context, uint32_t id, struct holdings *held,
     const struct holdings freed = context_commit_facilities(context);
     held->events = amount_less(held->events, freed.events);
     held->kept = amount_less(held->kept, freed.kept);
-    /* A pool's store draws only on the depot until its buffers are dealt out to the PEs, so the
-     * buffers that `init` frees must go back to the depot. */
+    /* A pool with a `store` of free lists takes buffers only from the shared depot until set-up
+     * deals them out to the PEs. So the buffers that `init` frees must go back to the depot. */
     if (context->stock.store)
         stock_recall(&context->stock);
     outcome->counters.late_sends += effects->late_sends;

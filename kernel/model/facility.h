@@ -1,5 +1,5 @@
-/* A facility is something beside its state that an event can change: timers, the LP's heap, or
- * shared objects. Each stands behind this interface, so the protocol knows none of them.
+/* A facility is something that an event can change, other than its LP's state: timers, the LP's
+ * heap, or shared objects. Each stands behind this interface, so the protocol knows none of them.
  *
  * For a speculative event the kernel calls `save`, the handler and `record`, then `publish` as the
  * event's sends leave, and in the end either `undo` or `commit`. For an event that cannot be undone
@@ -18,7 +18,8 @@ struct context;
 struct lp;
 struct pe;
 
-/* An amount of memory, split into pending events and all else, such as objects and heaps. */
+/* An amount of memory in two parts: `events` is for pending events, and `kept` is for all else,
+ * such as objects and heaps. */
 struct holdings {
     struct amount events, kept;
 };
@@ -27,24 +28,30 @@ struct holdings {
  * info. */
 struct facility {
     size_t undo_bytes; /* The size of the facility's part of the undo info. */
-    bool gives_names;  /* It draws names from the LP's counter, which must then roll back. */
-    bool saves;        /* Its part starts with a struct saved_data, which the kernel frees. */
-    bool is_shared;    /* Other LPs' events can block an event that uses it, or invalidate one. */
+    /* The facility names things from the LP's `names` counter, so a rollback must restore that
+     * counter. */
+    bool gives_names;
+    /* The facility's undo info starts with a struct saved_data, which the kernel frees. */
+    bool saves;
+    /* Other LPs' events can block or invalidate an event that uses the facility. */
+    bool is_shared;
 
     void (*record)(struct pe *pe, const struct event *event, void *data);
-    /* An LP's events are undone latest first, and `last` marks the final one of a rollback. */
+    /* Undoes what one event did through the facility. An LP's events are undone latest first, and
+     * `last` is true for the final one of a rollback. */
     void (*undo)(struct pe *pe, const struct event *event, void *data, bool last);
     void (*commit)(struct pe *pe, const struct event *event, void *data);
     /* Makes what the last handler did final, and returns the memory that this freed. */
     struct holdings (*commit_at_once)(struct context *context);
-    /* The memory that an uncommitted event holds through this facility. `events` are those that it
-     * took out of the pending set, and `kept` is what it made. */
+    /* Returns the memory that an uncommitted event holds through this facility. In the result,
+     * `events` counts the events that it took out of the pending set, and `kept` counts the buffers
+     * that it created. */
     struct holdings (*held)(const void *data);
 
     /* Each of the remaining operations may be NULL. */
 
-    /* `enter` runs before every call of a handler, and `leave` after it, even if it is cut
-     * short. */
+    /* `enter` runs before every call of a handler, and `leave` after the call, even if the handler
+     * is cut short. */
     void (*enter)(struct context *context);
     void (*leave)(struct context *context);
     /* Saves what an undo will need, before the handler runs. If memory is short, it calls
@@ -56,6 +63,7 @@ struct facility {
     void (*restore)(struct pe *pe, const struct event *event, void *data);
     /* Returns false if the event could not be replayed after it has been committed. */
     bool (*is_repeatable)(const void *data);
-    /* Whether the event has proved wrong, as a notice from another PE suggests. */
+    /* Whether the event saw shared data that has since proved wrong. It is asked when a notice from
+     * another PE says that this may be so. */
     bool (*is_invalid)(struct pe *pe, const void *data);
 };

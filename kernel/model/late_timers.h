@@ -1,7 +1,8 @@
 /* The timers that were set for the end time or later.
  *
- * Such a timer takes no buffer and never fires, but it matters whether it is cancelled. A run has
- * reached its end time only if some late send still stands; otherwise its events have run out.
+ * Such a timer takes no buffer and never fires, but it matters whether it is cancelled. A run
+ * counts as having reached its end time only if some send or uncancelled timer lies at or beyond
+ * that time. Otherwise the run is reported as having run out of events.
  *
  * Each LP has a list of its own, which only the LP's PE touches. */
 #pragma once
@@ -32,14 +33,16 @@ static inline bool late_timers_are_full(const struct late_timers *timers)
     return timers->count == timers->capacity;
 }
 
-/* Drops the timers that were cancelled before `committed`, which no rollback can bring back. */
+/* Makes room for another timer. It drops the timers that were cancelled before `committed`, which
+ * no rollback can bring back, and grows the list if need be. */
 void late_timers_make_room(struct late_timers *timers, const struct key *committed,
                            struct escape *escape);
 
 /* Appends a timer. The list must not be full, and `name` must exceed every name in it. */
 void late_timers_add(struct late_timers *timers, uint64_t name);
 
-/* Records that `event` cancelled the named timer, unless that is unknown or already cancelled. */
+/* Records that `event` cancelled the named timer, unless the timer is unknown or already
+ * cancelled. */
 void late_timers_cancel(struct late_timers *timers, uint64_t name, const struct key *event);
 
 /* Takes back what the LP's latest event did. That event gave out names from `first_name` on. */

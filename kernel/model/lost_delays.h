@@ -33,8 +33,8 @@ void lost_delays_free(struct lost_delays *lost);
 /* Lists a lost delay. Returns false if there is no memory. */
 bool lost_delays_add(struct lost_delays *lost, const struct lost_delay *delay);
 
-/* These report a rollback of the event `key`, and a new GVT. The caller may skip both unless
- * lost_delays_listed is true. */
+/* Call the first function when the event `key` is rolled back, and the second when GVT advances.
+ * Both may be skipped while lost_delays_listed is false. */
 void lost_delays_undo(struct lost_delays *lost, const struct key *key);
 void lost_delays_commit(struct lost_delays *lost, const struct key *gvt);
 

@@ -3,8 +3,8 @@
 #include <stdlib.h>
 
 enum {
-    /* An event's marks are merged once they take this many bytes more than twice what they can
-     * cover. */
+    /* A handler that marks the same bytes again and again makes its list of marks grow. The list is
+     * merged once it exceeds twice its merged size by this many bytes. */
     MANY_MARK_BYTES = 1 << 20
 };
 
@@ -51,8 +51,9 @@ void marks_restore_heap(struct heap_view view, uint32_t tiers, const char *marks
     view.own->active = tiers;
 }
 
-/* Appends a mark of a whole part of the LP, which is its state, its heap's header or a tier. The
- * bytes saved are those that the part had before the running handler's marks. */
+/* Appends to `merged` one mark that covers a whole part of the LP: its state, its heap's header or
+ * one tier of its heap. The mark holds the bytes that the part had before the running handler
+ * changed them. */
 static void add_whole(const struct context *self, struct bytes *merged, const void *part,
                       struct mark whole)
 {
@@ -130,7 +131,8 @@ static ALWAYS_INLINE void add_mark(struct bytes *marks, const void *part, struct
 
 void marks_add_heap(struct context *context, uint32_t offset, size_t size)
 {
-    /* A tier that this event has gained needs no marks, since an undo clears it. */
+    /* A part of the heap (a tier) that this event has added needs no marks, since an undo clears
+     * the whole tier. */
     if (offset >= LEAST_TIER && !(context->tiers_before & tier_of(offset)))
         return;
     struct bytes *marks = context->marks;

@@ -10,12 +10,12 @@ static inline bool marks_cover_heap(const struct context *context)
     return context->visible.marking && context->world->undo.marks_heap;
 }
 
-/* Marks bytes of the running LP's heap. `offset` is as in kernel/heap/heaps.h, except that one
- * below LEAST_TIER is a place in the heap's header. */
+/* Saves `size` bytes of the running LP's heap as a mark. `offset` is an offset in the heap (see
+ * kernel/heap/heaps.h). An offset below LEAST_TIER stands for a place in the heap's header. */
 void marks_add_heap(struct context *context, uint32_t offset, size_t size);
 
-/* Puts back the bytes of the state that a list of marks holds. */
+/* Copies the saved bytes in a list of marks back into the LP's state. */
 void marks_restore(void *state, const char *marks, size_t size);
-/* Puts a heap back as it was before the marks were made, when it had the tiers `tiers`. The caller
- * must call heap_guard before the model next runs. */
+/* Puts a heap back as it was before the marks were made, when `tiers` was the bit mask of its tiers
+ * (its power-of-two parts). The caller must call heap_guard before the model next runs. */
 void marks_restore_heap(struct heap_view view, uint32_t tiers, const char *marks, size_t size);

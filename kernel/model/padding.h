@@ -13,6 +13,7 @@
 /* The advice that ends a warning about doubtful bytes. */
 extern const char padding_advice[];
 
-/* Moves the bytes that kw_guess_padding_ marked from `mask` to a new mask, `*doubtful`, which the
- * caller frees. `*doubtful` is NULL if none was marked. Returns false if there is no memory. */
+/* Finds the bytes of `mask` that kw_guess_padding_ flagged as possible padding, and moves them to a
+ * new mask, `*doubtful`, which the caller frees. `*doubtful` is NULL if no byte was flagged.
+ * Returns false if there is no memory. */
 bool padding_split(uint8_t *mask, size_t size, uint8_t **doubtful);

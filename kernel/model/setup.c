@@ -301,9 +301,11 @@ static void open_stores(kw_setup *setup)
     world->shape.ties = tie_rule_for(world->shape.lp_count, plan->random_ties, plan->seed);
 }
 
-/* A safe event that is ahead of GVT cannot be reclaimed, and what it sends could leave no room for
- * the GVT event. So a run with a memory limit or a cap speculates instead. So does a run with a
- * throttle, which is there to be studied. */
+/* Decides whether the run uses safe events, which no straggler can reach and which are therefore
+ * never undone. Memory cannot be reclaimed from a safe event that is ahead of GVT, so its sends
+ * could leave no room for the event at GVT. A run with a memory limit or a cap therefore speculates
+ * instead. So does a run with a throttle, since the user wants to study the throttle's effect on
+ * speculation. */
 static void choose_safe_events(kw_setup *setup)
 {
     struct world *world = setup->world;

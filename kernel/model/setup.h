@@ -6,7 +6,7 @@
 struct kw_setup {
     struct world *world;
     struct outcome *outcome;
-    /* `state` and `marks` are declared for the model as a whole, and not for one LP type. */
+    /* The model declared `state` and `marks` for all its LPs, and not for one LP type. */
     struct region state;
     bool marks;
     size_t heap_bytes;

@@ -16,8 +16,8 @@ struct lp_columns {
     double *cells[MOST_LP_COLUMNS];
 };
 
-/* Sets one LP's value in a column, which is added if new. Returns NULL, or the reason for
- * failure. */
+/* Sets one LP's value in a column, which is added if new. Returns NULL on success, and otherwise
+ * the reason for failure. */
 const char *lp_columns_set(struct lp_columns *columns, const struct world *world, uint32_t lp,
                            const char *name, double value);
 

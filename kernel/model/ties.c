@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum {
-    /* This leaves 32 bits for the depth. A shuffle of only a few sender bits would be biased. */
+    /* The sender gets at least this many bits, because a shuffle of only a few bits would be
+     * biased. That leaves 32 bits for the depth. */
     LEAST_SENDER_BITS = 24,
     SHUFFLE_ROUNDS = 3
 };

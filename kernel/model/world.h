@@ -15,10 +15,11 @@
  * model's state follows it. */
 struct lp {
     _Alignas(CACHE_LINE) kw_rng rng;
-    /* The count of the LP's sends, from which each takes its serial. */
+    /* The number of events that the LP has sent. Each send takes its serial number from this
+     * count. */
     uint64_t sent;
-    /* At least the time of the LP's last uncommitted event. The quick test for a straggler reads
-     * only this. */
+    /* This time is no earlier than that of the LP's last uncommitted event. The quick test for a
+     * straggler reads only this field. */
     double last_time;
     /* The last event that the LP ran; valid only while `uncommitted` is not zero. */
     struct event *last;
@@ -30,7 +31,8 @@ struct lp {
 
 enum {
     TEXT_BYTES = 1024, /* The room for one event's text in the event log. */
-    /* Saving a state larger than this is slow enough to be timed apart from the event. */
+    /* Saving a state of more bytes than this is slow enough to be timed separately from the
+     * event. */
     LARGE_STATE_BYTES = 512
 };
 
@@ -50,10 +52,12 @@ struct region {
 
 /* How the events of a batch can be undone. */
 enum undo_kind {
-    UNDO_NONE,   /* The events cannot be undone, so each is committed as soon as it has run. */
-    UNDO_PLAIN,  /* The model has nothing to save but the position of its random stream. */
-    UNDO_COPY,   /* The model has one LP type, whose small state is copied, and uses no facility. */
-    UNDO_GENERAL /* Each LP type's saver and the model's facilities undo the events. */
+    UNDO_NONE,  /* The events cannot be undone, so each is committed as soon as it has run. */
+    UNDO_PLAIN, /* The model has nothing to save but the position of its random stream. */
+    /* The model has one LP type, whose small state is copied, and no timers, heaps or objects. */
+    UNDO_COPY,
+    /* Each LP type's saver undoes the state, and the facilities undo timers, heaps and objects. */
+    UNDO_GENERAL
 };
 
 /* Which constraint sets the memory ceiling: the memory limit, --max-memory, or the RAM. */
@@ -91,31 +95,35 @@ struct shape {
     kw_transfer_fn *transfer; /* NULL if the model has no data of its own for checkpoints. */
 };
 
-/* Where things lie within the block of undo info that a speculative event takes when it runs. An
- * offset of 0 means that the model has no such thing. */
+/* A speculative event takes a block of *undo info* when it runs, to hold what a rollback will need.
+ * This struct gives the offsets of the block's parts. An offset of 0 means that the model does not
+ * need that part. */
 struct undo_layout {
-    enum undo_kind kind;  /* The cheapest kind that can undo this model's events. */
-    bool coasts;          /* Some LP type's saver runs committed events again. */
-    bool marks_heap;      /* While marks are kept, they cover the heap, which is then not copied. */
-    size_t names_offset;  /* The LP's count of names before the event. */
+    enum undo_kind kind; /* The cheapest kind that can undo this model's events. */
+    /* Some LP type restores its state by coasting forward through earlier events. */
+    bool coasts;
+    /* Incremental saving covers the LP's heap too, so the heap is not copied while it is in use. */
+    bool marks_heap;
+    size_t names_offset;  /* The offset of the LP's `names` counter, as it was before the event. */
     bool facilities_save; /* Some facility has work to do before each handler. */
     size_t facility_offsets[MOST_FACILITIES];
-    size_t facility_saved_offset; /* A struct saved_data that a facility fills. */
+    size_t facility_saved_offset; /* The offset of a struct saved_data that a facility fills. */
     size_t note_offset, saved_offset;
 };
 
 /* How much memory the run may take. */
 struct limits {
     bool by_bytes;   /* The limit's units are bytes, and not buffers. */
-    int64_t ceiling; /* The most units that the plan and the machine allow. */
+    int64_t ceiling; /* The most buffers or bytes that the options and the machine allow. */
     enum bound ceiling_from;
-    /* Both limit the resident bytes of the whole process. Events may take it to `most_resident`,
-     * and the kernel's tables to `most_with_tables`, so that the tables always have room to
-     * grow. */
+    /* Both fields limit the resident bytes of the whole process. Memory for events is refused
+     * beyond `most_resident`. The kernel's tables may go on to `most_with_tables`, so that they
+     * always have room to grow. */
     uint64_t most_resident, most_with_tables;
 };
 
-/* One pass has one world. Nothing changes it after set-up, and all PEs share it. */
+/* The model made ready to run. Each execution of the model has one world, which all PEs share and
+ * nothing changes after set-up. */
 struct world {
     const struct plan *plan;
     const kw_model *model;
@@ -132,10 +140,13 @@ struct world {
     bool wraps_handlers; /* Some facility acts around each handler, or may end one early. */
     bool shares_state;   /* An event's outcome can depend on other LPs' events. */
 
-    bool runs_safe_events; /* See protocol/safe.h. */
+    /* Events that no straggler can reach run without saving anything. See protocol/safe.h. */
+    bool runs_safe_events;
 
-    bool observed; /* Committing an event involves the digest, the model or modelled time. */
-    bool tells;    /* Committing an event involves the model's `commit` or the event log. */
+    /* A commit has more to do than free the event: it feeds the digest, the model or modelled
+     * time. */
+    bool observed;
+    bool tells; /* A commit must call the model's `commit` or write to the event log. */
     /* The engine is parallel, and must call `commit` and write the event log in key order. */
     bool orders_commits;
 
@@ -152,10 +163,13 @@ struct world {
 
     struct lp_stats *stats; /* One for each LP, if a CSV file is to show them; otherwise NULL. */
     struct lost_delays *lost_delays;
-    _Atomic uint64_t *doubtful_sum; /* A hash of committed payloads' padding. It orders nothing. */
+    /* The sum of the hashes of the bytes in committed payloads that may be padding. It orders no
+     * other memory. */
+    _Atomic uint64_t *doubtful_sum;
 };
 
-/* Whether the model and the options allow safe events, given a parallel engine and ample memory. */
+/* Whether the model and the options allow safe events, which no straggler can reach and which run
+ * without saving anything. They also need a parallel engine and ample memory. */
 static inline bool world_may_run_safe_events(const struct world *world)
 {
     return world->shape.lookahead > 0 && world->plan->safe_events && !world->shape.object.size;
@@ -167,7 +181,8 @@ static inline size_t world_payload_line(const struct world *world)
     return world->shape.payload.size ? sizeof(struct event) : 0;
 }
 
-/* Ends the run as out of memory: the model needs `needed` at once, but has only `ceiling` units. */
+/* Ends the run as out of memory: the model needs `needed` at once, but may have only `ceiling`
+ * buffers or bytes. */
 void world_fail_for_memory(struct outcome *outcome, const struct world *world, int64_t ceiling,
                            struct amount needed, double time);
 
@@ -176,7 +191,7 @@ static inline int64_t world_units(const struct world *world, struct amount amoun
     return amount_units(amount, world->limits.by_bytes);
 }
 
-/* Finds an LP. Pass `alike` only if all LPs have one size; it saves a test. */
+/* Finds an LP. Setting `alike` skips a test, and is allowed only if all LPs have one size. */
 static ALWAYS_INLINE struct lp *world_find_lp(const struct world *world, uint32_t id, bool alike)
 {
     const bool listed = !alike && unlikely(world->offsets);
