@@ -2,7 +2,8 @@
 
 #include "kernel/checkpoint/save.h"
 
-/* The seconds for which a stop waits. It waits longer if giving up would lose a checkpoint. */
+/* The seconds for which a request to stop waits for the run to catch up. The longer time applies if
+ * giving up would lose a checkpoint. */
 static const double patience = 2, patience_for_checkpoint = 20;
 
 bool catch_up(struct warp *warp)
@@ -12,7 +13,8 @@ bool catch_up(struct warp *warp)
         const struct key end = trail_end(&pe->protocol.trail);
         if (key_before(&last, &end))
             last = end;
-        /* A safe event that failed has changed its LP for good, so the run must go on to it. */
+        /* A safe event that failed has changed its LP and cannot be undone, so the run must go on
+         * until GVT reaches that event. */
         if (pe->protocol.safe.failed && key_before(&last, &pe->protocol.halt))
             last = pe->protocol.halt;
     }

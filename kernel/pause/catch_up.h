@@ -1,6 +1,7 @@
-/* Safe events cannot be undone, so a run that is to stop, save a checkpoint or move LPs must first
- * *catch up*: it goes on until GVT has passed the last safe event that any PE has run. Meanwhile no
- * later event runs as a safe one. Only the leader of a pause calls these functions. */
+/* A safe event is one that no straggler can reach. It runs without saving anything, so it cannot be
+ * undone. A run that is to stop, save a checkpoint or move LPs must therefore first *catch up*: it
+ * goes on until GVT has passed the last safe event that any PE has run. Meanwhile no later event
+ * runs as a safe one. Only the leader of a pause calls these functions. */
 #pragma once
 
 #include "kernel/warp/warp.h"

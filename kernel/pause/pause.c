@@ -113,8 +113,8 @@ static COLD enum phase stop_on_request(struct warp *warp, kw_status reason)
     return PHASE_END;
 }
 
-/* Ends a run whose GVT has reached --stop-at. Speculation is undone first, because only then does
- * it show whether any event is left. */
+/* Ends a run whose GVT has reached --stop-at. Speculation is undone first, because only then do the
+ * pending sets show whether any event is left. */
 static COLD enum phase reach_stop_at(struct warp *warp)
 {
     if (!is_at_rest(warp))
@@ -128,7 +128,8 @@ static COLD enum phase reach_stop_at(struct warp *warp)
     return stop_on_request(warp, KW_TIME_LIMIT);
 }
 
-/* Ends a run that cannot catch up with its safe events, and so has no state that is of one time. */
+/* Ends a run whose GVT could not reach the safe events that have run. Those cannot be undone, so
+ * the LPs' states belong to different times and cannot be reported. */
 static COLD enum phase stop_without_states(struct warp *warp, kw_status reason)
 {
     warp->outcome->states_lost = true;

@@ -24,7 +24,8 @@ enum pe_state pause_step(struct pe *pe);
 /* Readies every PE for the next leg's first pause. Call it between legs. */
 void pause_restart(struct warp *warp);
 
-/* Whether the last pause ended only the leg, and not the run. Call it once every PE is done. */
+/* Whether the last pause ended only a leg, so that the run goes on with a new mapping of LPs to
+ * PEs. Call it once every PE is done. */
 static inline bool pause_is_rest(const struct warp *warp)
 {
     return warp->pause.phase == PHASE_REST && !LOAD(warp->board.abandoned);

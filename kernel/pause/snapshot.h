@@ -1,5 +1,5 @@
-/* Describes a Time Warp run to the code that writes checkpoints. The run must be at rest, with no
- * uncommitted event. */
+/* Returns a description of a Time Warp run, for the code that writes checkpoints. The run must be
+ * at rest, with no uncommitted event. */
 #pragma once
 
 #include "kernel/checkpoint/save.h"

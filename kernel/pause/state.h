@@ -1,4 +1,5 @@
-/* The pause's part of a PE and of the run. Only the leader of a phase writes the run's part. */
+/* The pause's part of a PE and of the run. `struct shared_pause` is changed by the leader of each
+ * phase, which is the last PE to reach the barrier. */
 #pragma once
 
 #include "kernel/event.h"
@@ -13,21 +14,24 @@ enum phase {
     PHASE_UNDO,
     PHASE_DRAIN,
     PHASE_RESUME,
-    PHASE_REST, /* The leg is over, but the run is not. */
+    PHASE_REST, /* The PEs stop so that the mapping can change, and the run then goes on. */
     PHASE_END
 };
 
 struct shared_pause {
-    /* Counts the phases begun. The leader's release pairs with the acquire of those who wait, and
-     * publishes all that was done in the phase before. */
+    /* The number of phases begun. The leader's release store pairs with the acquire loads of the
+     * waiting PEs, and publishes all that was done in the phase before. */
     _Atomic uint64_t serial;
     enum phase phase;
     /* The modelled times at which the phase began and at which the latest PE finished its part.
      * Only the virtual engine uses them. */
     double began_at, latest_arrival;
-    /* While the run catches up, no later event than this is safe. Otherwise it is KEY_LAST. */
+    /* While the run waits for GVT to pass its safe events (see catch_up.h), no event after this key
+     * may run as a safe one. At other times the key is KEY_LAST. */
     struct key catch_up_to;
-    double stop_seen_at; /* When a stop first had to wait, in real seconds; 0 if none has. */
+    /* When a request to stop first had to wait for the run to catch up, in real seconds; 0 if none
+     * has. */
+    double stop_seen_at;
 };
 
 struct pe_pause {
