@@ -13,12 +13,14 @@ struct chunk {
     /* The end of the entries in the previous chunk, which is full; NULL in a bucket's first
      * chunk. */
     _Alignas(CHUNK_BYTES) struct entry *older;
-    struct chunk *link; /* The next chunk in the store's spare list, or in a drain. */
+    /* The next chunk in the list of spare chunks, or in a bucket that is being emptied. */
+    struct chunk *link;
     struct entry entries[CHUNK_ENTRIES];
 };
 
-/* `top` points past the newest entry. As chunks are aligned to their size, it is aligned exactly
- * when a new chunk is needed: the bucket is empty (NULL) or its newest chunk is full. */
+/* `top` points just past the bucket's newest entry. Chunks are aligned to their size, so `top` is a
+ * multiple of CHUNK_BYTES exactly when a new chunk is needed: when the bucket is empty (NULL) or
+ * its newest chunk is full. */
 struct bucket {
     struct entry *top;
 };
@@ -30,7 +32,8 @@ struct chunk_store {
     struct escape *escape;
 };
 
-/* Walk a bucket with: for (top = bucket.top; top; top = chunk_of(top)->older). */
+/* Returns the chunk that holds the entry just before `top`. To walk a bucket, write: for (top =
+ * bucket.top; top; top = chunk_of(top)->older). */
 static inline struct chunk *chunk_of(const struct entry *top)
 {
     const char *last = (const char *)(top - 1);
@@ -61,7 +64,7 @@ static inline void bucket_add(struct bucket *bucket, struct chunk_store *store, 
     bucket->top = top + 1;
 }
 
-/* The bucket must not be empty. */
+/* Removes and returns the newest entry. The bucket must not be empty. */
 static inline struct entry bucket_take(struct bucket *bucket, struct chunk_store *store)
 {
     struct chunk *chunk = chunk_of(bucket->top);
@@ -81,8 +84,8 @@ static inline void bucket_drop(struct bucket *bucket, struct chunk_store *store,
     bucket_take(bucket, store);
 }
 
-/* Takes a bucket's entries out in the order that they were added, which makes ties quick to sort.
- * Each chunk is recycled as soon as it has been read. */
+/* A drain takes a bucket's entries out in the order that they were added, which makes ties quick to
+ * sort. Each chunk is recycled as soon as it has been read. */
 struct drain {
     struct chunk *chunk;
     const struct entry *next, *end, *top;

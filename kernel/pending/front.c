@@ -4,7 +4,8 @@
 #include <string.h>
 
 enum {
-    /* Indexing an event costs about as much as moving this many entries. */
+    /* Recording an event's position in its `slot` costs about as much as moving this many
+     * entries. */
     MOVES_PER_INDEXING = 16,
     /* A removal that moves no more entries than this is cheap, however often it happens. */
     FEW_MOVES = 64,
@@ -83,7 +84,8 @@ void front_merge(struct front *front, struct entry *added, size_t count, struct 
     const size_t total = left + count;
     struct entry *entries = front->entries =
         grow(escape, front->entries, &front->capacity, total + FRONT_PADDING, sizeof *entries);
-    /* Comparing tied entries reads their events, so each place is found in doubling strides. */
+    /* Merge the new entries from the latest down. Comparing entries of equal time must read their
+     * events, so each place is found with few comparisons, by steps that double in length. */
     while (count > 0) {
         const struct entry last = added[--count];
         size_t stride = 1;

@@ -10,21 +10,25 @@ enum {
      * the next bucket. */
     BUCKETS_IN_USE = 16,
     LEAST_PER_BUCKET = 8, /* Fewer events would not repay the fixed cost of a sort. */
-    /* A layout has enough buckets for the population to be replaced this many times. */
+    /* The calendar gets enough buckets to last while all its events are replaced this many
+     * times. */
     TURNOVERS = 8,
     MOST_SAMPLES = 128,
     /* A priority queue with fewer events than this is too cheap to be worth avoiding. */
     SHALLOW_QUEUE = 8,
-    /* The calendar is narrowed if more than one event in this many is an avoidable push. */
+    /* The buckets are made narrower if that would have kept more than one event in this many out of
+     * the priority queue. */
     EVENTS_PER_AVOIDABLE = 6,
-    /* A narrowed calendar has a bucket for every so many events. More buckets would make layouts
-     * rarer, but each may take a whole chunk for one far event. */
+    /* A calendar whose buckets have been made narrower has one bucket for this many events. More
+     * buckets would last longer, but each may take a whole chunk of memory for one far event. */
     EVENTS_PER_NARROW_BUCKET = 16,
-    /* Narrowing ends if the buckets yield fewer events than this on average. */
+    /* The buckets return to their normal width if they have held fewer events than this on
+     * average. */
     LEAST_YIELD = 2
 };
 
-/* Each layout relaxes the narrowing by this factor, so that it lapses when it is not needed. */
+/* Each time that the calendar is laid out, `narrow_scale` is multiplied by this. So narrowed
+ * buckets widen again when they are no longer needed. */
 static const double RELAXATION = 0.875;
 
 static void make_buckets(struct pending *pending, size_t count)
@@ -89,8 +93,9 @@ static void insert_sample(double *samples, size_t count, double time)
     samples[count] = time;
 }
 
-/* Finds the earliest time, and returns the events per unit of time in the earliest quarter.
- * Later events say little about the near future when increments are skewed. */
+/* Sets `*earliest` to the earliest time, and returns the events per unit of time among the earliest
+ * quarter of the events. Later events say little about the near future when a few delays are very
+ * long. */
 static double sample_density(struct bucket all, size_t count, double *earliest)
 {
     const size_t wanted = CLAMP(count / 16, 12, MOST_SAMPLES);
@@ -166,8 +171,9 @@ void layout_renew(struct pending *pending, size_t passed)
     lay_out(pending);
 }
 
-/* Whether narrower buckets would spare a costly push. They would not spare a straggler from before
- * the front's bucket, or an event that is due at once. */
+/* Whether narrower buckets would have kept an event at `time` out of a long priority queue. They
+ * would not help with a straggler that is earlier than the bucket being run, or with an event that
+ * is due at once. */
 static bool is_avoidable(const struct pending *pending, double time)
 {
     return pending->queue.count >= SHALLOW_QUEUE && time > pending->queue.entries[0].time &&
@@ -176,7 +182,8 @@ static bool is_avoidable(const struct pending *pending, double time)
 
 void layout_note_push(struct pending *pending, double time)
 {
-    /* Waiting for as many pushes as half the events keeps the cost of layouts constant per push. */
+    /* Laying the calendar out visits every event. So wait until the pushes number half the events,
+     * which keeps the cost for each push constant. */
     const size_t enough = in_calendar(pending) / 2;
     if (++pending->pqueue_pushes > enough &&
         pending->queue.count > QUEUE_ONLY + in_calendar(pending) / 4)

@@ -13,11 +13,13 @@ static inline size_t in_calendar(const struct pending *pending)
 }
 
 void layout_init(struct pending *pending);
-/* Lays out a calendar that is used up or outgrown, after `passed` of its buckets. */
+/* Spreads the events over a new set of buckets, because the old ones are used up or the events have
+ * outgrown them. `passed` is how many of the old buckets have been gone through. */
 void layout_renew(struct pending *pending, size_t passed);
-/* Counts a push to the priority queue, and lays the calendar out if there have been too many. */
+/* Counts an event that went to the priority queue because it is due before the next bucket. If too
+ * many have, the calendar's buckets are laid out again. */
 void layout_note_push(struct pending *pending, double time);
 
-/* These drop the stale entries of one bucket, or of all. */
+/* These drop the entries of removed events from one bucket, or from all buckets. */
 void layout_sweep(struct pending *pending, size_t bucket);
 void layout_sweep_all(struct pending *pending);

@@ -5,12 +5,15 @@
 
 enum {
     CACHED_EVENTS = 32768, /* A core's own caches hold about this many events. */
-    /* A removal searches this many chunks of a bucket before it leaves a tombstone. */
+    /* A removal searches this many chunks of a bucket. If it has not found the entry by then, it
+     * records a tombstone, which says that the entry is to be dropped later. */
     CHUNKS_SEARCHED = 8,
-    /* The buckets are swept when there is more than one tombstone for this many events. */
+    /* The entries of removed events are dropped from all buckets once there is more than one such
+     * entry for this many events. */
     EVENTS_PER_TOMBSTONE = 8,
-    /* A priority queue of this many events is merged into the front when its turn comes, unless
-     * that would move more than MOVES_PER_POP entries for each pop that it spares. */
+    /* When the next event is in a priority queue of at least LONG_QUEUE events, the whole queue is
+     * merged into the sorted front. That is not done if it would move more than MOVES_PER_POP
+     * entries for each event in the queue. */
     LONG_QUEUE = 1024,
     MOVES_PER_POP = 128
 };
@@ -129,7 +132,8 @@ void pending_pop_slowly(struct pending *pending, const struct event *first)
 
 static bool remove_from_bucket(struct pending *pending, size_t bucket, struct entry entry)
 {
-    /* A bucket that has a stale entry must be swept anyway, so a long search would save nothing. */
+    /* A bucket that already has the entry of a removed event must be scanned later anyway, so a
+     * long search now would save nothing. */
     const size_t chunks = pending->tombstones.count && pending->stale[bucket] ? 1 : CHUNKS_SEARCHED;
     const enum search search =
         bucket_remove(&pending->buckets[bucket], &pending->store, entry, chunks);

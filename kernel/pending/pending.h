@@ -24,8 +24,8 @@ void pending_push_early(struct pending *pending, struct entry entry);
 void pending_put(struct pending *pending, struct event *event);
 void pending_pop_slowly(struct pending *pending, const struct event *first);
 struct event *pending_find_first(struct pending *pending);
-/* Removes an event. It must be in the set. As a check, the result is false if it is found not to
- * be; but a long bucket is not searched to its end. */
+/* Removes an event, which must be in the set. The result is false if the event is found to be
+ * missing. That is only a partial check, because a long bucket is not searched to its end. */
 bool pending_remove(struct pending *pending, struct event *event);
 
 /* Visits every event, in no particular order. The visitor may replace an event with a copy. */

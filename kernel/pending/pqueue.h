@@ -4,7 +4,8 @@
 #include "base/escape.h"
 #include "kernel/event.h"
 
-/* The time is copied out so that ordering events rarely touches them. */
+/* An entry holds a copy of its event's time, so that comparing entries seldom has to read the
+ * events. */
 struct entry {
     double time;
     struct event *event;

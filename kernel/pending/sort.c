@@ -5,7 +5,8 @@
 
 enum {
     CELLS_PER_ENTRY = 2,
-    /* More cells than this would miss the cache, and a bucket so full is mostly ties. */
+    /* The counting sort uses at most this many cells. More would miss the cache, and a bucket that
+     * needs more is mostly events of equal time. */
     MOST_CELLS = 16384,
     /* A cell with more entries than this is crowded. The value is all ones in binary, so that a
      * bitwise or of the counts shows whether any exceeds it. */
@@ -79,7 +80,8 @@ static void insertion_sort(struct entry *entries, size_t count)
     }
 }
 
-/* Returns the end of the cell that starts at `first`. A crowded cell is passed in long strides. */
+/* Returns the index just past the cell whose first entry is at `first`. The search crosses a
+ * crowded cell in long steps. */
 static size_t end_of_cell(const struct cells *cells, const struct entry *entries, size_t first,
                           size_t count)
 {

@@ -16,8 +16,8 @@ struct sorter {
 
 void sorter_destroy(struct sorter *sorter);
 
-/* Empties a bucket of `count` entries into `entries`, in order. Its times are about evenly spread
- * from `start` over 1 / `scale`; if they are not, only speed suffers. */
+/* Empties a bucket of `count` entries into `entries`, in order. The times should be spread about
+ * evenly from `start` to `start` + 1 / `scale`. If they are not, only speed suffers. */
 void sort_bucket(struct sorter *sorter, struct bucket *bucket, struct chunk_store *store,
                  struct entry *entries, size_t count, double start, double scale);
 

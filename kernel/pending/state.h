@@ -24,12 +24,15 @@ struct pending {
 
     size_t laid_out_for;  /* The number of events in the calendar at the last layout. */
     size_t pqueue_pushes; /* The number of pushes to `queue` since the last layout. */
-    size_t avoidable;     /* How many of those pushes narrower buckets would have spared. */
-    size_t loaded;        /* The number of events loaded into the front since the last layout. */
-    double narrow_scale;  /* The least scale of the next layout; 0 unless it is narrowed. */
+    /* How many of those pushes would have gone to a bucket, had the buckets been narrower. */
+    size_t avoidable;
+    size_t loaded; /* The number of events loaded into the front since the last layout. */
+    /* The least `scale` that the next layout may have. It is 0 unless the buckets have been made
+     * narrower to suit the nearest events. */
+    double narrow_scale;
 
     struct tombstones tombstones;
-    size_t *stale; /* The number of stale entries in each bucket. */
+    size_t *stale; /* The number of entries in each bucket whose events have been removed. */
     size_t stale_capacity;
 
     struct timers timers;

@@ -4,7 +4,8 @@
 
 enum {
     FIRST_PLACES = 64,
-    /* Most searches are for live entries, and in a sparse table they end at the first place. */
+    /* The table has at least this many places for each tombstone. Most searches are for entries
+     * that have none, and in a sparse table those end at the first place. */
     PLACES_PER_TOMBSTONE = 4
 };
 

@@ -6,7 +6,7 @@
 
 #include "kernel/pending/bucket.h"
 
-/* A hash table with linear probing. An empty place has no event. */
+/* The tombstones are kept in a hash table with linear probing. An empty place has a NULL event. */
 struct tombstones {
     struct entry *places;
     size_t count, capacity; /* The capacity is 0 or a power of two. */
@@ -14,6 +14,7 @@ struct tombstones {
 
 void tombstones_add(struct tombstones *tombstones, struct entry entry, struct escape *escape);
 
-/* Drops a bucket's `stale` entries, and their tombstones. It allocates nothing. */
+/* Drops from a bucket the entries that have tombstones, and drops those tombstones too. `stale` is
+ * the number of such entries. Nothing is allocated. */
 void tombstones_sweep(struct tombstones *tombstones, struct bucket *bucket,
                       struct chunk_store *store, size_t stale);
