@@ -12,14 +12,14 @@
 #include <stdlib.h>
 
 enum {
-    /* However small the salvage, a reclamation aims to free at least the shortfall divided by this
-     * number. */
+    /* A reclamation aims to free at least the missing memory divided by this number, even if the
+     * salvage (the amount that it normally frees) is smaller. */
     SHORTFALL_PARTS = 8,
     REASON_BYTES = 128 /* This is room for a clause with two numbers. */
 };
 
-/* Whether the PE is starved and could use buffers now. A PE that is still coasting forward cannot,
- * and serving it would only bring on the next pause. */
+/* Whether the PE is waiting for memory and could use it now. A PE that is still coasting forward
+ * could not, and giving it memory would only bring on the next pause. */
 static bool awaits_buffers(struct pe *pe)
 {
     return pe_is_starved(pe) && !pe_is_working(pe);
@@ -64,8 +64,8 @@ static void deal_equally(struct warp *warp)
         stock_grant(&pe->context.stock, stock_credit(&pe->context.stock) + each);
 }
 
-/* Grants memory to the starved PEs, earliest event first, until the depot runs out. Returns the
- * earliest starved PE if not even that PE can be served, and otherwise NULL. */
+/* Grants memory to the PEs that are waiting for it, earliest event first, until none is left. If
+ * even the first PE cannot be served, that PE is returned. Otherwise the result is NULL. */
 static struct pe *serve_starved(struct warp *warp)
 {
     struct pe *starved[MAX_PES];
@@ -82,8 +82,8 @@ static struct pe *serve_starved(struct warp *warp)
 static bool reclaim(struct warp *warp, struct pe *leader, const struct pe *short_pe, uint64_t least)
 {
     uint64_t salvage = warp->steer.budget.salvage;
-    /* The default salvage is sized for the memory of all PEs, but a quota covers only one PE's
-     * share. */
+    /* The default salvage (the buffers that one reclamation frees) is sized for the memory of all
+     * PEs, but a quota covers only one PE's share. */
     if (warp->world->plan->reclaim->quotas && !warp->world->plan->salvage)
         salvage = MAX(salvage / warp->pe_count, 1);
     const uint64_t wanted = MAX(salvage, least);
@@ -136,8 +136,9 @@ static enum phase enforce_quotas(struct warp *warp, struct pe *leader, const str
     return PHASE_RESUME;
 }
 
-/* Ends the pause, and gives the regulator first claim on the pool. Otherwise the undone events
- * would at once run again, and take back the memory that was reclaimed. */
+/* Ends the pause, and gives the regulator (the PE with the GVT event) first claim on the pool.
+ * Otherwise the undone events would at once run again, and take back the memory that was
+ * reclaimed. */
 static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator)
 {
     pool_set_priority(&warp->pool, (int32_t)regulator->index);
@@ -145,8 +146,9 @@ static enum phase resume_regulator_first(struct warp *warp, struct pe *regulator
     return PHASE_RESUME;
 }
 
-/* Restores a ceiling that was lowered when the operating system refused memory, at most once for
- * each GVT. The refusal may have come only because speculation or vacant blocks held the memory. */
+/* When the operating system refuses memory, the pool's ceiling is lowered. This raises it again, at
+ * most once for each value of GVT, because the refusal may have come only from memory held by
+ * speculative events or by free blocks. */
 static void try_the_system_again(struct warp *warp, struct pe *leader)
 {
     if (warp->pool.ceiling == warp->world->limits.ceiling ||
@@ -157,8 +159,9 @@ static void try_the_system_again(struct warp *warp, struct pe *leader)
     compact_memory(leader);
 }
 
-/* Serves the regulator from whatever is left under the ceiling, or fails the run. By now the policy
- * has freed all that it will, and the stocks have been recalled. */
+/* Gives the PE with the GVT event whatever it needs from the memory left under the ceiling, or
+ * fails the run. By now the reclamation policy has freed all that it will, and every PE has given
+ * back its unused memory. */
 static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *regulator,
                               const struct gvt_report *tally)
 {
@@ -171,8 +174,8 @@ static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *r
     allowance_update(warp, tally->present, futures + need);
     if (stock_grant(&regulator->context.stock, need))
         return resume_regulator_first(warp, regulator);
-    /* Any history that remains is kept only for uncommitted events, so it is not part of what the
-     * model needs. */
+    /* The history is the committed events that are kept for coasting forward. Any that remains is
+     * kept only for uncommitted events, so it is not part of what the model needs. */
     const int64_t speculative = futures + world_units(world, tally->history),
                   ceiling = warp->pool.ceiling;
     const struct amount needed =
@@ -187,8 +190,8 @@ static enum phase last_resort(struct warp *warp, struct pe *leader, struct pe *r
     return give_up(warp, reason);
 }
 
-/* Whether the pause can end without moving any memory. A pool with its own rules is left alone for
- * as long as those rules let the regulator go on. */
+/* Whether the pause can end without moving any memory. A pool with its own rules for sharing
+ * buffers is left alone for as long as those rules let the PE with the GVT event go on. */
 static bool needs_no_change(struct warp *warp, struct pe *regulator, int64_t need)
 {
     if (warp->pool.ops->has_rules)
@@ -199,8 +202,9 @@ static bool needs_no_change(struct warp *warp, struct pe *regulator, int64_t nee
 enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regulator)
 {
     const struct key *gvt = &warp->board.key;
-    /* After a reclamation the regulator is served even if it is coasting forward. The reclamation
-     * may have caused the coasting, and an unserved regulator would call another pause. */
+    /* After a reclamation the regulator (the PE with the GVT event) gets its memory even if it is
+     * coasting forward. The reclamation may have caused the coasting, and an unserved regulator
+     * would call another pause. */
     const bool waits =
         warp->reclaim.in_pause ? pe_is_starved(regulator) : awaits_buffers(regulator);
     const bool critical = waits && key_equal(&regulator->protocol.stall.event->key, gvt);
@@ -236,8 +240,8 @@ enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regul
     return last_resort(warp, leader, regulator, &tally);
 }
 
-/* The victims are undone latest first, so that none has been cancelled by the undoing of an earlier
- * victim. */
+/* The victims, which are the events chosen to be undone, are taken latest first. Otherwise undoing
+ * one victim could cancel a later one that is still in the list. */
 void reclaim_undo_victims(struct pe *pe)
 {
     pe->reclaim.undoing = true;

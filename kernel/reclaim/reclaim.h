@@ -8,8 +8,8 @@
 
 #include "kernel/warp/warp.h"
 
-/* Serves the starved PEs, chooses events to undo or fails the run, and returns the pause's next
- * phase. The leader calls it once the fossils are freed. */
+/* Gives memory to the PEs that are waiting for it, or chooses events to undo, or fails the run.
+ * Returns the pause's next phase. The leader of the pause calls it once the fossils are freed. */
 enum phase reclaim_decide(struct warp *warp, struct pe *leader, struct pe *regulator);
 
 static inline void reclaim_begin_pause(struct warp *warp)
@@ -17,8 +17,8 @@ static inline void reclaim_begin_pause(struct warp *warp)
     warp->reclaim.in_pause = 0;
 }
 
-/* Rolls back this PE's victims. From then until reclaim_end_undoing, every rollback on the PE is
- * counted as caused by reclamation. */
+/* Rolls back the events on this PE that reclamation chose to undo. From then until
+ * reclaim_end_undoing, every rollback on the PE is counted as caused by reclamation. */
 void reclaim_undo_victims(struct pe *pe);
 
 static inline void reclaim_end_undoing(struct pe *pe)
@@ -26,10 +26,10 @@ static inline void reclaim_end_undoing(struct pe *pe)
     pe->reclaim.undoing = false;
 }
 
-/* Ends the regulator's first claim on the pool once it has passed GVT. Every PE calls it after a
- * batch. */
+/* The regulator is the PE with the GVT event, and has first claim on memory after a reclamation.
+ * This ends that claim once the PE has got past GVT. Every PE calls it after a batch. */
 void reclaim_yield_priority(struct pe *pe);
 
-/* Returns every PE's credit to the depot, and ends the regulator's priority. Call it as the leader
- * of a pause, or between legs. */
+/* Takes back the unused memory that every PE has reserved, and ends any PE's first claim on the
+ * pool. Call it as the leader of a pause, or while the mapping is being changed. */
 void reclaim_reset(struct warp *warp, struct pe *leader);

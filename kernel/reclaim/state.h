@@ -2,7 +2,8 @@
  *
  * - Victims, the events chosen to be undone, are after GVT. They are listed only from one phase of
  *   a pause to the next.
- * - At most one PE is the regulator, and the pool serves no other PE meanwhile. */
+ * - At most one PE has first claim on memory, and the pool serves no other PE meanwhile. That PE is
+ *   the regulator, which has the GVT event. */
 #pragma once
 
 #include "kernel/event.h"

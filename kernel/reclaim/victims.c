@@ -29,9 +29,10 @@ static void sift_down(struct cursor *queue, size_t count, size_t at)
     queue[at] = moved;
 }
 
-/* Moves the cursor to the latest event before index `from`, and returns whether that is a
- * candidate. The GVT event is not, though it may be in a log while its synthetic work runs. Nor is
- * an event before a safe one of its PE, since running it again would put the trail out of order. */
+/* Moves the cursor to the latest event before index `from`, and returns whether that event may be
+ * undone. The GVT event may not, though it can be in a log while its synthetic work runs. Nor may
+ * an event that is earlier than a safe (irreversible) event of the same PE, since running it again
+ * would put the PE's record of safe events out of order. */
 static bool step_back(struct cursor *cursor, size_t from)
 {
     const struct log *log = &cursor->pe->protocol.log;
@@ -51,8 +52,8 @@ static kw_candidate describe(const struct cursor *cursor, const struct pe *short
 {
     const struct record *record = cursor->record;
     const struct world *world = cursor->pe->warp->world;
-    /* Even an event that holds no buffer may hold bytes, or keep its LP's history from being freed.
-     */
+    /* Even an event that holds no buffer may hold bytes of saved state, or keep alive the earlier
+     * events that its LP needs for coasting forward. */
     const bool holds_memory =
         world->undo.coasts || (world->limits.by_bytes && world->undo.kind != UNDO_PLAIN);
     const uint32_t held =
