@@ -5,11 +5,11 @@
 
 /* The largest states, in bytes, for which a whole copy is the fastest way to save. */
 enum {
-    /* This limit is for a type that marks its writes. Each mark costs a call and eight extra
-     * bytes. */
+    /* This limit is for an LP type that calls kw_touch, and so could be saved incrementally. Each
+     * piece that it saves costs a call and eight extra bytes. */
     COPIED_IF_MARKED = 256,
-    /* This limit is for other types. Periodic saving must keep a history, and run events again in a
-     * rollback. */
+    /* This limit is for other types, which would use periodic saving. That must keep old events,
+     * and run them again in a rollback. */
     COPIED_OTHERWISE = 1024
 };
 
@@ -44,7 +44,8 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
         return &reverse_saver;
     if (asked != &auto_saver && asked != &copy_saver)
         return asked;
-    /* Pruneback saves by copy, but needs the copies apart from their events. */
+    /* Pruneback frees state copies while their events remain. Only the periodic saver keeps a copy
+     * in a block of its own and can do without it. */
     if (plan->reclaim && plan->reclaim->prunes)
         return &periodic_saver;
     /* A heap may grow too large to copy for every event. */
@@ -57,8 +58,8 @@ static const struct saver *saver_for(const struct world *world, const struct lp_
     return marks ? &incremental_saver : &periodic_saver;
 }
 
-/* Fails the run if the type's saver cannot work. A sequential rehearsal has the plan of the run
- * that it precedes, so it refuses the same savers before any time is spent. */
+/* Fails the run if the type's saver cannot work. The check is also made in any sequential rehearsal
+ * before the run, so that a wrong choice is refused before any time is spent. */
 static void check_saver(const struct world *world, const struct lp_type *type,
                         struct outcome *outcome)
 {
@@ -143,9 +144,9 @@ bool choose_savers(struct world *world, struct outcome *outcome)
 {
     const struct plan *plan = world->plan;
     const bool sequential = plan->engine == ENGINE_SEQUENTIAL;
-    /* An event cannot be refused the memory for its marks, and one that empties a tier marks all of
-     * it. So under a cap a heap is copied instead. A sequential run marks only to check the model.
-     */
+    /* Under --max-memory a heap is copied, and not saved incrementally. The memory for incremental
+     * saving cannot be refused once an event has run, and an event that empties a part of its heap
+     * saves all of that part. A sequential run saves incrementally only to check the model. */
     world->undo.marks_heap =
         world->shape.heap_marks && world->heaps.base && (sequential || !plan->cap_bytes);
     if (sequential && !plan->rehearsal)

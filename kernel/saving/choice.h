@@ -1,4 +1,5 @@
-/* The savers that --state-saving can name, and which one each LP type gets. */
+/* Lists the ways to save state (savers) that --state-saving can name, and chooses one for each LP
+ * type. */
 #pragma once
 
 #include "kernel/saving/saver.h"

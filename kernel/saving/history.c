@@ -9,17 +9,20 @@ enum {
     LARGEST_BUNDLE_BLOCK = 4096
 };
 
-/* This ends each block of a bundle. The blocks form a ring, in which the last leads to the first.
+/* A *bundle* holds packed events in a ring of blocks, in which the last block leads to the first.
+ * This struct ends each block.
  *
- * A committed event has no use for `child`, so that points to where its bundle's next event will
- * go. Packing an event thus reads nothing from the bundle, whose blocks have left the cache. */
+ * A bundle belongs to the committed event before its first packed one. That event no longer needs
+ * its `child` field, which therefore points to where the next packed event will go. So packing an
+ * event reads nothing from the blocks, which have left the cache. */
 struct bundle {
     struct bundle *next;
     uint32_t bytes; /* The size of the block. */
     uint32_t room;  /* The bytes that were left free when the next block was added. */
 };
 
-/* What a replay needs of an event. In a bundle, the payload follows it. */
+/* The fields of an event that are needed to run it again. In a bundle of packed events, the event's
+ * payload follows this struct. */
 struct packed {
     struct key key;
     uint64_t rng, names;
@@ -53,8 +56,8 @@ static ALWAYS_INLINE void describe(struct packed *packed, const struct world *wo
     packed->names = world->undo.names_offset ? *undo_names(world, event) : 0;
 }
 
-/* Adds a block to the event's bundle, and returns whether it did. Packing is only an economy, so
- * this spends no more than the credit at hand. */
+/* Adds a block to the event's bundle, and returns whether it did. Packing only saves memory, so
+ * this uses no more than the PE has already reserved, and never asks the pool for more. */
 static NOINLINE bool add_block(struct pe *pe, struct event *event)
 {
     struct stock *stock = &pe->context.stock;
@@ -110,7 +113,8 @@ void history_free(struct pe *pe, const struct lp *lp, struct event *event)
     }
 }
 
-/* Moves the event that `link` points to into the bundle of the event before, if it can. */
+/* Packs the event that `link` points to into the bundle of the LP's previous event, and frees it,
+ * if that is possible. */
 static ALWAYS_INLINE void pack(struct pe *pe, const struct lp *lp, struct event **link)
 {
     const struct world *world = pe->context.world;
@@ -127,7 +131,8 @@ static ALWAYS_INLINE void pack(struct pe *pe, const struct lp *lp, struct event 
     __builtin_prefetch(place + size + CACHE_LINE - 1, 1);
     holder->child = (struct event *)(place + size);
     holder->undo->bundle_room -= (uint16_t)size;
-    /* The holder now stands for its whole bundle, so the next event takes its age from it. */
+    /* The LP's next event works out its `age` from `holder`, so `holder` takes the age of the last
+     * event packed into it. */
     ((struct saved_data *)undo_saved(world, holder))->age =
         ((const struct saved_data *)undo_saved(world, event))->age;
     *link = holder;
@@ -139,7 +144,8 @@ void history_pack(struct pe *pe, struct lp *lp, struct event *last)
     /* A limit in buffers counts every event that is kept, so packing would hide events from it. */
     if (!pe->context.world->limits.by_bytes || !last->previous)
         return;
-    /* An event that an uncommitted one points to cannot move, and is packed when that commits. */
+    /* An event cannot be packed while an uncommitted event points to it. So the event before `last`
+     * is packed now, and `last` itself only if the LP has no uncommitted event. */
     pack(pe, lp, &last->previous);
     if (lp->uncommitted == 0)
         pack(pe, lp, &lp->last);

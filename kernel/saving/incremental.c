@@ -3,10 +3,11 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    /* The undo info itself has room for about a cache line of marked bytes. */
+    /* An event's undo info has room for about a cache line of saved bytes. More need a block of
+     * their own. */
     INLINE_BYTES = 80,
-    /* A limit in buffers counts this many bytes of marks as one buffer. It is about what an event
-     * with few marks takes. */
+    /* A limit in buffers counts this many saved bytes as one buffer. It is about what an event with
+     * a few calls of kw_touch saves. */
     CHUNK_BYTES_OF_MARKS = 128
 };
 

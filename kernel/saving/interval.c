@@ -6,8 +6,8 @@ enum {
     /* Until there are timings, the interval is this many events for an LP of up to FIRST_BYTES. */
     FIRST_INTERVAL = 4,
     FIRST_BYTES = 16 << 10,
-    /* An adapted interval may always be this long. It may be longer as long as the events kept take
-     * no more than one part in COPY_PARTS of the copy's size. */
+    /* The interval may always grow to LONG_INTERVAL events. It may grow further while the events
+     * kept between two copies take no more than the size of a copy divided by COPY_PARTS. */
     LONG_INTERVAL = 64,
     COPY_PARTS = 2,
     /* However small an LP is, copying it costs about as much as moving this many more bytes. */
@@ -16,8 +16,8 @@ enum {
     EVENTS_PER_REVIEW = 512
 };
 
-/* The fraction of the fading counts that is kept from one review to the next. It is high because
- * rollbacks come in bursts, with long calms between. */
+/* Each review multiplies the counts of events and rollbacks by this, so that old ones fade. The
+ * factor is high because rollbacks come in bursts, with long calms between. */
 static const double counts_kept = 0.98;
 
 static double bytes_of(const struct world *world, const struct lp *lp)
@@ -49,15 +49,17 @@ bool interval_is_over(const struct pe *pe, const struct lp *lp, uint32_t events)
     if (scale == 0)
         return (double)events * events * FIRST_BYTES >=
                FIRST_INTERVAL * FIRST_INTERVAL * MAX(bytes - OVERHEAD_BYTES, FIRST_BYTES);
-    /* Comparing squares spares a square root, and the half rounds to the nearest interval. */
+    /* This asks whether `events` has reached scale * sqrt(bytes), rounded to the nearest whole
+     * number. Comparing the squares avoids the square root. */
     const double rounded = events + 0.5;
     return rounded * rounded >= scale * scale * bytes ||
            (events >= LONG_INTERVAL && events >= longest_interval(world, bytes));
 }
 
-/* Saving costs each event (time of a copy) / interval, and a rollback coasts through
- * (interval - 1) / 2 events, so this moves towards the interval with the least sum. Only events
- * that were not undone count, or slow rollbacks would keep a rollback storm going. */
+/* Moves the interval towards the one that costs least. Saving costs each event (time of a copy) /
+ * interval, and each rollback coasts through (interval - 1) / 2 events on average. Only events that
+ * were not undone are counted. Otherwise a storm of rollbacks would lengthen the interval, and the
+ * slower rollbacks would keep the storm going. */
 static void review(struct pe *pe)
 {
     struct interval_tuner *interval = &pe->saving.interval;
@@ -83,7 +85,8 @@ static void review(struct pe *pe)
 
 void interval_count_copy(struct pe *pe, const struct lp *lp, double began)
 {
-    /* The review comes first, because a facility may yet add to the time of this copy. */
+    /* Review the interval before counting this copy, because the time to copy the LP's heap may yet
+     * be added to it. */
     review(pe);
     pe->saving.interval.copies++;
     pe->saving.interval.copied_bytes += bytes_of(pe->context.world, lp);

@@ -7,7 +7,9 @@
 /* Whether an LP that has run `events` events since its last copy should be copied again. */
 bool interval_is_over(const struct pe *pe, const struct lp *lp, uint32_t events);
 
-/* Counts a copy of the LP's state that began at `began` on the PE's meter and has just ended. */
+/* Records the size and the time of a copy of the LP's state that has just been made. `began` is the
+ * reading of the PE's meter when the copy began. */
 void interval_count_copy(struct pe *pe, const struct lp *lp, double began);
-/* Adds the time since `began` to the last copy, for the part of it that a facility made. */
+/* Adds the time since `began` to the time of the last state copy. Call it after copying more of the
+ * same LP, such as its heap. */
 void interval_extend_copy(struct pe *pe, double began);

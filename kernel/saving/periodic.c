@@ -13,11 +13,12 @@
 #include "kernel/saving/undo.h"
 
 enum {
-    /* The largest `age` that a struct saved_data can hold, which is beyond any interval. */
+    /* `age` counts the events since an LP's last state copy. This is the largest that a struct
+     * saved_data can hold, and is beyond any interval. */
     MAX_AGE = (1 << 30) - 1,
     CHUNKS_PER_STATE = 4, /* A limit in buffers counts a state copy as this many buffers. */
-    /* No such buffer stands for more than this many bytes, so a large state counts as more
-     * buffers. */
+    /* One such buffer stands for at most this many bytes of the copy, so a large state counts as
+     * more buffers. */
     LARGEST_CHUNK = 1024
 };
 
@@ -37,8 +38,9 @@ static struct saved_data *saved_data_of(const struct pe *pe, const struct event 
     return undo_saved(pe->context.world, event);
 }
 
-/* Whether a rollback could run this event again while coasting forward. An event whose undo info
- * the limit does not count is ruled out, because such memory may not stay in a history. */
+/* Whether a rollback could run this event again while coasting forward. That needs the event's undo
+ * info to be kept after it commits, which is allowed only if the memory limit counts that undo
+ * info. */
 static bool can_coast_through(const struct pe *pe, const struct event *event)
 {
     if (!event || !event->undo || event->undo->cost == 0 || saved_data_of(pe, event)->exempt)
@@ -78,9 +80,9 @@ static bool history_is_full(const struct pe *pe)
     return world_units(pe->context.world, pe->saving.history) > pe->steer.history_limit;
 }
 
-/* The GVT event runs on memory that the limit does not count, which may not stay in a history. So
- * the LP's next event would have to make a copy. Once the event has succeeded and needs no more
- * memory, it pays like any other event if it can. */
+/* The limit does not count the GVT event's undo info, so that undo info cannot be kept after the
+ * commit, and the LP's next event would have to copy the state. To avoid that copy, charge the undo
+ * info to the limit after all, if the event has succeeded and the PE can afford it. */
 static void after(struct pe *pe, struct lp *lp, struct event *event)
 {
     (void)lp;
@@ -153,8 +155,8 @@ static void commit(struct pe *pe, struct lp *lp, struct event *event)
         history_pack(pe, lp, event);
 }
 
-/* Frees a PE's state copies, and returns the units freed. The earliest go first, since a rollback
- * is least likely to reach them. */
+/* Frees a PE's state copies, and returns the buffers or bytes freed. The earliest go first, since a
+ * rollback is least likely to reach them. */
 static int64_t prune(struct pe *pe, struct pe *leader, int64_t wanted)
 {
     const struct world *world = pe->context.world;

@@ -16,9 +16,12 @@ struct undo_info {
     /* The bytes that the limit counts for this block. It is 0 for the GVT event, which must run
      * even when nothing is free. */
     int32_t cost;
-    bool facilities_to_commit; /* The handler left some facility work to do at commit. */
-    bool has_bundle;           /* Packed events follow this one; see history.h. */
-    uint16_t bundle_room;      /* The free bytes in the bundle's last block. */
+    /* The handler left work for timers, heaps or objects to do at commit. */
+    bool facilities_to_commit;
+    /* The LP's next committed events are packed into a bundle that this event owns; see
+     * history.h. */
+    bool has_bundle;
+    uint16_t bundle_room; /* The free bytes in the bundle's last block. */
 };
 
 /* Describes saved bytes of any length. The bytes follow this struct if they fit in the undo info,
@@ -29,7 +32,7 @@ struct saved_data {
     uint32_t age : 30; /* The number of events since the LP's last state copy. */
     /* Whether the bytes have been saved, and not since dropped. */
     uint32_t kept : 1;
-    /* Whether the block is left out of what the limit counts. */
+    /* Whether the memory limit does not count `block`. */
     uint32_t exempt : 1;
 };
 
@@ -37,14 +40,18 @@ struct periodic_params {
     uint64_t interval;
 };
 
-/* What one PE knows in order to adapt the interval of periodic saving. */
+/* The measurements from which one PE adapts the number of events between state copies, under
+ * periodic saving. */
 struct interval_tuner {
-    /* An LP's interval is this times the square root of its bytes. It is 0 before any review. */
+    /* An LP's events between copies are this times the square root of the LP's size in bytes. It is
+     * 0 until the interval has first been reviewed. */
     double scale;
-    /* The next two lines measure what has happened since the last review. */
+    /* The fields on the next two lines measure what has happened since the interval was last
+     * reviewed. */
     uint64_t copies, processed_at_review, rolled_back_at_review;
     double copy_time, copied_bytes, event_time_at_review;
-    /* Counts of the events that were not undone, and of rollbacks. Both fade at each review. */
+    /* `standing` counts the events that were not undone, and `restores` the rollbacks. Both are
+     * scaled down at each review, so that old counts fade. */
     double standing, restores;
 };
 
@@ -76,25 +83,26 @@ struct saver {
     /* The least room that the undo info must have after its struct saved_data. */
     size_t inline_bytes;
 
-    /* `before` and `after` are called around the handler, and add any memory that they lack to the
-     * context's effects. They and `commit` may be NULL. */
+    /* `before` and `after` are called around the handler, and report any lack of memory with
+     * context_lack. They and `commit` may be NULL. */
     void (*before)(struct pe *pe, struct lp *lp, struct event *event);
     void (*after)(struct pe *pe, struct lp *lp, struct event *event);
     /* Undoes one event. An LP's events are undone latest first, and its state need be right only
      * after the call in which `last` is true. */
     void (*undo)(struct pe *pe, struct lp *lp, struct event *event, bool last);
-    /* Takes over the event's buffer and its undo info. */
+    /* Called when the event commits. The saver must then keep or free the event's buffer and its
+     * undo info. */
     void (*commit)(struct pe *pe, struct lp *lp, struct event *event);
-    /* Frees the history of an LP that has no uncommitted event, so that its next event saves the
-     * state afresh. Only a saver that coasts has this function. */
+    /* Frees the committed events kept for an LP that has no uncommitted event, so that the LP's
+     * next event saves the state afresh. Only a saver that coasts has this function. */
     void (*forget)(struct pe *pe, struct lp *lp);
 };
 
 extern const struct saver periodic_saver, incremental_saver, reverse_saver;
 
 /* Whether the running handler may be ended early. It may not if a reverse handler could have to
- * undo it, since that expects a whole event. Reverse handlers run only in Time Warp, which is when
- * the context has `owners`. */
+ * undo it, since a reverse handler expects the event to have run to its end. Reverse handlers run
+ * only in Time Warp, which is when the context has `owners`. */
 static inline bool can_undo_half_an_event(const struct context *context)
 {
     return !context->owners || !context->event ||

@@ -4,8 +4,9 @@
 
 #include "kernel/warp/pe.h"
 
-/* Saves `size` bytes in the event's struct saved_data. A lack of memory is noted in the context's
- * effects. Nothing is then saved, unless `vital` is true, which takes memory beyond the limit. */
+/* Saves `size` bytes in the event's struct saved_data. If the limit leaves no memory for them, the
+ * lack is noted in the context's effects and nothing is saved. But if `vital` is true, the bytes
+ * are still saved, in memory beyond the limit. */
 void saved_data_put(struct pe *pe, const struct lp_type *type, struct event *event,
                     const void *bytes, size_t size, bool vital);
 const void *saved_data_get(struct pe *pe, const struct event *event);
@@ -25,15 +26,16 @@ void *undo_take_exempt(struct pe *pe, struct size_class size);
 bool saved_data_take_block(struct pe *pe, const struct lp_type *type, const struct event *event,
                            struct saved_data *saved, bool vital);
 
-/* Makes the limit count the GVT event's undo info after all, if the PE can pay for it. The limit
- * must be in bytes. */
+/* Charges the GVT event's undo info, which is normally exempt, to the memory limit if the PE can
+ * afford it. The limit must be in bytes. */
 void undo_end_exemption(struct pe *pe, struct event *event);
 
-/* Frees the tables that the savers reuse from one event to the next. The run must be at rest. */
+/* Frees the tables that the savers reuse from one event to the next. No event may be
+ * uncommitted. */
 void undo_free_tables(struct pe *pe);
 
-/* Returns what the limit counts for all the undo info of an event that has run. That leaves out
- * anything that the event has created. */
+/* Returns what the limit counts for all the undo info of an event that has run. The event's sends,
+ * and anything else that it has created, are not included. */
 static inline struct amount undo_cost(const struct world *world, const struct event *event)
 {
     if (world->undo.kind == UNDO_PLAIN)
@@ -123,7 +125,8 @@ static ALWAYS_INLINE bool undo_prepare(struct pe *pe, struct lp *lp, const struc
     return false;
 }
 
-/* Completes the undo info once the handler has run. With `timed`, the saver's part is metered. */
+/* Completes the undo info once the handler has run. If `timed` is set, the saver's time is counted
+ * as state saving, and not as part of the event. */
 static ALWAYS_INLINE void undo_record(struct pe *pe, struct lp *lp, const struct lp_type *type,
                                       struct event *event, bool timed)
 {
