@@ -36,8 +36,8 @@ static void add_up_meters(struct warp *warp, double now)
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         duration += warp->pes->meter.spent[activity];
     warp->outcome->pes_in_use = duration > 0 ? total / duration : warp->pe_count;
-    /* PEs that were asked for but got no LP count as idle. PEs that an elastic run did without are
-     * not counted. */
+    /* PEs that the user asked for but that got no LP count as idle. If the run chose its own PE
+     * count, the PEs that it did without are not counted. */
     const double unused =
         warp->world->plan->elastic ? 0 : duration * (warp->world->plan->pes - warp->pe_total);
     spent[TIME_IDLE] += unused;
@@ -79,8 +79,9 @@ static void write_stats(const struct warp *warp)
     }
 }
 
-/* Takes all LPs back to their committed states, and returns false if memory runs out. The PEs adopt
- * a new escape, because their threads' escapes are gone. */
+/* Takes all LPs back to their committed states, and returns false if memory runs out. Each PE is
+ * given a new `escape` to jump to in that case, because its old one belonged to a thread that has
+ * ended. */
 static NOINLINE bool undo_uncommitted(struct warp *warp, struct escape *escape)
 {
     if (setjmp(escape->target))

@@ -16,8 +16,8 @@ static const double serial_init_seconds = 2e-3;
 struct share {
     OWN_LINE struct pe *pe;
     const struct affinity *affinity;
-    /* Only LPs below this number still need initialising. All shares point to one value, which
-     * orders no other memory access. */
+    /* Only LPs below this number still need initialising. All threads point to the same value,
+     * which orders no other memory. */
     _Atomic uint32_t *end;
     /* The next LP to initialise. After a failure it is the LP that failed. */
     uint32_t next;
@@ -157,9 +157,9 @@ static bool init_together(struct warp *warp, const struct affinity *affinity, ui
     return warp->outcome->status == KW_OK;
 }
 
-/* Whether LPs may be initialised in parallel. A memory limit rules that out, because credit held in
- * one PE's stock could make another PE's LP fail. So do shared objects, which must be made in LP
- * order. */
+/* Whether LPs may be initialised in parallel. A memory limit rules that out, because unused memory
+ * that one PE has reserved could make another PE's LP fail. Shared objects rule it out too, because
+ * they must be made in LP order. */
 static bool may_init_together(const struct warp *warp)
 {
     const struct world *world = warp->world;
@@ -178,7 +178,8 @@ bool init_lps(struct warp *warp, const struct affinity *affinity, struct amount 
     for (uint32_t id = 0; id < warp->world->shape.lp_count; id++) {
         if (may_share && watch_elapsed(&watch) > serial_init_seconds)
             return init_together(warp, affinity, id, &watch, held);
-        /* Credit left in another PE's stock could make a model that just fits fail. */
+        /* Take back the unused memory that the previous PE reserved. Otherwise a model that only
+         * just fits could fail. */
         if (pe->index != warp->owners[id] && stock_credit(&pe->context.stock) > 0)
             stock_recall(&pe->context.stock);
         pe = &warp->pes[warp->owners[id]];

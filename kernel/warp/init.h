@@ -1,5 +1,5 @@
-/* Calls `init` for every LP. If that proves slow and the model allows it, each PE's thread takes
- * over its own LPs. */
+/* Calls `init` for every LP. If that proves slow and the model allows it, each PE gets a thread
+ * that initialises the rest of its LPs. */
 #pragma once
 
 #include "kernel/os/affinity.h"

@@ -52,8 +52,9 @@ static void rearrange(struct warp *warp, struct escape *escape)
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         pe_adopt(pe, escape);
     meter_switch(&first->meter, TIME_MEMORY);
-    /* Free the LPs' histories. They are charged to the PEs that own the LPs now, and a PE that runs
-     * alone would not keep them up to date. */
+    /* Free the LPs' histories, which are the committed events kept for coasting forward. Their
+     * memory is charged to the PEs that own the LPs now, and a PE that runs alone would not keep
+     * them up to date. */
     if (world->undo.coasts)
         periodic_shed(first);
     reclaim_reset(warp, first);

@@ -3,6 +3,7 @@
 
 #include "kernel/warp/warp.h"
 
-/* Prepares the next leg, and charges the time to the first PE. The engine calls it when the run is
- * at rest and no PE is being stepped. If memory runs out, it abandons the run and returns false. */
+/* Prepares the next leg, and charges the time to the first PE. The engine calls it when nothing is
+ * uncommitted or in transit, and no PE is being stepped. If memory runs out, it abandons the run
+ * and returns false. */
 bool warp_next_leg(struct warp *warp, struct escape *escape);

@@ -17,7 +17,8 @@ enum pe_state {
     PE_ACTIVE, /* The engine should step the PE again at once. */
     /* The engine should do some of the PE's synthetic work, and then step it again. */
     PE_WORKING,
-    PE_WAITING, /* A step is useless until a message or news arrives. */
+    /* The PE can do nothing until a message arrives, or news of GVT or of free memory. */
+    PE_WAITING,
     PE_DONE
 };
 
@@ -41,7 +42,8 @@ struct pe {
     struct pe_observe observe;
 };
 
-/* Gives a PE the escape of the thread that will step it. */
+/* Sets where the PE jumps if one of its tables cannot grow. `escape` must belong to the thread that
+ * will step the PE. */
 static inline void pe_adopt(struct pe *pe, struct escape *escape)
 {
     escape->most_resident = pe->context.world->limits.most_with_tables;
@@ -54,8 +56,8 @@ static inline struct pe *pe_owning(struct pe *pe, uint32_t lp)
     return pe - pe->index + pe->owners[lp];
 }
 
-/* Returns the key of the earliest event that this PE has yet to finish, but no key beyond a kw_stop
- * or --stop-at. */
+/* Returns the key of the earliest event that this PE has yet to finish. The result is never beyond
+ * an event that called kw_stop, or beyond --stop-at. */
 static inline struct key pe_least(struct pe *pe)
 {
     const struct event *first = pending_first(&pe->protocol.pending);

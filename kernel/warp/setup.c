@@ -173,7 +173,8 @@ static bool start_lps(struct warp *warp, const struct affinity *affinity)
     allowance_start(warp, present);
     pool_deal(&warp->pool);
     for (uint32_t i = 0; i < warp->pe_count; i++) {
-        /* The first look lays out the calendar queue, which should count as set-up time. */
+        /* The first look at the pending set builds its calendar queue. Do that now, so that it
+         * counts as set-up time. */
         pending_first(&warp->pes[i].protocol.pending);
         allowance_take(&warp->pes[i]);
     }

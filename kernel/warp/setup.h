@@ -1,4 +1,4 @@
-/* How an engine sets the PEs up and winds them down. */
+/* An engine calls these functions to set the PEs up and to wind them down. */
 #pragma once
 
 #include "kernel/os/affinity.h"

@@ -40,8 +40,9 @@ static void exchange(struct pe *pe)
         advance(pe, round);
 }
 
-/* Whether the PE has no event with which to begin a batch. No batch begins past --stop-at, though a
- * batch may run on past it, since GVT never follows. */
+/* Whether the PE has no event with which to begin a batch. No batch begins past --stop-at. A batch
+ * may run on past that time, which is harmless because GVT stops there, so those events are never
+ * committed. */
 static bool has_nothing_to_run(struct pe *pe)
 {
     const struct plan *plan = pe->context.world->plan;
@@ -60,7 +61,7 @@ static bool run_speculative_batch(struct pe *pe, uint32_t *ran)
     return true;
 }
 
-/* Says whether any event was allowed and able to run. */
+/* Runs a batch of events. Returns false if no event was allowed and able to run. */
 static bool run_batch(struct pe *pe)
 {
     if (unlikely(has_nothing_to_run(pe))) {
@@ -86,8 +87,8 @@ static bool run_batch(struct pe *pe)
     return true;
 }
 
-/* Sends the messages that the last events produced, ends the regulator's priority if it has
- * advanced, and asks for GVT if that is due. */
+/* Sends the messages that the last events produced, gives up any first claim on memory that the PE
+ * no longer needs, and asks for GVT if that is due. */
 static void after_events(struct pe *pe)
 {
     throttle_withhold(pe);
@@ -96,8 +97,8 @@ static void after_events(struct pe *pe)
     pe->warp->algorithm->after_events(pe, throttle_wants_gvt(pe));
 }
 
-/* Decides whether a PE that can run nothing waits, or first asks for GVT or a pause. Only a pause
- * can find memory for a stalled GVT event, or confirm its error or its call of kw_stop. */
+/* Decides whether a PE that can run nothing waits, or first asks for GVT or a pause. If the event
+ * at GVT lacks memory, has failed or has called kw_stop, only a pause can deal with it. */
 static enum pe_state wait_or_ask(struct pe *pe)
 {
     const struct protocol *protocol = &pe->protocol;
@@ -120,7 +121,8 @@ enum pe_state pe_step(struct pe *pe)
 {
     if (unlikely(pe->pause.paused || pause_wanted(pe->warp))) {
         const enum pe_state state = pause_step(pe);
-        /* On resuming, go straight on: the regulator must get its turn before the next pause. */
+        /* When the pause ends, go straight on to run events. The PE with the GVT event must get its
+         * turn before another pause begins. */
         if (pe->pause.paused || state == PE_DONE)
             return state;
     }

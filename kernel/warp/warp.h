@@ -20,7 +20,8 @@ struct warp {
     struct placer placer;
     struct pool pool;
 
-    /* The board and the allowance share one cache line, which every step reads. */
+    /* Every step reads both the state of GVT and the PEs' allowance of memory, so they share one
+     * cache line. */
     OWN_LINE struct gvt_board board;
     struct allowance allowance;
 
@@ -48,7 +49,8 @@ static inline uint64_t warp_committed(const struct warp *warp)
     return committed;
 }
 
-/* Returns the number of late sends that are committed. Call it only while no other PE runs. */
+/* Returns the number of committed sends that were for the end time or later. Call it only while no
+ * other PE runs. */
 static inline uint64_t warp_late_sends(const struct warp *warp)
 {
     uint64_t late = warp->outcome->counters.late_sends;
