@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 enum {
-    /* The size of a buffer's entry in the pending set, which is charged with the buffer. */
+    /* Each buffer is charged this many extra bytes for its event's entry in the pending set. */
     INDEX_BYTES = 16
 };
 

@@ -6,19 +6,24 @@
 /* A run with no limit from the user stays near the size of a sequential run. These constants bound
  * how much memory it adds to that size. */
 enum {
-    /* Each PE may have about a core's cache of headroom, since more optimism gains little. */
+    /* The headroom, which is the memory for speculation, may be this many bytes for each PE. That
+     * is about a core's cache, and more optimism gains little. */
     HEADROOM_BYTES_PER_PE = 3 << 19,
     STATES_PER_PE = 8, /* The headroom may always hold this many saved states for each PE. */
-    ELASTIC_STATES_PER_PE = 2, /* It holds only this many if the kernel may use fewer PEs. */
-    HEADROOM_PARTS = 8,        /* The headroom may also have the sequential size divided by this. */
+    /* The headroom need hold only this many states for each PE if the kernel may use fewer PEs. */
+    ELASTIC_STATES_PER_PE = 2,
+    /* The headroom may be larger by the size of a sequential run divided by this. */
+    HEADROOM_PARTS = 8,
     /* The state copies that coasting forward starts from may take this many bytes. */
     HISTORY_BYTES = 4 << 20,
-    /* Those state copies may also have the sequential size divided by this. */
+    /* Those state copies may take more, by the size of a sequential run divided by this. */
     HISTORY_PARTS = 4,
-    /* A copy of an LP larger than this takes as long as about a hundred small events. */
+    /* An LP of more bytes than this is *large*: copying it takes as long as about a hundred small
+     * events. */
     LARGE_LP_BYTES = 96 << 10,
-    /* If the number of PEs is fixed, the copies of such LPs may take this many times their memory.
-     * That covers a copy of each in a block that is too large, and the events kept with it. */
+    /* If the number of PEs is fixed and the LPs are large, their state copies may take this many
+     * times the LPs' own memory. That covers one copy of each LP, the rounding up of its block, and
+     * the events kept with it. */
     FIXED_HISTORY_TIMES = 2
 };
 
@@ -33,7 +38,9 @@ void budget_start(struct budget *budget, struct amount present)
     budget->buffer_units = budget->by_bytes ? budget_buffer_bytes(budget, present) : 1;
 }
 
-/* A heap is counted by its tiers, of which as little as half may be resident. */
+/* Estimates the resident bytes of a sequential run. With heaps, only half of the present bytes are
+ * counted, because a heap is charged in power-of-two parts of which as little as half may be
+ * resident. */
 static int64_t sequential_bytes(const struct budget *budget, int64_t present_bytes)
 {
     return budget->state_bytes + (budget->heaps ? present_bytes / 2 : present_bytes);
@@ -78,8 +85,9 @@ void budget_update(struct budget *budget, struct amount present, int64_t need)
                     MAX(MAX(llround(budget->wanted), (int64_t)budget->surge.allowed * unit), need));
     }
     const int64_t allowed = budget->by_bytes ? history_allowed(budget, events.bytes) : left;
-    /* An LP cannot drop its history while it has events to undo. So an excess comes out of the
-     * headroom, which leaves fewer such LPs. */
+    /* The histories (events and states kept for coasting forward) are over their allowance. An LP
+     * cannot drop its history while it has events to undo. So take the excess out of the memory for
+     * speculation, which leaves fewer LPs with events to undo. */
     if (budget->by_bytes && budget->adaptive && budget->history.bytes > allowed)
         spare = MAX(spare - (budget->history.bytes - allowed), MIN(spare, MAX(need, unit)));
     budget->spare = MIN(spare, left);

@@ -16,7 +16,7 @@ struct budget {
     /* If set, the headroom takes only half of what the ceiling leaves, because the tables that
      * speculation needs must fit under the ceiling too. */
     bool sparing;
-    /* The buffers that a reclamation frees, or 0 to use `salvage_share`. */
+    /* The number of buffers that a reclamation frees, or 0 to use `salvage_share`. */
     uint64_t fixed_salvage;
     uint32_t pes;
     int64_t saved_bytes;   /* The bytes of state saved for a typical event. */
@@ -24,31 +24,39 @@ struct budget {
     int64_t state_bytes;   /* The total size of all LPs' states. */
     uint32_t lps;
     bool heaps; /* The present memory includes LPs' heaps. */
-    /* The kernel may use fewer PEs, and would sooner do so than keep a copy of every large LP. */
+    /* The kernel may choose to use fewer PEs, and prefers that to keeping a copy of every large
+     * LP. */
     bool elastic;
 
-    /* The memory that periodic state saving keeps for coasting forward. It counts as present, but
-     * it comes and goes whatever the model does. */
+    /* The memory that periodic state saving keeps for coasting forward. It is included in the
+     * present memory, but its changes say nothing about the model's own needs. */
     struct amount history;
 
-    double wanted;        /* The headroom that the controller has chosen, in units. */
+    /* The headroom (the memory allowed for speculation) that the controller has chosen, in bytes or
+     * buffers. */
+    double wanted;
     double salvage_share; /* The share of the headroom that a reclamation frees. */
     struct surge surge;
-    int64_t buffer_units;  /* The size of a typical buffer, in units. */
+    /* The size of a typical event with its saved state, in the limit's units. It is 1 for a limit
+     * in buffers. */
+    int64_t buffer_units;
     int64_t limit, spare;  /* The limit now in force and the headroom within it, in units. */
     int64_t history_limit; /* The most that `history` may take, in units. */
-    /* The present memory, the headroom and the salvage, in buffers. */
+    /* In buffers: the memory in use at GVT, the memory allowed beyond that for speculation, and the
+     * memory that one reclamation frees. */
     uint64_t present, headroom, salvage;
 };
 
-/* Returns the size of a typical buffer in bytes. */
+/* Returns the bytes of a typical buffer: an event of the mean size, with the state saved for it. */
 int64_t budget_buffer_bytes(const struct budget *budget, struct amount present);
 
 void budget_start(struct budget *budget, struct amount present);
 
-/* Returns the greatest headroom that a controller may choose, in units. */
+/* Returns the greatest headroom (memory for speculation) that a controller may choose, in bytes or
+ * buffers. */
 int64_t budget_most(const struct budget *budget, struct amount present);
 
-/* Sets the limit and the salvage anew. `need` is the units that the regulator is waiting for, and
- * the headroom covers those unless the ceiling prevents it. */
+/* Works out the memory limit anew, and how much a reclamation frees. `need` is the bytes or buffers
+ * that the PE with the GVT event is waiting for. The new limit leaves room for them unless the
+ * ceiling prevents it. */
 void budget_update(struct budget *budget, struct amount present, int64_t need);

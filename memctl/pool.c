@@ -48,7 +48,7 @@ int64_t depot_issue(struct pool *pool, int64_t least, int64_t most, int64_t rese
     const int64_t spare = pool_available(pool) - reserve;
     if (spare < least)
         return 0;
-    /* A PE that took all of the last units would leave none for the others. */
+    /* Take only a fair share, so that one PE does not get all of the last units. */
     const int64_t units = CLAMP(spare / takers, least, most), issued = LOAD(pool->issued) + units;
     STORE(pool->issued, issued);
     pool->peak_issued = MAX(pool->peak_issued, issued);

@@ -23,12 +23,12 @@ enum {
 struct stock;
 struct pool;
 
-/* The state of a PE at the moment when it tidies its stock. */
+/* The state of a PE at the moment when it offers its surplus memory back to the pool. */
 struct occasion {
     bool gvt_moved, paused;
     bool idle;    /* The PE has no pending event. */
-    bool stalled; /* The PE's earliest event has been tried and put back. */
-    /* Some event of the PE, perhaps not the earliest, has been tried and put back. */
+    bool stalled; /* The PE's earliest event could not finish, and is waiting to be tried again. */
+    /* Some event of the PE, perhaps not the earliest, could not finish and will be tried again. */
     bool will_retry;
 };
 
@@ -47,13 +47,13 @@ struct pool_ops {
     /* Tries to get memory for an event that was refused and needs `need` units in all. Returns
      * whether the event is worth another try. */
     bool (*refill)(struct stock *stock, int64_t need);
-    /* Hands back surplus memory after a fossil collection. Returns whether another PE may now be
-     * served. */
+    /* Hands back surplus memory after a fossil collection. Returns whether a PE that is waiting for
+     * memory might now get some. */
     bool (*tidy)(struct stock *stock, const struct occasion *occasion);
 
-    /* `grant` and `recall` take no lock, so every other PE must have stopped. A grant gives the
-     * stock just enough for `need`, and only the limit can refuse it. A recall returns all the
-     * stock's free units to the depot. */
+    /* `grant` and `recall` take no lock, so every other PE must have stopped. `grant` gives the PE
+     * just enough memory to have `need` units free, and fails only if the limit is reached.
+     * `recall` takes back all the PE's free units. */
     bool (*grant)(struct stock *stock, int64_t need);
     void (*recall)(struct stock *stock);
     /* Shares out the free memory afresh. It is called after the LPs have sent their first events,
@@ -72,17 +72,22 @@ struct stock {
     /* The memory that this PE has taken, less what it has freed. One PE may free what another took,
      * so only the sum over all stocks is the memory in use. */
     struct amount used;
-    /* The most that `used` may rise to. The gap between the two is the stock's *credit*. In the
-     * unit that the limit does not count, the gap is endless. */
+    /* The most that `used` may rise to. The gap between the two is the stock's *credit*, which the
+     * PE can spend without asking the pool. A limit counts either buffers or bytes, and the bound
+     * on the other is never reached. */
     struct amount bound;
     bool by_bytes;
-    /* The system has refused memory since the last recall or new GVT. Only a store reads this. */
+    /* The system has refused this PE memory, and since then GVT has not moved and the PE's free
+     * memory has not been recalled. Only the pools in pools/store.c read this. */
     bool refused;
-    bool overdraws;      /* Only the ceiling bounds the credit, and not the limit below it. */
-    struct store *store; /* The pool's store, or NULL for the shared pool. */
+    /* The PE may take memory beyond the current limit, as far as the ceiling. */
+    bool overdraws;
+    /* The free lists of a pool from the papers, or NULL for the shared pool. */
+    struct store *store;
     /* The memory that the PE's uncommitted events hold, not counting their own buffers. */
     struct amount futures;
-    int64_t share;        /* The PE's part of the headroom, or 0 if PEs are served as they come. */
+    /* The PE's part of the memory for speculation, or 0 if PEs are served as they come. */
+    int64_t share;
     int64_t buffer_units; /* The size of a typical event, in units. */
     const struct pool_ops *ops;
     struct pool *pool;
@@ -103,21 +108,24 @@ struct group {
 
 struct pool {
     const struct pool_ops *ops;
-    struct store *store; /* The store of equal buffers, or NULL for the shared pool. */
+    /* The free lists of a pool from the papers, or NULL for the shared pool. */
+    struct store *store;
     struct group *groups;
     uint32_t group_count, group_size;
     uint32_t stock_count;
     bool by_bytes;
-    /* An overdraft keeps no spare credit, so that it fails only if the memory is really in use. */
+    /* A PE that takes memory beyond the limit takes only what it needs, and keeps none spare. Such
+     * a request then fails only if all the memory under the ceiling is really in use. */
     bool exact_overdrafts;
     struct slabs slabs;
 
-    /* The remaining fields are the depot, and the lock guards changes to what is issued. The
-     * atomics are also read without the lock, as hints that order no other memory. */
+    /* The remaining fields are the depot, which issues credit for memory to all PEs. The lock
+     * guards changes to `issued`. The atomics are also read without the lock, as hints that order
+     * no other memory. */
     OWN_LINE struct spinlock lock;
     _Atomic int64_t issued;
     _Atomic int64_t limit; /* The PE that ends a GVT round writes the limit. */
-    /* The ceiling bounds the limit, and is lowered when the system refuses memory. */
+    /* The most that the limit may be. It is lowered when the system refuses memory. */
     _Atomic int64_t ceiling;
     /* The only PE that the depot serves, or NO_PRIORITY if it serves all. */
     _Atomic int32_t priority;
@@ -142,11 +150,12 @@ void pool_set_priority(struct pool *pool, int32_t owner);
  * been lowered. */
 int64_t pool_available(const struct pool *pool);
 
-/* The caller of depot_issue or depot_take_back holds the lock, or has stopped every other PE.
+/* The caller of depot_issue or depot_take_back must hold the pool's lock, or have stopped every
+ * other PE.
  *
  * depot_issue issues from `least` to `most` units and returns how many, or 0 if it cannot spare
- * `least`. It leaves `reserve` units available, and beyond `least` gives only an equal part for one
- * of `takers` PEs. */
+ * `least`. It always leaves `reserve` units available. Beyond `least`, it gives no more than an
+ * equal share of what it can spare among `takers` PEs. */
 int64_t depot_issue(struct pool *pool, int64_t least, int64_t most, int64_t reserve,
                     uint32_t takers);
 void depot_take_back(struct pool *pool, int64_t units);
@@ -155,7 +164,8 @@ void depot_take_back(struct pool *pool, int64_t units);
  * what is still issued, less the `unspent` units that the caller cannot return yet. */
 void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent);
 
-/* Issues from `least` to `most` units whatever the limit and the priority, and returns how many.
- * The result is 0 if the ceiling does not leave `least`. This function takes the lock itself. */
+/* Issues from `least` to `most` units even beyond the limit, and even if another PE has first claim
+ * on the pool, and returns how many. The result is 0 if the ceiling does not leave `least`. This
+ * function takes the lock itself. */
 int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most,
                       struct contention *contention);

@@ -13,7 +13,8 @@
 
 enum {
     SEGMENT_BYTES = 2 << 20, /* A segment is the size of a huge page. */
-    /* A slab is small enough that a part-used one in each size class costs little. */
+    /* A slab is kept small, so that having a partly used one for each size of block wastes
+     * little. */
     SLAB_BYTES = 128 << 10,
     SLABS_PER_SEGMENT = SEGMENT_BYTES / SLAB_BYTES,
     LARGEST_SMALL_BLOCK = SLAB_BYTES / 4,
@@ -22,17 +23,17 @@ enum {
     LARGE_BLOCK_SKEW = CACHE_LINE / 2
 };
 
-/* Records the last use of a block, from which the cache model judges whether the block is still in
- * that PE's cache. */
+/* Records the last use of a block. The cache model judges from this whether the block is still in
+ * the cache of the PE that used it. */
 struct footprint {
-    uint64_t stamp;  /* The total bytes that the holder had touched at that use. */
+    uint64_t stamp;  /* The total bytes that the PE had touched by the time of that use. */
     uint32_t holder; /* The PE that used the block, plus one; or 0 if none has. */
 };
 
-/* Extra records about a slab's blocks. Only a run that has a store or tracks locality keeps
- * them. */
+/* Extra records about a slab's blocks. A run keeps them only if it uses a pool from the papers, or
+ * tracks locality. */
 struct label {
-    /* For each block, the home that a store charges it to (see pools/scheme.h). */
+    /* For each block, the account that the pool charges it to (a *home* in pools/scheme.h). */
     uint32_t *homes;
     /* The remaining fields are set only if the run tracks locality. */
     uint32_t pages;

@@ -6,22 +6,25 @@
 #include <string.h>
 
 enum {
-    /* The slabs' descriptions take these whole pages at the start of a segment. */
+    /* The `struct slab` records take this many bytes, in whole pages, at the start of a segment. */
     HEADER_BYTES = 8 << 10,
     /* This many slabs, the first 512 KiB, may have padded blocks; see `stride_for`. */
     SPACED_SLABS = 4,
-    /* One check of the resident size approves at least this much growth. */
+    /* Each check of the process's resident size allows at least this many bytes of growth before
+     * the next check. */
     APPROVED_BYTES = 1 << 20,
     /* Memory is made resident in steps of this size, so each PE can be this far ahead of the size
      * that the OS has reported. */
     TOUCHED_BYTES = 64 << 10,
-    /* A vital request may exceed `most_resident` by this much: a new segment, with room to
-     * spare. */
+    /* A request that the run cannot go on without may exceed `most_resident` by this much, which is
+     * a new segment with room to spare. */
     VITAL_BYTES = 4 << 20,
-    MAPPED_PARTS = 16,     /* A new mapping holds the number of segments so far, divided by this. */
-    MOST_MAPPED = 64,      /* No mapping holds more segments than this. */
-    SMALL_BYTES = 2 << 20, /* Less vacant or idle memory than this is not worth freeing. */
-    VACANT_PARTS = 8       /* A compaction is wanted once one byte in this many is vacant. */
+    /* Each mmap asks for the number of segments so far divided by this, or for one. */
+    MAPPED_PARTS = 16,
+    MOST_MAPPED = 64,      /* No mmap asks for more segments than this. */
+    SMALL_BYTES = 2 << 20, /* Unused memory of fewer bytes than this is not worth giving back. */
+    /* A compaction is wanted once free blocks take one byte in this many of the slabs in use. */
+    VACANT_PARTS = 8
 };
 
 _Static_assert(sizeof(struct segment) <= HEADER_BYTES, "the descriptions fit their pages");
@@ -107,7 +110,9 @@ static void trim(struct slabs *slabs)
     slabs->untrimmed_bytes = 0;
 }
 
-/* Labelled slabs are never compacted, since a block's label would not move with the block. */
+/* Asks for a compaction if the bytes of free blocks have grown by more than `tolerated` since the
+ * last one. Slabs with a `struct label` are never compacted, since a block's records there would
+ * not move with the block. */
 static void ask_for_compaction(struct slabs *slabs, uint64_t tolerated)
 {
     slabs->lasting_vacancy = MIN(slabs->lasting_vacancy, slabs->vacant_bytes);
@@ -136,8 +141,9 @@ static bool has_room(struct slabs *slabs, size_t bytes, bool vital)
     return true;
 }
 
-/* Says whether the process may grow for a large block or for a small slab. It first returns to the
- * OS the memory that the other kind has left unused. */
+/* Says whether the process may grow by `bytes`, for a large block if `large` is set and otherwise
+ * for a slab of small blocks. Neither kind can reuse memory that the other has freed, so that
+ * memory is first returned to the OS. */
 static bool may_grow(struct slabs *slabs, size_t bytes, bool large, bool vital)
 {
     ask_for_compaction(slabs, slabs->open_bytes / VACANT_PARTS);
@@ -401,7 +407,8 @@ static int by_use(const void *a, const void *b)
     return (int)(*left)->used - (int)(*right)->used;
 }
 
-/* Marks the emptiest slabs as evacuating, for as long as the others have room for their blocks. */
+/* Chooses the slabs that a compaction is to empty, and sets their `evacuating` flags. It takes the
+ * emptiest first, for as long as the other slabs have room for their blocks. */
 static void choose_slabs_to_empty(struct slab *list)
 {
     size_t count = 0, vacant = 0;
@@ -462,7 +469,8 @@ void slabs_destroy(struct slabs *slabs)
         next = segment->next;
         for (size_t i = 0; i < SLABS_PER_SEGMENT; i++)
             drop_label(&segment->slabs[i].label);
-        /* Poison outlasts munmap, and would fall on whatever is mapped here next. */
+        /* Remove ASan's poison, which would outlast munmap and fall on whatever is mapped here
+         * next. */
         if (ASAN_BUILD)
             asan_unpoison(segment, SEGMENT_BYTES);
         os_unmap(segment, SEGMENT_BYTES);

@@ -15,7 +15,7 @@ struct node_slabs {
     struct slab *open[SIZE_CLASSES];
     /* The empty slabs that are resident (idle), and those that are not (absent). */
     struct slab *idle, *absent;
-    /* The part of the last mapping that has not yet been made into segments. */
+    /* The part of the memory last mapped from the OS that has not yet been cut into slabs. */
     char *unused, *unused_end;
 };
 
@@ -27,8 +27,8 @@ struct slabs {
     /* Several PEs share a cap on memory, so a large block is made resident as soon as it is
      * taken. */
     bool capped;
-    /* These flags say that a compaction would help, and that growth has been refused. They order no
-     * other memory. */
+    /* `wants_compaction` says that moving blocks would free many slabs. `refused` says that the
+     * process has been refused more memory. Neither flag orders other memory. */
     atomic_bool wants_compaction, refused;
 
     OWN_LINE struct spinlock lock; /* This lock guards all the fields below. */
@@ -36,10 +36,13 @@ struct slabs {
     struct segment *segments;
     struct slab *large;
     uint64_t slabs_opened, segment_count;
-    uint64_t held_back; /* The bytes of `most_resident` that only vital requests may use. */
-    /* The bytes of the small slabs in use, of the free blocks in those, and of the idle slabs. */
+    /* The bytes of `most_resident` that are kept for requests that the run cannot go on without. */
+    uint64_t held_back;
+    /* `open_bytes` is the size of the small slabs in use, `vacant_bytes` that of the free blocks in
+     * them, and `idle_bytes` that of the empty slabs that are still resident. */
     uint64_t open_bytes, vacant_bytes, idle_bytes;
-    uint64_t lasting_vacancy; /* The vacant bytes that the last compaction could not free. */
+    /* The bytes of free blocks that were left after the last compaction. */
+    uint64_t lasting_vacancy;
     /* The process may grow by this many more bytes before its size is checked again. */
     uint64_t approved_bytes;
     /* The bytes freed to the C library, which may still hold them resident. */
@@ -63,7 +66,8 @@ bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital);
  * this way pages that are already resident cost nothing, and two PEs cannot both count on the same
  * room. */
 bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital);
-/* Reserves `bytes` of `most_resident` for vital requests, and clears the `refused` flag. */
+/* Keeps `bytes` of `most_resident` for vital requests, which the run cannot go on without. It also
+ * clears the `refused` flag. */
 void slabs_hold_back(struct slabs *slabs, uint64_t bytes);
 
 /* Says whether most of the memory that the slabs hold is unused. */

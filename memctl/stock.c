@@ -5,7 +5,8 @@
 
 enum {
     COMMON_BYTES = 192, /* Most models' blocks are no larger than this. */
-    /* A free list of such common blocks holds this many, which is a few GVT rounds' fossils. */
+    /* A free list of such common blocks holds this many, which is about what a few fossil
+     * collections free. */
     LIST_BLOCKS = 4096,
     /* A free list of larger blocks holds only this many bytes, since there are many such lists. */
     LIST_BYTES = 256 << 10,
@@ -13,11 +14,13 @@ enum {
      * many PEs. */
     ALL_LISTS_BYTES = 4 << 20,
     LEAST_LIST_BYTES = 4 << 10, /* However many PEs there are, a list may hold a page. */
-    /* An empty list takes up to this many blocks at once, to spread the cost of the lock. */
+    /* An empty free list is refilled with up to this many blocks at once, to spread the cost of the
+     * lock. */
     MOST_PER_FILL = 64,
     /* A list keeps up to this many large blocks, to spare the C library some system calls. */
     LARGE_BLOCKS_KEPT = 4,
-    /* The large blocks kept in classes other than the one last freed may total this many bytes. */
+    /* When a PE frees a large block, the free large blocks that it keeps in other sizes are cut
+     * down to this many bytes. */
     LARGE_BYTES_KEPT = 1 << 20
 };
 
@@ -103,8 +106,8 @@ void *stock_get(struct stock *stock, struct free_list *list, struct size_class s
     return NULL;
 }
 
-/* Records that the system has refused this PE memory. The PE gives up its credit, so that it waits
- * until some memory has been freed and does not try again at once. */
+/* Records that the system has refused this PE memory. The PE gives up the unused memory that it has
+ * reserved, so that it waits until some memory has been freed and does not try again at once. */
 static void note_refusal(struct stock *stock)
 {
     const int64_t credit = MAX(stock_credit(stock), 0);
@@ -116,7 +119,8 @@ static void note_refusal(struct stock *stock)
 void *stock_buy(struct stock *stock, uint32_t lp, struct free_list *list, struct size_class size,
                 struct amount cost)
 {
-    /* The list is made even if payment is refused, so that stock_least_buffer sees this size. */
+    /* The free list is made even if the pool refuses the memory, so that stock_least_buffer sees
+     * that this size was asked for. */
     make_list(stock, list, size);
     if (!stock_pay(stock, lp, cost))
         return NULL;

@@ -1,5 +1,6 @@
-/* A *stock* holds one PE's private credit and free blocks. The PE takes and frees all its blocks
- * through these functions, whichever pool the run uses. */
+/* A *stock* holds one PE's free blocks, and its *credit*, which is the memory that it has reserved
+ * from the pool and not yet used. The PE takes and frees all its blocks through these functions,
+ * whichever pool the run uses. */
 #pragma once
 
 #include "memctl/pool.h"
@@ -41,7 +42,7 @@ static ALWAYS_INLINE bool stock_can_afford(const struct stock *stock, struct amo
            (cost.buffers == 0 || stock->used.buffers + cost.buffers <= stock->bound.buffers);
 }
 
-/* Charges `stock` with all that `from` has in use. The credit of `from` must have been recalled. */
+/* Charges `stock` with all that `from` has in use. Call stock_recall on `from` first. */
 static inline void stock_take_over(struct stock *stock, struct stock *from)
 {
     amount_add(&stock->used, from->used);
@@ -50,7 +51,8 @@ static inline void stock_take_over(struct stock *stock, struct stock *from)
     from->used = (struct amount){0};
 }
 
-/* Between these two calls the stock may overdraw. Only the shared pool allows that. */
+/* Between this call and stock_end_overdraft, the PE may take memory beyond the current limit, as
+ * far as the ceiling. Only the shared pool allows that. */
 static inline void stock_begin_overdraft(struct stock *stock)
 {
     stock->overdraws = true;

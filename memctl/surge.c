@@ -2,10 +2,11 @@
 
 #include "base/cpu.h"
 
-/* A surge allows this multiple of a round's growth, since a PE's share of the headroom must last
- * for several rounds. */
+/* The extra memory allowed is this multiple of one GVT round's growth in events, since a PE's share
+ * of it must last for several rounds. */
 static const double margin = 4;
-/* Each round keeps this fraction of the allowance, so that it outlasts a gap in the burst. */
+/* Each GVT round keeps this fraction of the extra memory, so that the extra memory outlasts a gap
+ * in the burst. */
 static const double kept = 0.8;
 
 void surge_watch(struct surge *surge, double present, double need, double headroom, double most)

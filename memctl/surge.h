@@ -1,20 +1,23 @@
-/* A *surge* is extra headroom for a model whose number of events is growing fast. That number can
- * grow by only one headroom in each GVT round, so a burst would crawl until the controller next
- * acts. While the burst lasts, each round therefore allows a multiple of the last round's
+/* A *surge* is extra room under the memory limit for a model whose number of events is growing
+ * fast. In one GVT round, that number can grow only by the *headroom*, which is the memory allowed
+ * beyond the events pending at GVT. So a burst would crawl until the controller next raised the
+ * headroom. While the burst lasts, each round therefore allows a multiple of the last round's
  * growth. */
 #pragma once
 
 #include <stdbool.h>
 
-/* All amounts are in buffers. */
+/* The state of a surge. All amounts are in buffers. */
 struct surge {
-    double allowed; /* This replaces the headroom while it is the greater of the two. */
-    double present; /* The number of present events at the last round. */
-    /* The present events have grown, and `allowed` has not yet been multiplied for a waiting
-     * regulator since they did. */
+    /* The buffers allowed for speculation, whenever this exceeds the controller's own choice. */
+    double allowed;
+    double present; /* The number of events that were pending at GVT in the last round. */
+    /* The last change in `present` was a rise, and `allowed` has not been multiplied since. It is
+     * multiplied at most once for each rise, when the PE with the GVT event is waiting for
+     * memory. */
     bool growing;
 };
 
-/* Updates the surge after a GVT round. `need` is what the regulator is waiting for, or 0. The surge
- * allows no more than `most`, unless `need` is greater. */
+/* Updates the surge after a GVT round. `need` is the buffers that the PE with the GVT event is
+ * waiting for, or 0. The surge allows no more than `most`, unless `need` is greater. */
 void surge_watch(struct surge *surge, double present, double need, double headroom, double most);

@@ -7,7 +7,8 @@
 #include <stdint.h>
 
 enum {
-    /* The number is bounded because every profile holds a square table of distances. */
+    /* The number of NUMA nodes is bounded because every machine profile holds a square table of
+     * their distances. */
     MAX_MODELLED_NODES = 64
 };
 
@@ -23,15 +24,16 @@ enum placement {
     PLACEMENT_INTERLEAVE
 };
 
-/* How one run maps its memory. */
+/* How one run places its memory on NUMA nodes. */
 struct placer {
     enum placement placement;
     /* The modelled machine's nodes, or NULL on real hardware. A modelled run asks the OS for no
      * placement. */
     const struct topology *model;
-    bool shared;          /* Real cores will pass buffers to one another. */
-    bool labelled;        /* Each slab needs a `struct label`. */
-    uint32_t tracked_pes; /* The number of PEs whose locality the labels track, or 0. */
+    bool shared; /* Real cores will pass buffers to one another. */
+    /* Each slab needs a `struct label`, for extra records about its blocks. */
+    bool labelled;
+    uint32_t tracked_pes; /* The number of PEs whose use of each block is tracked, or 0. */
     uint32_t page_bytes;
     /* The errno of a placement that failed, or 0. It orders no other memory. */
     _Atomic int refusal;

@@ -33,8 +33,8 @@ static uint32_t home(const struct store *store, uint32_t from, uint32_t to)
     return from;
 }
 
-/* Returns the PE's one shared bin, which is the free queue under FQ and the staging buffer under
- * SB. */
+/* Returns the PE's one list of free buffers that other PEs may add to. It is the free queue in the
+ * bna-fq pool, and the staging buffer in bna-sb. */
 static struct bin *locked_bin(const struct store *store, uint32_t pe)
 {
     return store_bin(store, pe, store->pes);

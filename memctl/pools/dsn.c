@@ -26,8 +26,8 @@ struct route {
     uint32_t from, to;    /* The sender's bank and the receiver's. */
 };
 
-/* Scores a NUMA node (`bank`) as the source of a buffer for this sender and receiver; lower is
- * better. Among nodes with the same total distance, the one nearest to halfway wins. */
+/* Scores a memory bank as the source of a buffer for this sender and receiver; lower is better.
+ * Among banks with the same total distance to the two, the one nearest to halfway wins. */
 static uint64_t score(const struct route *route, uint32_t bank)
 {
     if (bank == route->from && bank != route->to)

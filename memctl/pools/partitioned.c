@@ -8,8 +8,8 @@
 
 struct params {
     double gain, local, even;
-    /* A PE resizes its sub-pools after this many sends for each of them. With 0, the sizes are
-     * fixed. */
+    /* A PE resizes its sub-pools once they have served this many sends each, on average. With 0,
+     * the sizes are fixed. */
     uint64_t period;
     bool on_the_fly;
 };

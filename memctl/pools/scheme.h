@@ -1,10 +1,10 @@
 /* A *scheme* is a rule for which free buffer serves a send, and where a freed buffer goes.
  *
  * A scheme keeps free buffers in *bins*, of which each PE has a row. It charges every buffer to a
- * *home*, which is a PE, a pair of PEs or a node. A home's *allotment* is what it had in use at the
- * last recall, plus a part of the rest of the limit in proportion to its weight. The papers deal
- * all memory out at the start. Here a home draws its allotment from the depot as it needs it, and
- * gives back what a lower limit takes away.
+ * *home*, which is a PE, a pair of PEs or a node. A home's *allotment* is what it had in use when
+ * the pool last recalled all free buffers, plus a part of the rest of the limit in proportion to
+ * its weight. The papers deal all memory out at the start. Here a home draws its allotment from the
+ * depot as it needs it, and gives back what a lower limit takes away.
  *
  * A scheme may refuse any send. It need not enforce the limit, which the depot does, nor ensure
  * that the run can finish, which a pause does by recalling the free buffers. */
@@ -68,7 +68,8 @@ struct store {
 };
 
 struct scheme {
-    /* This comes first, so that a pointer to the chosen policy is also a pointer to its scheme. */
+    /* This field comes first, so that a pointer to the chosen policy is also a pointer to its
+     * scheme. */
     kw_policy policy;
     /* Sets up the scheme, and must call store_lay_out. It is NULL for the shared pool, which needs
      * no `struct store`. */
@@ -105,8 +106,8 @@ extern const struct scheme receiver_scheme, sender_scheme, partitioned_scheme,
 bool store_lay_out(struct store *store, uint32_t row, uint32_t homes, size_t state_bytes);
 
 uint64_t store_limit(const struct store *store);
-/* Returns the account `home`'s share of the buffers that were not in use when all free buffers were
- * last recalled. */
+/* Returns one account's share of the spare buffers, which are those that were not in use when all
+ * free buffers were last recalled. */
 int64_t store_spare(const struct store *store, uint32_t home);
 /* Returns how many more buffers may be charged to the account `home`. It is negative if too many
  * have been. */

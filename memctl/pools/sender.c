@@ -2,7 +2,8 @@
  *
  * A send takes a buffer from its own PE's pool, and whoever frees a buffer keeps it. At each fossil
  * collection a pool above its allocation gives the excess to the global pool, and one that is
- * nearly empty is restored from there. The global pool is what the depot has not promised. */
+ * nearly empty is restored from there. Here the global pool is the memory under the limit that no
+ * PE has taken or been promised. */
 #include "memctl/pools/scheme.h"
 
 struct params {

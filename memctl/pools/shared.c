@@ -1,5 +1,5 @@
-/* The shared pool: any free memory serves any send. With many PEs, each group of them has a cache
- * of credit between its stocks and the depot. */
+/* In the shared pool, any free memory serves any send. Each PE reserves memory as *credit* from a
+ * central *depot*. With many PEs, each group of PEs has a cache of credit in front of the depot. */
 #include "memctl/pools/scheme.h"
 #include <math.h>
 #include <stdlib.h>
@@ -7,10 +7,11 @@
 enum {
     /* A group has at least this many PEs. A run with no more PEs than this has no groups. */
     LEAST_GROUP = 8,
-    /* A group may cache one PE's share of the headroom for every so many PEs in it. */
+    /* A group's cache holds at most one PE's share of the memory for speculation for this many PEs
+     * in the group. */
     PES_PER_CACHED_SHARE = 4,
-    /* A refill brings credit for up to this many typical buffers, to spread the cost of the
-     * lock. */
+    /* A PE that runs out of memory reserves enough for up to this many typical events, to spread
+     * the cost of the lock. */
     MOST_PER_REFILL = 64
 };
 
@@ -80,8 +81,8 @@ static bool refill(struct stock *stock, int64_t need)
         return overdraw(stock, need);
     if (!stock_has_turn(stock))
         return false;
-    /* A PE that has used its share is probably ahead in virtual time, so it leaves some credit for
-     * a PE that is behind. */
+    /* A PE that has used its share of the memory is probably ahead in virtual time, so it must
+     * leave some memory for a PE that is behind. */
     const bool regulator = LOAD(pool->priority) == stock->owner;
     const int64_t reserve =
         !regulator && stock_futures(stock) >= stock->share ? stock->share / 2 : 0;
@@ -111,15 +112,16 @@ static void give_back(struct stock *stock, int64_t units)
     spinlock_unlock(&group->lock);
 }
 
-/* Gives back the credit that a PE holds well beyond its share, or all of it if the PE is idle. */
+/* Gives back the unused memory that a PE has reserved well beyond its share, or all its unused
+ * memory if the PE is idle. */
 static bool tidy(struct stock *stock, const struct occasion *occasion)
 {
     if (occasion->paused || stock_credit(stock) == 0 || (occasion->will_retry && !occasion->idle))
         return false;
     const int64_t keep =
         occasion->idle ? 0 : stock->share - MIN(stock_futures(stock), stock->share);
-    /* A small excess is kept, so that credit drifting to and fro between PEs does not need the
-     * lock. */
+    /* The PE keeps a small excess, so that it need not take the lock each time that a little memory
+     * drifts between PEs. */
     if (!occasion->idle && stock_credit(stock) <= keep + stock->share / 8)
         return false;
     give_back(stock, stock_credit(stock) - keep);

@@ -13,8 +13,8 @@ enum {
     /* Buffers are taken from the shared depot in runs of up to this many bytes, so that few pages
      * hold buffers of different owners. */
     DRAW_BYTES = 64 << 10,
-    /* An account may exceed its share by its spare buffers divided by this number before it must
-     * give any back. The margin is needed because the memory limit moves in every GVT round. */
+    /* An account must give buffers back once it exceeds its share by more than store_spare divided
+     * by this number. The margin is needed because the memory limit moves in every GVT round. */
     OVERDRAFT_PARTS = 8
 };
 
@@ -264,9 +264,9 @@ static void put_back_secured(struct stock *stock)
 }
 
 /* Sets a buffer aside for a send that found none, and returns whether its event is worth another
- * try. Only that one buffer can be reserved, since the event's other receivers are not known. So an
- * event that needs more is retried only once for each GVT; otherwise it could fail for ever and
- * never wait. */
+ * try. Only that one buffer can be set aside, since the event's other receivers are not known. So
+ * an event that needs several is retried only once for each GVT. Otherwise the PE could go on
+ * retrying it for ever, and never wait for memory. */
 static bool store_secure(struct stock *stock, int64_t need)
 {
     struct grants *grants = grants_of(stock);
