@@ -22,8 +22,8 @@ static const kw_option options[] = {
     {0},
 };
 
-/* The weight of the latest GVT period in the moving average of commits, which so spans about eight
- * periods. */
+/* The weight of the latest GVT period in the moving average of commits, which therefore spans about
+ * eight periods. */
 static const double smoothing = 0.125;
 
 static void decide(const void *parameters, void *memory, const kw_throttle_view *view,

@@ -18,28 +18,33 @@
 
 /* Each epoch keeps this share of the old value of a moving average or sum. */
 static const double kept = 0.8;
-/* The headroom and the largest burst decay by this slower factor, to outlast a model's lulls. */
+/* Each epoch keeps this larger share of the headroom and of the largest burst of sends, so that
+ * both outlast a model's lulls. */
 static const double kept_long = 0.97;
-/* The gain is the size of a full step, in natural logarithms. It stays within these bounds, and
- * grows by gain_growth while steps agree in direction. */
+/* The gain is the natural logarithm of the largest factor by which one step may change the bound on
+ * optimism. It stays between least_gain and most_gain, and grows by gain_growth while steps agree
+ * in direction. */
 static const double least_gain = 0.15, most_gain = 1.4, gain_growth = 1.25;
-/* Stragglers that are late by this share of the window count as fully preventable. */
+/* If stragglers are late by at least this share of the window, a narrower window is taken to
+ * prevent all their rollbacks. */
 static const double full_lateness = 0.1;
-/* Shares of the headroom to reclaim when all reclaimed events come back, and when none does. */
+/* The share of the headroom (the memory for speculation) to reclaim at a time. The first applies if
+ * every reclaimed event is later sent again, and the second if none is. */
 static const double least_salvage = 1.0 / 32, most_salvage = 1.0 / 2;
 
 enum {
     /* An epoch lasts at least this many GVT rounds, because commits are counted a round late. */
     ROUNDS_PER_EPOCH = 4,
-    EVENTS_PER_PE =
-        /* An epoch needs this many events per PE, or its time shares would be noise. It waits no
-         * more than this many rounds for them. */
-        16,
-    FIRST_PER_PE = 256, /* The most buffers per PE in the first headroom: one longest batch. */
+    /* An epoch needs this many events per PE, or its shares of time would be noise. The same number
+     * is the most GVT rounds for which the epoch waits for those events. */
+    EVENTS_PER_PE = 16,
+    /* The first headroom has at most this many buffers per PE, which is enough for the longest
+     * batch of events. */
+    FIRST_PER_PE = 256,
     /* The headroom is this many times the speculative memory in use, since PEs use their shares
      * unevenly. */
     AMPLE = 8,
-    /* A rollback that coasts through no more events than this is an ordinary one. */
+    /* Coasting forward counts as undone work only beyond this many events for each rollback. */
     SHORT_COAST = 64
 };
 
@@ -74,8 +79,9 @@ static double events_in(const kw_sample *sample)
     return (double)(sample->committed + sample->rolled_back + sample->reclaimed);
 }
 
-/* Returns the factor by which to multiply the bound. Its logarithm is linear in the error, so the
- * bound settles where the *mean* pressure is tolerable, however bursty the pressure is. */
+/* Returns the factor by which to multiply the bound on optimism. The *error* is the time lost to
+ * the bound (the pressure) less what is tolerated. The factor's logarithm is linear in the error,
+ * so the bound settles where the mean pressure is tolerable, however bursty the pressure is. */
 static double step(struct state *state, kw_decision *decision)
 {
     const double sum = decision->pressure + decision->tolerance;
@@ -108,15 +114,16 @@ static void steer_window(const struct params *params, struct state *state, const
      * that advance far less than its width, nor those that reclaim memory. */
     const double owed = share_of(ROUNDS_PER_EPOCH * stride, decision->window) *
                         (1 - share_of((double)sample->reclamations, (double)sample->rounds));
-    /* A rollback that coasts far has restored a large LP, and costs much more than it undoes. */
+    /* A long coast forward means that a large LP was restored. Such a rollback costs much more than
+     * the events that it undoes, so count the coasting too. */
     const double coasted =
         fmax((double)sample->coasted - SHORT_COAST * (double)sample->stragglers, 0);
     const double undone =
         share_of(preventable(sample, decision->window) * ((double)sample->rolled_back + coasted) +
                      (double)sample->reclaimed,
                  events_in(sample));
-    /* When the headroom is at its maximum, only a narrower window can free memory for the PEs that
-     * set the pace. */
+    /* When the memory for speculation is at its maximum, only a narrower window can free memory for
+     * the slowest PEs. Their wait for memory therefore counts towards narrowing the window. */
     const double crowded = decision->headroom < sample->most_headroom ? 0 : sample->pace.starved;
     decision->pressure =
         fmax(sample->pace.restrained - sample->coreless, 0) + owed * sample->pace.coordinating;
@@ -143,8 +150,9 @@ static void steer_headroom(const struct params *params, struct state *state,
     decision->headroom *= step(state, decision);
 }
 
-/* The run starts with a window of zero, which cannot thrash, until it has seen how far apart events
- * are. The first epoch is skipped, since its gaps may be untypical. */
+/* Gives the window its first width, from the mean gap between committed events. Until then the
+ * window is zero, which cannot cause a storm of rollbacks. The first epoch is skipped, since its
+ * gaps may be untypical. */
 static void find_scale(struct state *state, const kw_sample *sample, kw_decision *decision)
 {
     state->scaled = sample->epoch > 1 && sample->committed > 0;
@@ -163,8 +171,9 @@ static void start(struct state *state, const kw_sample *sample, kw_decision *dec
     decision->events = ROUNDS_PER_EPOCH;
 }
 
-/* Reclaimed events that are sent again were correct, so few should be taken at a time. Those that
- * never come back cost nothing to take, and taking many means fewer pauses. */
+/* Sets how much memory one reclamation frees. Reclaimed events that are later sent again were
+ * correct, so if most are, few should be taken at a time. Events that never come back cost nothing
+ * to take, and taking many means fewer pauses. */
 static void steer_salvage(struct state *state, const kw_sample *sample, kw_decision *decision)
 {
     state->salvaged = kept * state->salvaged + (double)sample->salvaged;
@@ -191,13 +200,13 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
     else
         find_scale(state, sample, decision);
     /* Shrinking the window far below the gaps between events restrains nothing more, and only makes
-     * it slower to widen. The floor uses the lesser of two strides, since one long gap proves
-     * nothing. */
+     * it slower to widen. So the window has a floor, set by GVT's advance per round. The lesser
+     * advance of the last two epochs is used, since one long gap proves nothing. */
     decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
     state->stride = stride;
 
-    /* The headroom must hold a burst for every PE, or the PEs would keep reclaiming each other's
-     * memory. */
+    /* The memory for speculation must hold one event's largest burst of sends for every PE, or the
+     * PEs would keep reclaiming each other's memory. */
     state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
     decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
     const double per_round = events_in(sample) / (double)sample->rounds;

@@ -26,8 +26,9 @@
 #include <kneewarp/controller.h>
 #include <math.h>
 
-/* PEs may always lose this share of their time to a lack of memory before more is given. At the
- * knee of the speed curve a tenth is lost, and this aims for a fifth of that. */
+/* PEs may always lose this share of their time to a lack of memory before more is given. A tenth of
+ * the time is lost at the knee of the curve of speed against memory, and this value is a fifth of
+ * that. */
 static const double base_tolerance = 0.02;
 /* Up to this further share of lost time is tolerated when rollbacks waste much work, since more
  * memory might only add to the waste. */
@@ -100,7 +101,7 @@ struct control {
 
     double present;
     double peak; /* A decaying maximum of the number of events pending at GVT. */
-    /* Whether that number is falling further than a random swing would take it. */
+    /* Whether the number of pending events is falling further than a random swing would take it. */
     bool falling;
     /* Decaying counts of the events cancelled to reclaim memory, and of those later sent again. */
     double salvaged, regenerated;
