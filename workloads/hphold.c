@@ -47,6 +47,7 @@ static void hphold_setup(kw_setup *setup, void *params)
         tree->climb_beyond[level] =
             (exp2(-tree->shape * (double)(level + 1)) - past_root) / (1 - past_root);
     kw_declare_lps(setup, tree->lps);
+    kw_declare_lookahead(setup, tree->lookahead);
     kw_declare_parallel_init(setup);
     kw_declare_state(setup, sizeof(struct tally));
 }

@@ -79,6 +79,7 @@ static void neurons_setup(kw_setup *setup, void *params)
     if (!wire(network, kw_setup_rng(setup)))
         kw_refuse(setup, "no memory for the synapses; lower --neurons or --fan-out");
     kw_declare_lps(setup, network->neurons);
+    kw_declare_lookahead(setup, (double)network->delay_step);
     kw_declare_parallel_init(setup);
     kw_declare_state(setup, sizeof(struct neuron));
     kw_declare_payload(setup, sizeof(struct input));

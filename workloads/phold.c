@@ -61,6 +61,7 @@ static void phold_setup(kw_setup *setup, void *params)
         kw_refuse(setup, "--state-writes must not exceed --state-size");
     kw_declare_marks(setup);
     kw_declare_lps(setup, phold->lps);
+    kw_declare_lookahead(setup, phold->lookahead);
     kw_declare_parallel_init(setup);
     kw_declare_state(setup, phold->state_size);
     kw_declare_payload(setup, phold->payload);

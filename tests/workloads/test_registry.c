@@ -49,6 +49,58 @@ static void every_engine_gives_the_sequential_answer(UNUSED void **state)
     }
 }
 
+/* A send below the declared lookahead would fail the run. Each row puts delays at or near it. */
+static void declared_lookaheads_hold_and_make_events_safe(UNUSED void **state)
+{
+    const struct {
+        const kw_model *model;
+        const char *options;
+    } cases[] = {
+        {&phold_model, "--lookahead 0.1 --mean 0"},
+        {&phold_model, "--lookahead 0.3 --increments bimodal"},
+        {&phold_model, "--lookahead 0.3 --increments pareto"},
+        {&hphold_model, "--lookahead 0.7 --mean 1e-17"},
+        {&hypercube_model, ""},
+        {&hypercube_model, "--min-length 0.7 --max-length 0.7"}, /* Its float is below 0.7. */
+        {&hypercube_model, "--min-length 0.3 --max-length 0.3"}, /* Its float is above 0.3. */
+        {&circuit_model, ""},
+        {&circuit_model, "--gate-delay 0.125"},
+        {&fattree_model, ""},
+        {&fattree_model, "--latency 7.3 --bandwidth 1000 --keep-timers"},
+        {&neurons_model, ""},
+        {&neurons_model, "--delays 1 --delay-step 1"},
+    };
+    static const char *const ways[] = {"--engine threads --pes 2", "--engine virtual --pes 8",
+                                       NULL};
+    for (size_t i = 0; i < LENGTH(cases); i++) {
+        const kw_model *model = cases[i].model;
+        const struct run *reference = run_briefly(model, "--engine sequential", cases[i].options);
+        assert_status(reference, KW_OK);
+        foreach (way, ways) {
+            const struct run *mixed = run_briefly(model, way, cases[i].options);
+            assert_matches(mixed, reference);
+            assert_run(mixed, count(mixed, "safe_events") > 0);
+        }
+        const struct run *conservative = run_briefly(
+            model, "--engine virtual --pes 4 --throttle conservative", cases[i].options);
+        assert_matches(conservative, reference);
+        assert_count(conservative, "safe_events", count(reference, "committed_events"));
+    }
+}
+
+static void workloads_with_no_least_delay_declare_no_lookahead(UNUSED void **state)
+{
+    const kw_model *const models[] = {&phold_model,    &hphold_model, &flow_model,
+                                      &pcs_model,      &phased_model, &sharks_model,
+                                      &epidemic_model, &echo_model,   NULL};
+    for (size_t i = 0; models[i]; i++) {
+        const struct run *refused =
+            run_briefly(models[i], "--engine virtual", "--throttle conservative");
+        assert_status(refused, KW_BAD_INPUT);
+        assert_message_has(refused, "declares none");
+    }
+}
+
 static void a_virtual_run_gives_the_same_figures_twice(UNUSED void **state)
 {
     static const char *const limits[] = {"", "--extra 20", NULL};
@@ -146,6 +198,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(every_engine_gives_the_sequential_answer),
+        TEST(declared_lookaheads_hold_and_make_events_safe),
+        TEST(workloads_with_no_least_delay_declare_no_lookahead),
         TEST(a_virtual_run_gives_the_same_figures_twice),
         TEST(the_grain_adds_time_and_leaves_the_answer),
         TEST(options_that_contradict_each_other_are_refused),

@@ -145,6 +145,7 @@ static void circuit_setup(kw_setup *setup, void *params)
         kw_declare_lps(setup, circuit->netlist.count);
     /* The deepest gate's change reaches a flip-flop one unit before the tick. */
     circuit->period = circuit->netlist.depth + 2;
+    kw_declare_lookahead(setup, circuit->unit / 2); /* from a gate's decision to its readers */
     kw_declare_state(setup, sizeof(struct net));
     kw_declare_payload(setup, sizeof(uint32_t));
     kw_declare_note(setup, sizeof(struct sample));

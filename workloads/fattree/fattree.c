@@ -49,6 +49,7 @@ static void fattree_setup(kw_setup *setup, void *params)
                                .event = fattree_router_event,
                                .marks = true};
     kw_declare_lps(setup, tree->lps);
+    kw_declare_lookahead(setup, fattree_least_delay(tree));
     kw_declare_parallel_init(setup);
     kw_declare_type(setup, &terminal, 0, tree->terminals);
     kw_declare_type(setup, &router, tree->terminals, tree->lps - tree->terminals);

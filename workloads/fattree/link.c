@@ -36,6 +36,11 @@ static double vary(kw_context *context, double delay)
     return delay * (1 + jitter * (2 * kw_random_uniform(context->rng) - 1));
 }
 
+double fattree_least_delay(const struct fattree *tree)
+{
+    return tree->latency * (1 - jitter);
+}
+
 /* A body follows from its header, so a queue need keep only headers. */
 static uint8_t filling(const struct header *header)
 {

@@ -92,6 +92,9 @@ static inline bool link_is_ready(const struct link *link)
     return link->credits > 0 && !link->busy;
 }
 
+/* Returns the least time that anything takes to cross a link, which is that of a quick credit. */
+double fattree_least_delay(const struct fattree *tree);
+
 /* Puts a packet on a link that is ready. */
 void fattree_transmit(kw_context *context, struct link *link, uint32_t port, struct header packet);
 /* Tells the sender on `port` that one of its packets has left our buffers. */
