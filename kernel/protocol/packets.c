@@ -8,6 +8,7 @@ enum {
     HEADER_BYTES = sizeof(struct key) + sizeof(uint32_t),
     /* A packet pays for itself only if it holds about this many events. */
     LEAST_EVENTS = 4,
+    EVENTS_AHEAD = 8, /* How far ahead in the outbox events are prefetched. */
     LARGEST_PAYLOAD = PACKET_BYTES / LEAST_EVENTS - HEADER_BYTES
 };
 
@@ -61,6 +62,9 @@ void packets_pack(struct pe *pe)
 
     size_t kept = 0;
     for (size_t i = 0; i < count; i++) {
+        const char *later = (const char *)outbox[MIN(i + EVENTS_AHEAD, count - 1)].message.event;
+        cpu_prefetch(later);
+        cpu_prefetch(later + pe->protocol.pending.payload_line);
         const struct envelope envelope = outbox[i];
         struct destination *to = &destinations[envelope.to];
         const size_t size = event_size(envelope.message.event);
@@ -81,18 +85,27 @@ void packets_pack(struct pe *pe)
     pe->protocol.outbox_count = kept;
 }
 
-void packets_unpack(struct pe *pe, const struct message *message)
+static void fetch(const struct message *packet)
+{
+    const size_t bytes = (size_t)(PACKET - packet->time);
+    for (size_t at = 0; at < bytes; at += CACHE_LINE)
+        cpu_prefetch((const char *)packet->event + at);
+}
+
+void packets_unpack(struct pe *pe, const struct message *message, const struct message *next)
 {
     const char *place = (const char *)message->event;
     const char *end = place + (size_t)(PACKET - message->time);
-    for (const char *line = place; line < end; line += CACHE_LINE)
-        cpu_prefetch(line);
+    fetch(message);
+    if (next && next->time < PACKET)
+        fetch(next);
     uint64_t count = 0;
     for (; place < end; count++) {
         struct event header;
         memcpy(&header.key, place, sizeof header.key);
         const size_t size = event_size(&header);
         struct event *event = take_block(pe, pe->context.stock.buffers, buffer_class(size));
+        stock_prefetch(&pe->context.stock.buffers[buffer_class(size).index], buffer_class(size));
         event->key = header.key;
         memcpy(&event->lp, place + sizeof event->key, sizeof event->lp);
         if (size)

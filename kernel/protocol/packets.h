@@ -12,5 +12,6 @@
  * safe events. */
 void packets_pack(struct pe *pe);
 
-/* Puts the events of a packet in the pending set, and frees the packet. */
-void packets_unpack(struct pe *pe, const struct message *message);
+/* Puts the events of a packet in the pending set, and frees the packet. `next` is the message that
+ * follows, for prefetching, or NULL. */
+void packets_unpack(struct pe *pe, const struct message *message, const struct message *next);

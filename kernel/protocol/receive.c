@@ -50,7 +50,7 @@ void receive_messages(struct pe *pe, bool everything)
             else if (messages[i].time == NOTICE)
                 handle_notice(pe, messages[i].event);
             else
-                packets_unpack(pe, &messages[i]);
+                packets_unpack(pe, &messages[i], i + 1 < count ? &messages[i + 1] : NULL);
         }
     } while (count == MESSAGES_AT_ONCE);
 }

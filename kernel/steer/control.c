@@ -66,7 +66,9 @@ void control_consult(struct warp *warp, kw_sample *sample)
     sample->pes = warp->pe_count;
     decision->commits = usual_commits(warp, sample);
     decision->events = UINT64_MAX;
-    if (warp->steer.budget.adaptive)
+    /* While no event runs speculatively there is nothing to control, and the controller would blame
+     * its own window for the time spent at the safe horizon. */
+    if (warp->steer.budget.adaptive && warp->allowance.speculation != SPECULATE_NEVER)
         ask(warp, sample);
     warp->steer.budget.salvage_share = decision->salvage;
     if (warp->traits.least_epoch_seconds > 0 && sample->seconds > 0)

@@ -20,7 +20,7 @@ static const float pace_kept = 0.9F;
 /* Less is kept after the population has shifted, since the counts then describe the past. */
 static const float pace_kept_after_shift = 0.2F;
 
-/* The weight of the old value in the moving averages `useful` and `waiting`, which the mapping
+/* The weight of the old value in the moving average `waiting`, which the mapping
  * reads. */
 static const double shares_kept = 0.75;
 
@@ -53,7 +53,7 @@ static void add_shares(kw_time_shares *shares, const double spent[ACTIVITIES], d
     shares->idle += weight * spent[TIME_IDLE];
 }
 
-static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, double *on_events)
+static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
 {
     const struct totals *now = &pe->steer.totals, *then = &pe->steer.earlier_totals;
     const uint64_t processed = now->counters.processed - then->counters.processed;
@@ -71,7 +71,6 @@ static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, 
     for (size_t activity = 0; activity < ACTIVITIES; activity++)
         span += spent[activity] = now->spent[activity] - then->spent[activity];
     if (span > 0) {
-        *on_events += share * (spent[TIME_EVENT] + spent[TIME_FOSSIL]) / span;
         add_shares(&sample->all, spent, share / span);
         add_shares(&sample->pace, spent, pace / span);
         const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]) /
@@ -107,18 +106,17 @@ static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, 
         .present = (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0),
         .present_bytes = (uint64_t)MAX(tally->present.bytes - tally->history.bytes, 0)};
     const float kept = population_shifted(epoch, tally) ? pace_kept_after_shift : pace_kept;
-    double rounds = 0, on_events = 0;
+    double rounds = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         rounds += epoch->pace[i];
     for (uint32_t i = 0; i < warp->pe_count; i++) {
-        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds, &on_events);
+        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds);
         epoch->pace[i] *= kept;
     }
     sample.lateness /= (double)MAX(sample.stragglers, 1);
     const double stood =
         (double)sample.committed /
         fmax((double)(sample.committed + sample.rolled_back + sample.reclaimed), 1);
-    epoch->useful += (1 - shares_kept) * (stood * on_events - epoch->useful);
     epoch->waiting +=
         (1 - shares_kept) * (sample.all.starved + sample.all.restrained + sample.all.idle +
                              (1 - stood) * sample.all.working - epoch->waiting);
@@ -210,6 +208,7 @@ void epoch_restart(struct warp *warp, const struct gvt_report *tally)
         warp->steer.epoch.pace[pe->index] = 0;
     }
     warp->allowance.epoch_ends = false;
+    patience_restart(&warp->steer.patience);
     warp->steer.budget.pes = warp->pe_count;
     warp->steer.budget.history = tally->history;
     begin_epoch(warp, tally, warp_seconds(warp->pes));

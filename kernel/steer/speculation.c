@@ -6,10 +6,30 @@ enum {
     CEILING_PARTS = 4
 };
 
+/* On real cores, these are about the seconds that it takes to save, log and collect a small event,
+ * and to copy a byte to fresh memory. */
+static const double real_event_cost = 40e-9, real_byte_cost = 1e-9;
+
 void speculation_review(struct warp *warp, const kw_sample *sample)
 {
-    (void)warp;
-    (void)sample;
+    const struct world *world = warp->world;
+    if (!world->runs_safe_events)
+        return;
+    const struct machine *machine = warp->pes->meter.machine;
+    const double bytes = (double)(sample->present_bytes + world->all_lp_bytes) / warp->pe_count;
+    const struct patience_prices prices = {
+        .pes = warp->pe_count,
+        .lookahead = world->shape.lookahead,
+        .least_seconds = warp->traits.least_survey_seconds,
+        .per_event = machine ? machine->seconds[COST_STATE_SAVE] + machine->seconds[COST_FOSSIL]
+                             : real_event_cost,
+        .to_begin = bytes * (machine ? machine->seconds[COST_STATE_BYTE] : real_byte_cost)};
+    const struct stint epoch = {
+        .seconds = sample->seconds,
+        .committed = (double)sample->committed,
+        .advance = sample->advance,
+        .lost_seconds = sample->seconds * (sample->all.restrained + sample->all.coordinating)};
+    patience_review(&warp->steer.patience, &epoch, &prices);
 }
 
 enum speculation speculation_allowed(const struct warp *warp)
@@ -20,5 +40,7 @@ enum speculation speculation_allowed(const struct warp *warp)
     if (!warp->world->runs_safe_events ||
         budget->limit - budget->spare > LOAD(warp->pool.ceiling) / CEILING_PARTS)
         return SPECULATE_ALWAYS;
-    return getenv("SP") ? SPECULATE_NEVER : SPECULATE_BEYOND_HORIZON;
+    /* A run under fixed control adapts nothing, so it never chooses to wait. */
+    return warp->steer.patience.speculates || !budget->adaptive ? SPECULATE_BEYOND_HORIZON
+                                                                : SPECULATE_NEVER;
 }

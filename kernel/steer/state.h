@@ -9,6 +9,7 @@
 #include "kernel/mapping/state.h"
 #include "kernel/plan.h"
 #include "kernel/steer/batch.h"
+#include "kernel/steer/patience.h"
 #include "memctl/budget.h"
 
 enum {
@@ -89,9 +90,8 @@ struct pe_steer {
 struct epoch {
     double run_began;  /* When the run began, in real seconds. */
     double first_tick; /* When the run began, on the meters' clock. */
-    /* Moving averages of two shares of PE time: that lost to waiting and rollbacks, and that
-     * spent on events that were committed. */
-    double waiting, useful;
+    /* A moving average of the share of PE time that is lost to waiting and rollbacks. */
+    double waiting;
     double coreless; /* The share of PEs that have no core at any moment. */
     double began;    /* When this epoch began, in seconds of the run. */
     uint64_t count;  /* The number of epochs that have ended. */
@@ -111,6 +111,7 @@ struct epoch {
 struct shared_steer {
     struct budget budget;
     struct epoch epoch;
+    struct patience patience;
     kw_decision decision;
     void *controller_state;
     kw_tally tally; /* The event counts of all PEs, published with GVT for the throttles. */
