@@ -10,7 +10,8 @@
 #include "kernel/gvt/request.h"
 
 enum {
-    /* A starved PE waits this many GVT rounds for others to return what exceeds their shares. */
+    /* A PE that is short of memory waits this many GVT rounds for the others to return what exceeds
+     * their shares, before it calls a pause. */
     ROUNDS_BEFORE_PAUSE = 2
 };
 
@@ -37,8 +38,8 @@ static void after_events(struct pe *pe, bool wanted)
 }
 
 /* Whether other PEs hold memory that this PE should have had. A PE that has used its own share just
- * waits for GVT. A pool with its own rules sets them aside only for the regulator, so with such a
- * pool a pause would bring nothing. */
+ * waits for GVT. A pool with its own rules for sharing buffers waives them only for the PE with the
+ * GVT event, so with such a pool a pause would bring nothing. */
 static bool is_crowded_out(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;

@@ -5,14 +5,15 @@ static void after_events(struct pe *pe, bool wanted)
 {
     const uint64_t ran = pe->protocol.counters.processed - pe->gvt.processed_at_report;
     const uint64_t interval = pe->context.world->plan->gvt_interval;
-    /* While the regulator has priority for buffers, a pause would only hold it up. */
+    /* While the PE with the GVT event has first claim on buffers, a pause would only hold that PE
+     * up. */
     const bool no_priority = stock_has_turn(&pe->context.stock) && !pe->reclaim.regulator;
     if (wanted || (interval && ran >= interval && no_priority))
         pause_request(pe);
 }
 
-/* Counts this PE as waiting, and returns whether all PEs now are. The last must ask for a pause, or
- * nothing would notice that the run is over or that a model error is real. */
+/* Counts this PE as waiting, and returns whether all PEs now are. The last PE to wait must ask for
+ * a pause, or nothing would notice that the run is over or that a model error is real. */
 static bool is_last_to_wait(struct pe *pe)
 {
     if (pe->gvt.waiting)

@@ -6,7 +6,8 @@
 
 static inline uint64_t gvt_round(const struct pe *pe)
 {
-    /* Virtual PEs' steps overlap in time, so a round may have ended in this PE's future. */
+    /* On the virtual engine each PE has its own modelled clock. A round that ended later than this
+     * PE's clock must not be visible to it yet. */
     if (unlikely(pe->meter.machine) && pe->meter.clock < pe->warp->gvt.published_at)
         return pe->gvt.round_answered;
     return atomic_load_explicit(&pe->warp->board.round, memory_order_acquire);
@@ -23,11 +24,13 @@ static inline bool gvt_awaits(const struct pe *pe, uint64_t round)
     return round % 2 && round != pe->gvt.round_answered;
 }
 
-/* Makes this PE's report in the open `round`, and publishes GVT if it is the last to report. Since
- * it saw the round open, the PE must have received all its messages and flushed its outbox. */
+/* Makes this PE's report in the open `round`, and publishes GVT if it is the last to report.
+ * Between seeing the round open and this call, the PE must have received all its messages and
+ * flushed its outbox. */
 void gvt_answer(struct pe *pe, uint64_t round);
 
-/* Takes the new GVT and allowance from the board, and says whether GVT has moved. */
+/* Copies the newly published GVT, and the PE's allowance of memory and window, into the PE. Returns
+ * whether GVT has moved. */
 bool gvt_learn(struct pe *pe, uint64_t round);
 
 /* A pause computes GVT with the next three functions: each PE reports, and the leader adds up the
@@ -43,8 +46,8 @@ static inline void gvt_note_busy(struct pe *pe)
     pe->gvt.waiting = false;
 }
 
-/* Readies every PE to go on from the board's GVT, and returns the PEs' tally. Call it between
- * legs. */
+/* Readies every PE to go on from the current GVT, and returns the sum of the PEs' reports. Call it
+ * after the mapping has changed, while no PE runs. */
 struct gvt_report gvt_restart(struct warp *warp);
 
 /* Sets GVT without a round. No other PE may be running. */

@@ -1,4 +1,4 @@
-/* The ways to ask for a pause. The request is a flag on the GVT board, which every PE reads in
+/* The ways to ask for a pause. The request is a flag in `struct gvt_board`, which every PE reads in
  * every step. */
 #pragma once
 
@@ -15,24 +15,25 @@ static inline void pause_request(struct pe *pe)
     pe->warp->transport->announce(pe, NEWS_GVT);
 }
 
-/* Asks the PEs to end the run at the current GVT, or with KW_OK only to pause. Any thread may call
- * it. */
+/* Asks the PEs to end the run at the current GVT. If `reason` is KW_OK, they only pause and then go
+ * on. Any thread may call it. */
 static inline void pause_to_stop(struct warp *warp, kw_status reason)
 {
     atomic_store_explicit(&warp->gvt.stop, reason, memory_order_relaxed);
     atomic_store_explicit(&warp->board.pause_wanted, true, memory_order_relaxed);
 }
 
-/* Ends a run that has lost a PE, and so has no results. */
+/* Ends a run in which some PE cannot go on, for example because a table could not grow. Such a run
+ * has no results. */
 static inline void pause_to_abandon(struct warp *warp)
 {
     atomic_store_explicit(&warp->board.abandoned, true, memory_order_relaxed);
     pause_to_stop(warp, KW_OUT_OF_MEMORY);
 }
 
-/* Whether a PE that is short of memory may ask for a pause. A pool with its own rules sets them
- * aside only for the regulator, so a PE that has run no event since its last report would gain
- * nothing by asking again. */
+/* Whether a PE that is short of memory may ask for a pause. A pool with its own rules for sharing
+ * buffers waives them only for the PE with the GVT event. With such a pool, a PE that has run no
+ * event since its last report would gain nothing by asking again. */
 static inline bool pause_could_feed(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;

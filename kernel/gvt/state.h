@@ -18,8 +18,9 @@ struct gvt_algorithm {
     /* If true, each PE fetches its own share of the memory for speculation. If false, a pause deals
      * that memory out. */
     bool has_shares;
-    /* The fraction of the controller's time window that a PE crosses before it asks for GVT. A
-     * round takes a while, and so starts early; a pause stops all PEs, and so comes late. */
+    /* The fraction of the controller's time window that a PE crosses before it asks for GVT. An
+     * asynchronous round takes a while, so it is asked for early. A pause stops all PEs, so it is
+     * asked for late. */
     double lead;
     /* Called after each batch of events. `wanted` says that a throttle is waiting for the next
      * GVT. */
@@ -30,7 +31,8 @@ struct gvt_algorithm {
 
 extern const struct gvt_algorithm async_gvt, first_come_gvt, barrier_gvt;
 
-/* What a PE tells the one that ends a GVT round or a phase of a pause. A *tally* is their sum. */
+/* What each PE reports to the PE that ends a GVT round or a phase of a pause. A *tally* is the sum
+ * of all PEs' reports. */
 struct gvt_report {
     /* Nothing that this PE holds or has sent can cause a rollback before this key. */
     struct key least;
@@ -44,12 +46,14 @@ struct gvt_report {
     bool sent;       /* Whether the PE sent a message in this phase of a pause. */
 };
 
-/* A node of the tournament tree, where two sides meet (see tournament.h). The release of the first
- * side to arrive pairs with the acquire of the second. */
+/* The PEs' reports are added up in a binary tree (see tournament.h). A match is a node of that
+ * tree, where the two subtrees, or *sides*, meet. The release of the first side to arrive pairs
+ * with the acquire of the second. */
 struct match {
     /* The latest GVT round, and the latest phase of a pause, for which a side arrived here. */
     _Atomic uint64_t round, phase;
-    /* The sum of both sides' reports, which the winner leaves for the next match. */
+    /* The sum of both sides' reports. The side that arrives second stores it here for the parent
+     * node. */
     struct gvt_report tally;
 };
 
@@ -62,8 +66,8 @@ struct pe_gvt {
     /* Whether the PE is counted in shared_gvt's `waiting`. Only barrier GVT uses this. */
     bool waiting;
 
-    /* The tournament match whose number is this PE's index. It is only stored here, and any PE may
-     * play in it. */
+    /* One node of the tree in which the PEs' reports are added up: the node whose number is this
+     * PE's index. It is only stored here, and any PE may use it. */
     OWN_LINE struct match match;
     /* The PE's latest report. Other PEs read it after the acquire that shows that this PE has
      * reported. */
@@ -72,8 +76,8 @@ struct pe_gvt {
 
 /* The board holds the shared GVT state that every PE reads in every step. */
 struct gvt_board {
-    /* Odd while a GVT round is open. The release that makes it even pairs with each step's
-     * acquire, and publishes the key and the allowance. */
+    /* A counter that is odd while a GVT round is open. The release store that makes it even pairs
+     * with the acquire load in each step, and publishes `key` and the PEs' allowance. */
     _Atomic uint64_t round;
     struct key key;
     /* Any thread may set this flag, and the end of a pause clears it. It orders no other memory
@@ -86,7 +90,7 @@ struct gvt_board {
 
 struct shared_gvt {
     OWN_LINE uint64_t rounds;
-    kw_tally absent; /* The event counts of the PEs that take no part in this leg. */
+    kw_tally absent; /* The event counts of the PEs that are not in use at present. */
     /* An upper bound on the peak of memory in use; see observe/meter.h. */
     struct amount peak_bound;
     /* The modelled times of the latest report and of the latest publication of GVT. Only the

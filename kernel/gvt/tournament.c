@@ -7,8 +7,9 @@ static uint32_t entrant(const struct pe *pe)
     return pe->warp->pe_count + pe->index;
 }
 
-/* Marks this side's arrival at a match, and returns whether the other side was there first. Each
- * round or phase has a new number, so a round that a pause cut short needs no clearing up. */
+/* Marks this PE's arrival at a node of the tree, and returns whether a PE from the other subtree
+ * was there first. Each round or phase has a new number, so a round that a pause cut short needs no
+ * clearing up. */
 static bool comes_second(_Atomic uint64_t *last_meeting, uint64_t meeting)
 {
     return atomic_exchange_explicit(last_meeting, meeting, memory_order_acq_rel) == meeting;

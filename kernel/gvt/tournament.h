@@ -1,9 +1,9 @@
 /* A tournament lets the PEs meet, for a GVT round or at a barrier, in a number of steps that is
  * logarithmic in the number of PEs.
  *
- * Matches form a binary tree over the PEs. The side that reaches a match later goes on, and takes
- * both sides' reports with it. So no PE waits here, only two sides share any word, and the winner
- * is the last PE of all to arrive. */
+ * Matches form a binary tree over the PEs. Of the two PEs that reach a match, the later one goes on
+ * to the next, and takes the sum of their reports with it. So no PE waits here, only two PEs share
+ * any word, and the PE that wins at the root is the last of all to arrive. */
 #pragma once
 
 #include "kernel/warp/warp.h"
