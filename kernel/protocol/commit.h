@@ -1,12 +1,12 @@
-/* The step that commits an event. Fossil collection takes it once GVT has passed the event, and an
- * event that cannot be undone takes it as soon as it has run. */
+/* The code that commits one event. Fossil collection calls it once GVT has passed the event. A PE
+ * that runs alone calls it as soon as the event has run. */
 #pragma once
 
 #include "kernel/protocol/form.h"
 #include "kernel/saving/undo.h"
 
-/* Copies of what the step reads for each event. No store can change them, so they stay in
- * registers. */
+/* Local copies of the values that are read to commit each event. No store through a pointer can
+ * change the copies, so the compiler keeps them in registers. */
 struct commit_constants {
     struct lp_type first_type;
     bool observed, payloads;
@@ -18,8 +18,9 @@ static ALWAYS_INLINE struct commit_constants commit_constants_of(const struct wo
                                      world->shape.payload.size > 0};
 }
 
-/* Shows the event to the digest, the statistics, the model's `commit` and the event log. A PE that
- * runs alone is in key order already, and any other is `parallel`. */
+/* Shows the event to the digest, the statistics, the model's `commit` and the event log. `parallel`
+ * says that other PEs are running, so the last two may have to wait until the events can be put in
+ * key order. A PE that runs alone commits in that order already. */
 static ALWAYS_INLINE void commit_observe(struct pe *pe, const struct event *event, const void *note,
                                          double work, bool parallel)
 {
@@ -74,7 +75,8 @@ static ALWAYS_INLINE void commit_event(struct pe *pe, const struct record *recor
         totals->last_time = MAX(totals->last_time, record->time);
         amount_add(&totals->sends, record_sent(record));
     }
-    /* In the other forms, the caller finds the bytes from the change in the PE's stock. */
+    /* Only UNDO_GENERAL adds up the freed bytes here. For the other kinds, the caller finds them
+     * from the change in the PE's memory in use. */
     if (form.undo == UNDO_GENERAL)
         totals->events.bytes += buffer_amount(event_class(record->event)).bytes;
     commit_release(pe, record->event, constants, form);

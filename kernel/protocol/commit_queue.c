@@ -4,18 +4,20 @@
 #include <stdlib.h>
 
 enum {
-    /* Parcels are in other cores' caches, so the teller fetches this many bytes ahead. */
+    /* Other cores wrote the copies of events, so their reader prefetches this many bytes ahead. */
     FETCH_AHEAD = 1024
 };
 
-/* The teller's place in a parcel. */
+/* The position of the next unread event in a parcel, which is one PE's sorted batch of committed
+ * events. */
 struct cursor {
     const struct packed_copy *next;
     const char *end;
     struct parcel *parcel;
 };
 
-/* This ends the list of posted parcels while there is a teller. Only its address is used. */
+/* This dummy ends the `posted` list while some PE is calling the model's `commit`, so that the list
+ * is not NULL then. Only its address is used. */
 static struct parcel telling;
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes)
@@ -69,7 +71,7 @@ static void raise_mark(struct commit_queue *queue, uint32_t pe, const struct key
 {
     struct key *marks = queue->marks;
     size_t node = queue->pes + pe;
-    /* The teller takes the newest parcel first, so an older mark may come after it. */
+    /* A PE's newest batch of events is taken in first, so an older, lower mark may come later. */
     if (!key_before(&marks[node], mark))
         return;
     for (marks[node] = *mark; node > 1; node /= 2, queue->steps++)
@@ -150,7 +152,9 @@ static void tell_what_is_due(struct commit_queue *queue, struct context *context
     }
 }
 
-/* If the teller escapes for lack of memory, nobody takes its place, and the run is abandoned. */
+/* Takes in the posted events and calls the model's `commit` for those that are due, until nothing
+ * new has been posted. If this PE runs out of memory here, no other takes over, and the run is
+ * abandoned. */
 static void tell(struct commit_queue *queue, struct context *context)
 {
     struct parcel *nothing_new;

@@ -13,27 +13,31 @@
 #include "kernel/model/context.h"
 #include "kernel/protocol/parcel.h"
 
-/* The part of the queue that only one PE uses. */
+/* The part of the commit queue that belongs to one PE. */
 struct poster {
     OWN_LINE struct parcel_store parcels;
 };
 
 struct commit_queue {
-    /* One for each of `pe_total` PEs. It is NULL if the model does not ask for ordered commits. */
+    /* An array with one entry for each of the `pe_total` PEs. It is NULL if commits need not be put
+     * in order. */
     struct poster *posters;
     uint32_t pe_total;
 
-    /* The parcels that the teller has yet to take, newest first. It is NULL exactly when there is
-     * no teller. Each change acquires and releases, which passes on the parcels, the fields below
-     * and whatever `commit` wrote. */
+    /* The batches of committed events (parcels) that PEs have posted and that no PE has yet taken,
+     * newest first. It is NULL exactly when no PE is the *teller*, the one that calls the model's
+     * `commit`. Each change both acquires and releases, which publishes the parcels, the fields
+     * below and whatever `commit` wrote. */
     OWN_LINE _Atomic(struct parcel *) posted;
 
-    /* The remaining fields belong to the teller. */
+    /* The remaining fields belong to whichever PE is calling the model's `commit`. */
     OWN_LINE uint32_t pes;
-    /* A tree of minima: node i is the lesser of nodes 2i and 2i + 1, and a PE's mark is node
-     * `pes` + its index. The model has been shown every event before node 1. */
+    /* A tree that finds the least of the PEs' *marks*, the keys up to which they have committed. A
+     * PE's mark is node `pes` + its index, and node i is the lesser of nodes 2i and 2i + 1. The
+     * model has been shown every event before node 1. */
     struct key *marks;
-    /* A binary heap of the parcels that are not used up, by their next copies. */
+    /* A binary heap of the batches that still have events to show the model, ordered by each
+     * batch's next event. */
     struct cursor *heap;
     size_t heap_count, heap_capacity;
     struct bytes scratch; /* The event that is being shown to the model. */
@@ -41,15 +45,16 @@ struct commit_queue {
 };
 
 bool commit_queue_init(struct commit_queue *commit_queue, const struct world *world, uint32_t pes);
-/* Says that only the first `pes` PEs will add to the queue. Call it between legs, when the queue is
- * empty. */
+/* Says that only the first `pes` PEs will add to the queue. Call it while the mapping is being
+ * changed, when the queue is empty. */
 void commit_queue_restart(struct commit_queue *commit_queue, uint32_t pes);
-/* Frees the queue's tables, which grow again on demand. The run must be at rest. */
+/* Frees the queue's tables, which grow again on demand. No PE may be running, and the queue must be
+ * empty. */
 void commit_queue_shrink(struct commit_queue *commit_queue);
 void commit_queue_destroy(struct commit_queue *commit_queue);
 
-/* Moves a PE's copies, which may be in any order, into the queue. The PE must have no other event
- * before `mark` left to add. Once all calls in progress have returned, `commit` has been called for
- * every copy before the least mark. */
+/* Moves a PE's copies of its committed events, which may be in any order, into the queue. The PE
+ * must have no other event before the key `mark` left to add. Once all calls in progress have
+ * returned, `commit` has been called for every event that is before all PEs' marks. */
 void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
                       struct key mark, struct context *context);

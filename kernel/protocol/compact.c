@@ -2,8 +2,8 @@
 
 #include "kernel/model/compaction.h"
 
-/* Updates the pointers to events that have moved. Outside the pending set, only an uncommitted
- * parent's list of children, or a stall, points to a pending event. */
+/* Updates the pointers to events that have moved. Outside the pending set, a pending event is
+ * pointed to only by its uncommitted parent's list of children, and by the PE's `stall`. */
 static void follow_moves(struct protocol *protocol)
 {
     for (size_t i = protocol->log.first; i < protocol->log.count; i++) {

@@ -4,5 +4,6 @@
 
 #include "kernel/warp/warp.h"
 
-/* Only the leader of a pause may call this, and only when no message is in transit. */
+/* Compacts the memory of all PEs. Only the leader of a pause may call this, and only when no
+ * message is in transit. */
 void compact_memory(struct pe *leader);

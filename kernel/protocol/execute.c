@@ -8,7 +8,8 @@
 #include "kernel/protocol/stall.h"
 
 enum {
-    CAP_PARTS_FOR_LOGS = 64 /* The logs grow no further once they have this part of --max-memory. */
+    /* The PEs' logs stop growing once together they take --max-memory divided by this. */
+    CAP_PARTS_FOR_LOGS = 64
 };
 
 /* What the virtual engine will charge a batch for, beside the number of its events. */
@@ -23,7 +24,9 @@ static void add_charges(struct charges *charges, size_t copied_bytes, const stru
         charges->payload_bytes += event_size(child);
 }
 
-/* Few batches need any of this after each event, so the others pay for only one test. */
+/* Notes whether the event has sent again any event that reclamation cancelled, and adds up its
+ * costs for the virtual engine. Few batches need either, so this is kept out of line and the others
+ * pay for only one test. */
 static NOINLINE void watch_event(struct pe *pe, const struct event *event, struct charges *charges)
 {
     const struct context *context = &pe->context;
@@ -65,8 +68,8 @@ static NOINLINE void roll_back_for(struct pe *pe, struct lp *lp, const struct ev
     meter_switch(&pe->meter, TIME_EVENT);
 }
 
-/* Saves what the form needs to undo the event, and calls the handler. False if there was no memory
- * for the saving, and so the handler was not called. */
+/* Saves what is needed to undo the event, and calls the handler. Returns false, without calling the
+ * handler, if there was no memory for the saving. */
 static ALWAYS_INLINE bool save_and_call(struct pe *pe, struct lp *lp, const struct lp_type *type,
                                         struct event *event, bool first, struct form form)
 {
@@ -82,7 +85,8 @@ static ALWAYS_INLINE bool save_and_call(struct pe *pe, struct lp *lp, const stru
         return true;
     }
     const bool general = form.undo == UNDO_GENERAL;
-    /* Only the virtual engine can afford to time a small saving apart from its event. */
+    /* Saving is timed separately from the event only if the state is large, or on the virtual
+     * engine, where reading the clock costs nothing. */
     const bool timed = general && unlikely(type->copied_bytes > LARGE_STATE_BYTES ||
                                            (pe->meter.machine && type->saver->before));
     if (timed)
@@ -136,7 +140,8 @@ static ALWAYS_INLINE void finish_event(struct pe *pe, struct event *event, struc
     }
 }
 
-/* Delivers a safe event's sends, frees it, and adds it to the trail. */
+/* Delivers the sends of a safe event (one that no straggler can reach) and frees it. The event is
+ * listed in the PE's `trail`, to be counted as committed once GVT passes it. */
 static ALWAYS_INLINE void finish_safe_event(struct pe *pe, struct event *event,
                                             const struct commit_constants *constants,
                                             struct form form)
@@ -157,8 +162,9 @@ static ALWAYS_INLINE void finish_safe_event(struct pe *pe, struct event *event,
     commit_release(pe, event, constants, form);
 }
 
-/* Finishes a safe event that has synthetic work. Only its own sends to other PEs wait for the work,
- * since its key holds GVT back far enough for those alone. */
+/* Finishes a safe event that has synthetic work still to do. Its sends to other PEs are held back
+ * until the work ends. The sends of earlier events are flushed first, because the event holds GVT
+ * at its own key, which may be too late to cover them. */
 static NOINLINE void finish_before_work(struct pe *pe, struct event *event, struct charges *charges)
 {
     struct protocol *protocol = &pe->protocol;
@@ -179,7 +185,7 @@ struct batch_state {
     struct commit_constants constants;
 };
 
-/* Runs an event that has just left the pending set. Says whether the batch may go on. */
+/* Runs an event that has just left the pending set. Returns whether the batch may go on. */
 static ALWAYS_INLINE bool run_event(struct pe *pe, struct event *event, struct batch_state *batch,
                                     struct charges *charges, struct form form)
 {
@@ -290,8 +296,8 @@ static __typeof__(run_bare) *loop_for(const struct world *world, enum undo_kind 
     return undo == UNDO_PLAIN ? run_plain : undo == UNDO_COPY ? run_with_copies : run_in_general;
 }
 
-/* Counts the events that were committed as they ran. A PE alone has all the memory that is in use.
- */
+/* Adds to the PE's counters the events that were committed as they ran. The PE runs alone, so all
+ * the memory in use is its own, and none is speculative. */
 static void count_at_once(struct pe *pe)
 {
     struct protocol *protocol = &pe->protocol;
@@ -312,7 +318,9 @@ static bool can_run(struct pe *pe)
            stock_refill(&pe->context.stock, world_units(pe->context.world, stall->need));
 }
 
-/* Events that send nothing need no credit, so only this keeps their records within a cap. */
+/* Returns how many events, up to about `most`, may run without the log growing past its part of
+ * --max-memory. The memory limit cannot ensure that, because an event that sends nothing takes no
+ * buffer. The GVT event may always run. */
 static COLD uint32_t room_in_log(struct pe *pe, uint32_t most)
 {
     const struct log *log = &pe->protocol.log;
@@ -355,7 +363,8 @@ uint32_t execute_batch(struct pe *pe, uint32_t most, double horizon, enum undo_k
     const uint32_t ran = (uint32_t)(protocol->counters.processed - before);
     if (unlikely(!returned)) {
         stall_after_fault(pe);
-        /* The batch's earlier events stand, though the count of their sends is lost. */
+        /* The events that ran before the fault still stand, so charge for them. The count of their
+         * sends was lost with the fault. */
         if (pe->meter.machine)
             charge_batch(pe, ran, &(struct charges){0});
     }

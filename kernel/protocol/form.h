@@ -1,14 +1,16 @@
-/* The event path is written once, and compiled a few times over for speed. A form is a set of
- * constants that lets the compiler drop from one copy what its events never need. */
+/* The code that runs and commits events is written once, and compiled several times for speed. A
+ * *form* is the set of constants for one such copy, which lets the compiler drop whatever that
+ * copy's events never need. */
 #pragma once
 
 #include "kernel/model/world.h"
 
 struct form {
     enum undo_kind undo;
-    bool simple; /* All LPs have one size, and the model uses no facility. */
-    bool bare;   /* Events have no state, payload or note either, and nobody observes them. */
-    bool safe;   /* The events cannot be undone, although other PEs are running. */
+    bool simple; /* All LPs have one size, and the model has no timers, heaps or objects. */
+    /* The model also has no state, payload or note, and a commit only frees the event. */
+    bool bare;
+    bool safe; /* The events cannot be undone, although other PEs are running. */
 };
 
 #define FORM_BARE ((struct form){.undo = UNDO_NONE, .simple = true, .bare = true})

@@ -4,7 +4,7 @@
 #include "kernel/protocol/commit.h"
 
 enum {
-    /* How many records ahead of the one being committed are prefetched. */
+    /* The loop prefetches the record that is this many places ahead of the one being committed. */
     FETCH_AHEAD = 16,
     /* A log with no more unsorted records than this is cheap to read at every GVT. */
     SHORT_LOG = 64,
@@ -115,8 +115,8 @@ static ALWAYS_INLINE void collect(struct pe *pe, struct form form, bool skims)
         collect_unsorted(pe, &collection, form);
     log->kept = log->count - log->sorted;
 
-    /* In these forms only events and their undo info were freed, so the change in the stock gives
-     * their bytes, and the loop need not add them up. */
+    /* Except under UNDO_GENERAL, only events and their undo info were freed. So the change in the
+     * PE's memory in use gives the events' bytes, and the loop need not add them up. */
     if (form.undo != UNDO_GENERAL)
         collection.totals.events.bytes = bytes_before - (stock->used.bytes - stock->futures.bytes);
     update_accounts(pe, &collection.totals);

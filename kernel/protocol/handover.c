@@ -6,13 +6,14 @@ enum {
     /* The events are kept in this many lists, which are walked side by side so that their cache
      * misses overlap. */
     CHAINS = 16,
-    /* The calendar queues of this many events are worth giving back to the system. */
+    /* When at least this many events are handed over, the memory of their old calendar queues is
+     * given back to the system. */
     MANY_EVENTS = 1 << 16
 };
 
 /* The events that are being handed over. The lists allocate nothing, since a memory cap may leave
- * no room. They reuse the events' `sibling` links, which no parent needs while the run is at
- * rest. */
+ * no room. They reuse the events' `sibling` links, which are free because every parent is
+ * committed. */
 struct event_lists {
     struct event *chains[CHAINS];
     uint64_t count;
@@ -50,8 +51,8 @@ static struct amount distribute(struct warp *warp, struct event_lists *lists, bo
     return held;
 }
 
-/* Moves every PE's memory accounts to the first PE, which takes part in every leg. Only the sums
- * over all PEs mean anything. */
+/* Moves every PE's memory accounts to the first PE, which is always in use. Only the sums over all
+ * PEs mean anything. */
 static void gather_accounts(struct warp *warp)
 {
     struct pe *first = warp->pes;

@@ -1,4 +1,5 @@
-/* Passes events from PE to PE while the run is at rest. */
+/* Passes pending events from PE to PE when the mapping changes. Nothing may be uncommitted or in
+ * transit. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -7,6 +8,6 @@
  * `alone`. Returns how many events it handled. */
 uint64_t handover_events(struct warp *warp, bool alone, struct escape *escape);
 
-/* Frees a PE's log and its other protocol tables, but not its pending set. The run must be at
- * rest. */
+/* Frees a PE's log and its other protocol tables, but not its pending set. Nothing may be
+ * uncommitted or in transit. */
 void handover_free_tables(struct pe *pe);

@@ -1,9 +1,9 @@
 /* A PE's log has a record for each event that has run and is not yet committed. Stragglers leave
  * the log out of key order, but each LP's records are always in order.
  *
- * A pause sorts the log. Under tight memory one pause follows another, and each then costs only
- * what has changed: fossils are at the start of the sorted part, and the victims of reclamation at
- * its end. */
+ * A pause sorts the log. Under tight memory one pause follows another, and keeping the log sorted
+ * makes each of them cheap: the fossils are at the start of the sorted part, and the events that
+ * reclamation undoes are at its end. */
 #pragma once
 
 #include "base/escape.h"

@@ -52,7 +52,8 @@ void packets_pack(struct pe *pe)
 {
     struct envelope *outbox = pe->protocol.outbox;
     const size_t count = pe->protocol.outbox_count;
-    /* The study of locality follows each buffer from PE to PE. */
+    /* A few events do not repay a packet. A run that keeps records for each buffer, as when it
+     * tracks locality, needs the buffers themselves to travel. */
     if (count < LEAST_EVENTS || pe->warp->placer.labelled)
         return;
     struct destination destinations[MAX_PES];

@@ -18,8 +18,9 @@ struct packed_copy {
 struct parcel {
     struct bytes copies;
     struct parcel *next_in_store;
-    /* Its PE sets this when it packs the parcel, and the reader clears it. The clearing releases,
-     * and pairs with the acquiring load of the PE that looks for a parcel to use again. */
+    /* The PE that owns the parcel sets this flag when it fills the parcel, and the PE that has read
+     * the parcel clears it. The clearing is a release, which pairs with the owner's acquire when it
+     * looks for a parcel to use again. */
     atomic_bool in_use;
 
     /* The commit queue fills in the remaining fields. */
@@ -42,7 +43,8 @@ void parcel_store_clear(struct parcel_store *store);
 void copies_add(struct bytes *copies, const struct world *world, const struct event *event,
                 const void *note, struct escape *escape);
 
-/* Empties `copies` into a parcel, which is in use until it is given back. */
+/* Sorts the events in `copies` into a parcel, and empties `copies`. The parcel is in use until
+ * parcel_give_back is called. */
 struct parcel *parcel_pack(struct parcel_store *store, struct bytes *copies,
                            const struct world *world, struct escape *escape);
 
@@ -63,7 +65,7 @@ static inline const struct packed_copy *copy_after(const struct world *world,
                           copy_aligned(world->shape.note.size));
 }
 
-/* Fills in an event's key, LP and payload from a copy, and returns its note. */
+/* Fills in an event's key, LP and payload from a copy, and returns the copy's note. */
 static inline const void *copy_unpack(const struct packed_copy *copy, struct event *event)
 {
     event->key = copy->key;

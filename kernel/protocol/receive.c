@@ -11,8 +11,8 @@ enum {
     MESSAGES_AT_ONCE = 256
 };
 
-/* Undoes the event that a notice names, if that event is still uncommitted and did see a wrong
- * version of an object. It also frees the notice. */
+/* A notice from another PE names an event that may have seen a wrong version of an object. This
+ * undoes the event if it is still uncommitted and did see one, and frees the notice. */
 static void handle_notice(struct pe *pe, struct event *notice)
 {
     const struct key key = notice->key;

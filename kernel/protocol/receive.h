@@ -1,4 +1,5 @@
-/* Receives events, cancellations and notices from other PEs. */
+/* Receives events and cancellations from other PEs, and notices that an event saw a wrong version
+ * of a shared object. */
 #pragma once
 
 #include "kernel/warp/warp.h"

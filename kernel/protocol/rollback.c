@@ -4,7 +4,8 @@
 #include "kernel/protocol/send.h"
 #include "kernel/saving/undo.h"
 
-/* `last` says that no earlier event of the LP is about to be undone too. */
+/* Puts the LP back as it was before `event`, which made `sends` sends. `last` says that no earlier
+ * event of the LP is about to be undone too. */
 static void restore_state(struct pe *pe, struct lp *lp, struct event *event, uint32_t sends,
                           bool last)
 {
@@ -101,8 +102,8 @@ static void undo_from(struct pe *pe, struct lp *lp, const struct key *key)
     if (!lp->uncommitted || key_before(&lp->last->key, key))
         return;
     meter_switch(&pe->meter, TIME_TIMEWARP);
-    /* Undoing events to reclaim memory, or to bring the run to rest, does not count as a
-     * rollback. */
+    /* Undoing events to reclaim memory, or to remove all speculation in a pause, does not count as
+     * a rollback. */
     const bool counts =
         !pe->reclaim.undoing && !(pe->pause.paused && pe->warp->pause.phase == PHASE_DRAIN);
     pe->protocol.counters.rollbacks += counts;

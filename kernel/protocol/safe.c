@@ -19,9 +19,9 @@ void safe_follow_gvt(struct pe *pe)
         safe->horizon = MIN(safe->horizon, world->plan->stop_at);
 }
 
-/* The GVT event is safe even if the lookahead is too small to change its time. An LP with
- * speculative events must first have them committed or undone, since it may have sent this event to
- * itself from one of them. */
+/* Whether the event may run now as a safe one. The GVT event is safe even if the lookahead is too
+ * small to change its time. No event is safe while its LP has uncommitted speculative events, since
+ * one of those may have sent it. */
 static bool is_safe(struct pe *pe, const struct event *event)
 {
     const struct safe *safe = &pe->protocol.safe;
@@ -31,15 +31,17 @@ static bool is_safe(struct pe *pe, const struct event *event)
            pe->steer.speculation != SPECULATE_ALWAYS && !trail_is_full(&pe->protocol.trail);
 }
 
-/* Returns the memory in use that the PE has booked neither as present nor as future. */
+/* Returns the PE's memory in use, less what it has counted as present (needed at GVT) and as future
+ * (held by speculation). */
 static struct amount unbooked(const struct pe *pe)
 {
     const struct stock *stock = &pe->context.stock;
     return amount_less(amount_less(stock->used, stock->futures), pe->protocol.present);
 }
 
-/* A safe event cannot be tried again, so the controller's limit does not bind it. What it takes or
- * frees is part of the present memory at once. */
+/* Runs a batch of safe events, and counts the memory that they take or free as present memory at
+ * once. A safe event cannot be undone and tried again, so it may take memory beyond the
+ * controller's limit. */
 static uint32_t run_safe_batch(struct pe *pe, uint32_t most)
 {
     struct protocol *protocol = &pe->protocol;
@@ -68,8 +70,9 @@ enum safe_verdict safe_run(struct pe *pe, uint32_t most, uint32_t *ran)
         packets_pack(pe);
         return SAFE_RAN;
     }
-    /* Nothing may hold back the GVT event. If a run that never speculates finds it unsafe, a pause
-     * is on its way. */
+    /* The GVT event must always be able to run, so it runs speculatively if it is not safe. The
+     * exception is --throttle conservative, where the GVT event is unsafe only when a pause is
+     * about to begin. */
     const bool at_gvt = key_equal(&first->key, &pe->gvt.key);
     return pe->steer.speculation != SPECULATE_NEVER ||
                    (at_gvt && !pe->context.world->plan->conservative)

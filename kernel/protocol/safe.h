@@ -9,14 +9,15 @@
 
 #include "kernel/warp/warp.h"
 
-/* Moves the PE's safe horizon if it has learnt a new GVT. */
+/* If the PE has learnt a new GVT, this takes in its messages and then advances its safe horizon,
+ * the time before which no straggler can arrive. */
 void safe_follow_gvt(struct pe *pe);
 
 /* What a PE is to do about its earliest event. */
 enum safe_verdict {
-    SAFE_RAN,  /* It was safe, and a batch of safe events has run. */
-    SAFE_WAIT, /* It must wait until it is safe. */
-    SAFE_NOT   /* It may run speculatively. */
+    SAFE_RAN,  /* The event was safe from stragglers, and a batch of such events has run. */
+    SAFE_WAIT, /* The event must wait until no straggler can reach it. */
+    SAFE_NOT   /* The event is not safe, but may run speculatively. */
 };
 
 /* Runs a batch of up to `most` safe events if it can. The PE must have a pending event. */

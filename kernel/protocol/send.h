@@ -14,8 +14,8 @@ static inline void send_post(struct pe *pe, uint32_t to, struct event *event, do
     gvt_note_send(&pe->gvt, &event->key);
 }
 
-/* Delivers `child` and its siblings. `alone` promises that no other PE runs, and `facilities` is
- * false if the model uses none. */
+/* Delivers `child` and its siblings. `alone` promises that no other PE runs, and `facilities` may
+ * be false if the model has no timers, heaps or objects. */
 static ALWAYS_INLINE void send_events(struct pe *pe, struct event *child, bool alone,
                                       bool facilities)
 {
@@ -36,6 +36,7 @@ bool send_flush(struct pe *pe);
  * them. Cancellations and notices stay in the outbox. */
 void send_withhold(struct pe *pe, const struct key *parent);
 
-/* Posts the withheld events whose parents are before `bound`. The others are noted as sent again,
- * so that GVT cannot pass them. It must be called between every two GVT reports. */
+/* Moves to the outbox the withheld events whose parents are before `bound`. The others are counted
+ * in the PE's next GVT report as if just sent, so that GVT cannot pass them. This must therefore be
+ * called between every two GVT reports. */
 void send_release(struct pe *pe, const struct key *bound);

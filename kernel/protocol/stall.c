@@ -5,8 +5,9 @@
 #include "kernel/protocol/rollback.h"
 #include "kernel/saving/undo.h"
 
-/* The event stays pending, and so holds GVT back until it is retried, cancelled or found to be
- * real. The stall is `provisional` if the event may fare otherwise once it is the GVT event. */
+/* Makes an event that could not finish pending again, and records why. It holds GVT back until it
+ * is retried or cancelled, or its failure proves real. `provisional` says that it may fare
+ * otherwise once it is the GVT event. */
 static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, struct amount need,
                      bool provisional)
 {
@@ -22,8 +23,10 @@ static void put_back(struct pe *pe, struct event *event, enum stall_kind kind, s
                                       !key_equal(&event->key, &pe->gvt.key)};
 }
 
-/* Other PEs may have earlier events still to run, so the PE holds GVT at its failed event and waits
- * for them. A foreign model's LP stays locked until its reverse handler is called. */
+/* Handles the failure of a safe event, which cannot be undone. Other PEs may have earlier events
+ * still to run, so this PE holds GVT at the failed event and waits for them. In a model written for
+ * another kernel, such as ROSS, the reverse handler is called too, since the LP stays locked until
+ * then. */
 static void halt_at_failure(struct pe *pe, struct event *event)
 {
     struct protocol *protocol = &pe->protocol;
@@ -107,7 +110,8 @@ COLD void stall_after_fault(struct pe *pe)
     struct lp *lp = context->lp;
     const enum fault fault = context->guard->fault;
     const char *harm = guard_recover(context->guard);
-    /* Only a PE that runs alone can be sure that the harm reaches no other event. */
+    /* `harm` says why the fault may have done damage that cannot be undone. If other PEs are
+     * running, that damage could reach their events, so the run ends at once. */
     if (harm && (pe->protocol.batch_undo != UNDO_NONE || pe->protocol.batch_is_safe))
         give_up(pe, harm);
     if (pe->protocol.batch_undo == UNDO_NONE) {
@@ -139,7 +143,8 @@ bool stall_put_off(struct pe *pe, struct event *event)
     if (put_off->count == 0)
         put_off->releases_seen = context_releases_seen(&pe->context);
     put_off->events[put_off->count++] = event;
-    /* Under a throttle the batch ends here, because the throttle has admitted only this event. */
+    /* With a throttle or a quota the batch ends here, because they may have allowed only this event
+     * to run. */
     return put_off->count < MOST_PUT_OFF && !pe->steer.throttle.on;
 }
 

@@ -18,7 +18,7 @@ enum stall_kind {
     STALL_MEMORY,
     STALL_ERROR,
     STALL_STOP,   /* The event called kw_stop, which takes effect only for the GVT event. */
-    STALL_BLOCKED /* An earlier event is still writing shared state that it needs. */
+    STALL_BLOCKED /* An earlier event is still writing a shared object that this event needs. */
 };
 
 struct stall {
@@ -36,7 +36,8 @@ struct stall {
 };
 
 enum {
-    /* A batch puts off at most this many events. Events further ahead would probably be undone. */
+    /* A batch sets aside at most this many events that must wait for shared objects, and then ends.
+     * Events further ahead would probably be undone. */
     MOST_PUT_OFF = 4
 };
 
@@ -45,7 +46,8 @@ enum {
 struct put_off {
     struct event *events[MOST_PUT_OFF];
     uint32_t count;
-    /* The value of context_releases_seen when the first event was put off. */
+    /* The value of context_releases_seen when the first of these events was set aside. The PE waits
+     * until that count changes. */
     uint64_t releases_seen;
 };
 
@@ -61,21 +63,21 @@ struct withheld {
     double earliest;
 };
 
-/* What some committed events add up to. They are booked to the PE's accounts all together. */
+/* The totals for a group of committed events. They are added to the PE's counters in one go. */
 struct commit_totals {
     struct amount events, sends;
     uint64_t late_sends;
     double last_time;
 };
 
-/* What a PE knows for running safe events; see safe.h. */
+/* What a PE needs in order to run safe events, which no straggler can reach; see safe.h. */
 struct safe {
     double horizon;
     struct key gvt; /* The GVT from which the horizon was computed. */
     /* The safe event whose sends are withheld until its synthetic work ends, or KEY_LAST. */
     struct key working;
     /* How the running batch has changed the memory of pending events. It is counted only for a
-     * model with facilities, whose events may change other memory too. */
+     * model with timers or heaps, whose events may change other memory too. */
     struct amount events;
     /* A safe event met an error or found no memory. The PE's `halt` is its key, and `failure` says
      * what went wrong. */
@@ -95,7 +97,8 @@ struct protocol {
     struct stall stall;
     struct put_off put_off;
     enum undo_kind batch_undo; /* How the events of the last batch can be undone. */
-    bool batch_is_safe;        /* They cannot be, although other PEs are running. */
+    /* The last batch ran safe events, which cannot be undone although other PEs are running. */
+    bool batch_is_safe;
     /* What the last batch has committed as it ran, if its events cannot be undone. */
     struct commit_totals at_once;
     /* The reason why a handler's fault could not be undone, or NULL if there has been no such
@@ -117,7 +120,8 @@ struct protocol {
     /* This PE's part of the present memory: the events that a sequential run would hold at GVT, and
      * `kept`. */
     struct amount present;
-    /* The part of `present` that is not pending events, such as objects and LPs' histories. */
+    /* The part of `present` that is not pending events, such as objects, and the events kept for
+     * coasting forward. */
     struct amount kept;
     struct counters counters;
     uint64_t stragglers;
@@ -134,8 +138,8 @@ static inline void protocol_set_work(struct protocol *protocol, double seconds_l
     protocol->work_left = seconds_left;
 }
 
-/* Both functions add to the present memory: protocol_hold counts pending events, and protocol_keep
- * counts anything else. */
+/* Both functions add to `present`, the memory that is needed at GVT: protocol_hold counts pending
+ * events, and protocol_keep counts anything else. */
 static inline void protocol_hold(struct protocol *protocol, struct amount events)
 {
     amount_add(&protocol->present, events);

@@ -4,7 +4,8 @@
 #include "kernel/protocol/commit.h"
 #include <stdlib.h>
 
-/* A trail of this size lasts for several GVT rounds, and still fits in a core's cache. */
+/* These bound a PE's list of safe events that GVT has not yet passed. A list of this size lasts for
+ * several GVT rounds, and still fits in a core's cache. */
 enum {
     MOST_ENTRIES = 1 << 14,
     MOST_COPIED_BYTES = 1 << 20
@@ -55,7 +56,7 @@ static void observe_commits(struct pe *pe, size_t end)
     }
 }
 
-/* Moves what is left to the start once that is no more than what has been committed. */
+/* Drops the committed entries from the start of the trail, once they are at least half of it. */
 static void forget_start(struct trail *trail)
 {
     if (trail->first < trail_length(trail))

@@ -1,4 +1,5 @@
-/* A PE's trail lists the safe events that it has run and that GVT has not yet passed, in key order.
+/* A PE's trail lists the safe events (see safe.h) that it has run and that GVT has not yet passed,
+ * in key order.
  *
  * Nothing can undo these events, but they count as committed only once GVT has passed them. An
  * earlier event on another PE may still end the run with an error, and the counts, the digest and
@@ -16,8 +17,8 @@ struct trail_entry {
 struct trail {
     struct trail_entry *entries;
     size_t first, count, capacity; /* The entries before `first` are committed. */
-    /* If commits are observed, this holds a copy of each event with its payload and its note. The
-     * bytes before `first_byte` are committed. */
+    /* If a commit must show the event to the digest or the model, this holds a copy of each event
+     * with its payload and its note. The bytes before `first_byte` are committed. */
     struct bytes copies;
     size_t first_byte;
 };
@@ -40,14 +41,15 @@ bool trail_is_full(const struct trail *trail);
 
 void trail_reserve(struct trail *trail, uint32_t events, struct escape *escape);
 
-/* Copies the event whose handler has just run, for those who observe its commit. */
+/* Copies the event whose handler has just run, so that the digest and the model can see it when it
+ * commits. */
 void trail_copy(struct trail *trail, const struct context *context, const struct event *event);
 
 /* Commits the events before GVT. Call it before collecting fossils, because an LP's safe events
  * come before those of its events that are in the log. */
 void trail_commit(struct pe *pe);
 
-/* Counts the events that are left as undone. Call it when the run has ended. */
+/* Counts the safe events that GVT never passed as rolled back. Call it when the run has ended. */
 void trail_abandon(struct pe *pe);
 
 void trail_destroy(struct trail *trail);

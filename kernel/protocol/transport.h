@@ -25,7 +25,7 @@ struct envelope {
 enum news {
     /* A GVT round or a pause has moved on. This news interrupts synthetic work. */
     NEWS_GVT,
-    NEWS_BUFFERS /* The depot may now be able to serve a PE that it refused. */
+    NEWS_BUFFERS /* The pool may now have memory for a PE that it refused. */
 };
 
 struct pe;
