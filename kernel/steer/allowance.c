@@ -5,22 +5,29 @@
 #include "kernel/steer/speculation.h"
 
 enum {
-    /* The events between state copies, assumed in order to estimate what an event saves. */
+    /* To estimate the bytes that an event saves, periodic saving is assumed to copy the state once
+     * in this many events. */
     TYPICAL_INTERVAL = 4,
-    /* A PE asks for GVT after this fraction of its share of the headroom, because the share has
-     * to last for the round that frees it and for the round before. */
+    /* A PE asks for GVT once it has used its share of the memory for speculation divided by this.
+     * That is early because memory is freed only when a round has ended, so the share must last for
+     * several rounds. */
     ROUNDS_PER_SHARE = 4,
-    RECENT_ROUNDS = 16, /* The number of GVT rounds over which their length is averaged. */
-    /* With this many batches in a GVT round, a batch spans a sixth of a window. */
+    /* The number of events in a GVT round is averaged over about this many rounds. */
+    RECENT_ROUNDS = 16,
+    /* Batches are sized so that a GVT round has about this many. A batch then spans about a sixth
+     * of the time window. */
     BATCHES_PER_ROUND = 3,
-    /* A batch of fewer events than this spends more on messages than it saves. */
+    /* The bounds on a batch that is sized to the GVT round or the window. A batch of fewer events
+     * than the first spends more on messages than it saves. */
     SHORTEST_FITTED = 16,
     LONGEST_FITTED = 1024,
-    /* Safe events leave no fossils, so a PE that runs no others asks for GVT only this seldom. */
+    /* A PE that runs only safe events, which leave no fossils to collect, asks for GVT only once in
+     * this many events. */
     SAFE_ROUND = 4096
 };
 
-/* The share of the headroom that one reclamation frees at first. Only a controller changes it. */
+/* The share of the memory for speculation that one reclamation frees at first. Only a controller
+ * changes it. */
 static const double first_salvage = 1.0 / 8;
 
 static void size_saved_state(struct budget *budget, const struct world *world)
@@ -88,8 +95,8 @@ void allowance_update(struct warp *warp, struct amount present, int64_t need)
     warp->allowance.buffer_units = (uint32_t)budget->buffer_units;
 }
 
-/* Estimates how many events the PE runs in one window, from their recent density in virtual
- * time. Returns 0 if GVT has not advanced lately, as among tied events. */
+/* Estimates how many events the PE runs in one window of virtual time, from their recent density in
+ * virtual time. Returns 0 if GVT has not advanced lately, as among tied events. */
 static double events_in_window(struct pe *pe)
 {
     struct pe_steer *steer = &pe->steer;
@@ -103,8 +110,9 @@ static double events_in_window(struct pe *pe)
                : 0;
 }
 
-/* Sets the PE's longest batch. Under a window the headroom is ample and says nothing of how soon
- * messages should leave, so the batch is fitted to the length of recent GVT rounds. */
+/* Sets the PE's longest batch. Without a time window, that follows from the PE's share of memory.
+ * With a window, memory is ample and says nothing of how soon messages should leave, so the batch
+ * is sized from the events in recent GVT rounds. */
 static void fit_batches(struct pe *pe)
 {
     struct pe_steer *steer = &pe->steer;

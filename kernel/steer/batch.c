@@ -1,11 +1,12 @@
 #include "kernel/steer/batch.h"
 
 enum {
-    /* A batch of this many events has amortised its cache transfers. */
+    /* No batch is longer than this, which is enough events to make its cache transfers a small
+     * cost. */
     LONGEST_BATCH = 256,
     /* A batch that takes more clock ticks than this is halved, so slow events get short batches. */
     BATCH_TICKS = 40000,
-    /* The share of events undone is measured over this many, so that it is not noise. */
+    /* The share of events undone is measured over this many events, so that it is not noise. */
     EVENTS_PER_REVIEW = 4096,
     /* If more than one event in this many is undone, the cap on the batch length is halved. */
     UNDONE_TO_SHORTEN = 8,

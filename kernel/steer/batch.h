@@ -9,7 +9,7 @@
 struct batch {
     uint32_t length;
     uint32_t longest; /* The longest batch that the engine allows. */
-    /* How often rollbacks have halved the cap on the length. */
+    /* The number of times that the cap on `length` has been halved because of rollbacks. */
     uint32_t halvings;
     /* The PE's event counts when `halvings` was last reviewed. */
     uint64_t processed, rolled_back;

@@ -4,11 +4,12 @@
 #include <math.h>
 
 enum {
-    /* An epoch lasts until the buffers beyond the present events have been reused this many
-     * times. */
+    /* By default an epoch, the time between two decisions of the controller, lasts until the memory
+     * for speculation has been reused this many times. */
     TURNOVERS = 4,
-    /* On threads the least duration of an epoch is phased in over this many epochs, because at a
-     * cold start the controller's errors show through any noise. */
+    /* On threads an epoch has a least duration, to keep noise out of its measurements. That
+     * duration is phased in over this many epochs, because at the start the controller is so far
+     * off that noise does not matter. */
     HASTY_EPOCHS = 16,
     /* A PE needs one buffer for the running event's send, and one to run ahead with. */
     LEAST_BUFFERS_PER_PE = 2
@@ -51,7 +52,7 @@ static void ask(struct warp *warp, kw_sample *sample)
     plan->controller->decide(plan->controller_params, warp->steer.controller_state, sample,
                              decision);
 
-    /* fmin and fmax also replace a NaN. */
+    /* Keep the decision within bounds. Using fmin and fmax also replaces a NaN by the bound. */
     decision->headroom = fmax(fmin(decision->headroom, sample->most_headroom),
                               LEAST_BUFFERS_PER_PE * sample->pes * sample->buffer_bytes);
     decision->window =

@@ -3,6 +3,6 @@
 
 #include "kernel/warp/warp.h"
 
-/* Adds the run's sizes to `sample` and makes the next decision. The decision takes effect when
- * the allowance is next computed. */
+/* Completes `sample` with the run's sizes, and has the controller make its next decision. The
+ * decision takes effect when the PEs' shares of memory and their window are next computed. */
 void control_consult(struct warp *warp, kw_sample *sample);

@@ -5,19 +5,21 @@
 #include "kernel/steer/speculation.h"
 
 enum {
-    /* Memory is given back only after it has been spare for this many epochs, which outlasts the
-     * controller's swings. */
+    /* Memory is given back to the system only after it has been spare for this many of the
+     * controller's decisions, so that a passing swing does not cause it. */
     ROOMY_EPOCHS_TO_SHRINK = 32
 };
 
-/* The event population counts as settled if this share of it is left after each event has been
- * replaced. */
+/* The number of pending events counts as settled if it is still at least this share of what it was,
+ * after as many events again have been committed. */
 static const double settled_share = 0.75;
 
-/* The share of each PE's `pace` count that is kept from one epoch to the next. A PE is seldom
- * held back in the very epoch in which it is behind, so the counts must outlast an epoch. */
+/* A PE's `pace` count says how often it set GVT, and so was the slowest. Each epoch keeps this
+ * share of the count. A PE is seldom held back in the very epoch in which it is slowest, so the
+ * counts must outlast an epoch. */
 static const float pace_kept = 0.9F;
-/* Less is kept after the population has shifted, since the counts then describe the past. */
+/* Only this share of the `pace` counts is kept after a large change in the number of pending
+ * events, since the counts are then out of date. */
 static const float pace_kept_after_shift = 0.2F;
 
 /* The weight of the old value in the moving average `waiting`, which the mapping
@@ -123,8 +125,8 @@ static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, 
     return sample;
 }
 
-/* Returns spare slabs to the system, but only once the event population has settled. While it is
- * still falling, the slabs would soon have to be shrunk again. */
+/* Returns spare memory to the system, but only once the number of pending events has settled. While
+ * that number is still falling, the work would soon have to be done again. */
 static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
 {
     struct epoch *epoch = &warp->steer.epoch;

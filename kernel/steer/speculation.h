@@ -1,4 +1,5 @@
-/* Decides whether a run with safe events also speculates. */
+/* Decides whether a run that has safe events, which no straggler can reach, also runs other events
+ * speculatively. */
 #pragma once
 
 #include "kernel/warp/warp.h"

@@ -13,23 +13,25 @@
 #include "memctl/budget.h"
 
 enum {
-    /* An epoch has at least this many events for each PE, or its rates would be noise. */
+    /* An epoch, the time between two decisions of the controller, has at least this many events for
+     * each PE, or its rates would be noise. */
     LEAST_EVENTS_PER_PE = 64
 };
 
 /* Which events run speculatively. */
 enum speculation {
-    SPECULATE_ALWAYS,         /* No event is treated as safe. */
-    SPECULATE_BEYOND_HORIZON, /* The events that are not safe do. */
-    SPECULATE_NEVER           /* An event waits until it is safe. */
+    SPECULATE_ALWAYS,         /* Every event runs speculatively, and none is treated as safe. */
+    SPECULATE_BEYOND_HORIZON, /* Only the events that a straggler could reach run speculatively. */
+    SPECULATE_NEVER           /* Every event waits until no straggler can reach it. */
 };
 
 #define UNRESTRAINED                                                                               \
     ((kw_restraint){INFINITY, UINT64_MAX, UINT64_MAX, INFINITY, INFINITY, UINT64_MAX})
 
 struct throttle {
-    bool on;        /* A throttle or a quota is in force. */
-    bool holding;   /* The PE's next event was refused when it last asked, and must wait. */
+    bool on; /* A throttle or a quota is in force. */
+    /* The PE's next event was not allowed to run when the PE last asked, and must wait. */
+    bool holding;
     bool consulted; /* The throttle has made its first decision. */
     /* The event last admitted may run only if its remote sends are held back. */
     bool withholding;
@@ -38,8 +40,9 @@ struct throttle {
     kw_restraint restraint;
     void *state; /* The throttle policy's private state. */
 
-    /* The last event whose rank was counted. `rank` caches the result, which is valid while the
-     * sum of the PE's event counts equals `ranked_at`. */
+    /* An event's *rank* is the number of the PE's uncommitted events that come before it. `rank`
+     * caches that number for the key `ranked`, and is valid while the sum of the PE's event counts
+     * equals `ranked_at`. */
     struct key ranked;
     uint64_t rank, ranked_at;
 };
@@ -53,20 +56,20 @@ struct totals {
 
 /* What each PE is allowed until the next GVT. It is published together with GVT. */
 struct allowance {
-    /* The next three are in the units of the memory limit, which are bytes or buffers. */
-    int64_t share;         /* One PE's share of the headroom. */
+    /* The next three fields are in the units of the memory limit, which are bytes or buffers. */
+    int64_t share;         /* One PE's share of the memory for speculation. */
     int64_t history_limit; /* What one PE may keep in order to coast forward. */
-    uint32_t buffer_units; /* What a typical buffer takes. */
+    uint32_t buffer_units; /* The memory that a typical event takes, with its saved state. */
     enum speculation speculation;
     /* How far beyond GVT the controller lets events run, in virtual time. */
     double window;
     struct sampling sampling;
-    bool epoch_ends; /* The next GVT round ends the epoch. */
+    bool epoch_ends; /* The controller will make its next decision when the next GVT round ends. */
 };
 
 struct pe_steer {
     struct batch batch;
-    /* The next four are the PE's copies of the allowance. */
+    /* The next four fields are the PE's copies of those in `struct allowance`. */
     int64_t history_limit;
     double window;
     struct sampling sampling;
@@ -80,7 +83,7 @@ struct pe_steer {
     double recent_advance, time_at_gvt;
     struct throttle throttle;
     uint64_t quota;         /* The buffers that the PE may hold; UINT64_MAX if it has no quota. */
-    uint64_t used_at_pause; /* What counted against the quota at the last pause. */
+    uint64_t used_at_pause; /* The buffers that counted against the quota at the last pause. */
     struct key gvt_at_pause;
     /* The PE's totals at the ends of the last two epochs. The PE that ends an epoch reads them
      * along with this PE's GVT report. */
@@ -99,10 +102,11 @@ struct epoch {
     double gvt;
     uint64_t committed, rolled_back, reclamations, rounds;
     uint64_t present, peak_present;
-    int64_t burst; /* The most units that the regulator has waited for in this epoch. */
+    int64_t burst; /* The most bytes or buffers that the GVT event has waited for in this epoch. */
     /* The number of consecutive epochs with far more memory held than in use. */
     uint32_t roomy_epochs;
-    /* The present events and the committed events when those epochs began. */
+    /* The numbers of events pending at GVT and of committed events, when `roomy_epochs` was last
+     * 0. */
     int64_t roomy_present;
     uint64_t roomy_committed;
     float pace[MAX_PES]; /* For each PE, a decaying count of the rounds in which it set GVT. */

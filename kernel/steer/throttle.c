@@ -52,7 +52,8 @@ static void release_sends(struct pe *pe)
     send_release(pe, &bound);
 }
 
-/* Events that tie with GVT may always run, however narrow the window. */
+/* Lets the PE run events as far as the controller's window beyond GVT. Events with the same time as
+ * GVT may always run, however narrow the window. */
 static void follow_window(struct pe *pe)
 {
     kw_restraint *restraint = &pe->steer.throttle.restraint;
@@ -89,9 +90,10 @@ void throttle_consult(struct pe *pe)
     send_flush(pe);
 }
 
-/* Returns how many events the throttle lets the PE run, starting at `key`. The cap applies to an
- * event's rank, not to the count of all uncommitted events. Otherwise a PE that had filled its
- * cap far ahead could not run an event that arrived for an earlier time. */
+/* Returns how many events the throttle lets the PE run, starting at `key`. The throttle's cap
+ * applies to the uncommitted events that come before `key`, and not to all of the PE's uncommitted
+ * events. Otherwise a PE that had filled its cap far ahead could not run an event that arrived for
+ * an earlier time. */
 static uint64_t allowed_by_throttle(struct pe *pe, const struct key *key)
 {
     struct throttle *throttle = &pe->steer.throttle;

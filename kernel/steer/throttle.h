@@ -1,5 +1,5 @@
-/* Limits a PE's optimism: by its throttle or else the controller's window, and by its quota of
- * buffers. */
+/* Limits how far a PE runs ahead. The limit comes from the user's throttle, or from the
+ * controller's time window if there is no throttle, and from any quota of buffers. */
 #pragma once
 
 #include "kernel/warp/warp.h"
@@ -14,7 +14,7 @@ uint32_t throttle_admit(struct pe *pe, uint32_t most);
 /* Holds back the remote sends of the event last admitted, if it was admitted on that condition. */
 void throttle_withhold(struct pe *pe);
 
-/* Notes that the PE's earliest event must wait until it is safe. */
+/* Notes that the PE's earliest event must wait until no straggler can reach it. */
 void throttle_hold(struct pe *pe);
 
 /* Returns true if this PE set the current GVT, and has gone far enough to ask for the next. */
