@@ -8,11 +8,13 @@
  *     pressure > tolerance: widen          pressure < tolerance: narrow
  *
  * The bound is a window in virtual time, so that memory goes to the earliest events wherever they
- * are. The headroom follows what the window uses, and keeps out of its way. Where a window cannot
- * act, among ties or beside a throttle, the same rule steers the headroom.
+ * are. The *headroom*, which is the memory allowed for speculation, is kept well above what the
+ * window uses. A window cannot act when events all have one time, or when the user has chosen a
+ * throttle. The same rule then steers the headroom instead.
  *
- * Steps grow while they agree and shrink when they alternate, so the law is quick after a change
- * and quiet otherwise. Every quantity is a ratio, and so it knows no scale of time. */
+ * The controller takes one step in each *epoch*, which is a few GVT rounds. Steps grow while they
+ * go the same way and shrink when they alternate, so it is quick after a change and quiet
+ * otherwise. Every quantity is a ratio, so the model's scale of time does not matter. */
 #include <kneewarp/controller.h>
 #include <math.h>
 
@@ -205,8 +207,8 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
     decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
     state->stride = stride;
 
-    /* The memory for speculation must hold one event's largest burst of sends for every PE, or the
-     * PEs would keep reclaiming each other's memory. */
+    /* The memory for speculation must hold, for every PE, the most that one event has had to wait
+     * for. Otherwise the PEs would keep reclaiming each other's memory. */
     state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
     decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
     const double per_round = events_in(sample) / (double)sample->rounds;
