@@ -14,6 +14,18 @@ enum {
     MOST_SAVED_STREAMS = 16
 };
 
+static unsigned uses_lookahead;
+
+void kw_ross_add_own_options(void)
+{
+    static const tw_optdef own[] = {
+        TWOPT_FLAG("use-lookahead", uses_lookahead,
+                   "Promise that every event for another LP has an offset of at least "
+                   "g_tw_lookahead"),
+        TWOPT_END()};
+    tw_opt_add(own);
+}
+
 static uint32_t first_pe(const void *params, uint32_t lp, uint32_t pes)
 {
     (void)params;
@@ -102,6 +114,8 @@ void kw_ross_declare(kw_setup *setup)
 
     kw_declare_foreign(setup, g_tw_ts_end, pass->undoes && (pass->commits || pass->attaches));
     kw_declare_lps(setup, kw_ross_lps.count);
+    if (uses_lookahead)
+        kw_declare_lookahead(setup, g_tw_lookahead);
     const kw_lp_type type = {.name = "a ROSS model",
                              .state_size = pass->digests ? sizeof(struct summary) : 0,
                              .event = traits & KW_PASS_CHECKS ? kw_ross_check_event : kw_ross_event,

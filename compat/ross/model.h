@@ -3,6 +3,9 @@
 
 #include <kneewarp/model.h>
 
+/* Adds the options of this layer to those of the model, so that sweeps can set them too. */
+void kw_ross_add_own_options(void);
+
 /* Returns the model without a `setup`. The caller supplies one that begins with kw_ross_enter_pass
  * and ends with kw_ross_declare. The options' defaults and the end time are the present values of
  * the model's variables. */

@@ -114,6 +114,7 @@ void tw_init(int *argc, char ***argv)
 {
     char **words = *argv + 1;
     int used = ROSS_MAX(*argc - 1, 0);
+    kw_ross_add_own_options();
     if (used > 0 && kw_ross_is_command(words[0])) {
         kw_ross_command(*argc, *argv);
     } else {

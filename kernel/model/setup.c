@@ -311,8 +311,10 @@ static void choose_safe_events(kw_setup *setup)
     struct world *world = setup->world;
     const struct plan *plan = world->plan;
     if (plan->conservative && world->shape.lookahead == 0)
-        kw_refuse(setup, "--throttle conservative needs a lookahead above zero, and the model "
-                         "declares none; see kw_declare_lookahead");
+        kw_refuse(setup,
+                  "--throttle conservative needs a lookahead above zero, and the model declares "
+                  "none; see %s",
+                  world->shape.foreign ? "--use-lookahead" : "kw_declare_lookahead");
     if (plan->conservative && world->shape.object.size)
         kw_refuse(setup, "--throttle conservative cannot run a model with shared objects, which "
                          "let LPs affect each other with no lookahead");

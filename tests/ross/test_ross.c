@@ -109,6 +109,61 @@ static void every_engine_prints_the_sequential_output(UNUSED void **state)
     }
 }
 
+static void a_promised_lookahead_makes_events_safe(UNUSED void **state)
+{
+    static const char *const engines[] = {"--pes=2",
+                                          "--pes=2 --mapping=shuffle",
+                                          "--pes=2 --throttle=conservative",
+                                          "--engine=virtual --pes=4",
+                                          "--engine=virtual --pes=4 --throttle=conservative",
+                                          NULL};
+    const char *const options = "--chatty --end=60 --walk=0.3 --cons-lookahead=0.3";
+    use("clinic");
+    process_expect(&process, 0, "--synch=1 %s", options);
+    char *expected = clinic_output();
+    foreach (engine, engines) {
+        process_expect(&process, 0, "%s %s --use-lookahead --verify", engine, options);
+        char *found = clinic_output();
+        assert_string_equal(found, expected);
+        free(found);
+        process_expect(&process, 0, "%s %s --use-lookahead --json", engine, options);
+        assert_true(field("safe_events") > 0 || strstr(engine, "shuffle"));
+    }
+    free(expected);
+    process_expect(&process, 0, "%s --use-lookahead --verify --extra=0 " VIRTUAL, options);
+    process_expect(&process, 0, "%s --engine=virtual --pes=4 --json", options);
+    assert_true(field("safe_events") == 0);
+
+    put_file("promise.ini", "repetitions = 1\n[options]\nengine = virtual\npes = 2\nend = 10\n"
+                            "walk = 0.3\nverify = true\nuse-lookahead = false, true\n");
+    process_expect(&process, 0, "sweep promise.ini --out promise");
+    const struct table *rows = rows_in("promise");
+    assert_column(rows, "verified", "true|true");
+    assert_string_equal(cell(rows, 0, "safe_events"), "0");
+    assert_string_not_equal(cell(rows, 1, "safe_events"), "0");
+}
+
+static void a_broken_lookahead_is_a_model_error(UNUSED void **state)
+{
+    static const char *const engines[] = {"--pes=2", "--engine=virtual --pes=4",
+                                          "--pes=2 --throttle=conservative", NULL};
+    const char *const options = "--end=200 --walk=0.29 --cons-lookahead=0.3 --use-lookahead";
+    use("clinic");
+    process_expect(&process, 1, "--synch=1 %s", options);
+    assert_contains(process.err, "but the model declared a lookahead of 0.3");
+    assert_contains(process.err, "at time ");
+    char *expected = strdup(process.err);
+    foreach (engine, engines) {
+        process_expect(&process, 1, "%s %s", engine, options);
+        assert_contains(process.err, expected);
+    }
+    free(expected);
+    process_expect(&process, 2, "--use-lookahead --cons-lookahead=-1");
+    assert_contains(process.err, "it must be zero or more");
+    process_expect(&process, 2, "--throttle=conservative");
+    assert_contains(process.err, "--use-lookahead");
+}
+
 static void rehearsals_leave_no_trace(UNUSED void **state)
 {
     use("clinic");
@@ -279,6 +334,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_numbers_are_those_of_ross),
         cmocka_unit_test(every_engine_prints_the_sequential_output),
+        SWEEP_TEST(a_promised_lookahead_makes_events_safe),
+        cmocka_unit_test(a_broken_lookahead_is_a_model_error),
         SWEEP_TEST(rehearsals_leave_no_trace),
         cmocka_unit_test(errors_in_speculation_are_forgiven),
         cmocka_unit_test(real_errors_end_the_run),

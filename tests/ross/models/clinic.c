@@ -37,7 +37,7 @@ struct lab {
 };
 
 static unsigned sites = 12, numbering, chatty, memory = 5;
-static double stay = 1, stretch = 1;
+static double stay = 1, stretch = 1, walk;
 static char diary_path[64];
 static FILE *diary;
 static uint64_t commit_sum, final_sum, started;
@@ -64,7 +64,7 @@ static void post(tw_lp *lp, tw_lpid gid, double offset, enum kind kind, unsigned
 static void refer(tw_lp *lp, unsigned patient)
 {
     const tw_lpid to = (tw_lpid)tw_rand_integer(lp->rng, 0, sites - 1);
-    post(lp, gid_of(to), tw_rand_exponential(&lp->rng[1], stay), ARRIVE, patient);
+    post(lp, gid_of(to), walk + tw_rand_exponential(&lp->rng[1], stay), ARRIVE, patient);
 }
 
 static void open_lab(void *state, tw_lp *lp)
@@ -188,6 +188,7 @@ static const tw_optdef options[] = {
     TWOPT_UINT("memory", memory, "A name that the kernel has too"),
     TWOPT_DOUBLE("Mean_stay", stay, "In a ward"),
     TWOPT_DOUBLE("stretch", stretch, "Multiplies the end time"),
+    TWOPT_DOUBLE("walk", walk, "The least time between two sites"),
     TWOPT_FLAG("chatty", chatty, "Print each departure"),
     TWOPT_CHAR("diary", diary_path, "Add each departure to this file"),
     TWOPT_END(),
