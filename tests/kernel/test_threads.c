@@ -13,7 +13,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#define PHOLD "--start-events 4 --remote 1 --lookahead 0.1 --mean 1 --end 10"
+#define PHOLD "--start-events 4 --remote 1 --lookahead 0.1 --mean 1 --end 10 --safe-events false"
 
 static void fewer_lps_than_pes_match(void **state UNUSED)
 {

@@ -50,7 +50,7 @@ static void each_hindrance_is_named(UNUSED void **state)
     static const char *const cases[][2] = {
         {"imbalance", "--lps 1024 --grain 1ms --remote 0 --slow-fraction 0.125 --slow-factor 10"},
         {"rollbacks", "--lps 8 --start-events 8 --grain 5ms --memory 100000 --end 100"},
-        {"messages", "--lps 4096 --lookahead 1"},
+        {"messages", "--lps 4096 --lookahead 1 --safe-events false"},
         {"state saving", "--lps 1024 --remote 0 --state-size 16384 --state-writes 8 "
                          "--state-saving copy"},
         {"memory", "--lps 256 --grain 1ms --extra 0"}};
