@@ -13,9 +13,10 @@ static bool is_address(uintptr_t word)
     const uintptr_t program = getauxval(AT_PHDR);
     if (word >= all_addresses)
         return false;
-    /* Other programs have their malloc area at low addresses, among ordinary integers. Its extent
-     * differs from pass to pass, so we do not ask what is mapped, and take any aligned value above
-     * the program's start for a pointer. */
+    /* A program that is not position-independent has its malloc area at low addresses, among
+     * ordinary integers. The area's extent differs between executions of the model, so the system
+     * is not asked what is mapped there. Any aligned value above the program's start counts as a
+     * pointer. */
     if (word < low_addresses)
         return word >= program && word % WORD_BYTES == 0;
     const uintptr_t page = (uintptr_t)getpagesize();

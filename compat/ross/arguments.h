@@ -5,8 +5,8 @@
 #include <stdint.h>
 
 struct arguments {
-    /* The command line starts with `run`, so the kernel's option wins when two have the same
-     * name. */
+    /* The command line starts with `run`. The kernel's option then wins if the model or ROSS has
+     * one of the same name. */
     bool ours_first;
     bool help, json;
     bool asks_for_threads; /* An option was given that makes sense only for a parallel run. */

@@ -43,8 +43,8 @@ void tw_snapshot(tw_lp *lp, size_t size)
         memcpy(attach(false, size), lp->cur_state, size);
 }
 
-/* tw_snapshot's copy is kept whole and not compressed to a difference, so this returns the full
- * size. */
+/* ROSS compresses the snapshot to a difference here, and returns its size. Kneewarp keeps the whole
+ * copy, so this returns the full size. */
 long tw_snapshot_delta(tw_lp *lp, size_t size)
 {
     (void)lp;

@@ -26,9 +26,9 @@ bool kw_ross_copy_is_whole(const struct call *call)
     return call->has_copy;
 }
 
-/* Fails the event and normally jumps out of its handler. But if the event may be undone and the
- * state copy cannot do that, the handler continues, because the model's reverse handler expects a
- * complete event. */
+/* Fails the event, and normally jumps out of its handler. But if the event may be undone and
+ * restoring a copy of the state is not enough for that, the handler continues, because the model's
+ * reverse handler expects a complete event. */
 static void raise_text(const char *text)
 {
     struct call *call = this_call();
@@ -114,7 +114,7 @@ tw_event *tw_event_new(tw_lpid gid, tw_stime offset, tw_lp *sender)
         event = draft_elsewhere(call);
     }
     *event = (tw_event){.recv_ts = sender->now + offset, .dest_lpid = gid};
-    /* The compiler inlines a memset of constant size. */
+    /* A small message is cleared with a memset of constant size, which the compiler inlines. */
     if (bytes <= sizeof *event + SMALL_BYTES)
         memset(event + 1, 0, SMALL_BYTES);
     else

@@ -10,8 +10,8 @@
 enum {
     /* The room for a handler's new events. Those that do not fit come from malloc. */
     DRAFT_BYTES = 4096,
-    /* A larger state is not copied before each event, since that would cost more than a light
-     * event. */
+    /* An LP's state is copied before each event, to recover from an error, only up to this size. A
+     * larger copy would cost more than a light event. */
     COPIED_STATE_BYTES = 2048
 };
 
@@ -55,8 +55,8 @@ struct call {
 
 extern _Thread_local struct call kw_ross_call __attribute__((tls_model("initial-exec")));
 
-/* Returns this thread's call. The address is hidden from the compiler, because UBSan's NULL check
- * would use the CPU flags of an addition that the linker replaces. */
+/* Returns this thread's `struct call`. The empty asm hides the address from the compiler. Otherwise
+ * UBSan's test for NULL would use the CPU flags of an addition that the linker replaces. */
 static inline struct call *this_call(void)
 {
     struct call *call = &kw_ross_call;
@@ -80,7 +80,8 @@ static inline void call_begin(struct call *call, enum phase phase, kw_context *c
  * otherwise discarded. */
 void kw_ross_end_call(struct call *call, bool send);
 
-/* Whether the state copy alone can undo the event. That needs a copy that holds no pointers. */
+/* Whether restoring `state_before` is enough to undo the event. That is so if the copy was made and
+ * holds no pointers. */
 bool kw_ross_copy_is_whole(const struct call *call);
 
 /* Raises a model error, as tw_error does. */

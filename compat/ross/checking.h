@@ -1,4 +1,5 @@
-/* The part of --check-model that needs the model's state, which the kernel cannot see. */
+/* The part of --check-model that compares a ROSS model's states. The kernel cannot do that itself,
+ * because the states are not in its memory. */
 #pragma once
 
 #include <kneewarp/model.h>

@@ -16,7 +16,7 @@ static const uint32_t clcg4_moduli[PARTS] = {2147483647, 2147483543, 2147483423,
 static const uint32_t clcg4_multipliers[PARTS] = {45991, 207707, 138556, 49689};
 
 /* Sets the start of stream 0 to the four numbers `given`, or to ROSS's default if `given` is NULL.
- * A `seed` other than 1 moves that start. */
+ * If `seed` is not 1, the start is instead drawn at random from `seed` and those numbers. */
 void kw_ross_seed_generator(const int32_t *given, uint64_t seed);
 
 static inline uint32_t clcg4_product(uint32_t a, uint32_t b, size_t part)

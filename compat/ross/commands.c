@@ -1,7 +1,7 @@
-/* A sweep's run learns its options in `setup`, but the model uses them in the part of main between
- * tw_init and tw_run. So the command runs on a stack of its own, and `setup` switches to main's
- * stack for that part. Each run has its own process, so the switch happens only once in a
- * process. */
+/* In a sweep, the kernel gives a run its options when it calls `setup`. But a ROSS model needs them
+ * earlier, in the part of its main between tw_init and tw_run. So the sweep command runs on a stack
+ * of its own, and `setup` switches back to main's stack to run that part. Each run has its own
+ * process, so the switch happens only once in a process. */
 #include "compat/ross/commands.h"
 
 #include "compat/ross/clcg4.h"

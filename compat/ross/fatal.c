@@ -28,7 +28,8 @@ void kw_ross_die(enum exit_code code, const char *format, ...)
     say(format, arguments);
     va_end(arguments);
     fflush(NULL);
-    _exit((int)code); /* Other threads may still use what `exit` would destroy. */
+    /* This skips `exit`, which would destroy things that other threads may still use. */
+    _exit((int)code);
 }
 
 void *kw_ross_need(void *memory)

@@ -7,7 +7,7 @@
 #include <kneewarp/foreign.h>
 #include <sched.h>
 
-/* Takes the LP's lock, if locks are in use. The acquire pairs with the release in unlock. */
+/* Takes the LP's lock, if this run needs locks. The acquire pairs with the release in unlock. */
 static void lock(struct slot *slot)
 {
     while (kw_ross_pass.locks && atomic_exchange_explicit(&slot->busy, true, memory_order_acquire))
@@ -75,8 +75,8 @@ static inline void copy(char *into, const char *from, size_t size)
     }
 }
 
-/* Saves what is needed to undo the event. That includes the random streams, because no reverse
- * handler can restore the spare value of a pair of normals. */
+/* Saves what is needed to undo the event. That includes the random streams, because normal variates
+ * are made in pairs, and no reverse handler can restore the one that a stream keeps for later. */
 static inline void save(struct call *call, const struct slot *slot, struct note *note)
 {
     const size_t size = slot->lp.type->state_sz;
@@ -120,7 +120,8 @@ static inline __attribute__((always_inline)) void run_event(kw_context *context,
     struct slot *slot = slot_at(context->lp);
     struct note *note = context->note;
     tw_lp *lp = &slot->lp;
-    /* While the run has shed all PEs but one, an event runs as it does in a sequential pass. */
+    /* While the kernel is using only one PE, no event can be undone, so each runs as it does in a
+     * sequential run. */
     const bool undoes = call->undoes = kw_ross_pass.undoes && !(send && kw_runs_alone(context));
     copy(note_message(note), context->payload, kw_ross_pass.message_bytes);
     if (undoes) {
@@ -179,8 +180,8 @@ static void restore_data(const struct call *call, const tw_lp *lp)
 }
 
 /* Undoes an event whose handler crashed, or ends the program if the state copy is not enough. If
- * the handler raised an error first, we assume that it crashed on the fault it had reported, before
- * it changed anything behind a pointer. */
+ * the handler raised an error first, it is assumed to have crashed because of that error, before it
+ * changed anything behind a pointer. */
 static void undo_half_an_event(struct call *call, const kw_context *context, const tw_lp *lp)
 {
     kw_ross_end_call(call, false);
@@ -219,7 +220,7 @@ void kw_ross_reverse(kw_context *context)
 
 void kw_ross_commit(const kw_committed *event)
 {
-    /* The note may be changed, since nothing reads it after the commit. */
+    /* Casting away const is safe, since nothing reads the note after the commit. */
     struct note *note = (struct note *)event->note;
     if (!note->awaits_commit)
         return;
@@ -237,8 +238,8 @@ void kw_ross_commit(const kw_committed *event)
     unlock(slot);
 }
 
-/* Calls the `final` handlers. As in ROSS, the time that each LP sees is that of its KP's last
- * event. */
+/* Calls the `final` handlers. As in ROSS, the time that each LP sees is that of the last event in
+ * its KP, which is ROSS's group of LPs. */
 void kw_ross_finish(kw_report *report, const void *params)
 {
     (void)report, (void)params;

@@ -16,7 +16,9 @@ struct slot {
     /* The LP's lock. It is needed because `commit` may run on a different thread from the LP's
      * events. */
     atomic_bool busy;
-    struct summary *summary; /* This LP's state in the kernel, if the pass computes a digest. */
+    /* Hashes of the LP's state and messages, which stand in for them in the kernel's digest. They
+     * are kept only if a digest is wanted. */
+    struct summary *summary;
     tw_rng_stream streams[];
 };
 
@@ -25,8 +27,10 @@ struct lps {
     char *slots;
     size_t slot_bytes;
     uint32_t count;
-    unsigned streams;    /* The number of random streams per LP. */
-    tw_lpid numbered;    /* The number of LPs if every `gid` equals its LP's `id`, otherwise 0. */
+    unsigned streams; /* The number of random streams per LP. */
+    /* A gid below this needs no look-up. It is the number of LPs if every `gid` equals its LP's
+     * `id`, and otherwise 0. */
+    tw_lpid numbered;
     uint32_t *by_gid;    /* The ids sorted by gid, or NULL if ids and gids are the same. */
     bool gids_are_dense; /* The gids are 0 to count - 1, in some order. */
 };

@@ -10,7 +10,8 @@
 #include <kneewarp/foreign.h>
 
 enum {
-    /* An LP's further streams are left to its reverse handler, as all streams are in ROSS. */
+    /* At most this many of an LP's random streams are saved before each event. Any further streams
+     * must be restored by the reverse handler, as all streams are in ROSS. */
     MOST_SAVED_STREAMS = 16
 };
 
@@ -122,7 +123,9 @@ void kw_ross_declare(kw_setup *setup)
                              .reverse = kw_ross_reverse};
     kw_declare_type(setup, &type, 0, kw_ross_lps.count);
     void *mask = kw_declare_payload(setup, pass->message_bytes);
-    if (mask) /* A message may hold pointers, so the digest skips it and uses the LP's summary. */
+    /* A message may hold pointers, which differ between runs. So the kernel's digest skips the
+     * message, and covers the hash in `struct summary` instead. */
+    if (mask)
         memset(mask, 0, pass->message_bytes);
     kw_declare_note(setup, pass->message_offset + pass->message_bytes);
 }

@@ -1,6 +1,6 @@
-/* Supports a tw_lptype that was written before ROSS added `commit`, or `pre_run` as well. Such an
- * initialiser still compiles, but its values land in the wrong fields, with the state size where a
- * handler should be. */
+/* Supports a tw_lptype that was written before ROSS added the field `commit`, or before it added
+ * both `pre_run` and `commit`. Such an initialiser still compiles, but its values land in the wrong
+ * fields, with the state size where a handler should be. */
 #pragma once
 
 #include "compat/ross/include/ross.h"

@@ -9,9 +9,10 @@ enum {
 };
 
 struct pass {
-    bool undoes;   /* Events may be undone. */
-    bool digests;  /* Each LP keeps a summary for the digest. */
-    bool locks;    /* The LPs' locks are in use. */
+    bool undoes;  /* Events may be undone. */
+    bool digests; /* Each LP keeps hashes of its state and messages for the kernel's digest. */
+    /* Each LP is locked while a handler uses it, since `commit` may run on another thread. */
+    bool locks;
     bool commits;  /* Some LP type has a `commit` handler that is not empty. */
     bool attaches; /* The program uses the calls that attach data to an event. */
     unsigned saved_streams;

@@ -1,4 +1,5 @@
-/* Keeps a process that only measures the model from leaving output. */
+/* Silences a process that runs the model only to measure it, so that the model's output appears
+ * once. */
 #pragma once
 
 void kw_ross_silence_output(void);

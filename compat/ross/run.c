@@ -1,4 +1,5 @@
-/* tw_init, tw_run and tw_end. A run is the kernel's `run` command, with its options sorted out. */
+/* Implements tw_init, tw_run and tw_end. They turn the ROSS program's command line into the
+ * kernel's `run` command, and carry that out. */
 #include "compat/ross/arguments.h"
 #include "compat/ross/call.h"
 #include "compat/ross/clcg4.h"
@@ -49,8 +50,8 @@ static int invoke(int count, char **words)
     return kw_main_observed(count, words, &program, observe);
 }
 
-/* Runs the kernel's `run` command with one word and exits. This prints the kernel's help, or its
- * message about an unknown option. */
+/* Runs the kernel's `run` command with `word` as its only argument, and exits. This prints the
+ * kernel's help, or its message about an unknown option. */
 static _Noreturn void leave_with(char *word)
 {
     exit(invoke(3, (char *[]){program_invocation_name, "run", word, NULL}));

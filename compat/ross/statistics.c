@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
-/* Returns a count from the result, or 0 if it is empty, as rollbacks are on the sequential
- * engine. */
+/* Returns a count from the result, or 0 if the field has no value. The sequential engine gives no
+ * value for rollbacks, for example. */
 static uint64_t count_of(const kw_result *result, const char *name)
 {
     const kw_field *field = kw_result_find(result, name);

@@ -27,8 +27,9 @@ typedef struct tw_optdef {
     size_t room; /* The size of a text variable, or 0 or 1 if that is not known. */
 } tw_optdef;
 
-/* KW_ROSS_ROOM gives the size of a text variable. It must cope with an array declared without a
- * size, whose type is compatible with every size and which sizeof would refuse. */
+/* KW_ROSS_ROOM gives the size of a text variable. An array may be declared without a size, and
+ * sizeof would refuse it. Such an array's type is compatible with char[1], so the macro tests for
+ * that and gives 1. */
 #ifdef __cplusplus
 #define KW_ROSS_ROOM(text) 0
 #else

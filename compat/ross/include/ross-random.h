@@ -21,8 +21,8 @@ extern tw_seed g_tw_rng_seed; /* Four seeds for tw_init to read, or NULL. */
 extern unsigned g_tw_nRNG_per_lp;
 extern tw_lpid g_tw_rng_default;
 
-/* In ROSS, the three macros below may take a last argument that names its internal generator. They
- * drop it and call these functions. */
+/* In ROSS, the three macros below may take a last argument that names ROSS's internal generator.
+ * The macros drop that argument and call these functions. */
 void kw_ross_seed_stream(tw_rng_stream *stream, tw_lpid number);
 void kw_ross_seed_lp(tw_lp *lp, unsigned streams);
 void kw_ross_set_stream(tw_rng_stream *stream, const uint32_t seed[4]);
@@ -39,7 +39,7 @@ double tw_rand_reverse_unif(tw_rng_stream *stream);
 #define rng_gen_val tw_rand_unif
 #define rng_gen_reverse_val tw_rand_reverse_unif
 
-/* Both bounds are included. An empty range gives 0. */
+/* Draws a whole number from `low` to `high`, both included. An empty range gives 0. */
 long tw_rand_integer(tw_rng_stream *stream, long low, long high);
 unsigned long tw_rand_ulong(tw_rng_stream *stream, unsigned long low, unsigned long high);
 long tw_rand_binomial(tw_rng_stream *stream, long trials, double chance);

@@ -65,7 +65,7 @@ typedef struct tw_lptype {
     revent_f revent;
     commit_f commit;
     final_f final;
-    map_f map; /* This is never called. */
+    map_f map; /* Kneewarp never calls this function. */
     size_t state_sz;
 } tw_lptype;
 
@@ -74,7 +74,7 @@ typedef pe_init_f pe_gvt_f, pe_final_f;
 
 typedef struct tw_petype {
     pe_init_f pre_lp_init, post_lp_init;
-    pe_gvt_f gvt; /* This is never called, as in today's ROSS. */
+    pe_gvt_f gvt; /* Kneewarp never calls this function, and nor does today's ROSS. */
     pe_final_f final;
 } tw_petype;
 
@@ -84,7 +84,8 @@ struct tw_pe {
     tw_petype type;
 };
 
-/* A group of LPs. It affects only the time that tw_now gives in `final`. */
+/* A KP (kernel process) is ROSS's group of LPs. Here it affects only the time that tw_now gives in
+ * `final`. */
 typedef struct tw_kp {
     tw_kpid id;
     tw_pe *pe;
@@ -102,7 +103,8 @@ struct tw_lp {
     tw_stime now;
 };
 
-/* An event that is being written. Its message follows it, and both last until the handler ends. */
+/* An event that a handler has made with tw_event_new. Its message follows it in memory, and both
+ * last until the handler ends. */
 typedef struct __attribute__((aligned(16))) tw_event {
     tw_stime recv_ts;
     tw_lpid dest_lpid;

@@ -1,4 +1,5 @@
-/* ROSS's interface for models, on Kneewarp. To the model it is one rank with no MPI. */
+/* This header gives ROSS's interface for models, running on Kneewarp. The model sees a single MPI
+ * rank, and no MPI library is needed. */
 #ifndef KNEEWARP_ROSS_H
 #define KNEEWARP_ROSS_H
 
@@ -122,12 +123,12 @@ void tw_snapshot_restore(tw_lp *lp, size_t size);
 
 /* ---- Output, errors, memory and clocks ---- */
 
-/* The text is printed when the event commits. */
+/* Prints text when the event commits. */
 int tw_output(tw_lp *lp, const char *format, ...);
 void tw_printf(const char *file, int line, const char *format, ...);
 void tw_warning(const char *file, int line, const char *format, ...);
-/* Unlike ROSS's, this may return in a speculative event, so that the reverse handler has a complete
- * event to undo. */
+/* Fails the event with a message. Unlike ROSS's tw_error, this may return in a speculative event,
+ * so that the reverse handler has a complete event to undo. */
 void tw_error(const char *file, int line, const char *format, ...);
 
 /* Many handlers give up with exit(1). In a speculative event, that is treated as a crash. */
@@ -136,7 +137,7 @@ NORETURN void kw_ross_exit(int code);
 #define exit(code) kw_ross_exit(code)
 #endif
 
-/* The memory lasts as long as the process, and must not be freed. */
+/* Allocates zeroed memory that lasts as long as the process. It must not be freed. */
 void *tw_calloc(const char *file, int line, const char *purpose, size_t size, size_t count);
 
 extern unsigned long long g_tw_clock_rate;
