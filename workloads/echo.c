@@ -1,9 +1,12 @@
-/* Provokes the two instabilities that Lubachevsky, Weiss and Shwartz call echo and wildfire. The
- * model is our own.
+/* This model provokes the two instabilities that Lubachevsky, Weiss and Shwartz call echo and
+ * wildfire. The model itself is our own.
  *
- * Echo: two LPs pass a token that is slow to handle. The one that waits runs ahead on its cheap
- * clock, and the token rolls it back. The longer that takes, the further its partner runs ahead.
- * Wildfire: ticks throw sparks that branch, so a wrong tick spreads ahead of its antimessages. */
+ * Echo: two LPs pass a token that is slow to handle. Each also sends itself cheap tick events, so
+ * the LP that waits for the token runs ahead, and the token then rolls it back. The longer that
+ * rollback takes, the further the other LP runs ahead.
+ *
+ * Wildfire: a tick may send a spark event to another LP, and a spark may send two more. So the
+ * effects of a wrong tick spread ahead of its antimessages. */
 #include "workloads/draw.h"
 #include <kneewarp/model.h>
 
@@ -23,7 +26,8 @@ struct tally {
     uint64_t events[KINDS];
 };
 
-/* The unit of time is the mean gap between ticks. A fire burns out well within it. */
+/* The mean delay of a spark. The unit of time is the mean gap between ticks, so a chain of sparks
+ * dies out well before the next tick. */
 static const double spark_delay = 0.1;
 
 #define AT(field) offsetof(struct echo, field)
@@ -53,7 +57,8 @@ static void send_kind(kw_context *context, enum kind kind, uint32_t lp, double m
     kw_send(context, lp, kw_random_exponential(context->rng, mean), &kind, sizeof kind);
 }
 
-/* Partners are half the LPs apart, so that blocks of LPs put them on different PEs. */
+/* The two LPs of a pair are half the LPs apart, so that block mapping puts them on different
+ * PEs. */
 static void pass_token(kw_context *context, const struct echo *echo)
 {
     const uint32_t partner = (uint32_t)((context->lp + echo->pairs) % (2 * echo->pairs));

@@ -1,10 +1,13 @@
-/* An SEIR epidemic on a preferential-attachment graph, from one case to extinction.
- * An LP is a person, numbered in order of joining the graph, so the hubs come first. */
+/* This model is an SEIR (susceptible, exposed, infectious, recovered) epidemic on a
+ * preferential-attachment graph, from one case to extinction. An LP is a person. People are
+ * numbered in the order that they joined the graph, so those with the most links come first. */
 #include <kneewarp/model.h>
 #include <stdlib.h>
 
 enum {
-    MAX_LINKS = 20 /* for each newcomer; with the most people, link ends still count in 32 bits */
+    /* The most links that a new person makes. Even with the most people, the number of link ends
+     * then fits in 32 bits. */
+    MAX_LINKS = 20
 };
 
 enum stage {
@@ -17,18 +20,22 @@ enum stage {
 struct epidemic {
     uint64_t people, links, first_case;
     double contact_rate, latent_mean, infectious_mean;
-    /* Built in setup: person p's neighbours run from first[p] up to first[p + 1]. */
+    /* `setup` builds the graph. Person p's neighbours are in `neighbours`, from index first[p] up
+     * to first[p + 1]. */
     uint32_t *first, *neighbours;
 };
 
 struct person {
     double exposed_at;
     uint32_t stage, contacts_made, contacts_received;
-    uint32_t generation; /* steps of infection from the first case */
+    /* The number of infections in the chain from the first case to this person. */
+    uint32_t generation;
 };
 
 struct change {
-    uint32_t stage; /* to enter; EXPOSED is a contact, which only the susceptible act on */
+    /* The stage to enter. EXPOSED stands for an infectious contact, which changes the stage only of
+     * a susceptible person. */
+    uint32_t stage;
     uint32_t generation;
 };
 
@@ -56,8 +63,9 @@ static bool is_among(uint32_t person, const uint32_t *people, size_t count)
     return false;
 }
 
-/* Lists each link as its two ends, so a uniform end is a person drawn in proportion to degree.
- * The first `links` + 1 people all know each other. */
+/* Draws the graph, and lists each link in `ends` as its two people. So a random entry of `ends`
+ * picks a person with a chance in proportion to their links. The first `links` + 1 people are all
+ * linked to each other. */
 static void draw_links(const struct epidemic *epidemic, kw_rng *rng, uint32_t *ends)
 {
     uint32_t count = 0;
@@ -85,7 +93,8 @@ static bool build_graph(struct epidemic *epidemic, kw_rng *rng)
     const bool allocated = ends && epidemic->first && epidemic->neighbours;
     if (allocated) {
         draw_links(epidemic, rng, ends);
-        /* A counting sort: find where each list stops, and fill it backwards. */
+        /* This is a counting sort. It finds where each person's list of neighbours ends, and then
+         * fills each list backwards. */
         for (size_t end = 0; end < count; end++)
             epidemic->first[ends[end]]++;
         for (size_t person = 1; person <= epidemic->people; person++)
@@ -138,7 +147,8 @@ static void expose(kw_context *context, uint32_t generation)
              INFECTIOUS);
 }
 
-/* Only the first contact along a link can infect, so later ones are not sent. */
+/* Schedules an infectious person's contacts and recovery. Only the first contact along a link can
+ * infect, so later ones are not sent. */
 static void spread(kw_context *context)
 {
     const struct epidemic *epidemic = context->params;

@@ -1,6 +1,7 @@
-/* The arbitrary flow network. A source that nothing can roll back feeds fast and slow nodes, which
- * pass each propagating message on, with several that go no further, until it reaches the sink.
- * The LPs are the source, the fast nodes, the slow nodes and the sink, in that order. */
+/* This model is the arbitrary flow network. A source that nothing can roll back sends *propagating*
+ * messages to fast and slow nodes. A node passes each such message on, until it reaches the sink,
+ * and also sends several messages that go no further. The LPs are the source, the fast nodes, the
+ * slow nodes and the sink, in that order. */
 #include "workloads/draw.h"
 #include <gsl/gsl_randist.h>
 #include <kneewarp/gsl.h>
@@ -17,7 +18,7 @@ struct flow {
 };
 
 struct node {
-    uint64_t propagating, non_propagating; /* messages handled */
+    uint64_t propagating, non_propagating; /* The numbers of messages that the node has handled. */
 };
 
 struct message {

@@ -1,6 +1,6 @@
 /* Hierarchical PHOLD. Groups of LPs are the leaves of a binary tree. A message climbs h levels,
- * where 2^h is a Pareto variate rounded down to a power of two, and descends the other branch.
- * The kernel's blocks of LPs keep subtrees together. */
+ * where 2^h is a Pareto variate rounded down to a power of two, and descends the other branch. The
+ * kernel's block mapping keeps each subtree on as few PEs as it can. */
 #include "workloads/draw.h"
 #include <inttypes.h>
 #include <kneewarp/model.h>
@@ -12,7 +12,8 @@ enum {
 struct hphold {
     uint64_t lps, start_events, levels;
     double shape, lookahead, mean, grain;
-    double climb_beyond[MAX_LEVELS + 1]; /* the chance of more than so many levels; from setup */
+    /* Entry h is the chance that a message climbs more than h levels. `setup` fills it in. */
+    double climb_beyond[MAX_LEVELS + 1];
 };
 
 struct tally {

@@ -1,5 +1,7 @@
-/* A closed store-and-forward network on a binary hypercube, with E-cube routing and FCFS links.
- * An LP is a node, numbered by its coordinates, so the kernel's blocks of LPs are subcubes. */
+/* This model is a closed store-and-forward network on a binary hypercube. A message corrects its
+ * lowest wrong coordinate first (E-cube routing), and each link serves messages in order of
+ * arrival. An LP is a node, numbered by its coordinates, so block mapping gives each PE a
+ * subcube. */
 #include "workloads/draw.h"
 #include <inttypes.h>
 #include <kneewarp/model.h>
@@ -11,18 +13,20 @@ enum {
 struct hypercube {
     uint64_t dimension, population;
     double hot_fraction, hot_traffic, min_length, max_length, grain;
-    uint32_t nodes, hot_nodes; /* worked out in setup */
+    uint32_t nodes, hot_nodes; /* These counts are worked out by `setup`. */
 };
 
 struct node {
-    uint64_t delivered, hops; /* of the trips that ended here */
+    /* The messages that ended their trips at this node, and their total hops. */
+    uint64_t delivered, hops;
     double latency;
-    double link_free_at[]; /* one outgoing link for each dimension */
+    /* When each outgoing link is next free. There is one link for each dimension. */
+    double link_free_at[];
 };
 
 struct message {
     double injected;
-    float length; /* its time on a link */
+    float length; /* The time that the message takes on a link. */
     uint32_t destination : MAX_DIMENSION, hops : 32 - MAX_DIMENSION;
 };
 
@@ -68,7 +72,8 @@ static uint32_t draw_destination(const struct hypercube *cube, kw_rng *rng, uint
 {
     const uint32_t hot = cube->hot_nodes, cold = cube->nodes - hot;
     bool to_hot = hot > 0 && kw_random_uniform(rng) < cube->hot_traffic;
-    /* A node that is alone of its kind can send only to the other kind. */
+    /* A node never sends to itself. So the only hot node must send to a cold one, and the only cold
+     * node to a hot one. */
     if ((here < hot ? hot : cold) == 1)
         to_hot = here >= hot;
     return to_hot ? draw_other(rng, 0, hot, here) : draw_other(rng, hot, cold, here);
@@ -84,7 +89,8 @@ static struct message new_trip(kw_context *context)
                             .destination = destination & ((1U << MAX_DIMENSION) - 1)};
 }
 
-/* Under FCFS a message's departure is known when it joins the queue, so a hop is one event. */
+/* Sends a message over its next link. A link serves messages in order of arrival, so the departure
+ * time is known at once, and a hop needs only one event. */
 static void forward(kw_context *context, struct message message)
 {
     struct node *node = context->state;

@@ -1,14 +1,20 @@
-/* A random network of leaky integrate-and-fire neurons, one to an LP.
- * Time is in whole ticks of 0.1 ms, so most events tie. Potentials are in mV above rest. */
+/* This model is a random network of leaky integrate-and-fire neurons, with an LP for each neuron.
+ * Time is in whole ticks of 0.1 ms, so most events have the same time as others. Potentials are in
+ * mV above the resting potential. */
 #include "workloads/draw.h"
 #include <kneewarp/model.h>
 #include <stdlib.h>
 
-static const double ticks_per_second = 1e4; /* the usual step of such simulations */
-static const double threshold = 20;         /* mV; a cortical cell's, roughly */
-static const double reset = 10;             /* mV after a spike: half way back to rest */
-static const double leak_time = 200;        /* ticks: a membrane time constant of 20 ms */
-static const double refractory_time = 20;   /* ticks: 2 ms, which caps the rate at 500 Hz */
+static const double ticks_per_second = 1e4; /* A tick is the usual step of such simulations. */
+/* A neuron fires at this many mV, roughly as a cortical cell does. */
+static const double threshold = 20;
+/* After a spike the potential is this many mV, half way back to rest. */
+static const double reset = 10;
+/* The membrane's time constant in ticks, which is 20 ms. */
+static const double leak_time = 200;
+/* After a spike a neuron ignores its inputs for this many ticks. That is 2 ms, which caps the
+ * firing rate at 500 Hz. */
+static const double refractory_time = 20;
 
 struct synapse {
     uint32_t target, delay;
@@ -17,12 +23,15 @@ struct synapse {
 struct neurons {
     uint64_t neurons, fan_out, delays, delay_step;
     double inhibitory, weight, inhibition, drive_gap, drive_weight;
-    struct synapse *synapses; /* built in setup: `fan_out` for each neuron in turn */
+    /* `setup` builds this array, with `fan_out` synapses for each neuron in turn. */
+    struct synapse *synapses;
 };
 
 struct neuron {
     double potential;
-    double valid_at; /* when it has that potential; in the future while it is refractory */
+    /* The time at which the neuron has `potential`. It is in the future while the neuron is
+     * refractory. */
+    double valid_at;
     uint64_t spikes, inputs;
 };
 

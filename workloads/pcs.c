@@ -1,22 +1,25 @@
-/* A personal communication services network: portables take calls and roam a torus of cells.
+/* This model is a personal communication services (PCS) network, in which portable phones take
+ * calls and roam a torus of cells.
  *
- * An LP is a cell. A portable is its one pending event: all its timers are exponential, so the
- * first to expire can be drawn afresh after each event, and nothing has to be retracted. */
+ * An LP is a cell. A portable has no state apart from its one pending event. All its waiting times
+ * are exponential, so whatever happens to it next can be drawn afresh after each event, and no
+ * event has to be retracted. */
 #include <kneewarp/model.h>
 
 enum happening {
-    CALL,      /* for an idle portable */
-    MOVE_IN,   /* of an idle portable; the cell that it left has nothing to do */
-    BUSY_LINE, /* a call for a portable that is in one */
+    CALL,      /* A call arrives for an idle portable. */
+    MOVE_IN,   /* An idle portable enters this cell. The cell that it left needs no event. */
+    BUSY_LINE, /* A call arrives for a portable that is already in a call. */
     HANG_UP,
-    MOVE_OUT, /* during a call; HAND_OFF follows at once in the next cell */
+    MOVE_OUT, /* A portable leaves during a call. HAND_OFF follows at once in the next cell. */
     HAND_OFF
 };
 
 struct pcs {
     uint64_t side, portables, channels;
     double move_mean, call_mean, idle_mean, grain;
-    /* Worked out in setup: the mean time to a portable's next event, and cumulative chances. */
+    /* `setup` works these out for an idle and for a busy portable. Each `wait` is the mean time to
+     * the portable's next event, and the others are cumulative chances of what that event is. */
     double idle_wait, idle_call, busy_wait, busy_hang_up, busy_stay;
 };
 
@@ -58,11 +61,13 @@ static void pcs_setup(kw_setup *setup, void *params)
     kw_declare_parallel_init(setup);
     kw_declare_state(setup, sizeof(struct cell));
     kw_declare_payload(setup, sizeof(struct portable));
-    kw_declare_note(setup, sizeof(bool)); /* whether the portable found no channel */
+    /* The note records whether the portable found no channel. */
+    kw_declare_note(setup, sizeof(bool));
     kw_declare_marks(setup);
 }
 
-/* Near the square root, and if possible a divisor, so that tiles are whole rectangles. */
+/* Returns the number of bands of columns to cut the grid into. It is near the square root of `pes`,
+ * and divides `pes` if possible, so that each PE gets a whole rectangle. */
 static uint64_t count_bands(uint32_t pes)
 {
     const uint32_t root = (uint32_t)sqrt(pes);
@@ -72,7 +77,8 @@ static uint64_t count_bands(uint32_t pes)
     return root;
 }
 
-/* Walks down one band of columns and up the next, and cuts the walk into equal tiles. */
+/* Maps cells to PEs. It numbers the cells down one band of columns and up the next, and gives each
+ * PE an equal stretch of those numbers. */
 static uint32_t pcs_map(const void *params, uint32_t lp, uint32_t pes)
 {
     const uint64_t side = ((const struct pcs *)params)->side, bands = count_bands(pes);

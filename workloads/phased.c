@@ -1,7 +1,9 @@
-/* A PHOLD whose population, grain and asymmetry change in a cycle of phases, so its knee moves.
+/* This model is a PHOLD whose number of messages, work per event and imbalance change in a cycle of
+ * phases. So the knee of its curve of speed against memory moves during the run.
  *
- * Each LP has a clock event at the start of each phase, which adds the messages that the phase
- * lacks. A message knows from birth when the first phase with no room for it starts. */
+ * Each LP has a clock event at the start of each phase, which adds any further messages that the
+ * phase needs. Each message carries the time at which it retires, which is the start of the first
+ * phase that has too few messages to include it. */
 #include "workloads/draw.h"
 #include <kneewarp/model.h>
 
@@ -11,16 +13,21 @@ enum {
 
 struct phase {
     const char *result;
-    uint32_t density;              /* messages per LP */
-    double mean;                   /* of the exponential increment */
-    double remote;                 /* the chance of a destination drawn from all LPs */
-    double slow_grain, fast_grain; /* of the first eighth of the LPs and the rest, over --grain */
-    uint32_t burst;                /* one event in so many does the work of them all */
+    uint32_t density; /* The number of messages for each LP. */
+    double mean;      /* The mean of a message's exponential delay. */
+    /* The chance that a message goes to a random LP, and not to its sender. */
+    double remote;
+    /* The mean work per event, as a multiple of --grain, for the first eighth of the LPs and for
+     * the rest. */
+    double slow_grain, fast_grain;
+    /* On average one event in this many does the work of them all, and the others do none. */
+    uint32_t burst;
 };
 
-/* Population and grain alone move the knee little. Bursts raise it, since the other PEs must run
- * far ahead while one is held up, and local traffic makes that work correct. A bottleneck lowers
- * it. Run times are alike because density / mean * slow_grain is the same in every row. */
+/* The number of messages and the work per event hardly change how much memory full speed needs.
+ * Bursts of work raise that need, since the other PEs must run far ahead while one is held up, and
+ * local traffic keeps their work from being undone. A few slow LPs lower the need. The phases take
+ * about equally long, because density / mean * slow_grain is the same in every row. */
 static const struct phase phases[PHASES] = {
     {"sparse_events", 1, 1, 1, 1, 1, 1},
     {"dense_events", 32, 2, 0.05, 1.0 / 16, 1.0 / 16, 64},
@@ -30,7 +37,9 @@ static const struct phase phases[PHASES] = {
 
 struct phased {
     uint64_t lps, phase_length;
-    unsigned phase; /* 0 for the cycle, else one more than the phase to hold */
+    /* This is 0 to cycle through the phases, or else one more than the index of the phase to stay
+     * in. */
+    unsigned phase;
     double grain;
 };
 
@@ -40,7 +49,9 @@ struct tally {
 
 struct message {
     double retires;
-    uint64_t is_clock; /* a whole word: with no padding, every compiler gives one digest */
+    /* This flag takes a whole word so that the struct has no padding, and every compiler gives the
+     * same digest. */
+    uint64_t is_clock;
 };
 
 static const char *const phase_names[] = {"cycle", "sparse", "dense", "skewed", "medium", NULL};
@@ -64,7 +75,8 @@ static void phased_setup(kw_setup *setup, void *params)
     kw_declare_payload(setup, sizeof(struct message));
 }
 
-/* Periods count the phases from time 0, and do not wrap round. */
+/* Returns the current *period*, which is the number of phases that have ended since time 0. Unlike
+ * the index of a phase, it does not wrap round. */
 static uint64_t period_now(const kw_context *context, const struct phased *phased)
 {
     return (uint64_t)context->now / phased->phase_length;
@@ -75,7 +87,8 @@ static const struct phase *phase_in(const struct phased *phased, uint64_t period
     return &phases[phased->phase ? phased->phase - 1 : period % PHASES];
 }
 
-/* A phase has room for each LP's messages of a rank below its density. */
+/* Returns the time at which a message made in the period `born` retires. Each LP numbers its
+ * messages by `rank`, and a phase keeps only those whose rank is below its density. */
 static double retirement(const struct phased *phased, uint64_t born, uint32_t rank)
 {
     for (uint64_t period = born + 1; period < born + PHASES; period++)
@@ -99,7 +112,8 @@ static void start_phase(kw_context *context)
     const uint32_t inherited = period > 0 ? phase_in(phased, period - 1)->density : 0;
     for (uint32_t rank = inherited; rank < phase->density; rank++)
         pass_on(context, phase, context->lp, retirement(phased, period, rank));
-    /* The length is a whole number, so this falls exactly on the next phase's start. */
+    /* The length of a phase is a whole number, so this clock event falls exactly on the next
+     * phase's start. */
     kw_send(context, context->lp, (double)phased->phase_length, &(struct message){.is_clock = true},
             sizeof(struct message));
 }

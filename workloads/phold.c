@@ -1,4 +1,4 @@
-/* PHOLD: each event sends one more, so a fixed population of messages hops between the LPs. */
+/* In PHOLD each event sends one more, so a fixed population of messages hops between the LPs. */
 #include <kneewarp/model.h>
 #include <math.h>
 
@@ -67,12 +67,13 @@ static void phold_setup(kw_setup *setup, void *params)
     kw_declare_payload(setup, phold->payload);
 }
 
-/* Both have a mean of 1. */
+/* Draws from the Pareto or the bimodal distribution. Both have a mean of 1. */
 static double draw_skewed(enum increments increments, kw_rng *rng)
 {
-    const double shape = 1.1;         /* of the Pareto: a finite mean, but no finite variance */
-    const double near = 0.001;        /* the mean of nine bimodal draws in ten */
-    const double far = 10 - 9 * near; /* the mean of the tenth */
+    /* This Pareto shape gives a finite mean, but no finite variance. */
+    const double shape = 1.1;
+    const double near = 0.001;        /* Nine bimodal draws in ten have this mean. */
+    const double far = 10 - 9 * near; /* The tenth bimodal draw has this mean. */
     if (increments == PARETO)
         return (shape - 1) * expm1(kw_random_exponential(rng, 1 / shape));
     return kw_random_exponential(rng, kw_random_below(rng, 10) ? near : far);
@@ -85,7 +86,9 @@ static inline double draw_increment(const struct phold *phold, kw_rng *rng)
     return phold->lookahead + kw_random_exponential(rng, phold->mean);
 }
 
-/* Groups stand in for the processors of the paper: the answer may not depend on the PE count. */
+/* Draws an LP from the next few groups of LPs. The published benchmark sends to neighbouring
+ * processors. Groups stand in for those, because a run's answer may not depend on the number of
+ * PEs. */
 static uint32_t draw_neighbour(const struct phold *phold, kw_rng *rng, uint32_t lp)
 {
     const uint64_t lps = phold->lps, groups = phold->groups;
@@ -120,7 +123,8 @@ static void forward_payload(kw_context *context, uint32_t destination, double de
     kw_send(context, destination, delay, payload, size);
 }
 
-/* Each byte of the state counts the events that wrote it. The time picks which part is written. */
+/* Adds `step` to each byte in one part of the state, so that each byte counts the events that wrote
+ * it. The event's time picks the part. */
 static void count_event(kw_context *context, int step)
 {
     const struct phold *phold = context->params;

@@ -16,5 +16,5 @@ extern const kw_model epidemic_model;
 extern const kw_model neurons_model;
 extern const kw_model echo_model;
 
-/* Ends with NULL. */
+/* All the models above, in an array that ends with NULL. */
 extern const kw_model *const workloads[];

@@ -1,9 +1,10 @@
-/* Gate-level simulation of a synchronous circuit, with an LP for each gate and unit delays.
+/* This model simulates a synchronous circuit, with an LP for each gate. Every gate has a delay of
+ * one unit of time.
  *
- * Changes reach a gate at whole units. It counts its inputs that are 1, and decides half a unit
- * later, so that changes that come together make at most one change of its own. The clock's period
- * lets the longest path settle. At each tick outputs are sampled, and then inputs and flip-flops
- * take their new values. */
+ * Changes of input reach a gate at whole units of time. The gate counts its inputs that are 1, and
+ * decides its output half a unit later, so that inputs that change together change the output at
+ * most once. The clock's period is long enough for the longest path to settle. At each tick the
+ * circuit's outputs are sampled, and then its inputs and flip-flops take their new values. */
 #include "workloads/circuit/file.h"
 #include "workloads/circuit/netlist.h"
 #include <inttypes.h>
@@ -15,7 +16,9 @@
 enum {
     DEFAULT_BITS = 16,
     DEFAULT_CYCLES = 100,
-    MAX_CYCLES = 100000000, /* times the longest period, half units are still exact in a double */
+    /* Even after this many of the longest clock periods, a double holds half units of time
+     * exactly. */
+    MAX_CYCLES = 100000000,
     MAX_OUTPUT_BYTES = 1 << 30
 };
 
@@ -23,24 +26,29 @@ struct circuit {
     const char *netlist_path, *vectors_path, *outputs_path;
     double end;
     uint64_t bits, cycles;
-    double unit; /* a power of two, so that sums of times are exact */
+    double unit; /* The delay of a gate. It is a power of two, so that sums of times are exact. */
 
-    /* Made in setup. */
+    /* The remaining fields are filled in by `setup`. */
     struct netlist netlist;
     struct vectors vectors;
     double period;
-    char *outputs; /* the text of the outputs file; each output's commits fill their own column */
+    /* The text of the outputs file. The committed events of each output fill in that output's
+     * column. */
+    char *outputs;
     size_t row_bytes;
 };
 
 struct net {
-    uint64_t history; /* a hash of its samples */
+    uint64_t history; /* A hash of the values sampled from this net, if it is an output. */
     uint32_t ones, ticks;
     bool value, deciding;
-    uint8_t filler[6]; /* in place of padding, so that every compiler gives one digest */
+    /* These bytes replace padding, so that every compiler gives the same digest. */
+    uint8_t filler[6];
 };
 
-/* An event holds one of these. A RISE or FALL has its reader's power of two above it. */
+/* An event's payload is one of these signals. A RISE or FALL also says how much the changed input
+ * counts in the gate's sum: the exponent of that power of two is in the bits from POWER_SHIFT
+ * up. */
 enum signal {
     RISE,
     FALL,
@@ -50,7 +58,7 @@ enum signal {
 
 struct sample {
     uint32_t cycle;
-    char digit; /* 0 if the event took no sample */
+    char digit; /* The sampled value as '0' or '1', or 0 if the event took no sample. */
 };
 
 #define AT(field) offsetof(struct circuit, field)
@@ -143,7 +151,8 @@ static void circuit_setup(kw_setup *setup, void *params)
         kw_refuse(setup, "%s", error.text);
     else
         kw_declare_lps(setup, circuit->netlist.count);
-    /* The deepest gate's change reaches a flip-flop one unit before the tick. */
+    /* With this period, a change along the longest path reaches a flip-flop one unit before the
+     * next tick. */
     circuit->period = circuit->netlist.depth + 2;
     kw_declare_lookahead(setup, circuit->unit / 2); /* from a gate's decision to its readers */
     kw_declare_state(setup, sizeof(struct net));
@@ -164,7 +173,8 @@ static void send_signal(kw_context *context, uint32_t lp, double units, uint32_t
     kw_send(context, lp, units * circuit->unit, &signal, sizeof signal);
 }
 
-/* The circuit starts at rest. From all zeros, a chain of n inverters would take n^2 events. */
+/* Each gate starts with the value that it has when the circuit has settled. If all started at 0, a
+ * chain of n inverters would take n^2 events to settle. */
 static void circuit_init(kw_context *context)
 {
     const struct circuit *circuit = context->params;
@@ -247,13 +257,15 @@ static void circuit_commit(const kw_committed *event)
                          circuit->netlist.gates[event->lp].output_column - 1] = sample->digit;
 }
 
-/* A net that is declared as an output twice is sampled into one of its columns. */
+/* Returns the column that holds the samples for output `column`. A net that is declared as an
+ * output twice has two columns, but is sampled into only one. */
 static size_t sampled_column(const struct netlist *netlist, size_t column)
 {
     return netlist->gates[netlist->outputs.at[column]].output_column - 1;
 }
 
-/* The last row has gaps after a run that stopped early, or a pass that calls no `commit`. */
+/* Writes the outputs file, unless its last row has gaps. That happens if the run stopped early, or
+ * if the kernel did not call `commit`. */
 static bool write_outputs(const struct circuit *circuit, kw_error *error)
 {
     const struct netlist *netlist = &circuit->netlist;
@@ -291,7 +303,8 @@ static void circuit_finish(kw_report *report, const void *params)
     kw_report_count(report, "cycles_done", cycles);
     kw_report_text(report, "outputs_digest", digest);
     kw_error error;
-    /* A run that a signal or a time limit stopped says so itself, and has not failed. */
+    /* If a signal or a time limit stopped the run, the kernel reports that, so the missing outputs
+     * are not a failure. */
     const bool was_stopped = cycles < circuit->cycles && kw_final_time(report) < circuit->end;
     if (circuit->outputs && !was_stopped && !write_outputs(circuit, &error))
         kw_report_failure(report, "%s", error.text);

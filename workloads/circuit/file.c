@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 enum {
-    MOST_LINKS = 40, /* in a chain; as many as Linux follows */
+    MOST_LINKS = 40, /* The longest chain of symbolic links that is followed, as in Linux. */
     MOST_DRAFTS = 1000
 };
 
@@ -17,7 +17,9 @@ struct target {
     char path[PATH_MAX], draft[PATH_MAX + 64];
     struct stat status;
     bool exists, in_place;
-    int stream; /* standard output or error, if the target is that; else -1 */
+    /* The descriptor of standard output or error if the target is one of those, and otherwise
+     * -1. */
+    int stream;
 };
 
 static bool same_inode(const struct stat *one, const struct stat *other)
@@ -31,12 +33,14 @@ static size_t folder_length(const char *path)
     return slash ? (size_t)(slash - path) + 1 : 0;
 }
 
-/* Unlike realpath, this also follows a link to a file that is yet to be made. */
+/* Follows symbolic links to the target's real path. Unlike realpath, this also follows a link to a
+ * file that does not exist yet. */
 static int follow_links(struct target *target)
 {
     struct stat link, descriptors;
     for (int i = 0; lstat(target->path, &link) == 0 && S_ISLNK(link.st_mode); i++) {
-        /* As for /dev/fd/3: whoever holds that file open would not see a new one. */
+        /* A path such as /dev/fd/3 leads to a link in /proc, which stands for an open file. Write
+         * that file in place, because whoever holds it open would not see a replacement. */
         if (stat("/proc/self", &descriptors) == 0 && link.st_dev == descriptors.st_dev) {
             target->in_place = true;
             return 0;
@@ -75,7 +79,8 @@ static int find_target(struct target *target, const char *path)
     return target->in_place ? 0 : follow_links(target);
 }
 
-/* Beside the target, since a rename cannot leave its file system. */
+/* Creates the temporary file that will be renamed to the target. It goes in the target's folder,
+ * since a rename cannot cross file systems. */
 static int open_draft(struct target *target)
 {
     for (int attempt = 0;; attempt++) {
@@ -119,7 +124,7 @@ static int replace(struct target *target, const char *bytes, size_t size)
     const int file = open_draft(target);
     if (file < 0)
         return errno;
-    if (target->exists) /* some file systems have no modes, which is no reason to fail */
+    if (target->exists) /* A failure of fchmod is ignored, since some file systems have no modes. */
         fchmod(file, target->status.st_mode & 0777);
     int fault = write_all(file, bytes, size);
     if (!fault && fsync(file) != 0)

@@ -1,4 +1,5 @@
-/* A LUT's table is a hexadecimal number, whose bit n is the output in row n. */
+/* Reads the truth table of a look-up table (LUT) gate. The table is a hexadecimal number, whose bit
+ * n is the output in row n. */
 #include "workloads/circuit/netlist.h"
 
 #include <string.h>

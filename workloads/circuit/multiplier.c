@@ -1,5 +1,6 @@
-/* Writes a multiplier as a netlist. Each column's partial products and carries wait in a queue, and
- * adders take the earliest three or two until one bit is left. */
+/* Writes a multiplier as a netlist. Each bit of the product has a queue of the partial products and
+ * carries that must be added to give it. Adders take the three or two wires that settle earliest,
+ * until one wire is left. */
 #include "workloads/circuit/netlist.h"
 
 #include <stdio.h>
@@ -14,7 +15,8 @@ struct wire {
     uint32_t net, level;
 };
 
-/* In order of level. A column has at most a product, a carry and a sum for each bit of a factor. */
+/* The wires to be added for one bit of the product, in order of their gate delays from the inputs.
+ * There is at most a partial product, a carry and a sum for each bit of a factor. */
 struct queue {
     struct wire wires[3 * MULTIPLIER_MAX_BITS];
     uint32_t head, tail;

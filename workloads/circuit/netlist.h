@@ -1,17 +1,20 @@
-/* A circuit of gates and flip-flops. Each drives one net, and goes by that net's name. */
+/* A netlist is a circuit of gates and flip-flops. Each of them drives one net (a wire), and has
+ * that net's name. */
 #pragma once
 
 #include <kneewarp/run.h>
 
 enum {
     CIRCUIT_MAX_FILE_BYTES = 256 << 20,
-    CIRCUIT_MAX_GATES = 1 << 22, /* with inputs and flip-flops */
-    CIRCUIT_MAX_PINS = 1 << 24,  /* inputs of all gates; the limit on outputs too */
+    CIRCUIT_MAX_GATES = 1 << 22, /* This limit counts inputs and flip-flops as gates. */
+    /* This limits the inputs of all gates together, and also the circuit's outputs. */
+    CIRCUIT_MAX_PINS = 1 << 24,
     LUT_MAX_INPUTS = 16,
     MULTIPLIER_MAX_BITS = 256
 };
 
-/* A BUF is an AND of one input, and a NOT is a NAND. A constant is an AND of none. */
+/* A LUT is a gate with a look-up table, and a DFF is a flip-flop. A BUF is stored as an AND of one
+ * input, a NOT as a NAND of one, and a constant as an AND or NAND of none. */
 enum gate_kind {
     GATE_UNDRIVEN,
     GATE_INPUT,
@@ -22,8 +25,10 @@ enum gate_kind {
     GATE_LUT
 };
 
-/* A gate adds up its inputs that are 1. Each counts 1, but a LUT's count 1, 2, 4 and so on, so that
- * the sum is a row of its table. A reader is a gate's number with that power of two above it. */
+/* A gate adds up its inputs that are 1. Each input normally counts 1, but a LUT's inputs count 1,
+ * 2, 4 and so on, so that the sum is a row of its table. An entry in the netlist's `readers` has a
+ * gate's number in its low bits, and from POWER_SHIFT up, the exponent of what that input
+ * counts. */
 enum {
     POWER_SHIFT = 24,
     READER_MASK = (1 << POWER_SHIFT) - 1
@@ -35,19 +40,24 @@ struct indices {
 };
 
 struct gate {
-    const char *name; /* in the netlist's text, with no terminator */
+    const char *name; /* The name points into the netlist's text, and has no terminator. */
     uint32_t name_length;
-    uint32_t line; /* of its definition, or else of its first use */
+    uint32_t line; /* The line that defines the gate, or else the line that first uses it. */
     enum gate_kind kind;
-    uint32_t table; /* where a LUT's starts in the netlist's */
+    uint32_t table; /* For a LUT, the index in the netlist's `tables` at which its table starts. */
     uint32_t first_source, fan_in;
 
-    /* Filled in by netlist_order. */
+    /* netlist_order fills in the fields from here to `resting_value`. */
     uint32_t first_reader, fan_out;
-    uint32_t level;                       /* gate delays from the inputs and flip-flops */
-    uint32_t place;                       /* in an order that keeps connected gates close */
-    uint32_t input_column, output_column; /* from 1; 0 if it is not one */
-    uint32_t resting_ones;                /* when all inputs and flip-flops are 0 */
+    /* The gate delays on the longest path from an input or a flip-flop. */
+    uint32_t level;
+    /* The gate's position in an order that keeps connected gates close. */
+    uint32_t place;
+    /* The gate's position among the circuit's inputs and among its outputs. Each counts from 1, and
+     * is 0 if the gate is not one of them. */
+    uint32_t input_column, output_column;
+    /* The sum of the gate's inputs when all the circuit's inputs and flip-flops are 0. */
+    uint32_t resting_ones;
     bool resting_value;
 
     bool inverts;
@@ -58,11 +68,11 @@ struct netlist {
     struct gate *gates;
     uint32_t count, depth;
     struct indices sources, inputs, outputs;
-    struct indices tables; /* 32 rows to a word */
+    struct indices tables; /* The truth tables of all LUTs, with 32 rows in each word. */
     uint32_t *readers;
 };
 
-/* A 0 or 1 for each input in each cycle. */
+/* The test vectors give a 0 or 1 for each of the circuit's inputs in each clock cycle. */
 struct vectors {
     char *bits;
     uint64_t cycles;
@@ -78,7 +88,8 @@ static inline uint32_t pin_power(const struct gate *gate, uint32_t pin)
     return gate->kind == GATE_LUT ? pin : 0;
 }
 
-/* For a gate that is not clocked, when its inputs add up to `ones`. */
+/* Returns a gate's output when its inputs add up to `ones`. The gate must not be an input or a
+ * flip-flop. */
 static inline bool gate_value(const struct netlist *netlist, const struct gate *gate, uint32_t ones)
 {
     if (gate->kind == GATE_AND)
@@ -88,29 +99,34 @@ static inline bool gate_value(const struct netlist *netlist, const struct gate *
     return (gate->kind == GATE_XOR ? ones % 2 == 1 : ones > 0) != gate->inverts;
 }
 
-/* For "%.*s". */
+/* Expands to the two arguments with which "%.*s" prints a gate's name, cut to 80 bytes. */
 #define GATE_NAME(gate) (int)((gate)->name_length < 80 ? (gate)->name_length : 80), (gate)->name
 
-/* Call netlist_release whether or not these succeed. netlist_parse takes over `text`. */
+/* Call netlist_release whether or not these succeed. netlist_parse takes ownership of `text`. */
 bool netlist_read(struct netlist *netlist, const char *path, kw_error *error);
 bool netlist_parse(struct netlist *netlist, const char *path, char *text, kw_error *error);
 void netlist_release(struct netlist *netlist);
 
-/* Reads a table such as "0xCA" into zeroed words, of which there are enough for a gate of this
- * `fan_in`. Returns NULL, or what is wrong with it. */
+/* Reads a truth table such as "0xCA" into `words`, which must be zeroed and have a bit for each row
+ * of a gate with `fan_in` inputs. Returns NULL on success, and otherwise what is wrong with the
+ * text. */
 const char *lut_read(uint32_t *words, uint32_t fan_in, const char *text, uint32_t length);
 
-/* The last step of parsing. Refuses a combinational loop. */
+/* Completes a parsed netlist, by ordering its gates and listing the readers of each. It fails if
+ * the gates form a loop with no flip-flop. */
 bool netlist_order(struct netlist *netlist, const char *path, kw_error *error);
 
-/* The text of a netlist with inputs a0..., then b0..., and their product as its outputs, all low
- * bit first. `bits` is at least 2. NULL for want of memory. */
+/* Returns the text of a netlist that multiplies two numbers of `bits` bits, or NULL if there is no
+ * memory. The inputs are a0, a1, ... and then b0, b1, ..., and the outputs are the product, all low
+ * bit first. `bits` must be at least 2. */
 char *multiplier_text(uint32_t bits);
 
-/* The caller frees `bits` whether or not this succeeds. */
+/* Reads the test vectors from a file. The caller frees `vectors->bits` whether or not this
+ * succeeds. */
 bool vectors_read(struct vectors *vectors, const struct netlist *netlist, const char *path,
                   kw_error *error);
 
-/* Blames a file, and a line unless that is 0. Returns false. */
+/* Writes an error message that starts with the file's path, and with the line number unless that is
+ * 0. Always returns false. */
 bool circuit_blame(kw_error *error, const char *path, uint32_t line, const char *format, ...)
     KW_PRINTF(4);

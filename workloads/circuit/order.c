@@ -1,6 +1,7 @@
-/* Walks a netlist depth first, from each output back to the inputs and flip-flops, and then from
- * each flip-flop that it met. A gate is placed right after its sources, so a run of places is a
- * connected cone of logic. The same walk finds loops, levels and the values at rest. */
+/* Puts a netlist's gates in an order that keeps connected gates close. It walks depth first from
+ * each output back to the inputs and flip-flops, and then from each flip-flop that it met. A gate
+ * is placed right after the gates that feed it. The same walk finds any loop, each gate's depth,
+ * and each gate's value when all inputs and flip-flops are 0. */
 #include "workloads/circuit/netlist.h"
 
 #include <stdlib.h>
@@ -12,7 +13,9 @@ enum {
 
 struct walk {
     struct netlist *netlist;
-    int32_t *progress; /* for a gate on the path, one more than the sources followed */
+    /* For each gate: UNSEEN, PLACED, or the number of its inputs that the walk has begun to
+     * follow. */
+    int32_t *progress;
     uint32_t *path, *flip_flops;
     uint32_t placed, waiting;
 };
@@ -39,7 +42,8 @@ static void place(struct walk *walk, uint32_t index)
         netlist->depth = gate->level;
 }
 
-/* Returns a gate on a loop, or NULL. */
+/* Places `root` and every gate that feeds it, back to the inputs and flip-flops. Returns NULL, or a
+ * gate on a loop if it finds one. */
 static const struct gate *place_cone(struct walk *walk, uint32_t root)
 {
     const struct netlist *netlist = walk->netlist;
@@ -83,7 +87,8 @@ static void connect(struct netlist *netlist)
     struct gate *gates = netlist->gates;
     for (uint32_t pin = 0; pin < netlist->sources.count; pin++)
         gates[netlist->sources.at[pin]].fan_out++;
-    /* Each gate's readers are filled in from the end of its share. */
+    /* Point `first_reader` at the end of each gate's part of `readers`. The next loop fills each
+     * part backwards. */
     for (uint32_t i = 0, end = 0; i < netlist->count; i++)
         gates[i].first_reader = end += gates[i].fan_out;
     for (uint32_t i = netlist->count; i-- > 0;) {

@@ -6,7 +6,7 @@
 #include <xxhash.h>
 
 enum {
-    ANY = -1 /* number of inputs, from one up */
+    ANY = -1 /* The gate takes any number of inputs, from one up. */
 };
 
 static const struct gate_type {
@@ -29,7 +29,8 @@ static const struct gate_type {
     {"BUFF", GATE_AND, false, 1, NULL},
     {"DFF", GATE_DFF, false, 1, NULL},
     {"DFFRSE", GATE_DFF, false, 1, NULL},
-    {"MUX", GATE_LUT, false, 3, "0xD8"}, /* as ABC reads it: first ? second : third */
+    /* As in the ABC synthesis tool, MUX(a, b, c) is a ? b : c. */
+    {"MUX", GATE_LUT, false, 3, "0xD8"},
     {"LUT", GATE_LUT, false, ANY, NULL},
     {"VDD", GATE_AND, false, 0, NULL},
     {"GND", GATE_AND, true, 0, NULL},
@@ -46,7 +47,9 @@ struct parser {
     const char *path, *at, *line_start;
     uint32_t line;
     kw_error *error;
-    uint32_t *slots; /* a hash table of gate numbers plus one, at most half full */
+    /* A hash table of gates by name. Each slot holds a gate's number plus one, or 0, and at most
+     * half are in use. */
+    uint32_t *slots;
     uint32_t slot_count;
 };
 
@@ -89,7 +92,7 @@ static bool at_line_end(struct parser *parser)
     return *parser->at == '\0' || *parser->at == '\n' || *parser->at == '#';
 }
 
-/* In either letter case, whatever the locale. */
+/* Whether the word is `capitals` in either letter case. The locale makes no difference. */
 static bool is_keyword(struct word word, const char *capitals)
 {
     for (uint32_t i = 0; i < word.name_length; i++)
@@ -127,7 +130,7 @@ static bool grow_gates(struct parser *parser)
     return true;
 }
 
-/* A name's first mention makes its gate. */
+/* Sets `*index` to the gate with this name, and creates the gate if the name is new. */
 static bool find_gate(struct parser *parser, struct word word, uint32_t *index)
 {
     struct netlist *netlist = parser->netlist;
@@ -193,7 +196,8 @@ static const struct gate_type *find_type(struct word keyword)
     return type->name ? type : NULL;
 }
 
-/* ABC writes a plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd). */
+/* Skips the control inputs of a DFFRSE, which must all be gnd. The ABC synthesis tool writes a
+ * plain flip-flop as DFFRSE(d, gnd, gnd, gnd, gnd). */
 static bool take_tied_controls(struct parser *parser, struct word net)
 {
     while (take_sign(parser, ','))

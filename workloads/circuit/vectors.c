@@ -1,9 +1,11 @@
-/* Reads a line of 0s and 1s for each clock cycle. The bits are packed into the text's own space. */
+/* Reads test vectors: a line of 0s and 1s for each clock cycle. The bits overwrite the file's text
+ * in memory, so they need no space of their own. */
 #include "workloads/circuit/netlist.h"
 
 #include <kneewarp/text.h>
 
-/* A spreadsheet with a cell for each bit leaves these between them. */
+/* These characters may stand between the bits, as they do when a spreadsheet has a cell for each
+ * bit. */
 static const char separators[] = " \t,;|_\"";
 
 static bool blame_width(const struct netlist *netlist, size_t width, const char *path,

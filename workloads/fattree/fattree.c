@@ -1,4 +1,5 @@
-/* A three-level fat tree with credit flow control, acknowledgements and retransmission. */
+/* This model is a three-level fat-tree network with credit flow control, acknowledgements and
+ * retransmission. */
 #include "workloads/fattree/network.h"
 
 #define AT(field) offsetof(struct fattree, field)
@@ -58,7 +59,8 @@ static void fattree_setup(kw_setup *setup, void *params)
         kw_declare_timers(setup);
 }
 
-/* Cuts each level into equal blocks, which keeps a pod together. */
+/* Maps LPs to PEs by cutting each level of the tree into equal blocks. That keeps the terminals and
+ * routers of one pod (a subtree below the core) together. */
 static uint32_t fattree_map(const void *params, uint32_t lp, uint32_t pes)
 {
     const struct fattree *tree = params;

@@ -1,14 +1,16 @@
 /* The wiring of the tree, and credit flow control on its links. */
 #include "workloads/fattree/network.h"
 
-/* Share by which a link's delays vary: too little to matter, but no two events then tie. */
+/* A link's delays vary at random by this fraction. That is too little to matter to the network, but
+ * keeps events from having equal times. */
 static const double jitter = 0.01;
 
 struct plug {
     uint32_t lp, port;
 };
 
-/* The lower half of a router's ports face down. A core router has one port for each pod. */
+/* Returns the LP and the port at the other end of a link. The lower half of a router's ports lead
+ * down the tree, except that all of a core router's do, one to each pod. */
 static struct plug far_end(const struct fattree *tree, uint32_t lp, uint32_t port)
 {
     const uint32_t half = tree->half;
@@ -41,7 +43,8 @@ double fattree_least_delay(const struct fattree *tree)
     return tree->latency * (1 - jitter);
 }
 
-/* A body follows from its header, so a queue need keep only headers. */
+/* Returns the byte that fills a packet's body. The body can be made again from the header, so a
+ * queue need keep only headers. */
 static uint8_t filling(const struct header *header)
 {
     return (uint8_t)((header->source + header->sequence) | 1);
@@ -94,7 +97,7 @@ bool fattree_check_body(kw_context *context)
 {
     const struct message *message = context->payload;
     const size_t bytes = message->header.bytes;
-    /* All bytes are equal if each equals the next. */
+    /* Comparing the body with itself, shifted by one byte, checks that all its bytes are equal. */
     const bool intact = context->payload_size == sizeof message->header + bytes &&
                         (bytes == 0 || (message->body[0] == filling(&message->header) &&
                                         memcmp(message->body, message->body + 1, bytes - 1) == 0));

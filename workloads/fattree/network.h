@@ -5,19 +5,25 @@
 #include <kneewarp/model.h>
 
 enum {
-    SMALL_BYTES = 64,   /* of a small packet's body: a cache line */
-    LARGE_BYTES = 4096, /* of a large packet's body: a page */
-    WINDOW = 8,   /* unacknowledged packets a terminal may have: about two round trips' worth */
-    OWED_ACKS = 8 /* acknowledgements a terminal can hold back: one sender's window */
+    SMALL_BYTES = 64,   /* The body of a small packet is the size of a cache line. */
+    LARGE_BYTES = 4096, /* The body of a large packet is the size of a page. */
+    /* The most unacknowledged packets that a terminal may have, which is about two round trips'
+     * worth. */
+    WINDOW = 8,
+    /* The most acknowledgements that a terminal can have waiting to be sent. That is enough for one
+     * sender's window. */
+    OWED_ACKS = 8
 };
 
 struct fattree {
     uint64_t ports, credits, packets;
     double gap, large, latency, bandwidth, timeout;
     bool keep_timers;
-    /* Worked out in setup. */
+    /* The remaining fields are worked out by `setup`. */
     uint32_t half, terminals, first_aggregation, first_core, lps;
-    uint32_t depth; /* of an output queue, in packets: all that the inputs have credit for */
+    /* The packets that an output queue can hold, which is all that the router's inputs have credit
+     * for. */
+    uint32_t depth;
 };
 
 enum kind {
@@ -29,14 +35,14 @@ enum kind {
     TIMEOUT
 };
 
-/* Every message starts with this, and only DATA has more. */
+/* Every message starts with this header, and only a DATA message has a body after it. */
 struct header {
     uint64_t sequence;
     uint32_t source, destination;
     uint16_t bytes, hops;
-    uint16_t slot; /* in the window of the terminal that sent the data */
+    uint16_t slot; /* The packet's place in the window of the terminal that sent the data. */
     uint8_t kind;
-    uint8_t port; /* at the receiver */
+    uint8_t port; /* The port at which the message arrives. */
 };
 
 struct message {
@@ -51,8 +57,8 @@ struct link {
 
 enum slot_status {
     SLOT_FREE,
-    SLOT_DUE, /* waits for the link */
-    SLOT_SENT /* its timer is running */
+    SLOT_DUE, /* The packet is waiting for the link, to be sent again. */
+    SLOT_SENT /* The packet has been sent, and its timer is running. */
 };
 
 struct slot {
@@ -71,7 +77,9 @@ struct tally {
 
 struct terminal {
     struct tally tally;
-    uint64_t admitted; /* to the window; the rest of those generated are the backlog */
+    /* The number of packets that have entered the window. The rest of those generated are still
+     * waiting. */
+    uint64_t admitted;
     struct link link;
     uint32_t first_ack, ack_count;
     struct slot window[WINDOW];
@@ -100,6 +108,7 @@ void fattree_transmit(kw_context *context, struct link *link, uint32_t port, str
 /* Tells the sender on `port` that one of its packets has left our buffers. */
 void fattree_return_credit(kw_context *context, uint32_t port);
 
-/* These take in the event's message. They return false after a model error. */
+/* fattree_update_link handles a CREDIT or LINK_IDLE message, and fattree_check_body checks that a
+ * packet arrived intact. Both return false after raising a model error. */
 bool fattree_update_link(kw_context *context, struct link *link);
 bool fattree_check_body(kw_context *context);

@@ -1,7 +1,8 @@
 /* A store-and-forward router with a FIFO queue at each output. */
 #include "workloads/fattree/network.h"
 
-/* The state is one of these for each port, followed by each port's ring of `depth` headers. */
+/* A router's state is one of these structs for each port, followed by each port's queue, which is a
+ * ring of `depth` headers. */
 struct output {
     struct link link;
     uint32_t first, count;
@@ -20,7 +21,8 @@ static struct header *queued(kw_context *context, uint32_t port, uint32_t positi
     return &rings[port * tree->depth + (outputs[port].first + position) % tree->depth];
 }
 
-/* Down if the destination is below, and otherwise up by any port. */
+/* Returns the port for a packet: the one that leads down to its destination if that is below this
+ * router, and otherwise a random port that leads up. */
 static uint32_t route(kw_context *context, uint32_t destination)
 {
     const struct fattree *tree = context->params;

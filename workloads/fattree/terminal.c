@@ -1,4 +1,5 @@
-/* A terminal: a Poisson source that sends each packet until it is acknowledged, and a sink. */
+/* A terminal generates packets as a Poisson process, and sends each until it is acknowledged. It
+ * also receives and acknowledges other terminals' packets. */
 #include "workloads/draw.h"
 #include "workloads/fattree/network.h"
 
@@ -12,7 +13,8 @@ static void start_timer(kw_context *context, struct slot *slot, struct header pa
         slot->timer = kw_set_timer(context, 0, tree->timeout, &packet, sizeof packet);
 }
 
-/* With --keep-timers, most find their packet acknowledged. Those must change nothing. */
+/* Whether a timer's packet has already been acknowledged. With --keep-timers that is true of most
+ * timers, and such a timer must change nothing. */
 static bool timer_is_stale(const struct terminal *terminal, const struct header *timer)
 {
     const struct slot *slot = &terminal->window[timer->slot];
@@ -29,8 +31,9 @@ static void await_next_packet(kw_context *context)
                 sizeof next);
 }
 
-/* Holding the credit until there is room for the acknowledgement could deadlock the network, so
- * the packet is dropped and left to its sender's timer. */
+/* Receives a data packet, and queues its acknowledgement. If that queue is full, the packet is
+ * dropped, and its sender will time out and send it again. Holding the link's credit until there is
+ * room could deadlock the network. */
 static void receive_data(struct terminal *terminal, const struct header *data)
 {
     if (terminal->ack_count == OWED_ACKS) {
@@ -70,7 +73,8 @@ static struct slot *find_slot(struct terminal *terminal, enum slot_status status
     return NULL;
 }
 
-/* Moves a packet from the backlog to the window. NULL if there is no packet or no room. */
+/* Moves a waiting packet into the window, and returns its slot. Returns NULL if no packet is
+ * waiting or the window is full. */
 static struct slot *admit(kw_context *context)
 {
     const struct fattree *tree = context->params;
@@ -85,7 +89,8 @@ static struct slot *admit(kw_context *context)
     return slot;
 }
 
-/* Acknowledgements go first, then retransmissions, then new packets. */
+/* Sends one packet, if any is waiting. Acknowledgements go first, then retransmissions, then new
+ * packets. */
 static void send_next(kw_context *context)
 {
     struct terminal *terminal = context->state;

@@ -2,7 +2,8 @@
 
 #include <math.h>
 
-/* Reach is widened by this share of the distances involved, so that rounding hides no sector. */
+/* A shark's reach is widened by this share of the distances involved, so that rounding cannot make
+ * it miss a sector. */
 static const double SLACK = 1e-12;
 
 static int64_t index_at(double place, double side, int64_t count)
@@ -20,7 +21,8 @@ static int64_t wrap(int64_t index, int64_t count)
     return (index % count + count) % count;
 }
 
-/* Where the copy of the ocean that holds this column or row begins. */
+/* Returns the coordinate of the near edge of the copy of the ocean that holds this column or
+ * row. */
 static double origin(int64_t index, double side, int64_t count)
 {
     const int64_t laps = (index - wrap(index, count)) / count;
@@ -29,7 +31,8 @@ static double origin(int64_t index, double side, int64_t count)
 
 struct square square_at(const struct ocean *ocean, double x, double y)
 {
-    /* A place within rounding of the far edge stays in the first copy. */
+    /* Rounding can put a point on the ocean's far edge. Keep such a point in the last column or row
+     * of the first copy. */
     const int64_t column = index_at(x, ocean->side, ocean->columns);
     const int64_t row = index_at(y, ocean->side, ocean->rows);
     return (struct square){column - (column == ocean->columns), row - (row == ocean->rows)};
@@ -70,7 +73,7 @@ void visit_in_reach(const struct ocean *ocean, const struct shark *shark, double
     const int64_t last_column = index_at(fmax(x0, x1) + reach, side, ocean->columns);
     struct square square = {index_at(fmin(x0, x1) - reach, side, ocean->columns), 0};
     for (; square.column <= last_column; square.column++) {
-        /* The stretch of the path from which this column is in reach. */
+        /* Find the stretch of the shark's path from which this column is in reach. */
         const double left = edge(square.column, side, ocean->columns) - reach - shark->x;
         const double right = edge(square.column + 1, side, ocean->columns) + reach - shark->x;
         const double near = fmax(start, fmin(left / shark->east, right / shark->east));

@@ -1,8 +1,9 @@
 /* Sharks World (Ghosh and Fujimoto, section 5): sharks cross an ocean and eat the fish in reach.
  *
  * An LP is a sector. When a shark arrives, it marks the time of death of each fish that it will
- * meet before it leaves, there and in the sectors nearby. With space-time memory those are objects,
- * which it writes. With messages they are LPs' states, which it asks for and sends back. */
+ * meet before it leaves, there and in the sectors nearby. With --sharing stm (space-time memory),
+ * the sectors are shared objects, which the shark's event writes directly. With --sharing messages
+ * they are LPs' states, which the event asks for, changes and sends back. */
 #include "workloads/sharks/ocean.h"
 
 #include <float.h>
@@ -11,10 +12,10 @@
 #include <stdio.h>
 
 enum {
-    MOST_IN_REACH = 4096 /* sectors, from one sector */
+    MOST_IN_REACH = 4096 /* The most sectors that a shark may be able to reach from one sector. */
 };
 
-/* The chance, over seeds, that some sector has more fish than room. */
+/* Sectors are given enough room that at most this fraction of seeds put too many fish in one. */
 static const double OVERFLOW_CHANCE = 1e-9;
 
 enum sharing {
@@ -27,15 +28,16 @@ struct world {
     unsigned sharing;
     double shark_fraction, min_speed, max_speed, grain;
     struct ocean ocean;
-    uint64_t sharks, fish, room; /* worked out in setup; `room` is for one sector's fish */
+    /* `setup` works these out. `room` is the most fish that one sector can hold. */
+    uint64_t sharks, fish, room;
 };
 
 enum kind {
-    STOCK,   /* a fish, at time 0 */
-    ARRIVAL, /* of a shark */
-    REQUEST, /* for a sector's state */
-    REPLY,   /* that state */
-    UPDATE   /* the same, after the attack */
+    STOCK,   /* A fish is put in its sector, at time 0. */
+    ARRIVAL, /* A shark enters a sector. */
+    REQUEST, /* A shark's sector asks for another sector's state. */
+    REPLY,   /* The other sector sends that state. */
+    UPDATE   /* The shark's sector sends the state back, after the attack. */
 };
 
 struct header {
@@ -50,7 +52,7 @@ struct header {
     };
 };
 
-/* Only a REPLY or an UPDATE has the sector. */
+/* Only a REPLY or an UPDATE message includes `sector`. */
 struct message {
     struct header header;
     struct sector sector;
@@ -74,7 +76,7 @@ static const kw_option options[] = {
     {0},
 };
 
-/* The greatest divisor of `number` that is within both its square root and `most`. */
+/* Returns the greatest divisor of `number` that exceeds neither its square root nor `most`. */
 static uint64_t narrow_factor(uint64_t number, uint64_t most)
 {
     uint64_t factor = (uint64_t)fmin(sqrt((double)number), (double)most);
@@ -83,7 +85,8 @@ static uint64_t narrow_factor(uint64_t number, uint64_t most)
     return factor;
 }
 
-/* Sizes are fixed before the fish are placed, so this takes Chernoff's bound on their number. */
+/* Returns the number of fish that a sector must have room for. Sizes must be declared before the
+ * fish are placed, so this uses Chernoff's bound on the number in one sector. */
 static uint64_t room_needed(uint64_t fish, uint64_t sectors)
 {
     const double mean = (double)fish / (double)sectors;
@@ -144,7 +147,8 @@ static void sharks_setup(kw_setup *setup, void *params)
         declare_shape(setup, world);
 }
 
-/* Cuts the columns into bands, and each band's sectors, row by row, into equal tiles. */
+/* Maps sectors to PEs. It cuts the columns into bands, and each band's sectors, row by row, into
+ * equal tiles. */
 static uint32_t sharks_map(const void *params, uint32_t lp, uint32_t pes)
 {
     const struct ocean *ocean = &((const struct world *)params)->ocean;
@@ -179,7 +183,7 @@ static void release_shark(kw_context *context, const struct world *world, uint32
         world->min_speed + (world->max_speed - world->min_speed) * kw_random_uniform(context->rng);
     const struct header arrival = {
         .kind = ARRIVAL, .shark = shark, .square = square_at(&world->ocean, shark.x, shark.y)};
-    /* An instant late, so that every fish is in place. */
+    /* The shark arrives an instant after time 0, so that every fish is in place first. */
     kw_send(context, sector_of(&world->ocean, arrival.square), DBL_MIN, &arrival, sizeof arrival);
 }
 
@@ -188,7 +192,8 @@ static void sharks_init(kw_context *context)
     const struct world *world = context->params;
     if (world->sharing == SHARING_STM)
         kw_make(context, context->lp);
-    /* One stream places every creature, so that the number of sectors makes no difference. */
+    /* LP 0 places every creature, from its own random stream, so that the number of sectors makes
+     * no difference to the positions. */
     if (context->lp != 0)
         return;
     for (uint32_t id = 0; id < world->fish; id++)
@@ -197,7 +202,7 @@ static void sharks_init(kw_context *context)
         release_shark(context, world, id);
 }
 
-/* NULL if only a message can reach the sector. */
+/* Returns a sector for writing, or NULL if only a message can reach it. */
 static struct sector *open_sector(kw_context *context, uint32_t number)
 {
     if (((const struct world *)context->params)->sharing == SHARING_STM)
@@ -241,7 +246,8 @@ static void arrive(kw_context *context, const struct world *world, struct header
             sizeof arrival);
 }
 
-/* Answers a REQUEST with this sector, or a REPLY with that sector after the attack. */
+/* Answers a REQUEST by sending this LP's sector. Answers a REPLY by attacking the sector that it
+ * holds, and sending that sector back. */
 static void answer(kw_context *context, const struct ocean *ocean, const struct header *header,
                    const struct sector *sector)
 {
@@ -298,9 +304,11 @@ static uint64_t hash_kill(const struct fish *fish)
 static void sharks_finish(kw_report *report, const void *params)
 {
     const struct world *world = params;
-    /* A run stopped at the instant when the sharks start has seen only some of them. */
+    /* A run that stopped at the instant when the sharks start has run only some of their arrivals,
+     * so it counts no kills. */
     const double end = kw_final_time(report) > DBL_MIN ? kw_final_time(report) : 0;
-    uint64_t eaten = 0, digest = 0; /* a sum, which no order of the sectors changes */
+    /* The digest is a sum, so the order of the sectors does not change it. */
+    uint64_t eaten = 0, digest = 0;
     for (uint32_t lp = 0; lp < world->sectors; lp++) {
         const struct sector *sector = world->sharing == SHARING_STM ? kw_final_object(report, lp)
                                                                     : kw_final_state(report, lp);
