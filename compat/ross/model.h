@@ -3,12 +3,13 @@
 
 #include <kneewarp/model.h>
 
-/* Adds the options of this layer to those of the model, so that sweeps can set them too. */
+/* Adds Kneewarp's options for ROSS models, such as --use-lookahead, to the model's own options, so
+ * that sweeps can set them too. */
 void kw_ross_add_own_options(void);
 
-/* Returns the model without a `setup`. The caller supplies one that begins with kw_ross_enter_pass
- * and ends with kw_ross_declare. The options' defaults and the end time are the present values of
- * the model's variables. */
+/* Returns the kernel's description of the ROSS model, without a `setup`. The caller supplies a
+ * `setup` that begins with kw_ross_enter_pass and ends with kw_ross_declare. The options' defaults
+ * and the end time are taken from the current values of the model's variables. */
 kw_model kw_ross_model(void);
 
 /* Starts a pass, which is one execution of the model. It returns false if this process has nothing
