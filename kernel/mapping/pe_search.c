@@ -15,9 +15,10 @@ static const double least_stake = 2e-3;
  * is several of the operating system's time slices, so the trial feels the effect of any other
  * program that competes for a core. */
 static const double close_trial_seconds = 40e-3;
-/* When events are slow, three times are stretched until each PE can run this many events in them: a
- * trial's stake, a period at the settled count, and a close trial. A close trial then has time for
- * the two samples of events that load balancing needs to mend a poor layout. */
+/* When events are slow, the stake (the time that a trial may lose), a period at the settled count
+ * and a close trial are each lengthened until every PE can run this many events in them. A close
+ * trial then has time for the two samples of events that load balancing needs to mend a poor
+ * layout. */
 static const double stake_events = 16, watch_events = 64, close_trial_events = 6000;
 /* A trial wins early if it is `clear_win` times as fast as the settled count. It must first have
  * lasted `clear_win_stakes` times its stake, and the time of `clear_win_events` events. */

@@ -5,7 +5,7 @@
 #include "kernel/warp/warp.h"
 
 enum {
-    SURVEY_ROUNDS = 8 /* A survey lasts at least this many GVT rounds. */
+    SURVEY_ROUNDS = 8 /* Sampling events for load balancing lasts at least this many GVT rounds. */
 };
 
 /* The PE that closes a GVT round calls this. `committed` is the recent number of events
