@@ -79,8 +79,8 @@ static size_t merged_size(const struct context *self)
     return state + sizeof(struct lp_heap) + self->tiers_before + parts * sizeof(struct mark);
 }
 
-/* Replaces the event's marks by a single mark of each part of the LP. Otherwise a handler that
- * marks in a loop could fill the memory. */
+/* Replaces the pieces that kw_touch has saved for this event (its *marks*) by one copy of each part
+ * of the LP. Otherwise a handler that calls kw_touch in a loop could fill the memory. */
 static void merge_marks(struct context *self)
 {
     const size_t size = merged_size(self);

@@ -107,7 +107,8 @@ struct undo_layout {
     size_t names_offset;  /* The offset of the LP's `names` counter, as it was before the event. */
     bool facilities_save; /* Some facility has work to do before each handler. */
     size_t facility_offsets[MOST_FACILITIES];
-    size_t facility_saved_offset; /* The offset of a struct saved_data that a facility fills. */
+    /* The offset of the struct saved_data that describes a copy of the LP's heap. */
+    size_t facility_saved_offset;
     size_t note_offset, saved_offset;
 };
 
