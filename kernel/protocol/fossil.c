@@ -36,8 +36,8 @@ static ALWAYS_INLINE void commit(struct pe *pe, const struct record *record,
     commit_event(pe, record, &collection->totals, &collection->constants, form);
 }
 
-/* Updates the PE's accounts after a collection. The committed events' sends are no longer future
- * events, and the committed events themselves are gone. */
+/* Updates the PE's counts of memory after a fossil collection. The committed events' sends are no
+ * longer speculative, and the committed events themselves are gone. */
 static ALWAYS_INLINE void update_accounts(struct pe *pe, const struct commit_totals *totals)
 {
     meter_charge(&pe->meter, COST_FOSSIL, (uint64_t)totals->events.buffers);

@@ -8,7 +8,7 @@ enum {
     HEADER_BYTES = sizeof(struct key) + sizeof(uint32_t),
     /* A packet pays for itself only if it holds about this many events. */
     LEAST_EVENTS = 4,
-    EVENTS_AHEAD = 8, /* How far ahead in the outbox events are prefetched. */
+    EVENTS_AHEAD = 8, /* Events are prefetched this many places ahead in the outbox. */
     LARGEST_PAYLOAD = PACKET_BYTES / LEAST_EVENTS - HEADER_BYTES
 };
 

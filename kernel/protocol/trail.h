@@ -36,7 +36,8 @@ static inline struct key trail_end(const struct trail *trail)
     return trail_length(trail) ? trail->entries[trail->count - 1].key : KEY_FIRST;
 }
 
-/* Whether the trail is so long that the PE should wait for GVT before it adds more. */
+/* Whether the PE has so many uncommitted safe events that it should wait for GVT before it runs
+ * more. */
 bool trail_is_full(const struct trail *trail);
 
 void trail_reserve(struct trail *trail, uint32_t events, struct escape *escape);
