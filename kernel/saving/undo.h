@@ -16,8 +16,8 @@ struct amount saved_data_cost(const struct world *world, const struct lp_type *t
                               const struct saved_data *saved);
 struct amount saved_data_drop(struct pe *pe, const struct lp_type *type, struct saved_data *saved);
 
-/* Takes a block for the GVT event, which the limit may not refuse. Returns NULL if a cap on the
- * process's memory refuses it. */
+/* Takes a block for the GVT event's undo info, which the memory limit does not count. Returns NULL
+ * if a cap on the process's memory refuses the block. */
 void *undo_take_exempt(struct pe *pe, struct size_class size);
 
 /* Gives `saved` a block for its `size` bytes. `type` is NULL for a facility's data, which a limit
