@@ -67,8 +67,9 @@ void control_consult(struct warp *warp, kw_sample *sample)
     sample->pes = warp->pe_count;
     decision->commits = usual_commits(warp, sample);
     decision->events = UINT64_MAX;
-    /* While no event runs speculatively there is nothing to control, and the controller would blame
-     * its own window for the time spent at the safe horizon. */
+    /* While no event runs speculatively there is nothing to control. The controller is not asked
+     * then, because it would blame its own window for the time that PEs spend waiting for events to
+     * become safe. */
     if (warp->steer.budget.adaptive && warp->allowance.speculation != SPECULATE_NEVER)
         ask(warp, sample);
     warp->steer.budget.salvage_share = decision->salvage;

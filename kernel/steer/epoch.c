@@ -22,7 +22,7 @@ static const float pace_kept = 0.9F;
  * events, since the counts are then out of date. */
 static const float pace_kept_after_shift = 0.2F;
 
-/* The weight of the old value in the moving average `waiting`, which the mapping
+/* The weight of the old value in `waiting`, a moving average of lost time that load balancing
  * reads. */
 static const double shares_kept = 0.75;
 

@@ -4,21 +4,26 @@
 
 enum {
     EPOCHS_PER_STINT = 8,
-    /* Speculation gets a longer trial than waiting, because the controller must find its window. */
+    /* A trial lasts at most this many *stints*, which are measurements of a few epochs each.
+     * Speculation gets more than waiting, because the controller needs time to find a good
+     * window. */
     STINTS_TO_TRY_SPECULATING = 4,
     STINTS_TO_TRY_WAITING = 2,
-    /* The rest after a trial is this many times the trial's length, doubled for each failure. */
+    /* The time until the next trial is this many times the last trial's length, and doubles with
+     * each trial in a row that has lost. */
     FIRST_REST = 8,
     MOST_DOUBLINGS = 6,
-    /* Waiting cannot keep PEs busy with fewer events than this for each in one lookahead. */
+    /* Waiting is worth a trial only if each PE has at least this many events in one lookahead of
+     * virtual time. Fewer would leave the PEs idle. */
     LEAST_EVENTS_PER_LOOKAHEAD = 4
 };
 
 /* Speculation takes more memory, so it must be faster than waiting by this factor. */
 static const double margin = 1.05;
-/* A trial of waiting ends at once if it falls below this share of the rate before it. */
+/* A trial of waiting ends at once if its commit rate is below this share of the rate before the
+ * trial. */
 static const double hopeless = 0.5;
-/* Speculation is taken to cost between these shares of the time. */
+/* The estimate of speculation's overhead is kept between these shares of the run's time. */
 static const double least_overhead = 0.05, most_overhead = 0.35;
 
 static void end_trial(struct patience *patience, bool won, double rate)
@@ -75,7 +80,7 @@ void patience_review(struct patience *patience, const struct stint *epoch,
     stint->committed += epoch->committed;
     stint->advance += epoch->advance;
     stint->lost_seconds += epoch->lost_seconds;
-    /* PEs that mostly wait make epochs long, so one of them is then evidence enough. */
+    /* When the PEs mostly wait, an epoch takes long, so one epoch is then enough to judge by. */
     const bool stalls = !patience->speculates && stint->lost_seconds > hopeless * stint->seconds;
     if ((stint->epochs < EPOCHS_PER_STINT && !stalls) || stint->seconds <= prices->least_seconds)
         return;

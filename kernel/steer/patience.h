@@ -1,19 +1,22 @@
-/* Chooses whether PEs wait at the safe horizon or speculate beyond it. Waiting spares all saving
- * and logging, but leaves PEs idle if few events fall within one lookahead.
+/* Chooses whether PEs wait at the *safe horizon*, the time before which no straggler can arrive, or
+ * speculate beyond it. Waiting avoids all state saving and logging, but leaves PEs idle if few
+ * events fall within one lookahead.
  *
- * A run begins by waiting. It tries the other choice when that looks promising, and keeps whichever
- * commits events faster. Each failed trial doubles the time until the next. */
+ * A run begins by waiting. It gives the other choice a *trial* when that looks promising, and keeps
+ * whichever commits events faster. Each failed trial doubles the time until the next. */
 #pragma once
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* What was measured over one or more epochs. */
+/* A *stint* holds the measurements of one or more epochs. An epoch is the time between two
+ * decisions of the controller. */
 struct stint {
     uint32_t epochs;
     double seconds, committed;
-    double advance;      /* How far GVT moved, in virtual time. */
-    double lost_seconds; /* The mean time that a PE spent at the safe horizon or on GVT. */
+    double advance; /* How far GVT moved, in virtual time. */
+    /* The mean time that a PE spent waiting for events to become safe, or computing GVT. */
+    double lost_seconds;
 };
 
 struct patience_prices {
@@ -29,7 +32,8 @@ struct patience {
     bool speculates;
     struct stint stint;
     double rate; /* A moving average of the commit rate outside trials. */
-    /* The seconds that speculation might have saved since waiting last looked better. */
+    /* While the PEs wait for events to become safe, this adds up the seconds that speculating might
+     * have saved. It never falls below 0. */
     double regret;
     bool on_trial;
     uint32_t trial_stints, failures;
@@ -37,9 +41,10 @@ struct patience {
     double rest; /* The seconds that must pass before the next trial. */
 };
 
-/* Takes in one epoch, and may change `speculates`. */
+/* Takes in the measurements of one epoch, and may change `speculates`. */
 void patience_review(struct patience *patience, const struct stint *epoch,
                      const struct patience_prices *prices);
 
-/* Forgets the rates, which no longer hold after LPs have moved or the PE count has changed. */
+/* Forgets the measured commit rates, which no longer hold after LPs have moved or the PE count has
+ * changed. */
 void patience_restart(struct patience *patience);

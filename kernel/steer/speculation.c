@@ -40,7 +40,8 @@ enum speculation speculation_allowed(const struct warp *warp)
     if (!warp->world->runs_safe_events ||
         budget->limit - budget->spare > LOAD(warp->pool.ceiling) / CEILING_PARTS)
         return SPECULATE_ALWAYS;
-    /* A run under fixed control adapts nothing, so it never chooses to wait. */
+    /* A run with no controller adapts nothing, so it always speculates on events that are not
+     * safe. */
     return warp->steer.patience.speculates || !budget->adaptive ? SPECULATE_BEYOND_HORIZON
                                                                 : SPECULATE_NEVER;
 }
