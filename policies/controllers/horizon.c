@@ -20,8 +20,8 @@
 
 /* Each epoch keeps this share of the old value of a moving average or sum. */
 static const double kept = 0.8;
-/* Each epoch keeps this larger share of the headroom and of the largest burst of sends, so that
- * both outlast a model's lulls. */
+/* Each epoch keeps this larger share of the headroom (the memory for speculation) and of
+ * `burst_bytes`, so that both outlast a model's lulls. */
 static const double kept_long = 0.97;
 /* The gain is the natural logarithm of the largest factor by which one step may change the bound on
  * optimism. It stays between least_gain and most_gain, and grows by gain_growth while steps agree
@@ -55,10 +55,12 @@ struct params {
 };
 
 struct state {
-    bool scaled;        /* GVT has moved, and so the window has been given a size. */
-    double gain, error; /* The gain and the error of the last step. */
-    double scale;       /* A moving average of pressure plus tolerance, which scales the error. */
-    double stride;      /* GVT's advance per round in the last epoch. */
+    bool scaled; /* GVT has moved, and so the window has been given a size. */
+    /* The last step's gain, which scales its size, and its error, which is how far the time lost
+     * was from what is tolerated. */
+    double gain, error;
+    double scale;  /* A moving average of pressure plus tolerance, which scales the error. */
+    double stride; /* GVT's advance per round in the last epoch. */
     double burst_bytes;
     double salvaged, regenerated;
 };
