@@ -59,8 +59,8 @@ static void hypercube_setup(kw_setup *setup, void *params)
         kw_refuse(setup, "--hot-fraction makes all %" PRIu32 " nodes hot; give 0 for even traffic",
                   cube->nodes);
     kw_declare_lps(setup, cube->nodes);
-    /* A length is rounded to a float. A delay is a difference of two times, so it can round to
-     * slightly less than that. */
+    /* The lookahead is just under the least message length as a float. A send's delay is a
+     * difference of two times, so it can round to slightly less than the length. */
     kw_declare_lookahead(setup, nextafterf((float)cube->min_length, 0));
     kw_declare_parallel_init(setup);
     /* Every field has eight bytes, so there is no padding. */

@@ -154,7 +154,8 @@ static void circuit_setup(kw_setup *setup, void *params)
     /* With this period, a change along the longest path reaches a flip-flop one unit before the
      * next tick. */
     circuit->period = circuit->netlist.depth + 2;
-    kw_declare_lookahead(setup, circuit->unit / 2); /* from a gate's decision to its readers */
+    /* A gate's change reaches the gates that read it at least half a unit later. */
+    kw_declare_lookahead(setup, circuit->unit / 2);
     kw_declare_state(setup, sizeof(struct net));
     kw_declare_payload(setup, sizeof(uint32_t));
     kw_declare_note(setup, sizeof(struct sample));

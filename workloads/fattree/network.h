@@ -100,7 +100,8 @@ static inline bool link_is_ready(const struct link *link)
     return link->credits > 0 && !link->busy;
 }
 
-/* Returns the least time that anything takes to cross a link, which is that of a quick credit. */
+/* Returns the least time that any message takes to cross a link, which is the shortest delay of a
+ * credit. */
 double fattree_least_delay(const struct fattree *tree);
 
 /* Puts a packet on a link that is ready. */
