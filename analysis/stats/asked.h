@@ -3,9 +3,9 @@
 
 #include "analysis/stats/parameters.h"
 
-/* The kernel may change some options during a run, and their columns hold the final values. If the
- * runs were given different values of such an option, the table gains a column with this suffix,
- * such as `salvage.asked`, for the values given. */
+/* The columns of some options do not hold the value given: the kernel may change `salvage` during a
+ * run, and `safe_events` is a count. If the runs were given different values of such an option, the
+ * table gains a column with this suffix, such as `salvage.asked`, for the values given. */
 #define ASKED_PART "asked"
 
 /* Steps `option`, which starts zeroed, to the command's next option. Returns false after the last.

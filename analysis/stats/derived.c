@@ -48,7 +48,7 @@ static bool take_apart(struct derived *derived, const struct source *source, siz
 static bool add_asked(struct derived *derived, const char *const *commands, size_t column,
                       size_t stride)
 {
-    static const char *const moved[] = {"salvage", "state_saving", NULL};
+    static const char *const moved[] = {"salvage", "state_saving", "safe_events", NULL};
     for (const char *const *name = moved; *name; name++) {
         const struct source source = {*name, column, derived->count};
         bool alike = true;

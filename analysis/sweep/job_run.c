@@ -1,5 +1,6 @@
 #include "analysis/sweep/job_run.h"
 
+#include "analysis/stats/asked.h"
 #include "analysis/sweep/spelling.h"
 #include "base/text/columns.h"
 #include "base/text/number.h"
@@ -162,13 +163,15 @@ static void compare_with_reference(json_t *row, const json_t *reference)
 }
 
 /* Lists the options that vary in the row's `swept` cell. If `salvage` or `state_saving` varies, its
- * cell gets the value that was asked for, even if the kernel adjusted it or chose one itself. */
+ * cell gets the value that was asked for, even if the kernel adjusted it or chose one itself. The
+ * column `safe_events` is a count, so that option is listed by the column of the values given. */
 static void describe_sweep(json_t *row, const json_t *asked, json_t *swept)
 {
     json_t *names = json_string("");
     for (void *at = json_object_iter(swept); at; at = json_object_iter_next(swept, at)) {
         const char *name = json_object_iter_key(at), *before = json_string_value(names);
-        json_t *longer = json_sprintf("%s%s%s", before, before && *before ? " " : "", name);
+        json_t *longer = json_sprintf("%s%s%s%s", before, before && *before ? " " : "", name,
+                                      strcmp(name, "safe_events") == 0 ? "." ASKED_PART : "");
         json_decref(names);
         names = longer;
         if (strcmp(name, "salvage") == 0 || strcmp(name, "state_saving") == 0)

@@ -53,6 +53,23 @@ static void a_row_is_what_its_command_gives(UNUSED void **state)
     }
 }
 
+/* The option has the name of a count, which differs from seed to seed and must split no curve. */
+static void safe_events_can_be_swept(UNUSED void **state)
+{
+    sweep("repetitions = 2\n[options]\nworkload = phold\nengine = virtual\npes = 2, 3\nlps = 9\n"
+          "lookahead = 1\nend = 20\nsafe-events = false, true\n",
+          "");
+    const struct table *rows = rows_in("out");
+    assert_column(rows, "safe_events.asked", "false|true|false|true|false|true|false|true");
+    for (size_t row = 0; row < table_rows(rows); row++)
+        assert_int_equal(strcmp(cell(rows, row, "safe_events"), "0") != 0, row % 2);
+    struct process process = {.program = SELF};
+    process_start(&process, "knee out/runs.csv --x pes");
+    process_wait(&process);
+    assert_contains(process.out, "safe_events.asked=true");
+    assert_int_equal(occurrences(process.out, "4 rows at 2 points"), 2);
+}
+
 /* The log without its process ids. */
 static const char *passes(void)
 {
@@ -147,6 +164,7 @@ int main(int argc, char **argv)
         SWEEP_TEST(text_stays_text_and_traces_are_kept),
         SWEEP_TEST(a_swept_salvage_is_the_one_asked_for),
         SWEEP_TEST(a_swept_state_saving_is_the_one_asked_for),
+        SWEEP_TEST(safe_events_can_be_swept),
         SWEEP_TEST(sizes_are_swept_and_share_the_sequential_pass),
         SWEEP_TEST(a_limit_in_bytes_is_what_its_command_gives),
     };
