@@ -130,12 +130,12 @@ void audit_pause(struct pe *leader)
 void audit_messages(struct pe *pe, const struct message *messages, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (messages[i].time < PACKET)
+        if (messages[i].time <= NULL_MESSAGE)
             continue;
         const struct key *key = &messages[i].event->key;
         if (key_before(key, &pe->gvt.key))
             audit_fail(pe, "a message arrived from before GVT");
-        if (key->time < pe->protocol.safe.horizon)
+        if (key->time < MAX(pe->protocol.safe.horizon, pe->protocol.bounds.least))
             audit_fail(pe, "a message arrived from before the safe horizon");
     }
 }

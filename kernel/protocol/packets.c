@@ -75,7 +75,7 @@ void packets_pack(struct pe *pe)
         }
         if (unlikely(!to->packet || to->bytes + HEADER_BYTES + size > PACKET_BYTES)) {
             void *block = take_block(pe, pe->context.stock.saved, size_class_of(PACKET_BYTES));
-            outbox[kept] = (struct envelope){{block, PACKET}, envelope.to};
+            outbox[kept] = (struct envelope){{.event = block, .time = PACKET}, envelope.to};
             to->packet = &outbox[kept++].message;
             to->bytes = 0;
         }
@@ -113,7 +113,7 @@ void packets_unpack(struct pe *pe, const struct message *message, const struct m
             copy_bytes(event + 1, place + HEADER_BYTES, size);
         place += HEADER_BYTES + size;
         if (unlikely(pe->observe.audited))
-            audit_messages(pe, &(struct message){event, event->key.time}, 1);
+            audit_messages(pe, &(struct message){.event = event, .time = event->key.time}, 1);
         pending_push(&pe->protocol.pending, event, header.key.time);
     }
     meter_charge(&pe->meter, COST_RECEIVE, count - 1);

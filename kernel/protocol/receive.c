@@ -1,6 +1,7 @@
 #include "kernel/protocol/receive.h"
 
 #include "kernel/observe/audit.h"
+#include "kernel/protocol/null_messages.h"
 #include "kernel/protocol/packets.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/saving/undo.h"
@@ -49,6 +50,8 @@ void receive_messages(struct pe *pe, bool everything)
                 rollback_cancel(pe, messages[i].event);
             else if (messages[i].time == NOTICE)
                 handle_notice(pe, messages[i].event);
+            else if (messages[i].time > PACKET)
+                null_messages_receive(pe, &messages[i]);
             else
                 packets_unpack(pe, &messages[i], i + 1 < count ? &messages[i + 1] : NULL);
         }

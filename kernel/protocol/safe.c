@@ -1,6 +1,7 @@
 #include "kernel/protocol/safe.h"
 
 #include "kernel/protocol/execute.h"
+#include "kernel/protocol/null_messages.h"
 #include "kernel/protocol/packets.h"
 #include "kernel/protocol/receive.h"
 #include "kernel/protocol/send.h"
@@ -15,8 +16,13 @@ void safe_follow_gvt(struct pe *pe)
     const struct world *world = pe->context.world;
     safe->gvt = pe->gvt.key;
     safe->horizon = MAX(pe->gvt.key.time, 0) + world->shape.lookahead;
-    if (world->plan->stops_early)
-        safe->horizon = MIN(safe->horizon, world->plan->stop_at);
+}
+
+static double horizon_of(const struct pe *pe)
+{
+    const struct plan *plan = pe->context.world->plan;
+    const double horizon = null_messages_horizon(pe);
+    return plan->stops_early ? MIN(horizon, plan->stop_at) : horizon;
 }
 
 /* Whether the event may run now as a safe one. The GVT event is safe even if the lookahead is too
@@ -25,7 +31,7 @@ void safe_follow_gvt(struct pe *pe)
 static bool is_safe(struct pe *pe, const struct event *event)
 {
     const struct safe *safe = &pe->protocol.safe;
-    return (event->key.time < safe->horizon || key_equal(&event->key, &safe->gvt)) &&
+    return (event->key.time < horizon_of(pe) || key_equal(&event->key, &safe->gvt)) &&
            !world_lp(pe->context.world, event->lp)->uncommitted &&
            !key_before(&pe->warp->pause.catch_up_to, &event->key) &&
            pe->steer.speculation != SPECULATE_ALWAYS && !trail_is_full(&pe->protocol.trail);
@@ -45,7 +51,7 @@ static struct amount unbooked(const struct pe *pe)
 static uint32_t run_safe_batch(struct pe *pe, uint32_t most)
 {
     struct protocol *protocol = &pe->protocol;
-    const double horizon = MIN(protocol->safe.horizon, pe->warp->pause.catch_up_to.time);
+    const double horizon = MIN(horizon_of(pe), pe->warp->pause.catch_up_to.time);
     const struct amount before = unbooked(pe);
     stock_begin_overdraft(&pe->context.stock);
     const uint32_t ran = execute_safe_batch(pe, most, horizon);

@@ -9,7 +9,8 @@ static inline void send_post(struct pe *pe, uint32_t to, struct event *event, do
     if (unlikely(pe->protocol.outbox_count == pe->protocol.outbox_capacity))
         pe->protocol.outbox = grow(pe->escape, pe->protocol.outbox, &pe->protocol.outbox_capacity,
                                    pe->protocol.outbox_count + 1, sizeof *pe->protocol.outbox);
-    pe->protocol.outbox[pe->protocol.outbox_count++] = (struct envelope){{event, time}, to};
+    pe->protocol.outbox[pe->protocol.outbox_count++] =
+        (struct envelope){{.event = event, .time = time}, to};
     ASSUME(!key_before(&event->key, &pe->gvt.key));
     gvt_note_send(&pe->gvt, &event->key);
 }

@@ -85,11 +85,25 @@ struct safe {
     struct stall failure;
 };
 
+enum {
+    MOST_NULL_PES = 8 /* Null messages are used only by this many PEs or fewer. */
+};
+
+/* What each PE, this one included, has said in its last null message; see null_messages.h. */
+struct bounds {
+    double heard[MOST_NULL_PES];
+    /* The PE was running events or waiting for its safe horizon, and did not need a GVT round. */
+    bool flowing[MOST_NULL_PES];
+    double least;           /* The least of the other PEs' bounds. */
+    uint32_t idle_messages; /* The null messages that this PE has sent since its last event. */
+};
+
 struct protocol {
     struct pending pending;
     struct log log;
     struct trail trail;
     struct safe safe;
+    struct bounds bounds;
     /* The event whose handler has run but whose sends wait for its synthetic work to end, or
      * NULL. */
     struct event *running;

@@ -5,17 +5,30 @@
 
 /* Events travel by pointer. A cancellation is the same pointer sent again. */
 struct message {
-    struct event *event;
-    double time; /* The event's time, or CANCELLATION, NOTICE, or a value below PACKET. */
+    union {
+        struct event *event;
+        /* A null message carries this. With the sign bit set, its bits are never a null pointer's.
+         */
+        double negated_bound;
+    };
+    double time; /* The event's time, or one of the negative codes below. */
+};
+
+enum {
+    NULL_MESSAGE_CODE = 3,
+    PACKET_CODE = 32
 };
 
 #define CANCELLATION (-1.0)
 /* A message with this time is a notice. It is not an event to run, but names an event that saw a
  * wrong version of a shared object. */
 #define NOTICE (-2.0)
+/* A message with a time from this down to PACKET is a null message. The difference from this value
+ * tells who sent it; see null_messages.c. */
+#define NULL_MESSAGE (-(double)NULL_MESSAGE_CODE)
 /* A message with a time below this points to a packet of events, and not to one event. The
  * difference is the packet's length in bytes. */
-#define PACKET (-3.0)
+#define PACKET (-(double)PACKET_CODE)
 
 struct envelope {
     struct message message;

@@ -1,5 +1,6 @@
 #include "kernel/steer/allowance.h"
 
+#include "kernel/protocol/null_messages.h"
 #include "kernel/steer/control.h"
 #include "kernel/steer/epoch.h"
 #include "kernel/steer/speculation.h"
@@ -23,7 +24,9 @@ enum {
     LONGEST_FITTED = 1024,
     /* A PE that runs only safe events, which leave no fossils to collect, asks for GVT only once in
      * this many events. */
-    SAFE_ROUND = 4096
+    SAFE_ROUND = 4096,
+    /* If its events are so slow that its batches are short, it asks after this many batches. */
+    SLOW_SAFE_ROUND = 64
 };
 
 /* The share of the memory for speculation that one reclamation frees at first. Only a controller
@@ -122,12 +125,23 @@ static void fit_batches(struct pe *pe)
     steer->processed_at_gvt = processed;
     uint64_t fitting =
         MAX(steer->recent_events / RECENT_ROUNDS / BATCHES_PER_ROUND, SHORTEST_FITTED);
-    const double share = pe->warp->traits.batch_share_of_window;
+    double share = pe->warp->traits.batch_share_of_window;
+    /* With null messages, a GVT round spans many windows. No message can then be late, so a batch
+     * may span more of a window. */
+    if (null_messages_in_use(pe) && steer->recent_advance > 0) {
+        fitting = SHORTEST_FITTED;
+        share *= 2;
+    }
     const double part = share > 0 ? share * events_in_window(pe) : 0;
     if (part > (double)fitting)
         fitting = (uint64_t)MIN(part, LONGEST_FITTED);
     steer->longest_batch =
         steer->window < INFINITY ? MIN(fitting, steer->round_length) : steer->round_length;
+}
+
+static uint64_t safe_round_length(const struct batch *batch)
+{
+    return batch->length < SHORTEST_FITTED ? (uint64_t)SLOW_SAFE_ROUND * batch->length : SAFE_ROUND;
 }
 
 void allowance_take(struct pe *pe)
@@ -143,7 +157,7 @@ void allowance_take(struct pe *pe)
     pe->steer.round_length =
         interval ? interval
         : allowance->speculation == SPECULATE_NEVER
-            ? SAFE_ROUND
+            ? safe_round_length(&pe->steer.batch)
             : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
                               longest);
     fit_batches(pe);

@@ -1,5 +1,6 @@
 #include "kernel/steer/throttle.h"
 
+#include "kernel/protocol/null_messages.h"
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/steer/quota.h"
@@ -60,7 +61,8 @@ static void follow_window(struct pe *pe)
     const double gvt = MAX(pe->gvt.key.time, 0), window = pe->steer.window;
     const double next = gvt + MAX(gvt * DBL_EPSILON, DBL_MIN);
     restraint->horizon = MAX(gvt + window, next);
-    restraint->review_time = MAX(gvt + window * pe->warp->algorithm->lead, next);
+    restraint->review_time =
+        null_messages_in_use(pe) ? INFINITY : MAX(gvt + window * pe->warp->algorithm->lead, next);
 }
 
 void throttle_consult(struct pe *pe)

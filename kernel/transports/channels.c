@@ -129,7 +129,7 @@ static ALWAYS_INLINE size_t drain(const struct channels *channels, size_t channe
         if (!content)
             break;
         if (likely(out->next != out->last)) {
-            messages[count++] = (struct message){content, out->next++->time};
+            messages[count++] = (struct message){.event = content, .time = out->next++->time};
         } else {
             free(segment_of(channels, channel));
             *out = start_of(channels, content);

@@ -4,6 +4,7 @@
 #include "kernel/mapping/review.h"
 #include "kernel/pause/pause.h"
 #include "kernel/protocol/handover.h"
+#include "kernel/protocol/null_messages.h"
 #include "kernel/reclaim/reclaim.h"
 #include "kernel/saving/periodic.h"
 #include "kernel/saving/undo.h"
@@ -67,8 +68,10 @@ static void rearrange(struct warp *warp, struct escape *escape)
     if (warp->mapping.confined_to_one_pe)
         give_back_tables(warp);
     const uint64_t seen = handover_events(warp, alone, escape);
-    for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
+    for (struct pe *pe = first; pe < first + warp->pe_total; pe++) {
         meter_rebase(&pe->meter);
+        null_messages_restart(pe);
+    }
     meter_charge(&first->meter, COST_SCAN, seen + world->shape.lp_count);
     /* The new owners fetch the moved LPs' states in parallel, so the cost is divided among them. */
     meter_charge(&first->meter, COST_STATE_BYTE,

@@ -4,6 +4,7 @@
 #include "kernel/pause/pause.h"
 #include "kernel/protocol/execute.h"
 #include "kernel/protocol/fossil.h"
+#include "kernel/protocol/null_messages.h"
 #include "kernel/protocol/receive.h"
 #include "kernel/protocol/safe.h"
 #include "kernel/protocol/send.h"
@@ -93,6 +94,8 @@ static void after_events(struct pe *pe)
 {
     throttle_withhold(pe);
     send_flush(pe);
+    if (null_messages_in_use(pe))
+        null_messages_after_events(pe);
     reclaim_yield_priority(pe);
     pe->warp->algorithm->after_events(pe, throttle_wants_gvt(pe));
 }
@@ -109,7 +112,8 @@ static enum pe_state wait_or_ask(struct pe *pe)
         pause_request(pe);
         return PE_ACTIVE;
     }
-    if (pe->warp->algorithm->before_waiting(pe, pe_is_starved(pe)))
+    const bool needs_gvt = !null_messages_in_use(pe) || !null_messages_before_waiting(pe);
+    if (needs_gvt && pe->warp->algorithm->before_waiting(pe, pe_is_starved(pe)))
         return PE_ACTIVE;
     meter_switch(&pe->meter, has_nothing_to_run(pe)       ? TIME_IDLE
                              : pe->steer.throttle.holding ? TIME_RESTRAINED
