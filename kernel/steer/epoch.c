@@ -210,7 +210,7 @@ void epoch_restart(struct warp *warp, const struct gvt_report *tally)
         warp->steer.epoch.pace[pe->index] = 0;
     }
     warp->allowance.epoch_ends = false;
-    patience_restart(&warp->steer.patience);
+    waiting_restart(&warp->steer.waiting);
     warp->steer.budget.pes = warp->pe_count;
     warp->steer.budget.history = tally->history;
     begin_epoch(warp, tally, warp_seconds(warp->pes));

@@ -17,7 +17,7 @@ void speculation_review(struct warp *warp, const kw_sample *sample)
         return;
     const struct machine *machine = warp->pes->meter.machine;
     const double bytes = (double)(sample->present_bytes + world->all_lp_bytes) / warp->pe_count;
-    const struct patience_prices prices = {
+    const struct waiting_prices prices = {
         .pes = warp->pe_count,
         .lookahead = world->shape.lookahead,
         .least_seconds = warp->traits.least_survey_seconds,
@@ -29,7 +29,7 @@ void speculation_review(struct warp *warp, const kw_sample *sample)
         .committed = (double)sample->committed,
         .advance = sample->advance,
         .lost_seconds = sample->seconds * (sample->all.restrained + sample->all.coordinating)};
-    patience_review(&warp->steer.patience, &epoch, &prices);
+    waiting_review(&warp->steer.waiting, &epoch, &prices);
 }
 
 enum speculation speculation_allowed(const struct warp *warp)
@@ -42,6 +42,6 @@ enum speculation speculation_allowed(const struct warp *warp)
         return SPECULATE_ALWAYS;
     /* A run with no controller adapts nothing, so it always speculates on events that are not
      * safe. */
-    return warp->steer.patience.speculates || !budget->adaptive ? SPECULATE_BEYOND_HORIZON
-                                                                : SPECULATE_NEVER;
+    return warp->steer.waiting.speculates || !budget->adaptive ? SPECULATE_BEYOND_HORIZON
+                                                               : SPECULATE_NEVER;
 }

@@ -9,7 +9,7 @@
 #include "kernel/mapping/state.h"
 #include "kernel/plan.h"
 #include "kernel/steer/batch.h"
-#include "kernel/steer/patience.h"
+#include "kernel/steer/waiting.h"
 #include "memctl/budget.h"
 
 enum {
@@ -115,7 +115,7 @@ struct epoch {
 struct shared_steer {
     struct budget budget;
     struct epoch epoch;
-    struct patience patience;
+    struct waiting_choice waiting;
     kw_decision decision;
     void *controller_state;
     kw_tally tally; /* The event counts of all PEs, published with GVT for the throttles. */

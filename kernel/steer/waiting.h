@@ -19,7 +19,7 @@ struct stint {
     double lost_seconds;
 };
 
-struct patience_prices {
+struct waiting_prices {
     uint32_t pes;
     double lookahead;
     double least_seconds; /* A rate that is measured over less time than this is mostly noise. */
@@ -28,7 +28,7 @@ struct patience_prices {
 };
 
 /* A run starts with all fields zero. */
-struct patience {
+struct waiting_choice {
     bool speculates;
     struct stint stint;
     double rate; /* A moving average of the commit rate outside trials. */
@@ -42,9 +42,9 @@ struct patience {
 };
 
 /* Takes in the measurements of one epoch, and may change `speculates`. */
-void patience_review(struct patience *patience, const struct stint *epoch,
-                     const struct patience_prices *prices);
+void waiting_review(struct waiting_choice *choice, const struct stint *epoch,
+                    const struct waiting_prices *prices);
 
 /* Forgets the measured commit rates, which no longer hold after LPs have moved or the PE count has
  * changed. */
-void patience_restart(struct patience *patience);
+void waiting_restart(struct waiting_choice *choice);
