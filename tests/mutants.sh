@@ -63,5 +63,7 @@ plant 'a rollback does not bring cancelled timers back' kernel/facilities/timers
     's/pending_put(context->pending, cancelled);/context_free(context, cancelled);/'
 plant 'a rollback leaves the heap as it is' kernel/facilities/heaps.c \
     's/if (!saver->coasts && (last || !saver->copies))/if (!saver \&\& last)/'
+plant 'the safe horizon is one step too far' kernel/protocol/safe.c \
+    's/safe->horizon = \(.*lookahead\);/safe->horizon = nextafter(\1, INFINITY);/'
 plant 'an event that read a stale object is not undone' kernel/facilities/objects.c \
     's/return invalid;/return invalid \&\& false;/'

@@ -58,18 +58,6 @@ static size_t draw_leg(kw_rng *rng, const struct run *whole, char options[OPTION
     return pool;
 }
 
-static void assert_mean_peak_limit(const struct run *leg)
-{
-    const double rounding = 1 + 1e-9;
-    if (!is_null(leg, "mean_buffers"))
-        assert_run(leg, real(leg, "mean_buffers") <= (double)count(leg, "peak_buffers") * rounding);
-    if (!is_null(leg, "mean_bytes"))
-        assert_run(leg, real(leg, "mean_bytes") <= (double)count(leg, "peak_bytes") * rounding);
-    assert_run(leg, count(leg, "peak_buffers") <= count(leg, "memory_limit"));
-    if (!is_null(leg, "memory_limit_bytes"))
-        assert_run(leg, count(leg, "peak_bytes") <= count(leg, "memory_limit_bytes"));
-}
-
 static void every_leg_matches_a_sequential_run_to_its_stop(void **state UNUSED)
 {
     uint64_t restored_under[LENGTH(pools) + 1] = {0};

@@ -1,6 +1,7 @@
 /* The property test on real threads. */
 #include "tests/support/harness.h"
 #include "tests/support/property.h"
+#include "tests/support/workdir.h"
 #include <stdio.h>
 
 static void draw_threads(kw_rng *rng, char options[ENGINE_OPTIONS_BYTES])
@@ -16,9 +17,15 @@ static void generated_models_match_on_threads(void **state UNUSED)
     check_generated_models(draw_threads);
 }
 
+static void models_with_a_lookahead_match_on_threads(void **state UNUSED)
+{
+    check_safe_models(draw_threads);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(models_with_a_lookahead_match_on_threads, say_how_to_replay),
         cmocka_unit_test_teardown(generated_models_match_on_threads, say_how_to_replay)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, enter_new_folder, leave_folder);
 }

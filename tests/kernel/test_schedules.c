@@ -2,6 +2,7 @@
 #include "tests/support/generated.h"
 #include "tests/support/harness.h"
 #include "tests/support/property.h"
+#include "tests/support/workdir.h"
 #include <stdio.h>
 
 static void draw_schedule(kw_rng *rng, char options[ENGINE_OPTIONS_BYTES])
@@ -19,6 +20,11 @@ static void draw_schedule(kw_rng *rng, char options[ENGINE_OPTIONS_BYTES])
 static void generated_models_match_on_seeded_schedules(void **state UNUSED)
 {
     check_generated_models(draw_schedule);
+}
+
+static void models_with_a_lookahead_match_on_seeded_schedules(void **state UNUSED)
+{
+    check_safe_models(draw_schedule);
 }
 
 static void a_stop_that_is_cancelled_at_gvt_is_forgotten(void **state UNUSED)
@@ -41,8 +47,10 @@ static void a_regulator_that_reclamation_sets_coasting_is_served(void **state UN
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(models_with_a_lookahead_match_on_seeded_schedules,
+                                  say_how_to_replay),
         cmocka_unit_test_teardown(generated_models_match_on_seeded_schedules, say_how_to_replay),
         TEST(a_stop_that_is_cancelled_at_gvt_is_forgotten),
         TEST(a_regulator_that_reclamation_sets_coasting_is_served)};
-    return cmocka_run_group_tests(tests, NULL, NULL);
+    return cmocka_run_group_tests(tests, enter_new_folder, leave_folder);
 }

@@ -2,6 +2,7 @@
 
 #include "tests/support/generated_audit.h"
 #include "tests/support/generated_faults.h"
+#include "tests/support/generated_promise.h"
 #include <kneewarp/checkpoint.h>
 #include <stdlib.h>
 
@@ -73,7 +74,7 @@ static void setup(kw_setup *setup, void *params)
     struct shape *shape = params;
     kw_rng rng = {.key = mix(shape->seed, 0)};
     shape->lps = 1 + kw_random_below(&rng, MAX_LPS);
-    shape->keepers = 1 + kw_random_below(&rng, 12);
+    shape->keepers = 1 + kw_random_below(&rng, 12) + (uint32_t)shape->crowd;
     shape->max_fan_out = 1 + kw_random_below(&rng, GENERATED_MAX_FAN_OUT);
     shape->generations = kw_random_below(&rng, 3);
     shape->payload_filler = (uint32_t)some_of(&rng, MAX_FILLER);
@@ -96,7 +97,8 @@ static void setup(kw_setup *setup, void *params)
     if (shape->timers)
         kw_declare_timers(setup);
     if (shape->heap)
-        declare_hoard(setup);
+        declare_hoard(setup, shape->marked_heap);
+    kw_declare_lookahead(setup, shape->lookahead);
     kw_declare_lps(setup, shape->lps);
     if (shape->mixed) {
         shape->payload_filler = draw_bulk(&rng);
@@ -133,7 +135,8 @@ static uint32_t draw_order(kw_context *context, double delay)
     const int priority = shape->priorities ? priorities[kw_random_below(context->rng, 5)] : 0;
     if (shape->priorities)
         kw_set_priority(context, priority);
-    const uint32_t depth = delay > 0 ? 0 : 1 + (parent ? parent->order >> 8 : 0);
+    const uint32_t depth =
+        context->now + delay > context->now ? 0 : 1 + (parent ? parent->order >> 8 : 0);
     return depth << 8 | (uint32_t)(INT8_MAX - priority);
 }
 
@@ -156,15 +159,17 @@ static void emit(kw_context *context, bool is_keeper, uint32_t generations, stru
         memset(message.filler + MAX_FILLER, (int)message.token | 1, filler - MAX_FILLER);
 
     const bool remote = chance(context->rng, shape->remote_chance);
-    const double delay = draw_delay(context);
+    const uint32_t to = remote && !alarm ? (uint32_t)(message.token % shape->lps) : context->lp;
+    const double delay = fmax(draw_delay(context), to == context->lp ? 0 : shape->lookahead);
     const bool late = context->now + delay >= shape->span;
-    const uint32_t to = remote ? (uint32_t)(message.token % shape->lps) : context->lp;
     const size_t size = offsetof(struct message, filler) + filler;
     message.order = draw_order(context, delay);
     if (alarm) {
         *alarm = (struct alarm){kw_set_timer(context, alarm->name, delay, &message, size),
                                 late ? 0 : message.token};
         sent->late_timers += late;
+    } else if (shape->breaks && picks_breach(context, to, message.token, shape->span)) {
+        send_too_soon(context, to, shape->lookahead, &message, size);
     } else if (shape->exact && message.token % 3) {
         kw_send_at(context, to, context->now + delay, &message, size);
     } else {
@@ -174,6 +179,7 @@ static void emit(kw_context *context, bool is_keeper, uint32_t generations, stru
         sent->messages++;
         sent->token_sum += message.token;
         sent->zero_delays += delay == 0;
+        sent->least_delays += delay > 0 && delay == shape->lookahead;
     }
 }
 
@@ -215,7 +221,7 @@ static void use_extras(kw_context *context)
     if (shape->timers)
         use_timers(context, message->generations, &note->sent);
     if (shape->heap) {
-        note->heap_bytes = use_hoard(context, state->hash, &state->extras.hoard);
+        note->heap_bytes = use_hoard(context, state->hash, &state->extras.hoard, shape->marked_heap);
         state->hash = mix(state->hash, note->heap_bytes);
     }
     /* It depends on the state, so speculation often stops where the real run does not. */
@@ -236,7 +242,7 @@ static void init(kw_context *context)
     if (shape->timers)
         use_timers(context, 1, &state->from_init);
     if (shape->heap)
-        use_hoard(context, kw_random_bits(context->rng), &state->extras.hoard);
+        use_hoard(context, kw_random_bits(context->rng), &state->extras.hoard, shape->marked_heap);
     if (shape->objects && context->lp % 2 == 0)
         shape->ledger->growth += kw_make(context, context->lp) != NULL;
     audit_init(shape->ledger, &state->from_init);
@@ -357,6 +363,11 @@ static const kw_option options[] = {
     {"span", KW_OPTION_REAL, offsetof(struct shape, span), "16", .help = "Must equal --end"},
     {"skew", KW_OPTION_DURATION, offsetof(struct shape, skew), "0s",
      .help = "More work for the first half of the LPs"},
+    {"marked-heap", KW_OPTION_FLAG, offsetof(struct shape, marked_heap),
+     .help = "Promise marks in the heap"},
+    {"lookahead", KW_OPTION_REAL, offsetof(struct shape, lookahead), .help = "Promise this delay"},
+    {"breaks", KW_OPTION_FLAG, offsetof(struct shape, breaks), .help = "Perhaps break the promise"},
+    {"crowd", KW_OPTION_COUNT, offsetof(struct shape, crowd), .help = "Start with more events"},
     {0},
 };
 

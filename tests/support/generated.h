@@ -1,7 +1,8 @@
 /* A family of awkward models, one for each value of `--shape`: fan-out from 0 to 8, ties, zero
  * delays, a population that swells and ebbs, and a state that depends on the order of events.
  * With `--mixed` they have LP types, and payloads, states and objects of many sizes.
- * `--timers`, `--priorities`, `--exact`, `--stops` and `--heap` each add that feature.
+ * `--timers`, `--priorities`, `--exact`, `--stops` and `--heap` each add that feature. With
+ * `--lookahead`, a send to another LP that would be sooner has exactly that delay.
  *
  * Each audits its own commits, so that a fault which all engines share still shows. Its results:
  *   broken_links   commits that do not carry on from the LP's previous one, in time, state and rank

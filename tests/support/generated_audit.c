@@ -41,6 +41,7 @@ void audit_commit(const kw_committed *event)
     account->heaps_emptied += account->heap_bytes > HOARD_LARGEST / 2 && note->heap_bytes == 0;
     account->heap_bytes = note->heap_bytes;
     account->zero_delays += note->sent.zero_delays;
+    account->least_delays += note->sent.least_delays;
     account->token_balance += note->sent.token_sum - message->token;
     account->history = mix(account->history, note->hash_after);
     if (!shape->timers && note->sent.messages > account->widest_fan_out)
@@ -74,6 +75,7 @@ void audit_finish(kw_report *report, const void *params)
                               !queue_is_whole(report, &state->queue) +
                               !hoard_is_whole(&state->extras.hoard);
         total.history = mix(total.history, account->history);
+        total.least_delays += account->least_delays;
         total.ties += account->ties;
         total.zero_delays += account->zero_delays;
         if (account->widest_fan_out > total.widest_fan_out)
@@ -93,6 +95,7 @@ void audit_finish(kw_report *report, const void *params)
     kw_report_count(report, "widest_fan_out", total.widest_fan_out);
     kw_report_count(report, "ties", total.ties);
     kw_report_count(report, "zero_delays", total.zero_delays);
+    kw_report_count(report, "least_delays", total.least_delays);
     if (shape->tally_buffers) {
         kw_report_count(report, "needed_buffers", (uint64_t)shape->ledger->peak_growth);
         kw_report_count(report, "sequence", shape->ledger->sequence);

@@ -1,7 +1,7 @@
 #include "tests/support/generated_bare.h"
 
 #include "tests/support/generated_faults.h"
-#include <math.h>
+#include "tests/support/generated_promise.h"
 
 /* An event may have no payload, so its time says how many generations may follow it. Every time is
  * a whole number of ticks, and that number modulo GENERATIONS is the count. A keeper's first child
@@ -19,8 +19,9 @@ enum {
 
 struct bare {
     uint64_t seed;
-    bool stateful, payloads, priorities, stops, errors, learns, faults;
-    double span, skew;
+    bool stateful, payloads, priorities, stops, errors, learns, faults, breaks;
+    double span, skew, lookahead;
+    uint64_t crowd;
 
     uint32_t lps, keepers, state_words, payload_words;
     uint32_t time_step; /* in ticks; a long step gives many ties */
@@ -47,7 +48,7 @@ static void setup(kw_setup *setup, void *params)
     struct bare *bare = params;
     kw_rng rng = {.key = mix(bare->seed, 1)};
     bare->lps = 2 + kw_random_below(&rng, MOST_LPS - 1);
-    bare->keepers = 2 + kw_random_below(&rng, MOST_KEEPERS - 1);
+    bare->keepers = 2 + kw_random_below(&rng, MOST_KEEPERS - 1) + (uint32_t)bare->crowd;
     bare->state_words = bare->stateful ? 1 + kw_random_below(&rng, MOST_WORDS) : 0;
     bare->payload_words = bare->payloads ? 1 + kw_random_below(&rng, MOST_WORDS) : 0;
     bare->time_step = chance(&rng, 0.5) ? GENERATIONS : TICKS_PER_UNIT / 2;
@@ -60,6 +61,7 @@ static void setup(kw_setup *setup, void *params)
     kw_declare_state(setup, bare->state_words * sizeof(uint64_t));
     kw_declare_payload(setup, bare->payload_words * sizeof(uint64_t));
     kw_declare_marks(setup);
+    kw_declare_lookahead(setup, bare->lookahead);
 }
 
 /* `hash` stands for all that the sender has seen, and has a say in where the message goes. */
@@ -75,13 +77,19 @@ static void emit(kw_context *context, uint32_t generations, uint64_t hash)
     const uint64_t later = now + (uint64_t)kw_random_exponential(context->rng, TICKS_PER_UNIT);
     const bool at_once =
         generations >= now % GENERATIONS && chance(context->rng, bare->zero_chance);
-    const uint64_t tick =
-        (at_once ? now - now % GENERATIONS : (later / step + 1) * step) + generations;
+    uint64_t tick = (at_once ? now - now % GENERATIONS : (later / step + 1) * step) + generations;
     const bool remote = chance(context->rng, bare->remote_chance);
     if (bare->priorities)
         kw_set_priority(context, (int)kw_random_below(context->rng, 3) - 1);
-    kw_send(context, remote ? (uint32_t)(token % bare->lps) : context->lp,
-            (double)(tick - now) / TICKS_PER_UNIT, payload, bare->payload_words * sizeof *payload);
+    const uint32_t to = remote ? (uint32_t)(token % bare->lps) : context->lp;
+    const uint64_t earliest = now + (uint64_t)ceil(bare->lookahead * TICKS_PER_UNIT);
+    if (to != context->lp && tick < earliest)
+        tick = earliest + (generations - earliest) % GENERATIONS;
+    const size_t size = bare->payload_words * sizeof *payload;
+    if (bare->breaks && picks_breach(context, to, token, bare->span))
+        send_too_soon(context, to, bare->lookahead, payload, size);
+    else
+        kw_send(context, to, (double)(tick - now) / TICKS_PER_UNIT, payload, size);
 }
 
 static void init(kw_context *context)
@@ -173,6 +181,9 @@ static const kw_option options[] = {
     {"span", KW_OPTION_REAL, offsetof(struct bare, span), "16", .help = "Must equal --end"},
     {"skew", KW_OPTION_DURATION, offsetof(struct bare, skew), "0s",
      .help = "More work for the first half of the LPs"},
+    {"lookahead", KW_OPTION_REAL, offsetof(struct bare, lookahead), .help = "Promise this delay"},
+    {"breaks", KW_OPTION_FLAG, offsetof(struct bare, breaks), .help = "Perhaps break the promise"},
+    {"crowd", KW_OPTION_COUNT, offsetof(struct bare, crowd), .help = "Start with more events"},
     {0},
 };
 

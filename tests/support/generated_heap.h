@@ -15,10 +15,10 @@ struct hoard {
     } pieces[HOARD_BLOCKS];
 };
 
-void declare_hoard(kw_setup *setup);
+void declare_hoard(kw_setup *setup, bool marked);
 
 /* Returns a hash of all that it saw. */
-uint64_t use_hoard(kw_context *context, uint64_t seed, struct hoard *hoard);
+uint64_t use_hoard(kw_context *context, uint64_t seed, struct hoard *hoard, bool marked);
 
 bool hoard_is_whole(const struct hoard *hoard);
 uint64_t hoard_bytes(const struct hoard *hoard);

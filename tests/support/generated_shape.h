@@ -29,7 +29,7 @@ struct message {
 struct outflow {
     uint64_t messages;
     uint64_t token_sum;
-    uint64_t zero_delays;
+    uint64_t zero_delays, least_delays;
     uint64_t cancelled, cancelled_at_once, late_timers;
 };
 
@@ -66,7 +66,7 @@ struct note {
 /* One per LP, since the commits of different LPs may overlap. */
 struct account {
     uint64_t commits, hash, history, token_balance;
-    uint64_t broken_links, ties, zero_delays, widest_fan_out;
+    uint64_t broken_links, ties, zero_delays, least_delays, widest_fan_out;
     uint64_t fired, cancelled, cancelled_at_once, late_timers, ranked, stops;
     uint64_t heap_bytes, heaps_emptied;
     uint32_t order;
@@ -87,6 +87,9 @@ struct shape {
     bool timers, priorities, exact, stops, heap, errors;
     double span, skew;
     bool learns, faults;
+    bool marked_heap, breaks;
+    double lookahead;
+    uint64_t crowd;
 
     uint32_t shared_names;
     uint32_t lps, keepers, max_fan_out, generations;

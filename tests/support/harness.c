@@ -227,6 +227,18 @@ void assert_matches(const struct run *run, const struct run *reference)
                  count(run, "committed_events") + count(run, "rolled_back_events"));
 }
 
+void assert_mean_peak_limit(const struct run *run)
+{
+    const double rounding = 1 + 1e-9;
+    if (!is_null(run, "mean_buffers"))
+        assert_run(run, real(run, "mean_buffers") <= (double)count(run, "peak_buffers") * rounding);
+    if (!is_null(run, "mean_bytes"))
+        assert_run(run, real(run, "mean_bytes") <= (double)count(run, "peak_bytes") * rounding);
+    assert_run(run, count(run, "peak_buffers") <= count(run, "memory_limit"));
+    if (!is_null(run, "memory_limit_bytes"))
+        assert_run(run, count(run, "peak_bytes") <= count(run, "memory_limit_bytes"));
+}
+
 const struct run *assert_matches_sequential(const kw_model *model, const char *options, ...)
 {
     char shared[OPTIONS_BYTES];

@@ -55,6 +55,9 @@ void assert_same_history(const struct run *run, const struct run *reference);
 /* They also ended in the same way, and `run` kept to its limit and accounts for every event. */
 void assert_matches(const struct run *run, const struct run *reference);
 
+/* The mean memory is at most the peak, and the peak at most the limit, in both units. */
+void assert_mean_peak_limit(const struct run *run);
+
 /* Every parallel engine matches a successful sequential run, both with no limit and in
  * sequential memory. Returns the sequential run. */
 const struct run *assert_matches_sequential(const kw_model *model, const char *options, ...)

@@ -85,22 +85,11 @@ static void check_limits_in_bytes(engine_drawer *draw_engine, kw_rng *rng, const
                       KW_OUT_OF_MEMORY);
 }
 
-static uint64_t hash_of_file(const char *path)
-{
-    FILE *file = fopen(path, "re");
-    assert_non_null(file);
-    uint64_t hash = 0;
-    for (int byte; (byte = getc_unlocked(file)) != EOF;)
-        hash = (hash ^ (uint64_t)byte) * 0x100000001b3;
-    assert_int_equal(fclose(file), 0);
-    return hash;
-}
-
 /* Models with a `log` also commit in order. */
 static void check_moves(engine_drawer *draw_engine, kw_rng *rng, const char *model, const char *log)
 {
     const struct run *reference = run(model_for(model), "%s --engine sequential", model);
-    const uint64_t logged = log ? hash_of_file(log) : 0;
+    const uint64_t logged = log ? file_checksum(log) : 0;
     const uint64_t buffers = count(reference, "sequential_buffers"),
                    bytes = count(reference, "sequential_bytes");
     const struct {
@@ -118,7 +107,7 @@ static void check_moves(engine_drawer *draw_engine, kw_rng *rng, const char *mod
         assert_matches(drawn, reference);
         if (status_of(reference) != KW_OK)
             assert_text(drawn, "message", text(reference, "message"));
-        assert_run(drawn, !log || hash_of_file(log) == logged);
+        assert_run(drawn, !log || file_checksum(log) == logged);
         assert_run(drawn, count(drawn, "peak_buffers") >= buffers);
         assert_run(drawn, count(drawn, "peak_bytes") >= bytes);
         if (limits[i].unit[0] && bytes)
@@ -189,19 +178,20 @@ static void check_against(engine_drawer *draw_engine, uint64_t seed, const char 
     check_mappings(draw_engine, &rng, model);
 }
 
-/* A quarter of the models have none, since the kernel has quicker paths for those. */
-static void add_features(char *model, uint64_t seed)
+void add_features(char *model, uint64_t seed)
 {
     kw_rng rng = {.key = ~seed};
     const uint32_t kind = kw_random_below(&rng, 4), only = DRAW(&rng, features);
     for (size_t i = 0; i < LENGTH(features) && kind > 0; i++)
         if (kind == 1 ? i == only : kw_random_below(&rng, 3) > 0)
             stpcpy(stpcpy(strchr(model, 0), " "), features[i]);
+    if (has_option(model, "--heap") && !has_option(model, "--unmarked") && seed % 7 < 3)
+        stpcpy(strchr(model, 0), " --marked-heap");
 }
 
 void check_generated_model(engine_drawer *draw_engine, uint64_t seed)
 {
-    char model[240];
+    char model[260];
     (void)snprintf(model, sizeof model, "--shape %" PRIu64 " --seed %" PRIu64 "%s%s%s", seed, seed,
                    seed % 3 ? "" : " --objects true", seed % 2 ? "" : " --mixed true",
                    seed % 5 ? "" : " --unmarked true");
@@ -228,7 +218,7 @@ static void check_bare_model(engine_drawer *draw_engine, uint64_t number)
     check_against(draw_engine, ~number, model, reference);
 }
 
-void check_generated_models(engine_drawer *draw_engine)
+uint64_t try_seeds(engine_drawer *draw_engine, seed_checker *check, gap_counter *gaps)
 {
     const uint64_t first = from_environment("PROPERTY_SEED", 1);
     const uint64_t least = from_environment("PROPERTY_COUNT", DEFAULT_COUNT);
@@ -236,18 +226,28 @@ void check_generated_models(engine_drawer *draw_engine)
     /* One seed alone is a replay. Any other run goes on until it has exercised everything. */
     const bool covers = least > 1;
     uint64_t done = 0;
-    for (; done < least || (covers && done < MOST_TO_COVER && coverage_gaps(false) > 0); done++) {
+    for (; done < least || (covers && done < MOST_TO_COVER && gaps(false) > 0); done++) {
         const uint64_t seed = first + done;
         (void)snprintf(replay, sizeof replay, "PROPERTY_SEED=%" PRIu64 " PROPERTY_COUNT=1", seed);
-        check_generated_model(draw_engine, seed);
-        if (seed % SEEDS_PER_BARE_MODEL == 0)
-            check_bare_model(draw_engine, seed / SEEDS_PER_BARE_MODEL);
+        check(draw_engine, seed);
         forget_runs(NULL);
     }
     replay[0] = '\0';
-    print_coverage(done);
     if (covers)
-        assert_int_equal(coverage_gaps(true), 0);
+        assert_int_equal(gaps(true), 0);
+    return done;
+}
+
+static void check_both_families(engine_drawer *draw_engine, uint64_t seed)
+{
+    check_generated_model(draw_engine, seed);
+    if (seed % SEEDS_PER_BARE_MODEL == 0)
+        check_bare_model(draw_engine, seed / SEEDS_PER_BARE_MODEL);
+}
+
+void check_generated_models(engine_drawer *draw_engine)
+{
+    print_coverage(try_seeds(draw_engine, check_both_families, coverage_gaps));
 }
 
 int say_how_to_replay(void **state UNUSED)

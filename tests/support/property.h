@@ -4,6 +4,7 @@
 #pragma once
 
 #include <kneewarp/random.h>
+#include <stdbool.h>
 
 enum {
     ENGINE_OPTIONS_BYTES = 200
@@ -18,6 +19,21 @@ const char *draw_transport(kw_rng *rng);
 
 void check_generated_model(engine_drawer *draw_engine, uint64_t seed);
 void check_generated_models(engine_drawer *draw_engine);
+
+/* The same for models that declare a lookahead, in runs that have safe events. It writes files in
+ * the working directory. */
+void check_safe_models(engine_drawer *draw_engine);
+
+typedef void seed_checker(engine_drawer *draw_engine, uint64_t seed);
+/* Returns the number of things that no run has exercised yet. `prints` names each. */
+typedef uint32_t gap_counter(bool prints);
+
+/* Checks one seed after another until no gap is left, and returns how many it took. */
+uint64_t try_seeds(engine_drawer *draw_engine, seed_checker *check, gap_counter *gaps);
+
+/* Appends options for some features. A quarter of the models get none, since the kernel has quicker
+ * paths for those. */
+void add_features(char *model, uint64_t seed);
 
 /* The teardown for a test that calls it. */
 int say_how_to_replay(void **state);

@@ -18,7 +18,7 @@ static struct {
     uint64_t undone_with[LENGTH(features)][LENGTH(savers)], feats[LENGTH(feats)];
     uint64_t put_off, coasted, coasted_with_objects, pruned;
     bool modelled; /* real threads need not ever meet at an object, or roll back */
-    uint64_t crashed;
+    uint64_t crashed, undone_with_marked_heap;
     uint64_t runs, regenerated, ties, zero_delays, widest_fan_outs, extinctions;
 } seen;
 
@@ -82,6 +82,8 @@ static void cover_completion(const struct run *result, const struct draw *draw)
     seen.coasted_with_objects +=
         has_option(draw->model, "--objects") ? count(result, "coasted_events") : 0;
     seen.in_bytes[draw->saver] += draw->in_bytes ? count(result, "cancelbacks") : 0;
+    seen.undone_with_marked_heap +=
+        has_option(draw->model, "--marked-heap") ? count(result, "rolled_back_events") : 0;
     seen.crashed += has_crashed(result);
     seen.put_off += count(result, "put_off_events");
     seen.coasted += count(result, "coasted_events");
@@ -165,9 +167,18 @@ static struct {
     bool prints;
 } gaps;
 
-#define REQUIRE(condition) require(condition, #condition)
+void begin_requiring(bool prints)
+{
+    gaps.count = 0;
+    gaps.prints = prints;
+}
 
-static void require(bool holds, const char *condition)
+uint32_t unmet_requirements(void)
+{
+    return gaps.count;
+}
+
+void require(bool holds, const char *condition)
 {
     gaps.count += !holds;
     if (!holds && gaps.prints)
@@ -219,6 +230,7 @@ static void require_the_rest(void)
     REQUIRE(seen.coasted > 0 && seen.coasted_with_objects > 0 && seen.pruned > 0);
     REQUIRE(seen.put_off > 0 || !seen.modelled);
     REQUIRE(seen.crashed > 0 || !seen.modelled);
+    REQUIRE(seen.undone_with_marked_heap > 0);
     REQUIRE(seen.regenerated > 0);
     REQUIRE(seen.ties > 0);
     REQUIRE(seen.zero_delays > 0);
@@ -237,8 +249,7 @@ static void require_bare(const struct bare_coverage *kind)
 
 uint32_t coverage_gaps(bool prints)
 {
-    gaps.count = 0;
-    gaps.prints = prints;
+    begin_requiring(prints);
     require_moves();
     require_the_rest();
     for (size_t stateful = 0; stateful < 2; stateful++)
@@ -246,5 +257,5 @@ uint32_t coverage_gaps(bool prints)
             require_bare(&bare[stateful][payloads]);
     for (size_t saver = 0; saver < LENGTH(savers); saver++)
         REQUIRE(bare_undone[saver] > 0);
-    return gaps.count;
+    return unmet_requirements();
 }

@@ -19,3 +19,10 @@ void print_coverage(uint64_t models);
 
 /* The number of things that no run has exercised yet. `prints` names each. */
 uint32_t coverage_gaps(bool prints);
+
+/* Between these two calls, each REQUIRE that does not hold counts as a gap. */
+void begin_requiring(bool prints);
+uint32_t unmet_requirements(void);
+
+#define REQUIRE(condition) require(condition, #condition)
+void require(bool holds, const char *condition);

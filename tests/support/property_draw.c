@@ -43,7 +43,7 @@ const struct run *run_and_learn(const char *model)
     return run(model_for(model), "%s --engine sequential --learns", model);
 }
 
-static uint32_t draw_saver(kw_rng *rng, const char *model)
+uint32_t draw_saver(kw_rng *rng, const char *model)
 {
     /* Only a saver that copies leaves a bare model on its quick path. */
     if (has_option(model, "--bare") && kw_random_below(rng, 3))

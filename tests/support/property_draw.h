@@ -58,6 +58,9 @@ const kw_model *model_for(const char *options);
  * crash in any other state. */
 const struct run *run_and_learn(const char *model);
 
+/* Returns the index of a saver that the model can use. */
+uint32_t draw_saver(kw_rng *rng, const char *model);
+
 /* A limit of 0 is none. Its unit is "" for buffers, or "B". LPs move if `model` names a mapping. */
 const struct run *run_drawn(engine_drawer *draw_engine, kw_rng *rng, const char *model,
                             uint64_t limit, const char *unit, uint32_t protocol);
