@@ -172,7 +172,10 @@ static void check_progress(const struct checkpoints *checkpoints, struct outcome
 {
     if (!checkpoints->path || outcome->reached_stop_at)
         return;
-    if (outcome->status == KW_INTERRUPTED && !checkpoints->tried_at_stop)
+    if (outcome->states_lost) {
+        if (outcome->status == KW_TIME_LIMIT && outcome->checkpoints == 0)
+            fail_for_output(outcome, "the stop saved nothing to '%.120s'", checkpoints->path);
+    } else if (outcome->status == KW_INTERRUPTED && !checkpoints->tried_at_stop)
         add_warning(outcome,
                     "nothing was saved to '%.120s', since the run had not begun its events",
                     checkpoints->path);

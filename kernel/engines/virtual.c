@@ -3,6 +3,7 @@
  * only advances time and carries messages. */
 #include "kernel/engines/engines.h"
 
+#include "base/clock.h"
 #include "kernel/checkpoint/save.h"
 #include "kernel/engines/jitter.h"
 #include "kernel/engines/step_queue.h"
@@ -32,6 +33,7 @@ struct virtual_engine {
     struct processor *processors;
     struct step_queue steps;
     struct jitter jitter;
+    double stop_asked_at; /* In real seconds. */
     struct locked_model inboxes;
     struct escape escape;
     struct guard guard;
@@ -254,16 +256,26 @@ static void step(struct virtual_engine *engine)
     book_next_step(engine, pe);
 }
 
+/* Before it can stop, the run may have to go on until GVT has passed the events that cannot be
+ * undone. Meanwhile the request to stop is repeated, so that a pause can give up if that takes too
+ * long. It is repeated only now and then, because a PE that is paused at every step can never
+ * finish an event's work. */
+static bool should_ask_to_stop(struct virtual_engine *engine, bool catches_up)
+{
+    const double period = 0.02, now = clock_coarse_seconds();
+    if (engine->warp.gvt.stop != KW_OK && (!catches_up || now < engine->stop_asked_at + period))
+        return false;
+    engine->stop_asked_at = now;
+    return true;
+}
+
 static void poll(struct virtual_engine *engine)
 {
     struct warp *warp = &engine->warp;
     const kw_status stop =
         watch_poll(&engine->watch, warp->gvt.progress_time, warp->gvt.progress_events);
-    /* Before it can stop, the run may have to go on until GVT has passed the events that cannot be
-     * undone. Meanwhile the request to stop is repeated, so that a pause can give up if that takes
-     * too long. */
     const bool catches_up = warp->pause.catch_up_to.time < INFINITY;
-    if (stop != KW_OK ? warp->gvt.stop == KW_OK || (catches_up && !pause_wanted(warp))
+    if (stop != KW_OK ? should_ask_to_stop(engine, catches_up)
                       : checkpoint_is_due(engine->plan) && !pause_wanted(warp) && !catches_up) {
         pause_to_stop(warp, stop);
         const double now = step_queue_time_of(&engine->steps, step_queue_first(&engine->steps));

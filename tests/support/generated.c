@@ -221,7 +221,8 @@ static void use_extras(kw_context *context)
     if (shape->timers)
         use_timers(context, message->generations, &note->sent);
     if (shape->heap) {
-        note->heap_bytes = use_hoard(context, state->hash, &state->extras.hoard, shape->marked_heap);
+        note->heap_bytes =
+            use_hoard(context, state->hash, &state->extras.hoard, shape->marked_heap);
         state->hash = mix(state->hash, note->heap_bytes);
     }
     /* It depends on the state, so speculation often stops where the real run does not. */
