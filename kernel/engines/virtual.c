@@ -213,8 +213,10 @@ static struct amount all_in_use(const struct warp *warp)
 static struct amount high_of_step(const struct meter *meter, struct amount high_before)
 {
     const struct amount high = meter->high_of_span, used = *meter->used;
-    return (struct amount){high.buffers > high_before.buffers ? high.buffers : used.buffers,
-                           high.bytes > high_before.bytes ? high.bytes : used.bytes};
+    struct amount most = {high.buffers > high_before.buffers ? high.buffers : used.buffers,
+                          high.bytes > high_before.bytes ? high.bytes : used.bytes};
+    amount_raise_to(&most, meter->high_of_batch);
+    return most;
 }
 
 static void step(struct virtual_engine *engine)
@@ -238,6 +240,7 @@ static void step(struct virtual_engine *engine)
     struct contention *contention = &pe->context.stock.contention;
     *contention = (struct contention){meter->machine->seconds[COST_LOCK], .step_began = start,
                                       .waits = contention->waits};
+    meter_begin_batch(meter);
     processor->state = pe_step(pe);
     spend(meter, TIME_MEMORY, contention->owed);
     if (engine->plan->jitter) {

@@ -33,6 +33,8 @@ struct meter {
      * rounds. The sum of the PEs' highs over a span therefore bounds the memory in use in that
      * time. */
     struct amount high_since_report, high_of_span, high_of_last_span;
+    /* Safe events are freed as they run, so `used` may be at its highest within a batch. */
+    struct amount high_of_batch;
 };
 
 static inline double meter_now(const struct meter *meter)
@@ -52,6 +54,23 @@ static inline void meter_settle(struct meter *meter, double now)
     amount_raise_to(&meter->high_since_report, used);
     amount_raise_to(&meter->high_of_span, used);
     meter->since = now;
+}
+
+static inline void meter_begin_batch(struct meter *meter)
+{
+    meter->high_of_batch = *meter->used;
+}
+
+/* Call this when a safe event has taken all that it needs, and has freed nothing yet. */
+static ALWAYS_INLINE void meter_note_event(struct meter *meter, struct amount used)
+{
+    amount_raise_to(&meter->high_of_batch, used);
+}
+
+static inline void meter_end_batch(struct meter *meter)
+{
+    amount_raise_to(&meter->high_since_report, meter->high_of_batch);
+    amount_raise_to(&meter->high_of_span, meter->high_of_batch);
 }
 
 /* Resets the high-water marks after memory has been moved from one PE's count to another's, so that

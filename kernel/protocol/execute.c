@@ -153,6 +153,7 @@ static ALWAYS_INLINE void finish_safe_event(struct pe *pe, struct event *event,
         (struct trail_entry){event->key, effects->work, event->lp, effects->late_sends};
     if (!form.bare && unlikely(constants->observed))
         trail_copy(trail, context, event);
+    meter_note_event(&pe->meter, context->stock.used);
     send_events(pe, effects->child, false, !form.simple);
     if (!form.simple) {
         const struct amount freed = amount_sum(context_commit_facilities(context).events,
@@ -384,6 +385,7 @@ uint32_t execute_safe_batch(struct pe *pe, uint32_t most, double horizon)
     protocol->batch_is_safe = true;
     meter_switch(&pe->meter, TIME_EVENT);
 
+    meter_begin_batch(&pe->meter);
     const size_t before = protocol->trail.count;
     const bool simple = world_is_simple(world) && !world->undo.coasts;
     const bool returned = guard_call(&pe->context, NULL,
@@ -391,6 +393,7 @@ uint32_t execute_safe_batch(struct pe *pe, uint32_t most, double horizon)
                                      : world_is_bare(world) ? run_safe_bare
                                                             : run_safe_simple,
                                      &(struct batch_request){pe, most, horizon});
+    meter_end_batch(&pe->meter);
     const uint32_t ran = (uint32_t)(protocol->trail.count - before);
     protocol->counters.processed += ran;
     if (unlikely(!returned)) {
