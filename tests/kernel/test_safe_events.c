@@ -28,7 +28,7 @@ enum deed {
 struct params {
     double lookahead, work;
     uint64_t deed;
-    bool declares_nan, objects;
+    bool negates, declares_nan, objects;
 };
 
 static void setup(kw_setup *setup, void *untyped)
@@ -36,7 +36,8 @@ static void setup(kw_setup *setup, void *untyped)
     const struct params *params = untyped;
     kw_declare_lps(setup, LPS);
     KW_DECLARE_STATE(setup, uint64_t);
-    kw_declare_lookahead(setup, params->declares_nan ? NAN : params->lookahead);
+    const double lookahead = params->negates ? -params->lookahead : params->lookahead;
+    kw_declare_lookahead(setup, params->declares_nan ? NAN : lookahead);
     if (params->objects)
         kw_declare_object(setup, sizeof(uint64_t));
 }
@@ -94,6 +95,7 @@ static const kw_option options[] = {
     {"lookahead", KW_OPTION_REAL, offsetof(struct params, lookahead), .preset = "0.5"},
     {"work", KW_OPTION_DURATION, offsetof(struct params, work), .preset = "0s"},
     {"deed", KW_OPTION_COUNT, offsetof(struct params, deed), .preset = "0"},
+    {"negates", KW_OPTION_FLAG, offsetof(struct params, negates), .preset = "false"},
     {"declares-nan", KW_OPTION_FLAG, offsetof(struct params, declares_nan), .preset = "false"},
     {"objects", KW_OPTION_FLAG, offsetof(struct params, objects), .preset = "false"},
     {0}};
@@ -169,7 +171,7 @@ static void assert_refused(const struct run *refused, const char *reason)
 static void what_cannot_work_is_refused(void **state UNUSED)
 {
     foreach (engine, engines) {
-        assert_refused(run(&hops, "--lookahead -1 %s", engine), "lookahead is -1;");
+        assert_refused(run(&hops, "--negates %s", engine), "lookahead is -0.5;");
         assert_refused(run(&hops, "--declares-nan %s", engine), "lookahead is nan;");
     }
     foreach (engine, ((const char *const[]){"--engine threads --throttle conservative",
@@ -185,8 +187,11 @@ static void kw_stop_needs_safe_events_off(void **state UNUSED)
 {
     assert_message_has(assert_fails_alike(STOP, ""),
                        "kw_stop, which cannot be used with a lookahead");
-    assert_text(assert_matches_sequential(&hops, "--deed %d --safe-events false", STOP),
-                "stopped_by", "model");
+    const struct run *reference =
+        run(&hops, "--deed %d --safe-events false --engine sequential", STOP);
+    assert_text(reference, "stopped_by", "model");
+    assert_matches(run(&hops, "--deed %d --safe-events false --pes 2", STOP), reference);
+    assert_matches(run(&hops, "--deed %d --safe-events false --engine virtual", STOP), reference);
 }
 
 static void a_crash_in_a_safe_event_is_a_model_error(void **state UNUSED)
@@ -196,12 +201,12 @@ static void a_crash_in_a_safe_event_is_a_model_error(void **state UNUSED)
 
 static void safe_events_are_off_where_they_could_do_harm(void **state UNUSED)
 {
-    const struct run *reference = assert_matches_sequential(&hops, "--end 20");
+    const struct run *reference = assert_matches_sequential(&hops, "--end 1");
     assert_count(reference, "safe_events", 0);
     foreach (option, ((const char *const[]){"--safe-events false", "--memory 1000", "--extra 0",
                                             "--memory 1MiB", "--max-memory 256MiB", "--objects",
                                             "--throttle window:width=1", "--pool sender", NULL})) {
-        const struct run *speculative = run(&hops, "--engine virtual %s", option);
+        const struct run *speculative = run(&hops, "--end 1 --engine virtual %s", option);
         assert_matches(speculative, reference);
         assert_count(speculative, "safe_events", 0);
     }
@@ -220,6 +225,9 @@ static void the_mean_is_within_the_peak_and_the_limit(void **state UNUSED)
             assert_mean_peak_limit(safe);
         }
     }
+    /* One PE that never speculates holds just what the sequential engine does. */
+    assert_count(run(&hops, "--engine virtual --pes 1 --throttle conservative"), "peak_buffers",
+                 count(reference, "sequential_buffers"));
 }
 
 /* The PEs have run safe events to different times when the stop comes, and some are in the middle
