@@ -173,7 +173,7 @@ static void draw_model(struct trial *trial, uint64_t seed)
     /* Sums with the first three are exact. The last is too small to change any time but zero. */
     static const char *const lookaheads[] = {"0.25", "1", "2", "0.1", "0.7", "1e-30"};
     const bool bare = seed % 3 == 0;
-    /* A crowd gives a batch enough sends to fill bundles. */
+    /* A crowd gives a batch enough sends to fill packets. */
     const char *crowd = one_in(trial, 3, " --crowd 60");
     const char *lookahead = lookaheads[DRAW(&trial->rng, lookaheads)];
     char *end =
