@@ -10,7 +10,8 @@ static __attribute__((constructor)) void announce(void)
 
 static bool may_be_undone(void)
 {
-    return this_call()->phase == PHASE_EVENT && kw_ross_pass.undoes;
+    const struct call *call = this_call();
+    return call->phase == PHASE_EVENT && call->undoes;
 }
 
 static char *attach(bool is_text, size_t size)

@@ -114,6 +114,7 @@ void kw_ross_declare(kw_setup *setup)
                   gid);
 
     kw_declare_foreign(setup, g_tw_ts_end, pass->undoes && (pass->commits || pass->attaches));
+    kw_declare_commits_alone(setup);
     kw_declare_lps(setup, kw_ross_lps.count);
     if (uses_lookahead)
         kw_declare_lookahead(setup, g_tw_lookahead);

@@ -23,6 +23,13 @@ void kw_declare_foreign(kw_setup *setup, double end, bool commits)
     }
 }
 
+void kw_declare_commits_alone(kw_setup *setup)
+{
+    const struct plan *plan = setup->world->plan;
+    setup->world->unobserved_alone = plan->engine != ENGINE_SEQUENTIAL &&
+                                     !plan_observes_commits(plan) && !plan->sheets[SHEET_EVENTS];
+}
+
 bool kw_runs_alone(const kw_context *context)
 {
     /* An event's context is the start of its PE. The sequential engine's PE has no warp. */

@@ -147,7 +147,8 @@ struct world {
     /* A commit has more to do than free the event: it feeds the digest, the model or modelled
      * time. */
     bool observed;
-    bool tells; /* A commit must call the model's `commit` or write to the event log. */
+    bool unobserved_alone; /* It has nothing more to do while one PE runs alone. */
+    bool tells;            /* A commit must call the model's `commit` or write to the event log. */
     /* The engine is parallel, and must call `commit` and write the event log in key order. */
     bool orders_commits;
 

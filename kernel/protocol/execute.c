@@ -256,6 +256,8 @@ static ALWAYS_INLINE void run_events(const struct batch_request *request, struct
     struct batch_state batch = {.most = request->most,
                                 .watched = pe->meter.machine || pe->observe.regeneration.used,
                                 .constants = commit_constants_of(pe->context.world)};
+    if (form.undo == UNDO_NONE && !form.safe && pe->context.world->unobserved_alone)
+        batch.constants.observed = false;
     struct charges charges = {0};
     while (batch.ran < batch.most) {
         struct event *event = pending_first(pending);

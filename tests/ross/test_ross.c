@@ -109,6 +109,21 @@ static void every_engine_prints_the_sequential_output(UNUSED void **state)
     }
 }
 
+/* With no digest, a PE that runs alone leaves commits and output to the handler. */
+static void output_stays_in_order_while_pes_come_and_go(UNUSED void **state)
+{
+    use("clinic");
+    process_expect(&process, 0, "--synch=1 --chatty --end=60");
+    char *expected = clinic_output();
+    foreach (engine, ((const char *[]){"--synch=3", "--pes=2 --mapping=shuffle", NULL})) {
+        process_expect(&process, 0, "%s --chatty --end=60", engine);
+        char *found = clinic_output();
+        assert_string_equal(found, expected);
+        free(found);
+    }
+    free(expected);
+}
+
 static void a_promised_lookahead_makes_events_safe(UNUSED void **state)
 {
     static const char *const engines[] = {"--pes=2",
@@ -334,6 +349,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_numbers_are_those_of_ross),
         cmocka_unit_test(every_engine_prints_the_sequential_output),
+        cmocka_unit_test(output_stays_in_order_while_pes_come_and_go),
         SWEEP_TEST(a_promised_lookahead_makes_events_safe),
         cmocka_unit_test(a_broken_lookahead_is_a_model_error),
         SWEEP_TEST(rehearsals_leave_no_trace),

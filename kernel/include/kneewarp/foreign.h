@@ -30,6 +30,10 @@ KW_API void kw_declare_foreign(kw_setup *setup, double end, bool commits);
  * Call it in `event`. */
 KW_API bool kw_runs_alone(const kw_context *context);
 
+/* Promises that `event` commits an event itself whenever kw_runs_alone is true. The kernel then
+ * need not call the model's `commit` for that event. */
+KW_API void kw_declare_commits_alone(kw_setup *setup);
+
 /* Does what kw_main does, but the `run` command passes its result to `observe` before printing
  * it. */
 KW_API int kw_main_observed(int argc, char **argv, const kw_program *program,
