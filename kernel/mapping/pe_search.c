@@ -46,6 +46,9 @@ static const double least_remainder = 10;
 /* No routine trial starts in a period in which the number of pending events passes its previous
  * peak by this factor. The model itself is then changing the rate, so a trial would say little. */
 static const double fast_growth = 1.03;
+/* While they grow, PEs wait for each other's page faults, and giving up a PE is dear to reverse. So
+ * the settled count is then taken to be losing time only if its estimated speedup is below this. */
+static const double growing_ceiling = 0.6;
 /* Events run more slowly among several PEs than on one, since cache lines must travel. Until the
  * first trial has ended, the share `likely_overhead` of an event's time is put down to that, up to
  * `most_likely_overhead_seconds` for each event. */
@@ -232,6 +235,11 @@ static void update_rate(struct pe_search *search, const struct period *period)
         search->rate += (period->rate - search->rate) * period->seconds / search->averaged_seconds;
 }
 
+static bool population_grows(const struct pe_search *search, const struct period *period)
+{
+    return period->hand_over > fast_growth * search->dearest_hand_over;
+}
+
 /* Updates `arrears`, the time that the settled count seems to have lost to a better count, with
  * this period's loss or gain. */
 static void update_arrears(struct pe_search *search, const struct period *period)
@@ -241,7 +249,8 @@ static void update_arrears(struct pe_search *search, const struct period *period
             ? 0
             : most_likely_overhead_seconds /
                   fmax(period->event_seconds, most_likely_overhead_seconds / likely_overhead);
-    const double speedup = period->ceiling * (1 - overhead);
+    const double speedup = population_grows(search, period) ? period->ceiling / growing_ceiling
+                                                            : period->ceiling * (1 - overhead);
     const double bar =
         search->rival_rate * (search->settled > 1 ? behind_share : behind_share_alone);
     double lost = bar > 0 ? time_lost(period, bar) : -INFINITY;
@@ -253,7 +262,7 @@ static void update_arrears(struct pe_search *search, const struct period *period
 static bool trial_is_due(const struct pe_search *search, const struct period *period)
 {
     const double cost = fmax(search->trial.cost, likely_trial_cost(search, period));
-    if (period->hand_over > fast_growth * search->dearest_hand_over ||
+    if (population_grows(search, period) ||
         period->run_length - period->now < least_remainder * cost)
         return false;
     if (search->trial.ended == 0) {
