@@ -32,6 +32,15 @@ void speculation_review(struct warp *warp, const kw_sample *sample)
     waiting_review(&warp->steer.waiting, &epoch, &prices);
 }
 
+/* A run that is there to test the kernel changes its choice at random, every few GVT rounds. */
+static enum speculation draw_speculation(const struct warp *warp)
+{
+    static const enum speculation choices[] = {SPECULATE_NEVER, SPECULATE_NEVER,
+                                               SPECULATE_BEYOND_HORIZON, SPECULATE_ALWAYS};
+    kw_rng rng = {.key = warp->world->plan->seed, .position = warp->gvt.rounds / 2};
+    return choices[kw_random_below(&rng, sizeof choices / sizeof *choices)];
+}
+
 enum speculation speculation_allowed(const struct warp *warp)
 {
     const struct budget *budget = &warp->steer.budget;
@@ -40,6 +49,9 @@ enum speculation speculation_allowed(const struct warp *warp)
     if (!warp->world->runs_safe_events ||
         budget->limit - budget->spare > LOAD(warp->pool.ceiling) / CEILING_PARTS)
         return SPECULATE_ALWAYS;
+    if (budget->adaptive &&
+        (warp->world->plan->jitter || warp->world->plan->mapping == MAPPING_SHUFFLE))
+        return draw_speculation(warp);
     /* A run with no controller adapts nothing, so it always speculates on events that are not
      * safe. */
     return warp->steer.waiting.speculates || !budget->adaptive ? SPECULATE_BEYOND_HORIZON

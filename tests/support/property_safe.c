@@ -114,10 +114,12 @@ static void check_limits(struct trial *trial, const struct run *reference)
     (void)snprintf(limit, sizeof limit, "--throttle conservative --memory %" PRIu64 "%s",
                    need + extra, unit);
     const struct run *conservative = run_safely(trial, trial->model, limit);
-    if (status_of(conservative) == KW_OUT_OF_MEMORY)
+    if (status_of(conservative) == KW_OUT_OF_MEMORY) {
+        assert_message_has(conservative, "With --throttle none");
         assert_mean_peak_limit(conservative);
-    else
+    } else {
         assert_same_ending(conservative, reference);
+    }
     cover_safe_limit(conservative, true);
 }
 
