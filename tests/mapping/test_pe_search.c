@@ -125,7 +125,7 @@ static void the_fastest_count_is_found_and_trials_cost_little(UNUSED void **stat
                  {thrashing, 8, 1}, {stuck, 2, 1},   {peaked, 8, 4}};
     peak = 4;
     for (size_t i = 0; i < LENGTH(cases); i++) {
-        struct course course = begin(cases[i].most, (struct model){cases[i].speed});
+        struct course course = begin(cases[i].most, (struct model){.speed = cases[i].speed});
         follow(&course, 10);
         assert_int_equal(course.search.settled, cases[i].best);
         assert_true(follow(&course, 30) > 0.99 * cases[i].speed(cases[i].best));
@@ -138,9 +138,10 @@ static void a_bad_count_costs_little_of_a_second(UNUSED void **state)
     const double hand_overs[] = {2e-4, 1e-3, 3e-3, 10e-3};
     for (size_t i = 0; i < LENGTH(hand_overs); i++) {
         for (uint32_t most = 2; most <= 8; most *= 4) {
-            struct course course =
-                begin(most, (struct model){thrashing, .hand_over = hand_overs[i],
-                                           .looks_busy = true, .run_length = 1.5});
+            struct course course = begin(most, (struct model){.speed = thrashing,
+                                                              .hand_over = hand_overs[i],
+                                                              .looks_busy = true,
+                                                              .run_length = 1.5});
             assert_true(follow(&course, 1) > 0.92);
         }
     }
@@ -148,22 +149,22 @@ static void a_bad_count_costs_little_of_a_second(UNUSED void **state)
 
 static void a_run_that_stands_still_sheds_at_once(UNUSED void **state)
 {
-    struct course course = begin(2, (struct model){stuck});
+    struct course course = begin(2, (struct model){.speed = stuck});
     assert_true(follow(&course, 1) > 0.95);
-    course = begin(2, (struct model){stuck, .looks_busy = true});
+    course = begin(2, (struct model){.speed = stuck, .looks_busy = true});
     assert_true(follow(&course, 1) > 0.9);
 }
 
 static void wasted_time_brings_a_dear_trial_forward(UNUSED void **state)
 {
-    struct course course = begin(2, (struct model){thrashing, .hand_over = 0.06});
+    struct course course = begin(2, (struct model){.speed = thrashing, .hand_over = 0.06});
     assert_true(follow(&course, 3) > 0.92);
 }
 
 static void a_small_difference_is_found_despite_cold_caches(UNUSED void **state)
 {
     struct course course =
-        begin(2, (struct model){slight_loss, .cold_seconds = 0.015, .looks_busy = true});
+        begin(2, (struct model){.speed = slight_loss, .cold_seconds = 0.015, .looks_busy = true});
     assert_true(follow(&course, 1) > 0.97);
     course.model.speed = slight_gain;
     follow(&course, 4);
@@ -175,14 +176,15 @@ static void a_gain_is_kept(UNUSED void **state)
 {
     const double rates[] = {1e3, 1e5, 1e7};
     for (size_t i = 0; i < LENGTH(rates); i++) {
-        struct course course = begin(2, (struct model){scaling, rates[i], .hand_over = 1e-3});
+        struct course course =
+            begin(2, (struct model){.speed = scaling, rates[i], .hand_over = 1e-3});
         assert_true(follow(&course, 1) > 0.97 * scaling(2));
     }
 }
 
 static void pes_that_gain_next_to_nothing_are_shed(UNUSED void **state)
 {
-    struct course course = begin(8, (struct model){level});
+    struct course course = begin(8, (struct model){.speed = level});
     follow(&course, 30);
     assert_int_equal(course.search.settled, 1);
 }
@@ -202,17 +204,17 @@ static void the_count_follows_a_model_that_changes(UNUSED void **state)
 
 static void a_short_run_does_not_pay_for_a_dear_trial(UNUSED void **state)
 {
-    struct course course = begin(8, (struct model){scaling, .hand_over = 0.1});
+    struct course course = begin(8, (struct model){.speed = scaling, .hand_over = 0.1});
     follow(&course, 2);
     assert_int_equal(course.changes, 0);
-    course = begin(8, (struct model){scaling, .hand_over = 0.005, .run_length = 0.2});
+    course = begin(8, (struct model){.speed = scaling, .hand_over = 0.005, .run_length = 0.2});
     follow(&course, 0.2);
     assert_int_equal(course.changes, 0);
 }
 
 static void no_trial_is_made_while_the_population_grows(UNUSED void **state)
 {
-    struct course course = begin(2, (struct model){scaling});
+    struct course course = begin(2, (struct model){.speed = scaling});
     for (int period = 0; period < 15; period++) {
         course.model.hand_over *= 1.2;
         follow(&course, 1e-3);
@@ -225,7 +227,7 @@ static void no_trial_is_made_while_the_population_grows(UNUSED void **state)
 /* A time-stepped model commits nothing while it sorts each step's events. */
 static void stalls_do_not_call_a_lone_pe_into_doubt(UNUSED void **state)
 {
-    struct course course = begin(2, (struct model){thrashing, .hand_over = 0.06});
+    struct course course = begin(2, (struct model){.speed = thrashing, .hand_over = 0.06});
     follow(&course, 1);
     assert_int_equal(course.changes, 1);
     for (int step = 0; step < 10; step++) {
@@ -240,7 +242,7 @@ static void stalls_do_not_call_a_lone_pe_into_doubt(UNUSED void **state)
 /* One unlucky trial must not cost the run for long. */
 static void a_wrong_verdict_is_soon_put_right(UNUSED void **state)
 {
-    struct course course = begin(2, (struct model){thrashing});
+    struct course course = begin(2, (struct model){.speed = thrashing});
     while (course.search.settled == 2)
         follow(&course, 1e-3);
     course.model.speed = scaling;
@@ -252,7 +254,7 @@ static void the_search_settles_within_two_seconds_from_256_pes(UNUSED void **sta
 {
     for (peak = 1; peak <= 256; peak *= 2) {
         struct course course =
-            begin(256, (struct model){peaked, .hand_over = 2e-3, .looks_busy = true});
+            begin(256, (struct model){.speed = peaked, .hand_over = 2e-3, .looks_busy = true});
         follow(&course, 2);
         assert_int_equal(course.search.settled, peak);
         assert_true(follow(&course, 10) > 0.97 * peaked(peak));
