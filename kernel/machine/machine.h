@@ -3,7 +3,8 @@
 
 #include "memctl/topology.h"
 
-/* A sequential run pays only for the model's own work (its grain) and the first three costs. */
+/* A sequential run pays only for the model's own work (its grain), the first three costs, and
+ * COST_OBJECT. */
 enum cost {
     COST_EVENT,        /* Taking an event from the pending set and running an empty handler. */
     COST_LOCAL_SEND,   /* Taking a buffer, filling it and queueing it, for any send. */
@@ -22,9 +23,20 @@ enum cost {
     COST_GVT,    /* One PE's report of its local minimum for GVT. */
     COST_FOSSIL, /* Committing and freeing one event. */
     COST_SCAN,   /* Looking at one processed event in a PE's log, or at one PE's report. */
-    /* Every profile has the costs above. Those below are optional, and NaN if absent. */
+    /* Every profile has the costs above. Those below are optional, and 0 if absent unless their
+     * comments say otherwise. */
     COSTS,
-    COST_WAKE = COSTS, /* Sleeping on a lock or at a barrier, and being woken. */
+    COST_WAKE = COSTS, /* Sleeping and being woken. It is NaN if absent. */
+    COST_SPIN,  /* How long a waiting PE spins before it sleeps. If absent, it never sleeps. */
+    COST_BATCH, /* Beginning and ending a batch of events. */
+    COST_MAIL,  /* The receiver's cost for a look at its inbox that finds messages. */
+    /* Each side's cost for an event in a packet. If absent, the event is charged as a message. */
+    COST_PACKED,
+    COST_OBJECT,    /* One event's use of one shared object, apart from the locks. */
+    COST_HISTORY,   /* Keeping a committed event for periodic saving, and freeing it later. */
+    COST_COMMIT,    /* Putting one committed event in order for the model's `commit`. */
+    COST_SLAB_LOCK, /* Taking and releasing a lock on the slabs. PEs queue for the lock. */
+    COST_LEG,       /* Setting one PE going at the start of a leg. */
     ALL_COSTS
 };
 

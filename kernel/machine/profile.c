@@ -32,6 +32,15 @@ const char *const cost_names[ALL_COSTS] = {
     [COST_FOSSIL] = "fossil",
     [COST_SCAN] = "scan",
     [COST_WAKE] = "wake",
+    [COST_SPIN] = "spin",
+    [COST_BATCH] = "batch",
+    [COST_MAIL] = "mail",
+    [COST_PACKED] = "packed",
+    [COST_OBJECT] = "object",
+    [COST_HISTORY] = "history",
+    [COST_COMMIT] = "commit",
+    [COST_SLAB_LOCK] = "slab-lock",
+    [COST_LEG] = "leg",
 };
 
 /* The format is checked first, so that a profile from a later release is reported as such, and not
@@ -95,6 +104,14 @@ static bool read_cost(const struct inifile *file, const char *path, const char *
                      name, greatest_cost, entry->value);
 }
 
+/* Returns an optional cost that the profile leaves out. The required ones must have been read. */
+static double absent_cost(const struct machine *machine, size_t cost)
+{
+    if (cost == COST_PACKED)
+        return (machine->seconds[COST_REMOTE_SEND] + machine->seconds[COST_RECEIVE]) / 2;
+    return cost == COST_WAKE ? NAN : cost == COST_SPIN ? INFINITY : 0;
+}
+
 static bool parse(const char *path, const char *text, struct machine *machine, kw_error *error)
 {
     struct inifile file;
@@ -103,10 +120,13 @@ static bool parse(const char *path, const char *text, struct machine *machine, k
     for (size_t i = 0; sound && i < file.count; i++)
         sound = check_name(&file.entries[i], path, error);
     for (size_t cost = 0; sound && cost < ALL_COSTS; cost++) {
-        parsed.seconds[cost] = NAN;
         if (cost < COSTS || inifile_find(&file, "costs", cost_names[cost]))
             sound = read_cost(&file, path, cost_names[cost], &parsed.seconds[cost], error);
+        else
+            parsed.seconds[cost] = absent_cost(&parsed, cost);
     }
+    if (sound && isfinite(parsed.seconds[COST_SPIN]) && isnan(parsed.seconds[COST_WAKE]))
+        sound = reject_at(error, path, 0, "'spin' lets PEs sleep, so [costs] also needs 'wake'");
     sound = sound && layout_read(&file, path, &parsed, error);
     if (sound)
         *machine = parsed;

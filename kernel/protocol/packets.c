@@ -81,8 +81,7 @@ void packets_pack(struct pe *pe)
         }
         append(pe, to, envelope.message.event);
     }
-    /* The cost profiles have no price for a packet, so each event is charged as a message. */
-    meter_charge(&pe->meter, COST_REMOTE_SEND, count - kept);
+    meter_charge(&pe->meter, COST_PACKED, count - kept);
     pe->protocol.outbox_count = kept;
 }
 
@@ -116,6 +115,6 @@ void packets_unpack(struct pe *pe, const struct message *message, const struct m
             audit_messages(pe, &(struct message){.event = event, .time = event->key.time}, 1);
         pending_push(&pe->protocol.pending, event, header.key.time);
     }
-    meter_charge(&pe->meter, COST_RECEIVE, count - 1);
+    meter_charge(&pe->meter, COST_PACKED, count - 1);
     drop_block(pe, pe->context.stock.saved, message->event, size_class_of(PACKET_BYTES));
 }
