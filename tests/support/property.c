@@ -218,10 +218,11 @@ static void check_bare_model(engine_drawer *draw_engine, uint64_t number)
     check_against(draw_engine, ~number, model, reference);
 }
 
-uint64_t try_seeds(engine_drawer *draw_engine, seed_checker *check, gap_counter *gaps)
+uint64_t try_seeds(engine_drawer *draw_engine, uint64_t usual_count, seed_checker *check,
+                   gap_counter *gaps)
 {
     const uint64_t first = from_environment("PROPERTY_SEED", 1);
-    const uint64_t least = from_environment("PROPERTY_COUNT", DEFAULT_COUNT);
+    const uint64_t least = from_environment("PROPERTY_COUNT", usual_count);
     assert_true(least > 0);
     /* One seed alone is a replay. Any other run goes on until it has exercised everything. */
     const bool covers = least > 1;
@@ -247,7 +248,7 @@ static void check_both_families(engine_drawer *draw_engine, uint64_t seed)
 
 void check_generated_models(engine_drawer *draw_engine)
 {
-    print_coverage(try_seeds(draw_engine, check_both_families, coverage_gaps));
+    print_coverage(try_seeds(draw_engine, DEFAULT_COUNT, check_both_families, coverage_gaps));
 }
 
 int say_how_to_replay(void **state UNUSED)

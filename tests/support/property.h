@@ -28,8 +28,10 @@ typedef void seed_checker(engine_drawer *draw_engine, uint64_t seed);
 /* Returns the number of things that no run has exercised yet. `prints` names each. */
 typedef uint32_t gap_counter(bool prints);
 
-/* Checks one seed after another until no gap is left, and returns how many it took. */
-uint64_t try_seeds(engine_drawer *draw_engine, seed_checker *check, gap_counter *gaps);
+/* Checks `usual_count` seeds, or PROPERTY_COUNT, and then more until no gap is left. Returns how
+ * many it took. */
+uint64_t try_seeds(engine_drawer *draw_engine, uint64_t usual_count, seed_checker *check,
+                   gap_counter *gaps);
 
 /* Appends options for some features. A quarter of the models get none, since the kernel has quicker
  * paths for those. */

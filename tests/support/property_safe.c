@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 enum {
+    DEFAULT_COUNT = 30,
     MODEL_BYTES = 300,
     SPAN = 16,      /* of a generated model's virtual time */
     LONG_SPAN = 80, /* for a run that the clock is to cut short */
@@ -216,5 +217,6 @@ static void check_safe_model(engine_drawer *draw_engine, uint64_t seed)
 
 void check_safe_models(engine_drawer *draw_engine)
 {
-    print_safe_coverage(try_seeds(draw_engine, check_safe_model, safe_coverage_gaps));
+    print_safe_coverage(
+        try_seeds(draw_engine, DEFAULT_COUNT, check_safe_model, safe_coverage_gaps));
 }
