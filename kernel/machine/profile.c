@@ -104,8 +104,7 @@ static bool read_cost(const struct inifile *file, const char *path, const char *
                      name, greatest_cost, entry->value);
 }
 
-/* Returns an optional cost that the profile leaves out. The required ones must have been read. */
-static double absent_cost(const struct machine *machine, size_t cost)
+double profile_absent_cost(const struct machine *machine, size_t cost)
 {
     if (cost == COST_PACKED)
         return (machine->seconds[COST_REMOTE_SEND] + machine->seconds[COST_RECEIVE]) / 2;
@@ -123,7 +122,7 @@ static bool parse(const char *path, const char *text, struct machine *machine, k
         if (cost < COSTS || inifile_find(&file, "costs", cost_names[cost]))
             sound = read_cost(&file, path, cost_names[cost], &parsed.seconds[cost], error);
         else
-            parsed.seconds[cost] = absent_cost(&parsed, cost);
+            parsed.seconds[cost] = profile_absent_cost(&parsed, cost);
     }
     if (sound && isfinite(parsed.seconds[COST_SPIN]) && isnan(parsed.seconds[COST_WAKE]))
         sound = reject_at(error, path, 0, "'spin' lets PEs sleep, so [costs] also needs 'wake'");

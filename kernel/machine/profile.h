@@ -19,6 +19,9 @@ extern const struct built_in_profile built_in_profiles[];
 /* The keys of the [costs] section. */
 extern const char *const cost_names[ALL_COSTS];
 
+/* Returns an optional cost that a profile leaves out. `machine` must have the required costs. */
+double profile_absent_cost(const struct machine *machine, size_t cost);
+
 /* Loads the built-in profile of this name, or else the file at this path. It writes `machine` only
  * on success. */
 bool profile_load(const char *name, struct machine *machine, kw_error *error);
