@@ -94,6 +94,14 @@ bool gvt_learn(struct pe *pe, uint64_t round)
     return moved;
 }
 
+void gvt_close_peak(struct warp *warp)
+{
+    struct amount high = {0};
+    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
+        amount_add(&high, pe->meter.high_of_span);
+    amount_raise_to(&warp->gvt.peak_bound, high);
+}
+
 struct gvt_report gvt_restart(struct warp *warp)
 {
     struct gvt_report tally = {.least = KEY_LAST};

@@ -55,3 +55,7 @@ static inline void gvt_declare(struct warp *warp, struct key key)
 {
     warp->board.key = key;
 }
+
+/* Raises the bound on the peak memory to cover the time since the last GVT round, in which fossil
+ * collection may have taken memory for history. Call it when a leg has ended. */
+void gvt_close_peak(struct warp *warp);

@@ -1,4 +1,5 @@
 /* Turns what the PEs counted into the run's outcome. */
+#include "kernel/gvt/gvt.h"
 #include "kernel/model/stats.h"
 #include "kernel/observe/audit.h"
 #include "kernel/observe/locality.h"
@@ -138,11 +139,8 @@ void warp_conclude(struct warp *warp, double now)
             "its own LP, but such a write can go unseen, so check with --verify",
             outcome->counters.faults);
     outcome->committed_time = warp->board.key.time;
-    /* No GVT round reports what the last fossil collection took to keep as history. */
-    struct amount bound = {0};
-    for (const struct pe *pe = warp->pes; pe < warp->pes + warp->pe_total; pe++)
-        amount_add(&bound, pe->meter.high_of_span);
-    amount_raise_to(&bound, warp->gvt.peak_bound);
+    gvt_close_peak(warp);
+    struct amount bound = warp->gvt.peak_bound;
     int64_t *units = warp->world->limits.by_bytes ? &bound.bytes : &bound.buffers;
     *units = MIN(*units, warp->pool.peak_issued);
     bound.bytes = MIN(bound.bytes, (int64_t)world_most_bytes(warp->world, (uint64_t)bound.buffers));

@@ -52,6 +52,7 @@ static void rearrange(struct warp *warp, struct escape *escape)
     const struct world *world = warp->world;
     for (struct pe *pe = first; pe < first + warp->pe_total; pe++)
         pe_adopt(pe, escape);
+    gvt_close_peak(warp);
     meter_switch(&first->meter, TIME_MEMORY);
     /* Free the LPs' histories, which are the committed events kept for coasting forward. Their
      * memory is charged to the PEs that own the LPs now, and a PE that runs alone would not keep
