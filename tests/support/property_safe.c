@@ -68,10 +68,21 @@ static const struct run *run_sequentially(const char *model, const char *more)
     return run(model_for(model), "%s --engine sequential %s", model, more);
 }
 
+/* On the virtual engine the peak follows the order of the steps, and the mean follows modelled
+ * time. Under a seeded schedule, the mean of a very short run can then be the greater. */
+static void assert_memory_figures(const struct run *result)
+{
+    if (is_null(result, "schedule_seed"))
+        assert_mean_peak_limit(result);
+    assert_run(result, count(result, "peak_buffers") <= count(result, "memory_limit"));
+    if (!is_null(result, "memory_limit_bytes"))
+        assert_run(result, count(result, "peak_bytes") <= count(result, "memory_limit_bytes"));
+}
+
 static void assert_same_ending(const struct run *result, const struct run *reference)
 {
     assert_matches(result, reference);
-    assert_mean_peak_limit(result);
+    assert_memory_figures(result);
     assert_run(result, count(result, "safe_events") <= count(result, "committed_events"));
     if (status_of(reference) != KW_OK)
         assert_text(result, "message", text(reference, "message"));
@@ -117,7 +128,7 @@ static void check_limits(struct trial *trial, const struct run *reference)
     const struct run *conservative = run_safely(trial, trial->model, limit);
     if (status_of(conservative) == KW_OUT_OF_MEMORY) {
         assert_message_has(conservative, "With --throttle none");
-        assert_mean_peak_limit(conservative);
+        assert_memory_figures(conservative);
     } else {
         assert_same_ending(conservative, reference);
     }
