@@ -78,6 +78,36 @@ void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
     }
 }
 
+uint32_t os_count_cores(const char *root, const uint32_t *cpus, uint32_t count)
+{
+    bool met[OS_MAX_CPUS] = {0};
+    uint32_t cores = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t core = core_of(root, cpus[i]);
+        cores += !met[core];
+        met[core] = true;
+    }
+    return cores;
+}
+
+/* Linux lists the two first-level caches as index0 and index1, and the second level next. */
+static uint64_t read_cache_number(const char *root, uint32_t cpu, const char *file)
+{
+    char name[96];
+    snprintf(name, sizeof name, "sys/devices/system/cpu/cpu%u/cache/index2/%s", cpu, file);
+    return os_read_number(root, name, "", 0);
+}
+
+uint64_t os_cache_bytes(const char *root, uint32_t cpu)
+{
+    return 1024 * read_cache_number(root, cpu, "size");
+}
+
+uint64_t os_cache_line_bytes(const char *root, uint32_t cpu)
+{
+    return read_cache_number(root, cpu, "coherency_line_size");
+}
+
 /* In /proc/cpuinfo, x86 has "model name" and POWER has "cpu". ARM gives only a part number. */
 bool os_cpu_name(const char *root, char *name, size_t size)
 {

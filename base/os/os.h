@@ -28,6 +28,14 @@ uint32_t os_usable_cpus(const char *root);
  * twice. The order is otherwise kept. */
 void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count);
 
+/* Returns how many cores the listed CPUs belong to. */
+uint32_t os_count_cores(const char *root, const uint32_t *cpus, uint32_t count);
+
+/* These functions return the size of a CPU's second-level cache and of its lines, or 0 if the OS
+ * does not say. */
+uint64_t os_cache_bytes(const char *root, uint32_t cpu);
+uint64_t os_cache_line_bytes(const char *root, uint32_t cpu);
+
 /* Writes the first processor's model name from /proc/cpuinfo. Returns false if none is given. */
 bool os_cpu_name(const char *root, char *name, size_t size);
 

@@ -8,6 +8,9 @@ struct core_time {
     double latency; /* The time until the other core sees a write. */
     double lock;    /* The time to take and release a lock that the other core held last. */
     double barrier;
+    double line;       /* The time to read a cache line that the other core has written. */
+    double wake;       /* The time from asking that a sleeping thread be woken until it runs. */
+    uint32_t distance; /* The NUMA distance between the two cores. */
 };
 
 /* Measures on two of the process's CPUs, on separate cores if possible. The process must be allowed

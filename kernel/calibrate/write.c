@@ -1,6 +1,7 @@
 /* Writes a calibration as the text of a profile. */
 #include "kernel/calibrate/measure.h"
 #include "kernel/machine/profile.h"
+#include <inttypes.h>
 #include <locale.h>
 #include <math.h>
 #include <stdio.h>
@@ -22,13 +23,39 @@ static void write_costs(FILE *out, const struct calibration *calibration)
     for (size_t cost = 0; cost < ALL_COSTS; cost++) {
         if (!calibration->method[cost])
             continue;
-        fprintf(out, "\n# %s.\n%s = %.4gns", calibration->method[cost], cost_names[cost],
-                1e9 * calibration->machine.seconds[cost]);
+        const double seconds = calibration->machine.seconds[cost];
+        const bool micro = seconds >= 1e-6;
+        const double scale = micro ? 1e6 : 1e9;
+        fprintf(out, "\n# %s.\n%s = %.4g%s", calibration->method[cost], cost_names[cost],
+                scale * seconds, micro ? "us" : "ns");
         if (!isnan(calibration->low[cost]))
-            fprintf(out, "  # %.4g to %.4g", 1e9 * calibration->low[cost],
-                    1e9 * calibration->high[cost]);
+            fprintf(out, "  # %.4g to %.4g", scale * calibration->low[cost],
+                    scale * calibration->high[cost]);
         fputc('\n', out);
     }
+}
+
+static void write_topology(FILE *out, const struct topology *topology)
+{
+    fprintf(out,
+            "\n# The nodes and cores that the process may use, as the OS reports them.\n"
+            "[topology]\nnodes = %" PRIu32 "\ncores-per-node = %" PRIu32 "\n",
+            topology->nodes, topology->cores_per_node);
+    for (uint32_t from = 0; from < topology->nodes; from++) {
+        fprintf(out, "node-%" PRIu32 " =", from);
+        for (uint32_t to = 0; to < topology->nodes; to++)
+            fprintf(out, " %d", topology->distance[from][to]);
+        fputc('\n', out);
+    }
+}
+
+static void write_cache(FILE *out, const struct cache *cache)
+{
+    fprintf(out,
+            "\n# A core's second-level cache. It has no prices, since the costs above include the\n"
+            "# misses of the runs that were timed.\n"
+            "[cache]\nbytes = %" PRIu64 "\nline-bytes = %" PRIu64 "\n",
+            cache->bytes, cache->line_bytes);
 }
 
 static void write_profile(FILE *out, const struct calibration *calibration,
@@ -44,6 +71,10 @@ static void write_profile(FILE *out, const struct calibration *calibration,
         write_comment(out, extra_heading);
     fprintf(out, "\nformat = %d\n", PROFILE_FORMAT);
     write_costs(out, calibration);
+    if (calibration->machine.topology.nodes)
+        write_topology(out, &calibration->machine.topology);
+    if (calibration->machine.cache.bytes)
+        write_cache(out, &calibration->machine.cache);
 }
 
 char *calibration_text(const struct calibration *calibration, const char *extra_heading)

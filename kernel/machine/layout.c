@@ -8,7 +8,6 @@
 #include <string.h>
 
 enum {
-    MOST_CORES = 1024,
     LEAST_PAGE = 1024,
     GREATEST_PAGE = 1 << 30
 };
@@ -93,7 +92,7 @@ static bool read_topology(struct reader *reader, struct machine *machine)
 {
     uint64_t nodes = 0, cores = 0;
     bool sound = count(reader, "nodes", 1, MAX_MODELLED_NODES, &nodes) &&
-                 count(reader, "cores-per-node", 1, MOST_CORES, &cores);
+                 count(reader, "cores-per-node", 1, LAYOUT_MOST_CORES, &cores);
     machine->topology.nodes = (uint32_t)nodes;
     machine->topology.cores_per_node = (uint32_t)cores;
     for (uint32_t node = 0; sound && node < nodes; node++)
@@ -104,9 +103,13 @@ static bool read_topology(struct reader *reader, struct machine *machine)
 static bool read_cache(struct reader *reader, struct machine *machine)
 {
     struct cache *cache = &machine->cache;
-    return count(reader, "bytes", 1, UINT64_MAX, &cache->bytes) &&
-           count(reader, "line-bytes", 1, LEAST_PAGE, &cache->line_bytes) &&
-           duration(reader, "transfer", &cache->transfer) &&
+    if (!count(reader, "bytes", 1, UINT64_MAX, &cache->bytes) ||
+        !count(reader, "line-bytes", 1, LEAST_PAGE, &cache->line_bytes))
+        return false;
+    cache->priced = first_unused(reader) != NULL;
+    if (!cache->priced)
+        return true;
+    return duration(reader, "transfer", &cache->transfer) &&
            duration(reader, "memory-miss", &cache->memory_miss) &&
            count(reader, "pages", 1, UINT64_MAX, &cache->pages) &&
            count(reader, "page-bytes", LEAST_PAGE, GREATEST_PAGE, &cache->page_bytes) &&

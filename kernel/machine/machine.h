@@ -43,6 +43,8 @@ enum cost {
 /* Each PE's cache and TLB. All fields are zero if the profile has no [cache] section. */
 struct cache {
     uint64_t bytes, line_bytes;
+    /* Whether misses are charged, at the prices below. If not, the other costs include them. */
+    bool priced;
     /* The seconds to fetch a line from another cache, and from memory, within one node. */
     double transfer, memory_miss;
     uint64_t pages, page_bytes;

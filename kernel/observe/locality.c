@@ -72,7 +72,7 @@ static void touch(struct pe *pe, void *buffer)
     const uint32_t home = page_node(pe, buffer, offset / page_bytes);
     pe->observe.locality.touches++;
     pe->observe.locality.away += home != node_of(pe);
-    if (!pe->meter.machine || !pe->meter.machine->cache.line_bytes)
+    if (!pe->meter.machine || !pe->meter.machine->cache.priced)
         return;
     const uint64_t line = pe->meter.machine->cache.line_bytes, lines = (bytes + line - 1) / line;
     struct footprint *last = &label->footprints[slab_index(slab, buffer)];

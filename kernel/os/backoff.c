@@ -8,9 +8,6 @@
 #include <unistd.h>
 
 enum {
-    /* A waiting thread spins or yields for this long before it sleeps. That is a few times the cost
-     * of being woken. */
-    AWAKE_NS = 200000,
     NAP_NS = 1000000,
     /* A yield that takes SLOW_YIELD_NS gave another program a whole time slice. A sleeping
      * thread gets the core back sooner, so the thread then sleeps instead of yielding for

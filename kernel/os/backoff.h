@@ -6,6 +6,12 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+enum {
+    /* A waiting thread spins or yields for this long before it sleeps. That is a few times the cost
+     * of being woken. */
+    AWAKE_NS = 200000
+};
+
 /* The state for waking sleeping threads, which all threads share. Neither field orders other
  * memory, since a missed wake-up costs only one short sleep. */
 struct sleepers {

@@ -71,7 +71,7 @@ static void choose_placer(struct warp *warp, uint32_t node_count)
 {
     const struct plan *plan = warp->world->plan;
     const bool modelled = plan->engine == ENGINE_VIRTUAL;
-    const bool cached = modelled && plan->machine.cache.line_bytes;
+    const bool cached = modelled && plan->machine.cache.priced;
     const bool tracked = cached || plan->locality;
     const size_t page = modelled ? MODELLED_PAGE : os_page_bytes();
     /* With one NUMA node there is nothing to bind, and a warning that the system refused the

@@ -174,6 +174,11 @@ static void separate_cores_come_before_siblings(void **state)
     const uint32_t spread[] = {1, 2, 5, 6, 3, 2000, 4};
     os_spread_over_cores(*state, cpus, LENGTH(cpus));
     assert_memory_equal(cpus, spread, sizeof spread);
+    assert_int_equal(os_count_cores(*state, cpus, LENGTH(cpus)), 4);
+
+    put(*state, "sys/devices/system/cpu/cpu1/cache/index2/size", "512K\n");
+    assert_int_equal(os_cache_bytes(*state, 1), 512 << 10);
+    assert_int_equal(os_cache_line_bytes(*state, 1), 0);
 }
 
 static void pinning_narrows_the_allowed_cpus(UNUSED void **state)

@@ -3,6 +3,7 @@
 #include "kernel/machine/profile.h"
 #include "tests/support/process.h"
 #include "tests/support/scratch.h"
+#include <math.h>
 
 static void check_calibration(void)
 {
@@ -18,6 +19,10 @@ static void check_calibration(void)
                                        COST_GVT,   COST_FOSSIL,  COST_SCAN};
     for (size_t i = 0; i < LENGTH(direct); i++)
         assert_true(machine.seconds[direct[i]] > 0);
+    const bool two_cpus = os_allowed_cpus(NULL, 0) > 1;
+    assert_int_equal(machine.seconds[COST_WAKE] > 0, two_cpus);
+    assert_int_equal(isfinite(machine.seconds[COST_SPIN]) != 0, two_cpus);
+    assert_true(machine.topology.nodes > 0 && !machine.cache.priced);
     process_expect(&process, 0, "run phold --end 5 --engine virtual --verify --machine %s", path);
 }
 

@@ -74,6 +74,7 @@ static void the_optional_sections_are_read_whole_or_refused(UNUSED void **state)
         {"[topology]\nnodes = 1\ncores-per-node = 3\nnode-0 = 11", "10 for itself"},
         {"[topology]\nnodes = 1\ncores-per-node = 3\nnode-0 = 10\nnode-1 = 10",
          "no use for 'node-1'"},
+        {"[cache]\nbytes = 1000\nline-bytes = 64\npages = 8", "[cache] lacks 'transfer'"},
         {"[cache]\nbytes = 1000", "[cache] lacks 'line-bytes'"},
         {"[cache]\nbytes = 1000\nline-bytes = 64\ntransfer = 5", "'transfer' takes a duration"},
     };
@@ -89,6 +90,29 @@ static void the_optional_sections_are_read_whole_or_refused(UNUSED void **state)
     }
     assert_true(machine.topology.distance[0][1] == 21 && machine.topology.distance[1][0] == 30);
     assert_true(machine.topology.cores_per_node == 3 && machine.cache.line_bytes == 0);
+}
+
+static double speedup_on(const char *sections)
+{
+    char input[1024];
+    snprintf(input, sizeof input, "%s%s", stored, sections);
+    const struct run *result =
+        run(&phold_model, SMALL " --lookahead 1 --engine virtual --pes 2 --machine %s",
+            scratch_file(input, strlen(input)));
+    assert_status(result, KW_OK);
+    return real(result, "speedup");
+}
+
+#define ONE_NODE                                                                                   \
+    "[topology]\nnodes = 1\ncores-per-node = 2\nnode-0 = 10\n[cache]\nbytes = 4096\nline-bytes = " \
+    "64\n"
+
+static void a_cache_with_no_prices_charges_nothing(UNUSED void **state)
+{
+    const double bare = speedup_on("");
+    assert_true(speedup_on(ONE_NODE) == bare);
+    assert_true(speedup_on(ONE_NODE "transfer = 1ms\nmemory-miss = 1ms\npages = 8\n"
+                                    "page-bytes = 4096\npage-miss = 0") < bare);
 }
 
 static void speedup_is_modelled_with_or_without_a_rehearsal(UNUSED void **state)
@@ -147,6 +171,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(each_name_sets_its_own_cost),
         TEST(the_built_in_profiles_load),
+        TEST(a_cache_with_no_prices_charges_nothing),
         TEST(mistakes_are_named_and_change_nothing),
         TEST(the_optional_sections_are_read_whole_or_refused),
         TEST(speedup_is_modelled_with_or_without_a_rehearsal),
