@@ -6,7 +6,7 @@
 enum {
     /* The loop prefetches the record that is this many places ahead of the one being committed. */
     FETCH_AHEAD = 16,
-    /* A log with no more unsorted records than this is cheap to read at every GVT. */
+    /* A collection reads every unsorted record in the PE's log of uncommitted events; see log.h. Up to this many are so cheap to read that it need not wait for more to build up. */
     SHORT_LOG = 64,
     /* On-the-fly collection frees this many fossils for each event that runs. It is more than one,
      * so that a backlog shrinks. */
