@@ -9,7 +9,10 @@
 
 struct spinlock {
     atomic_bool held; /* The acquire in spinlock_lock pairs with the release in spinlock_unlock. */
-    double free_at;   /* On the virtual engine, the modelled time at which the lock becomes free. */
+    /* On the virtual engine, the lock is busy between these two modelled times, and the PE with
+     * this contention took it last. */
+    double busy_from, free_at;
+    const struct contention *last;
 };
 
 /* What locks have cost one PE. `waits` counts the locks that it found held. On the virtual engine,
@@ -18,7 +21,26 @@ struct contention {
     double price; /* The modelled seconds to take a lock, or 0 on the threads engine. */
     double step_began, owed;
     uint64_t waits;
+    bool only_transfers; /* A lock is free of charge to the PE that took it last. */
 };
+
+/* Charges a virtual PE for a lock, and returns whether it had to wait. Another PE's step may have
+ * run ahead in modelled time, so the lock may have been free before its latest busy spell. */
+static inline bool spinlock_charge(struct spinlock *lock, struct contention *contention)
+{
+    const bool at_hand = contention->only_transfers && lock->last == contention;
+    lock->last = contention;
+    const double now = contention->step_began + contention->owed;
+    if (at_hand || now + contention->price <= lock->busy_from) {
+        contention->owed += at_hand ? 0 : contention->price;
+        return false;
+    }
+    const bool waits = lock->free_at > now;
+    lock->busy_from = waits ? lock->busy_from : now;
+    lock->free_at = MAX(lock->free_at, now) + contention->price;
+    contention->owed = lock->free_at - contention->step_began;
+    return waits;
+}
 
 static inline void spinlock_lock(struct spinlock *lock, struct contention *contention)
 {
@@ -35,12 +57,8 @@ static inline void spinlock_lock(struct spinlock *lock, struct contention *conte
             cpu_relax();
         }
     }
-    if (unlikely(contention->price > 0)) {
-        waited = lock->free_at > contention->step_began + contention->owed;
-        lock->free_at =
-            MAX(lock->free_at, contention->step_began + contention->owed) + contention->price;
-        contention->owed = lock->free_at - contention->step_began;
-    }
+    if (unlikely(contention->price > 0))
+        waited = spinlock_charge(lock, contention);
     contention->waits += waited;
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "kernel/machine/machine.h"
-#include "kernel/traits.h"
 #include <kneewarp/controller.h>
 
 enum {
@@ -141,5 +140,9 @@ static inline bool plan_is_past_stop(const struct plan *plan, double time)
 /* Whether all buffers must count as one size, as the papers' pools and quotas assume. */
 bool plan_needs_equal_buffers(const struct plan *plan);
 
-/* Returns the traits of the plan's engine, which must be a parallel one. */
-struct engine_traits plan_traits(const struct plan *plan);
+/* Whether a leg with one PE runs as an event list, with no Time Warp. This is the only choice in
+ * which the two parallel engines differ, since the virtual one has no price for such a leg. */
+static inline bool plan_runs_one_pe_alone(const struct plan *plan)
+{
+    return plan->engine == ENGINE_THREADS;
+}

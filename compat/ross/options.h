@@ -1,4 +1,5 @@
-/* Translates a ROSS model's options (tw_optdef) into the kernel's (kw_option), and stores the parsed values in the model's variables. */
+/* Translates a ROSS model's options (tw_optdef) into the kernel's (kw_option), and stores the
+ * parsed values in the model's variables. */
 #pragma once
 
 #include "compat/ross/include/ross.h"

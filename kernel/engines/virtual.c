@@ -51,9 +51,14 @@ static struct virtual_engine *engine_of(const struct pe *pe)
     return (struct virtual_engine *)pe->warp;
 }
 
+/* A PE that has waited for longer than it spins is asleep, and takes a while to wake. */
 static void wake(struct virtual_engine *engine, uint32_t index, double time)
 {
-    time = MAX(time, engine->warp.pes[index].meter.clock);
+    const double *cost = engine->plan->machine.seconds;
+    const double since = engine->warp.pes[index].meter.clock;
+    time = MAX(time, since);
+    if (engine->processors[index].state == PE_WAITING && time - since > cost[COST_SPIN])
+        time += cost[COST_WAKE];
     if (time < step_queue_time_of(&engine->steps, index) &&
         engine->processors[index].state != PE_DONE)
         step_queue_book(&engine->steps, index, time);
@@ -308,6 +313,7 @@ static bool start_next_leg(struct virtual_engine *engine)
     meter_settle(first, first->clock = engine->end_time);
     if (!pause_is_rest(warp) || !warp_next_leg(warp, &engine->escape))
         return false;
+    spend(first, TIME_MEMORY, warp->pe_count * engine->plan->machine.seconds[COST_LEG]);
     engine->done = engine->starved_count = 0;
     engine->in_use = all_in_use(warp);
     for (uint32_t index = 0; index < warp->pe_count; index++) {
@@ -348,6 +354,7 @@ static void run(struct virtual_engine *engine)
         struct pe *pe = &warp->pes[index];
         pe->context.guard = &engine->guard;
         pe->meter.machine = &engine->plan->machine;
+        batch_use_modelled_time(&pe->steer.batch);
         if (engine->plan->jitter)
             batch_confine(&pe->steer.batch, engine->jitter.longest_batch);
         initial_events += pe->protocol.present.buffers - pe->protocol.kept.buffers;

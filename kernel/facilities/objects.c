@@ -12,10 +12,12 @@ struct object_undo {
 static struct client *begin_access(struct pe *pe)
 {
     struct client *client = &pe->context.visits.client;
-    if (pe->meter.machine)
-        client->contention =
-            (struct contention){pe->meter.machine->seconds[COST_LOCK], pe->meter.clock,
-                                .waits = client->contention.waits};
+    const struct machine *machine = pe->meter.machine;
+    /* A profile's cost for using an object includes any lock that is already in the PE's cache. */
+    if (machine)
+        client->contention = (struct contention){
+            machine->seconds[COST_LOCK], pe->meter.clock, .waits = client->contention.waits,
+            .only_transfers = machine->seconds[COST_OBJECT] > 0};
     return client;
 }
 
@@ -51,9 +53,11 @@ static void record(struct pe *pe, const struct event *event, void *data)
     *info = (struct object_undo){pe->context.visits.accesses, pe->context.visits.versions};
     pe_add_futures(pe, info->versions);
     for (const struct access *access = info->accesses; pe->meter.machine && access;
-         access = access->sibling)
+         access = access->sibling) {
+        meter_charge(&pe->meter, COST_OBJECT, 1);
         meter_charge(&pe->meter, COST_STATE_BYTE,
                      access->version ? event_size(access->version) : 0);
+    }
 }
 
 static void publish(struct pe *pe, void *data)
@@ -113,6 +117,9 @@ static void commit(struct pe *pe, const struct event *event, void *data)
         return;
     pe_add_futures(pe, amount_negated(info->versions));
     begin_access(pe);
+    for (const struct access *access = info->accesses; pe->meter.machine && access;
+         access = access->sibling)
+        pe->protocol.committed_work += pe->meter.machine->seconds[COST_OBJECT];
     if (pe->observe.audited && saw_wrong_version(&pe->context, info->accesses))
         audit_fail(pe, "an event that saw the wrong version was committed");
     protocol_keep(&pe->protocol,

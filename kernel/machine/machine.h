@@ -32,6 +32,7 @@ enum cost {
     COST_MAIL,  /* The receiver's cost for a look at its inbox that finds messages. */
     /* Each side's cost for an event in a packet. If absent, the event is charged as a message. */
     COST_PACKED,
+    COST_SAFE,      /* What a safe event costs beyond one of a sequential run. */
     COST_OBJECT,    /* One event's use of one shared object, apart from the locks. */
     COST_HISTORY,   /* Keeping a committed event for periodic saving, and freeing it later. */
     COST_COMMIT,    /* Putting one committed event in order for the model's `commit`. */

@@ -36,6 +36,7 @@ const char *const cost_names[ALL_COSTS] = {
     [COST_BATCH] = "batch",
     [COST_MAIL] = "mail",
     [COST_PACKED] = "packed",
+    [COST_SAFE] = "safe",
     [COST_OBJECT] = "object",
     [COST_HISTORY] = "history",
     [COST_COMMIT] = "commit",

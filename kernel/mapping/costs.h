@@ -25,6 +25,8 @@ static inline double real_hand_over_seconds(double events)
 static inline double hand_over_seconds(const struct warp *warp)
 {
     const double present = (double)warp->steer.budget.present;
-    return warp->pes->meter.machine ? (present + warp->world->shape.lp_count) * step_seconds(warp)
-                                    : real_hand_over_seconds(present);
+    const struct machine *machine = warp->pes->meter.machine;
+    return machine ? (present + warp->world->shape.lp_count) * step_seconds(warp) +
+                         warp->pe_count * machine->seconds[COST_LEG]
+                   : real_hand_over_seconds(present);
 }

@@ -10,25 +10,31 @@
 #include <stdlib.h>
 
 enum {
+    /* Checking whether the mapping is due for review moves several cache lines between cores. So
+     * while GVT rounds are brief, that is done only once in this many rounds. */
+    ROUNDS_PER_LOOK = 16,
     SHUFFLE_ROUNDS = 16 /* The most GVT rounds between the moves of --mapping shuffle. */
 };
 
 static const double most_patience = 16;
+/* A move of LPs must promise to save this share of the time, or the gain may be only noise. */
+static const double least_gain = 0.15;
+/* A move is undone if the event rate falls to this share of what it was. */
+static const double regret = 0.85;
 
 void review_start(struct warp *warp)
 {
     const struct plan *plan = warp->world->plan;
-    warp->mapping =
-        (struct shared_mapping){.alone = plan->elastic && warp->pe_count == 1,
-                                .refused_at = KEY_LAST,
-                                .next_pes = warp->pe_count,
-                                .dealt = warp->pe_count,
-                                .search = pe_search_start(warp->pe_count),
-                                .period_ends = plan->elastic && plan->mapping == MAPPING_ADAPTIVE
-                                                   ? 2 * warp->traits.least_survey_seconds
-                                                   : INFINITY,
-                                .patience = 1,
-                                .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
+    warp->mapping = (struct shared_mapping){
+        .alone = plan->elastic && warp->pe_count == 1,
+        .refused_at = KEY_LAST,
+        .next_pes = warp->pe_count,
+        .dealt = warp->pe_count,
+        .search = pe_search_start(warp->pe_count),
+        .period_ends = plan->elastic && plan->mapping == MAPPING_ADAPTIVE ? 2 * LEAST_SURVEY_SECONDS
+                                                                          : INFINITY,
+        .patience = 1,
+        .rng = stream_of(plan->seed ^ plan->schedule_seed, UINT32_MAX)};
 }
 
 bool review_watch(struct pe *closer, const struct gvt_report *tally)
@@ -42,7 +48,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         return true;
     const uint64_t committed = tally->committed - mapping->committed;
     const uint64_t rounds =
-        mapping->rounds_are_short && !mapping->sampling.stride ? warp->traits.rounds_per_look : 1;
+        mapping->rounds_are_short && !mapping->sampling.stride ? ROUNDS_PER_LOOK : 1;
     if (warp->gvt.rounds % rounds != 0)
         return false;
     mapping->committed = tally->committed;
@@ -51,7 +57,7 @@ bool review_watch(struct pe *closer, const struct gvt_report *tally)
         return mapping->wants_review |=
                mapping->rounds > 1 + kw_random_below(&mapping->rng, SHUFFLE_ROUNDS);
     const double now = warp_seconds(closer);
-    mapping->rounds_are_short = now - mapping->looked_at < warp->traits.least_survey_seconds / 4;
+    mapping->rounds_are_short = now - mapping->looked_at < LEAST_SURVEY_SECONDS / 4;
     mapping->looked_at = now;
     if (warp->pe_count > 1)
         schedule_sampling(warp, now, committed / rounds);
@@ -73,12 +79,11 @@ static void review_pe_count(struct warp *warp, struct progress_point here)
 static bool regrets_move(struct warp *warp, double rate)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    const double regret = warp->traits.regret;
     mapping->undoes = mapping->former_owners && rate < regret * mapping->former_rate &&
                       warp->steer.epoch.waiting > mapping->former_waiting / 2;
     if (mapping->undoes) {
         mapping->patience = most_patience;
-        mapping->caution += warp->traits.least_gain;
+        mapping->caution += least_gain;
         return true;
     }
     if (mapping->former_owners)
@@ -105,12 +110,11 @@ static bool review_balance(struct pe *leader, struct progress_point here)
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
     /* A move must save more time than it costs. The rest of the run is assumed to be as long as the
      * run so far. */
-    const bool repays = proposal.gain >= warp->traits.least_gain + mapping->caution &&
+    const bool repays = proposal.gain >= least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
-    /* A thread that loses its core for a moment looks overloaded, so on threads the next sample of
+    /* A thread that loses its core for a moment looks overloaded, so the next sample of
      * events must show a gain too. */
-    mapping->gain_unconfirmed =
-        repays && warp->traits.confirms_surveys && !mapping->gain_unconfirmed;
+    mapping->gain_unconfirmed = repays && !mapping->gain_unconfirmed;
     if (!repays || mapping->gain_unconfirmed) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);
@@ -217,7 +221,7 @@ uint64_t review_apply(struct warp *warp)
     if (mapping->next_pes != warp->pe_count)
         STORE(mapping->period_ends,
               LOAD(mapping->period_ends) + mapping->leg.seconds - mapping->period.seconds);
-    mapping->alone = mapping->next_pes == 1 && warp->traits.runs_one_pe_alone;
+    mapping->alone = mapping->next_pes == 1 && plan_runs_one_pe_alone(warp->world->plan);
     /* A PE that runs alone does not read the table of LPs' owners, so the table is left as it is
      * for when the other PEs return. */
     const bool deals = !mapping->alone && (mapping->undoes || mapping->next_layout.grain ||

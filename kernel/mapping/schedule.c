@@ -19,6 +19,9 @@ enum {
  * once. */
 static const double survey_budget = 0.001;
 
+/* A move of LPs is judged only after this many seconds, since a shorter spell may be noise. */
+static const double probation_seconds = 10e-3;
+
 static uint64_t survey_size(const struct warp *warp)
 {
     return MAX((uint64_t)SAMPLES_PER_PE * warp->pe_count, LEAST_SAMPLES);
@@ -29,12 +32,11 @@ static bool survey_is_due(const struct warp *warp, double now)
     const struct shared_mapping *mapping = &warp->mapping;
     if (mapping->former_owners)
         return mapping->rounds >= PROBATION_ROUNDS &&
-               (warp->traits.probation_seconds == 0 ||
-                now >= mapping->leg.seconds + warp->traits.probation_seconds);
+               now >= mapping->leg.seconds + probation_seconds;
     if (mapping->rounds < SURVEY_ROUNDS / 2)
         return false;
     if (mapping->gain_unconfirmed)
-        return now >= mapping->surveyed_at + warp->traits.least_survey_seconds;
+        return now >= mapping->surveyed_at + LEAST_SURVEY_SECONDS;
     const double cost = 4 * (double)survey_size(warp) * step_seconds(warp);
     const double budget = survey_budget + pow(warp->steer.epoch.waiting, 3);
     /* While another PE count is being tried, sample at once, since a poor layout of LPs would make
@@ -57,9 +59,9 @@ void schedule_sampling(struct warp *warp, double now, uint64_t committed)
     }
     mapping->sampled += committed / sampling->stride;
     const double wanted = (double)survey_size(warp), spent = now - mapping->surveyed_at;
-    const double rounds = spent <= 0 ? SURVEY_ROUNDS
-                                     : fmax(SURVEY_ROUNDS, warp->traits.least_survey_seconds *
-                                                               (double)mapping->rounds / spent);
+    const double rounds =
+        spent <= 0 ? SURVEY_ROUNDS
+                   : fmax(SURVEY_ROUNDS, LEAST_SURVEY_SECONDS * (double)mapping->rounds / spent);
     sampling->stride = (uint32_t)CLAMP(mapping->per_round * rounds / wanted, 1, UINT16_MAX);
     sampling->slice = (uint32_t)(mapping->rounds / ROUNDS_PER_SLICE);
     mapping->surveyed = (double)mapping->rounds >= rounds && (double)mapping->sampled >= wanted / 2;

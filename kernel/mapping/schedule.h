@@ -4,6 +4,10 @@
 
 #include "kernel/warp/warp.h"
 
+/* A survey samples events for at least this long, since over a shorter time a thread that loses its
+ * core for a moment would look overloaded. */
+#define LEAST_SURVEY_SECONDS 2e-3
+
 enum {
     SURVEY_ROUNDS = 8 /* Sampling events for load balancing lasts at least this many GVT rounds. */
 };

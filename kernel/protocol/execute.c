@@ -46,12 +46,16 @@ static void charge_sends(struct pe *pe, const struct charges *charges)
 
 static NOINLINE void charge_batch(struct pe *pe, uint64_t events, const struct charges *charges)
 {
-    if (!pe->protocol.batch_is_safe) {
+    if (pe->protocol.batch_is_safe) {
+        meter_switch(&pe->meter, TIME_EVENT);
+        meter_charge(&pe->meter, COST_SAFE, events);
+    } else {
         meter_switch(&pe->meter, TIME_SAVING);
         meter_charge(&pe->meter, COST_STATE_SAVE, events);
         meter_charge(&pe->meter, COST_STATE_BYTE, charges->copied_bytes);
     }
     meter_switch(&pe->meter, TIME_EVENT);
+    meter_charge(&pe->meter, COST_BATCH, 1);
     meter_charge(&pe->meter, COST_EVENT, events);
     charge_sends(pe, charges);
 }

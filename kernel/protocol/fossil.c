@@ -6,7 +6,8 @@
 enum {
     /* The loop prefetches the record that is this many places ahead of the one being committed. */
     FETCH_AHEAD = 16,
-    /* A collection reads every unsorted record in the PE's log of uncommitted events; see log.h. Up to this many are so cheap to read that it need not wait for more to build up. */
+    /* A collection reads every unsorted record in the PE's log of uncommitted events; see log.h. Up
+     * to this many are so cheap to read that it need not wait for more to build up. */
     SHORT_LOG = 64,
     /* On-the-fly collection frees this many fossils for each event that runs. It is more than one,
      * so that a backlog shrinks. */
@@ -151,7 +152,7 @@ static bool may_skim(const struct pe *pe)
 {
     const struct pool_ops *pool = pe->context.stock.ops;
     return pe->steer.window < INFINITY && !pe->steer.sampling.stride && !pool->has_rules &&
-           !pool->on_the_fly && pe->warp->traits.skims_fossils;
+           !pool->on_the_fly;
 }
 
 void fossil_collect_if_useful(struct pe *pe, bool gvt_moved)

@@ -36,6 +36,7 @@ void receive_messages(struct pe *pe, bool everything)
         if (count == 0)
             return;
         meter_switch(&pe->meter, TIME_TIMEWARP);
+        meter_charge(&pe->meter, COST_MAIL, 1);
         meter_charge(&pe->meter, COST_RECEIVE, count);
         if (unlikely(pe->observe.audited))
             audit_messages(pe, messages, count);

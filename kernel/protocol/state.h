@@ -141,8 +141,8 @@ struct protocol {
     uint64_t stragglers;
     double lateness; /* The sum of how late the stragglers were, in virtual time. */
     double last_commit_time;
-    /* The committed events' synthetic work, in seconds, and their payloads, in bytes. Only the
-     * virtual engine counts them. */
+    /* The committed events' synthetic work and use of objects, in seconds, and their payloads, in
+     * bytes. Only the virtual engine counts them. */
     double committed_work;
     uint64_t committed_payload;
 };

@@ -102,6 +102,7 @@ static ALWAYS_INLINE void free_event(struct pe *pe, const struct lp *lp, struct 
     if (event->undo)
         amount_add(&freed, undo_free(pe, lp_type(pe->context.world, lp), event, false));
     context_free(&pe->context, event);
+    meter_charge(&pe->meter, COST_HISTORY, 1);
     history_count(pe, amount_negated(freed));
 }
 

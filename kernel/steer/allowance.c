@@ -22,6 +22,8 @@ enum {
      * than the first spends more on messages than it saves. */
     SHORTEST_FITTED = 16,
     LONGEST_FITTED = 1024,
+    /* A PE asks for GVT after at most this many events, or its fossils would leave the cache. */
+    LONGEST_ROUND = 256,
     /* A PE that runs only safe events, which leave no fossils to collect, asks for GVT only once in
      * this many events. */
     SAFE_ROUND = 4096,
@@ -32,6 +34,10 @@ enum {
 /* The share of the memory for speculation that one reclamation frees at first. Only a controller
  * changes it. */
 static const double first_salvage = 1.0 / 8;
+
+/* A batch may span this share of the controller's window. Shorter ones cost more than they save,
+ * since each look for messages moves a cache line between cores. */
+static const double batch_share_of_window = 0.25;
 
 static void size_saved_state(struct budget *budget, const struct world *world)
 {
@@ -125,14 +131,14 @@ static void fit_batches(struct pe *pe)
     steer->processed_at_gvt = processed;
     uint64_t fitting =
         MAX(steer->recent_events / RECENT_ROUNDS / BATCHES_PER_ROUND, SHORTEST_FITTED);
-    double share = pe->warp->traits.batch_share_of_window;
+    double share = batch_share_of_window;
     /* With null messages, a GVT round spans many windows. No message can then be late, so a batch
      * may span more of a window. */
     if (null_messages_in_use(pe) && steer->recent_advance > 0) {
         fitting = SHORTEST_FITTED;
         share *= 2;
     }
-    const double part = share > 0 ? share * events_in_window(pe) : 0;
+    const double part = share * events_in_window(pe);
     if (part > (double)fitting)
         fitting = (uint64_t)MIN(part, LONGEST_FITTED);
     steer->longest_batch =
@@ -150,7 +156,6 @@ void allowance_take(struct pe *pe)
     const struct allowance *allowance = &warp->allowance;
     pe->steer.history_limit = allowance->history_limit;
     const uint64_t interval = pe->context.world->plan->gvt_interval;
-    const int64_t longest = warp->traits.longest_round;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.speculation = allowance->speculation;
@@ -159,7 +164,7 @@ void allowance_take(struct pe *pe)
         : allowance->speculation == SPECULATE_NEVER
             ? safe_round_length(&pe->steer.batch)
             : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
-                              longest);
+                              LONGEST_ROUND);
     fit_batches(pe);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;

@@ -15,6 +15,19 @@ enum {
     UNDONE_TO_LENGTHEN = 16
 };
 
+/* BATCH_TICKS is about this many seconds on a present-day processor. */
+static const double batch_seconds = 15e-6;
+
+struct batch batch_start(void)
+{
+    return (struct batch){.length = 1, .longest = UINT32_MAX, .longest_time = BATCH_TICKS};
+}
+
+void batch_use_modelled_time(struct batch *batch)
+{
+    batch->longest_time = batch_seconds;
+}
+
 static void review(struct batch *batch, const struct counters *counters)
 {
     const uint64_t processed = counters->processed - batch->processed;
@@ -30,12 +43,12 @@ static void review(struct batch *batch, const struct counters *counters)
     batch->rolled_back = rolled_back;
 }
 
-void batch_adapt(struct batch *batch, const struct counters *counters, uint32_t ran, double ticks,
+void batch_adapt(struct batch *batch, const struct counters *counters, uint32_t ran, double time,
                  uint64_t most)
 {
-    if (ticks > BATCH_TICKS)
+    if (time > batch->longest_time)
         batch->length /= 2;
-    else if (ran == batch->length && 2 * ticks < BATCH_TICKS)
+    else if (ran == batch->length && 2 * time < batch->longest_time)
         batch->length *= 2;
     review(batch, counters);
     const uint64_t cap = MIN(most, (uint64_t)LONGEST_BATCH >> batch->halvings);

@@ -7,13 +7,16 @@ enum {
     /* By default an epoch, the time between two decisions of the controller, lasts until the memory
      * for speculation has been reused this many times. */
     TURNOVERS = 4,
-    /* On threads an epoch has a least duration, to keep noise out of its measurements. That
+    /* An epoch has a least duration, to keep noise out of its measurements. That
      * duration is phased in over this many epochs, because at the start the controller is so far
      * off that noise does not matter. */
     HASTY_EPOCHS = 16,
     /* A PE needs one buffer for the running event's send, and one to run ahead with. */
     LEAST_BUFFERS_PER_PE = 2
 };
+
+/* Ending an epoch costs about a microsecond, so epochs last at least this many seconds. */
+static const double least_epoch_seconds = 250e-6;
 
 /* Returns the default length of an epoch, in committed events. Events that are undone also use
  * buffers, so the length shrinks with the efficiency. */
@@ -28,10 +31,10 @@ static uint64_t usual_commits(const struct warp *warp, const kw_sample *sample)
     return (uint64_t)fmax(TURNOVERS * beyond * efficiency, LEAST_EVENTS_PER_PE * warp->pe_count);
 }
 
-static void lengthen_epoch(kw_decision *decision, const kw_sample *sample, double least_seconds)
+static void lengthen_epoch(kw_decision *decision, const kw_sample *sample)
 {
     const double share =
-        least_seconds / sample->seconds * fmin((double)sample->epoch / HASTY_EPOCHS, 1);
+        least_epoch_seconds / sample->seconds * fmin((double)sample->epoch / HASTY_EPOCHS, 1);
     decision->commits = MAX(decision->commits, (uint64_t)(share * (double)sample->committed));
     decision->events = MAX(decision->events,
                            (uint64_t)(share * (double)(sample->committed + sample->rolled_back)));
@@ -73,6 +76,6 @@ void control_consult(struct warp *warp, kw_sample *sample)
     if (warp->steer.budget.adaptive && warp->allowance.speculation != SPECULATE_NEVER)
         ask(warp, sample);
     warp->steer.budget.salvage_share = decision->salvage;
-    if (warp->traits.least_epoch_seconds > 0 && sample->seconds > 0)
-        lengthen_epoch(decision, sample, warp->traits.least_epoch_seconds);
+    if (sample->seconds > 0)
+        lengthen_epoch(decision, sample);
 }

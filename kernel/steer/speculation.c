@@ -10,6 +10,9 @@ enum {
  * and to copy a byte to fresh memory. */
 static const double real_event_cost = 40e-9, real_byte_cost = 1e-9;
 
+/* A rate that is measured over fewer seconds than this is mostly noise. */
+static const double least_stint_seconds = 2e-3;
+
 void speculation_review(struct warp *warp, const kw_sample *sample)
 {
     const struct world *world = warp->world;
@@ -20,7 +23,7 @@ void speculation_review(struct warp *warp, const kw_sample *sample)
     const struct waiting_prices prices = {
         .pes = warp->pe_count,
         .lookahead = world->shape.lookahead,
-        .least_seconds = warp->traits.least_survey_seconds,
+        .least_seconds = least_stint_seconds,
         .per_event = machine ? machine->seconds[COST_STATE_SAVE] + machine->seconds[COST_FOSSIL]
                              : real_event_cost,
         .to_begin = bytes * (machine ? machine->seconds[COST_STATE_BYTE] : real_byte_cost)};

@@ -126,7 +126,7 @@ static bool make_pes(struct warp *warp, const uint32_t *nodes, struct escape *es
                          .halt = KEY_LAST,
                          .withheld.earliest = INFINITY},
             .gvt = {.key = KEY_FIRST, .least_sent = KEY_LAST, .least_reported = KEY_FIRST},
-            .steer = {.batch = {.length = 1, .longest = warp->traits.longest_batch},
+            .steer = {.batch = batch_start(),
                       .quota = plan->reclaim->quotas
                                    ? (uint64_t)world->limits.ceiling / warp->pe_count
                                    : UINT64_MAX,
@@ -216,7 +216,6 @@ bool warp_open(struct warp *warp, const struct world *world, const struct transp
 {
     *warp = (struct warp){.world = world,
                           .transport = transport,
-                          .traits = plan_traits(world->plan),
                           .outcome = outcome,
                           .algorithm = choose_gvt(world->plan),
                           .board.key = KEY_FIRST,

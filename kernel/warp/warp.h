@@ -7,7 +7,6 @@ struct warp {
     const struct world *world;
     const struct transport *transport;
     const struct gvt_algorithm *algorithm;
-    struct engine_traits traits;
     struct outcome *outcome;
     /* The PEs that had LPs at the start. PEs that got no LP are not created. */
     struct pe *pes;

@@ -21,7 +21,7 @@ static uint32_t settle(struct plant *plant, uint64_t by_stragglers, uint64_t by_
 
 static void stragglers_shorten_it_until_they_stop(void **state UNUSED)
 {
-    struct plant plant = {.batch.length = 1};
+    struct plant plant = {.batch = batch_start()};
     assert_int_equal(settle(&plant, 2, 0), 256);
     assert_int_equal(settle(&plant, 2, 50), 256);
     assert_int_equal(settle(&plant, 30, 0), 1);
@@ -31,7 +31,8 @@ static void stragglers_shorten_it_until_they_stop(void **state UNUSED)
 
 static void slow_events_and_short_rounds_shorten_it(void **state UNUSED)
 {
-    struct plant plant = {.batch.length = 64};
+    struct plant plant = {.batch = batch_start()};
+    plant.batch.length = 64;
     batch_adapt(&plant.batch, &plant.counters, 64, 1e6, 1024);
     assert_int_equal(plant.batch.length, 32);
     batch_adapt(&plant.batch, &plant.counters, 32, 0, 5);
