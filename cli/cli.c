@@ -16,7 +16,8 @@ static const struct command {
     {"knee", "knee DIR|CSV... [options]", "Find the knee of each curve", command_knee},
     {"report", "report DIR...", "Draw the figures of sweeps into a page", command_report},
     {"list", "list", "List what can be chosen by name", command_list},
-    {"calibrate", "calibrate", "Print this machine's cost profile", command_calibrate},
+    {"calibrate", "calibrate [WORKLOAD]", "Print a cost profile for the virtual engine",
+     command_calibrate},
     {0},
 };
 

@@ -17,10 +17,22 @@ enum {
 };
 
 static const double most_patience = 16;
-/* A move of LPs must promise to save this share of the time, or the gain may be only noise. */
-static const double least_gain = 0.15;
-/* A move is undone if the event rate falls to this share of what it was. */
-static const double regret = 0.85;
+
+/* How far a measurement is trusted when LPs are moved. */
+struct trust {
+    double least_gain; /* A move must promise to save this share of the time. */
+    double regret;     /* A move is undone if the event rate falls to this share of what it was. */
+    bool confirms;     /* LPs move only if two surveys in a row find a gain. */
+};
+
+/* A thread that loses its core for a moment looks overloaded, unless it is watched for much longer
+ * than that moment. */
+static struct trust trust_after(double seconds)
+{
+    const double steady_seconds = 0.1;
+    return seconds < steady_seconds ? (struct trust){0.15, 0.85, true}
+                                    : (struct trust){0.08, 0.96, false};
+}
 
 void review_start(struct warp *warp)
 {
@@ -76,14 +88,14 @@ static void review_pe_count(struct warp *warp, struct progress_point here)
 /* Returns true if the last move of LPs is to be undone. The estimate that led to the move ignores
  * rollbacks and caches, so the move is kept only if the measured rate holds up. But if the move has
  * halved the PEs' waiting, a lower rate is put down to the model, and the move is kept. */
-static bool regrets_move(struct warp *warp, double rate)
+static bool regrets_move(struct warp *warp, double rate, struct trust trust)
 {
     struct shared_mapping *mapping = &warp->mapping;
-    mapping->undoes = mapping->former_owners && rate < regret * mapping->former_rate &&
+    mapping->undoes = mapping->former_owners && rate < trust.regret * mapping->former_rate &&
                       warp->steer.epoch.waiting > mapping->former_waiting / 2;
     if (mapping->undoes) {
         mapping->patience = most_patience;
-        mapping->caution += least_gain;
+        mapping->caution += trust.least_gain;
         return true;
     }
     if (mapping->former_owners)
@@ -100,7 +112,7 @@ static bool review_balance(struct pe *leader, struct progress_point here)
     struct warp *warp = leader->warp;
     struct shared_mapping *mapping = &warp->mapping;
     const double rate = rate_between(mapping->leg, here);
-    if (regrets_move(warp, rate))
+    if (regrets_move(warp, rate, trust_after(here.seconds - mapping->leg.seconds)))
         return true;
     const double ticks = meter_now(&leader->meter) - warp->steer.epoch.first_tick;
     const struct survey survey = sampler_gather(warp, here.seconds > 0 ? ticks / here.seconds : 1);
@@ -108,13 +120,12 @@ static bool review_balance(struct pe *leader, struct progress_point here)
         survey.events ? balance_propose(&survey) : (struct proposal){0};
     free((void *)survey.events);
     meter_charge(&leader->meter, COST_SCAN, proposal.steps);
+    const struct trust trust = trust_after(here.seconds - mapping->surveyed_at);
     /* A move must save more time than it costs. The rest of the run is assumed to be as long as the
      * run so far. */
-    const bool repays = proposal.gain >= least_gain + mapping->caution &&
+    const bool repays = proposal.gain >= trust.least_gain + mapping->caution &&
                         proposal.gain * here.seconds >= hand_over_seconds(warp);
-    /* A thread that loses its core for a moment looks overloaded, so the next sample of
-     * events must show a gain too. */
-    mapping->gain_unconfirmed = repays && !mapping->gain_unconfirmed;
+    mapping->gain_unconfirmed = repays && trust.confirms && !mapping->gain_unconfirmed;
     if (!repays || mapping->gain_unconfirmed) {
         free((void *)proposal.layout.table);
         mapping->patience = fmin(2 * mapping->patience, most_patience);

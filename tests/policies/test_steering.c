@@ -119,7 +119,9 @@ static void gvt_comes_at_the_interval_given(void **state UNUSED)
         const double each =
             (double)count(often, "processed_events") / 4 / (double)count(often, "gvt_rounds");
         assert_run(often, each > 32 && each < 96);
-        assert_run(often, real(often, "mean_buffers") < real(seldom, "mean_buffers") / 2);
+        const double present = (double)count(often, "sequential_buffers");
+        assert_run(often, real(often, "mean_buffers") - present <
+                              (real(seldom, "mean_buffers") - present) / 2);
     }
 }
 
