@@ -74,8 +74,16 @@ static void raise_mark(struct commit_queue *queue, uint32_t pe, const struct key
     /* A PE's newest batch of events is taken in first, so an older, lower mark may come later. */
     if (!key_before(&marks[node], mark))
         return;
-    for (marks[node] = *mark; node > 1; node /= 2, queue->steps++)
-        marks[node / 2] = marks[key_before(&marks[node], &marks[node ^ 1]) ? node : node ^ 1];
+    /* In a round all PEs post the same mark, so a node changes only when the last PE below it has
+     * posted. Stopping at the first node that stays makes a round's work linear in the PEs. */
+    for (marks[node] = *mark; node > 1; node /= 2) {
+        const struct key *least =
+            &marks[key_before(&marks[node], &marks[node ^ 1]) ? node : node ^ 1];
+        queue->steps++;
+        if (!key_before(&marks[node / 2], least))
+            return;
+        marks[node / 2] = *least;
+    }
 }
 
 static bool cursor_before(const struct cursor *a, const struct cursor *b)
@@ -134,11 +142,12 @@ static void tell_one(struct commit_queue *queue, const struct packed_copy *copy,
     context_tell_model(context, event, copy_unpack(copy, event));
 }
 
-static void tell_what_is_due(struct commit_queue *queue, struct context *context)
+static uint64_t tell_what_is_due(struct commit_queue *queue, struct context *context)
 {
     const struct world *world = context->world;
     const struct key least = queue->marks[1];
-    while (queue->heap_count > 0 && key_before(&queue->heap->next->key, &least)) {
+    uint64_t told = 0;
+    for (; queue->heap_count > 0 && key_before(&queue->heap->next->key, &least); told++) {
         struct cursor first = *queue->heap;
         if (first.end - (const char *)first.next > FETCH_AHEAD)
             cpu_prefetch((const char *)first.next + FETCH_AHEAD);
@@ -150,13 +159,15 @@ static void tell_what_is_due(struct commit_queue *queue, struct context *context
         }
         heap_replace_first(queue, first);
     }
+    return told;
 }
 
 /* Takes in the posted events and calls the model's `commit` for those that are due, until nothing
  * new has been posted. If this PE runs out of memory here, no other takes over, and the run is
  * abandoned. */
-static void tell(struct commit_queue *queue, struct context *context)
+static uint64_t tell(struct commit_queue *queue, struct context *context)
 {
+    uint64_t told = 0;
     struct parcel *nothing_new;
     do {
         struct parcel *parcel =
@@ -165,14 +176,15 @@ static void tell(struct commit_queue *queue, struct context *context)
             older = parcel->posted_before;
             take_in(queue, parcel, context->escape);
         }
-        tell_what_is_due(queue, context);
+        told += tell_what_is_due(queue, context);
         nothing_new = &telling;
     } while (!atomic_compare_exchange_strong_explicit(&queue->posted, &nothing_new, NULL,
                                                       memory_order_acq_rel, memory_order_relaxed));
+    return told;
 }
 
-void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
-                      struct key mark, struct context *context)
+uint64_t commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
+                          struct key mark, struct context *context)
 {
     struct parcel *parcel =
         parcel_pack(&commit_queue->posters[pe].parcels, copies, context->world, context->escape);
@@ -183,6 +195,5 @@ void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct byt
         parcel->posted_before = before;
     while (!atomic_compare_exchange_weak_explicit(&commit_queue->posted, &before, parcel,
                                                   memory_order_acq_rel, memory_order_relaxed));
-    if (!before)
-        tell(commit_queue, context);
+    return before ? 0 : tell(commit_queue, context);
 }

@@ -55,6 +55,7 @@ void commit_queue_destroy(struct commit_queue *commit_queue);
 
 /* Moves a PE's copies of its committed events, which may be in any order, into the queue. The PE
  * must have no other event before the key `mark` left to add. Once all calls in progress have
- * returned, `commit` has been called for every event that is before all PEs' marks. */
-void commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
-                      struct key mark, struct context *context);
+ * returned, `commit` has been called for every event that is before all PEs' marks. Returns the
+ * number of events, of any PE, that this call put in order and showed to the model. */
+uint64_t commit_queue_add(struct commit_queue *commit_queue, uint32_t pe, struct bytes *copies,
+                          struct key mark, struct context *context);

@@ -140,9 +140,11 @@ void fossil_collect(struct pe *pe)
     if (unlikely(pe->steer.sampling.stride))
         sampler_read_log(pe);
     collect_any_kind(pe, false);
-    if (unlikely(pe->context.world->orders_commits))
-        commit_queue_add(&pe->warp->commit_queue, pe->index, &pe->protocol.committed, pe->gvt.key,
-                         &pe->context);
+    if (unlikely(pe->context.world->orders_commits)) {
+        const uint64_t told = commit_queue_add(&pe->warp->commit_queue, pe->index,
+                                               &pe->protocol.committed, pe->gvt.key, &pe->context);
+        meter_charge(&pe->meter, COST_COMMIT, told);
+    }
 }
 
 /* Whether the PE may skim the log, which means to stop at the first event that is not before GVT

@@ -108,6 +108,19 @@ static void work_for_each_event_grows_as_the_logarithm_of_the_pes(void **state U
     }
 }
 
+static void a_round_with_no_events_takes_two_steps_for_each_pe(void **state UNUSED)
+{
+    for (uint32_t pes = 8; pes <= 256; pes *= 2) {
+        begin(pes);
+        for (uint32_t pe = 0; pe < pes; pe++)
+            commit_queue_add(&rig.queue, pe, &(struct bytes){0}, (struct key){.time = 1},
+                             &rig.context);
+        assert_true(rig.queue.marks[1].time == 1);
+        assert_in_range(rig.queue.steps, pes, 2 * pes);
+        commit_queue_destroy(&rig.queue);
+    }
+}
+
 static void add_two_rounds_as_the_other_pe(void)
 {
     add_round(0, 2, 1, end_of_round(2, 1));
@@ -155,6 +168,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(copies_are_told_in_order_up_to_the_least_mark),
         TEST(work_for_each_event_grows_as_the_logarithm_of_the_pes),
+        TEST(a_round_with_no_events_takes_two_steps_for_each_pe),
         TEST(a_pe_leaves_its_copies_to_a_busy_teller),
         TEST(all_is_told_when_the_last_thread_returns),
     };
