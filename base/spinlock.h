@@ -13,6 +13,7 @@ struct spinlock {
      * this contention took it last. */
     double busy_from, free_at;
     const struct contention *last;
+    uint64_t taken; /* How often the lock has been taken. The lock guards this count. */
 };
 
 /* What locks have cost one PE. `waits` counts the locks that it found held. On the virtual engine,
@@ -26,23 +27,26 @@ struct contention {
 
 /* Charges a virtual PE for a lock, and returns whether it had to wait. Another PE's step may have
  * run ahead in modelled time, so the lock may have been free before its latest busy spell. */
-static inline bool spinlock_charge(struct spinlock *lock, struct contention *contention)
+static inline bool spinlock_charge(struct spinlock *lock, struct contention *contention,
+                                   double price)
 {
     const bool at_hand = contention->only_transfers && lock->last == contention;
     lock->last = contention;
     const double now = contention->step_began + contention->owed;
-    if (at_hand || now + contention->price <= lock->busy_from) {
-        contention->owed += at_hand ? 0 : contention->price;
+    if (at_hand || now + price <= lock->busy_from) {
+        contention->owed += at_hand ? 0 : price;
         return false;
     }
     const bool waits = lock->free_at > now;
     lock->busy_from = waits ? lock->busy_from : now;
-    lock->free_at = MAX(lock->free_at, now) + contention->price;
+    lock->free_at = MAX(lock->free_at, now) + price;
     contention->owed = lock->free_at - contention->step_began;
     return waits;
 }
 
-static inline void spinlock_lock(struct spinlock *lock, struct contention *contention)
+/* Takes a lock whose modelled cost is `price` seconds, in place of the PE's usual price. */
+static inline void spinlock_lock_at_price(struct spinlock *lock, struct contention *contention,
+                                          double price)
 {
     enum {
         SPINS_BEFORE_YIELD = 256 /* After this many spins, the holder has probably lost its core. */
@@ -57,9 +61,15 @@ static inline void spinlock_lock(struct spinlock *lock, struct contention *conte
             cpu_relax();
         }
     }
-    if (unlikely(contention->price > 0))
-        waited = spinlock_charge(lock, contention);
+    lock->taken++;
+    if (unlikely(price > 0))
+        waited = spinlock_charge(lock, contention, price);
     contention->waits += waited;
+}
+
+static inline void spinlock_lock(struct spinlock *lock, struct contention *contention)
+{
+    spinlock_lock_at_price(lock, contention, contention->price);
 }
 
 static inline void spinlock_unlock(struct spinlock *lock)

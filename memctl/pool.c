@@ -1,6 +1,16 @@
 #include "memctl/pool.h"
 
 #include "base/assume.h"
+#include <stdlib.h>
+
+enum {
+    /* An overdraft brings spare credit for up to this many typical events, to spread the cost of
+     * the lock. */
+    SPARE_EVENTS = 64,
+    /* For exact overdrafts, a PE's spare credit is also at most its part of the room under the
+     * ceiling, divided by this. */
+    SPARE_PARTS = 4
+};
 
 bool pool_init(struct pool *pool, const struct pool_shape *shape)
 {
@@ -16,7 +26,16 @@ void pool_destroy(struct pool *pool)
 {
     if (pool->ops)
         pool->ops->close(pool);
+    free(pool->parked);
     slabs_destroy(&pool->slabs);
+}
+
+bool pool_make_overdrafts_exact(struct pool *pool)
+{
+    pool->parked = aligned_alloc(_Alignof(struct parked), pool->stock_count * sizeof *pool->parked);
+    for (uint32_t i = 0; pool->parked && i < pool->stock_count; i++)
+        atomic_init(&pool->parked[i].credit, 0);
+    return pool->parked != NULL;
 }
 
 void pool_deal(struct pool *pool)
@@ -69,10 +88,29 @@ void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent)
     spinlock_unlock(&pool->lock);
 }
 
-int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most, struct contention *contention)
+static int64_t room_under_ceiling(const struct pool *pool)
+{
+    return LOAD(pool->ceiling) - LOAD(pool->issued);
+}
+
+int64_t pool_spare_for_overdrafts(const struct pool *pool, const struct stock *stock)
+{
+    const int64_t most = SPARE_EVENTS * stock->buffer_units;
+    if (!pool->parked)
+        return most;
+    const int64_t part = room_under_ceiling(pool) / pool->stock_count / SPARE_PARTS;
+    return CLAMP(part, 0, most);
+}
+
+int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most, int64_t *issued,
+                      struct contention *contention)
 {
     spinlock_lock(&pool->lock, contention);
-    const int64_t spare = LOAD(pool->ceiling) - LOAD(pool->issued);
+    for (uint32_t i = 0; pool->parked && i < pool->stock_count && room_under_ceiling(pool) < least;
+         i++)
+        depot_take_back(pool, pool_unpark(pool, i));
+    const int64_t spare = room_under_ceiling(pool);
+    *issued = LOAD(pool->issued);
     const int64_t units = spare < least ? 0 : MAX(MIN(spare / pool->stock_count, most), least);
     STORE(pool->issued, LOAD(pool->issued) + units);
     pool->peak_issued = MAX(pool->peak_issued, LOAD(pool->issued));

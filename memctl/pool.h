@@ -92,6 +92,11 @@ struct stock {
     const struct pool_ops *ops;
     struct pool *pool;
     struct contention contention;
+    /* The blocks for which the free lists have been given room beyond their first lengths. */
+    struct amount added_room;
+    /* The units that all PEs held when this PE was first refused an overdraft, or 0 if it never
+     * was. */
+    int64_t held_at_refusal;
     int32_t owner;
     uint32_t node;
     struct free_list buffers[SIZE_CLASSES], saved[SIZE_CLASSES];
@@ -106,6 +111,13 @@ struct group {
     _Atomic int64_t credit;
 };
 
+/* The credit that one PE has put aside between overdrafts. It still counts as issued, but a PE that
+ * would otherwise be refused may take it. It is always taken by an exchange, and orders no other
+ * memory. */
+struct parked {
+    OWN_LINE _Atomic int64_t credit;
+};
+
 struct pool {
     const struct pool_ops *ops;
     /* The free lists of a pool from the papers, or NULL for the shared pool. */
@@ -114,9 +126,8 @@ struct pool {
     uint32_t group_count, group_size;
     uint32_t stock_count;
     bool by_bytes;
-    /* A PE that takes memory beyond the limit takes only what it needs, and keeps none spare. Such
-     * a request then fails only if all the memory under the ceiling is really in use. */
-    bool exact_overdrafts;
+    /* One entry for each stock, or NULL unless pool_make_overdrafts_exact has been called. */
+    struct parked *parked;
     struct slabs slabs;
 
     /* The remaining fields are the depot, which issues credit for memory to all PEs. The lock
@@ -142,6 +153,9 @@ struct pool_shape {
 
 bool pool_init(struct pool *pool, const struct pool_shape *shape);
 void pool_destroy(struct pool *pool);
+/* Keeps spare credit from causing a refusal at the ceiling. A PE then takes less spare credit as
+ * the ceiling nears, and parks it between overdrafts. Returns false if there is no memory. */
+bool pool_make_overdrafts_exact(struct pool *pool);
 void pool_deal(struct pool *pool);
 void pool_set_limit(struct pool *pool, int64_t limit);
 void pool_set_priority(struct pool *pool, int32_t owner);
@@ -165,7 +179,19 @@ void depot_take_back(struct pool *pool, int64_t units);
 void pool_cap_at_issued(struct pool *pool, int64_t units, int64_t unspent);
 
 /* Issues from `least` to `most` units even beyond the limit, and even if another PE has first claim
- * on the pool, and returns how many. The result is 0 if the ceiling does not leave `least`. This
- * function takes the lock itself. */
-int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most,
+ * on the pool, and returns how many. If the ceiling does not leave `least`, the result is 0 and
+ * `issued` is set to the units that were issued at that moment. This function takes the lock
+ * itself. */
+int64_t pool_overdraw(struct pool *pool, int64_t least, int64_t most, int64_t *issued,
                       struct contention *contention);
+
+/* Returns the spare credit that the stock may hold for overdrafts. */
+int64_t pool_spare_for_overdrafts(const struct pool *pool, const struct stock *stock);
+
+/* Takes the credit that the PE `owner` has parked, if any. */
+static inline int64_t pool_unpark(struct pool *pool, uint32_t owner)
+{
+    return pool->parked
+               ? atomic_exchange_explicit(&pool->parked[owner].credit, 0, memory_order_relaxed)
+               : 0;
+}

@@ -29,9 +29,12 @@ enum {
 
 _Static_assert(sizeof(struct segment) <= HEADER_BYTES, "the descriptions fit their pages");
 
-static void lock(struct slabs *slabs)
+static void lock(struct slabs *slabs, struct contention *contention)
 {
-    spinlock_lock(&slabs->lock, &(struct contention){0});
+    if (contention)
+        spinlock_lock_at_price(&slabs->lock, contention, slabs->lock_price);
+    else
+        spinlock_lock(&slabs->lock, &(struct contention){0});
 }
 
 static void push(struct slab **list, struct slab *slab)
@@ -154,19 +157,20 @@ static bool may_grow(struct slabs *slabs, size_t bytes, bool large, bool vital)
     return has_room(slabs, bytes, vital);
 }
 
-bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital)
+bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital, struct contention *contention)
 {
-    lock(slabs);
+    lock(slabs, contention);
     const bool may = has_room(slabs, bytes, vital);
     spinlock_unlock(&slabs->lock);
     return may;
 }
 
-bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital)
+bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital,
+                         struct contention *contention)
 {
     for (size_t at = 0; at < bytes; at += TOUCHED_BYTES) {
         const size_t part = MIN(bytes - at, TOUCHED_BYTES);
-        if (!slabs_may_grow(slabs, part, vital))
+        if (!slabs_may_grow(slabs, part, vital, contention))
             return false;
         os_touch((char *)memory + at, part);
     }
@@ -176,7 +180,7 @@ bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool v
 void slabs_hold_back(struct slabs *slabs, uint64_t bytes)
 {
     ASSUME(bytes == 0 || bytes < slabs->most_resident);
-    lock(slabs);
+    lock(slabs, NULL);
     slabs->held_back = bytes;
     slabs->approved_bytes = 0;
     atomic_store_explicit(&slabs->refused, false, memory_order_relaxed);
@@ -319,11 +323,11 @@ static uint32_t take_large(struct slabs *slabs, uint32_t node, struct size_class
 }
 
 uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, void **blocks,
-                    uint32_t most, bool vital)
+                    uint32_t most, bool vital, struct contention *contention)
 {
     ASSUME(most > 0 && node < slabs->node_count);
     uint32_t count = 0;
-    lock(slabs);
+    lock(slabs, contention);
     if (size.bytes > LARGEST_SMALL_BLOCK) {
         count = take_large(slabs, node, size, blocks, vital);
     } else {
@@ -333,8 +337,8 @@ uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, 
     }
     spinlock_unlock(&slabs->lock);
     if (count && slabs->capped && size.bytes >= APPROVED_BYTES &&
-        !slabs_make_resident(slabs, *blocks, size.bytes, vital)) {
-        slabs_put(slabs, blocks, 1);
+        !slabs_make_resident(slabs, *blocks, size.bytes, vital, contention)) {
+        slabs_put(slabs, blocks, 1, contention);
         return 0;
     }
     return count;
@@ -368,9 +372,10 @@ static void put_large(struct slabs *slabs, struct slab *slab)
     free_large(slab);
 }
 
-void slabs_put(struct slabs *slabs, void *const *blocks, size_t count)
+void slabs_put(struct slabs *slabs, void *const *blocks, size_t count,
+               struct contention *contention)
 {
-    lock(slabs);
+    lock(slabs, contention);
     for (size_t i = 0; i < count; i++) {
         struct slab *slab = slab_of(blocks[i]);
         if (slab->size.bytes > LARGEST_SMALL_BLOCK)
@@ -383,7 +388,7 @@ void slabs_put(struct slabs *slabs, void *const *blocks, size_t count)
 
 bool slabs_are_roomy(struct slabs *slabs)
 {
-    lock(slabs);
+    lock(slabs, NULL);
     const uint64_t vacant = slabs->vacant_bytes - MIN(slabs->lasting_vacancy, slabs->vacant_bytes);
     const uint64_t unused = slabs->idle_bytes + vacant + slabs->untrimmed_bytes;
     const bool roomy = unused > MAX(slabs->open_bytes - vacant, SMALL_BYTES);
@@ -393,7 +398,7 @@ bool slabs_are_roomy(struct slabs *slabs)
 
 void slabs_shrink(struct slabs *slabs)
 {
-    lock(slabs);
+    lock(slabs, NULL);
     release_idle(slabs);
     if (slabs->untrimmed_bytes)
         trim(slabs);

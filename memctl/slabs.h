@@ -23,6 +23,8 @@ struct slabs {
     struct placer *placer;
     /* The most resident bytes that the whole process may have, or 0 for no bound. */
     uint64_t most_resident;
+    /* The modelled seconds to take the lock, or 0 if it is not charged for. */
+    double lock_price;
     uint32_t node_count;
     /* Several PEs share a cap on memory, so a large block is made resident as soon as it is
      * taken. */
@@ -55,17 +57,21 @@ void slabs_destroy(struct slabs *slabs);
 
 /* Takes up to `most` blocks and returns how many, which is 0 only if there is no memory. A request
  * is `vital` if the run cannot go on without it, and may then exceed `most_resident` by a
- * little. */
+ * little.
+ *
+ * The lock is charged to `contention`, here and below. That may be NULL if no PE is to pay. */
 uint32_t slabs_take(struct slabs *slabs, uint32_t node, struct size_class size, void **blocks,
-                    uint32_t most, bool vital);
-void slabs_put(struct slabs *slabs, void *const *blocks, size_t count);
+                    uint32_t most, bool vital, struct contention *contention);
+void slabs_put(struct slabs *slabs, void *const *blocks, size_t count,
+               struct contention *contention);
 
 /* Says whether the process may grow by `bytes`, for memory that does not come from a slab. */
-bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital);
+bool slabs_may_grow(struct slabs *slabs, size_t bytes, bool vital, struct contention *contention);
 /* Makes a range resident a part at a time, and returns false once the process may grow no more. In
  * this way pages that are already resident cost nothing, and two PEs cannot both count on the same
  * room. */
-bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital);
+bool slabs_make_resident(struct slabs *slabs, void *memory, size_t bytes, bool vital,
+                         struct contention *contention);
 /* Keeps `bytes` of `most_resident` for vital requests, which the run cannot go on without. It also
  * clears the `refused` flag. */
 void slabs_hold_back(struct slabs *slabs, uint64_t bytes);

@@ -10,9 +10,11 @@ enum {
     LIST_BLOCKS = 4096,
     /* A free list of larger blocks holds only this many bytes, since there are many such lists. */
     LIST_BYTES = 256 << 10,
-    /* All PEs' lists of one class share this many bytes, which shortens the lists when there are
-     * many PEs. */
+    /* All PEs' lists of one class share this many bytes at first, which shortens the lists when
+     * there are many PEs. See `lengthen`. */
     ALL_LISTS_BYTES = 4 << 20,
+    /* The room added to all PEs' lists is at most the bound on resident size divided by this. */
+    RESIDENT_PARTS_FOR_LISTS = 64,
     LEAST_LIST_BYTES = 4 << 10, /* However many PEs there are, a list may hold a page. */
     /* An empty free list is refilled with up to this many blocks at once, to spread the cost of the
      * lock. */
@@ -50,10 +52,71 @@ void stock_destroy(struct stock *stock)
     }
 }
 
+static uint32_t longest_list_bytes(struct size_class size)
+{
+    return size.bytes <= COMMON_BYTES ? LIST_BLOCKS * size.bytes : LIST_BYTES;
+}
+
+/* A list of large blocks has a capacity of 0, so that every large block that is freed goes through
+ * `keep_large`. */
+static uint32_t first_capacity(const struct stock *stock, struct size_class size)
+{
+    const uint32_t bytes = CLAMP(ALL_LISTS_BYTES / stock->pool->stock_count, LEAST_LIST_BYTES,
+                                 longest_list_bytes(size));
+    return size.bytes > LARGEST_SMALL_BLOCK ? 0 : MAX(bytes / size.bytes, 2);
+}
+
+/* Returns the units of room that may be added to the PE's lists, which is its share of the memory
+ * for speculation. A unit that is a buffer stands for two blocks, the event and its saved state. */
+static int64_t most_added_room(const struct stock *stock)
+{
+    const struct pool *pool = stock->pool;
+    const int64_t share = stock->share ? stock->share : LOAD(pool->limit) / pool->stock_count;
+    return stock->by_bytes ? share : 2 * MIN(share, INT32_MAX);
+}
+
+/* Makes a full list up to twice as long, and returns whether it grew. A list that cannot hold what
+ * one fossil collection frees would pass most blocks through the slabs' lock. So with many PEs a
+ * list may grow as long as it is with few, within bounds that follow the limit and the cap. */
+static bool lengthen(struct stock *stock, struct free_list *list, struct size_class size)
+{
+    const struct pool *pool = stock->pool;
+    int64_t more = MIN(list->capacity, longest_list_bytes(size) / size.bytes - list->capacity);
+    if (more == 0)
+        return false;
+    const int64_t units = most_added_room(stock) - amount_units(stock->added_room, stock->by_bytes);
+    more = MIN(more, stock->by_bytes ? units / size.bytes : units);
+    const int64_t most_bytes =
+        (int64_t)(pool->slabs.most_resident / RESIDENT_PARTS_FOR_LISTS / pool->stock_count);
+    if (pool->slabs.most_resident)
+        more = MIN(more, (most_bytes - stock->added_room.bytes) / size.bytes);
+    void **blocks =
+        more > 0 ? realloc(list->blocks, (list->capacity + (size_t)more) * sizeof(void *)) : NULL;
+    if (!blocks)
+        return false;
+    list->blocks = blocks;
+    list->capacity += (uint32_t)more;
+    amount_add(&stock->added_room, (struct amount){more, more * size.bytes});
+    return true;
+}
+
+/* The lists must be empty. */
+static void shorten_lists(struct stock *stock)
+{
+    for (size_t bytes = 1; bytes <= LARGEST_SMALL_BLOCK;
+         bytes = (size_t)size_class_of(bytes).bytes + 1) {
+        const struct size_class size = size_class_of(bytes);
+        const uint32_t capacity = first_capacity(stock, size);
+        stock->buffers[size.index].capacity = MIN(stock->buffers[size.index].capacity, capacity);
+        stock->saved[size.index].capacity = MIN(stock->saved[size.index].capacity, capacity);
+    }
+    stock->added_room = (struct amount){0};
+}
+
 static void flush_list(struct stock *stock, struct free_list *list)
 {
     if (list->count)
-        slabs_put(&stock->pool->slabs, list->blocks, list->count);
+        slabs_put(&stock->pool->slabs, list->blocks, list->count, &stock->contention);
     list->count = 0;
 }
 
@@ -63,6 +126,17 @@ void stock_flush(struct stock *stock)
         flush_list(stock, &stock->buffers[index]);
         flush_list(stock, &stock->saved[index]);
     }
+    if (stock->added_room.buffers)
+        shorten_lists(stock);
+}
+
+bool stock_tidy(struct stock *stock, const struct occasion *occasion)
+{
+    /* The share must have halved, so that its small changes do not keep emptying the lists. */
+    if (unlikely(stock->added_room.buffers) &&
+        amount_units(stock->added_room, stock->by_bytes) / 2 > most_added_room(stock))
+        stock_flush(stock);
+    return stock->ops->tidy(stock, occasion);
 }
 
 uint32_t stock_least_buffer(const struct stock *stock)
@@ -73,16 +147,12 @@ uint32_t stock_least_buffer(const struct stock *stock)
     return 0;
 }
 
-/* Allocates a free list on its first use. A list of large blocks has a `capacity` of 0, so that
- * every large block that is freed goes through `keep_large`. */
+/* Allocates a free list on its first use. */
 static bool make_list(const struct stock *stock, struct free_list *list, struct size_class size)
 {
     if (list->blocks)
         return true;
-    const uint32_t wanted = size.bytes <= COMMON_BYTES ? LIST_BLOCKS * size.bytes : LIST_BYTES;
-    const uint32_t bytes =
-        CLAMP(ALL_LISTS_BYTES / stock->pool->stock_count, LEAST_LIST_BYTES, wanted);
-    const uint32_t capacity = size.bytes > LARGEST_SMALL_BLOCK ? 0 : MAX(bytes / size.bytes, 2);
+    const uint32_t capacity = first_capacity(stock, size);
     list->blocks = malloc(MAX(capacity, LARGE_BLOCKS_KEPT) * sizeof(void *));
     list->capacity = list->blocks ? capacity : 0;
     return list->blocks != NULL;
@@ -94,9 +164,10 @@ void *stock_get(struct stock *stock, struct free_list *list, struct size_class s
         return free_list_pop(list);
     if (!make_list(stock, list, size))
         return NULL;
-    const uint32_t most = CLAMP(list->capacity / 2, 1, MOST_PER_FILL);
     for (int tries = 0; tries < 2; tries++) {
-        list->count = slabs_take(&stock->pool->slabs, stock->node, size, list->blocks, most, vital);
+        const uint32_t most = CLAMP(list->capacity / 2, 1, MOST_PER_FILL);
+        list->count = slabs_take(&stock->pool->slabs, stock->node, size, list->blocks, most, vital,
+                                 &stock->contention);
         for (uint32_t i = 0; i < list->count; i++)
             block_poison(list->blocks[i]);
         if (list->count)
@@ -143,7 +214,7 @@ void *stock_take_exempt(struct stock *stock, struct size_class size, bool vital)
 bool stock_may_grow(struct stock *stock, size_t bytes, bool vital)
 {
     for (int tries = 0; tries < 2; tries++) {
-        if (slabs_may_grow(&stock->pool->slabs, bytes, vital))
+        if (slabs_may_grow(&stock->pool->slabs, bytes, vital, &stock->contention))
             return true;
         stock_flush(stock);
     }
@@ -154,7 +225,7 @@ bool stock_may_grow(struct stock *stock, size_t bytes, bool vital)
 bool stock_make_resident(struct stock *stock, void *memory, size_t bytes, bool vital)
 {
     for (int tries = 0; tries < 2; tries++) {
-        if (slabs_make_resident(&stock->pool->slabs, memory, bytes, vital))
+        if (slabs_make_resident(&stock->pool->slabs, memory, bytes, vital, &stock->contention))
             return true;
         stock_flush(stock);
     }
@@ -176,7 +247,7 @@ static void keep_large(struct stock *stock, struct free_list *list, void *block,
             flush_list(stock, &lists[index]);
     }
     if (list->count == LARGE_BLOCKS_KEPT || (size_t)list->count * size.bytes > LARGE_BYTES_KEPT)
-        slabs_put(&stock->pool->slabs, &block, 1);
+        slabs_put(&stock->pool->slabs, &block, 1, &stock->contention);
     else
         free_list_push(list, block);
 }
@@ -185,14 +256,16 @@ void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
                        struct size_class size)
 {
     if (!make_list(stock, list, size)) {
-        slabs_put(&stock->pool->slabs, &block, 1);
+        slabs_put(&stock->pool->slabs, &block, 1, &stock->contention);
     } else if (size.bytes > LARGEST_SMALL_BLOCK) {
         keep_large(stock, list, block, size);
+    } else if (list->count < list->capacity || lengthen(stock, list, size)) {
+        free_list_push(list, block);
     } else {
         /* The older half of the list returns to the slabs, since those blocks have left the
          * cache. */
         const uint32_t returned = list->count / 2;
-        slabs_put(&stock->pool->slabs, list->blocks, returned);
+        slabs_put(&stock->pool->slabs, list->blocks, returned, &stock->contention);
         list->count -= returned;
         memmove(list->blocks, list->blocks + returned, list->count * sizeof(void *));
         free_list_push(list, block);
@@ -202,11 +275,19 @@ void stock_drop_slowly(struct stock *stock, struct free_list *list, void *block,
 void stock_end_overdraft(struct stock *stock)
 {
     stock->overdraws = false;
+    struct pool *pool = stock->pool;
     const int64_t credit = stock_credit(stock);
-    if (likely(!stock->pool->exact_overdrafts) || credit <= 0)
+    if (likely(!pool->parked) || credit <= 0)
         return;
-    spinlock_lock(&stock->pool->lock, &stock->contention);
-    depot_take_back(stock->pool, credit);
-    spinlock_unlock(&stock->pool->lock);
+    /* The PE keeps a small excess, so that it need not take the lock whenever it has freed a
+     * little. */
+    const int64_t spare = pool_spare_for_overdrafts(pool, stock);
+    const int64_t kept = credit <= 2 * spare ? credit : spare;
+    if (kept < credit) {
+        spinlock_lock(&pool->lock, &stock->contention);
+        depot_take_back(pool, credit - kept);
+        spinlock_unlock(&pool->lock);
+    }
+    STORE(pool->parked[stock->owner].credit, kept);
     stock_add_credit(stock, -credit);
 }

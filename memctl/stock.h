@@ -11,9 +11,12 @@ void stock_destroy(struct stock *stock);
 /* These macros call the pool's operations, which `struct pool_ops` describes. */
 #define stock_count(stock) ((stock)->ops->count(stock))
 #define stock_refill(stock, need) ((stock)->ops->refill(stock, need))
-#define stock_tidy(stock, ...) ((stock)->ops->tidy(stock, __VA_ARGS__))
 #define stock_grant(stock, need) ((stock)->ops->grant(stock, need))
 #define stock_recall(stock) ((stock)->ops->recall(stock))
+
+/* Calls the pool's `tidy`, and shortens free lists that are too long for the PE's share of memory.
+ */
+bool stock_tidy(struct stock *stock, const struct occasion *occasion);
 
 static inline bool stock_has_turn(const struct stock *stock)
 {
@@ -56,11 +59,12 @@ static inline void stock_take_over(struct stock *stock, struct stock *from)
 static inline void stock_begin_overdraft(struct stock *stock)
 {
     stock->overdraws = true;
+    stock_add_credit(stock, pool_unpark(stock->pool, (uint32_t)stock->owner));
 }
 
 void stock_end_overdraft(struct stock *stock);
 
-/* Returns every free block to the slabs. */
+/* Returns every free block to the slabs, and every free list to its first length. */
 void stock_flush(struct stock *stock);
 
 /* Returns the bytes of the smallest buffer that this stock has been asked for, or 0 if none. */

@@ -362,6 +362,7 @@ static void run(struct virtual_engine *engine)
     }
     engine->in_use = all_in_use(warp);
     engine->peak_in_use = warp->outcome->peak;
+    warp->pool.slabs.lock_price = engine->plan->machine.seconds[COST_SLAB_LOCK];
     warp_begin(warp, 0, 0);
     watch_start(&engine->watch, warp->world);
     do

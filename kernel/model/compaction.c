@@ -9,7 +9,7 @@ static void move(struct event **event, void *user)
     const struct slab *slab = slab_of(*event);
     void *place = NULL;
     if (!slab->evacuating ||
-        !slabs_take(compaction->slabs, slab->node, slab->size, &place, 1, false))
+        !slabs_take(compaction->slabs, slab->node, slab->size, &place, 1, false, NULL))
         return;
     struct event *old = *event;
     *event = memcpy(place, old, sizeof *old + event_size(old));
@@ -47,7 +47,7 @@ void compaction_end(struct compaction *compaction)
     while (compaction->vacated) {
         void *old = compaction->vacated;
         compaction->vacated = compaction->vacated->previous;
-        slabs_put(compaction->slabs, &old, 1);
+        slabs_put(compaction->slabs, &old, 1, NULL);
     }
     slabs_end_compaction(compaction->slabs);
 }

@@ -25,9 +25,10 @@ void world_fail_for_memory(struct outcome *outcome, const struct world *world, i
     /* A conservative run's PEs are at different times, and may hold more than the model needs. */
     const bool conservative = plan->conservative && world->runs_safe_events && outcome->started;
     fail(outcome, KW_OUT_OF_MEMORY,
-         "out of memory at virtual time %.9g%s: %s needs at least %" PRId64
-         " %s and the limit is %" PRId64 "; %s%s",
-         time, when, conservative ? "this conservative run" : "the model",
+         "out of memory at virtual time %.9g%s: %s %" PRId64 " %s and the limit is %" PRId64
+         "; %s%s",
+         time, when,
+         conservative ? "the PEs of this conservative run needed" : "the model needs at least",
          world_units(world, needed), world->limits.by_bytes ? "bytes" : "buffers", ceiling, remedy,
          conservative ? ". With --throttle none, the memory of a sequential run is enough" : "");
 }

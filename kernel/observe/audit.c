@@ -89,6 +89,8 @@ static const char *find_fault(struct warp *warp)
     }
     for (uint32_t i = 0; i < warp->pool.group_count; i++)
         census.stocked += warp->pool.groups[i].credit;
+    for (uint32_t i = 0; warp->pool.parked && i < warp->pool.stock_count; i++)
+        census.stocked += warp->pool.parked[i].credit;
     if (census.held + census.stocked != warp->pool.issued || census.held != census.metered)
         return "a buffer was lost or freed twice";
     if (census.held != census.present + census.futures)

@@ -146,6 +146,11 @@ static COLD enum phase report_safe_failure(struct warp *warp, const struct pe *p
     struct amount needed = failure->need;
     for (uint32_t i = 0; i < warp->pe_count; i++)
         amount_add(&needed, warp->pes[i].context.stock.used);
+    /* Other PEs have run on since the refusal, and may have freed much of what they held then. */
+    const struct stock *stock = &pe->context.stock;
+    if (stock->held_at_refusal > 0)
+        *(stock->by_bytes ? &needed.bytes : &needed.buffers) =
+            stock->held_at_refusal + world_units(warp->world, failure->need);
     if (failure->kind == STALL_ERROR)
         fail(warp->outcome, KW_MODEL_ERROR, "%s", pe->context.error.text);
     else

@@ -102,7 +102,8 @@ static bool make_pool(struct warp *warp, const uint32_t *nodes)
         buffer_class(MAX(world->shape.payload.size, world->shape.object.size))};
     if (!pool_init(&warp->pool, &shape))
         return false;
-    warp->pool.exact_overdrafts = world->limits.ceiling_from == BOUND_BY_LIMIT;
+    if (world->limits.ceiling_from == BOUND_BY_LIMIT && !pool_make_overdrafts_exact(&warp->pool))
+        return false;
     warp->pool.slabs.capped = plan->cap_bytes > 0;
     return pools_open(&warp->pool, &choice);
 }

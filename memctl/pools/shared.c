@@ -66,10 +66,13 @@ static int64_t draw_from_group(struct stock *stock, struct group *group, int64_t
 static bool overdraw(struct stock *stock, int64_t need)
 {
     const int64_t least = need - stock_credit(stock);
-    const int64_t most =
-        stock->pool->exact_overdrafts ? least : MOST_PER_REFILL * stock->buffer_units;
-    stock_add_credit(stock, pool_overdraw(stock->pool, least, most, &stock->contention));
-    return stock_credit(stock) >= need;
+    const int64_t most = pool_spare_for_overdrafts(stock->pool, stock);
+    int64_t issued = 0;
+    const int64_t units = pool_overdraw(stock->pool, least, most, &issued, &stock->contention);
+    if (units == 0 && stock->held_at_refusal == 0)
+        stock->held_at_refusal = issued - stock_credit(stock);
+    stock_add_credit(stock, units);
+    return units > 0;
 }
 
 static bool refill(struct stock *stock, int64_t need)
@@ -139,6 +142,7 @@ static bool grant(struct stock *stock, int64_t need)
 static void recall(struct stock *stock)
 {
     struct group *group = group_of(stock);
+    depot_take_back(stock->pool, pool_unpark(stock->pool, stock_pe(stock)));
     depot_take_back(stock->pool, stock_credit(stock) + (group ? LOAD(group->credit) : 0));
     stock_add_credit(stock, -stock_credit(stock));
     if (group)

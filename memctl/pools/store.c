@@ -95,7 +95,8 @@ static size_t draw(struct store *store, struct bin *bin, uint32_t home, uint32_t
     void *buffers[MOST_PER_DRAW];
     uint32_t count = 0;
     for (uint32_t more = 1; count < issued && more; count += more)
-        more = slabs_take(&pool->slabs, node, store->size, buffers + count, issued - count, false);
+        more = slabs_take(&pool->slabs, node, store->size, buffers + count, issued - count, false,
+                          contention);
     if (count < issued)
         pool_cap_at_issued(pool, issued - count, 0);
     for (size_t i = 0; i < count; i++) {
@@ -132,7 +133,7 @@ static void release(struct store *store, struct bin *bin, uint64_t count,
             buffers[batch] = bin_pop(bin);
             charge(store, *label_home(buffers[batch]), -1);
         }
-        slabs_put(&store->pool->slabs, buffers, batch);
+        slabs_put(&store->pool->slabs, buffers, batch, contention);
         if (contention)
             spinlock_lock(&store->pool->lock, contention);
         depot_take_back(store->pool, (int64_t)batch);

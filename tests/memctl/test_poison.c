@@ -62,13 +62,13 @@ static void a_block_in_a_bin_or_a_slab_is_reported(UNUSED void **state)
     struct slabs slabs;
     assert_true(slabs_init(&slabs, &placer, 1, 0));
     void *block;
-    assert_int_equal(slabs_take(&slabs, 0, size_class_of(CACHE_LINE), &block, 1, false), 1);
+    assert_int_equal(slabs_take(&slabs, 0, size_class_of(CACHE_LINE), &block, 1, false, NULL), 1);
     assert_true(is_reported((char *)block + CACHE_LINE));
     struct bin bin = {0};
     bin_push(&bin, block);
     assert_true(is_reported(block));
     assert_false(is_reported(bin_pop(&bin)));
-    slabs_put(&slabs, &block, 1);
+    slabs_put(&slabs, &block, 1, NULL);
     assert_true(is_reported(block));
     slabs_destroy(&slabs);
 }

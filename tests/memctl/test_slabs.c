@@ -28,7 +28,8 @@ static void segments_share_mappings(UNUSED void **state)
     const size_t before = count_mappings();
     while (slabs.segment_count < SEGMENTS) {
         void *blocks[4];
-        assert_true(slabs_take(&slabs, 0, size_class_of(LARGEST_SMALL_BLOCK), blocks, 4, false));
+        assert_true(
+            slabs_take(&slabs, 0, size_class_of(LARGEST_SMALL_BLOCK), blocks, 4, false, NULL));
     }
     assert_in_range(count_mappings(), before, before + SEGMENTS / 4);
     slabs_destroy(&slabs);
