@@ -2,7 +2,7 @@
 
 RESULTS ?= results
 
-.PHONY: experiment paper test-slurm $(EXPERIMENTS)
+.PHONY: experiment paper scaling many-cores test-slurm $(EXPERIMENTS)
 
 # A folder from another build, or with runs that the experiment lacks, is renamed.
 sweep = $(PROGRAM) sweep "$$file" --out "$$out" --set-aside $(OPTIONS)
@@ -14,7 +14,7 @@ knees = if cut -d, -f4 "$$out/runs.csv" | grep -qw extra && \
     grep -qi '^ *knee *[=:] *yes' "$$out/experiment.ini"; }; \
     then $(PROGRAM) knee "$$out/runs.csv" || true; fi
 
-experiment paper $(EXPERIMENTS): export RESULTS := $(RESULTS)
+experiment paper scaling many-cores $(EXPERIMENTS): export RESULTS := $(RESULTS)
 
 experiment: export FILE := $(FILE)
 experiment: $(PROGRAM) ## Sweep FILE=NAME.ini, and make its report
@@ -38,6 +38,12 @@ paper: $(PROGRAM) ## Redo the papers' figures, and judge their claims
 	@for file in $(sort $(wildcard analysis/experiments/paper/*.ini)) analysis/experiments/sharks.ini; do \
 	    out="$$RESULTS/paper/$$(basename "$$file" .ini)"; $(sweep) && $(report) || exit; \
 	done
+
+scaling: $(PROGRAM) ## Plot speedups on your real cores against the virtual engine's
+many-cores: $(PROGRAM) ## Model speedups to 256 PEs, with the assumed costs halved and doubled
+
+scaling many-cores:
+	@analysis/$@.sh $(PROGRAM) "$$RESULTS/$@" $(OPTIONS)
 
 test-slurm: $(PROGRAM) ## Test sweep --slurm on a private one-node cluster (needs root or sudo)
 	@timeout -k 15 $(TEST_TIMEOUT) tests/sweep/slurm.sh $(PROGRAM)

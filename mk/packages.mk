@@ -5,7 +5,7 @@ LIBRARIES := libgsl-dev=module:gsl libnuma-dev=module:numa libjansson-dev=module
     libxxhash-dev=module:libxxhash libinih-dev=module:inih
 
 # A plain build only reports what is missing. The goals that run something also install it.
-REPORTS := experiment paper $(EXPERIMENTS)
+REPORTS := experiment paper scaling many-cores $(EXPERIMENTS)
 goal = $(filter $(1),$(MAKECMDGOALS))
 INSTALL_PACKAGES ?= $(if $(call goal,test test-install test-compat test-slurm soak mutants fuzz bench lint format $(REPORTS)),yes,no)
 

@@ -49,7 +49,9 @@ static const struct method {
     [COST_SPIN] = {"Not a measurement: how long the kernel's threads spin", true},
     [COST_BATCH] = {.text = "What a step adds on one thread, when every batch has one event"},
     [COST_MAIL] = {"Reading a cache line that the other core has written", true},
-    [COST_PACKED] = {"As `remote-send`, in a conservative run, beyond a sequential one", true},
+    [COST_PACKED] = {"As `remote-send`, in a conservative run", true},
+    [COST_SAFE] = {.text =
+                       "What a conservative thread takes beyond a sequential run, less `batch`"},
     [COST_OBJECT] = {.text =
                          "What writing an 8-byte object in each event adds to a sequential run"},
     [COST_HISTORY] = {.text = "What periodic saving of an 8-byte state adds on one thread"},
@@ -60,7 +62,7 @@ static const struct method {
 
 /* The timings on one core from which those on two are measured. */
 struct baseline {
-    struct event_time sequential, thread;
+    struct event_time sequential, thread, conservative;
     struct batch_time batch;
 };
 
@@ -96,13 +98,17 @@ static bool measure_one_core(double *cost, struct baseline *baseline, kw_error *
     return true;
 }
 
-static bool measure_facilities(double *cost, const struct baseline *baseline, kw_error *error)
+static bool measure_facilities(double *cost, struct baseline *baseline, kw_error *error)
 {
     const struct probe periodic = {.pes = 1, .state_bytes = SMALL_STATE_BYTES, .periodic = true};
     struct event_time with_object, with_history;
-    if (!probe_run((struct probe){.uses_object = true}, &with_object, error) ||
+    if (!probe_run((struct probe){.pes = 1, .conservative = true}, &baseline->conservative,
+                   error) ||
+        !probe_run((struct probe){.uses_object = true}, &with_object, error) ||
         !probe_run(periodic, &with_history, error))
         return false;
+    cost[COST_SAFE] = baseline->conservative.busy - baseline->sequential.busy -
+                      cost[COST_BATCH] * baseline->batch.steps_per_event;
     cost[COST_OBJECT] = with_object.busy - baseline->sequential.busy;
     cost[COST_HISTORY] = with_history.busy - baseline->thread.busy;
     return true;
@@ -137,11 +143,10 @@ static bool measure_two_cores(double *cost, const struct baseline *baseline, kw_
     cost[COST_SPIN] = 1e-9 * AWAKE_NS;
 
     const double with_messages = less_coordination(&remote, cost, baseline);
-    const double unsaved =
-        baseline->sequential.busy + baseline->batch.steps_per_event * cost[COST_BATCH];
     cost[COST_REMOTE_SEND] = cost[COST_RECEIVE] = (with_messages - baseline->thread.busy) / 2;
     cost[COST_COMMIT] = less_coordination(&committing, cost, baseline) - with_messages;
-    cost[COST_PACKED] = (less_coordination(&packed, cost, baseline) - unsaved) / 2;
+    cost[COST_PACKED] =
+        (less_coordination(&packed, cost, baseline) - baseline->conservative.busy) / 2;
     return true;
 }
 
