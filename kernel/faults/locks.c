@@ -22,6 +22,7 @@ enum {
     /* A mutex's users are its owner and the threads that wait on a condition. Bytes that show more
      * users than this are taken not to be a mutex. */
     MAX_LOCK_USERS = 1024,
+    MUTEX_TYPE = 3,   /* These bits of a mutex's `kind` say whether it is recursive. */
     WRITE_LOCKED = 3, /* These bits of a read-write lock's `readers` are set by a writer. */
     HAS_WAITERS = 2,  /* This bit may be set in a read-write lock's futex words. */
     LOCK_BYTES = MAX(sizeof(pthread_mutex_t), sizeof(pthread_rwlock_t))
@@ -148,6 +149,23 @@ static bool is_inside_once(void)
     return inside;
 }
 
+static UNCHECKED bool is_own_mutex(const pthread_mutex_t *mutex, int self)
+{
+    const bool recursive = (mutex->__data.__kind & MUTEX_TYPE) == PTHREAD_MUTEX_RECURSIVE;
+    return mutex->__data.__owner == self && mutex->__data.__nusers - 1 < MAX_LOCK_USERS &&
+           (mutex->__data.__lock == 1 || mutex->__data.__lock == 2) &&
+           (mutex->__data.__count > 0) == recursive && !mutex->__data.__list.__next;
+}
+
+static UNCHECKED bool is_own_write_lock(const pthread_rwlock_t *lock, int self)
+{
+    return lock->__data.__cur_writer == self &&
+           (lock->__data.__readers & WRITE_LOCKED) == WRITE_LOCKED &&
+           (lock->__data.__wrphase_futex | HAS_WAITERS) == (1 | HAS_WAITERS) &&
+           (lock->__data.__writers_futex | HAS_WAITERS) == (1 | HAS_WAITERS) &&
+           lock->__data.__pad3 == 0 && lock->__data.__pad4 == 0;
+}
+
 /* Returns whether the memory holds a lock that this thread owns. The C library writes the owner's
  * thread id into a lock. The other fields are checked too, so that an ordinary number that equals
  * the id is not taken for a lock. */
@@ -155,14 +173,9 @@ static UNCHECKED bool has_own_lock(const void *start, size_t size)
 {
     const int self = gettid();
     for (size_t at = 0; at + sizeof(pthread_mutex_t) <= size; at += sizeof(uint64_t)) {
-        const pthread_mutex_t *mutex = (const pthread_mutex_t *)((const char *)start + at);
-        const pthread_rwlock_t *rwlock = (const pthread_rwlock_t *)mutex;
-        if (mutex->__data.__owner == self && mutex->__data.__nusers - 1 < MAX_LOCK_USERS &&
-            (mutex->__data.__lock == 1 || mutex->__data.__lock == 2))
-            return true;
-        if (at + sizeof *rwlock <= size && rwlock->__data.__cur_writer == self &&
-            (rwlock->__data.__readers & WRITE_LOCKED) == WRITE_LOCKED &&
-            (rwlock->__data.__wrphase_futex | HAS_WAITERS) == (1 | HAS_WAITERS))
+        const void *place = (const char *)start + at;
+        if (is_own_mutex(place, self) ||
+            (at + sizeof(pthread_rwlock_t) <= size && is_own_write_lock(place, self)))
             return true;
     }
     return false;
