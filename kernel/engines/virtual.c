@@ -105,15 +105,10 @@ static void send(struct pe *from, const struct envelope *envelopes, size_t count
  * would show those messages by now. */
 static void await_departed(struct pe *pe, const struct mailbox *mailbox)
 {
-    for (size_t at = mailbox->end; at-- > mailbox->first;) {
-        const struct delivery *delivery = &mailbox->deliveries[at];
-        if (delivery->arrival <= pe->meter.clock)
-            return;
-        if (delivery->departure <= pe->meter.clock) {
-            meter_switch(&pe->meter, TIME_MEMORY);
-            meter_wait_for(&pe->meter, &delivery->arrival);
-            return;
-        }
+    const double arrived = mailbox_all_arrived(mailbox, pe->meter.clock);
+    if (arrived > pe->meter.clock) {
+        meter_switch(&pe->meter, TIME_MEMORY);
+        meter_wait_for(&pe->meter, &arrived);
     }
 }
 
@@ -126,7 +121,7 @@ static size_t receive(struct pe *to, struct message *messages, size_t capacity, 
         await_departed(to, mailbox);
     size_t count = 0;
     while (count < capacity && mailbox_next_arrival(mailbox) <= to->meter.clock)
-        messages[count++] = mailbox->deliveries[mailbox->first++].message;
+        messages[count++] = mailbox_take(mailbox);
     return count;
 }
 
@@ -201,7 +196,7 @@ static void prefetch_pe(const struct pe *pe, const struct processor *processor)
         cpu_prefetch((const char *)pe + at);
     cpu_prefetch(pe->protocol.pending.front.head);
     cpu_prefetch(pe->protocol.pending.queue.entries);
-    cpu_prefetch(processor->mailbox.deliveries);
+    cpu_prefetch(processor->mailbox.lanes[processor->mailbox.next_lane].entries);
 }
 
 static struct amount all_in_use(const struct warp *warp)
@@ -403,7 +398,7 @@ void run_virtual(const struct world *world, struct outcome *outcome)
             fail_for_tables(outcome);
     }
     for (uint32_t index = 0; engine.processors && index < engine.warp.pe_total; index++)
-        free(engine.processors[index].mailbox.deliveries);
+        mailbox_destroy(&engine.processors[index].mailbox);
     free(engine.processors);
     locked_model_destroy(&engine.inboxes);
     step_queue_destroy(&engine.steps);
