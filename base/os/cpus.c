@@ -60,6 +60,23 @@ static uint32_t core_of(const char *root, uint32_t cpu)
     return (uint32_t)(core % OS_MAX_CPUS);
 }
 
+void os_group_by_node(const struct os_nodes *nodes, uint32_t first, uint32_t *cpus, uint32_t count)
+{
+    /* For each place in the list, the distance of its node and then the node's number. */
+    uint32_t ranks[OS_MAX_CPUS];
+    for (uint32_t i = 0; i < count; i++) {
+        const uint32_t cpu = cpus[i], node = nodes->of_cpu(cpu);
+        const uint32_t rank = node == first ? 0 : nodes->distance(first, node) << 16 | node;
+        uint32_t at = i;
+        for (; at > 0 && ranks[at - 1] > rank; at--) {
+            cpus[at] = cpus[at - 1];
+            ranks[at] = ranks[at - 1];
+        }
+        cpus[at] = cpu;
+        ranks[at] = rank;
+    }
+}
+
 void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
 {
     uint8_t met[OS_MAX_CPUS] = {0}; /* For each core, how many of its CPUs have been seen. */

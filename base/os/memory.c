@@ -16,6 +16,7 @@ enum {
     MAX_NODES = 1024, /* Linux supports at most this many NUMA nodes. */
     LEAST_PAGE = 4096,
     HUGE_PAGE = 2 << 20,
+    PAGES_MOVED_AT_ONCE = 512,
     WORD_BITS = sizeof(unsigned long) * CHAR_BIT
 };
 
@@ -218,4 +219,22 @@ int os_interleave(void *memory, size_t bytes)
     if (get_mempolicy(NULL, nodes, MAX_NODES + 1, NULL, MPOL_F_MEMS_ALLOWED) != 0)
         return errno;
     return mbind(memory, bytes, MPOL_INTERLEAVE, nodes, MAX_NODES + 1, 0) == 0 ? 0 : errno;
+}
+
+/* This does not use mbind, which would split the mapping at each range. A process may have only so
+ * many mappings. */
+void os_move_pages(void *memory, size_t bytes, uint32_t node)
+{
+    void *pages[PAGES_MOVED_AT_ONCE];
+    int nodes[PAGES_MOVED_AT_ONCE], results[PAGES_MOVED_AT_ONCE];
+    const size_t page = os_page_bytes();
+    for (size_t at = 0; at < bytes;) {
+        size_t count = 0;
+        for (; count < PAGES_MOVED_AT_ONCE && at < bytes; count++, at += page) {
+            pages[count] = (char *)memory + at;
+            nodes[count] = (int)node;
+        }
+        if (move_pages(0, count, pages, nodes, results, MPOL_MF_MOVE) < 0)
+            return;
+    }
 }

@@ -24,6 +24,16 @@ uint32_t os_cpu_quota(const char *root);
  * less. */
 uint32_t os_usable_cpus(const char *root);
 
+/* A machine's NUMA nodes. Outside tests the functions are os_node_of_cpu and os_distance. */
+struct os_nodes {
+    uint32_t (*of_cpu)(uint32_t cpu);
+    uint32_t (*distance)(uint32_t from, uint32_t to);
+};
+
+/* Reorders a list of at most OS_MAX_CPUS CPUs so that those of each node are together. Node `first`
+ * leads, and the others follow in order of their distance from it. The order is otherwise kept. */
+void os_group_by_node(const struct os_nodes *nodes, uint32_t first, uint32_t *cpus, uint32_t count);
+
 /* Reorders a list of at most OS_MAX_CPUS CPUs so that every core appears once before any appears
  * twice. The order is otherwise kept. */
 void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count);
@@ -94,6 +104,10 @@ bool os_may_grow(uint64_t bytes, uint64_t most);
  * it over all the nodes that the process may use. Both return 0, or the errno of a refusal. */
 int os_place(void *memory, size_t bytes, uint32_t node);
 int os_interleave(void *memory, size_t bytes);
+
+/* Moves the resident pages of a page-aligned range to a NUMA node. A refusal is ignored, since it
+ * costs only speed. */
+void os_move_pages(void *memory, size_t bytes, uint32_t node);
 
 /* Returns the bytes that this process can still take: the least that the RAM, its cgroups (v1 and
  * v2, ancestors included) and its resource limits leave. */

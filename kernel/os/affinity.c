@@ -4,22 +4,10 @@
 
 #include "base/os/os.h"
 #include "kernel/outcome.h"
-#include <string.h>
 
 static bool pins(enum pinning pin, uint32_t threads, uint32_t allowed)
 {
     return pin == PIN_YES || (pin == PIN_AUTO && threads >= allowed);
-}
-
-static void put_node_first(uint32_t *cpus, uint32_t count, uint32_t node)
-{
-    for (uint32_t i = 0, found = 0; i < count; i++) {
-        const uint32_t cpu = cpus[i];
-        if (os_node_of_cpu(cpu) != node)
-            continue;
-        memmove(cpus + found + 1, cpus + found, (i - found) * sizeof *cpus);
-        cpus[found++] = cpu;
-    }
 }
 
 void affinity_choose(struct affinity *affinity, const struct plan *plan)
@@ -28,8 +16,10 @@ void affinity_choose(struct affinity *affinity, const struct plan *plan)
     const uint32_t allowed = os_allowed_cpus(cpus, OS_MAX_CPUS);
     /* The OS will have put this thread on a lightly loaded NUMA node, so that node's CPUs are used
      * first. Otherwise every run would crowd onto the first node. */
-    if (!pins(plan->pin, plan->pes, allowed))
-        put_node_first(cpus, allowed, os_current_node());
+    const uint32_t first =
+        pins(plan->pin, plan->pes, allowed) ? os_node_of_cpu(cpus[0]) : os_current_node();
+    /* PEs with neighbouring numbers have neighbouring LPs, so they should share a node. */
+    os_group_by_node(&(struct os_nodes){os_node_of_cpu, os_distance}, first, cpus, allowed);
     os_spread_over_cores("", cpus, allowed);
     affinity->allowed = allowed;
     affinity->pinned = false; /* Pinning is decided once the number of threads is known. */

@@ -10,6 +10,7 @@
 #include "kernel/saving/undo.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
+#include "kernel/warp/lp_pages.h"
 #include <malloc.h>
 
 enum {
@@ -64,6 +65,8 @@ static void rearrange(struct warp *warp, struct escape *escape)
         meter_settle(&pe->meter, meter_now(&first->meter));
 
     const uint64_t moved = review_apply(warp);
+    if (moved > 0)
+        lp_pages_follow(warp);
     const bool alone = warp->mapping.alone;
     context_set_owners(&first->context, alone ? NULL : warp->owners);
     if (warp->mapping.confined_to_one_pe)

@@ -9,6 +9,7 @@
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
 #include "kernel/warp/init.h"
+#include "kernel/warp/lp_pages.h"
 #include "memctl/pools/registry.h"
 #include <inttypes.h>
 #include <stdlib.h>
@@ -43,20 +44,6 @@ static bool map_lps(struct warp *warp)
     warp->pe_total = warp->pe_count;
     review_start(warp);
     return true;
-}
-
-/* Puts each huge page of LP memory on the NUMA node of the PE that owns the page's first LP. */
-static void place_lps(struct warp *warp, const uint32_t *nodes)
-{
-    const struct world *world = warp->world;
-    const size_t page = SEGMENT_BYTES, bytes = world->all_lp_bytes;
-    uint32_t lp = 0;
-    for (size_t at = 0; at < bytes; at += page) {
-        while (lp + 1 < world->shape.lp_count && (char *)world_lp(world, lp + 1) <= world->lps + at)
-            lp++;
-        placer_apply(&warp->placer, world->lps + at, MIN(page, bytes - at),
-                     nodes[warp->owners[lp]]);
-    }
 }
 
 /* Allocates a policy's zeroed state in whole cache lines, so that no two PEs' states share a
@@ -189,10 +176,9 @@ static NOINLINE bool build(struct warp *warp, const uint32_t *nodes,
     if (setjmp(escape->target))
         return false;
     warp->owners = escape_unless(escape, calloc(warp->world->shape.lp_count, sizeof *warp->owners));
-    if (!map_lps(warp) || !make_pes(warp, nodes, escape) ||
+    if (!map_lps(warp) || !make_pes(warp, nodes, escape) || !lp_pages_place(warp) ||
         !commit_queue_init(&warp->commit_queue, warp->world, warp->pe_count))
         return false;
-    place_lps(warp, nodes);
     if (warp->placer.tracked_pes)
         locality_track(warp);
     warp->reclaim = (struct shared_reclaim){
@@ -255,6 +241,7 @@ void warp_close(struct warp *warp)
     commit_queue_destroy(&warp->commit_queue);
     pool_destroy(&warp->pool);
     free(warp->owners);
+    free(warp->lp_nodes);
     free(warp->mapping.former_owners);
     free((void *)warp->mapping.next_layout.table);
     free(warp->reclaim.policy_state);

@@ -14,6 +14,9 @@ struct warp {
     uint32_t pe_count;
     uint32_t pe_total;
     uint16_t *owners; /* For each LP, the index in `pes` of the PE that owns it. */
+    /* For each LP, the NUMA node that its pages are meant for, and then room for a second such
+     * table. It is NULL if pages do not follow their LPs. */
+    uint16_t *lp_nodes;
 
     struct commit_queue commit_queue;
     struct placer placer;

@@ -181,6 +181,34 @@ static void separate_cores_come_before_siblings(void **state)
     assert_int_equal(os_cache_line_bytes(*state, 1), 0);
 }
 
+static uint32_t node_by_turns(uint32_t cpu)
+{
+    return cpu % 4;
+}
+
+/* Nodes 0 and 2 share a socket, as do 1 and 3. */
+static uint32_t socket_distance(uint32_t from, uint32_t to)
+{
+    return from % 2 == to % 2 ? 12 : 32;
+}
+
+/* CPUs 8 to 11 are the siblings of 0 to 3. */
+static void cores_are_taken_node_by_node_from_the_nearest(void **state)
+{
+    for (size_t cpu = 8; cpu < 12; cpu++) {
+        char name[96], siblings[16];
+        snprintf(name, sizeof name, "sys/devices/system/cpu/cpu%zu/topology/thread_siblings_list",
+                 cpu);
+        snprintf(siblings, sizeof siblings, "%zu,%zu", cpu - 8, cpu);
+        put(*state, name, siblings);
+    }
+    uint32_t cpus[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11};
+    const uint32_t ordered[] = {3, 7, 1, 5, 0, 4, 2, 6, 11, 9, 8, 10};
+    os_group_by_node(&(struct os_nodes){node_by_turns, socket_distance}, 3, cpus, LENGTH(cpus));
+    os_spread_over_cores(*state, cpus, LENGTH(cpus));
+    assert_memory_equal(cpus, ordered, sizeof ordered);
+}
+
 static void pinning_narrows_the_allowed_cpus(UNUSED void **state)
 {
     cpu_set_t before;
@@ -216,6 +244,9 @@ static void mappings_are_zeroed_aligned_and_returned(UNUSED void **state)
         os_place(memory, size, 0);
         assert_int_equal(memory[0] | memory[size - 1], 0);
         memset(memory, 1, size);
+        os_move_pages(memory, size, 1000);
+        os_move_pages(memory, size, os_current_node());
+        assert_int_equal(memory[0] & memory[size - 1], 1);
         os_unmap(memory, size);
         assert_int_equal(msync(memory + (size - 1) / page * page, 1, MS_ASYNC), -1);
     }
@@ -236,6 +267,7 @@ int main(void)
         ON_A_TREE(the_tightest_v2_cpu_quota_decides),
         ON_A_TREE(a_v1_cpu_quota_is_found_under_either_name),
         ON_A_TREE(separate_cores_come_before_siblings),
+        ON_A_TREE(cores_are_taken_node_by_node_from_the_nearest),
         cmocka_unit_test(the_real_machine_has_some_memory),
         cmocka_unit_test(pinning_narrows_the_allowed_cpus),
         cmocka_unit_test(mappings_are_zeroed_aligned_and_returned),
