@@ -126,7 +126,8 @@ void run_sequential(const struct world *world, struct outcome *outcome)
         (world->plan->check_model && !checker_open(&self.checker, world)) || !run_guarded(&self))
         fail_for_tables(outcome);
     guard_close(&self.guard);
-    outcome->counts = counters_close(&self.counters);
+    outcome->counts = counters_read(&self.counters);
+    counters_close(&self.counters);
     world_conclude(world, outcome);
     checker_conclude(&self.checker, outcome);
     checker_close(&self.checker);

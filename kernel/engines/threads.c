@@ -11,7 +11,7 @@
 #include "kernel/os/backoff.h"
 #include "kernel/os/barrier.h"
 #include "kernel/os/counters.h"
-#include "kernel/os/stacks.h"
+#include "kernel/os/crew.h"
 #include "kernel/os/watch.h"
 #include "kernel/pause/pause.h"
 #include "kernel/transports/channels.h"
@@ -32,11 +32,11 @@ static const double shared_work_slice = 50e-6;
 static const double period_grace = 0.5e-3;
 
 struct worker {
-    struct threads *engine;
     struct pe *pe;
-    pthread_t thread;
     struct barrier_member member;
+    bool counting; /* The thread has opened `counters`, which stay open from leg to leg. */
     struct thread_counters counters;
+    struct backoff backoff;
     struct escape escape;
     struct guard guard;
 };
@@ -48,18 +48,17 @@ struct threads {
     /* These queues carry the messages in place of `channels`, if the inbox layout asks for them. */
     struct locked_queues queues;
     struct worker *workers;
+    struct crew crew;
     const struct affinity *affinity;
     struct watch watch;
     /* `begun` says that the run's clock has been started. `counted` says that some thread's counts
      * have been stored in the outcome. */
     bool begun, counted;
     bool cores_shared;
-    /* A thread could not be created. The store to `go` publishes this flag. */
-    bool thread_failed;
     struct escape escape;
 
-    OWN_LINE struct barrier barrier;
     OWN_LINE struct sleepers sleepers;
+    OWN_LINE struct barrier barrier;
     /* The number of threads that are ready to start. It orders no other memory. */
     _Atomic uint32_t ready;
     /* The last thread to be ready sets this flag to start the others. Its release store pairs with
@@ -86,7 +85,9 @@ static void send(struct pe *from, const struct envelope *envelopes, size_t count
         locked_queues_send(&engine->queues, from, envelopes, count);
     else
         channels_send(&engine->channels, from->index, envelopes, count, from->escape);
-    sleepers_wake(&engine->sleepers);
+    if (unlikely(sleepers_want(&engine->sleepers, WAKE_FOR_MAIL)))
+        for (size_t i = 0; i < count; i++)
+            sleepers_wake_for_mail(&engine->sleepers, envelopes[i].to);
 }
 
 /* On threads every message sent before this call is already visible, so `everything` makes no
@@ -102,13 +103,16 @@ static size_t receive(struct pe *to, struct message *messages, size_t capacity, 
 
 static void announce(struct pe *from, enum news news)
 {
-    (void)news;
-    sleepers_wake(&engine_of(from)->sleepers);
+    struct sleepers *sleepers = &engine_of(from)->sleepers;
+    if (news == NEWS_GVT && unlikely(sleepers_want(sleepers, WAKE_FOR_ROUND)))
+        sleepers_wake_for_round(sleepers);
+    else if (news == NEWS_BUFFERS && unlikely(sleepers_want(sleepers, WAKE_FOR_BUFFERS)))
+        sleepers_wake_for_buffers(sleepers);
 }
 
 static const struct transport transport = {send, receive, announce};
 
-/* Waits until a worker finishes or `seconds` have passed. The caller must hold the mutex. */
+/* Waits until the workers finish or `seconds` have passed. The caller must hold the mutex. */
 static void wait_for_workers(struct threads *engine, double seconds)
 {
     const struct timespec deadline = clock_deadline(CLOCK_MONOTONIC, seconds);
@@ -124,22 +128,30 @@ static void work(const struct threads *engine, struct pe *pe)
         sched_yield();
 }
 
+/* Returns the set of reasons to wake a waiting PE. In a pause, only the next phase matters. */
+static uint32_t reasons_to_wake(const struct pe *pe)
+{
+    if (pe->pause.paused)
+        return 1U << WAKE_FOR_ROUND;
+    return 1U << WAKE_FOR_ROUND | 1U << WAKE_FOR_MAIL |
+           (pe->protocol.stall.event ? 1U << WAKE_FOR_BUFFERS : 0);
+}
+
 static NOINLINE void drive(struct threads *engine, struct worker *worker)
 {
     struct pe *pe = worker->pe;
-    struct backoff backoff = {.sleepers = &engine->sleepers, .cores_shared = engine->cores_shared};
     uint64_t round = 0, phase = 0;
     for (enum pe_state state; (state = pe_step(pe)) != PE_DONE;) {
         /* A new GVT round or pause phase resets the backoff, because a sleeping PE would hold
          * the others up. */
         if (state != PE_WAITING || round != pe->gvt.round_answered || phase != pe->pause.phase_done)
-            backoff_reset(&backoff);
+            backoff_reset(&worker->backoff);
         if (phase != pe->pause.phase_done)
             barrier_wait(&engine->barrier, &worker->member);
         round = pe->gvt.round_answered;
         phase = pe->pause.phase_done;
         if (state == PE_WAITING)
-            backoff_wait(&backoff);
+            backoff_wait(&worker->backoff, reasons_to_wake(pe));
         else if (state == PE_WORKING)
             work(engine, pe);
     }
@@ -185,8 +197,11 @@ static NOINLINE void drive_guarded(struct threads *engine, struct worker *worker
         pause_to_abandon(&engine->warp);
     else
         drive(engine, worker);
-    if (atomic_load_explicit(&engine->warp.board.abandoned, memory_order_relaxed))
+    backoff_reset(&worker->backoff);
+    if (atomic_load_explicit(&engine->warp.board.abandoned, memory_order_relaxed)) {
+        announce(worker->pe, NEWS_GVT);
         barrier_leave(&engine->barrier, &worker->member);
+    }
 }
 
 static bool stop_is_wanted(void *warp)
@@ -194,51 +209,50 @@ static bool stop_is_wanted(void *warp)
     return LOAD(((struct warp *)warp)->gvt.stop) != KW_OK;
 }
 
-static void *worker_main(void *argument)
+/* A thread's part in one leg. Its guard is closed between legs, so that no timer wakes a parked
+ * thread. */
+static void take_part(void *user, uint32_t index)
 {
-    struct worker *worker = argument;
-    struct threads *engine = worker->engine;
+    struct threads *engine = user;
+    struct worker *worker = &engine->workers[index];
+    worker->pe = &engine->warp.pes[index];
+    worker->member = (struct barrier_member){0};
+    worker->backoff =
+        (struct backoff){&engine->sleepers, index, .cores_shared = engine->cores_shared};
     affinity_apply(engine->affinity, worker->pe->index);
     pe_adopt(worker->pe, &worker->escape);
     guard_open(&worker->guard, engine->warp.world->plan, stop_is_wanted, &engine->warp);
     worker->pe->context.guard = &worker->guard;
-    counters_open(&worker->counters);
+    if (!worker->counting)
+        counters_open(&worker->counters);
+    worker->counting = true;
     wait_for_start(engine);
     counters_start(&worker->counters);
-    if (!engine->thread_failed)
-        drive_guarded(engine, worker);
+    drive_guarded(engine, worker);
 
     pthread_mutex_lock(&engine->mutex);
     engine->ended = clock_seconds();
     engine->end_ticks = meter_now(&worker->pe->meter);
     pthread_mutex_unlock(&engine->mutex);
-    const struct machine_counts counts = counters_close(&worker->counters);
+    const struct machine_counts counts = counters_read(&worker->counters);
     guard_close(&worker->guard);
 
     pthread_mutex_lock(&engine->mutex);
-    engine->done++;
     add_counts(engine, &counts);
-    pthread_cond_signal(&engine->all_done);
+    if (++engine->done == engine->warp.pe_count)
+        pthread_cond_signal(&engine->all_done);
     pthread_mutex_unlock(&engine->mutex);
-    return NULL;
 }
 
-static uint32_t start_workers(struct threads *engine, struct stacks *stacks)
+/* Ends all but the first `kept` threads. */
+static void dismiss(struct threads *engine, uint32_t kept)
 {
-    uint32_t started = 0;
-    for (; started < engine->warp.pe_count; started++) {
-        struct worker *worker = &engine->workers[started];
-        *worker = (struct worker){.engine = engine,
-                                  .pe = &engine->warp.pes[started],
-                                  .guard.patience = worker->guard.patience};
-        if (!stacks_start_thread(stacks, &worker->thread, worker_main, worker)) {
-            pause_to_abandon(&engine->warp);
-            engine->thread_failed = true;
-            atomic_store_explicit(&engine->go, true, memory_order_release);
-            break;
-        }
+    for (uint32_t i = kept; i < engine->crew.size; i++) {
+        if (engine->workers[i].counting)
+            counters_close(&engine->workers[i].counters);
+        engine->workers[i].counting = false;
     }
-    return started;
+    crew_shrink(&engine->crew, kept);
 }
 
 /* Returns the seconds until a pause must be forced to review the PE count. A GVT round normally
@@ -250,12 +264,12 @@ static double until_review(const struct threads *engine)
     return period_seconds_left(&engine->warp) + period_grace;
 }
 
-static void supervise(struct threads *engine, uint32_t workers)
+static void supervise(struct threads *engine)
 {
     struct warp *warp = &engine->warp;
     kw_status stop = KW_OK;
     pthread_mutex_lock(&engine->mutex);
-    while (engine->done < workers) {
+    while (engine->done < warp->pe_count) {
         wait_for_workers(
             engine, fmin(watch_next_due(&engine->watch), fmax(until_review(engine), period_grace)));
         pthread_mutex_unlock(&engine->mutex);
@@ -266,28 +280,32 @@ static void supervise(struct threads *engine, uint32_t workers)
                            atomic_load_explicit(&warp->gvt.progress_events, memory_order_relaxed));
         /* A request to stop is repeated on every turn of this loop, because a pause that was just
          * ending may have cleared the previous request. */
-        if (stop != KW_OK || checkpoint_is_due(warp->world->plan))
+        const bool was_wanted = pause_wanted(warp);
+        if (stop != KW_OK || checkpoint_is_due(warp->world->plan)) {
             pause_to_stop(warp, stop);
-        else if (until_review(engine) <= 0)
+            if (!was_wanted)
+                announce(warp->pes, NEWS_GVT);
+        } else if (!was_wanted && until_review(engine) <= 0) {
             pause_request(warp->pes);
+        }
         pthread_mutex_lock(&engine->mutex);
     }
     pthread_mutex_unlock(&engine->mutex);
 }
 
 /* Runs one leg (a part of the run with a fixed mapping) on threads, and returns true if another is
- * to follow. Each leg creates its own threads, so a PE that is not in use costs nothing. */
-static bool run_together(struct threads *engine, struct stacks *stacks)
+ * to follow. The threads of PEs that are not in use stay parked. */
+static bool run_together(struct threads *engine)
 {
     engine->done = 0;
     atomic_store_explicit(&engine->ready, 0, memory_order_relaxed);
     atomic_store_explicit(&engine->go, false, memory_order_relaxed);
-    atomic_store_explicit(&engine->sleepers.count, 0, memory_order_relaxed);
+    sleepers_restart(&engine->sleepers, engine->warp.pe_count);
     barrier_init(&engine->barrier, engine->warp.world->plan->barrier, engine->warp.pe_count);
-    const uint32_t workers = start_workers(engine, stacks);
-    supervise(engine, workers);
-    for (uint32_t i = 0; i < workers; i++)
-        pthread_join(engine->workers[i].thread, NULL);
+    if (crew_start(&engine->crew, engine->warp.pe_count))
+        supervise(engine);
+    else
+        pause_to_abandon(&engine->warp);
     barrier_destroy(&engine->barrier);
     return pause_is_rest(&engine->warp);
 }
@@ -304,18 +322,29 @@ static bool run_on_caller(struct threads *engine)
     const bool goes_on = run_alone(&engine->warp, &engine->watch, &engine->escape);
     engine->ended = clock_seconds();
     engine->end_ticks = meter_now(&engine->warp.pes->meter);
-    const struct machine_counts counts = counters_close(&counters);
+    const struct machine_counts counts = counters_read(&counters);
+    counters_close(&counters);
     guard_close(&guard);
     add_counts(engine, &counts);
     return goes_on;
 }
 
-static bool run_leg(struct threads *engine, struct stacks *stacks)
+static bool run_leg(struct threads *engine)
 {
     struct warp *warp = &engine->warp;
     if (review_begin_leg(warp))
         pause_request(warp->pes);
-    return warp->mapping.alone ? run_on_caller(engine) : run_together(engine, stacks);
+    return warp->mapping.alone ? run_on_caller(engine) : run_together(engine);
+}
+
+/* Under a cap, the threads that the next leg does not need are ended, because the pages of their
+ * stacks would count against it. */
+static bool prepare_next_leg(struct threads *engine)
+{
+    const struct shared_mapping *mapping = &engine->warp.mapping;
+    if (engine->warp.world->plan->cap_bytes || mapping->confined_to_one_pe)
+        dismiss(engine, mapping->next_pes > 1 ? mapping->next_pes : 0);
+    return warp_next_leg(&engine->warp, &engine->escape);
 }
 
 static void run(struct threads *engine)
@@ -327,13 +356,13 @@ static void run(struct threads *engine)
     pthread_condattr_destroy(&monotonic);
     pthread_mutex_init(&engine->mutex, NULL);
 
-    struct stacks stacks = stacks_for(engine->warp.pe_count);
     watch_start(&engine->watch, engine->warp.world);
-    while (run_leg(engine, &stacks) && warp_next_leg(&engine->warp, &engine->escape))
+    while (run_leg(engine) && prepare_next_leg(engine))
         continue;
+    dismiss(engine, 0);
     struct outcome *outcome = engine->warp.outcome;
     outcome->elapsed_seconds = outcome->real_seconds = engine->ended - engine->began;
-    stacks_report(&stacks, outcome);
+    stacks_report(&engine->crew.stacks, outcome);
     warp_conclude(&engine->warp, engine->end_ticks);
 
     pthread_cond_destroy(&engine->all_done);
@@ -358,11 +387,13 @@ void run_threads(const struct world *world, struct outcome *outcome)
         affinity_settle(&affinity, world->plan->pin, engine.warp.pe_count, outcome);
         engine.cores_shared = engine.warp.pe_count > affinity.allowed;
         engine.workers = calloc(engine.warp.pe_count, sizeof *engine.workers);
-        if (engine.workers && make_inboxes(&engine, world->plan))
+        if (engine.workers && make_inboxes(&engine, world->plan) &&
+            crew_init(&engine.crew, engine.warp.pe_count, take_part, &engine))
             run(&engine);
         else
             fail_for_tables(outcome);
     }
+    crew_destroy(&engine.crew);
     locked_queues_destroy(&engine.queues);
     channels_destroy(&engine.channels);
     free(engine.workers);

@@ -73,16 +73,20 @@ static struct reading since(struct reading then, struct reading now)
     return (struct reading){now.count - then.count, now.measured && then.measured};
 }
 
-struct machine_counts counters_close(struct thread_counters *counters)
+struct machine_counts counters_read(const struct thread_counters *counters)
 {
     const struct machine_counts now = read_all(counters), *then = &counters->start;
+    return (struct machine_counts){since(then->page_faults, now.page_faults),
+                                   since(then->cache_misses, now.cache_misses),
+                                   since(then->tlb_misses, now.tlb_misses)};
+}
+
+void counters_close(const struct thread_counters *counters)
+{
     if (counters->cache >= 0)
         close(counters->cache);
     if (counters->tlb >= 0)
         close(counters->tlb);
-    return (struct machine_counts){since(then->page_faults, now.page_faults),
-                                   since(then->cache_misses, now.cache_misses),
-                                   since(then->tlb_misses, now.tlb_misses)};
 }
 
 static void add(struct reading *sum, struct reading part)
