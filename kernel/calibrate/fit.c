@@ -4,7 +4,7 @@
 #include <math.h>
 
 enum {
-    MOST_IN_GROUP = 5,
+    MOST_IN_GROUP = 4,
     MOST_STEPS = 3 /* The modelled runs that are spent on one group of costs. */
 };
 
@@ -21,12 +21,11 @@ struct group {
 
 /* A model with few messages says little of their cost. The bounds keep such a model from putting
  * all that two threads lose on its messages, of which a run with more PEs would send more. */
-static const struct group messages = {
-    {COST_REMOTE_SEND, COST_RECEIVE, COST_MAIL, COST_LOCK, COST_GVT},
-    5,
-    0.5,
-    3,
-    "Scaled to fit the model's run on two threads"};
+static const struct group messages = {{COST_REMOTE_SEND, COST_RECEIVE, COST_MAIL, COST_LOCK},
+                                      4,
+                                      0.5,
+                                      3,
+                                      "Scaled to fit the model's run on two threads"};
 static const struct group packets = {
     {COST_PACKED}, 1, 0.25, 3, "Scaled to fit the model's run on two threads with safe events"};
 static const struct group sequential_costs = {
