@@ -15,6 +15,7 @@ extern const kw_model fattree_model;
 extern const kw_model epidemic_model;
 extern const kw_model neurons_model;
 extern const kw_model echo_model;
+extern const kw_model scales_model;
 
 /* All the models above, in an array that ends with NULL. */
 extern const kw_model *const workloads[];

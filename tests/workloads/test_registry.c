@@ -16,6 +16,7 @@ static const char *const short_runs[][2] = {
     {"epidemic", "--people 500"},
     {"neurons", "--neurons 40 --fan-out 50 --end 300"},
     {"echo", "--end 80 --grain 1us"},
+    {"scales", "--ratio 20 --cross 0.2 --end 120 --grain 1us"},
 };
 
 static const char *const engines[] = {"--engine threads --pes 2", "--engine threads --pes 4",
