@@ -8,6 +8,7 @@ from typing import Any
 
 Result = dict[str, Any]
 
+GRAINLESS = ("circuit", "fattree", "epidemic", "neurons")
 KEPT_FIELDS = (
     "status",
     "stopped_by",
@@ -51,7 +52,5 @@ class Kernel:
 
     def sequential(self, model: str) -> Result:
         """Runs a model sequentially without its grain, which changes none of its events."""
-        words = model.split()
-        if "--grain" in words:
-            words[words.index("--grain") + 1] = "0s"
-        return self.run(" ".join(words) + " --engine sequential")
+        grain = "" if model.split()[0] in GRAINLESS else " --grain 0s"
+        return self.run(f"{model}{grain} --engine sequential")

@@ -119,7 +119,7 @@ static void commit(struct pe *pe, const struct event *event, void *data)
     begin_access(pe);
     for (const struct access *access = info->accesses; pe->meter.machine && access;
          access = access->sibling)
-        pe->protocol.committed_work += pe->meter.machine->seconds[COST_OBJECT];
+        protocol_count_work(&pe->protocol, pe->meter.machine->seconds[COST_OBJECT]);
     if (pe->observe.audited && saw_wrong_version(&pe->context, info->accesses))
         audit_fail(pe, "an event that saw the wrong version was committed");
     protocol_keep(&pe->protocol,

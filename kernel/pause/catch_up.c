@@ -1,6 +1,7 @@
 #include "kernel/pause/catch_up.h"
 
 #include "kernel/checkpoint/save.h"
+#include "kernel/protocol/trail.h"
 
 /* The seconds for which a request to stop waits for the run to catch up. The longer time applies if
  * giving up would lose a checkpoint. */

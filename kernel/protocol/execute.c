@@ -6,6 +6,7 @@
 #include "kernel/protocol/rollback.h"
 #include "kernel/protocol/send.h"
 #include "kernel/protocol/stall.h"
+#include "kernel/protocol/trail.h"
 
 enum {
     /* The PEs' logs stop growing once together they take --max-memory divided by this. */

@@ -2,6 +2,7 @@
 
 #include "kernel/mapping/sampler.h"
 #include "kernel/protocol/commit.h"
+#include "kernel/protocol/trail.h"
 
 enum {
     /* The loop prefetches the record that is this many places ahead of the one being committed. */

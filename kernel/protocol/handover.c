@@ -1,4 +1,5 @@
 #include "kernel/protocol/handover.h"
+#include "kernel/protocol/trail.h"
 
 #include <malloc.h>
 

@@ -1,4 +1,5 @@
 #include "kernel/protocol/null_messages.h"
+#include "kernel/protocol/trail.h"
 
 enum {
     /* A PE that has sent this many null messages without running an event asks for GVT, which

@@ -5,6 +5,7 @@
 #include "kernel/protocol/packets.h"
 #include "kernel/protocol/receive.h"
 #include "kernel/protocol/send.h"
+#include "kernel/protocol/trail.h"
 
 void safe_follow_gvt(struct pe *pe)
 {

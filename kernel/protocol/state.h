@@ -10,7 +10,6 @@
 #include "kernel/pending/pending.h"
 #include "kernel/protocol/commit_queue.h"
 #include "kernel/protocol/log.h"
-#include "kernel/protocol/trail.h"
 #include "kernel/protocol/transport.h"
 
 /* Why the earliest pending event was tried and put back. */
@@ -98,6 +97,22 @@ struct bounds {
     uint32_t idle_messages; /* The null messages that this PE has sent since its last event. */
 };
 
+struct trail_entry {
+    struct key key;
+    double work;
+    uint32_t lp, late_sends;
+};
+
+/* The safe events that a PE has run and that GVT has not yet passed; see trail.h. */
+struct trail {
+    struct trail_entry *entries;
+    size_t first, count, capacity; /* The entries before `first` are committed. */
+    /* If a commit must show the event to the digest or the model, this holds a copy of each event
+     * with its payload and its note. The bytes before `first_byte` are committed. */
+    struct bytes copies;
+    size_t first_byte;
+};
+
 struct protocol {
     struct pending pending;
     struct log log;
@@ -163,6 +178,11 @@ static inline void protocol_keep(struct protocol *protocol, struct amount kept)
 {
     amount_add(&protocol->present, kept);
     amount_add(&protocol->kept, kept);
+}
+
+static inline void protocol_count_work(struct protocol *protocol, double modelled_seconds)
+{
+    protocol->committed_work += modelled_seconds;
 }
 
 static inline void protocol_end_stall(struct protocol *protocol)

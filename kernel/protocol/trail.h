@@ -7,21 +7,7 @@
 #pragma once
 
 #include "kernel/model/context.h"
-
-struct trail_entry {
-    struct key key;
-    double work;
-    uint32_t lp, late_sends;
-};
-
-struct trail {
-    struct trail_entry *entries;
-    size_t first, count, capacity; /* The entries before `first` are committed. */
-    /* If a commit must show the event to the digest or the model, this holds a copy of each event
-     * with its payload and its note. The bytes before `first_byte` are committed. */
-    struct bytes copies;
-    size_t first_byte;
-};
+#include "kernel/protocol/state.h"
 
 struct pe;
 

@@ -1,5 +1,6 @@
 #include "kernel/reclaim/victims.h"
 
+#include "kernel/protocol/trail.h"
 #include "kernel/saving/undo.h"
 
 /* A cursor points to the latest record in one PE's sorted log that has not yet been offered to the

@@ -5,6 +5,7 @@
 #include "kernel/observe/locality.h"
 #include "kernel/pass/sizing.h"
 #include "kernel/protocol/rollback.h"
+#include "kernel/protocol/trail.h"
 #include "kernel/warp/setup.h"
 #include <inttypes.h>
 

@@ -6,6 +6,7 @@
 #include "kernel/observe/locality.h"
 #include "kernel/pass/lifetime.h"
 #include "kernel/pause/snapshot.h"
+#include "kernel/protocol/trail.h"
 #include "kernel/steer/allowance.h"
 #include "kernel/steer/epoch.h"
 #include "kernel/warp/init.h"
