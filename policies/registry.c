@@ -20,6 +20,7 @@
     X(no_reclaimer)
 
 #define CONTROLLERS(X)                                                                             \
+    X(balance_controller)                                                                          \
     X(horizon_controller)                                                                          \
     X(pressure_controller)
 

@@ -70,8 +70,13 @@ def tune(kernel: Kernel, setting: Setting) -> tuple[str, Result]:
         chosen = f" --salvage {max(round(salvage), 1)}" if salvage else ""
         return search.rate(f"--throttle window:width={width:.3g}{chosen}")
 
-    # The first window holds about four events for each PE.
+    # The first window holds about four events for each PE. If events are tied, all windows that are
+    # narrower than their step of time are alike, so the search begins beyond those.
     width = 4 * pes * sequential["last_event_time"] / sequential["committed_events"]
+    while width < sequential["last_event_time"] and 0 < windowed(width, None) == windowed(
+        2 * width, None
+    ):
+        width *= 2
     width = climb(lambda value: windowed(value, None), width, 2, FRUITLESS_STEPS)
     salvage = None
     if setting.extra is not None and search.best["cancelbacks"] > 0:

@@ -137,7 +137,7 @@ const struct kernel_option kernel_options[] = {
                   "or any PE takes any and reclaims when none is left"},
      .parallel_only = true,
      .yields = true},
-    {.option = {"controller", KW_OPTION_TEXT, AT(controller), "horizon",
+    {.option = {"controller", KW_OPTION_TEXT, AT(controller), "balance",
                 .help = "The law that steers under adaptive control, as NAME[:key=value,...]"},
      .parallel_only = true,
      .yields = true,

@@ -220,6 +220,14 @@ static void charge_barrier(struct pe *leader)
         meter_charge(&leader->meter, COST_LOCK, warp->pe_count);
 }
 
+static void begin_pause(struct warp *warp)
+{
+    warp->pause.for_memory = false;
+    for (struct pe *pe = warp->pes; pe < warp->pes + warp->pe_count; pe++)
+        warp->pause.for_memory |= pe_is_starved(pe);
+    reclaim_begin_pause(warp);
+}
+
 static void lead(struct pe *pe, enum phase finished)
 {
     struct warp *warp = pe->warp;
@@ -231,7 +239,7 @@ static void lead(struct pe *pe, enum phase finished)
 
     enum phase next = PHASE_SETTLE;
     if (finished == PHASE_STOP)
-        reclaim_begin_pause(warp);
+        begin_pause(warp);
     else if (finished == PHASE_SETTLE)
         next = after_settling(warp, pe);
     else if (finished == PHASE_COLLECT)
@@ -242,6 +250,18 @@ static void lead(struct pe *pe, enum phase finished)
     pause->phase = next;
     atomic_store_explicit(&pause->serial, pe->pause.phase_done + 1, memory_order_release);
     warp->transport->announce(pe, NEWS_GVT);
+}
+
+static void resume(struct pe *pe)
+{
+    const double length = meter_now(&pe->meter) - pe->pause.entered;
+    if (pe->warp->pause.for_memory)
+        pe->pause.for_memory += length;
+    if (pe->warp->reclaim.in_pause > 0)
+        pe->pause.reclaiming += length;
+    allowance_take(pe);
+    throttle_consult(pe);
+    quota_note_pause(pe);
 }
 
 enum pe_state pause_step(struct pe *pe)
@@ -256,15 +276,15 @@ enum pe_state pause_step(struct pe *pe)
     if (pe->pause.paused && serial == pe->pause.phase_done)
         return PE_WAITING;
 
+    if (!pe->pause.paused)
+        pe->pause.entered = meter_now(&pe->meter);
     meter_wait_for(&pe->meter, &pause->began_at);
     const enum phase phase = pe->pause.paused ? pause->phase : PHASE_STOP;
     if (phase == PHASE_END || phase == PHASE_REST)
         return PE_DONE;
     pe->pause.paused = phase != PHASE_RESUME;
     if (!pe->pause.paused) {
-        allowance_take(pe);
-        throttle_consult(pe);
-        quota_note_pause(pe);
+        resume(pe);
         return PE_ACTIVE;
     }
     take_part(pe, phase);

@@ -23,6 +23,7 @@ struct shared_pause {
      * waiting PEs, and publishes all that was done in the phase before. */
     _Atomic uint64_t serial;
     enum phase phase;
+    bool for_memory; /* A PE was waiting for memory when this pause began. */
     /* The modelled times at which the phase began and at which the latest PE finished its part.
      * Only the virtual engine uses them. */
     double began_at, latest_arrival;
@@ -37,4 +38,8 @@ struct shared_pause {
 struct pe_pause {
     uint64_t phase_done; /* The serial of the last phase that this PE has done its part in. */
     bool paused;
+    double entered; /* When the PE entered its last pause, on its meter. */
+    /* The PE's time so far in pauses that began while a PE was waiting for memory, and in pauses
+     * that reclaimed some. */
+    double for_memory, reclaiming;
 };

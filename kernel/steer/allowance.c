@@ -145,9 +145,21 @@ static void fit_batches(struct pe *pe)
         steer->window < INFINITY ? MIN(fitting, steer->round_length) : steer->round_length;
 }
 
-static uint64_t safe_round_length(const struct batch *batch)
+/* Returns the events that the PE runs before it asks for GVT. */
+static uint64_t round_length(const struct pe *pe)
 {
-    return batch->length < SHORTEST_FITTED ? (uint64_t)SLOW_SAFE_ROUND * batch->length : SAFE_ROUND;
+    const struct allowance *allowance = &pe->warp->allowance;
+    const uint64_t interval = pe->context.world->plan->gvt_interval;
+    const uint32_t batch = pe->steer.batch.length;
+    if (interval)
+        return interval;
+    if (allowance->speculation == SPECULATE_NEVER)
+        return batch < SHORTEST_FITTED ? (uint64_t)SLOW_SAFE_ROUND * batch : SAFE_ROUND;
+    /* A PE with no share of its own has none to run out of, and the window brings rounds enough. */
+    if (!pe->warp->algorithm->has_shares && allowance->window < INFINITY)
+        return LONGEST_ROUND;
+    return (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
+                           LONGEST_ROUND);
 }
 
 void allowance_take(struct pe *pe)
@@ -155,16 +167,10 @@ void allowance_take(struct pe *pe)
     const struct warp *warp = pe->warp;
     const struct allowance *allowance = &warp->allowance;
     pe->steer.history_limit = allowance->history_limit;
-    const uint64_t interval = pe->context.world->plan->gvt_interval;
     pe->steer.sampling = allowance->sampling;
     pe->steer.window = allowance->window;
     pe->steer.speculation = allowance->speculation;
-    pe->steer.round_length =
-        interval ? interval
-        : allowance->speculation == SPECULATE_NEVER
-            ? safe_round_length(&pe->steer.batch)
-            : (uint64_t)CLAMP(allowance->share / allowance->buffer_units / ROUNDS_PER_SHARE, 1,
-                              LONGEST_ROUND);
+    pe->steer.round_length = round_length(pe);
     fit_batches(pe);
     pe->context.stock.share = warp->algorithm->has_shares ? allowance->share : 0;
     pe->context.stock.buffer_units = allowance->buffer_units;

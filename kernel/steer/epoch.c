@@ -29,7 +29,7 @@ static const double shares_kept = 0.75;
 void epoch_begin_run(struct warp *warp, double coreless)
 {
     warp->steer.epoch.run_began = clock_seconds();
-    warp->steer.epoch.first_tick = meter_now(&warp->pes->meter);
+    warp->steer.epoch.first_tick = warp->steer.epoch.held_since = meter_now(&warp->pes->meter);
     warp->steer.epoch.coreless = coreless;
 }
 
@@ -39,6 +39,8 @@ void epoch_hand_in(struct pe *pe)
     meter_settle(meter, meter_now(meter));
     pe->steer.totals = (struct totals){.counters = pe_counters(pe),
                                        .lateness = pe->protocol.lateness,
+                                       .reclaiming = pe->pause.reclaiming,
+                                       .pausing = pe->pause.for_memory,
                                        .stragglers = pe->protocol.stragglers,
                                        .buffer_time = meter->buffer_time,
                                        .byte_time = meter->byte_time};
@@ -55,7 +57,7 @@ static void add_shares(kw_time_shares *shares, const double spent[ACTIVITIES], d
     shares->idle += weight * spent[TIME_IDLE];
 }
 
-static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
+static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace, double critical)
 {
     const struct totals *now = &pe->steer.totals, *then = &pe->steer.earlier_totals;
     const uint64_t processed = now->counters.processed - then->counters.processed;
@@ -75,10 +77,16 @@ static void add_pe(kw_sample *sample, struct pe *pe, double share, double pace)
     if (span > 0) {
         add_shares(&sample->all, spent, share / span);
         add_shares(&sample->pace, spent, pace / span);
-        const double each = pace * (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]) /
-                            span / (double)MAX(processed, MAX(reclaimed + rolled_back, 1));
-        sample->pace_wasted += each * (double)rolled_back;
-        sample->pace_reclaimed += each * (double)reclaimed;
+        add_shares(&sample->critical, spent, critical / span);
+        const double each = (spent[TIME_EVENT] + spent[TIME_TIMEWARP] + spent[TIME_SAVING]) / span /
+                            (double)MAX(processed, MAX(reclaimed + rolled_back, 1));
+        sample->pace_wasted += pace * each * (double)rolled_back;
+        sample->pace_reclaimed += pace * each * (double)reclaimed;
+        sample->critical_wasted += critical * each * (double)rolled_back;
+        sample->critical_reclaimed += critical * each * (double)reclaimed;
+        sample->critical_messages += critical * spent[TIME_TIMEWARP] / span;
+        sample->reclaiming += share * (now->reclaiming - then->reclaiming) / span;
+        sample->pausing += share * (now->pausing - then->pausing) / span;
         sample->buffers += (now->buffer_time - then->buffer_time) / span;
         sample->bytes += (now->byte_time - then->byte_time) / span;
     }
@@ -108,11 +116,15 @@ static kw_sample take_sample(struct warp *warp, const struct gvt_report *tally, 
         .present = (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0),
         .present_bytes = (uint64_t)MAX(tally->present.bytes - tally->history.bytes, 0)};
     const float kept = population_shifted(epoch, tally) ? pace_kept_after_shift : pace_kept;
-    double rounds = 0;
-    for (uint32_t i = 0; i < warp->pe_count; i++)
-        rounds += epoch->pace[i];
+    double rounds = 0, held = 0;
     for (uint32_t i = 0; i < warp->pe_count; i++) {
-        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds);
+        rounds += epoch->pace[i];
+        held += epoch->held[i];
+    }
+    for (uint32_t i = 0; i < warp->pe_count; i++) {
+        add_pe(&sample, &warp->pes[i], 1.0 / warp->pe_count, epoch->pace[i] / rounds,
+               held > 0 ? epoch->held[i] / held : 1.0 / warp->pe_count);
+        epoch->held[i] *= kept;
         epoch->pace[i] *= kept;
     }
     sample.lateness /= (double)MAX(sample.stragglers, 1);
@@ -186,6 +198,15 @@ static bool is_due(const struct warp *warp, const struct gvt_report *tally)
             population_shifted(epoch, tally));
 }
 
+/* The time since the last GVT was spent waiting for the PE that set that one. */
+static void note_holder(struct epoch *epoch, uint32_t holder, double now)
+{
+    epoch->pace[holder]++;
+    epoch->held[epoch->holder] += MAX(now - epoch->held_since, 0);
+    epoch->held_since = MAX(now, epoch->held_since);
+    epoch->holder = holder;
+}
+
 void epoch_advance(struct pe *closer, const struct gvt_report *tally)
 {
     struct warp *warp = closer->warp;
@@ -193,7 +214,7 @@ void epoch_advance(struct pe *closer, const struct gvt_report *tally)
     if (!plan->controller && !plan->sheets[SHEET_TRACE] && plan->mapping != MAPPING_ADAPTIVE)
         return;
     struct epoch *epoch = &warp->steer.epoch;
-    epoch->pace[tally->holder]++;
+    note_holder(epoch, tally->holder, closer->meter.since);
     epoch->peak_present =
         MAX(epoch->peak_present, (uint64_t)MAX(tally->present.buffers - tally->history.buffers, 0));
     if (warp->allowance.epoch_ends && isfinite(tally->least.time))
@@ -208,7 +229,10 @@ void epoch_restart(struct warp *warp, const struct gvt_report *tally)
         pe->steer.earlier_totals = pe->steer.totals;
         pe->steer.throttle.consulted = false;
         warp->steer.epoch.pace[pe->index] = 0;
+        warp->steer.epoch.held[pe->index] = 0;
     }
+    warp->steer.epoch.holder = 0;
+    warp->steer.epoch.held_since = meter_now(&warp->pes->meter);
     warp->allowance.epoch_ends = false;
     waiting_restart(&warp->steer.waiting);
     warp->steer.budget.pes = warp->pe_count;

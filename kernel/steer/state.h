@@ -50,7 +50,7 @@ struct throttle {
 struct totals {
     struct counters counters;
     double spent[ACTIVITIES];
-    double buffer_time, byte_time, lateness;
+    double buffer_time, byte_time, lateness, pausing, reclaiming;
     uint64_t stragglers;
 };
 
@@ -109,6 +109,11 @@ struct epoch {
      * 0. */
     int64_t roomy_present;
     uint64_t roomy_committed;
+    /* For each PE, a decaying sum of the time for which it has held GVT back. The last GVT was set
+     * by `holder`, and published at `held_since` on the meters' clock. */
+    double held[MAX_PES];
+    uint32_t holder;
+    double held_since;
     float pace[MAX_PES]; /* For each PE, a decaying count of the rounds in which it set GVT. */
 };
 

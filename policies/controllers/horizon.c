@@ -15,8 +15,7 @@
  * The controller takes one step in each *epoch*, which is a few GVT rounds. Steps grow while they
  * go the same way and shrink when they alternate, so it is quick after a change and quiet
  * otherwise. Every quantity is a ratio, so the model's scale of time does not matter. */
-#include <kneewarp/controller.h>
-#include <math.h>
+#include "policies/controllers/sample.h"
 
 /* Each epoch keeps this share of the old value of a moving average or sum. */
 static const double kept = 0.8;
@@ -45,9 +44,7 @@ enum {
     FIRST_PER_PE = 256,
     /* The headroom is this many times the speculative memory in use, since PEs use their shares
      * unevenly. */
-    AMPLE = 8,
-    /* Coasting forward counts as undone work only beyond this many events for each rollback. */
-    SHORT_COAST = 64
+    AMPLE = 8
 };
 
 struct params {
@@ -73,16 +70,6 @@ static const kw_option options[] = {
     {0},
 };
 
-static double share_of(double part, double whole)
-{
-    return whole > 0 ? fmin(part / whole, 1) : 0;
-}
-
-static double events_in(const kw_sample *sample)
-{
-    return (double)(sample->committed + sample->rolled_back + sample->reclaimed);
-}
-
 /* Returns the factor by which to multiply the bound on optimism. The *error* is the time lost to
  * the bound (the pressure) less what is tolerated. The factor's logarithm is linear in the error,
  * so the bound settles where the mean pressure is tolerable, however bursty the pressure is. */
@@ -100,17 +87,6 @@ static double step(struct state *state, kw_decision *decision)
     return exp(change);
 }
 
-/* Returns the share of rollbacks that a narrower window could prevent. It would not stop stragglers
- * that are only just late, and those later than the window's width come from an earlier, wider
- * window. */
-static double preventable(const kw_sample *sample, double window)
-{
-    if (sample->stragglers == 0)
-        return 1;
-    return sample->lateness > window ? window / sample->lateness
-                                     : share_of(sample->lateness, full_lateness * window);
-}
-
 static void steer_window(const struct params *params, struct state *state, const kw_sample *sample,
                          double stride, kw_decision *decision)
 {
@@ -118,14 +94,10 @@ static void steer_window(const struct params *params, struct state *state, const
      * that advance far less than its width, nor those that reclaim memory. */
     const double owed = share_of(ROUNDS_PER_EPOCH * stride, decision->window) *
                         (1 - share_of((double)sample->reclamations, (double)sample->rounds));
-    /* A long coast forward means that a large LP was restored. Such a rollback costs much more than
-     * the events that it undoes, so count the coasting too. */
-    const double coasted =
-        fmax((double)sample->coasted - SHORT_COAST * (double)sample->stragglers, 0);
-    const double undone =
-        share_of(preventable(sample, decision->window) * ((double)sample->rolled_back + coasted) +
-                     (double)sample->reclaimed,
-                 events_in(sample));
+    const double undone = share_of(preventable(sample, decision->window, full_lateness) *
+                                           ((double)sample->rolled_back + coasted_far(sample)) +
+                                       (double)sample->reclaimed,
+                                   events_in(sample));
     /* When the memory for speculation is at its maximum, only a narrower window can free memory for
      * the slowest PEs. Their wait for memory therefore counts towards narrowing the window. */
     const double crowded = decision->headroom < sample->most_headroom ? 0 : sample->pace.starved;
@@ -134,13 +106,7 @@ static void steer_window(const struct params *params, struct state *state, const
     decision->tolerance = params->tolerance + params->caution * undone + crowded;
     decision->window *= step(state, decision);
 
-    const double beyond = sample->buffers - (double)sample->present;
-    const double per_round = events_in(sample) / (double)sample->rounds;
-    /* The headroom is sized as if every PE were as busy as the busiest, because each PE's share
-     * must last for several rounds. */
-    const double busiest =
-        per_round * fmax(sample->pace.working / fmax(sample->all.working, 1.0 / sample->pes), 1);
-    const double wanted = AMPLE * fmax(beyond, 2 * busiest) * sample->buffer_bytes;
+    const double wanted = AMPLE * speculation_bytes(sample);
     decision->headroom = fmax(kept_long * decision->headroom, fmin(wanted, 2 * decision->headroom));
 }
 
@@ -213,7 +179,7 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
      * for. Otherwise the PEs would keep reclaiming each other's memory. */
     state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
     decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
-    const double per_round = events_in(sample) / (double)sample->rounds;
+    const double per_round = events_per_round(sample);
     const double enough = fmin(EVENTS_PER_PE * sample->pes, EVENTS_PER_PE * per_round);
     decision->events = state->scaled || sample->throttled || stride == 0
                            ? (uint64_t)fmax(enough, ROUNDS_PER_EPOCH * per_round)

@@ -58,6 +58,16 @@ typedef struct kw_sample {
     double pace_wasted, pace_reclaimed;
     double coreless;  /* The share of PEs that have no core at any one moment. */
     uint64_t coasted; /* The events that rollbacks ran again, under periodic state saving. */
+
+    /* The time shares with each PE weighted by how long it has lately held GVT back. One slow event
+     * can hold it for longer than many rounds do, which `pace` does not see. */
+    kw_time_shares critical;
+    /* The parts of critical.working that were undone by stragglers, that were undone by
+     * reclamation, and that went on messages and rollbacks. */
+    double critical_wasted, critical_reclaimed, critical_messages;
+    /* The shares of PE time in pauses that began while a PE was waiting for memory, and in pauses
+     * that reclaimed memory. Most of that time also counts as `coordinating`. */
+    double pausing, reclaiming;
 } kw_sample;
 
 /* What a controller sets. Each call receives the previous decision, as far as the kernel could
