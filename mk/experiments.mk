@@ -2,7 +2,7 @@
 
 RESULTS ?= results
 
-.PHONY: experiment paper scaling many-cores test-slurm $(EXPERIMENTS)
+.PHONY: experiment paper scaling many-cores contest test-slurm $(EXPERIMENTS)
 
 # A folder from another build, or with runs that the experiment lacks, is renamed.
 sweep = $(PROGRAM) sweep "$$file" --out "$$out" --set-aside $(OPTIONS)
@@ -14,7 +14,7 @@ knees = if cut -d, -f4 "$$out/runs.csv" | grep -qw extra && \
     grep -qi '^ *knee *[=:] *yes' "$$out/experiment.ini"; }; \
     then $(PROGRAM) knee "$$out/runs.csv" || true; fi
 
-experiment paper scaling many-cores $(EXPERIMENTS): export RESULTS := $(RESULTS)
+experiment paper scaling many-cores contest $(EXPERIMENTS): export RESULTS := $(RESULTS)
 
 experiment: export FILE := $(FILE)
 experiment: $(PROGRAM) ## Sweep FILE=NAME.ini, and make its report
@@ -44,6 +44,13 @@ many-cores: $(PROGRAM) ## Model speedups to 256 PEs, with the assumed costs halv
 
 scaling many-cores:
 	@analysis/$@.sh $(PROGRAM) "$$RESULTS/$@" $(OPTIONS)
+
+SETTINGS ?= hard adaptive 101-140
+CONTROLLERS ?= balance horizon
+
+contest: $(PROGRAM) ## Set CONTROLLERS against rivals tuned by search, on drawn SETTINGS
+	@python3 -B analysis/contest/contest.py $(PROGRAM) "$$RESULTS/contest" $(SETTINGS) \
+	    $(addprefix --controller ,$(CONTROLLERS))
 
 test-slurm: $(PROGRAM) ## Test sweep --slurm on a private one-node cluster (needs root or sudo)
 	@timeout -k 15 $(TEST_TIMEOUT) tests/sweep/slurm.sh $(PROGRAM)

@@ -7,7 +7,7 @@ LIBRARIES := libgsl-dev=module:gsl libnuma-dev=module:numa libjansson-dev=module
 # A plain build only reports what is missing. The goals that run something also install it.
 REPORTS := experiment paper scaling many-cores $(EXPERIMENTS)
 goal = $(filter $(1),$(MAKECMDGOALS))
-INSTALL_PACKAGES ?= $(if $(call goal,test test-install test-compat test-slurm soak mutants fuzz bench lint format $(REPORTS)),yes,no)
+INSTALL_PACKAGES ?= $(if $(call goal,test test-install test-compat test-slurm soak mutants fuzz bench contest lint format $(REPORTS)),yes,no)
 
 CLUSTER := slurmctld=command:/usr/sbin/slurmctld slurmd=command:/usr/sbin/slurmd \
     slurm-client=command:sbatch munge=command:/usr/sbin/munged iproute2=command:ip \
@@ -19,6 +19,8 @@ NEEDS := $(COMPILER)=command:$(firstword $(CC)) libc6-dev=header:stdio.h pkg-con
     $(LIBRARIES) \
     $(if $(call goal,test soak mutants lint $(BUILD)/tests/%),libcmocka-dev=module:cmocka) \
     $(if $(call goal,bench test-compat),jq=command:jq) \
+    $(if $(call goal,contest test),python3=command:python3) \
+    $(if $(call goal,lint),mypy=command:mypy) \
     $(if $(call goal,fuzz),clang=command:clang libclang-rt-dev=runtime:fuzzer) \
     $(if $(call goal,test test-install test-compat $(REPORTS)),gnuplot-nox=command:gnuplot) \
     $(if $(call goal,test),poppler-utils=command:pdftotext) \

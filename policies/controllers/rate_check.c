@@ -13,9 +13,11 @@ enum {
 };
 
 static const double probe_factor = 2.3; /* A probe multiplies or divides the window by this. */
-/* A probe wins if it is `clear_win` times as fast, and is cut short if it is as slow as
- * `clear_loss`. */
-static const double clear_win = 1.08, clear_loss = 0.85;
+/* A probe wins if it is `least_win` times as fast, plus one standard error. It is cut
+ * short if it is as slow as `clear_loss`. */
+static const double least_win = 1.05, clear_loss = 0.85;
+/* Each epoch keeps this share of the estimate of the rate's variance. */
+static const double variance_kept = 0.9;
 /* A probe is made only if it could remove a cost of this share of the time. */
 static const double worth_probing = 0.25;
 static const double most_bias = 64;
@@ -28,6 +30,24 @@ struct rate_check rate_check_start(void)
 static double rate_of(const struct spell *spell)
 {
     return spell->seconds > 0 ? spell->committed / spell->seconds : 0;
+}
+
+/* Successive epochs are compared, so that a slow drift of the rate is not taken for noise. */
+static void watch_noise(struct rate_check *check, const kw_sample *sample)
+{
+    const double rate = sample->seconds > 0 ? (double)sample->committed / sample->seconds : 0;
+    if (rate > 0 && check->last_rate > 0) {
+        const double change = log(rate / check->last_rate);
+        check->variance += (1 - variance_kept) * (change * change / 2 - check->variance);
+    }
+    check->last_rate = rate;
+}
+
+static bool is_clearly_faster(const struct rate_check *check, const struct spell *probe,
+                              double rate)
+{
+    const double error = sqrt(check->variance / fmax(probe->epochs - 1, 1));
+    return rate_of(probe) > least_win * exp(error) * rate;
 }
 
 static void add_epoch(struct spell *spell, const kw_sample *sample, struct costs costs)
@@ -79,8 +99,8 @@ static bool begin_probe(struct rate_check *check, double *window)
 
 static void conclude(struct rate_check *check, const kw_sample *sample, double *window)
 {
-    const bool won =
-        check->stage == CHECK_AFTER && rate_of(&check->probe) > clear_win * rate_of(&check->spell);
+    const bool won = check->stage == CHECK_AFTER &&
+                     is_clearly_faster(check, &check->probe, rate_of(&check->spell));
     *window = won ? probed_window(check) : check->window;
     if (won) {
         const struct costs costs = check->probe.costs;
@@ -95,6 +115,8 @@ static void conclude(struct rate_check *check, const kw_sample *sample, double *
 bool rate_check_review(struct rate_check *check, const kw_sample *sample, struct costs costs,
                        double *window)
 {
+    if (check->stage <= CHECK_BEFORE)
+        watch_noise(check, sample);
     if (check->stage == CHECK_RESTING) {
         if (sample->epoch < check->next_epoch)
             return false;
@@ -110,7 +132,8 @@ bool rate_check_review(struct rate_check *check, const kw_sample *sample, struct
             rest_for(check, sample, SHORT_REST);
             return false;
         }
-    } else if (check->stage == CHECK_PROBING && rate_of(&check->spell) > clear_win * check->rate) {
+    } else if (check->stage == CHECK_PROBING &&
+               is_clearly_faster(check, &check->spell, check->rate)) {
         check->probe = check->spell;
         check->stage = CHECK_AFTER;
         *window = check->window;

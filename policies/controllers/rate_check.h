@@ -31,6 +31,8 @@ struct rate_check {
     uint64_t next_epoch, rest;
     bool widens;
     double window, rate; /* The window and the commit rate before the probe. */
+    /* The last epoch's commit rate, and a moving estimate of the variance of a rate's logarithm. */
+    double last_rate, variance;
     struct spell spell, probe;
 };
 
