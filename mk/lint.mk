@@ -20,6 +20,7 @@ check-format: | packages
 
 check-scripts: | packages
 	$(Q)shellcheck $(SCRIPTS)
+	$(Q)mypy --strict --cache-dir=$(BUILD)/mypy analysis/contest
 
 check-layout: $(LAYOUT_OBJECTS)
 	$(Q)mk/layout.sh $(BUILD)/layout
