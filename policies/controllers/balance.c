@@ -24,7 +24,7 @@ static const double round_weight = 3;
 /* The weights of undone work. A PE's own undone events mostly fill time in which it would have
  * waited, but the messages of everybody's undone events hold it up. Long coasts forward are weighed
  * as a share of all events. */
-static const double wasted_weight = 0.8, message_weight = 11, coast_weight = 3;
+static const double wasted_weight = 0.6, message_weight = 11, coast_weight = 3;
 /* The weights of pauses for memory, and of reclaimed work that is done again. */
 static const double pause_weight = 2.7, redone_weight = 1.5;
 /* Reclaimed work counts this much against a large salvage. It also delays the events that wait for
@@ -82,7 +82,7 @@ struct state {
 
 #define AT(field) offsetof(struct params, field)
 static const kw_option options[] = {
-    {"tolerance", KW_OPTION_REAL, AT(tolerance), "0.03", 1e-4, 1,
+    {"tolerance", KW_OPTION_REAL, AT(tolerance), "0.02", 1e-4, 1,
      .help = "Share of the time to give up for less memory"},
     {"rollbacks", KW_OPTION_REAL, AT(rollbacks), "1", 0, 100,
      .help = "Multiplies the cost of undone work"},

@@ -20,7 +20,9 @@ static const double least_win = 1.05, clear_loss = 0.85;
 static const double variance_kept = 0.9;
 /* A probe is made only if it could remove a cost of this share of the time. */
 static const double worth_probing = 0.25;
-static const double most_bias = 64;
+/* A win may be luck. So it changes the bias by at most `most_change` times, and each probe that
+ * does not win keeps only the share `bias_kept` of the bias's logarithm. */
+static const double most_change = 3, bias_kept = 0.8;
 
 struct rate_check rate_check_start(void)
 {
@@ -104,9 +106,12 @@ static void conclude(struct rate_check *check, const kw_sample *sample, double *
     *window = won ? probed_window(check) : check->window;
     if (won) {
         const struct costs costs = check->probe.costs;
-        check->bias = fmax(fmin(costs.tight / costs.loose, most_bias), 1 / most_bias);
+        const double change = costs.tight / costs.loose / check->bias;
+        check->bias *= fmax(fmin(change, most_change), 1 / most_change);
         /* The next probe reverses this flag, and so goes the same way again. */
         check->widens = !check->widens;
+    } else {
+        check->bias = pow(check->bias, bias_kept);
     }
     check->rest = won ? SHORT_REST : 2 * check->rest;
     rest_for(check, sample, check->rest);
