@@ -32,7 +32,8 @@ def summarise(controller: str, rates: list[float], memories: list[float]) -> Non
     print(
         f"{controller}, modelled, on {len(rates)} settings: "
         f"{statistics.median(rates):.1%} of the rival's rate at the median and {min(rates):.1%} at "
-        f"worst, in {statistics.median(memories):.2f} and at worst {max(memories):.2f} times its bytes",
+        f"worst, in {statistics.median(memories):.2f} and at worst {max(memories):.2f} "
+        "times its bytes",
         file=sys.stderr,
     )
 
@@ -57,7 +58,8 @@ def main() -> None:
                 result = kernel.run(f"{options} --control adaptive --controller {name}")
                 rates[name].append(result["event_rate"] / rival["event_rate"])
                 memories[name].append(result["mean_bytes"] / rival["mean_bytes"])
-                figures = [f"{x:.3f}" for x in (rates[name][-1], memories[name][-1], rival["speedup"])]
+                ratios = (rates[name][-1], memories[name][-1], rival["speedup"])
+                figures = [f"{ratio:.3f}" for ratio in ratios]
                 table.writerow([setting.name, name, *figures, rival_options, options])
                 sys.stdout.flush()
     for name, found in rates.items():

@@ -90,5 +90,6 @@ def tune(kernel: Kernel, setting: Setting) -> tuple[str, Result]:
     if setting.extra is None:
         climb(lambda value: search.rate("", round(value)), 16 * pes, 4, 1)
     else:
-        climb(lambda value: search.rate(f"--salvage {max(round(value), 1)}"), setting.extra / 4, 4, 1)
+        first_salvage = setting.extra / 4
+        climb(lambda value: search.rate(f"--salvage {max(round(value), 1)}"), first_salvage, 4, 1)
     return search.best_options.strip(), search.best

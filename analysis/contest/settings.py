@@ -144,4 +144,5 @@ def draw(kernel: Kernel, seed: int) -> Setting:
     else:
         regime = dice.choice(["", "", "", *PAPER_REGIMES])
         extra = extra if not regime and dice.random() < 0.25 else None
-    return Setting(f"draw-{seed}", model, f"--pes {pes} --machine {machine} {regime}".strip(), extra)
+    options = f"--pes {pes} --machine {machine} {regime}".strip()
+    return Setting(f"draw-{seed}", model, options, extra)
