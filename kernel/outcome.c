@@ -15,6 +15,16 @@ void fail(struct outcome *outcome, kw_status status, const char *format, ...)
     va_end(arguments);
 }
 
+/* Adds a message to a list, unless it is there already or the list is full. */
+static void add_once(kw_error *list, uint32_t *count, uint32_t most, const kw_error *message)
+{
+    for (uint32_t i = 0; i < *count; i++)
+        if (strcmp(list[i].text, message->text) == 0)
+            return;
+    if (*count < most)
+        list[(*count)++] = *message;
+}
+
 void add_warning(struct outcome *outcome, const char *format, ...)
 {
     kw_error added;
@@ -22,11 +32,7 @@ void add_warning(struct outcome *outcome, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(added.text, sizeof added.text, format, arguments);
     va_end(arguments);
-    for (uint32_t i = 0; i < outcome->warning_count; i++)
-        if (strcmp(outcome->warnings[i].text, added.text) == 0)
-            return;
-    if (outcome->warning_count < MAX_WARNINGS)
-        outcome->warnings[outcome->warning_count++] = added;
+    add_once(outcome->warnings, &outcome->warning_count, MAX_WARNINGS, &added);
 }
 
 void add_warnings(struct outcome *outcome, const struct outcome *other)
@@ -42,11 +48,7 @@ void fail_for_output(struct outcome *outcome, const char *format, ...)
     va_start(arguments, format);
     (void)vsnprintf(lost.text, sizeof lost.text, format, arguments);
     va_end(arguments);
-    for (uint32_t i = 0; i < outcome->lost_output_count; i++)
-        if (strcmp(outcome->lost_outputs[i].text, lost.text) == 0)
-            return;
-    if (outcome->lost_output_count < MAX_LOST_OUTPUTS)
-        outcome->lost_outputs[outcome->lost_output_count++] = lost;
+    add_once(outcome->lost_outputs, &outcome->lost_output_count, MAX_LOST_OUTPUTS, &lost);
 }
 
 static void add_to_error(struct outcome *outcome, const char *message)

@@ -60,20 +60,27 @@ static uint32_t core_of(const char *root, uint32_t cpu)
     return (uint32_t)(core % OS_MAX_CPUS);
 }
 
+/* One step of a stable insertion sort. The CPUs before `at` are in order of their `ranks`, and the
+ * one at `at`, which has this rank, joins them. */
+static void insert_by_rank(uint32_t *cpus, uint32_t *ranks, uint32_t at, uint32_t rank)
+{
+    const uint32_t cpu = cpus[at];
+    for (; at > 0 && ranks[at - 1] > rank; at--) {
+        cpus[at] = cpus[at - 1];
+        ranks[at] = ranks[at - 1];
+    }
+    cpus[at] = cpu;
+    ranks[at] = rank;
+}
+
 void os_group_by_node(const struct os_nodes *nodes, uint32_t first, uint32_t *cpus, uint32_t count)
 {
     /* For each place in the list, the distance of its node and then the node's number. */
     uint32_t ranks[OS_MAX_CPUS];
     for (uint32_t i = 0; i < count; i++) {
-        const uint32_t cpu = cpus[i], node = nodes->of_cpu(cpu);
+        const uint32_t node = nodes->of_cpu(cpus[i]);
         const uint32_t rank = node == first ? 0 : nodes->distance(first, node) << 16 | node;
-        uint32_t at = i;
-        for (; at > 0 && ranks[at - 1] > rank; at--) {
-            cpus[at] = cpus[at - 1];
-            ranks[at] = ranks[at - 1];
-        }
-        cpus[at] = cpu;
-        ranks[at] = rank;
+        insert_by_rank(cpus, ranks, i, rank);
     }
 }
 
@@ -81,18 +88,9 @@ void os_spread_over_cores(const char *root, uint32_t *cpus, uint32_t count)
 {
     uint8_t met[OS_MAX_CPUS] = {0}; /* For each core, how many of its CPUs have been seen. */
     /* For each place in the list, how many CPUs of its core precede it. */
-    uint8_t turns[OS_MAX_CPUS];
-    for (uint32_t i = 0; i < count; i++) {
-        const uint32_t cpu = cpus[i];
-        const uint8_t turn = met[core_of(root, cpu)]++;
-        uint32_t at = i;
-        for (; at > 0 && turns[at - 1] > turn; at--) {
-            cpus[at] = cpus[at - 1];
-            turns[at] = turns[at - 1];
-        }
-        cpus[at] = cpu;
-        turns[at] = turn;
-    }
+    uint32_t turns[OS_MAX_CPUS];
+    for (uint32_t i = 0; i < count; i++)
+        insert_by_rank(cpus, turns, i, met[core_of(root, cpus[i])]++);
 }
 
 uint32_t os_count_cores(const char *root, const uint32_t *cpus, uint32_t count)
