@@ -148,6 +148,7 @@ static void it_settles_again_after_each_change_of_phase(void **state UNUSED)
 {
     assert_settles("pressure", headroom_between);
     assert_settles("horizon", speculation_between);
+    assert_settles("balance", speculation_between);
 }
 
 static void no_fixed_pair_is_as_fast_and_as_small_when_the_knee_moves(void **state UNUSED)

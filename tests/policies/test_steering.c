@@ -14,11 +14,11 @@ enum {
 static void it_beats_pressure_where_time_warp_thrashes(void **state UNUSED)
 {
     const char *model = MODELLED " --pes 16 --increments bimodal --end 100";
-    const struct run *horizon = run(&phold_model, "%s", model);
+    const struct run *steered = run(&phold_model, "%s", model);
     const struct run *pressure = run(&phold_model, "%s --controller pressure", model);
     assert_text(pressure, "controller", "pressure");
-    assert_same_history(horizon, pressure);
-    assert_run(horizon, real(horizon, "speedup") > 1.5 * real(pressure, "speedup"));
+    assert_same_history(steered, pressure);
+    assert_run(steered, real(steered, "speedup") > 1.5 * real(pressure, "speedup"));
 }
 
 static void the_scale_of_time_does_not_matter(void **state UNUSED)
@@ -29,6 +29,31 @@ static void the_scale_of_time_does_not_matter(void **state UNUSED)
             run(&phold_model, MODELLED " --pes 16 --mean 1e%d --end 50e%d", power, power);
         assert_run(scaled, fabs(real(scaled, "speedup") / usual - 1) < 0.02);
     }
+}
+
+/* The search of `make contest` found the width, and its neighbours are tried too. The sequential
+ * run is given `quick`, to spare it the grain. */
+static void assert_near_tuned_window(const kw_model *model, const char *options, const char *quick,
+                                     const char *kernel, double width)
+{
+    const struct run *steered = run(model, MODELLED " --safe-events false %s %s", options, kernel);
+    assert_matches(steered, run(model, "--engine sequential %s %s", options, quick));
+    for (int step = -1; step <= 1; step++) {
+        const struct run *fixed = run(
+            model, MODELLED " --safe-events false %s %s --control fixed --throttle window:width=%g",
+            options, kernel, width * pow(1.5, step));
+        assert_status(fixed, KW_OK);
+        assert_run(steered, real(steered, "event_rate") > 0.9 * real(fixed, "event_rate"));
+    }
+}
+
+/* These are `circuit-short` and `scales-100` of analysis/contest/settings.py. */
+static void it_nears_a_tuned_window_in_short_memory_and_on_two_scales(void **state UNUSED)
+{
+    assert_near_tuned_window(&circuit_model, "--cycles 8", "",
+                             "--pes 8 --gvt barrier --extra 20 --control adaptive", 0.625);
+    assert_near_tuned_window(&scales_model, "--ratio 100 --grain 5ms --end 5000", "--grain 0s",
+                             "--pes 16", 83.6);
 }
 
 /* `--variant` is the grain in microseconds, which a sequential run would really spend. */
@@ -148,6 +173,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(it_beats_pressure_where_time_warp_thrashes),
         TEST(the_scale_of_time_does_not_matter),
+        TEST(it_nears_a_tuned_window_in_short_memory_and_on_two_scales),
         TEST(it_keeps_up_when_every_event_ties),
         TEST(a_burst_starts_no_storm_of_cancelbacks),
         TEST(large_saved_states_get_fewer_events_of_headroom),

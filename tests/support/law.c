@@ -15,6 +15,20 @@ kw_sample law_sample(void)
                        .seconds = 1};
 }
 
+void law_set(struct law *law, const char *option, const char *value)
+{
+    const kw_option *row = law->controller->policy.options;
+    while (strcmp(row->name, option) != 0)
+        assert_non_null((++row)->name);
+    if (row->type == KW_OPTION_FLAG) {
+        const bool flag = strcmp(value, "true") == 0;
+        memcpy((char *)law->params + row->offset, &flag, sizeof flag);
+    } else {
+        assert_int_equal(row->type, KW_OPTION_REAL);
+        law->params[row->offset / sizeof *law->params] = strtod(value, NULL);
+    }
+}
+
 struct law law_start(const char *name, kw_sample sample)
 {
     const kw_policy *const *policy = built_in_controllers;
@@ -23,10 +37,8 @@ struct law law_start(const char *name, kw_sample sample)
     struct law law = {(const kw_controller *)*policy, .decision.window = INFINITY};
     assert_true((*policy)->params_size <= sizeof law.params);
     assert_true((*policy)->state_size <= sizeof law.state);
-    for (const kw_option *row = (*policy)->options; row && row->name; row++) {
-        assert_int_equal(row->type, KW_OPTION_REAL);
-        law.params[row->offset / sizeof *law.params] = strtod(row->preset, NULL);
-    }
+    for (const kw_option *row = (*policy)->options; row && row->name; row++)
+        law_set(&law, row->name, row->preset);
     law_next(&law, sample);
     return law;
 }

@@ -8,8 +8,9 @@
 
 static const char *const mappings[] = {"block", "round-robin"};
 static const char *const amounts[] = {"1", "2", "5", "30"};
-static const char *const controls[] = {"fixed", "adaptive --controller horizon", "fixed",
-                                       "adaptive --controller pressure"};
+static const char *const controls[] = {"fixed", "adaptive --controller balance",
+                                       "fixed", "adaptive --controller horizon",
+                                       "fixed", "adaptive --controller pressure"};
 static const char *const intervals[] = {"", "", "--gvt-interval 1", "--gvt-interval 20"};
 static const char *const allotments[] = {"shares", "shares", "first-come"};
 static const char *const salvages[] = {"", "--salvage 1", "--salvage 2", "--salvage 7",

@@ -36,7 +36,9 @@ static const char *one_in(struct trial *trial, uint32_t odds, const char *option
 static const struct run *run_safely(struct trial *trial, const char *model, const char *more)
 {
     static const char *const mappings[] = {"block", "round-robin", "shuffle", "shuffle", "auto"};
-    static const char *const controls[] = {"fixed", "adaptive", "adaptive --controller pressure"};
+    static const char *const controls[] = {"fixed", "adaptive --controller balance",
+                                           "adaptive --controller horizon",
+                                           "adaptive --controller pressure"};
     static const char *const intervals[] = {"", "", "--gvt-interval 1", "--gvt-interval 20"};
     kw_rng *rng = &trial->rng;
     char engine[ENGINE_OPTIONS_BYTES], options[700];
