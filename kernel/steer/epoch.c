@@ -7,7 +7,11 @@
 enum {
     /* Memory is given back to the system only after it has been spare for this many of the
      * controller's decisions, so that a passing swing does not cause it. */
-    ROOMY_EPOCHS_TO_SHRINK = 32
+    ROOMY_EPOCHS_TO_SHRINK = 32,
+    /* A wide window makes epochs long. This many of them are enough, if the pending events have
+     * been replaced MANY_TURNOVERS times meanwhile. */
+    LONG_EPOCHS_TO_SHRINK = 8,
+    MANY_TURNOVERS = 1024
 };
 
 /* The number of pending events counts as settled if it is still at least this share of what it was,
@@ -148,10 +152,13 @@ static void give_back_memory(struct warp *warp, const struct gvt_report *tally)
         epoch->roomy_epochs = 0;
         epoch->roomy_present = tally->present.buffers;
         epoch->roomy_committed = tally->committed;
-    } else if (++epoch->roomy_epochs >= ROOMY_EPOCHS_TO_SHRINK &&
-               (int64_t)(tally->committed - epoch->roomy_committed) >= epoch->roomy_present) {
-        slabs_shrink(&warp->pool.slabs);
+        return;
     }
+    const int64_t committed = (int64_t)(tally->committed - epoch->roomy_committed);
+    const bool long_epochs = committed >= MANY_TURNOVERS * epoch->roomy_present;
+    if (++epoch->roomy_epochs >= (long_epochs ? LONG_EPOCHS_TO_SHRINK : ROOMY_EPOCHS_TO_SHRINK) &&
+        committed >= epoch->roomy_present)
+        slabs_shrink(&warp->pool.slabs);
 }
 
 static void begin_epoch(struct warp *warp, const struct gvt_report *tally, double now)
