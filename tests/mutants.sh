@@ -42,9 +42,9 @@ plant 'GVT ignores messages in transit' kernel/gvt/gvt.c \
 plant 'a pause finds GVT before cancellations have settled' kernel/pause/pause.c \
     's/if (tally.sent)/if (false)/'
 plant 'a cancellation may be overtaken' kernel/transports/mailbox.c \
-    's/delivery.arrival = \*lane = MAX(\*lane, delivery.arrival);/\
-    delivery.arrival = MAX(*lane, delivery.arrival);\
-    if (delivery.message.time != CANCELLATION) *lane = delivery.arrival;/'
+    's/delivery.arrival = lane->last_arrival = MAX(lane->last_arrival, delivery.arrival);/\
+    delivery.arrival = MAX(lane->last_arrival, delivery.arrival);\
+    if (delivery.message.time != CANCELLATION) lane->last_arrival = delivery.arrival;/'
 plant 'the regulator has no priority' kernel/reclaim/reclaim.c \
     '/pool_set_priority(&warp->pool, (int32_t)regulator->index);/d'
 plant 'the hand-over gives every event to the first PE' kernel/protocol/handover.c \
