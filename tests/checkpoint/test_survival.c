@@ -53,6 +53,7 @@ static void every_workload_survives_sigkill(void **state UNUSED)
                                  "epidemic --people 5000",
                                  "neurons --neurons 200 --end 80",
                                  "echo --end 2000 --grain 0s",
+                                 "scales --end 1000 --grain 0s",
                                  NULL};
     for (size_t i = 0; workloads[i]; i++) {
         assert_non_null(cases[i]);
