@@ -31,6 +31,7 @@ size_of() {
     fattree) echo --end 550000 ;;
     epidemic) echo --people 700000 ;;
     echo) echo --end 250 ;;
+    scales) echo --end 7500 ;;
     esac
 }
 
