@@ -110,7 +110,9 @@ static void conclude(struct rate_check *check, const kw_sample *sample, double *
         check->bias *= fmax(fmin(change, most_change), 1 / most_change);
         /* The next probe reverses this flag, and so goes the same way again. */
         check->widens = !check->widens;
-    } else {
+    } else if (check->widens != (check->bias > 1) ||
+               rate_of(&check->spell) >= clear_loss * check->rate) {
+        /* A clear loss on the side that the bias leans away from confirms the bias. */
         check->bias = pow(check->bias, bias_kept);
     }
     check->rest = won ? SHORT_REST : 2 * check->rest;

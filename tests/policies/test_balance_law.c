@@ -188,14 +188,13 @@ static void it_knows_no_scale_of_time(void **state UNUSED)
     assert_true(small.decision.headroom == large.decision.headroom);
 }
 
-/* The recovery is only partial, because the bias fades between wins. */
-static void the_rate_check_doubles_a_speed_that_false_costs_hold_down(void **state UNUSED)
+static void the_rate_check_recovers_from_costs_that_lie(void **state UNUSED)
 {
     for (int power = -1; power <= 1; power += 2) {
         struct law checked = scaled(1), trusting = checked;
         law_set(&trusting, "check", "false");
         assert_float_equal(speed_of(&trusting, 1, pow(10, power)), 0.2, 0.02);
-        assert_true(speed_of(&checked, 1, pow(10, power)) > 0.45);
+        assert_true(speed_of(&checked, 1, pow(10, power)) > 0.75);
     }
 }
 
@@ -260,7 +259,7 @@ int main(void)
         cmocka_unit_test(among_ties_or_beside_a_throttle_it_steers_the_headroom),
         cmocka_unit_test(it_settles_near_any_best_window_from_either_side),
         cmocka_unit_test(it_knows_no_scale_of_time),
-        cmocka_unit_test(the_rate_check_doubles_a_speed_that_false_costs_hold_down),
+        cmocka_unit_test(the_rate_check_recovers_from_costs_that_lie),
         cmocka_unit_test(mild_noise_wins_no_probe_and_heavy_noise_wins_few),
         cmocka_unit_test(an_empty_epoch_leaves_every_figure_finite),
     };
