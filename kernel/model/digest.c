@@ -47,13 +47,10 @@ static void relocate(const struct world *world, uint8_t *bytes, size_t size)
     }
 }
 
-/* Hashes a state or a part of a heap. If the model has heaps, pointers are hashed as offsets, and a
- * NULL mask selects every byte. */
-static uint64_t hash_state(const struct world *world, const uint8_t *bytes,
-                           const struct region *region, uint64_t hash)
+/* Hashes a state or a part of a heap, with pointers as offsets. A NULL mask selects every byte. */
+static uint64_t hash_relocated(const struct world *world, const uint8_t *bytes,
+                               const struct region *region, uint64_t hash)
 {
-    if (!world->heaps.base)
-        return hash_masked(bytes, region, hash);
     uint8_t block[BLOCK_BYTES];
     for (size_t start = 0; start < region->size; start += sizeof block) {
         const size_t size = MIN(sizeof block, region->size - start);
@@ -63,6 +60,13 @@ static uint64_t hash_state(const struct world *world, const uint8_t *bytes,
         hash = XXH64(block, size, hash);
     }
     return hash;
+}
+
+static uint64_t hash_state(const struct world *world, const uint8_t *bytes,
+                           const struct region *region, uint64_t hash)
+{
+    return world->heaps.base ? hash_relocated(world, bytes, region, hash)
+                             : hash_masked(bytes, region, hash);
 }
 
 static struct region doubtful_part(const struct region *region)
@@ -139,8 +143,8 @@ uint64_t digest_heaps(const struct world *world)
         heap_expose(view);
         for (uint32_t tiers = view.own->active; tiers; tiers &= tiers - 1) {
             const struct region tier = {.size = tiers & -tiers};
-            hash = hash_state(world, (const uint8_t *)heap_address(view, tiers & -tiers), &tier,
-                              hash + id);
+            hash = hash_relocated(world, (const uint8_t *)heap_address(view, tiers & -tiers), &tier,
+                                  hash + id);
         }
         heap_guard(view, false);
     }
