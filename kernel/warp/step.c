@@ -57,6 +57,8 @@ static bool run_speculative_batch(struct pe *pe, uint32_t *ran)
     const uint32_t most = execute_possible(pe, throttle_admit(pe, batch_limit(&pe->steer.batch)));
     if (most == 0)
         return false;
+    /* Under barrier GVT, the others would pause for nothing if this PE still counted as waiting. */
+    gvt_note_busy(pe);
     *ran =
         execute_batch(pe, most, pe->steer.throttle.restraint.horizon, pe->context.world->undo.kind);
     return true;
@@ -78,7 +80,8 @@ static bool run_batch(struct pe *pe)
         throttle_hold(pe);
     if (verdict == SAFE_WAIT || (verdict == SAFE_NOT && !run_speculative_batch(pe, &ran)))
         return false;
-    gvt_note_busy(pe);
+    if (verdict == SAFE_RAN)
+        gvt_note_busy(pe);
     if (!pe->protocol.running) {
         meter_switch(&pe->meter, TIME_TIMEWARP);
         batch_adapt(&pe->steer.batch, &pe->protocol.counters, ran,
