@@ -181,12 +181,18 @@ static UNCHECKED bool has_own_lock(const void *start, size_t size)
     return false;
 }
 
+static bool words_have_own_lock(const uint64_t *start, const uint64_t *end, size_t most_bytes)
+{
+    return has_own_lock(start, MIN((size_t)(end - start) * sizeof *start, most_bytes));
+}
+
+/* Most locks start as zeros, so those variables are searched however large the others are. */
 static bool globals_have_own_lock(size_t most_bytes)
 {
     for (size_t i = 0; i < process.segment_count; i++) {
         const struct segment *segment = &process.segments[i];
-        const size_t size = (size_t)(segment->end - segment->start) * sizeof *segment->start;
-        if (has_own_lock(segment->start, MIN(size, most_bytes)))
+        if (words_have_own_lock(segment->start, segment->zeroed, most_bytes) ||
+            words_have_own_lock(segment->zeroed, segment->end, most_bytes))
             return true;
     }
     return false;

@@ -31,6 +31,18 @@ static void a_write_lock_is_found_only_while_it_is_held(UNUSED void **state)
     assert_false(holds_lock(&lock, sizeof lock));
 }
 
+static volatile char large_table[3 << 20] = {1};
+
+static void a_global_mutex_is_found_beyond_a_large_table(UNUSED void **state)
+{
+    static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
+    assert_int_equal(large_table[0], 1);
+    pthread_mutex_lock(&mutex);
+    assert_true(holds_lock(NULL, 0));
+    pthread_mutex_unlock(&mutex);
+    assert_false(holds_lock(NULL, 0));
+}
+
 /* Thread ids are small in a container, so a model's counter may well equal one. */
 static void counters_that_equal_the_thread_id_are_no_lock(UNUSED void **state)
 {
@@ -45,6 +57,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(every_type_of_mutex_is_found_only_while_it_is_held),
         TEST(a_write_lock_is_found_only_while_it_is_held),
+        TEST(a_global_mutex_is_found_beyond_a_large_table),
         TEST(counters_that_equal_the_thread_id_are_no_lock),
     };
     locks_open();

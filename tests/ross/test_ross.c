@@ -168,10 +168,14 @@ static void a_broken_lookahead_is_a_model_error(UNUSED void **state)
     assert_contains(process.err, "but the model declared a lookahead of 0.3");
     assert_contains(process.err, "at time ");
     char *expected = strdup(process.err);
+    /* Safe events beyond the error are neither committed nor reversed, so the model never gets to
+     * free what they allocated. */
+    setenv("LSAN_OPTIONS", "detect_leaks=0", true);
     foreach (engine, engines) {
         process_expect(&process, 1, "%s %s", engine, options);
         assert_contains(process.err, expected);
     }
+    unsetenv("LSAN_OPTIONS");
     free(expected);
     process_expect(&process, 2, "--use-lookahead --cons-lookahead=-1");
     assert_contains(process.err, "it must be zero or more");
