@@ -15,7 +15,8 @@ TEST_SOURCES := $(sort $(wildcard tests/*/test_*.c))
 CXX_TEST_SOURCES := $(sort $(wildcard tests/*/test_*.cc))
 SUPPORT_SOURCES := $(filter-out $(TEST_SOURCES),$(wildcard tests/support/*.c))
 # These start no thread, so ThreadSanitizer would only slow them.
-THREADLESS := tests/stats/% %/test_adapting.c %/test_schedules.c %/test_settling.c %/test_virtual.c
+THREADLESS := tests/stats/% %/test_adapting.c %/test_schedules.c %/test_settling.c %/test_slabs.c \
+    %/test_virtual.c
 # These are slow under it. The property and registry tests put the same code on threads.
 LENGTHY := %/test_adaptive.c %/test_fattree.c %/test_neurons.c %/test_savers.c %/test_steering.c
 SKIPPED := $(if $(filter thread,$(SANITIZE)),$(THREADLESS) $(LENGTHY))

@@ -89,19 +89,25 @@ static void an_idle_pes_spare_credit_causes_no_refusal(void **state UNUSED)
     close_rig();
 }
 
-/* The other PEs free memory between the refusal and the pause that reports it. */
+static void assert_need_is_above(const char *engine, long limit)
+{
+    const struct run *failed = run(&neurons_model,
+                                   "--neurons 500 --fan-out 100 --end 300 --mapping model "
+                                   "--throttle conservative --memory %ld --engine %s",
+                                   limit, engine);
+    assert_status(failed, KW_OUT_OF_MEMORY);
+    const char *need = strstr(text(failed, "message"), "needed ");
+    assert_run(failed, need && strtol(need + strlen("needed "), NULL, 10) > limit);
+    const char *given = strstr(text(failed, "message"), "the limit is ");
+    assert_run(failed, given && strtol(given + strlen("the limit is "), NULL, 10) == limit);
+}
+
+/* The other PEs free memory between the refusal and the pause that reports it. On threads the peak
+ * depends on the interleaving, so the limit there is one that no interleaving can keep. */
 static void a_conservative_run_reports_a_need_above_its_limit(void **state UNUSED)
 {
-    foreach (engine, ((const char *const[]){"virtual --pes 16", "threads --pes 2", NULL})) {
-        const struct run *failed = run(&neurons_model,
-                                       "--neurons 500 --fan-out 100 --end 300 --mapping model "
-                                       "--throttle conservative --memory 2661 --engine %s",
-                                       engine);
-        assert_status(failed, KW_OUT_OF_MEMORY);
-        const char *need = strstr(text(failed, "message"), "needed ");
-        assert_run(failed, need && strtol(need + strlen("needed "), NULL, 10) > 2661);
-        assert_message_has(failed, "the limit is 2661");
-    }
+    assert_need_is_above("virtual --pes 16", 2661);
+    assert_need_is_above("threads --pes 2", 1000);
 }
 
 int main(void)
