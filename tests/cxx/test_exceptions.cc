@@ -208,9 +208,11 @@ static void assert_built_whole(const char *engine, void (*builder)(kw_context *,
 
 static void a_slow_event_is_not_interrupted_inside_a_lock(void **)
 {
+    if (UNDER_TSAN) /* It guards a static in its own way, which the kernel does not recognise. */
+        skip();
     assert_built_whole(engines[0], build_static<0>);
     assert_built_whole(engines[1], build_static<1>);
-    if (UNDER_TSAN || UNDER_ASAN) /* They have a pthread_once and a malloc of their own. */
+    if (UNDER_ASAN) /* It has a pthread_once and a malloc of its own. */
         return;
     assert_built_whole(engines[0], build_once<0>);
     assert_built_whole(engines[1], build_once<1>);
