@@ -16,8 +16,8 @@
  * The weights say how steeply each cost grows with the window, compared with waiting. They were
  * fitted on the design settings of `make contest`. Where they are wrong for a model, rate_check.h
  * corrects the balance. */
+#include "policies/controllers/floors.h"
 #include "policies/controllers/rate_check.h"
-#include "policies/controllers/sample.h"
 
 /* The weight of time spent on the GVT rounds that the window asks for. */
 static const double round_weight = 3;
@@ -46,11 +46,6 @@ static const double kept = 0.8, reclamations_kept = 0.9, headroom_kept = 0.97;
 static const double most_salvage = 0.4; /* This is a share of the headroom. */
 
 enum {
-    /* An epoch lasts at least this many GVT rounds, because commits are counted a round late. */
-    ROUNDS_PER_EPOCH = 4,
-    /* An epoch needs this many events for each PE, or its shares of time would be noise, but waits
-     * at most this many rounds for them. The first window holds as many. */
-    EVENTS_PER_PE = 16,
     /* The first headroom has between these numbers of buffers for each PE. */
     LEAST_FIRST_BUFFERS = 32,
     MOST_FIRST_BUFFERS = 256,
@@ -72,9 +67,8 @@ struct state {
     double gain, error; /* These are of the last step. */
     /* Moving averages of the two costs' sum and of an epoch's length, which scale the error. */
     double total_cost, seconds;
-    double stride;   /* GVT's advance in each round of the last epoch. */
     double headroom; /* The bytes that the law wants, which the limit may not allow. */
-    double burst_bytes;
+    struct floors floors;
     /* Decaying sums of events, and of seconds lost in reclaiming pauses and in redone work. */
     double salvaged, regenerated, pausing, redoing;
     struct rate_check check;
@@ -233,19 +227,8 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
     else
         find_scale(state, sample, decision);
 
-    /* A window far narrower than GVT's advance restrains nothing more, and is only slower to widen.
-     * The lesser advance of two epochs is used, since one long gap proves nothing. */
-    decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
-    state->stride = stride;
-    /* Every PE needs room for the largest recent burst of sends, or the PEs would keep reclaiming
-     * each other's memory. */
-    state->burst_bytes = fmax(headroom_kept * state->burst_bytes, sample->burst_bytes);
-    decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
-
-    const double per_round = events_per_round(sample);
-    const double enough =
-        fmax(EVENTS_PER_PE * fmin(sample->pes, per_round), ROUNDS_PER_EPOCH * per_round);
-    decision->events = state->scaled || windowless ? (uint64_t)enough : ROUNDS_PER_EPOCH;
+    floors_apply(&state->floors, sample, stride, decision);
+    decision->events = state->scaled || windowless ? least_epoch_events(sample) : ROUNDS_PER_EPOCH;
 }
 
 const kw_controller balance_controller = {

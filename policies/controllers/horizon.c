@@ -15,12 +15,12 @@
  * The controller takes one step in each *epoch*, which is a few GVT rounds. Steps grow while they
  * go the same way and shrink when they alternate, so it is quick after a change and quiet
  * otherwise. Every quantity is a ratio, so the model's scale of time does not matter. */
-#include "policies/controllers/sample.h"
+#include "policies/controllers/floors.h"
 
 /* Each epoch keeps this share of the old value of a moving average or sum. */
 static const double kept = 0.8;
-/* Each epoch keeps this larger share of the headroom (the memory for speculation) and of
- * `burst_bytes`, so that both outlast a model's lulls. */
+/* Each epoch keeps this larger share of the headroom (the memory for speculation), so that it
+ * outlasts a model's lulls. */
 static const double kept_long = 0.97;
 /* The gain is the natural logarithm of the largest factor by which one step may change the bound on
  * optimism. It stays between least_gain and most_gain, and grows by gain_growth while steps agree
@@ -34,11 +34,6 @@ static const double full_lateness = 0.1;
 static const double least_salvage = 1.0 / 32, most_salvage = 1.0 / 2;
 
 enum {
-    /* An epoch lasts at least this many GVT rounds, because commits are counted a round late. */
-    ROUNDS_PER_EPOCH = 4,
-    /* An epoch needs this many events per PE, or its shares of time would be noise. The same number
-     * is the most GVT rounds for which the epoch waits for those events. */
-    EVENTS_PER_PE = 16,
     /* The first headroom has at most this many buffers per PE, which is enough for the longest
      * batch of events. */
     FIRST_PER_PE = 256,
@@ -56,9 +51,8 @@ struct state {
     /* The last step's gain, which scales its size, and its error, which is how far the time lost
      * was from what is tolerated. */
     double gain, error;
-    double scale;  /* A moving average of pressure plus tolerance, which scales the error. */
-    double stride; /* GVT's advance per round in the last epoch. */
-    double burst_bytes;
+    double scale; /* A moving average of pressure plus tolerance, which scales the error. */
+    struct floors floors;
     double salvaged, regenerated;
 };
 
@@ -169,20 +163,9 @@ static void decide(const void *params, void *memory, const kw_sample *sample, kw
         steer_window(params, state, sample, stride, decision);
     else
         find_scale(state, sample, decision);
-    /* Shrinking the window far below the gaps between events restrains nothing more, and only makes
-     * it slower to widen. So the window has a floor, set by GVT's advance per round. The lesser
-     * advance of the last two epochs is used, since one long gap proves nothing. */
-    decision->window = fmax(decision->window, fmin(stride, state->stride) / ROUNDS_PER_EPOCH);
-    state->stride = stride;
-
-    /* The memory for speculation must hold, for every PE, the most that one event has had to wait
-     * for. Otherwise the PEs would keep reclaiming each other's memory. */
-    state->burst_bytes = fmax(kept_long * state->burst_bytes, sample->burst_bytes);
-    decision->headroom = fmax(decision->headroom, 2 * sample->pes * state->burst_bytes);
-    const double per_round = events_per_round(sample);
-    const double enough = fmin(EVENTS_PER_PE * sample->pes, EVENTS_PER_PE * per_round);
+    floors_apply(&state->floors, sample, stride, decision);
     decision->events = state->scaled || sample->throttled || stride == 0
-                           ? (uint64_t)fmax(enough, ROUNDS_PER_EPOCH * per_round)
+                           ? least_epoch_events(sample)
                            : ROUNDS_PER_EPOCH;
 }
 
